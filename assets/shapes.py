@@ -1,0 +1,67 @@
+"""Primitive solids: what links are drawn with, collide with and take their inertia from."""
+
+from dataclasses import dataclass, replace
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .frames import Array, pin, transform, z_along
+
+COLOURS = {
+    "aluminium": (0.78, 0.79, 0.81),
+    "blue": (0.49, 0.68, 0.82),
+    "graphite": (0.24, 0.25, 0.27),
+    "orange": (0.93, 0.50, 0.13),
+    "oxide": (0.56, 0.24, 0.17),
+    "steel": (0.52, 0.54, 0.57),
+    "white": (0.93, 0.93, 0.91),
+    "yellow": (0.96, 0.77, 0.13),
+}
+
+
+@dataclass(frozen=True)
+class Shape:
+    """`size` is (x, y, z) for a box, (radius, length along z) for a cylinder, (radius,) for a sphere."""
+
+    kind: Literal["box", "cylinder", "sphere"]
+    size: tuple[float, ...]
+    pose: Array
+    colour: str
+    collides: bool = True
+
+    def moved(self, pose: Array) -> "Shape":
+        return replace(self, pose=pose @ self.pose)
+
+    def trim(self) -> "Shape":
+        """The same shape, drawn but never collided with."""
+        return replace(self, collides=False)
+
+    def solid(self, mass: float) -> Any:
+        """The Pinocchio inertia of this shape filled evenly with `mass` kg, in the link's frame."""
+        fill = {
+            "box": pin.Inertia.FromBox,
+            "cylinder": pin.Inertia.FromCylinder,
+            "sphere": pin.Inertia.FromSphere,
+        }[self.kind]
+        return pin.SE3(self.pose).act(fill(mass, *self.size))
+
+
+def box(centre: ArrayLike, size: tuple[float, float, float], colour: str, yaw: float = 0.0) -> Shape:
+    return Shape("box", size, transform(centre, (0, 0, yaw)), colour)
+
+
+def rod(start: ArrayLike, end: ArrayLike, radius: float, colour: str) -> Shape:
+    """A cylinder between two points."""
+    span = np.asarray(end, float) - np.asarray(start, float)
+    pose = z_along(span, np.asarray(start, float) + span / 2)
+    return Shape("cylinder", (radius, float(np.linalg.norm(span))), pose, colour)
+
+
+def ball(centre: ArrayLike, radius: float, colour: str) -> Shape:
+    return Shape("sphere", (radius,), transform(centre), colour)
+
+
+def inertia(mass: float, com: ArrayLike, moments: ArrayLike) -> Any:
+    """A Pinocchio inertia from kg, the centre of mass, and (Ixx, Iyy, Izz) about that centre."""
+    return pin.Inertia(float(mass), np.asarray(com, float), np.diag(np.asarray(moments, float)))

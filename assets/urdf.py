@@ -1,0 +1,113 @@
+"""Writes links and joints as URDF."""
+
+import xml.etree.ElementTree as ET
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from .frames import Array, pin, rpy_of
+from .shapes import COLOURS, Shape
+
+
+@dataclass(frozen=True)
+class Limits:
+    """Range (rad or m), largest effort (N·m or N) and rated speed (rad/s or m/s) of a joint."""
+
+    lower: float
+    upper: float
+    effort: float
+    speed: float
+
+
+@dataclass(frozen=True)
+class Link:
+    """`inertia` is a Pinocchio inertia in the link's frame; None is a massless frame."""
+
+    name: str
+    inertia: Any = None
+    shapes: Sequence[Shape] = ()
+
+
+@dataclass(frozen=True)
+class Joint:
+    """A joint that moves about or along the z axis of `origin`, a pose in the parent link."""
+
+    name: str
+    parent: str
+    child: str
+    origin: Array
+    kind: Literal["fixed", "revolute", "prismatic"] = "fixed"
+    limits: Limits | None = None
+
+
+def numbers(values: Iterable[float], digits: int = 12) -> str:
+    """An attribute's text, without the rounding dust that would differ between machines."""
+    return " ".join(f"{value if abs(value) > 1e-14 else 0:.{digits}g}" for value in values)
+
+
+def inertial_element(inertia: Any) -> ET.Element:
+    if inertia is None:
+        inertia = pin.Inertia.Zero()
+    element = ET.Element("inertial")
+    ET.SubElement(element, "origin", xyz=numbers(inertia.lever), rpy="0 0 0")
+    ET.SubElement(element, "mass", value=numbers([inertia.mass]))
+    moments = {
+        f"i{'xyz'[row]}{'xyz'[column]}": numbers([inertia.inertia[row, column]])
+        for row in range(3)
+        for column in range(row, 3)
+    }
+    ET.SubElement(element, "inertia", moments)
+    return element
+
+
+def link_element(link: Link) -> ET.Element:
+    element = ET.Element("link", name=link.name)
+    element.append(inertial_element(link.inertia))
+    for shape in link.shapes:
+        material = ET.SubElement(_add_shape(element, "visual", shape), "material", name=shape.colour)
+        ET.SubElement(material, "color", rgba=numbers([*COLOURS[shape.colour], 1]))
+        if shape.collides:
+            _add_shape(element, "collision", shape)
+    return element
+
+
+def joint_element(joint: Joint) -> ET.Element:
+    element = ET.Element("joint", name=joint.name, type=joint.kind)
+    ET.SubElement(element, "parent", link=joint.parent)
+    ET.SubElement(element, "child", link=joint.child)
+    add_origin(element, joint.origin)
+    if joint.limits:
+        ET.SubElement(element, "axis", xyz="0 0 1")
+        ET.SubElement(
+            element,
+            "limit",
+            lower=numbers([joint.limits.lower], 16),
+            upper=numbers([joint.limits.upper], 16),
+            effort=numbers([joint.limits.effort]),
+            velocity=numbers([joint.limits.speed]),
+        )
+    return element
+
+
+def urdf_text(name: str, links: Iterable[Link], joints: Iterable[Joint] = ()) -> str:
+    root = ET.Element("robot", name=name)
+    root.extend(map(link_element, links))
+    root.extend(map(joint_element, joints))
+    ET.indent(root)
+    return f'<?xml version="1.0"?>\n{ET.tostring(root, encoding="unicode")}\n'
+
+
+def add_origin(parent: ET.Element, pose: Array) -> None:
+    # Right angles need every digit, or axes that should be parallel are not.
+    ET.SubElement(parent, "origin", xyz=numbers(pose[:3, 3]), rpy=numbers(rpy_of(pose), 16))
+
+
+def _add_shape(link: ET.Element, role: str, shape: Shape) -> ET.Element:
+    element = ET.SubElement(link, role)
+    add_origin(element, shape.pose)
+    if shape.kind == "box":
+        size = {"size": numbers(shape.size)}
+    else:
+        size = {name: numbers([value]) for name, value in zip(("radius", "length"), shape.size)}
+    ET.SubElement(ET.SubElement(element, "geometry"), shape.kind, size)
+    return element

@@ -1,0 +1,55 @@
+"""The base of every controller."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from functools import cache
+from typing import Any, ClassVar, get_origin, get_type_hints
+
+from numpy.typing import ArrayLike
+from pydantic import create_model
+
+from ..sim.model import Robot
+from ..sim.parameters import Spec, parse
+from ..sim.signals import State, Target
+
+
+class Controller(ABC):
+    """A control law. Annotated class attributes are its parameters, which a scenario sets by name.
+
+    robot    the controller's own model of the arm, which may differ from the plant
+    brief    what the scenario's task tells it, such as where a camera saw the lever
+    phase    set it to name what the controller is doing; the trace records it
+    outcome  set it to end the run
+    """
+
+    robot: Robot
+    brief: Mapping[str, Any]
+    phase: str = ""
+    outcome: str | None = None
+
+    def __init__(self, robot: Robot, brief: Mapping[str, Any] | None = None, **parameters: Any) -> None:
+        self.robot, self.brief = robot, brief or {}
+        for name, value in parse(parameters_of(type(self)), parameters, robot=robot):
+            setattr(self, name, value)
+
+    def start(self, state: State) -> None:  # noqa: B027 (optional)
+        """Called once, before the first tick. Set up the law's memory here."""
+
+    def update(self, state: State, target: Target) -> Target | None:
+        """The outer loop, called once a tick. A returned Target replaces the reference for this tick."""
+        return None
+
+    @abstractmethod
+    def control(self, state: State, target: Target) -> ArrayLike:
+        """The servo law, called at every physics step: the drives' command, (n,) in N·m or N."""
+
+
+@cache
+def parameters_of(law: type[Controller]) -> type[Spec]:
+    """The validator of a controller's declared parameters."""
+    fields: dict[str, Any] = {
+        name: (hint, getattr(law, name, ...))
+        for name, hint in get_type_hints(law, include_extras=True).items()
+        if not (name.startswith("_") or name in Controller.__annotations__ or get_origin(hint) is ClassVar)
+    }
+    return create_model(law.__name__, __base__=Spec, **fields)

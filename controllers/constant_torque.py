@@ -1,0 +1,15 @@
+"""Open-loop efforts."""
+
+from ..assets.frames import Array
+from ..sim.parameters import JointEfforts, parameter
+from ..sim.signals import State, Target
+from .base import Controller
+
+
+class ConstantTorque(Controller):
+    """τ = torque, with no gravity compensation."""
+
+    torque: JointEfforts = parameter(0, "N·m or N")
+
+    def control(self, state: State, target: Target) -> Array:
+        return self.torque

@@ -1,0 +1,22 @@
+"""Impedance on the joint error."""
+
+from ..assets.frames import Array
+from ..sim.parameters import PerAxis, parameter
+from ..sim.signals import State, Target
+from .base import Controller
+
+
+class Impedance(Controller):
+    """τ = Jᵀ K J e + Jᵀ B J ė + g(q), with J the (3, n) linear Jacobian and e = q_ref − q.
+
+    It holds only the tip's position, so it suits arms of three joints.
+    """
+
+    stiffness: PerAxis = parameter(500, "K along the base axes, N/m")
+    damping: PerAxis = parameter(50, "B along the base axes, N·s/m")
+
+    def control(self, state: State, target: Target) -> Array:
+        jacobian = self.robot.jacobian(state.q)[:3]
+        spring = self.stiffness * jacobian.dot(target.q - state.q)
+        damper = self.damping * jacobian.dot(target.dq - state.dq)
+        return (spring + damper).dot(jacobian) + self.robot.gravity(state.q)

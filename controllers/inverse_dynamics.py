@@ -1,0 +1,17 @@
+"""Computed-torque control."""
+
+from ..assets.frames import Array
+from ..sim.parameters import PerJoint, parameter
+from ..sim.signals import State, Target
+from .base import Controller
+
+
+class InverseDynamics(Controller):
+    """τ = M(q) (q̈_ref + Kp e + Kd ė) + C q̇ + g + friction, so that ë + Kd ė + Kp e = 0."""
+
+    kp: PerJoint = parameter(400, "1/s²")
+    kd: PerJoint = parameter(40, "1/s")
+
+    def control(self, state: State, target: Target) -> Array:
+        q, dq = state.q, state.dq
+        return self.robot.inverse_dynamics(q, dq, target.ddq + self.kp * (target.q - q) + self.kd * (target.dq - dq))

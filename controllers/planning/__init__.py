@@ -1,0 +1,1 @@
+"""All that makes a reference: trajectories, paths and command sequences."""

@@ -1,0 +1,70 @@
+"""References given in joint space."""
+
+from typing import Self
+
+import numpy as np
+from pydantic import model_validator
+
+from ...assets.frames import Array
+from ...sim.errors import bad_value
+from ...sim.model import Robot
+from ...sim.parameters import JointPositions, Seconds, parameter
+from ...sim.signals import Target
+from .piecewise import cubic_spline, quintic_moves
+from .reference import Reference, Trajectory
+
+
+class _Jump(Trajectory):
+    def __init__(self, before: Array, after: Array, at: float) -> None:
+        self._before, self._after, self.end = before, after, at
+
+    def __call__(self, t: Array, /) -> Target:
+        q = np.where(t[:, None] + 1e-9 < self.end, self._before, self._after)
+        return Target(q, np.zeros_like(q), np.zeros_like(q))
+
+
+class Hold(Reference):
+    """Stay at the start."""
+
+    def plan(self, robot: Robot, start: Array) -> Trajectory:
+        return _Jump(start, start, 0)
+
+
+class Step(Reference):
+    """Jump from the start to `to`."""
+
+    to: JointPositions = parameter()
+    at: Seconds = parameter(0, "the time of the jump", ge=0)
+
+    def plan(self, robot: Robot, start: Array) -> Trajectory:
+        return _Jump(start, self.to, self.at)
+
+
+class _ViaPoints(Reference):
+    times: list[Seconds] = parameter(doc="when each point is reached", min_length=2)
+    points: list[JointPositions] = parameter()
+
+    @model_validator(mode="after")
+    def _one_rising_time_a_point(self) -> Self:
+        if len(self.times) != len(self.points):
+            raise bad_value("points", f"has {len(self.points)} points for {len(self.times)} times; give one a time")
+        if self.times[0] < 0 or (np.diff(self.times) <= 0).any():
+            raise bad_value("times", "must start at 0 or later, and rise")
+        return self
+
+    def first_point(self) -> Array:
+        return self.points[0]
+
+
+class Cubic(_ViaPoints):
+    """Cubics through via points, at rest at both ends, with continuous speed and acceleration."""
+
+    def plan(self, robot: Robot, start: Array) -> Trajectory:
+        return cubic_spline(np.array(self.times), np.array(self.points))
+
+
+class Quintic(_ViaPoints):
+    """A rest-to-rest quintic from each point to the next."""
+
+    def plan(self, robot: Robot, start: Array) -> Trajectory:
+        return quintic_moves(np.array(self.times), np.array(self.points))

@@ -1,0 +1,52 @@
+"""Trajectories made of polynomial pieces."""
+
+import numpy as np
+
+from ...assets.frames import Array
+from ...sim.signals import Target
+from .reference import Trajectory
+
+# A tick that starts within rounding of a knot counts as starting on it.
+_EDGE = 1e-9
+
+
+class Piecewise(Trajectory):
+    """q = Σ coefficients[i, k] Tᵏ on piece i, with T = (t − times[i]) / (times[i+1] − times[i]).
+
+    `times` is (pieces + 1,) and `coefficients` (pieces, degree + 1, n). Outside them, q rests at the ends.
+    """
+
+    def __init__(self, times: Array, coefficients: Array) -> None:
+        self.times, self.coefficients, self.end = times, coefficients, float(times[-1])
+
+    def __call__(self, t: Array, /) -> Target:
+        piece = np.searchsorted(self.times[1:-1], t + _EDGE, side="right")
+        span = np.diff(self.times)[piece, None]
+        fraction = np.clip((t[:, None] - self.times[piece, None]) / span, 0, 1)
+        q, dq, ddq = np.zeros((3, len(t), self.coefficients.shape[2]))
+        for coefficient in self.coefficients.transpose(1, 0, 2)[::-1]:
+            ddq = ddq * fraction + 2 * dq
+            dq = dq * fraction + q
+            q = q * fraction + coefficient[piece]
+        rate = ((t + _EDGE >= self.times[0]) & (t + _EDGE < self.end))[:, None] / span
+        return Target(q, dq * rate, ddq * rate**2)
+
+
+def cubic_spline(times: Array, points: Array) -> Piecewise:
+    """Cubics through (m, n) points, at rest at both ends, with continuous speed and acceleration."""
+    # The speeds at the knots solve a small linear system; importing SciPy's splines would take longer than a run.
+    span, rise = np.diff(times)[:, None], np.diff(points, axis=0)
+    system, sides = np.eye(len(times)), np.zeros_like(points)
+    for knot, (before, after) in enumerate(zip(span[:-1, 0], span[1:, 0]), start=1):
+        system[knot, knot - 1 : knot + 2] = after, 2 * (before + after), before
+        sides[knot] = 3 * (after / before * rise[knot - 1] + before / after * rise[knot])
+    speeds = np.linalg.solve(system, sides)
+    leave, arrive = speeds[:-1] * span, speeds[1:] * span
+    terms = [points[:-1], leave, 3 * rise - 2 * leave - arrive, leave + arrive - 2 * rise]
+    return Piecewise(times, np.stack(terms, axis=1))
+
+
+def quintic_moves(times: Array, points: Array) -> Piecewise:
+    """q = q₀ + Δq (10T³ − 15T⁴ + 6T⁵) from each point to the next: zero speed and acceleration at each."""
+    rise = np.diff(points, axis=0)
+    return Piecewise(times, np.stack([points[:-1], *(k * rise for k in (0, 0, 10, -15, 6))], axis=1))

@@ -1,0 +1,11 @@
+"""The references that a scenario can name."""
+
+from .joint_references import Cubic, Hold, Quintic, Step
+from .reference import Reference
+
+REFERENCES: dict[str, type[Reference]] = {
+    "cubic": Cubic,
+    "hold": Hold,
+    "quintic": Quintic,
+    "step": Step,
+}

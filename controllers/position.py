@@ -1,0 +1,31 @@
+"""The stiff joint servo that outer loops stand on."""
+
+import numpy as np
+
+from ..assets.frames import Array
+from ..sim.parameters import Number, parameter
+from ..sim.signals import State, Target
+from .base import Controller
+
+# The integral stops growing at this acceleration (rad/s² or m/s²), so that a blocked arm does not wind up.
+_INTEGRAL_LIMIT = 300.0
+
+
+class PositionLoop(Controller):
+    """τ = M (q̈_ref + 3ω ė + 3ω² e + ω³ ∫e) + C q̇ + g + friction: three poles at −ω.
+
+    Like an industrial arm's servo, it does not give way to a steady force.
+    """
+
+    bandwidth: Number = parameter(40, "ω of the position loop, rad/s", gt=0)
+
+    def start(self, state: State) -> None:
+        ones, omega = np.ones(self.robot.dof), self.bandwidth
+        self._kd, self._kp, self._ki_dt = 3 * omega * ones, 3 * omega**2 * ones, omega**3 * state.dt * ones
+        self._integral, self._high, self._low = 0 * ones, _INTEGRAL_LIMIT * ones, -_INTEGRAL_LIMIT * ones
+
+    def control(self, state: State, target: Target) -> Array:
+        error = target.q - state.q
+        self._integral = np.minimum(np.maximum(self._integral + self._ki_dt * error, self._low), self._high)
+        wanted = target.ddq + self._kp * error + self._kd * (target.dq - state.dq) + self._integral
+        return self.robot.inverse_dynamics(state.q, state.dq, wanted)

@@ -1,0 +1,35 @@
+"""The command line: parse, call the library, print.
+
+Commands import the library inside their bodies, so that `armrig --help` does not wait for the physics.
+"""
+
+import sys
+
+import typer
+
+from . import catalog, running
+from .options import EXIT_BAD_INPUT
+
+app = typer.Typer(
+    help="A testbed for robot-arm control. Start with: armrig run twistlock-open",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+app.command("list")(catalog.list_scenarios)
+app.command()(catalog.show)
+app.command()(running.check)
+app.command()(running.run)
+
+
+def main() -> None:
+    try:
+        app()
+    except ValueError as error:
+        from ...sim.errors import InputError
+
+        if not isinstance(error, InputError):
+            raise
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(EXIT_BAD_INPUT)

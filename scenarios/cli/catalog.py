@@ -1,0 +1,20 @@
+"""`armrig list` and `armrig show`."""
+
+from ..catalog import built_in_scenarios, summary
+from .options import ScenarioArgument
+
+
+def list_scenarios() -> None:
+    """List the built-in scenarios."""
+    catalog = built_in_scenarios()
+    width = max(map(len, catalog))
+    for name, path in catalog.items():
+        print(f"{name:{width}}  {summary(path)}")
+
+
+def show(scenario: ScenarioArgument) -> None:
+    """Print a scenario's file, to start your own from."""
+    from ...sim.files import read_text
+    from ..schema.source import find_scenario
+
+    print(read_text(find_scenario(scenario)), end="")

@@ -1,0 +1,47 @@
+"""What several commands share: arguments, exit statuses and the progress bar."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Annotated, Any
+
+import typer
+
+EXIT_FAILED = 1
+EXIT_BAD_INPUT = 2
+EXIT_INTERRUPTED = 130
+
+ScenarioArgument = Annotated[str, typer.Argument(metavar="SCENARIO", help="A built-in name, or a file.")]
+SetOption = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="Override a dotted key with a YAML value. Repeatable."),
+]
+SeedOption = Annotated[int | None, typer.Option(metavar="N", help="Instead of the scenario's seed.")]
+
+
+def read_overrides(settings: list[str] | None) -> dict[str, Any]:
+    from ...sim.errors import InputError
+    from ..schema.yaml_io import parse_yaml
+
+    overrides = {}
+    for setting in settings or ():
+        key, equals, value = setting.partition("=")
+        if not equals or not key.strip():
+            raise InputError(f"--set {setting}: write KEY=VALUE, as in --set controller.kp=20.")
+        overrides[key.strip()] = parse_yaml(value, f"--set {key}")
+    return overrides
+
+
+@contextmanager
+def progress_bar(label: str, total: int) -> Iterator[Callable[[int], object]]:
+    """Yields a function that takes the number done. The bar shows on a terminal only."""
+    if not sys.stderr.isatty():
+        yield lambda done: None
+        return
+    from rich.console import Console
+    from rich.markup import escape
+    from rich.progress import Progress
+
+    with Progress(console=Console(stderr=True), transient=True) as progress:
+        task = progress.add_task(escape(label), total=total)
+        yield lambda done: progress.update(task, completed=done)

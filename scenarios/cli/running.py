@@ -1,0 +1,81 @@
+"""`armrig check` and `armrig run`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from .options import (
+    EXIT_FAILED,
+    EXIT_INTERRUPTED,
+    ScenarioArgument,
+    SeedOption,
+    SetOption,
+    progress_bar,
+    read_overrides,
+)
+
+if TYPE_CHECKING:
+    from ..experiment import Experiment
+    from ..result import Result
+
+
+def check(scenario: ScenarioArgument, settings: SetOption = None) -> None:
+    """Validate a scenario without running it."""
+    experiment = _prepare(scenario, settings, None)
+    checked = experiment.scenario
+    print(
+        f"{checked.name}: valid. {experiment.robot.name} under {checked.controller['type']}, "
+        f"{experiment.ticks} ticks of {checked.period:g} s."
+    )
+
+
+def run(
+    scenario: ScenarioArgument,
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Left out: a new folder in runs/.")] = None,
+    seed: SeedOption = None,
+    settings: SetOption = None,
+    no_report: Annotated[bool, typer.Option("--no-report", help="Write no plots and no page.")] = False,
+    overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace an earlier run in --out.")] = False,
+) -> None:
+    """Run a scenario, and write its trace, metrics and plots."""
+    from ..folder import fresh_folder
+    from ..result import Interrupted
+    from ..runner import run_experiment
+
+    experiment = _prepare(scenario, settings, seed)
+    folder = out or fresh_folder(experiment.scenario.name)
+    try:
+        with progress_bar(experiment.scenario.name, experiment.ticks) as show:
+            result = run_experiment(experiment, folder, report=not no_report, overwrite=overwrite, on_progress=show)
+    except Interrupted as interruption:
+        _print_verdict(experiment, interruption.result)
+        raise typer.Exit(EXIT_INTERRUPTED) from None
+    _print_verdict(experiment, result)
+    if not result.metrics["success"]:
+        raise typer.Exit(EXIT_FAILED)
+
+
+def _prepare(scenario: str, settings: list[str] | None, seed: int | None) -> "Experiment":
+    from ..experiment import Experiment
+
+    experiment = Experiment(scenario, read_overrides(settings), seed)
+    for note in experiment.notes:
+        print(f"note: {note}", flush=True)
+    return experiment
+
+
+def _print_verdict(experiment: "Experiment", result: "Result") -> None:
+    from ..judging import shown
+
+    metrics, scenario = result.metrics, experiment.scenario
+    for note in result.notes[len(experiment.notes) :]:
+        print(f"note: {note}")
+    verdict = "success" if metrics["success"] else "FAILED"
+    print(f"{scenario.name}: {verdict} ({metrics['outcome']}) after {metrics['duration']:g} s")
+    if metrics["message"]:
+        print(f"  {metrics['message']}")
+    for name in scenario.task.headline_metrics:
+        if metrics[name] is not None:
+            print(f"  {name:20} {shown(metrics[name])} {experiment.metric_units[name]}".rstrip())
+    print(f"files: {result.folder}")

@@ -1,0 +1,149 @@
+"""Turns a scenario into the objects that the loop steps."""
+
+from collections.abc import Mapping
+from math import ceil
+from typing import Any
+
+import numpy as np
+
+from ..controllers.base import Controller, parameters_of
+from ..controllers.registry import find_controller
+from ..sim.errors import InputError, bad_value, unknown
+from ..sim.loop import Loop
+from ..sim.model.loading import build_robot
+from ..sim.model.spec import RobotSpec
+from ..sim.parameters import parse
+from ..sim.physics.plant import Plant
+from ..sim.physics.world import World
+from ..sim.stability import stable_substeps
+from .metrics import METRIC_UNITS
+from .schema.scenario import FORMAT, Scenario
+from .schema.source import ScenarioLike, Source
+
+_SETTLING_SECONDS = 1.0
+_POSES_PROBED = 5
+
+
+class Experiment:
+    """A scenario that has passed every check and is ready to run. Making one raises InputError otherwise.
+
+    scenario   its sections, with nothing left to a default that could change
+    robot      the plant's truth
+    model      the controller's belief
+    notes      what the user should know before trusting the run
+    """
+
+    def __init__(
+        self, scenario: ScenarioLike, overrides: Mapping[str, Any] | None = None, seed: int | None = None
+    ) -> None:
+        source = Source(scenario, {**(overrides or {}), **({} if seed is None else {"seed": seed})})
+        self.notes: list[str] = []
+        given = self._read(source)
+        self.metric_units = {**METRIC_UNITS, **given.task.metric_units}
+        self.brief = given.task.brief()
+
+        with source.locating("model"):
+            believed = {**given.robot.model_dump(), **given.model}
+            model_spec = parse(RobotSpec, believed, folder=source.folder_for("model"))
+            # Always its own object: a controller that edits its model must not edit the plant.
+            self.model = build_robot(model_spec)
+            if self.model.joint_names != self.robot.joint_names:
+                raise InputError(f"must have the robot's joints: {', '.join(self.robot.joint_names)}")
+        with source.locating("controller"):
+            controller = self._read_controller(given.controller, source)
+
+        first_point = given.reference.first_point()
+        self.start = next(q for q in (given.start, first_point, self.robot.home) if q is not None)
+        with source.locating("reference"):
+            self.reference = given.reference.plan(self.model, self.start)
+        self.ticks = ceil((given.duration or self.reference.end + _SETTLING_SECONDS) / given.period - 1e-6) or 1
+        self.substeps = given.substeps or self._choose_substeps(given.period)
+        self.scenario = given.model_copy(
+            update={
+                "name": given.name or source.name,
+                "model": model_spec.model_dump(mode="json", include=set(given.model)),
+                "duration": given.duration or self.ticks * given.period,
+                "substeps": self.substeps,
+                "start": self.start,
+                "controller": controller,
+                "expect": self._read_expectations(given, source),
+            }
+        )
+
+    def new_controller(self) -> Controller:
+        return self._law(self.model, self.brief, **self._parameters)
+
+    def new_world(self) -> World:
+        return World(self.scenario.period / self.substeps)
+
+    def new_loop(self, world: World) -> Loop:
+        """Fills an empty world with the arm and the task's scene."""
+        scenario = self.scenario
+        return Loop(
+            Plant(world, self.robot, self.start, scenario.disturbances),
+            scenario.task.build(world),
+            self.new_controller(),
+            self.model,
+            self.reference,
+            scenario.sensor,
+            period=scenario.period,
+            ticks=self.ticks,
+            rng=np.random.default_rng(scenario.seed),
+        )
+
+    def _read(self, source: Source) -> Scenario:
+        """The robot comes first, since the other sections' lengths and units depend on its joints."""
+        with source.locating():
+            if (found := source.data.get("format", FORMAT)) != FORMAT:
+                raise bad_value("format", f"is {found!r}, but this armrig reads {FORMAT}; a newer one needs an upgrade")
+            Scenario.require_known_keys(source.data)
+            if "robot" not in source.data:
+                raise bad_value("robot", "this key is required; add it, as in 'robot: ur5'")
+        with source.locating("robot"):
+            spec = parse(RobotSpec, source.data["robot"], folder=source.folder_for("robot", "urdf"))
+            self.robot = build_robot(spec)
+        with source.locating():
+            return parse(Scenario, {**source.data, "robot": spec}, robot=self.robot, folder=source.folder)
+
+    def _read_controller(self, section: Mapping[str, Any], source: Source) -> dict[str, Any]:
+        try:
+            self._law, name = find_controller(section["type"], source.folder_for("controller", "type"))
+        except InputError as error:
+            raise bad_value("type", str(error)) from None
+        declared = parameters_of(self._law)
+        # A law swapped in by an override takes those of the file's parameters that it knows.
+        swapped = source.is_overridden(("controller", "type"))
+        given = {
+            key: value
+            for key, value in section.items()
+            if key != "type"
+            and (key in declared.model_fields or not swapped or source.is_overridden(("controller", key)))
+        }
+        parameters = parse(declared, given, robot=self.model, folder=source.folder)
+        self._parameters = parameters.model_dump()
+        try:
+            self.new_controller()
+        except InputError:
+            raise
+        except Exception as error:
+            raise InputError(f"{self._law.__name__} cannot be made: {type(error).__name__}: {error}") from error
+        return {"type": name, **parameters.model_dump(mode="json")}
+
+    def _read_expectations(self, given: Scenario, source: Source) -> dict[str, Any]:
+        expectations = {}
+        for metric, bound in given.expect.items():
+            with source.locating("expect", metric):
+                if metric not in self.metric_units:
+                    raise InputError(unknown("metric", metric, self.metric_units))
+                try:
+                    expectations[metric] = bound.in_units(self.metric_units[metric])
+                except ValueError as error:
+                    raise InputError(str(error)) from None
+        return expectations
+
+    def _choose_substeps(self, period: float) -> int:
+        along = self.reference(np.linspace(0, self.ticks * period, _POSES_PROBED)).q
+        count = stable_substeps(self.new_controller, self.robot, np.unique([self.start, *along], axis=0), period)
+        if count > 1:
+            self.notes.append(f"These gains need {count} substeps a tick to stay stable, so the run takes {count}.")
+        return count

@@ -1,0 +1,41 @@
+"""Turns a loop that has stopped into a result."""
+
+from ..sim.channels import build_trace
+from ..sim.errors import RunError
+from ..sim.loop import Loop
+from .experiment import Experiment
+from .metrics import limit_notes, signal_metrics
+from .result import Result
+from .tasks.task import Metrics
+
+
+def judge(experiment: Experiment, loop: Loop, failure: RunError | None = None) -> Result:
+    """A run succeeds if it ran to its end, its task is done and it meets every expectation."""
+    scenario, log = experiment.scenario, loop.recording
+    trace = build_trace(loop, scenario=scenario.name, seed=scenario.seed)
+    metrics: Metrics = dict.fromkeys(experiment.metric_units)
+    clipped = int(log.clipped.sum())
+    metrics |= {"message": "", "duration": 0.0, "substeps": loop.substeps, "clipped_ticks": clipped}
+    notes = list(experiment.notes)
+
+    if loop.tick:
+        metrics |= signal_metrics(trace, experiment.robot)
+        peak_force = max(metrics["peak_force"], log.peak_contact_force)
+        claim = loop.controller.outcome
+        verdict = scenario.task.judge(trace, peak_force, None if claim is None else str(claim))
+        metrics |= {"success": verdict.success, "outcome": verdict.outcome, **verdict.metrics}
+        metrics |= {"duration": float(trace["t"][-1]), "peak_force": peak_force}
+        notes += limit_notes(trace, experiment.robot, clipped)
+
+    if failure:
+        metrics |= {"success": False, "outcome": failure.outcome, "message": f"at t = {loop.state.t:g} s, {failure}"}
+    elif missed := [name for name, bound in scenario.expect.items() if not bound.met_by(metrics[name])]:
+        causes = [f"{name} is {shown(metrics[name])}, not {scenario.expect[name]}" for name in missed]
+        outcome = "expectation_missed" if metrics["success"] else metrics["outcome"]
+        metrics |= {"success": False, "outcome": outcome, "message": "; ".join(causes)}
+    return Result(trace, metrics, tuple(notes))
+
+
+def shown(value: object) -> str:
+    """A metric as people read it."""
+    return f"{value:.4g}" if isinstance(value, float) else "unknown" if value is None else str(value)

@@ -1,0 +1,56 @@
+"""What all our plots share."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from ...assets.frames import Array
+from ...sim.files import replacing
+
+_WIDTH = 8.0
+_PANEL_HEIGHT = 2.3
+_MOST_POINTS = 4000
+
+
+def time_panels(title: str, labels: Sequence[str]) -> tuple[Figure, list[Axes]]:
+    """A column of panels over one time axis, with one y label each."""
+    height = 0.9 + _PANEL_HEIGHT * max(len(labels), 1.3)
+    figure = Figure(figsize=(_WIDTH, height))
+    # Fixed margins: an automatic layout would double the time that a plot takes.
+    figure.subplots_adjust(0.12, 0.55 / height, 0.78, 1 - 0.45 / height, hspace=0.14)
+    panels = list(figure.subplots(len(labels), 1, sharex=True, squeeze=False)[:, 0])
+    for panel, label in zip(panels, labels):
+        panel.set_ylabel(label)
+        panel.grid(alpha=0.3)
+        panel.margins(x=0)
+        panel.spines[["top", "right"]].set_visible(False)
+    figure.text(0.12, 1 - 0.3 / height, title, size=12, weight="bold", parse_math=False)
+    panels[-1].set_xlabel("time (s)")
+    return figure, panels
+
+
+def draw(panel: Axes, t: Array, values: Array, **style: Any) -> None:
+    """Plots one signal. A long one is thinned to each stretch's lowest and highest, so that no peak is lost."""
+    if len(t) > _MOST_POINTS:
+        width = -(-2 * len(t) // _MOST_POINTS)
+        stretches = np.pad(values, (0, -len(t) % width), "edge").reshape(-1, width)
+        starts = np.arange(0, len(t), width)
+        kept = np.unique([0, len(t) - 1, *(starts + stretches.argmin(axis=1)), *(starts + stretches.argmax(axis=1))])
+        t, values = t[kept], values[kept]
+    panel.plot(t, values, **{"linewidth": 1.3, **style})
+
+
+def legend(panel: Axes) -> None:
+    box = panel.legend(loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False, fontsize=9)
+    for text in box.get_texts():
+        text.set_parse_math(False)  # joint and scenario names are the user's text
+
+
+def save(figure: Figure, path: Path) -> Path:
+    with replacing(path) as scratch:
+        figure.savefig(scratch, dpi=110, metadata={"Software": None})
+    return path

@@ -1,0 +1,75 @@
+"""Plots of a trace's signals over time."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from ...assets.frames import Array
+from ...sim.trace import Trace
+from .figures import draw, legend, time_panels
+
+_AXIS_COLOURS = {"x": "tab:red", "y": "tab:green", "z": "tab:blue"}
+
+
+def signal_plots(trace: Trace) -> Iterator[tuple[str, Figure]]:
+    """Each plot, with the stem of its file."""
+    yield "position", _joints(trace, "Joint position", trace["q"], "rad", "m", trace["q_ref"])
+    yield "speed", _joints(trace, "Joint speed", trace["dq"], "rad/s", "m/s", trace["dq_ref"])
+    yield "acceleration", _joints(trace, "Joint acceleration", trace["ddq"], "rad/s²", "m/s²")
+    yield "torque", _joints(trace, "Drive effort", trace["tau"], "N·m", "N")
+    yield "error", _joints(trace, "Tracking error, reference − actual", trace["q_ref"] - trace["q"], "rad", "m")
+    yield "tip_velocity", _tip_velocity(trace)
+    yield "wrench", _wrench(trace)
+    if "lock_angle" in trace:
+        yield "lock", _lock(trace)
+
+
+def _joints(
+    trace: Trace, title: str, values: Array, turning: str, sliding: str, reference: Array | None = None
+) -> Figure:
+    """Revolute and prismatic joints have a panel each, since their units differ."""
+    units = [turning if unit == "rad" else sliding for unit in trace.meta["joint_units"]]
+    labels = list(dict.fromkeys(units))
+    figure, panels = time_panels(title, labels)
+    for joint, (name, unit) in enumerate(zip(trace.meta["joint_names"], units)):
+        draw(panels[labels.index(unit)], trace["t"], values[:, joint], color=f"C{joint}", label=name)
+    for joint, unit in enumerate(units if reference is not None else ()):
+        assert reference is not None
+        label = "reference" if joint == units.index(unit) else None
+        style = {"color": "black", "linestyle": (0, (4, 4)), "linewidth": 0.7, "label": label}
+        draw(panels[labels.index(unit)], trace["t"], reference[:, joint], **style)
+    for panel in panels:
+        legend(panel)
+    return figure
+
+
+def _tip_velocity(trace: Trace) -> Figure:
+    figure, panels = time_panels("Tip velocity, base axes", ["m/s", "rad/s"])
+    for panel, half in zip(panels, np.split(trace["tcp_twist"], 2, axis=1)):
+        for values, (axis, colour) in zip(half.T, _AXIS_COLOURS.items()):
+            draw(panel, trace["t"], values, color=colour, label=axis)
+        draw(panel, trace["t"], np.linalg.norm(half, axis=1), color="black", linewidth=0.8, label="magnitude")
+        legend(panel)
+    return figure
+
+
+def _wrench(trace: Trace) -> Figure:
+    figure, panels = time_panels("Outside wrench on the tool, about the TCP, base axes", ["force (N)", "torque (N·m)"])
+    for channel, word, style in (("wrench", "felt", {"alpha": 0.35}), ("wrench_true", "true", {})):
+        for panel, half in zip(panels, np.split(trace[channel], 2, axis=1)):
+            for values, (axis, colour) in zip(half.T, _AXIS_COLOURS.items()):
+                draw(panel, trace["t"], values, color=colour, label=f"{axis} {word}", **style)
+    for panel, least in zip(panels, (1.0, 0.1)):
+        # With no load, rounding errors would fill the panel and look like a signal.
+        low, high = panel.get_ylim()
+        panel.set_ylim(min(low, -least), max(high, least))
+        legend(panel)
+    return figure
+
+
+def _lock(trace: Trace) -> Figure:
+    figure, (angle, force) = time_panels("Twist-lock", ["shaft angle (°)", "true force (N)"])
+    draw(angle, trace["t"], np.degrees(trace["lock_angle"]))
+    draw(force, trace["t"], np.linalg.norm(trace["wrench_true"][:, :3], axis=1), color="tab:red")
+    return figure

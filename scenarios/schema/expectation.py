@@ -1,0 +1,49 @@
+"""A bound on one of a run's metrics."""
+
+from typing import Annotated, Any, Self
+
+from pydantic import BeforeValidator, model_validator
+
+from ...sim.parameters import Spec, parameter
+from ...sim.units import UNITS, Dimension, quantity
+
+
+def _as_given(value: Any) -> Any:
+    """Leaves text for `Expectation.in_units`, which knows the metric's unit."""
+    return value if isinstance(value, str) else quantity(value, "number")
+
+
+_Bound = Annotated[float | str, BeforeValidator(_as_given)]
+
+
+class Expectation(Spec):
+    below: _Bound | None = parameter(None)
+    above: _Bound | None = parameter(None)
+    equals: bool | int | float | str | None = parameter(None)
+
+    @model_validator(mode="after")
+    def _says_something(self) -> Self:
+        if self.below is None and self.above is None and self.equals is None:
+            raise ValueError("give 'below', 'above' or 'equals'")
+        return self
+
+    def in_units(self, unit: str) -> Self:
+        """The same with SI bounds, for a metric measured in `unit`."""
+        dimension: Dimension = next((kind for kind, units in UNITS.items() if unit in units), "number")
+        bounds = {"below": self.below, "above": self.above}
+        return self.model_copy(update={k: quantity(v, dimension) for k, v in bounds.items() if v is not None})
+
+    def met_by(self, value: object) -> bool:
+        if self.equals is not None and value != self.equals:
+            return False
+        if self.below is None and self.above is None:
+            return True
+        return (
+            isinstance(value, int | float)
+            and (self.below is None or value < float(self.below))
+            and (self.above is None or value > float(self.above))
+        )
+
+    def __str__(self) -> str:
+        bounds = [f"{word} {float(v):g}" for word, v in (("above", self.above), ("below", self.below)) if v is not None]
+        return " and ".join(bounds if self.equals is None else [*bounds, f"equal to {self.equals}"])

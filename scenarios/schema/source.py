@@ -1,0 +1,100 @@
+"""A scenario before it is validated: its data, and where each key came from."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from ...sim.errors import InputError, Key, ParameterError, Problem, unknown
+from ...sim.files import read_text
+from ...sim.model.spec import name_or_urdf
+from ..catalog import built_in_scenarios
+from .yaml_io import line_of, parse_yaml
+
+ScenarioLike = str | PathLike[str] | Mapping[str, Any]
+
+
+class Source:
+    """`scenario` is a built-in name, a file, a run's folder or a mapping. `overrides` has dotted keys."""
+
+    def __init__(self, scenario: ScenarioLike, overrides: Mapping[str, Any] | None = None) -> None:
+        if isinstance(scenario, Mapping):
+            self.name, self.label, self.folder, self.text = "scenario", "scenario", Path(), ""
+            data = scenario
+        else:
+            path = find_scenario(scenario)
+            self.name, self.folder, self.text = path.stem, path.parent, read_text(path)
+            self.label = path.name if path in built_in_scenarios().values() else str(path)
+            data = parse_yaml(self.text, self.label)
+            if not isinstance(data, Mapping):
+                raise InputError(f"{self.label}: a scenario is keys and values; see 'armrig show scara-pd'.")
+        self.data: dict[str, Any] = _copied(data)
+        self.overridden: list[Key] = []
+        for dotted, value in (overrides or {}).items():
+            self._override(dotted, _copied(value))
+
+    def is_overridden(self, key: Key) -> bool:
+        return any(key[: len(changed)] == changed for changed in self.overridden)
+
+    def folder_for(self, *key: str) -> Path:
+        """Where a relative path at `key` starts: an override's starts where the user stands."""
+        return Path() if self.is_overridden(key) else self.folder
+
+    @contextmanager
+    def locating(self, *section: str) -> Iterator[None]:
+        """Turns an error in `section` into one that names the file and the line."""
+        try:
+            yield
+        except InputError as error:
+            failure = error if isinstance(error, ParameterError) else ParameterError(Problem((), str(error)))
+            problems = failure.under(*section).problems
+            raise InputError("\n".join(f"{self._place(problem.key)}: {problem}" for problem in problems)) from None
+
+    def _place(self, key: Key) -> str:
+        if key and any(key[: len(changed)] == changed[: len(key)] for changed in self.overridden):
+            return f"{self.label}, as overridden"
+        return f"{self.label}:{line_of(self.text, key)}" if self.text else self.label
+
+    def _override(self, dotted: str, value: Any) -> None:
+        parts = dotted.strip().replace("[", ".").replace("]", "").split(".")
+        key = tuple(int(part) if part.isdecimal() else part for part in parts)
+        section: Any = self.data
+        for depth, part in enumerate(key):
+            if isinstance(section, list) != isinstance(part, int) or (
+                isinstance(part, int) and part >= len(section)
+            ):
+                holds = f"a list of {len(section)}, counted from 0" if isinstance(section, list) else "no list"
+                raise InputError(f"{self.label}: cannot set '{dotted}': '{'.'.join(parts[:depth])}' is {holds}.")
+            if depth == len(key) - 1:
+                section[part] = value
+            else:
+                inner = section[part] if isinstance(section, list) else section.get(part)
+                section[part] = section = _as_section(part, inner)
+        self.overridden.append(key)
+
+
+def find_scenario(scenario: str | PathLike[str]) -> Path:
+    catalog, path = built_in_scenarios(), Path(scenario)
+    if isinstance(scenario, str) and scenario in catalog:
+        return catalog[scenario]
+    if path.is_dir():
+        return path / "scenario.yaml"
+    if not path.exists() and not path.suffix:
+        raise InputError(unknown("scenario", scenario, catalog))
+    return path
+
+
+def _copied(data: Any) -> Any:
+    if isinstance(data, Mapping):
+        return {key: _copied(value) for key, value in data.items()}
+    return [_copied(item) for item in data] if isinstance(data, list | tuple) else data
+
+
+def _as_section(key: str | int, value: Any) -> Any:
+    """Spells out a short form, so that a key inside it can be set."""
+    if isinstance(value, dict | list):
+        return value
+    if value is None:
+        return {}
+    return name_or_urdf(value) if key in ("robot", "tool") else {"mass" if key == "payload" else "type": value}

@@ -1,0 +1,1 @@
+"""Tasks: each a scene, its truth and its verdict."""

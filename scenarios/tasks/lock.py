@@ -1,0 +1,58 @@
+"""A twist-lock in a world: its shaft's friction, detents and rust."""
+
+from math import inf, pi, radians, sin
+
+from ...assets import urdf_path
+from ...assets.frames import Array
+from ...assets.tables.twistlock import TRAVEL
+from ...sim.physics.body import ROOT
+from ...sim.physics.world import World
+
+# All assumed. The springiness stands for the socket's liner and the flex of the lever.
+DETENT_TORQUE = 0.5
+DETENT_WIDTH = radians(5)
+SURFACE = {"friction": 0.2, "stiffness": 2e4, "damping": 40.0}
+_AT_STOP = 1e-4
+_HAIR = 1e-12
+
+
+class Lock:
+    """The housing is fixed at `pose`; the shaft starts at `angle`, and then moves by contact alone.
+
+    Its joint limits are the hard stops. Between the angles `rust`, its friction is `rust_torque`.
+    """
+
+    def __init__(
+        self,
+        world: World,
+        pose: Array,
+        angle: float,
+        friction: float,
+        rust: tuple[float, float] = (inf, inf),
+        rust_torque: float = 0.0,
+    ) -> None:
+        self.body = world.load(urdf_path("fixtures", "twistlock"), pose)
+        self._shaft = self.body.joints["shaft_joint"]
+        self._friction, self._rust, self._rust_torque = friction, rust, rust_torque
+        for link in (ROOT, *self.body.links.values()):
+            self.body.set_surface(link, **SURFACE)
+        self.body.place_joint(self._shaft, angle)
+        self._holding: float | None = None
+
+    def angle(self) -> float:
+        return self.body.joint_position(self._shaft)
+
+    def act(self) -> None:
+        """Sets the shaft's friction and detent torque for the next step."""
+        angle = self.angle()
+        holding = self._rust_torque if self._rust[0] <= angle <= self._rust[1] else self._friction
+        if holding != self._holding:
+            self._holding = holding
+            self.body.set_joint_friction(self._shaft, holding)
+        from_stop, towards_stop = (angle, -1) if angle < TRAVEL / 2 else (TRAVEL - angle, 1)
+        if 0 < from_stop < _AT_STOP:
+            # PyBullet drops a stop for a step once rounding leaves the joint a hair short of it, and a
+            # loaded shaft would jump. So the stop comes that hair nearer.
+            self.body.set_joint_stops(self._shaft, from_stop + _HAIR, TRAVEL - from_stop - _HAIR)
+        elif 0 < from_stop < DETENT_WIDTH:
+            self.body.push_joint(self._shaft, towards_stop * DETENT_TORQUE * sin(pi * from_stop / DETENT_WIDTH))

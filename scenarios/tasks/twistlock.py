@@ -1,0 +1,112 @@
+"""Opening or closing a twist-lock that sits in a corner casting."""
+
+from collections.abc import Mapping
+from math import inf, radians
+from typing import Any, ClassVar, Literal
+
+from ...assets import urdf_path
+from ...assets.frames import transform
+from ...assets.tables.twistlock import KNOB_HEIGHT, LEVER_RADIUS, TRAVEL
+from ...sim.parameters import Angle, Force, Position, Spec, Torque, parameter
+from ...sim.physics.body import ROOT
+from ...sim.physics.world import World
+from ...sim.signals import Channel, Scene
+from ...sim.trace import Trace
+from .lock import SURFACE, Lock
+from .task import Task, Verdict
+
+ANGLE_TOLERANCE = radians(1)
+_RUST_WIDTH = radians(3)
+
+
+class PoseError(Spec):
+    """Told pose minus true pose. The lever's pose is at its knob, so yaw misplaces the shaft."""
+
+    position: Position = parameter((0, 0, 0), "base axes")
+    yaw: Angle = parameter(0)
+
+
+class TwistLockScene(Scene):
+    solid = True
+    channels: Mapping[str, Channel] = {"lock_angle": Channel("rad")}
+
+    def __init__(self, lock: Lock) -> None:
+        self.lock = lock
+
+    def act(self, t: float) -> None:
+        self.lock.act()
+
+    def observe(self) -> Mapping[str, Any]:
+        return {"lock_angle": self.lock.angle()}
+
+
+class TwistLockTask(Task):
+    """Succeeds if the true shaft angle ends within 1° of the goal's stop, with the true force under the limit."""
+
+    goal: Literal["open", "close"] = parameter("open")
+    friction: Torque = parameter(2.0, "on the shaft", ge=0)
+    pose_error: PoseError = parameter({})
+    jam_at: Angle | None = parameter(None, "the shaft angle at which it seizes", ge=0, le=TRAVEL)
+    jam_torque: Torque = parameter(100, "what it takes to turn the shaft through the 3° after that", ge=0)
+    force_limit: Force = parameter(60, "on the tool", gt=0)
+    position: Position = parameter((0.64, 0.05, -0.03), "of the shaft's axis in the casting's top face")
+    yaw: Angle = parameter("135 deg", "the way that the lever points when locked")
+
+    metric_units: ClassVar[Mapping[str, str]] = {
+        "lock_angle": "rad",
+        "lock_angle_error": "rad",
+        "controller_outcome": "",
+        "false_claim": "",
+    }
+    headline_metrics: ClassVar[tuple[str, ...]] = ("lock_angle", "lock_angle_error", "peak_force")
+
+    @property
+    def first_angle(self) -> float:
+        return 0.0 if self.goal == "open" else TRAVEL
+
+    @property
+    def last_angle(self) -> float:
+        return TRAVEL - self.first_angle
+
+    @property
+    def _success(self) -> str:
+        return "opened" if self.goal == "open" else "closed"
+
+    def brief(self) -> Mapping[str, Any]:
+        heading = self.yaw + self.first_angle
+        knob = transform(self.position, (0, 0, heading)) @ (LEVER_RADIUS, 0, KNOB_HEIGHT, 1)
+        return {
+            "lever_pose": transform(knob[:3] + self.pose_error.position, (0, 0, heading + self.pose_error.yaw)),
+            "lever_radius": LEVER_RADIUS,
+            "turn": self.last_angle - self.first_angle,
+            "force_limit": self.force_limit,
+            "success": self._success,
+        }
+
+    def build(self, world: World) -> TwistLockScene:
+        pose = transform(self.position, (0, 0, self.yaw))
+        jam = inf if self.jam_at is None else self.jam_at
+        rust = (jam, jam + _RUST_WIDTH) if self.goal == "open" else (jam - _RUST_WIDTH, jam)
+        lock = Lock(world, pose, self.first_angle, self.friction, rust, self.jam_torque)
+        for name in ("casting", "stand"):
+            fixture = world.load(urdf_path("fixtures", name), pose)
+            fixture.set_surface(ROOT, **SURFACE)
+            # Both are bolted down with the cone clear of the casting, so looking for contact only costs time.
+            lock.body.ignore(fixture)
+        return TwistLockScene(lock)
+
+    def judge(self, trace: Trace, peak_force: float, claim: str | None) -> Verdict:
+        angle = float(trace["lock_angle"][-1])
+        error = abs(angle - self.last_angle)
+        turned, gentle = error <= ANGLE_TOLERANCE, peak_force < self.force_limit
+        if turned:
+            outcome = self._success if gentle else "too_much_force"
+        else:
+            outcome = claim if claim in ("jammed", "not_found", "lost", "timeout", "too_much_force") else "not_turned"
+        metrics = {
+            "lock_angle": angle,
+            "lock_angle_error": error,
+            "controller_outcome": claim,
+            "false_claim": claim == self._success and not (turned and gentle),
+        }
+        return Verdict(turned and gentle, outcome, metrics)

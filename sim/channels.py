@@ -1,0 +1,75 @@
+"""Derives a trace's channels from what the loop recorded."""
+
+from typing import Any
+
+import numpy as np
+
+from .loop import Loop
+from .model.rotations import quaternions
+from .model.vectors import cross
+from .recording import blocks
+from .signals import Channel
+from .trace import Trace, trace_meta
+
+_AT_TCP = "about the TCP, base axes"
+CHANNELS = {
+    "t": Channel("s"),
+    "q": Channel("rad or m"),
+    "dq": Channel("rad/s or m/s"),
+    "ddq": Channel("rad/s² or m/s²"),
+    "tau": Channel("N·m or N"),
+    "tau_ext": Channel("N·m or N"),
+    "q_ref": Channel("rad or m"),
+    "dq_ref": Channel("rad/s or m/s"),
+    "tcp_pose": Channel("m, then a quaternion x y z w", "base"),
+    "tcp_twist": Channel("m/s, then rad/s", _AT_TCP),
+    "wrench_raw": Channel("N, then N·m", "sensor"),
+    "wrench": Channel("N, then N·m", _AT_TCP),
+    "wrench_true": Channel("N, then N·m", _AT_TCP),
+    "phase": Channel("index into meta.phases"),
+}
+
+
+def build_trace(loop: Loop, **meta: Any) -> Trace:
+    """The trace of every finished tick. It takes over the loop's arrays, so call it once, at the end."""
+    log, robot, count = loop.recording, loop.plant.robot, loop.tick
+    t = np.arange(count) * loop.period
+    ddq = log.dq_stepped[:count]
+    np.subtract(ddq if loop.substeps > 1 else log.dq[1 : count + 1], log.dq[:count], out=ddq)
+    ddq /= loop.plant.world.step
+    tcp_pose, tcp_twist = np.empty((count, 7)), np.empty((count, 6))
+    loop.feed.catch_up(count - 1)
+
+    for rows in blocks(0, count):
+        reference, followed = loop.reference(t[rows]), ~log.steered[rows, None]
+        np.copyto(log.q_ref[rows], reference.q, where=followed)
+        np.copyto(log.dq_ref[rows], reference.dq, where=followed)
+        motion = robot._chain.motion(log.q[rows], log.dq[rows])
+        tcp_pose[rows, :3] = motion.position.T
+        tcp_pose[rows, 3:] = quaternions(motion.rotation.transpose(2, 0, 1))
+        if rows.start and tcp_pose[rows.start - 1, 3:] @ tcp_pose[rows.start, 3:] < 0:
+            tcp_pose[rows, 3:] *= -1
+        tcp_twist[rows, :3], tcp_twist[rows, 3:] = motion.velocity.T, motion.spin.T
+        if loop.scene.solid:
+            contact = log.contact[rows]
+            contact[:, 3:] -= np.transpose(cross(motion.position, contact[:, :3].T))
+            log.push[rows] += contact
+            log.load[rows] += robot._chain.joint_efforts(log.q[rows], contact)
+
+    arrays = {"t": t, "ddq": ddq, "tcp_pose": tcp_pose, "tcp_twist": tcp_twist}
+    arrays |= {"q": log.q, "dq": log.dq, "tau": log.tau, "tau_ext": log.load, "q_ref": log.q_ref}
+    arrays |= {"dq_ref": log.dq_ref, "wrench_raw": log.wrench_raw, "wrench": log.wrench, "wrench_true": log.push}
+    arrays |= log.scene
+    if log.phase_changes:
+        phases = meta["phases"] = list(dict.fromkeys(name for _, name in [(0, ""), *log.phase_changes]))
+        if log.phase_changes[0][0] == 0 and all(name for _, name in log.phase_changes):
+            phases.remove("")
+        arrays["phase"] = np.zeros(count, np.int32)
+        for tick, name in log.phase_changes:
+            arrays["phase"][tick:] = phases.index(name)
+
+    channels = {name: channel for name, channel in {**CHANNELS, **loop.scene.channels}.items() if name in arrays}
+    return Trace(
+        {name: arrays[name][:count] for name in channels},
+        trace_meta(robot, channels, period=loop.period, substeps=loop.substeps, **meta),
+    )

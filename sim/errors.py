@@ -1,0 +1,63 @@
+"""The errors that armrig raises on purpose."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+from typing import NamedTuple
+
+Key = tuple[str | int, ...]
+
+
+class ArmrigError(Exception):
+    """The base of every error that armrig raises on purpose."""
+
+
+class InputError(ArmrigError, ValueError):
+    """Bad input. The message names what is wrong and how to mend it."""
+
+
+class Problem(NamedTuple):
+    """What is wrong at one key of a nested mapping."""
+
+    key: Key
+    message: str
+
+    def __str__(self) -> str:
+        dotted = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in self.key)
+        return f"{dotted.removeprefix('.')}: {self.message}" if self.key else self.message
+
+
+class ParameterError(InputError):
+    """Bad values, each with its key, so that a caller who knows the file can add the lines."""
+
+    def __init__(self, *problems: Problem) -> None:
+        super().__init__(*problems)
+        self.problems = problems
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.problems))
+
+    def under(self, *prefix: str | int) -> "ParameterError":
+        return ParameterError(*(Problem((*prefix, *key), message) for key, message in self.problems))
+
+
+class RunError(ArmrigError):
+    """A run cannot go on. `outcome` is `diverged` or `controller_error`."""
+
+    def __init__(self, outcome: str, message: str) -> None:
+        super().__init__(outcome, message)
+        self.outcome, self.message = outcome, message
+
+    def __str__(self) -> str:
+        return self.message
+
+
+def bad_value(key: str | Key, message: str) -> ParameterError:
+    return ParameterError(Problem((key,) if isinstance(key, str) else key, message))
+
+
+def unknown(kind: str, name: object, valid: Iterable[str]) -> str:
+    """A message for a name that is not among the valid ones, with the nearest of them."""
+    choices = sorted(valid)
+    nearest = get_close_matches(str(name).lower(), choices, n=1, cutoff=0.5)
+    hint = f" Did you mean '{nearest[0]}'?" if nearest else ""
+    return f"unknown {kind} '{name}'.{hint} Valid: {', '.join(choices) or 'none'}."

@@ -1,0 +1,134 @@
+"""A robot's kinematics and dynamics, by Pinocchio."""
+
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...assets.frames import Array, pin
+from ..errors import InputError, bad_value, unknown
+from .assembly import SENSOR_JOINT, MountedTool
+from .chain import Chain
+
+GRAVITY = 9.81
+_FRAMES = {"base": pin.LOCAL_WORLD_ALIGNED, "tool": pin.LOCAL}
+
+
+@dataclass(eq=False, repr=False)
+class Robot:
+    """A serial arm of n joints, with its tool. Make one with `load_robot`.
+
+    M(q) q̈ + C(q, q̇) q̇ + g(q) + friction(q̇) = τ + Jᵀ w, where w is the outside wrench on the tool.
+    Joint values are rad or m; efforts N·m or N. Twists are linear then angular, at the TCP.
+    Members whose names start with an underscore are shared within armrig, and may change.
+    """
+
+    name: str
+    urdf: str
+    joint_names: tuple[str, ...]
+    prismatic: tuple[bool, ...]
+    lower: Array
+    upper: Array
+    home: Array
+    max_effort: Array
+    max_speed: Array
+    max_acceleration: Array
+    rotor_inertia: Array
+    viscous_friction: Array
+    coulomb_friction: Array
+    _tool: MountedTool
+    dof: int = field(init=False)
+
+    def __post_init__(self) -> None:
+        self.dof = len(self.joint_names)
+        self._shape = (self.dof,)
+        self._has_friction = bool(self.viscous_friction.any() or self.coulomb_friction.any())
+        model: Any = pin.buildModelFromXML(self.urdf)
+        model.gravity.linear = np.array([0, 0, -GRAVITY])
+        model.armature = self.rotor_inertia
+        self._sensor_frame = model.getFrameId(SENSOR_JOINT)
+        sensor = model.frames[self._sensor_frame].placement.homogeneous
+        tcp = sensor @ self._tool.tcp
+        self._tcp_frame = model.addFrame(pin.Frame("armrig_tcp", self.dof, pin.SE3(tcp), pin.OP_FRAME))
+        self._model, self._data = model, model.createData()
+
+        pin.forwardKinematics(model, self._data, np.zeros(self.dof))
+        subspaces = [np.ravel(self._data.joints[joint].S) for joint in range(1, self.dof + 1)]
+        axes = np.array([column[:3] + column[3:] for column in subspaces])
+        placements = [placement.homogeneous for placement in model.jointPlacements][1:]
+        self._chain = Chain(placements, axes, self.prismatic, tcp)
+        self._sensor_chain = Chain(placements, axes, self.prismatic, sensor)
+
+    def __repr__(self) -> str:
+        return f"<Robot {self.name}: {', '.join(self.joint_names)}>"
+
+    def fk(self, q: ArrayLike) -> Array:
+        """The TCP's pose in the base frame: (4, 4), or (N, 4, 4) for N rows of q."""
+        q = np.asarray(q, float)
+        if q.ndim == 2 and q.shape[1] == self.dof:
+            return self._chain.poses(q)
+        pin.forwardKinematics(self._model, self._data, self._joints(q))
+        return pin.updateFramePlacement(self._model, self._data, self._tcp_frame).homogeneous
+
+    def jacobian(self, q: ArrayLike, frame: Literal["base", "tool"] = "base") -> Array:
+        """J, (6, n): twist = J q̇, along the axes of `frame`."""
+        if frame not in _FRAMES:
+            raise InputError(unknown("frame", frame, _FRAMES))
+        columns = pin.computeFrameJacobian(self._model, self._data, self._joints(q), self._tcp_frame, _FRAMES[frame])
+        return columns.reshape(6, -1)
+
+    def tip_velocity(self, q: ArrayLike, dq: ArrayLike, frame: Literal["base", "tool"] = "base") -> Array:
+        """The twist J q̇, (6,)."""
+        return self.jacobian(q, frame) @ self._joints(dq)
+
+    def joint_velocity(self, q: ArrayLike, twist: ArrayLike, frame: Literal["base", "tool"] = "base") -> Array:
+        """q̇ = J⁺ twist: the least-squares fit to a (6,) twist, or to a (3,) linear velocity alone."""
+        twist = np.asarray(twist, float)
+        if twist.shape not in ((3,), (6,)):
+            raise InputError(f"a twist has 6 values, or 3 for a linear velocity; this has shape {twist.shape}")
+        return np.linalg.lstsq(self.jacobian(q, frame)[: len(twist)], twist, rcond=1e-10)[0]
+
+    def mass_matrix(self, q: ArrayLike) -> Array:
+        """M, (n, n), with the rotor inertia on its diagonal."""
+        return pin.crba(self._model, self._data, self._joints(q)).reshape(self.dof, -1)
+
+    def coriolis(self, q: ArrayLike, dq: ArrayLike) -> Array:
+        """C, (n, n), from the Christoffel symbols, so that Ṁ − 2C is skew-symmetric."""
+        matrix = pin.computeCoriolisMatrix(self._model, self._data, self._joints(q), self._joints(dq))
+        return matrix.reshape(self.dof, -1)
+
+    def gravity(self, q: ArrayLike) -> Array:
+        """g, (n,): the efforts that hold the arm still."""
+        return pin.computeGeneralizedGravity(self._model, self._data, self._joints(q))
+
+    def friction(self, dq: ArrayLike) -> Array:
+        """viscous · q̇ + Coulomb · sign(q̇), (n,)."""
+        dq = self._joints(dq)
+        return self.viscous_friction * dq + self.coulomb_friction * np.sign(dq)
+
+    def inverse_dynamics(self, q: ArrayLike, dq: ArrayLike, ddq: ArrayLike) -> Array:
+        """τ = M q̈ + C q̇ + g + friction, (n,)."""
+        joints = self._joints
+        tau = pin.rnea(self._model, self._data, joints(q), joints(dq), joints(ddq))
+        return tau + self.friction(dq) if self._has_friction else tau
+
+    def forward_dynamics(self, q: ArrayLike, dq: ArrayLike, tau: ArrayLike) -> Array:
+        """q̈ = M⁻¹ (τ − C q̇ − g − friction), (n,)."""
+        joints = self._joints
+        return pin.aba(self._model, self._data, joints(q), joints(dq), joints(tau) - self.friction(dq))
+
+    def _require_within_limits(self, q: Array) -> None:
+        for joint in np.flatnonzero((q < self.lower - 1e-9) | (q > self.upper + 1e-9)):
+            unit, hint = ("m", "") if self.prismatic[joint] else ("rad", " For degrees, write '30 deg'.")
+            raise bad_value(
+                (int(joint),),
+                f"{q[joint]:.6g} {unit} is outside the range of joint '{self.joint_names[joint]}', "
+                f"{self.lower[joint]:.6g} to {self.upper[joint]:.6g} {unit}.{hint}",
+            )
+
+    def _joints(self, values: ArrayLike) -> Array:
+        vector = np.asarray(values, float)
+        if vector.shape != self._shape:
+            raise InputError(f"{self.name} has {self.dof} joints, but these values have shape {vector.shape}")
+        return vector

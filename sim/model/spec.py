@@ -1,0 +1,107 @@
+"""What a user can say about a robot: the `robot` section of a scenario, and `load_robot`'s keywords."""
+
+from os import PathLike
+from typing import Annotated, Any, Self
+
+import numpy as np
+from pydantic import model_validator
+
+from ...assets import asset_names
+from ...assets.frames import Array, rpy_of, transform
+from ..errors import bad_value, unknown
+from ..parameters import NOT_NEGATIVE, Angles, File, Mass, Numbers, PerAxis, Position, Spec, parameter
+from .rotations import as_pose
+
+
+def name_or_urdf(data: Any) -> Any:
+    if isinstance(data, PathLike) or (isinstance(data, str) and ("." in data or "/" in data)):
+        return {"urdf": data}
+    return {"name": data} if isinstance(data, str) else data
+
+
+class Frame(Spec):
+    """A constant transform. In Python, a (4, 4) matrix will do."""
+
+    position: Position = parameter((0, 0, 0), "m")
+    rpy: Angles = parameter((0, 0, 0), "roll, pitch and yaw, as in URDF")
+
+    @classmethod
+    def _expand(cls, data: Any) -> Any:
+        if isinstance(data, np.ndarray | list):
+            pose = as_pose(data)
+            return {"position": pose[:3, 3], "rpy": rpy_of(pose)}
+        return data
+
+    @property
+    def matrix(self) -> Array:
+        return transform(self.position, self.rpy)
+
+
+class Tool(Frame):
+    """What is bolted to the F/T sensor. `position` and `rpy` move the TCP from where the tool has it."""
+
+    name: str | None = parameter(None, "a built-in tool")
+    urdf: File | None = parameter(None, "a rigid tool whose link `tcp`, if any, is its centre point")
+
+    @classmethod
+    def _expand(cls, data: Any) -> Any:
+        return super()._expand(name_or_urdf(data))
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        if self.name is not None and self.urdf:
+            raise ValueError("give either 'name' or 'urdf', not both")
+        if self.name is not None and self.name not in asset_names("tools"):
+            raise bad_value("name", unknown("tool", self.name, asset_names("tools")))
+        return self
+
+
+class Payload(Spec):
+    """A load held by the tool, in the TCP's frame."""
+
+    mass: Mass = parameter(0, "kg", ge=0)
+    com: Position = parameter((0, 0, 0), "its centre of mass")
+    inertia: PerAxis = parameter(0, "Ixx, Iyy, Izz about that centre, kg·m²")
+
+    @classmethod
+    def _expand(cls, data: Any) -> Any:
+        return {"mass": data} if isinstance(data, int | float | str) else data
+
+    @model_validator(mode="after")
+    def _possible(self) -> Self:
+        if 2 * self.inertia.max() > self.inertia.sum() * (1 + 1e-9):
+            raise bad_value("inertia", "no body has these moments: each must be at most the sum of the others")
+        return self
+
+
+_Amounts = Annotated[Numbers, NOT_NEGATIVE]
+
+
+class RobotSpec(Spec):
+    """Per-joint values take one number for all; left out, they are the robot's own."""
+
+    name: str | None = parameter(None, "a built-in robot")
+    urdf: File | None = parameter(None, "or a URDF file")
+    tip: str | None = parameter(None, "the link that carries the F/T sensor and the tool")
+    base: Frame = parameter({}, "where the arm stands")
+    tool: Tool = parameter({})
+    payload: Payload = parameter({})
+    rotor_inertia: _Amounts | None = parameter(None, "reflected to the joint, kg·m² or kg")
+    viscous_friction: _Amounts | None = parameter(None, "N·m·s/rad or N·s/m")
+    coulomb_friction: _Amounts | None = parameter(None, "N·m or N")
+    max_effort: _Amounts | None = parameter(None, "the drives' limit, N·m or N")
+    mass_scale: _Amounts = parameter(1, "multiplies the mass and inertia of each joint's link")
+
+    @classmethod
+    def _expand(cls, data: Any) -> Any:
+        return name_or_urdf(data)
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        if (self.name is None) == (self.urdf is None):
+            raise ValueError("give either the 'name' of a built-in robot or a 'urdf' file")
+        if self.name is not None and self.name not in asset_names("robots"):
+            raise bad_value("name", unknown("robot", self.name, asset_names("robots")))
+        if not self.mass_scale.all():
+            raise bad_value("mass_scale", "must be above 0")
+        return self

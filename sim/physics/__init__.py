@@ -1,0 +1,1 @@
+"""The plant. The only package that imports PyBullet."""

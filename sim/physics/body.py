@@ -1,0 +1,65 @@
+"""A body in a world, with PyBullet's hidden damping and holding motors switched off."""
+
+from collections.abc import Sequence
+
+from .engine import bullet
+
+ROOT = -1
+
+
+class Body:
+    """`joints` and `links` give indices by name. A link has the index of the joint that carries it."""
+
+    def __init__(self, client: int, handle: int) -> None:
+        self.client, self.handle = client, handle
+        count = bullet.getNumJoints(handle, physicsClientId=client)
+        infos = [bullet.getJointInfo(handle, index, physicsClientId=client) for index in range(count)]
+        self.joints = {info[1].decode(): info[0] for info in infos}
+        self.links = {info[12].decode(): info[0] for info in infos}
+        bullet.changeDynamics(handle, ROOT, linearDamping=0, angularDamping=0, physicsClientId=client)
+        for info in infos:
+            if info[2] != bullet.JOINT_FIXED:
+                self.set_joint_friction(info[0], 0)
+
+    def set_joint_friction(self, joint: int, effort: float) -> None:
+        """Coulomb friction with true stiction: a motor that holds zero speed with at most `effort`."""
+        bullet.setJointMotorControl2(
+            self.handle, joint, bullet.VELOCITY_CONTROL, targetVelocity=0, force=effort, physicsClientId=self.client
+        )
+
+    def set_joint_stops(self, joint: int, lower: float, upper: float) -> None:
+        bullet.changeDynamics(
+            self.handle, joint, jointLowerLimit=lower, jointUpperLimit=upper, physicsClientId=self.client
+        )
+
+    def set_surface(self, link: int, friction: float, stiffness: float | None = None, damping: float = 0) -> None:
+        """How a link meets the arm: its friction coefficient, and N/m and N·s/m at each contact point.
+
+        PyBullet multiplies two surfaces' coefficients, so the arm's are 1. No stiffness means rigid.
+        """
+        spring = {} if stiffness is None else {"contactStiffness": stiffness, "contactDamping": damping}
+        bullet.changeDynamics(self.handle, link, lateralFriction=friction, physicsClientId=self.client, **spring)
+
+    def ignore(self, other: "Body") -> None:
+        """Switches off all collisions between two bodies."""
+        for mine in (ROOT, *self.links.values()):
+            for theirs in (ROOT, *other.links.values()):
+                bullet.setCollisionFilterPair(self.handle, other.handle, mine, theirs, 0, self.client)
+
+    def place_joint(self, joint: int, position: float) -> None:
+        """Puts a joint at rest at `position`. For setting a scene up, never for moving it."""
+        bullet.resetJointState(self.handle, joint, position, 0, physicsClientId=self.client)
+
+    def joint_position(self, joint: int) -> float:
+        return bullet.getJointState(self.handle, joint, self.client)[0]
+
+    def push_joint(self, joint: int, effort: float) -> None:
+        """Applies a torque or force to a joint during the next step."""
+        bullet.setJointMotorControl2(
+            self.handle, joint, bullet.TORQUE_CONTROL, force=effort, physicsClientId=self.client
+        )
+
+    def push(self, link: int, point: Sequence[float], force: Sequence[float], torque: Sequence[float]) -> None:
+        """Applies a force at `point`, and a torque, during the next step. All in the world's frame."""
+        bullet.applyExternalForce(self.handle, link, force, point, bullet.WORLD_FRAME, self.client)
+        bullet.applyExternalTorque(self.handle, link, torque, bullet.WORLD_FRAME, self.client)

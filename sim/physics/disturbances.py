@@ -1,0 +1,59 @@
+"""Outside loads that act during a window of time."""
+
+from math import pi, sin
+from typing import Literal, Self
+
+import numpy as np
+from pydantic import model_validator
+
+from ..errors import bad_value
+from ..parameters import Forces, Frequency, JointEfforts, Seconds, Spec, Torques, parameter
+
+# A step that starts within rounding of a window's edge counts as starting on it.
+_EDGE = 1e-9
+
+
+class Disturbance(Spec):
+    """Acts for start ≤ t < stop: in full (step), rising from 0 to full (ramp), or as sin(2πf(t − start))."""
+
+    type: str
+    start: Seconds = parameter(0, ge=0)
+    stop: Seconds | None = parameter(None, "left out: never")
+    shape: Literal["step", "ramp", "sine"] = "step"
+    frequency: Frequency | None = parameter(None, "of a sine", gt=0)
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        if self.stop is not None and self.stop <= self.start:
+            raise bad_value("stop", f"must be later than start, {self.start:g} s")
+        if self.shape == "ramp" and self.stop is None:
+            raise bad_value("stop", "a ramp needs the time at which it reaches its full value; add it")
+        if (self.shape == "sine") != (self.frequency is not None):
+            raise bad_value("frequency", "give a frequency with 'shape: sine', and only then")
+        return self
+
+    def level(self, t: float) -> float:
+        """The share of the full load that acts at time t."""
+        stop = np.inf if self.stop is None else self.stop
+        if not self.start <= t + _EDGE < stop:
+            return 0.0
+        if self.frequency:
+            return sin(2 * pi * self.frequency * (t - self.start))
+        return (t - self.start) / (stop - self.start) if self.shape == "ramp" else 1.0
+
+
+class JointLoad(Disturbance):
+    """Efforts straight on the joints. The F/T sensor does not see them."""
+
+    value: JointEfforts = parameter(doc="N·m or N")
+
+
+class ToolLoad(Disturbance):
+    """A wrench on the tool, at the TCP."""
+
+    force: Forces = parameter((0, 0, 0), "N")
+    torque: Torques = parameter((0, 0, 0), "N·m")
+    frame: Literal["base", "tool"] = parameter("base", "whose axes force and torque follow")
+
+
+DISTURBANCES: dict[str, type[Disturbance]] = {"joint_torque": JointLoad, "wrench": ToolLoad}

@@ -1,0 +1,42 @@
+"""Imports PyBullet, and keeps what it prints out of our output."""
+
+import ctypes
+import os
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from importlib import import_module
+from typing import Any
+
+
+def _flush() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        with suppress(AttributeError, ValueError, OSError):
+            stream.flush()
+    if os.name == "posix":
+        ctypes.CDLL(None).fflush(None)
+
+
+@contextmanager
+def captured_output() -> Iterator[list[str]]:
+    """Diverts the process's own stdout and stderr. The list holds their lines once the block ends."""
+    lines: list[str] = []
+    _flush()
+    saved = [os.dup(1), os.dup(2)]
+    with tempfile.TemporaryFile() as sink:
+        try:
+            os.dup2(sink.fileno(), 1)
+            os.dup2(sink.fileno(), 2)
+            yield lines
+        finally:
+            _flush()
+            for descriptor, original in enumerate(saved, start=1):
+                os.dup2(original, descriptor)
+                os.close(original)
+            sink.seek(0)
+            lines += sink.read().decode(errors="replace").splitlines()
+
+
+with captured_output():
+    bullet: Any = import_module("pybullet")

@@ -1,0 +1,124 @@
+"""The arm in a PyBullet world."""
+
+from collections.abc import Sequence
+from math import hypot
+
+import numpy as np
+
+from ...assets.frames import Array
+from ..errors import RunError
+from ..model import Robot
+from ..model.assembly import SENSOR_JOINT
+from ..model.robot import GRAVITY
+from ..model.vectors import cross
+from .body import ROOT
+from .disturbances import Disturbance, JointLoad, ToolLoad
+from .engine import bullet
+from .transmission import Transmission
+from .world import World
+
+# PyBullet silently clamps joint speeds at 100, so an unstable loop thrashes there and never gives NaN.
+_RUNAWAY_SPEED = 99.0
+
+
+class Plant:
+    """The true arm. After each step:
+
+    q, dq      the joints' state; fresh read-only arrays
+    reaction   the wrench that the flange exerted on the tool during that step, in the sensor's frame
+    load       the disturbances' joint efforts during that step, Jᵀw included; None if there were none
+    push       their wrench about the TCP in base axes; None if there was none
+    """
+
+    def __init__(self, world: World, robot: Robot, start: Array, disturbances: Sequence[Disturbance] = ()) -> None:
+        self.world, self.robot, self.disturbances = world, robot, disturbances
+        self.body = world.load(robot.urdf)
+        self._client, self._handle, self._dof = world.client, self.body.handle, robot.dof
+        self._joints = [self.body.joints[name] for name in robot.joint_names]
+        self._tool = self.body.joints[SENSOR_JOINT]
+        self._watched = [*self._joints, self._tool]
+        for link in (ROOT, *self.body.links.values()):
+            self.body.set_surface(link, friction=1)
+        bullet.enableJointForceTorqueSensor(self._handle, self._tool, True, self._client)
+        self._transmission = Transmission(robot, world.step)
+        self.reset(start)
+
+    def reset(self, start: Array) -> None:
+        """Holds the arm at rest at `start`."""
+        for joint, position in zip(self._joints, start):
+            self.body.place_joint(joint, position)
+        self._transmission.reset()
+        self.q, self.dq = np.array(start, float), np.zeros(self._dof)
+        self.q.flags.writeable = self.dq.flags.writeable = False
+        self.load: Array | None = None
+        self.push: Array | None = None
+        # PyBullet has no reading before its first step; the flange then carries just the tool's weight.
+        tool = self.robot._tool.inertia
+        support = tool.mass * GRAVITY * self.robot._sensor_chain.poses(self.q[None])[0, 2, :3]
+        self.reaction: Sequence[float] = (*support, *cross(tool.lever, support))
+
+    def step(self, effort: Array, t: float) -> None:
+        """Advances one physics step from time t under the drives' efforts, (n,)."""
+        pushed = None
+        if self.disturbances:
+            effort, pushed = self._disturb(effort, t)
+        efforts = self._transmission.link_efforts(self.q, self.dq, effort, pushed).tolist()
+        client, handle = self._client, self._handle
+        _set_efforts(handle, self._joints, _TORQUE_CONTROL, forces=efforts, physicsClientId=client)
+        _step(client)
+        q, dq, reactions, _ = zip(*_read_joints(handle, self._watched, client))
+        if not hypot(*dq) < _RUNAWAY_SPEED:
+            self._check_speeds(dq)
+        state = np.array(q + dq)
+        state.setflags(False)
+        self.q, self.dq, self.reaction = state[: self._dof], state[self._dof + 1 : -1], reactions[-1]
+
+    def contact_wrench(self) -> list[float] | None:
+        """What other bodies exerted on the tool in the last step, about the world's origin; None if nothing."""
+        wrench = None
+        for point in bullet.getContactPoints(self._handle, -1, self._tool, -2, self._client):
+            (nx, ny, nz), normal, first, (ax, ay, az), second, (bx, by, bz) = point[7], *point[9:14]
+            if normal:
+                force = (
+                    normal * nx + first * ax + second * bx,
+                    normal * ny + first * ay + second * by,
+                    normal * nz + first * az + second * bz,
+                )
+                one = [*force, *cross(point[5], force)]
+                wrench = one if wrench is None else [a + b for a, b in zip(wrench, one)]
+        return wrench
+
+    def _disturb(self, effort: Array, t: float) -> tuple[Array, Array | None]:
+        """The efforts with the joint loads added, and Jᵀw for the wrench handed to PyBullet."""
+        self.load = self.push = pose = None
+        for disturbance in self.disturbances:
+            if not (level := disturbance.level(t)):
+                continue
+            if isinstance(disturbance, JointLoad):
+                self.load = level * disturbance.value + (0 if self.load is None else self.load)
+            elif isinstance(disturbance, ToolLoad):
+                pose = self.robot.fk(self.q)
+                halves = level * np.array([disturbance.force, disturbance.torque])
+                wrench = (halves @ pose[:3, :3].T if disturbance.frame == "tool" else halves).ravel()
+                self.push = wrench if self.push is None else self.push + wrench
+        if self.load is not None:
+            effort = effort + self.load
+        if self.push is None or pose is None:
+            return effort, None
+        self.body.push(self._tool, pose[:3, 3].tolist(), self.push[:3].tolist(), self.push[3:].tolist())
+        pushed = self.push @ self.robot.jacobian(self.q)
+        self.load = pushed if self.load is None else self.load + pushed
+        return effort, pushed
+
+    def _check_speeds(self, dq: Sequence[float]) -> None:
+        for name, speed in zip(self.robot.joint_names, dq):
+            if not abs(speed) < _RUNAWAY_SPEED:
+                raise RunError(
+                    "diverged",
+                    f"joint '{name}' ran away to PyBullet's speed limit of 100. "
+                    "Check the signs of the gains, lower them, or raise 'substeps'.",
+                )
+
+
+_set_efforts, _step, _read_joints = bullet.setJointMotorControlArray, bullet.stepSimulation, bullet.getJointStates
+_TORQUE_CONTROL = bullet.TORQUE_CONTROL

@@ -1,0 +1,72 @@
+"""What PyBullet's joints lack: rotor inertia, and friction that acts on it."""
+
+import numpy as np
+
+from ...assets.frames import Array, pin
+from ..model import Robot
+
+
+class Transmission:
+    """Turns the efforts at the joints into those that PyBullet must apply to the bare links.
+
+    The links get τ − A·a, where A is the rotor inertia and a the coming step's acceleration by Pinocchio.
+    Contacts and joint stops are unknown until the step is over, so the prediction uses the last step's:
+    whatever effort explains the acceleration that PyBullet then gave. That is first order in the step,
+    like the integrator, and exact under a steady load.
+    """
+
+    def __init__(self, robot: Robot, step: float) -> None:
+        self._robot, self._step = robot, step
+        self._rate = np.full(robot.dof, 1 / step)  # an array multiplies faster than a float does
+        self._model, self._data = robot._model, robot._model.createData()
+        self._links = robot._model.copy()
+        self._links.armature = np.zeros(robot.dof)
+        self._links_data = self._links.createData()
+        self._rotor = robot.rotor_inertia
+        self._viscous = robot.viscous_friction if robot.viscous_friction.any() else None
+        self._coulomb = robot.coulomb_friction.tolist() if robot.coulomb_friction.any() else None
+        self._predicts = bool(robot.rotor_inertia.any() or self._coulomb)
+        self.reset()
+
+    def reset(self) -> None:
+        self._last: tuple[Array, Array, Array] | None = None
+        self._dry = [0.0] * self._robot.dof
+
+    def link_efforts(self, q: Array, dq: Array, effort: Array, pushed: Array | None) -> Array:
+        """`pushed` is Jᵀw for a wrench that PyBullet itself will apply in this step."""
+        if self._viscous is not None:
+            effort = effort - self._viscous * dq
+        if not self._predicts:
+            return effort
+        total = effort if pushed is None else effort + pushed
+        if self._last:
+            last_q, last_dq, last_known = self._last
+            observed = (dq - last_dq) * self._rate
+            total = total + (pin.rnea(self._links, self._links_data, last_q, last_dq, observed) - last_known)
+        acceleration = pin.aba(self._model, self._data, q, dq, total)
+        if self._coulomb:
+            mobility = np.linalg.inv(self._robot.mass_matrix(q))
+            dry = self._dry_friction(dq + self._step * acceleration, self._step * mobility, self._coulomb)
+            effort, acceleration = effort + dry, acceleration + mobility @ dry
+        applied = effort - self._rotor * acceleration
+        self._last = q, dq, applied if pushed is None else applied + pushed
+        return applied
+
+    def _dry_friction(self, free_speed: Array, response: Array, limits: list[float]) -> Array:
+        """The efforts within ±limits that stop each joint in this step, or else oppose its motion.
+
+        Projected Gauss-Seidel on speed = free_speed + response · effort. PyBullet's own friction motors
+        would see the links' inertia without the rotors', and hold a light wrist far too long.
+        """
+        dry = self._dry
+        rows = list(zip(free_speed.tolist(), response.tolist(), limits))
+        for _ in range(100):
+            change = 0.0
+            for joint, (free, row, limit) in enumerate(rows):
+                speed = free + sum(map(float.__mul__, row, dry))
+                new = max(-limit, min(limit, dry[joint] - speed / row[joint]))
+                change += abs(new - dry[joint])
+                dry[joint] = new
+            if change < 1e-10:
+                break
+        return np.array(dry)

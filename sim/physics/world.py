@@ -1,0 +1,75 @@
+"""One PyBullet world, independent of any other in the process."""
+
+import os
+import tempfile
+import weakref
+from pathlib import Path
+from typing import Self
+
+import numpy as np
+
+from ...assets.frames import Array
+from ..errors import InputError
+from ..model.robot import GRAVITY
+from ..model.rotations import quaternions
+from .body import Body
+from .engine import bullet, captured_output
+
+
+def _disconnect(client: int, owner: int) -> None:
+    if os.getpid() == owner:
+        bullet.disconnect(physicsClientId=client)
+
+
+class World:
+    """Gravity is along −z. `step` is the physics step in seconds."""
+
+    def __init__(self, step: float) -> None:
+        self.step = step
+        with captured_output():
+            self.client: int = bullet.connect(bullet.DIRECT)
+        self.close = weakref.finalize(self, _disconnect, self.client, os.getpid())
+        bullet.setGravity(0, 0, -GRAVITY, physicsClientId=self.client)
+        bullet.setPhysicsEngineParameter(
+            fixedTimeStep=step,
+            deterministicOverlappingPairs=1,
+            # The default stops the solver while contact forces are still wrong by tenths of a newton.
+            solverResidualThreshold=1e-14,
+            # By default a body's joint friction and stops can be solved apart from its contacts with another
+            # body, so that a 1 N touch turns a shaft that takes 13 N, and goes on through its stop.
+            minimumSolverIslandSize=1024,
+            # The default reports a joint's reaction torque about the child's centre of mass.
+            jointFeedbackMode=bullet.JOINT_FEEDBACK_IN_JOINT_FRAME,
+            enableFileCaching=0,
+            physicsClientId=self.client,
+        )
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def load(self, urdf: str | Path, pose: Array | None = None, fixed: bool = True) -> Body:
+        """Adds a body from a URDF file, or from URDF text, with its root link at `pose`."""
+        if isinstance(urdf, str):
+            with tempfile.TemporaryDirectory() as folder:
+                path = Path(folder, "body.urdf")
+                path.write_text(urdf, encoding="utf-8")
+                return self.load(path, pose, fixed)
+        pose = np.eye(4) if pose is None else pose
+        printed: list[str] = []
+        try:
+            with captured_output() as printed:
+                handle = bullet.loadURDF(
+                    str(urdf),
+                    pose[:3, 3],
+                    quaternions(pose[None, :3, :3])[0],
+                    useFixedBase=fixed,
+                    # The defaults recompute inertia from the collision shapes, and facet cylinders.
+                    flags=bullet.URDF_USE_INERTIA_FROM_FILE | bullet.URDF_USE_IMPLICIT_CYLINDER,
+                    physicsClientId=self.client,
+                )
+        except bullet.error:
+            raise InputError(f"PyBullet cannot load the URDF: {' '.join(printed)}") from None
+        return Body(self.client, handle)

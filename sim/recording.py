@@ -1,0 +1,37 @@
+"""The preallocated arrays that the loop writes into."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..assets.frames import Array
+
+_BLOCK_ROWS = 4096
+
+
+def blocks(start: int, stop: int) -> Iterator[slice]:
+    """Splits rows into blocks, so that the scratch arrays of a long run stay small."""
+    for first in range(start, stop, _BLOCK_ROWS):
+        yield slice(first, min(first + _BLOCK_ROWS, stop))
+
+
+class Recording:
+    """Row k is tick k. Only what cannot be derived afterwards is written during the run."""
+
+    def __init__(self, dof: int, period: float, ticks: int) -> None:
+        self.period = period
+        # One row for the state at the end, and one for the step that gives that row its acceleration.
+        self.capacity = rows = ticks + 2
+        self.q, self.dq, self.tau, self.load = (np.zeros((rows, dof)) for _ in range(4))
+        # The speeds one physics step into the tick; written only when the tick has more than one.
+        self.dq_stepped = np.zeros((rows, dof))
+        # What an outer loop asked for instead of the reference, in the rows marked `steered`.
+        self.q_ref, self.dq_ref = np.zeros((rows, dof)), np.zeros((rows, dof))
+        self.steered, self.clipped = np.zeros(rows, bool), np.zeros(rows, bool)
+        # `contact` is about the world's origin, `push` about the TCP.
+        self.reaction, self.contact, self.push = (np.zeros((rows, 6)) for _ in range(3))
+        self.wrench_raw, self.wrench = np.zeros((rows, 6)), np.zeros((rows, 6))
+        self.phase_changes: list[tuple[int, str]] = []
+        self.scene: dict[str, Array] = {}
+        # Over every physics step, not only those that end a tick.
+        self.peak_contact_force = 0.0

@@ -1,0 +1,96 @@
+"""What passes round the loop, and what the loop asks of the parts plugged into it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple, Protocol
+
+from numpy.typing import ArrayLike
+
+from ..assets.frames import Array
+
+
+@dataclass(slots=True)
+class Target:
+    """Where the joints should be: position, speed and acceleration, each (n,)."""
+
+    q: Array
+    dq: Array
+    ddq: Array
+
+
+class Feeling(Protocol):
+    """The wrist sensor, as far as a controller may know it."""
+
+    def wrench(self) -> Array: ...
+    def wrench_raw(self) -> Array: ...
+    def tare(self) -> None: ...
+
+
+class State:
+    """What the sensors say.
+
+    t        the time, s
+    dt       the time between calls of `control`, s
+    period   the time between calls of `update`, s
+    q, dq    the encoders' positions and speeds, (n,), read-only
+    """
+
+    __slots__ = ("_feeling", "dq", "dt", "period", "q", "t")
+
+    def __init__(self, q: Array, dq: Array, dt: float, period: float, feeling: Feeling) -> None:
+        self.t, self.q, self.dq, self.dt, self.period, self._feeling = 0.0, q, dq, dt, period, feeling
+
+    @property
+    def wrench(self) -> Array:
+        """The outside wrench on the tool, compensated and filtered: (6,), about the TCP, base axes."""
+        return self._feeling.wrench()
+
+    @property
+    def wrench_raw(self) -> Array:
+        """The sensor's reading, with tool weight, bias and noise: (6,), in the sensor's frame."""
+        return self._feeling.wrench_raw()
+
+    def tare(self) -> None:
+        """Zeroes `wrench` by its mean over the last 0.2 s. Call it with the tool still and free."""
+        self._feeling.tare()
+
+
+class ControlLaw(Protocol):
+    """See `armrig.controllers.Controller`."""
+
+    phase: str
+    outcome: str | None
+
+    def start(self, state: State) -> None: ...
+    def update(self, state: State, target: Target) -> Target | None: ...
+    def control(self, state: State, target: Target) -> ArrayLike: ...
+
+
+class Trajectory(Protocol):
+    """A reference, ready to be sampled."""
+
+    def __call__(self, t: Array, /) -> Target:
+        """The targets at (N,) times, with (N, n) arrays in each field."""
+        ...
+
+
+class Channel(NamedTuple):
+    """How to read one array of a trace."""
+
+    unit: str
+    frame: str = ""
+
+
+class Scene:
+    """What a task puts into the world beside the arm. This one is empty."""
+
+    # Whether the arm can touch anything. If not, the loop never asks for contacts.
+    solid = False
+    channels: Mapping[str, Channel] = {}
+
+    def act(self, t: float) -> None:
+        """Applies the scene's own forces for the physics step that starts at t."""
+
+    def observe(self) -> Mapping[str, Any]:
+        """The true value of each channel now."""
+        return {}

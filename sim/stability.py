@@ -1,0 +1,75 @@
+"""Finds how finely a tick must be divided for a servo law to stay stable."""
+
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+
+import numpy as np
+
+from ..assets.frames import Array
+from .model import Robot
+from .signals import ControlLaw, State, Target
+
+MAX_SUBSTEPS = 1000
+# The law must stay stable with gains this much higher, since only a few poses are tried.
+_MARGIN = 1.1
+_NUDGE = 1e-6
+
+
+class _Numb:
+    """A wrist sensor that feels nothing."""
+
+    def wrench(self) -> Array:
+        return np.zeros(6)
+
+    wrench_raw = wrench
+
+    def tare(self) -> None: ...
+
+
+def stable_substeps(make_law: Callable[[], ControlLaw], robot: Robot, poses: Iterable[Array], period: float) -> int:
+    """The fewest substeps at which the sampled loop grows no faster than the continuous one, at each pose.
+
+    The law is linearised by nudging fresh copies of it, so any controller will do: q̈ = −K q − D q̇, stepped
+    as PyBullet does, speed first. A damper alone needs step × eig(D) < 2. A law that cannot be probed, or
+    that no step steadies, counts as needing 1: the run will then show what is wrong with it.
+    """
+    fewest = 1
+    for q in poses:
+        with suppress(Exception):
+            stiffness, damping = _linearise(make_law, robot, q, period)
+            counts = range(fewest, MAX_SUBSTEPS + 1)
+            steady = _steadiness(_MARGIN * stiffness, _MARGIN * damping)
+            fewest = next((count for count in counts if steady(period / count)), fewest)
+    return fewest
+
+
+def _linearise(make_law: Callable[[], ControlLaw], robot: Robot, q: Array, period: float) -> tuple[Array, Array]:
+    rest = np.zeros(robot.dof)
+
+    def effort(nudge: Array) -> Array:
+        law, state, target = make_law(), State(q, rest, period, period, _Numb()), Target(q, rest, rest)
+        law.start(state)
+        target = law.update(state, target) or target
+        state.q, state.dq = q + nudge[: robot.dof], nudge[robot.dof :]
+        # Coulomb friction is bounded, so it cannot destabilise; but its jump would swamp the slope.
+        sliding = robot.viscous_friction * state.dq
+        return np.asarray(law.control(state, target), float) - robot.gravity(state.q) - sliding
+
+    # Both nudges lie on one side of zero speed, so that a friction term's jump cancels.
+    nudges = _NUDGE * np.eye(2 * robot.dof)
+    slopes = np.array([effort(2 * nudge) - effort(nudge) for nudge in nudges]).T / _NUDGE
+    gains = -np.linalg.solve(robot.mass_matrix(q), slopes)
+    return gains[:, : robot.dof], gains[:, robot.dof :]
+
+
+def _steadiness(stiffness: Array, damping: Array) -> Callable[[float], bool]:
+    one = np.eye(len(stiffness))
+    growth = max(0.0, np.linalg.eigvals(np.block([[0 * one, one], [-stiffness, -damping]])).real.max())
+
+    def steady(step: float) -> bool:
+        speed = np.hstack([-step * stiffness, one - step * damping])
+        position = np.hstack([one, 0 * one]) + step * speed
+        radius = np.abs(np.linalg.eigvals(np.vstack([position, speed]))).max()
+        return bool(np.log(radius) <= 2 * step * growth + 1e-4)
+
+    return steady

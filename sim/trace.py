@@ -1,0 +1,84 @@
+"""A run's signals, and the trace.npz file that holds them."""
+
+import json
+import zipfile
+from collections.abc import Iterator, Mapping
+from functools import cache
+from importlib.metadata import version
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .errors import InputError, unknown
+from .files import replacing
+from .model import Robot
+from .signals import Channel
+
+FORMAT = 1
+
+
+class Trace(Mapping[str, NDArray[Any]]):
+    """Arrays by name, each with one row a tick. `meta` holds the joint names, units, frames and seed."""
+
+    def __init__(self, arrays: Mapping[str, NDArray[Any]], meta: Mapping[str, Any]) -> None:
+        self._arrays, self.meta = dict(arrays), dict(meta)
+
+    def __getitem__(self, name: str) -> NDArray[Any]:
+        if name not in self._arrays:
+            raise KeyError(unknown("channel", name, self._arrays))
+        return self._arrays[name]
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._arrays
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._arrays)
+
+    def __len__(self) -> int:
+        return len(self._arrays)
+
+    def __repr__(self) -> str:
+        return f"<Trace of {len(self['t'])} rows: {', '.join(self)}>"
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Writes a file that plain `numpy.load` opens."""
+        with replacing(Path(path)) as scratch, scratch.open("wb") as file:
+            np.savez(file, allow_pickle=False, meta=np.array(json.dumps(self.meta)), **self._arrays)
+
+
+def load_trace(path: str | PathLike[str]) -> Trace:
+    """Opens a trace.npz, or the one in a run's folder. Never runs code from the file."""
+    file = Path(path, "trace.npz") if Path(path).is_dir() else Path(path)
+    try:
+        with file.open("rb") as stream, np.lib.npyio.NpzFile(stream, allow_pickle=False) as archive:
+            arrays = dict(archive)
+        meta = json.loads(str(arrays.pop("meta")))
+        found = int(meta["format"])
+    except OSError as error:
+        raise InputError(f"{file}: cannot be read ({error.strerror}). Give a run's folder or trace.npz.") from None
+    except (ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile):
+        raise InputError(f"{file}: this is not an armrig trace, or it is damaged. Repeat the run.") from None
+    if found > FORMAT:
+        raise InputError(f"{file}: its format is {found}, but this armrig reads up to {FORMAT}. Upgrade armrig.")
+    return Trace(arrays, meta)
+
+
+def trace_meta(robot: Robot, channels: Mapping[str, Channel], **more: Any) -> dict[str, Any]:
+    return {
+        "format": FORMAT,
+        "robot": robot.name,
+        "joint_names": list(robot.joint_names),
+        "joint_units": ["m" if slides else "rad" for slides in robot.prismatic],
+        "units": {name: channel.unit for name, channel in channels.items()},
+        "frames": {name: channel.frame for name, channel in channels.items() if channel.frame},
+        "versions": dict(_versions()),
+        **more,
+    }
+
+
+@cache
+def _versions() -> dict[str, str]:
+    return {package: version(package) for package in ("armrig", "numpy", "pin", "pybullet")}

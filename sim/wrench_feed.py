@@ -1,0 +1,84 @@
+"""The F/T signal on its way to the controller: read, unbiased, compensated, filtered."""
+
+from math import exp, pi
+
+import numpy as np
+
+from ..assets.frames import Array
+from .compensation import Compensator
+from .model import Robot
+from .physics.sensor import SensorSpec, WristSensor
+from .recording import Recording, blocks
+
+_TARE_SECONDS = 0.2
+
+
+class WrenchFeed:
+    """Fills the recording's `wrench_raw` and `wrench`.
+
+    Rows are worked out only when asked for. A controller that feels pays a row a tick; for one that
+    does not, the whole run is done at its end, in blocks, at a small part of the cost.
+    """
+
+    def __init__(self, spec: SensorSpec, model: Robot, recording: Recording, rng: np.random.Generator) -> None:
+        self._recording, self._model, self._period = recording, model, recording.period
+        self._sensor = WristSensor(spec, recording.period, recording.reaction, rng)
+        self._compensator = Compensator(model)
+        self._memory = exp(-2 * pi * spec.cutoff * recording.period) if spec.cutoff else 0.0
+        self._zero = np.zeros(6)
+        self._tared_at = self._done = 0
+
+    def catch_up(self, tick: int) -> None:
+        """Fills the rows up to and including `tick`."""
+        if tick == self._done and tick:
+            self._fill_row(tick)
+        else:
+            for rows in blocks(self._done, tick + 1):
+                self._fill_block(rows)
+        self._done = max(self._done, tick + 1)
+
+    def tare(self, tick: int) -> None:
+        """Takes the mean wrench of the last 0.2 s as the sensor's zero, from the next tick on."""
+        self.catch_up(tick)
+        log = self._recording
+        first = max(self._tared_at, tick + 1 - max(1, round(_TARE_SECONDS / self._period)))
+        if first > tick:
+            return
+        force, torque = log.wrench[first : tick + 1].mean(axis=0).reshape(2, 3)
+        # A bias turns with the sensor, so it is kept in the sensor's frame.
+        rotation = self._model._sensor_chain.poses(log.q[tick : tick + 1])[0, :3, :3]
+        force, torque = force @ rotation, torque @ rotation
+        self._zero += np.concatenate([force, torque + np.cross(self._model._tool.tcp[:3, 3], force)])
+        self._tared_at = tick + 1
+
+    def _fill_row(self, tick: int) -> None:
+        log = self._recording
+        # A reading is matched with the joints' motion at the time when it was taken.
+        taken = max(tick - self._sensor.delay_ticks, 0)
+        log.wrench_raw[tick] = raw = self._sensor.read(taken)
+        dq = log.dq[taken]
+        ddq = (dq - log.dq[max(taken - 1, 0)]) / self._period
+        wrench = self._compensator.one(raw - self._zero, log.q[taken], dq, ddq)
+        log.wrench[tick] = wrench + self._memory * (log.wrench[tick - 1] - wrench) if self._memory else wrench
+
+    def _fill_block(self, rows: slice) -> None:
+        log = self._recording
+        taken = np.maximum(np.arange(rows.start, rows.stop) - self._sensor.delay_ticks, 0)
+        log.wrench_raw[rows] = raw = self._sensor.read(taken)
+        dq = log.dq[taken]
+        ddq = (dq - log.dq[np.maximum(taken - 1, 0)]) / self._period
+        wrench = self._compensator.many(raw - self._zero, log.q[taken], dq, ddq)
+        if self._memory:
+            wrench = _low_pass(wrench, self._memory, log.wrench[rows.start - 1] if rows.start else wrench[0])
+        log.wrench[rows] = wrench
+
+
+def _low_pass(signal: Array, memory: float, before: Array) -> Array:
+    """y[k] = memory · y[k−1] + (1 − memory) · x[k], in log₂ N passes. SciPy's filter is slow to import."""
+    output = (1 - memory) * signal
+    output[0] += memory * before
+    shift = 1
+    while shift < len(output):
+        output[shift:] += memory**shift * output[:-shift]
+        shift *= 2
+    return output
