@@ -14,4 +14,6 @@ class InverseDynamics(Controller):
 
     def control(self, state: State, target: Target) -> Array:
         q, dq = state.q, state.dq
-        return self.robot.inverse_dynamics(q, dq, target.ddq + self.kp * (target.q - q) + self.kd * (target.dq - dq))
+        return self.robot.inverse_dynamics(
+            q, dq, target.ddq + self.kp * (target.q - q) + self.kd * (target.dq - dq)
+        )

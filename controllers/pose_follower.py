@@ -26,7 +26,9 @@ class PoseFollower:
         q, last_dq = self._q, self._dq
         jacobian = self._robot.jacobian(q)
         # LAPACK directly: NumPy's solve spends several times as long on checks as on solving.
-        step = dposv(jacobian.dot(jacobian.T) + _DAMPING, pose_error(pose, self._robot.fk(q)))[1].dot(jacobian)
+        step = dposv(jacobian.dot(jacobian.T) + _DAMPING, pose_error(pose, self._robot.fk(q)))[1].dot(
+            jacobian
+        )
         if (excess := max(map(truediv, map(abs, step.tolist()), self._longest_step))) > 1:
             step /= excess
         self._q, self._dq = q + step, step * self._rate

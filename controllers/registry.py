@@ -46,7 +46,9 @@ def find_controller(name: object, folder: Path = Path()) -> tuple[type[Controlle
     try:
         module = _run_file(path) if source.endswith(".py") else import_module(source, __package__)
     except Exception as error:
-        lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == str(path)]
+        lines = [
+            frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == str(path)
+        ]
         where = f"{source}:{lines[-1]}" if lines else source
         raise InputError(f"cannot import {where}: {type(error).__name__}: {error}") from error
     if not hasattr(module, class_name):

@@ -56,7 +56,9 @@ class Experiment:
         self.start = next(q for q in (given.start, first_point, self.robot.home) if q is not None)
         with source.locating("reference"):
             self.reference = given.reference.plan(self.model, self.start)
-        self.ticks = ceil((given.duration or self.reference.end + _SETTLING_SECONDS) / given.period - 1e-6) or 1
+        self.ticks = (
+            ceil((given.duration or self.reference.end + _SETTLING_SECONDS) / given.period - 1e-6) or 1
+        )
         self.substeps = given.substeps or self._choose_substeps(given.period)
         self.scenario = given.model_copy(
             update={
@@ -95,7 +97,9 @@ class Experiment:
         """The robot comes first, since the other sections' lengths and units depend on its joints."""
         with source.locating():
             if (found := source.data.get("format", FORMAT)) != FORMAT:
-                raise bad_value("format", f"is {found!r}, but this armrig reads {FORMAT}; a newer one needs an upgrade")
+                raise bad_value(
+                    "format", f"is {found!r}, but this armrig reads {FORMAT}; a newer one needs an upgrade"
+                )
             Scenario.require_known_keys(source.data)
             if "robot" not in source.data:
                 raise bad_value("robot", "this key is required; add it, as in 'robot: ur5'")
@@ -126,7 +130,9 @@ class Experiment:
         except InputError:
             raise
         except Exception as error:
-            raise InputError(f"{self._law.__name__} cannot be made: {type(error).__name__}: {error}") from error
+            raise InputError(
+                f"{self._law.__name__} cannot be made: {type(error).__name__}: {error}"
+            ) from error
         return {"type": name, **parameters.model_dump(mode="json")}
 
     def _read_expectations(self, given: Scenario, source: Source) -> dict[str, Any]:
@@ -143,7 +149,11 @@ class Experiment:
 
     def _choose_substeps(self, period: float) -> int:
         along = self.reference(np.linspace(0, self.ticks * period, _POSES_PROBED)).q
-        count = stable_substeps(self.new_controller, self.robot, np.unique([self.start, *along], axis=0), period)
+        count = stable_substeps(
+            self.new_controller, self.robot, np.unique([self.start, *along], axis=0), period
+        )
         if count > 1:
-            self.notes.append(f"These gains need {count} substeps a tick to stay stable, so the run takes {count}.")
+            self.notes.append(
+                f"These gains need {count} substeps a tick to stay stable, so the run takes {count}."
+            )
         return count

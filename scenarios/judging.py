@@ -28,7 +28,11 @@ def judge(experiment: Experiment, loop: Loop, failure: RunError | None = None) -
         notes += limit_notes(trace, experiment.robot, clipped)
 
     if failure:
-        metrics |= {"success": False, "outcome": failure.outcome, "message": f"at t = {loop.state.t:g} s, {failure}"}
+        metrics |= {
+            "success": False,
+            "outcome": failure.outcome,
+            "message": f"at t = {loop.state.t:g} s, {failure}",
+        }
     elif missed := [name for name, bound in scenario.expect.items() if not bound.met_by(metrics[name])]:
         causes = [f"{name} is {shown(metrics[name])}, not {scenario.expect[name]}" for name in missed]
         outcome = "expectation_missed" if metrics["success"] else metrics["outcome"]

@@ -34,9 +34,8 @@ def build_trace(loop: Loop, **meta: Any) -> Trace:
     """The trace of every finished tick. It takes over the loop's arrays, so call it once, at the end."""
     log, robot, count = loop.recording, loop.plant.robot, loop.tick
     t = np.arange(count) * loop.period
-    ddq = log.dq_stepped[:count]
-    np.subtract(ddq if loop.substeps > 1 else log.dq[1 : count + 1], log.dq[:count], out=ddq)
-    ddq /= loop.plant.world.step
+    ddq = log.dq_after[:count] - log.dq[:count]
+    ddq /= log.step
     tcp_pose, tcp_twist = np.empty((count, 7)), np.empty((count, 6))
     loop.feed.catch_up(count - 1)
 
@@ -58,7 +57,12 @@ def build_trace(loop: Loop, **meta: Any) -> Trace:
 
     arrays = {"t": t, "ddq": ddq, "tcp_pose": tcp_pose, "tcp_twist": tcp_twist}
     arrays |= {"q": log.q, "dq": log.dq, "tau": log.tau, "tau_ext": log.load, "q_ref": log.q_ref}
-    arrays |= {"dq_ref": log.dq_ref, "wrench_raw": log.wrench_raw, "wrench": log.wrench, "wrench_true": log.push}
+    arrays |= {
+        "dq_ref": log.dq_ref,
+        "wrench_raw": log.wrench_raw,
+        "wrench": log.wrench,
+        "wrench_true": log.push,
+    }
     arrays |= log.scene
     if log.phase_changes:
         phases = meta["phases"] = list(dict.fromkeys(name for _, name in [(0, ""), *log.phase_changes]))
@@ -68,7 +72,9 @@ def build_trace(loop: Loop, **meta: Any) -> Trace:
         for tick, name in log.phase_changes:
             arrays["phase"][tick:] = phases.index(name)
 
-    channels = {name: channel for name, channel in {**CHANNELS, **loop.scene.channels}.items() if name in arrays}
+    channels = {
+        name: channel for name, channel in {**CHANNELS, **loop.scene.channels}.items() if name in arrays
+    }
     return Trace(
         {name: arrays[name][:count] for name in channels},
         trace_meta(robot, channels, period=loop.period, substeps=loop.substeps, **meta),

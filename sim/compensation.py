@@ -41,7 +41,9 @@ class Compensator:
         local = [np.einsum("ijn,in->jn", motion.rotation, rate) for rate in rates]
         return np.array(self._outside(readings.T, motion.rotation, *local)).T
 
-    def _outside(self, reading: Any, rotation: Matrix, spin: Vector, spin_rate: Vector, acceleration: Vector) -> Any:
+    def _outside(
+        self, reading: Any, rotation: Matrix, spin: Vector, spin_rate: Vector, acceleration: Vector
+    ) -> Any:
         com = self._com
         swing = add(cross(spin_rate, com), cross(spin, cross(spin, com)))
         carried = scale(self._mass, add(add(acceleration, swing), scale(GRAVITY, rotation[2])))

@@ -58,6 +58,7 @@ def bad_value(key: str | Key, message: str) -> ParameterError:
 def unknown(kind: str, name: object, valid: Iterable[str]) -> str:
     """A message for a name that is not among the valid ones, with the nearest of them."""
     choices = sorted(valid)
-    nearest = get_close_matches(str(name).lower(), choices, n=1, cutoff=0.5)
-    hint = f" Did you mean '{nearest[0]}'?" if nearest else ""
+    by_lower_case = {choice.lower(): choice for choice in choices}
+    nearest = get_close_matches(str(name).lower(), by_lower_case, n=1, cutoff=0.5)
+    hint = f" Did you mean '{by_lower_case[nearest[0]]}'?" if nearest else ""
     return f"unknown {kind} '{name}'.{hint} Valid: {', '.join(choices) or 'none'}."

@@ -62,7 +62,7 @@ class Loop:
         self.plant, self.scene, self.controller, self.reference = plant, scene, controller, reference
         self.period, self.substeps = period, round(period / plant.world.step)
         self.tick = 0
-        self.recording = log = Recording(plant.robot.dof, period, ticks)
+        self.recording = log = Recording(plant.robot.dof, period, self.substeps, ticks)
         self.feed = WrenchFeed(sensor, model, log, rng)
         self._drive = TorqueDrive(plant.robot)
         self._feeling = _Feeling(self.feed, log)
@@ -76,7 +76,13 @@ class Loop:
 
     def advance(self, ticks: int) -> None:
         """Runs `ticks` more ticks, or fewer if the controller names an outcome. Raises RunError."""
-        plant, scene, controller, log, state = self.plant, self.scene, self.controller, self.recording, self.state
+        plant, scene, controller, log, state = (
+            self.plant,
+            self.scene,
+            self.controller,
+            self.recording,
+            self.state,
+        )
         update, control, drive, step = controller.update, controller.control, self._drive, plant.step
         period, substeps, targets, feeling = self.period, self.substeps, self._targets, self._feeling
         shape, solid, disturbed = plant.q.shape, scene.solid, bool(plant.disturbances)
@@ -105,13 +111,15 @@ class Loop:
                     log.tau[tick] = effort
                 if solid:
                     scene.act(t)
+                if substep and substep == substeps - 1:
+                    log.dq_before[tick + 1] = plant.dq
                 step(effort, t)
                 state.q, state.dq = plant.q, plant.dq
                 if solid and (contact := plant.contact_wrench()):
                     log.peak_contact_force = max(log.peak_contact_force, hypot(*contact[:3]))
                 if not substep:
                     if substeps > 1:
-                        log.dq_stepped[tick] = plant.dq
+                        log.dq_after[tick] = plant.dq
                     if disturbed and plant.load is not None:
                         log.load[tick] = plant.load
 
@@ -155,7 +163,9 @@ def _as_command(returned: object, shape: tuple[int, ...]) -> Array:
         found = f"shape {command.shape}" if command.dtype.kind in "fiu" else repr(returned)
     except ValueError:
         found = repr(returned)
-    raise RunError("controller_error", f"the controller returned {found}; it must return numbers of shape {shape}")
+    raise RunError(
+        "controller_error", f"the controller returned {found}; it must return numbers of shape {shape}"
+    )
 
 
 def _blame(error: Exception) -> str:

@@ -76,7 +76,9 @@ def parse(spec: type[AnySpec], data: object, **context: Any) -> AnySpec:
                 problems.append(Problem(error["loc"], "this key is required; add it"))
             else:
                 wanted = "should be keys and values" if error["type"] == "model_type" else error["msg"]
-                problems.append(Problem(error["loc"], f"{wanted.removeprefix('Input ')}, not {error['input']!r}"))
+                problems.append(
+                    Problem(error["loc"], f"{wanted.removeprefix('Input ')}, not {error['input']!r}")
+                )
         raise ParameterError(*problems) from None
 
 
@@ -139,14 +141,16 @@ def _fixed(*dimensions: Dimension, spread: bool = False) -> Any:
 def _per_joint(revolute: Dimension, prismatic: Dimension) -> Any:
     def read(value: Any, info: ValidationInfo) -> Array:
         robot = (info.context or {})["robot"]
-        return read_vector(value, [prismatic if slides else revolute for slides in robot.prismatic], spread=True)
+        return read_vector(
+            value, [prismatic if slides else revolute for slides in robot.prismatic], spread=True
+        )
 
     return PlainValidator(read)
 
 
 def _any_length(value: Any, _: ValidationInfo) -> Array:
     length = len(value) if isinstance(value, list | tuple | np.ndarray) else 1
-    return read_vector(value, ["number"] * length, spread=True)
+    return read_vector(value, ("number",) * length, spread=True)
 
 
 def _not_negative(values: Array) -> Array:

@@ -18,13 +18,17 @@ def blocks(start: int, stop: int) -> Iterator[slice]:
 class Recording:
     """Row k is tick k. Only what cannot be derived afterwards is written during the run."""
 
-    def __init__(self, dof: int, period: float, ticks: int) -> None:
-        self.period = period
+    def __init__(self, dof: int, period: float, substeps: int, ticks: int) -> None:
+        self.period, self.step = period, period / substeps
         # One row for the state at the end, and one for the step that gives that row its acceleration.
         self.capacity = rows = ticks + 2
-        self.q, self.dq, self.tau, self.load = (np.zeros((rows, dof)) for _ in range(4))
-        # The speeds one physics step into the tick; written only when the tick has more than one.
-        self.dq_stepped = np.zeros((rows, dof))
+        self.q, self.tau, self.load = (np.zeros((rows, dof)) for _ in range(3))
+        speeds = np.zeros((rows + 2, dof))
+        self.dq = speeds[1:-1]
+        # The speeds one physics step before and after each row's; with one step a tick, its neighbours'.
+        self.dq_before, self.dq_after = (
+            (speeds[:-2], speeds[2:]) if substeps == 1 else np.zeros((2, rows, dof))
+        )
         # What an outer loop asked for instead of the reference, in the rows marked `steered`.
         self.q_ref, self.dq_ref = np.zeros((rows, dof)), np.zeros((rows, dof))
         self.steered, self.clipped = np.zeros(rows, bool), np.zeros(rows, bool)

@@ -26,7 +26,9 @@ class _Numb:
     def tare(self) -> None: ...
 
 
-def stable_substeps(make_law: Callable[[], ControlLaw], robot: Robot, poses: Iterable[Array], period: float) -> int:
+def stable_substeps(
+    make_law: Callable[[], ControlLaw], robot: Robot, poses: Iterable[Array], period: float
+) -> int:
     """The fewest substeps at which the sampled loop grows no faster than the continuous one, at each pose.
 
     The law is linearised by nudging fresh copies of it, so any controller will do: q̈ = −K q − D q̇, stepped
@@ -43,7 +45,9 @@ def stable_substeps(make_law: Callable[[], ControlLaw], robot: Robot, poses: Ite
     return fewest
 
 
-def _linearise(make_law: Callable[[], ControlLaw], robot: Robot, q: Array, period: float) -> tuple[Array, Array]:
+def _linearise(
+    make_law: Callable[[], ControlLaw], robot: Robot, q: Array, period: float
+) -> tuple[Array, Array]:
     rest = np.zeros(robot.dof)
 
     def effort(nudge: Array) -> Array:

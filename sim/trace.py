@@ -58,11 +58,15 @@ def load_trace(path: str | PathLike[str]) -> Trace:
         meta = json.loads(str(arrays.pop("meta")))
         found = int(meta["format"])
     except OSError as error:
-        raise InputError(f"{file}: cannot be read ({error.strerror}). Give a run's folder or trace.npz.") from None
+        raise InputError(
+            f"{file}: cannot be read ({error.strerror}). Give a run's folder or trace.npz."
+        ) from None
     except (ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile):
         raise InputError(f"{file}: this is not an armrig trace, or it is damaged. Repeat the run.") from None
     if found > FORMAT:
-        raise InputError(f"{file}: its format is {found}, but this armrig reads up to {FORMAT}. Upgrade armrig.")
+        raise InputError(
+            f"{file}: its format is {found}, but this armrig reads up to {FORMAT}. Upgrade armrig."
+        )
     return Trace(arrays, meta)
 
 

@@ -32,12 +32,20 @@ _QUANTITY = re.compile(
 )
 
 
+def dimension_of(unit: str) -> Dimension:
+    """What a unit measures; "number" for one that files cannot spell."""
+    for dimension, units in UNITS.items():
+        if unit in units:
+            return dimension
+    return "number"
+
+
 def quantity(value: object, dimension: Dimension) -> float:
     """`value` in SI units and radians. A bare number is taken as SI already."""
     if isinstance(value, str):
         number = _parse(value, dimension)
     elif isinstance(value, Real) and not isinstance(value, bool):
-        number = float(value) if abs(value) < 1e308 else math.inf
+        number = float(str(value)) if isinstance(value, int) else float(value)  # a huge int becomes inf
     else:
         raise ValueError(f"expected {_wanted(dimension)}, not {'nothing' if value is None else repr(value)}")
     if not math.isfinite(number):

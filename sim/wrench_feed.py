@@ -20,7 +20,9 @@ class WrenchFeed:
     does not, the whole run is done at its end, in blocks, at a small part of the cost.
     """
 
-    def __init__(self, spec: SensorSpec, model: Robot, recording: Recording, rng: np.random.Generator) -> None:
+    def __init__(
+        self, spec: SensorSpec, model: Robot, recording: Recording, rng: np.random.Generator
+    ) -> None:
         self._recording, self._model, self._period = recording, model, recording.period
         self._sensor = WristSensor(spec, recording.period, recording.reaction, rng)
         self._compensator = Compensator(model)
@@ -53,24 +55,23 @@ class WrenchFeed:
 
     def _fill_row(self, tick: int) -> None:
         log = self._recording
-        # A reading is matched with the joints' motion at the time when it was taken.
-        taken = max(tick - self._sensor.delay_ticks, 0)
-        log.wrench_raw[tick] = raw = self._sensor.read(taken)
-        dq = log.dq[taken]
-        ddq = (dq - log.dq[max(taken - 1, 0)]) / self._period
-        wrench = self._compensator.one(raw - self._zero, log.q[taken], dq, ddq)
+        wrench = self._compensator.one(*self._read(tick, max(tick - self._sensor.delay_ticks, 0)))
         log.wrench[tick] = wrench + self._memory * (log.wrench[tick - 1] - wrench) if self._memory else wrench
 
     def _fill_block(self, rows: slice) -> None:
         log = self._recording
         taken = np.maximum(np.arange(rows.start, rows.stop) - self._sensor.delay_ticks, 0)
-        log.wrench_raw[rows] = raw = self._sensor.read(taken)
-        dq = log.dq[taken]
-        ddq = (dq - log.dq[np.maximum(taken - 1, 0)]) / self._period
-        wrench = self._compensator.many(raw - self._zero, log.q[taken], dq, ddq)
+        wrench = self._compensator.many(*self._read(rows, taken))
         if self._memory:
             wrench = _low_pass(wrench, self._memory, log.wrench[rows.start - 1] if rows.start else wrench[0])
         log.wrench[rows] = wrench
+
+    def _read(self, rows: int | slice, taken: int | Array) -> tuple[Array, Array, Array, Array]:
+        """The unbiased reading, and q, q̇, q̈ by the encoders in the physics step during which it was taken."""
+        log = self._recording
+        log.wrench_raw[rows] = raw = self._sensor.read(taken)
+        dq, before = log.dq[taken], log.dq_before[taken]
+        return raw - self._zero, log.q[taken] - log.step * dq, before, (dq - before) / log.step
 
 
 def _low_pass(signal: Array, memory: float, before: Array) -> Array:

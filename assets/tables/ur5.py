@@ -23,7 +23,10 @@ def _housing(start: _Point, end: _Point, radius: float) -> list[Shape]:
 def urdf() -> str:
     base = Link(
         "base",
-        shapes=[rod((0, 0, 0), (0, 0, 0.012), 0.075, "graphite"), rod((0, 0, 0), (0, 0, 0.024), 0.06, "steel")],
+        shapes=[
+            rod((0, 0, 0), (0, 0, 0.012), 0.075, "graphite"),
+            rod((0, 0, 0), (0, 0, 0.024), 0.06, "steel"),
+        ],
     )
     shoulder = Link(
         "shoulder",

@@ -47,7 +47,9 @@ class _ViaPoints(Reference):
     @model_validator(mode="after")
     def _one_rising_time_a_point(self) -> Self:
         if len(self.times) != len(self.points):
-            raise bad_value("points", f"has {len(self.points)} points for {len(self.times)} times; give one a time")
+            raise bad_value(
+                "points", f"has {len(self.points)} points for {len(self.times)} times; give one a time"
+            )
         if self.times[0] < 0 or (np.diff(self.times) <= 0).any():
             raise bad_value("times", "must start at 0 or later, and rise")
         return self

@@ -47,7 +47,9 @@ def run(
     folder = out or fresh_folder(experiment.scenario.name)
     try:
         with progress_bar(experiment.scenario.name, experiment.ticks) as show:
-            result = run_experiment(experiment, folder, report=not no_report, overwrite=overwrite, on_progress=show)
+            result = run_experiment(
+                experiment, folder, report=not no_report, overwrite=overwrite, on_progress=show
+            )
     except Interrupted as interruption:
         _print_verdict(experiment, interruption.result)
         raise typer.Exit(EXIT_INTERRUPTED) from None

@@ -39,7 +39,9 @@ def draw(panel: Axes, t: Array, values: Array, **style: Any) -> None:
         width = -(-2 * len(t) // _MOST_POINTS)
         stretches = np.pad(values, (0, -len(t) % width), "edge").reshape(-1, width)
         starts = np.arange(0, len(t), width)
-        kept = np.unique([0, len(t) - 1, *(starts + stretches.argmin(axis=1)), *(starts + stretches.argmax(axis=1))])
+        kept = np.unique(
+            [0, len(t) - 1, *(starts + stretches.argmin(axis=1)), *(starts + stretches.argmax(axis=1))]
+        )
         t, values = t[kept], values[kept]
     panel.plot(t, values, **{"linewidth": 1.3, **style})
 

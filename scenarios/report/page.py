@@ -17,7 +17,9 @@ from .tip_path import tip_path_plot
 def write_report(folder: Path, experiment: Experiment, result: Result) -> None:
     plots = []
     if len(result.trace["t"]):
-        plots = [save(figure, folder / "plots" / f"{name}.png") for name, figure in signal_plots(result.trace)]
+        plots = [
+            save(figure, folder / "plots" / f"{name}.png") for name, figure in signal_plots(result.trace)
+        ]
         plots.append(save(tip_path_plot(result.trace), folder / "plots" / "tip_path.png"))
     templates = Environment(loader=FileSystemLoader(Path(__file__).parent), autoescape=True)
     page = templates.get_template("run.html").render(

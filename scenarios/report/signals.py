@@ -18,7 +18,10 @@ def signal_plots(trace: Trace) -> Iterator[tuple[str, Figure]]:
     yield "speed", _joints(trace, "Joint speed", trace["dq"], "rad/s", "m/s", trace["dq_ref"])
     yield "acceleration", _joints(trace, "Joint acceleration", trace["ddq"], "rad/s²", "m/s²")
     yield "torque", _joints(trace, "Drive effort", trace["tau"], "N·m", "N")
-    yield "error", _joints(trace, "Tracking error, reference − actual", trace["q_ref"] - trace["q"], "rad", "m")
+    yield (
+        "error",
+        _joints(trace, "Tracking error, reference − actual", trace["q_ref"] - trace["q"], "rad", "m"),
+    )
     yield "tip_velocity", _tip_velocity(trace)
     yield "wrench", _wrench(trace)
     if "lock_angle" in trace:
@@ -55,7 +58,9 @@ def _tip_velocity(trace: Trace) -> Figure:
 
 
 def _wrench(trace: Trace) -> Figure:
-    figure, panels = time_panels("Outside wrench on the tool, about the TCP, base axes", ["force (N)", "torque (N·m)"])
+    figure, panels = time_panels(
+        "Outside wrench on the tool, about the TCP, base axes", ["force (N)", "torque (N·m)"]
+    )
     for channel, word, style in (("wrench", "felt", {"alpha": 0.35}), ("wrench_true", "true", {})):
         for panel, half in zip(panels, np.split(trace[channel], 2, axis=1)):
             for values, (axis, colour) in zip(half.T, _AXIS_COLOURS.items()):

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Self
 from pydantic import BeforeValidator, model_validator
 
 from ...sim.parameters import Spec, parameter
-from ...sim.units import UNITS, Dimension, quantity
+from ...sim.units import dimension_of, quantity
 
 
 def _as_given(value: Any) -> Any:
@@ -29,7 +29,7 @@ class Expectation(Spec):
 
     def in_units(self, unit: str) -> Self:
         """The same with SI bounds, for a metric measured in `unit`."""
-        dimension: Dimension = next((kind for kind, units in UNITS.items() if unit in units), "number")
+        dimension = dimension_of(unit)
         bounds = {"below": self.below, "above": self.above}
         return self.model_copy(update={k: quantity(v, dimension) for k, v in bounds.items() if v is not None})
 
@@ -45,5 +45,9 @@ class Expectation(Spec):
         )
 
     def __str__(self) -> str:
-        bounds = [f"{word} {float(v):g}" for word, v in (("above", self.above), ("below", self.below)) if v is not None]
+        bounds = [
+            f"{word} {float(v):g}"
+            for word, v in (("above", self.above), ("below", self.below))
+            if v is not None
+        ]
         return " and ".join(bounds if self.equals is None else [*bounds, f"equal to {self.equals}"])

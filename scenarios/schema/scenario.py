@@ -22,7 +22,9 @@ FORMAT = 1
 def whole_periods(seconds: float, period: float, key: str | tuple[str, ...]) -> int:
     ticks = round(seconds / period)
     if abs(seconds / period - ticks) > 1e-6:
-        raise bad_value(key, f"must be a whole number of periods of {period:g} s; try {max(ticks, 1) * period:g}")
+        raise bad_value(
+            key, f"must be a whole number of periods of {period:g} s; try {max(ticks, 1) * period:g}"
+        )
     return ticks
 
 
@@ -41,7 +43,9 @@ class Scenario(Spec):
     reference: Annotated[SerializeAsAny[Reference], one_of(Reference, REFERENCES)] = parameter("hold")
     controller: dict[str, Any] = parameter(doc="its `type`, and that type's parameters")
     sensor: SensorSpec = parameter({})
-    disturbances: list[Annotated[SerializeAsAny[Disturbance], one_of(Disturbance, DISTURBANCES)]] = parameter([])
+    disturbances: list[Annotated[SerializeAsAny[Disturbance], one_of(Disturbance, DISTURBANCES)]] = parameter(
+        []
+    )
     task: Annotated[SerializeAsAny[Task], one_of(Task, TASKS)] = parameter("none")
     expect: dict[str, Expectation] = parameter({}, "bounds on metrics; the run fails if it misses one")
 

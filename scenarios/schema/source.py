@@ -49,7 +49,9 @@ class Source:
         except InputError as error:
             failure = error if isinstance(error, ParameterError) else ParameterError(Problem((), str(error)))
             problems = failure.under(*section).problems
-            raise InputError("\n".join(f"{self._place(problem.key)}: {problem}" for problem in problems)) from None
+            raise InputError(
+                "\n".join(f"{self._place(problem.key)}: {problem}" for problem in problems)
+            ) from None
 
     def _place(self, key: Key) -> str:
         if key and any(key[: len(changed)] == changed[: len(key)] for changed in self.overridden):
@@ -64,13 +66,16 @@ class Source:
             if isinstance(section, list) != isinstance(part, int) or (
                 isinstance(part, int) and part >= len(section)
             ):
-                holds = f"a list of {len(section)}, counted from 0" if isinstance(section, list) else "no list"
-                raise InputError(f"{self.label}: cannot set '{dotted}': '{'.'.join(parts[:depth])}' is {holds}.")
+                holds = (
+                    f"a list of {len(section)}, counted from 0" if isinstance(section, list) else "no list"
+                )
+                raise InputError(
+                    f"{self.label}: cannot set '{dotted}': '{'.'.join(parts[:depth])}' is {holds}."
+                )
             if depth == len(key) - 1:
                 section[part] = value
             else:
-                inner = section[part] if isinstance(section, list) else section.get(part)
-                section[part] = section = _as_section(part, inner)
+                section = _enter(section, part)
         self.overridden.append(key)
 
 
@@ -91,10 +96,17 @@ def _copied(data: Any) -> Any:
     return [_copied(item) for item in data] if isinstance(data, list | tuple) else data
 
 
+def _enter(section: Any, key: str | int) -> Any:
+    section[key] = _as_section(key, section.get(key) if isinstance(section, dict) else section[key])
+    return section[key]
+
+
 def _as_section(key: str | int, value: Any) -> Any:
     """Spells out a short form, so that a key inside it can be set."""
     if isinstance(value, dict | list):
         return value
     if value is None:
         return {}
-    return name_or_urdf(value) if key in ("robot", "tool") else {"mass" if key == "payload" else "type": value}
+    return (
+        name_or_urdf(value) if key in ("robot", "tool") else {"mass" if key == "payload" else "type": value}
+    )

@@ -18,7 +18,9 @@ def parse_yaml(text: str, source: str) -> Any:
         mark = getattr(error, "problem_mark", None)
         problem = getattr(error, "problem", None) or str(error)
         where = f"{source}:{mark.line + 1}" if mark else source
-        raise InputError(f"{where}: this is not valid YAML: {problem}. Check that line and the one before.") from None
+        raise InputError(
+            f"{where}: this is not valid YAML: {problem}. Check that line and the one before."
+        ) from None
 
 
 def line_of(text: str, key: Key) -> int:

@@ -55,4 +55,6 @@ class Lock:
             # loaded shaft would jump. So the stop comes that hair nearer.
             self.body.set_joint_stops(self._shaft, from_stop + _HAIR, TRAVEL - from_stop - _HAIR)
         elif 0 < from_stop < DETENT_WIDTH:
-            self.body.push_joint(self._shaft, towards_stop * DETENT_TORQUE * sin(pi * from_stop / DETENT_WIDTH))
+            self.body.push_joint(
+                self._shaft, towards_stop * DETENT_TORQUE * sin(pi * from_stop / DETENT_WIDTH)
+            )

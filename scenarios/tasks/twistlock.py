@@ -76,7 +76,9 @@ class TwistLockTask(Task):
         heading = self.yaw + self.first_angle
         knob = transform(self.position, (0, 0, heading)) @ (LEVER_RADIUS, 0, KNOB_HEIGHT, 1)
         return {
-            "lever_pose": transform(knob[:3] + self.pose_error.position, (0, 0, heading + self.pose_error.yaw)),
+            "lever_pose": transform(
+                knob[:3] + self.pose_error.position, (0, 0, heading + self.pose_error.yaw)
+            ),
             "lever_radius": LEVER_RADIUS,
             "turn": self.last_angle - self.first_angle,
             "force_limit": self.force_limit,
@@ -102,7 +104,11 @@ class TwistLockTask(Task):
         if turned:
             outcome = self._success if gentle else "too_much_force"
         else:
-            outcome = claim if claim in ("jammed", "not_found", "lost", "timeout", "too_much_force") else "not_turned"
+            outcome = (
+                claim
+                if claim in ("jammed", "not_found", "lost", "timeout", "too_much_force")
+                else "not_turned"
+            )
         metrics = {
             "lock_angle": angle,
             "lock_angle_error": error,

@@ -23,7 +23,9 @@ class Motion(NamedTuple):
 class Chain:
     """A serial chain as links[0] Z(q₁) links[1] … Z(qₙ) links[n], where Z turns about or slides along z."""
 
-    def __init__(self, placements: Sequence[Array], axes: Array, prismatic: Sequence[bool], tip: Array) -> None:
+    def __init__(
+        self, placements: Sequence[Array], axes: Array, prismatic: Sequence[bool], tip: Array
+    ) -> None:
         """Each joint's pose in the one before and its axis in its own frame; the tip's pose in the last."""
         turns = [np.eye(4), *map(z_along, axes), np.eye(4)]
         self.links = [turns[i].T @ pose @ turns[i + 1] for i, pose in enumerate([*placements, tip])]
@@ -78,5 +80,7 @@ class Chain:
         loaded = wrenches.any(axis=1)
         for joint, unit in enumerate(np.eye(q.shape[1]) if loaded.any() else ()):
             motion = self.motion(q[loaded], np.tile(unit, (loaded.sum(), 1)))
-            efforts[loaded, joint] = (np.vstack([motion.velocity, motion.spin]) * wrenches[loaded].T).sum(axis=0)
+            efforts[loaded, joint] = (np.vstack([motion.velocity, motion.spin]) * wrenches[loaded].T).sum(
+                axis=0
+            )
         return efforts

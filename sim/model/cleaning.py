@@ -29,7 +29,9 @@ def only_leaf(document: Document) -> str:
     parents = {parent_of(joint) for joint in document.joints}
     leaves = [name for name in document.links if name not in parents]
     if len(leaves) != 1:
-        raise bad_value("tip", f"{document.source} has several ends; name one as the tip: {', '.join(leaves)}")
+        raise bad_value(
+            "tip", f"{document.source} has several ends; name one as the tip: {', '.join(leaves)}"
+        )
     return leaves[0]
 
 
@@ -53,12 +55,16 @@ def clean(document: Document, tip: str) -> list[JointData]:
 def _take_joint_data(document: Document, joint: ET.Element) -> JointData:
     name, kind = joint.get("name", ""), joint.get("type")
     if kind not in ("revolute", "continuous", "prismatic"):
-        raise InputError(f"{document.source}: joint '{name}' is {kind}; use revolute, continuous or prismatic.")
+        raise InputError(
+            f"{document.source}: joint '{name}' is {kind}; use revolute, continuous or prismatic."
+        )
 
     def number(tag: str, key: str) -> float:
         return float(attribute(joint, tag, key, "0"))
 
-    lower, upper = (-inf, inf) if kind == "continuous" else (number("limit", "lower"), number("limit", "upper"))
+    lower, upper = (
+        (-inf, inf) if kind == "continuous" else (number("limit", "lower"), number("limit", "upper"))
+    )
     effort, speed = number("limit", "effort") or inf, number("limit", "velocity") or inf
     friction = number("dynamics", "damping"), number("dynamics", "friction")
     if kind == "continuous":

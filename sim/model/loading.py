@@ -36,7 +36,9 @@ def build_robot(spec: RobotSpec) -> Robot:
     tip = spec.tip or own.get("tip") or only_leaf(document)
     joints = clean(document, tip)
     if not joints:
-        raise bad_value("tip", f"{path}: no joint moves between the root link and '{tip}'; choose another tip")
+        raise bad_value(
+            "tip", f"{path}: no joint moves between the root link and '{tip}'; choose another tip"
+        )
     names, prismatic, lower, upper, effort, speed, viscous, coulomb = zip(*joints)
 
     def per_joint(key: str, fallback: Any) -> Array:

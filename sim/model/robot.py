@@ -75,18 +75,24 @@ class Robot:
         """J, (6, n): twist = J q̇, along the axes of `frame`."""
         if frame not in _FRAMES:
             raise InputError(unknown("frame", frame, _FRAMES))
-        columns = pin.computeFrameJacobian(self._model, self._data, self._joints(q), self._tcp_frame, _FRAMES[frame])
+        columns = pin.computeFrameJacobian(
+            self._model, self._data, self._joints(q), self._tcp_frame, _FRAMES[frame]
+        )
         return columns.reshape(6, -1)
 
     def tip_velocity(self, q: ArrayLike, dq: ArrayLike, frame: Literal["base", "tool"] = "base") -> Array:
         """The twist J q̇, (6,)."""
         return self.jacobian(q, frame) @ self._joints(dq)
 
-    def joint_velocity(self, q: ArrayLike, twist: ArrayLike, frame: Literal["base", "tool"] = "base") -> Array:
+    def joint_velocity(
+        self, q: ArrayLike, twist: ArrayLike, frame: Literal["base", "tool"] = "base"
+    ) -> Array:
         """q̇ = J⁺ twist: the least-squares fit to a (6,) twist, or to a (3,) linear velocity alone."""
         twist = np.asarray(twist, float)
         if twist.shape not in ((3,), (6,)):
-            raise InputError(f"a twist has 6 values, or 3 for a linear velocity; this has shape {twist.shape}")
+            raise InputError(
+                f"a twist has 6 values, or 3 for a linear velocity; this has shape {twist.shape}"
+            )
         return np.linalg.lstsq(self.jacobian(q, frame)[: len(twist)], twist, rcond=1e-10)[0]
 
     def mass_matrix(self, q: ArrayLike) -> Array:

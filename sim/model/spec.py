@@ -70,7 +70,9 @@ class Payload(Spec):
     @model_validator(mode="after")
     def _possible(self) -> Self:
         if 2 * self.inertia.max() > self.inertia.sum() * (1 + 1e-9):
-            raise bad_value("inertia", "no body has these moments: each must be at most the sum of the others")
+            raise bad_value(
+                "inertia", "no body has these moments: each must be at most the sum of the others"
+            )
         return self
 
 

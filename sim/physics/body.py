@@ -24,7 +24,12 @@ class Body:
     def set_joint_friction(self, joint: int, effort: float) -> None:
         """Coulomb friction with true stiction: a motor that holds zero speed with at most `effort`."""
         bullet.setJointMotorControl2(
-            self.handle, joint, bullet.VELOCITY_CONTROL, targetVelocity=0, force=effort, physicsClientId=self.client
+            self.handle,
+            joint,
+            bullet.VELOCITY_CONTROL,
+            targetVelocity=0,
+            force=effort,
+            physicsClientId=self.client,
         )
 
     def set_joint_stops(self, joint: int, lower: float, upper: float) -> None:
@@ -32,13 +37,17 @@ class Body:
             self.handle, joint, jointLowerLimit=lower, jointUpperLimit=upper, physicsClientId=self.client
         )
 
-    def set_surface(self, link: int, friction: float, stiffness: float | None = None, damping: float = 0) -> None:
+    def set_surface(
+        self, link: int, friction: float, stiffness: float | None = None, damping: float = 0
+    ) -> None:
         """How a link meets the arm: its friction coefficient, and N/m and N·s/m at each contact point.
 
         PyBullet multiplies two surfaces' coefficients, so the arm's are 1. No stiffness means rigid.
         """
         spring = {} if stiffness is None else {"contactStiffness": stiffness, "contactDamping": damping}
-        bullet.changeDynamics(self.handle, link, lateralFriction=friction, physicsClientId=self.client, **spring)
+        bullet.changeDynamics(
+            self.handle, link, lateralFriction=friction, physicsClientId=self.client, **spring
+        )
 
     def ignore(self, other: "Body") -> None:
         """Switches off all collisions between two bodies."""
@@ -59,7 +68,12 @@ class Body:
             self.handle, joint, bullet.TORQUE_CONTROL, force=effort, physicsClientId=self.client
         )
 
-    def push(self, link: int, point: Sequence[float], force: Sequence[float], torque: Sequence[float]) -> None:
+    def push(
+        self, link: int, point: Sequence[float], force: Sequence[float], torque: Sequence[float]
+    ) -> None:
         """Applies a force at `point`, and a torque, during the next step. All in the world's frame."""
+        if link != ROOT:
+            # PyBullet would take the lever arm from where the link was a step ago.
+            bullet.getLinkState(self.handle, link, 0, 1, self.client)
         bullet.applyExternalForce(self.handle, link, force, point, bullet.WORLD_FRAME, self.client)
         bullet.applyExternalTorque(self.handle, link, torque, bullet.WORLD_FRAME, self.client)

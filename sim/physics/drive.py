@@ -9,7 +9,7 @@ from ..errors import RunError
 from ..model import Robot
 
 # A command that slams from limit to limit this many steps running is an unstable loop that the limit hides.
-_CHATTER_STEPS = 40
+_CHATTER_STEPS = 12
 
 
 class TorqueDrive:
@@ -36,7 +36,9 @@ class TorqueDrive:
             return command
         names = self._robot.joint_names
         for joint in np.flatnonzero(~np.isfinite(command)):
-            raise RunError("controller_error", f"the controller returned {command[joint]} for joint '{names[joint]}'")
+            raise RunError(
+                "controller_error", f"the controller returned {command[joint]} for joint '{names[joint]}'"
+            )
         effort = np.clip(command, -self._robot.max_effort, self._robot.max_effort)
         side = np.sign(command - effort)
         self._reversals = (self._reversals + 1) * (side * self._last_side < 0) * self._was_clipped

@@ -30,7 +30,9 @@ class Plant:
     push       their wrench about the TCP in base axes; None if there was none
     """
 
-    def __init__(self, world: World, robot: Robot, start: Array, disturbances: Sequence[Disturbance] = ()) -> None:
+    def __init__(
+        self, world: World, robot: Robot, start: Array, disturbances: Sequence[Disturbance] = ()
+    ) -> None:
         self.world, self.robot, self.disturbances = world, robot, disturbances
         self.body = world.load(robot.urdf)
         self._client, self._handle, self._dof = world.client, self.body.handle, robot.dof
@@ -70,7 +72,7 @@ class Plant:
         if not hypot(*dq) < _RUNAWAY_SPEED:
             self._check_speeds(dq)
         state = np.array(q + dq)
-        state.setflags(False)
+        state.setflags(write=False)
         self.q, self.dq, self.reaction = state[: self._dof], state[self._dof + 1 : -1], reactions[-1]
 
     def contact_wrench(self) -> list[float] | None:
@@ -120,5 +122,9 @@ class Plant:
                 )
 
 
-_set_efforts, _step, _read_joints = bullet.setJointMotorControlArray, bullet.stepSimulation, bullet.getJointStates
+_set_efforts, _step, _read_joints = (
+    bullet.setJointMotorControlArray,
+    bullet.stepSimulation,
+    bullet.getJointStates,
+)
 _TORQUE_CONTROL = bullet.TORQUE_CONTROL
