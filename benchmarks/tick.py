@@ -23,19 +23,18 @@ def armrig_seconds(experiment):
 
 
 def bare_seconds(experiment, trace):
-    """Seconds a tick for reading the joints and the sensor, setting torques and stepping.
+    """Seconds a tick for reading the joints, setting torques and stepping.
 
     The torques hold the arm still at its start, so the bare loop computes nothing and meets no contact.
     """
     with experiment.new_world() as world:
         body = experiment.new_loop(world).plant.body
         joints = [body.joints[name] for name in experiment.robot.joint_names]
-        watched = [*joints, body.joints["armrig_sensor"]]
         torques = experiment.robot.gravity(experiment.start).tolist()
         arm, client, ticks = body.handle, world.client, len(trace["t"])
         began = perf_counter()
         for _ in range(ticks * experiment.substeps):
-            states = pybullet.getJointStates(arm, watched, client)
+            states = pybullet.getJointStates(arm, joints, client)
             _q, _dq = [state[0] for state in states], [state[1] for state in states]
             pybullet.setJointMotorControlArray(
                 arm, joints, pybullet.TORQUE_CONTROL, forces=torques, physicsClientId=client

@@ -49,11 +49,13 @@ def build_trace(loop: Loop, **meta: Any) -> Trace:
         if rows.start and tcp_pose[rows.start - 1, 3:] @ tcp_pose[rows.start, 3:] < 0:
             tcp_pose[rows, 3:] *= -1
         tcp_twist[rows, :3], tcp_twist[rows, 3:] = motion.velocity.T, motion.spin.T
+        # The wrenches acted during the step that ended at this row.
+        tcp = motion.position - log.step * motion.velocity
+        for wrench in (log.outside[rows], log.contact[rows]):
+            if wrench.any():
+                wrench[:, 3:] -= np.transpose(cross(tcp, wrench[:, :3].T))
         if loop.scene.solid:
-            contact = log.contact[rows]
-            contact[:, 3:] -= np.transpose(cross(motion.position, contact[:, :3].T))
-            log.push[rows] += contact
-            log.load[rows] += robot._chain.joint_efforts(log.q[rows], contact)
+            log.load[rows] += robot._chain.joint_efforts(log.q[rows], log.contact[rows])
 
     arrays = {"t": t, "ddq": ddq, "tcp_pose": tcp_pose, "tcp_twist": tcp_twist}
     arrays |= {"q": log.q, "dq": log.dq, "tau": log.tau, "tau_ext": log.load, "q_ref": log.q_ref}
@@ -61,7 +63,7 @@ def build_trace(loop: Loop, **meta: Any) -> Trace:
         "dq_ref": log.dq_ref,
         "wrench_raw": log.wrench_raw,
         "wrench": log.wrench,
-        "wrench_true": log.push,
+        "wrench_true": log.outside,
     }
     arrays |= log.scene
     if log.phase_changes:

@@ -63,13 +63,13 @@ class Loop:
         self.period, self.substeps = period, round(period / plant.world.step)
         self.tick = 0
         self.recording = log = Recording(plant.robot.dof, period, self.substeps, ticks)
-        self.feed = WrenchFeed(sensor, model, log, rng)
+        self.feed = WrenchFeed(sensor, plant.robot, model, log, rng)
         self._drive = TorqueDrive(plant.robot)
         self._feeling = _Feeling(self.feed, log)
         self.state = State(plant.q, plant.dq, plant.world.step, period, self._feeling)
         self._targets = _targets(reference, log.capacity, self.substeps, period)
         self._phase = ""
-        log.q[0], log.dq[0], log.reaction[0] = plant.q, plant.dq, plant.reaction
+        log.q[0], log.dq[0] = plant.q, plant.dq
         for name, value in scene.observe().items():
             log.scene[name] = np.zeros((log.capacity, *np.shape(value)))
             log.scene[name][0] = value
@@ -124,14 +124,14 @@ class Loop:
                         log.load[tick] = plant.load
 
             row = tick + 1
-            log.q[row], log.dq[row], log.reaction[row] = plant.q, plant.dq, plant.reaction
+            log.q[row], log.dq[row] = plant.q, plant.dq
             if solid:
                 if contact:
-                    log.contact[row] = contact
+                    log.contact[row] = log.outside[row] = contact
                 for name, value in scene.observe().items():
                     log.scene[name][row] = value
             if disturbed and plant.push is not None:
-                log.push[row] = plant.push
+                log.outside[row] += plant.push
             if drive.clipped:
                 log.clipped[tick], drive.clipped = True, False
             if controller.phase != self._phase:

@@ -32,8 +32,8 @@ class Recording:
         # What an outer loop asked for instead of the reference, in the rows marked `steered`.
         self.q_ref, self.dq_ref = np.zeros((rows, dof)), np.zeros((rows, dof))
         self.steered, self.clipped = np.zeros(rows, bool), np.zeros(rows, bool)
-        # `contact` is about the world's origin, `push` about the TCP.
-        self.reaction, self.contact, self.push = (np.zeros((rows, 6)) for _ in range(3))
+        # Wrenches on the tool about the world's origin: from contacts, and those with the disturbances added.
+        self.contact, self.outside = np.zeros((rows, 6)), np.zeros((rows, 6))
         self.wrench_raw, self.wrench = np.zeros((rows, 6)), np.zeros((rows, 6))
         self.phase_changes: list[tuple[int, str]] = []
         self.scene: dict[str, Array] = {}

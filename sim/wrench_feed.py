@@ -5,8 +5,9 @@ from math import exp, pi
 import numpy as np
 
 from ..assets.frames import Array
-from .compensation import Compensator
 from .model import Robot
+from .model.tool_dynamics import ToolDynamics
+from .model.vectors import components, cross, subtract, times
 from .physics.sensor import SensorSpec, WristSensor
 from .recording import Recording, blocks
 
@@ -21,11 +22,11 @@ class WrenchFeed:
     """
 
     def __init__(
-        self, spec: SensorSpec, model: Robot, recording: Recording, rng: np.random.Generator
+        self, spec: SensorSpec, robot: Robot, model: Robot, recording: Recording, rng: np.random.Generator
     ) -> None:
         self._recording, self._model, self._period = recording, model, recording.period
-        self._sensor = WristSensor(spec, recording.period, recording.reaction, rng)
-        self._compensator = Compensator(model)
+        self._sensor, self._delay = WristSensor(spec, robot, rng), round(spec.delay / recording.period)
+        self._tool, self._tcp = ToolDynamics(model, model._tool.inertia), model._tool.tcp[:3, 3].tolist()
         self._memory = exp(-2 * pi * spec.cutoff * recording.period) if spec.cutoff else 0.0
         self._zero = np.zeros(6)
         self._tared_at = self._done = 0
@@ -55,23 +56,30 @@ class WrenchFeed:
 
     def _fill_row(self, tick: int) -> None:
         log = self._recording
-        wrench = self._compensator.one(*self._read(tick, max(tick - self._sensor.delay_ticks, 0)))
+        wrench = self._compensated(tick, max(tick - self._delay, 0))
         log.wrench[tick] = wrench + self._memory * (log.wrench[tick - 1] - wrench) if self._memory else wrench
 
     def _fill_block(self, rows: slice) -> None:
         log = self._recording
-        taken = np.maximum(np.arange(rows.start, rows.stop) - self._sensor.delay_ticks, 0)
-        wrench = self._compensator.many(*self._read(rows, taken))
+        taken = np.maximum(np.arange(rows.start, rows.stop) - self._delay, 0)
+        wrench = self._compensated(rows, taken)
         if self._memory:
             wrench = _low_pass(wrench, self._memory, log.wrench[rows.start - 1] if rows.start else wrench[0])
         log.wrench[rows] = wrench
 
-    def _read(self, rows: int | slice, taken: int | Array) -> tuple[Array, Array, Array, Array]:
-        """The unbiased reading, and q, q̇, q̈ by the encoders in the physics step during which it was taken."""
+    def _compensated(self, rows: int | slice, taken: int | Array) -> Array:
+        """Logs the readings that arrive in `rows`, and takes the believed tool's own wrench out of them.
+
+        Each is matched with the joints' motion in the physics step during which it was `taken`.
+        """
         log = self._recording
-        log.wrench_raw[rows] = raw = self._sensor.read(taken)
         dq, before = log.dq[taken], log.dq_before[taken]
-        return raw - self._zero, log.q[taken] - log.step * dq, before, (dq - before) / log.step
+        motion = log.q[taken] - log.step * dq, before, (dq - before) / log.step
+        log.wrench_raw[rows] = raw = self._sensor.read(log.outside[taken], *motion)
+        _, rotation, own_wrench = self._tool.at(*motion)
+        wrench = components(raw - self._zero - own_wrench)
+        force, torque = wrench[:3], subtract(wrench[3:], cross(self._tcp, wrench[:3]))
+        return np.array(times(rotation, force) + times(rotation, torque)).T
 
 
 def _low_pass(signal: Array, memory: float, before: Array) -> Array:

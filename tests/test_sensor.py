@@ -7,6 +7,8 @@ from scipy.spatial.transform import Rotation
 
 from armrig.controllers.inverse_dynamics import InverseDynamics
 from armrig.scenarios import run
+from armrig.scenarios.experiment import Experiment
+from armrig.sim.physics.engine import bullet
 
 MASS, COM, INERTIA = 0.8, np.array([0.002, -0.001, 0.045]), np.diag([0.0016, 0.0016, 0.0005])
 TCP = np.array([0, 0, 0.12])
@@ -47,6 +49,22 @@ def test_the_reading_matches_newton_euler(scenario, overrides, least_load):
     for gap in (trace["wrench_raw"][1:] - newton_euler(trace), trace["wrench"] - trace["wrench_true"]):
         assert np.abs(gap[:, :3]).max() < 0.2
         assert np.abs(gap[:, 3:]).max() < 0.03
+
+
+def test_the_reading_matches_pybullets_own_joint_reaction_in_contact():
+    experiment = Experiment("twistlock-open", PERFECT)
+    with experiment.new_world() as world:
+        loop, reactions = experiment.new_loop(world), []
+        joint = loop.plant.body.handle, loop.plant.body.joints["armrig_sensor"]
+        mode = bullet.JOINT_FEEDBACK_IN_JOINT_FRAME
+        bullet.setPhysicsEngineParameter(jointFeedbackMode=mode, physicsClientId=world.client)
+        bullet.enableJointForceTorqueSensor(*joint, True, world.client)
+        for _ in range(1000):
+            loop.advance(1)
+            reactions.append(bullet.getJointState(*joint, world.client)[2])
+    readings = loop.recording.wrench_raw[1:1000]
+    assert np.abs(readings).max() > 30
+    assert (np.abs(readings + reactions[:-1]).max(axis=0) < [0.2] * 3 + [0.03] * 3).all()
 
 
 def test_the_first_row_holds_the_tools_weight():

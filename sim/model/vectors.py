@@ -16,19 +16,22 @@ def cross(a: Vector, b: Vector) -> Vector:
     return ay * bz - az * by, az * bx - ax * bz, ax * by - ay * bx
 
 
-def add(a: Vector, b: Vector) -> Vector:
-    return a[0] + b[0], a[1] + b[1], a[2] + b[2]
-
-
 def subtract(a: Vector, b: Vector) -> Vector:
     return a[0] - b[0], a[1] - b[1], a[2] - b[2]
-
-
-def scale(factor: Any, vector: Vector) -> Vector:
-    return factor * vector[0], factor * vector[1], factor * vector[2]
 
 
 def times(matrix: Matrix, vector: Vector) -> Vector:
     (a, b, c), (d, e, f), (g, h, i) = matrix
     x, y, z = vector
     return a * x + b * y + c * z, d * x + e * y + f * z, g * x + h * y + i * z
+
+
+def transposed_times(matrix: Matrix, vector: Vector) -> Vector:
+    (a, b, c), (d, e, f), (g, h, i) = matrix
+    x, y, z = vector
+    return a * x + d * y + g * z, b * x + e * y + h * z, c * x + f * y + i * z
+
+
+def components(rows: Any) -> Any:
+    """An array of one row, (k,), as k floats; one of many rows, (N, k), as k columns."""
+    return rows.tolist() if rows.ndim == 1 else rows.T

@@ -9,7 +9,6 @@ from ...assets.frames import Array
 from ..errors import RunError
 from ..model import Robot
 from ..model.assembly import SENSOR_JOINT
-from ..model.robot import GRAVITY
 from ..model.vectors import cross
 from .body import ROOT
 from .disturbances import Disturbance, JointLoad, ToolLoad
@@ -25,9 +24,8 @@ class Plant:
     """The true arm. After each step:
 
     q, dq      the joints' state; fresh read-only arrays
-    reaction   the wrench that the flange exerted on the tool during that step, in the sensor's frame
     load       the disturbances' joint efforts during that step, Jᵀw included; None if there were none
-    push       their wrench about the TCP in base axes; None if there was none
+    push       their wrench on the tool, about the world's origin; None if there was none
     """
 
     def __init__(
@@ -38,10 +36,8 @@ class Plant:
         self._client, self._handle, self._dof = world.client, self.body.handle, robot.dof
         self._joints = [self.body.joints[name] for name in robot.joint_names]
         self._tool = self.body.joints[SENSOR_JOINT]
-        self._watched = [*self._joints, self._tool]
         for link in (ROOT, *self.body.links.values()):
             self.body.set_surface(link, friction=1)
-        bullet.enableJointForceTorqueSensor(self._handle, self._tool, True, self._client)
         self._transmission = Transmission(robot, world.step)
         self.reset(start)
 
@@ -54,10 +50,6 @@ class Plant:
         self.q.flags.writeable = self.dq.flags.writeable = False
         self.load: Array | None = None
         self.push: Array | None = None
-        # PyBullet has no reading before its first step; the flange then carries just the tool's weight.
-        tool = self.robot._tool.inertia
-        support = tool.mass * GRAVITY * self.robot._sensor_chain.poses(self.q[None])[0, 2, :3]
-        self.reaction: Sequence[float] = (*support, *cross(tool.lever, support))
 
     def step(self, effort: Array, t: float) -> None:
         """Advances one physics step from time t under the drives' efforts, (n,)."""
@@ -68,12 +60,12 @@ class Plant:
         client, handle = self._client, self._handle
         _set_efforts(handle, self._joints, _TORQUE_CONTROL, forces=efforts, physicsClientId=client)
         _step(client)
-        q, dq, reactions, _ = zip(*_read_joints(handle, self._watched, client))
+        q, dq, _, _ = zip(*_read_joints(handle, self._joints, client))
         if not hypot(*dq) < _RUNAWAY_SPEED:
             self._check_speeds(dq)
         state = np.array(q + dq)
         state.setflags(write=False)
-        self.q, self.dq, self.reaction = state[: self._dof], state[self._dof + 1 : -1], reactions[-1]
+        self.q, self.dq = state[: self._dof], state[self._dof :]
 
     def contact_wrench(self) -> list[float] | None:
         """What other bodies exerted on the tool in the last step, about the world's origin; None if nothing."""
@@ -109,6 +101,7 @@ class Plant:
             return effort, None
         self.body.push(self._tool, pose[:3, 3].tolist(), self.push[:3].tolist(), self.push[3:].tolist())
         pushed = self.push @ self.robot.jacobian(self.q)
+        self.push[3:] += cross(pose[:3, 3], self.push[:3])
         self.load = pushed if self.load is None else self.load + pushed
         return effort, pushed
 

@@ -1,8 +1,11 @@
-"""The wrist force/torque sensor's imperfections."""
+"""The wrist force/torque sensor."""
 
 import numpy as np
 
 from ...assets.frames import Array
+from ..model import Robot
+from ..model.tool_dynamics import ToolDynamics
+from ..model.vectors import components, cross, subtract, transposed_times
 from ..parameters import Force, Frequency, Seconds, Spec, Torque, Wrench, parameter
 
 
@@ -19,23 +22,26 @@ class SensorSpec(Spec):
 
 
 class WristSensor:
-    """reading[k] = clip(−reaction[k − delay] + bias + noise[k], ±range), in the sensor's frame.
+    """reading = clip(outside wrench + the tool's own + bias + noise, ±range), in the sensor's frame.
 
-    PyBullet reports what the flange exerts on the tool; a sensor reads the opposite.
+    The load comes from PyBullet's contact points and joint motion. Its own joint reaction is not used: it
+    counts the velocity terms twice, which is 0.4 N on a 0.8 kg tool in a fast move, at any step size.
     """
 
-    def __init__(self, spec: SensorSpec, period: float, reactions: Array, rng: np.random.Generator) -> None:
-        """`reactions` is (rows, 6), and is filled as the run goes on."""
-        self.delay_ticks = round(spec.delay / period)
-        self._reactions, self._bias, self._rng = reactions, spec.bias, rng
+    def __init__(self, spec: SensorSpec, robot: Robot, rng: np.random.Generator) -> None:
+        self._tool, self._bias, self._rng = ToolDynamics(robot, robot._tool.inertia), spec.bias, rng
         self._noise = np.repeat([spec.force_noise, spec.torque_noise], 3)
         self._noisy = self._noise.any()
         self._high = np.repeat([spec.force_range or np.inf, spec.torque_range or np.inf], 3)
         self._low = -self._high
 
-    def read(self, rows: int | Array) -> Array:
-        """The reading, (6,) or (N, 6), made of these rows of the reactions. Each call draws new noise."""
-        reading = self._bias - self._reactions[rows]
+    def read(self, outside: Array, q: Array, dq: Array, ddq: Array) -> Array:
+        """One reading, (6,), or many, (N, 6). `outside` is about the world's origin. Each call draws new noise."""
+        position, rotation, own_wrench = self._tool.at(q, dq, ddq)
+        wrench = components(outside)
+        force, torque = wrench[:3], subtract(wrench[3:], cross(position, wrench[:3]))
+        reading = np.array(transposed_times(rotation, force) + transposed_times(rotation, torque)).T
+        reading += own_wrench + self._bias
         if self._noisy:
             reading += self._noise * self._rng.standard_normal(reading.shape)
         return np.minimum(np.maximum(reading, self._low), self._high)

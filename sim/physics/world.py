@@ -38,8 +38,6 @@ class World:
             # By default a body's joint friction and stops can be solved apart from its contacts with another
             # body, so that a 1 N touch turns a shaft that takes 13 N, and goes on through its stop.
             minimumSolverIslandSize=1024,
-            # The default reports a joint's reaction torque about the child's centre of mass.
-            jointFeedbackMode=bullet.JOINT_FEEDBACK_IN_JOINT_FRAME,
             enableFileCaching=0,
             physicsClientId=self.client,
         )
