@@ -22,6 +22,9 @@ BUILT_IN = {
     "pd": ".pd:PD",
     "position": ".position:PositionLoop",
     "twistlock": ".twistlock.controller:TwistLock",
+    "twistlock_admittance": ".twistlock.baselines:FixedAdmittance",
+    "twistlock_impedance": ".twistlock.baselines:TorqueImpedance",
+    "twistlock_position": ".twistlock.baselines:StiffPosition",
 }
 
 

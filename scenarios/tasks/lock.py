@@ -1,5 +1,6 @@
 """A twist-lock in a world: its shaft's friction, detents and rust."""
 
+from collections.abc import Mapping
 from math import inf, pi, radians, sin
 
 from ...assets import urdf_path
@@ -30,12 +31,13 @@ class Lock:
         friction: float,
         rust: tuple[float, float] = (inf, inf),
         rust_torque: float = 0.0,
+        surface: Mapping[str, float] = SURFACE,
     ) -> None:
         self.body = world.load(urdf_path("fixtures", "twistlock"), pose)
         self._shaft = self.body.joints["shaft_joint"]
         self._friction, self._rust, self._rust_torque = friction, rust, rust_torque
         for link in (ROOT, *self.body.links.values()):
-            self.body.set_surface(link, **SURFACE)
+            self.body.set_surface(link, **surface)
         self.body.place_joint(self._shaft, angle)
         self._holding: float | None = None
 

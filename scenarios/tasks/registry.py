@@ -1,9 +1,11 @@
 """The tasks that a scenario can name."""
 
+from .pull_test import PullTest
 from .task import Task
 from .twistlock import TwistLockTask
 
 TASKS: dict[str, type[Task]] = {
     "none": Task,
+    "pull_test": PullTest,
     "twistlock": TwistLockTask,
 }

@@ -62,6 +62,14 @@ class Body:
     def joint_position(self, joint: int) -> float:
         return bullet.getJointState(self.handle, joint, self.client)[0]
 
+    def position(self) -> Sequence[float]:
+        """Of the root link's centre of mass."""
+        return bullet.getBasePositionAndOrientation(self.handle, self.client)[0]
+
+    def velocity(self) -> Sequence[float]:
+        """Of the root link's centre of mass."""
+        return bullet.getBaseVelocity(self.handle, self.client)[0]
+
     def push_joint(self, joint: int, effort: float) -> None:
         """Applies a torque or force to a joint during the next step."""
         bullet.setJointMotorControl2(
