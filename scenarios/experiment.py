@@ -18,7 +18,9 @@ from ..sim.physics.world import World
 from ..sim.stability import stable_substeps
 from .metrics import METRIC_UNITS
 from .schema.scenario import FORMAT, Scenario
+from .schema.sensor import read_sensor
 from .schema.source import ScenarioLike, Source
+from .tasks.task import Setup
 
 _SETTLING_SECONDS = 1.0
 _POSES_PROBED = 5
@@ -56,6 +58,10 @@ class Experiment:
         self.start = next(q for q in (given.start, first_point, self.robot.home) if q is not None)
         with source.locating("reference"):
             self.reference = given.reference.plan(self.model, self.start)
+        with source.locating("task"):
+            task = given.task.within(
+                Setup(self.robot, self.model, self.reference, given.sensor, given.period)
+            )
         self.ticks = (
             ceil((given.duration or self.reference.end + _SETTLING_SECONDS) / given.period - 1e-6) or 1
         )
@@ -68,6 +74,7 @@ class Experiment:
                 "substeps": self.substeps,
                 "start": self.start,
                 "controller": controller,
+                "task": task,
                 "expect": self._read_expectations(given, source),
             }
         )
@@ -106,8 +113,10 @@ class Experiment:
         with source.locating("robot"):
             spec = parse(RobotSpec, source.data["robot"], folder=source.folder_for("robot", "urdf"))
             self.robot = build_robot(spec)
+        sensor = read_sensor(source)
         with source.locating():
-            return parse(Scenario, {**source.data, "robot": spec}, robot=self.robot, folder=source.folder)
+            data = {**source.data, "robot": spec, "sensor": sensor}
+            return parse(Scenario, data, robot=self.robot, folder=source.folder)
 
     def _read_controller(self, section: Mapping[str, Any], source: Source) -> dict[str, Any]:
         try:

@@ -10,8 +10,9 @@ from ..sim.files import write_text
 from .experiment import Experiment
 from .result import Result
 from .schema.yaml_io import yaml_text
+from .tasks.calibration import FILE as CALIBRATION_FILE
 
-_RUN_FILES = ("scenario.yaml", "trace.npz", "metrics.json", "report.html")
+_RUN_FILES = ("scenario.yaml", "trace.npz", "metrics.json", "report.html", CALIBRATION_FILE)
 
 
 def fresh_folder(name: str) -> Path:
@@ -36,11 +37,14 @@ def claim_folder(folder: Path, overwrite: bool) -> None:
 def save_run(folder: Path, experiment: Experiment, result: Result, report: bool) -> None:
     # An earlier run's page and plots must not stand beside this run's data.
     if (folder / "trace.npz").exists():
-        for stale in (folder / "report.html", *folder.glob("plots/*.png")):
+        made = [folder / name for name in ("report.html", *experiment.scenario.task.files)]
+        for stale in (*made, *folder.glob("plots/*.png")):
             stale.unlink(missing_ok=True)
     result.trace.save(folder / "trace.npz")
     write_text(folder / "scenario.yaml", yaml_text(experiment.scenario.model_dump(mode="json")))
     write_text(folder / "metrics.json", json.dumps(result.metrics, indent=2) + "\n")
+    for name, text in result.files.items():
+        write_text(folder / name, text)
     if report:
         from .report.page import write_report  # Matplotlib takes longer to import than most runs take
 

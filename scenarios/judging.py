@@ -16,7 +16,7 @@ def judge(experiment: Experiment, loop: Loop, failure: RunError | None = None) -
     metrics: Metrics = dict.fromkeys(experiment.metric_units)
     clipped = int(log.clipped.sum())
     metrics |= {"message": "", "duration": 0.0, "substeps": loop.substeps, "clipped_ticks": clipped}
-    notes = list(experiment.notes)
+    notes, files = list(experiment.notes), {}
 
     if loop.tick:
         metrics |= signal_metrics(trace, experiment.robot)
@@ -25,6 +25,7 @@ def judge(experiment: Experiment, loop: Loop, failure: RunError | None = None) -
         verdict = scenario.task.judge(trace, peak_force, None if claim is None else str(claim))
         metrics |= {"success": verdict.success, "outcome": verdict.outcome, **verdict.metrics}
         metrics |= {"duration": float(trace["t"][-1]), "peak_force": peak_force}
+        files = dict(verdict.files)
         notes += limit_notes(trace, experiment.robot, clipped)
 
     if failure:
@@ -36,8 +37,12 @@ def judge(experiment: Experiment, loop: Loop, failure: RunError | None = None) -
     elif missed := [name for name, bound in scenario.expect.items() if not bound.met_by(metrics[name])]:
         causes = [f"{name} is {shown(metrics[name])}, not {scenario.expect[name]}" for name in missed]
         outcome = "expectation_missed" if metrics["success"] else metrics["outcome"]
-        metrics |= {"success": False, "outcome": outcome, "message": "; ".join(causes)}
-    return Result(trace, metrics, tuple(notes))
+        metrics |= {
+            "success": False,
+            "outcome": outcome,
+            "message": "; ".join(filter(None, [metrics["message"], *causes])),
+        }
+    return Result(trace, metrics, tuple(notes), files=files)
 
 
 def shown(value: object) -> str:

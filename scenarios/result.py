@@ -1,6 +1,7 @@
 """What a run gives back."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from ..sim.trace import Trace
@@ -9,12 +10,16 @@ from .tasks.task import Metrics
 
 @dataclass(frozen=True)
 class Result:
-    """`metrics` is flat, and always holds `success` and `outcome`. `folder` is None if nothing was written."""
+    """`metrics` is flat, and always holds `success` and `outcome`. `folder` is None if nothing was written.
+
+    `files` holds the text of what the task made, such as a calibration, by file name.
+    """
 
     trace: Trace
     metrics: Metrics
     notes: tuple[str, ...] = ()
     folder: Path | None = None
+    files: Mapping[str, str] = field(default_factory=dict)
 
 
 class Interrupted(KeyboardInterrupt):

@@ -4,7 +4,7 @@ from math import exp, pi
 
 import numpy as np
 
-from ..assets.frames import Array
+from ..assets.frames import Array, pin
 from .model import Robot
 from .model.tool_dynamics import ToolDynamics
 from .model.vectors import components, cross, subtract, times
@@ -26,9 +26,13 @@ class WrenchFeed:
     ) -> None:
         self._recording, self._model, self._period = recording, model, recording.period
         self._sensor, self._delay = WristSensor(spec, robot, rng), round(spec.delay / recording.period)
-        self._tool, self._tcp = ToolDynamics(model, model._tool.inertia), model._tool.tcp[:3, 3].tolist()
+        body, self._zero = model._tool.inertia, np.zeros(6)
+        if fitted := spec.calibration:
+            # Still poses say nothing of the rotational inertia, so that stays the model's.
+            body = pin.Inertia(fitted.mass, fitted.com.copy(), body.inertia)
+            self._zero += fitted.bias
+        self._tool, self._tcp = ToolDynamics(model, body), model._tool.tcp[:3, 3].tolist()
         self._memory = exp(-2 * pi * spec.cutoff * recording.period) if spec.cutoff else 0.0
-        self._zero = np.zeros(6)
         self._tared_at = self._done = 0
 
     def catch_up(self, tick: int) -> None:

@@ -10,6 +10,7 @@ sensor:
   force_range: 200
   torque_range: 15
   cutoff: 40
+  calibration: ur5-socket  # built in: what ur5-ft-calibration fits. Or the path of your own
 task:
   type: twistlock
   goal: close

@@ -1,10 +1,12 @@
 """The tasks that a scenario can name."""
 
+from .calibration import SensorCalibration
 from .pull_test import PullTest
 from .task import Task
 from .twistlock import TwistLockTask
 
 TASKS: dict[str, type[Task]] = {
+    "ft_calibration": SensorCalibration,
     "none": Task,
     "pull_test": PullTest,
     "twistlock": TwistLockTask,

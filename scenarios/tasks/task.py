@@ -1,9 +1,12 @@
 """What every task offers."""
 
 from collections.abc import Mapping
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple, Self
 
+from ...controllers.planning.reference import Trajectory
+from ...sim.model import Robot
 from ...sim.parameters import Spec
+from ...sim.physics.sensor import SensorSpec
 from ...sim.physics.world import World
 from ...sim.signals import Scene
 from ...sim.trace import Trace
@@ -15,6 +18,17 @@ class Verdict(NamedTuple):
     success: bool
     outcome: str
     metrics: Metrics
+    files: Mapping[str, str] = {}  # text for the run's folder, by file name
+
+
+class Setup(NamedTuple):
+    """The rest of the experiment: the plant's truth, the controller's belief, and what it is to follow."""
+
+    robot: Robot
+    model: Robot
+    reference: Trajectory
+    sensor: SensorSpec
+    period: float
 
 
 class Task(Spec):
@@ -25,6 +39,19 @@ class Task(Spec):
     metric_units: ClassVar[Mapping[str, str]] = {}
     # Those that the command line prints.
     headline_metrics: ClassVar[tuple[str, ...]] = ("max_joint_error", "max_tip_error", "peak_force")
+    # The names of the files that a verdict may add to the run's folder.
+    files: ClassVar[tuple[str, ...]] = ()
+    _setup: Setup
+
+    def within(self, setup: Setup) -> Self:
+        """A copy that knows its experiment."""
+        self.check(setup)
+        task = self.model_copy()
+        task._setup = setup
+        return task
+
+    def check(self, setup: Setup) -> None:
+        """Raises InputError, before the run, if the task cannot be done in this experiment."""
 
     def brief(self) -> Mapping[str, Any]:
         """What the controller is told. Never the truth itself."""

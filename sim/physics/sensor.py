@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...assets.frames import Array
+from ..calibration import Calibration
 from ..model import Robot
 from ..model.tool_dynamics import ToolDynamics
 from ..model.vectors import components, cross, subtract, transposed_times
@@ -19,6 +20,12 @@ class SensorSpec(Spec):
     torque_range: Torque | None = parameter(None, "readings saturate at ± this", gt=0)
     delay: Seconds = parameter(0, "a whole number of periods", ge=0)
     cutoff: Frequency | None = parameter(None, "of the first-order filter on the compensated wrench", gt=0)
+    calibration: Calibration | None = parameter(None, "left out: the model's tool, and no bias")
+
+    @property
+    def ranges(self) -> Array:
+        """The size at which each axis saturates, (6,)."""
+        return np.repeat([self.force_range or np.inf, self.torque_range or np.inf], 3)
 
 
 class WristSensor:
@@ -32,7 +39,7 @@ class WristSensor:
         self._tool, self._bias, self._rng = ToolDynamics(robot, robot._tool.inertia), spec.bias, rng
         self._noise = np.repeat([spec.force_noise, spec.torque_noise], 3)
         self._noisy = self._noise.any()
-        self._high = np.repeat([spec.force_range or np.inf, spec.torque_range or np.inf], 3)
+        self._high = spec.ranges
         self._low = -self._high
 
     def read(self, outside: Array, q: Array, dq: Array, ddq: Array) -> Array:

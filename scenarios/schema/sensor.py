@@ -1,0 +1,31 @@
+"""Reads the `sensor` section, whose calibration may be a built-in name, a file or the values."""
+
+from os import PathLike
+from pathlib import Path
+
+from ...sim.calibration import load_calibration
+from ...sim.errors import InputError, unknown
+from ...sim.parameters import parse
+from ...sim.physics.sensor import SensorSpec
+from .. import catalog
+from .source import Source
+
+# They go by name, so that a copy of a built-in scenario runs from any folder.
+_BUILT_IN = {"ur5-socket": Path(catalog.__file__).with_name("ur5-socket.json")}
+
+
+def read_sensor(source: Source) -> SensorSpec:
+    section = source.data.get("sensor")
+    if isinstance(section, dict) and isinstance(name := section.get("calibration"), str | PathLike):
+        with source.locating("sensor", "calibration"):
+            path = _find(name, source.folder_for("sensor", "calibration"))
+            section = {**section, "calibration": load_calibration(path)}
+    with source.locating("sensor"):
+        return parse(SensorSpec, {} if section is None else section)
+
+
+def _find(name: str | PathLike[str], folder: Path) -> Path:
+    path = _BUILT_IN.get(str(name), folder / Path(name).expanduser())
+    if not path.suffix and not path.is_file():
+        raise InputError(f"{unknown('calibration', name, _BUILT_IN)} Or give the path of a calibration.json.")
+    return path

@@ -1,0 +1,84 @@
+"""The calibration routine: fits the F/T sensor's model wherever the reference stands still."""
+
+from collections.abc import Mapping
+from typing import ClassVar
+
+import numpy as np
+
+from ...assets.frames import Array
+from ...sim.calibration import fit_calibration, require_determined, residuals
+from ...sim.errors import InputError
+from ...sim.parameters import Seconds, parameter
+from ...sim.trace import Trace
+from .task import Setup, Task, Verdict
+
+FILE = "calibration.json"
+_STILL = 1e-9  # the reference's speed, rad/s or m/s
+_SETTLED = 0.01  # the encoders'
+
+
+class SensorCalibration(Task):
+    """The fit sees encoders, raw readings and the model's kinematics. The truth only scores it afterwards."""
+
+    settle: Seconds = parameter(0.3, "left out at the start of each still pose", ge=0)
+    check_poses: int = parameter(3, "the last so many poses are kept out of the fit, to test it", ge=1)
+
+    metric_units: ClassVar[Mapping[str, str]] = {
+        "fitted_mass": "kg",
+        "relative_mass_error": "",
+        "com_error": "m",
+        "force_residual": "N",
+        "torque_residual": "N·m",
+    }
+    headline_metrics: ClassVar[tuple[str, ...]] = tuple(metric_units)
+    files: ClassVar[tuple[str, ...]] = (FILE,)
+
+    def check(self, setup: Setup) -> None:
+        stops = self._stops(setup)[: -self.check_poses]
+        q = setup.reference(np.array([0, *(rows.start for rows in stops)]) * setup.period).q[1:]
+        try:
+            require_determined(_rotations(setup, q))
+        except InputError as error:
+            raise InputError(
+                f"{error} A pose counts if the reference stays at it for more than `settle`, "
+                f"and it is not among the last {self.check_poses} (`check_poses`)."
+            ) from None
+
+    def judge(self, trace: Trace, peak_force: float, claim: str | None) -> Verdict:
+        setup, raw = self._setup, trace["wrench_raw"]
+        stops = self._stops(setup)
+        if stops[-1].start >= len(raw):
+            return Verdict(False, "unfinished", {"message": "the run ended before its last pose"})
+        if any(np.abs(trace["dq"][rows]).max() > _SETTLED for rows in stops):
+            return Verdict(False, "not_still", {"message": "the arm still moved at a pose; raise `settle`"})
+        if any((np.abs(raw[rows]) >= setup.sensor.ranges).any() for rows in stops):
+            return Verdict(False, "saturated", {"message": "a reading is at the end of the sensor's range"})
+
+        rotations = _rotations(setup, np.array([trace["q"][rows].mean(axis=0) for rows in stops]))
+        readings, fitted = np.array([raw[rows].mean(axis=0) for rows in stops]), -self.check_poses
+        try:
+            calibration = fit_calibration(rotations[:fitted], readings[:fitted]).calibration
+        except InputError as error:
+            return Verdict(False, "undetermined", {"message": str(error)})
+        force, torque = residuals(calibration, rotations[fitted:], readings[fitted:])
+        truth = setup.robot._tool.inertia
+        metrics = {
+            "fitted_mass": calibration.mass,
+            "relative_mass_error": abs(calibration.mass / truth.mass - 1) if truth.mass else None,
+            "com_error": float(np.linalg.norm(calibration.com - truth.lever)),
+            "force_residual": force,
+            "torque_residual": torque,
+        }
+        return Verdict(True, "calibrated", metrics, {FILE: calibration.file_text()})
+
+    def _stops(self, setup: Setup) -> list[slice]:
+        """The rows of each still pose, once the arm has settled and its reading has arrived."""
+        t = np.arange(round(setup.reference.end / setup.period) + 1) * setup.period
+        still = np.abs(setup.reference(t).dq).max(axis=1) < _STILL
+        edges = np.flatnonzero(np.diff(still, prepend=False, append=False)).reshape(-1, 2).tolist()
+        wait = max(1, round((self.settle + setup.sensor.delay) / setup.period))
+        return [slice(first + wait, stop) for first, stop in edges if first + wait < stop]
+
+
+def _rotations(setup: Setup, q: Array) -> Array:
+    return setup.model._sensor_chain.poses(q)[:, :3, :3]
