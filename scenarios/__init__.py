@@ -6,11 +6,12 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from .result import Result
     from .runner import run
+    from .sweeps.running import SweepResult, sweep
 
-__all__ = ["Result", "run"]
+__all__ = ["Result", "SweepResult", "run", "sweep"]
 
 # Imported on first use, so that `armrig --help` does not wait for the physics.
-_HOMES = {"Result": ".result", "run": ".runner"}
+_HOMES = {"Result": ".result", "run": ".runner", "SweepResult": ".sweeps.running", "sweep": ".sweeps.running"}
 
 
 def __getattr__(name: str) -> Any:

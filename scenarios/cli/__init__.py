@@ -7,7 +7,7 @@ import sys
 
 import typer
 
-from . import catalog, running
+from . import catalog, running, sweeping
 from .options import EXIT_BAD_INPUT
 
 app = typer.Typer(
@@ -21,6 +21,7 @@ app.command("list")(catalog.list_scenarios)
 app.command()(catalog.show)
 app.command()(running.check)
 app.command()(running.run)
+app.command()(sweeping.sweep)
 
 
 def main() -> None:

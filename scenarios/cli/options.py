@@ -19,7 +19,9 @@ SetOption = Annotated[
 SeedOption = Annotated[int | None, typer.Option(metavar="N", help="Instead of the scenario's seed.")]
 
 
-def read_overrides(settings: list[str] | None) -> dict[str, Any]:
+def read_overrides(
+    settings: list[str] | None, option: str = "--set", example: str = "controller.kp=20"
+) -> dict[str, Any]:
     from ...sim.errors import InputError
     from ..schema.yaml_io import parse_yaml
 
@@ -27,8 +29,8 @@ def read_overrides(settings: list[str] | None) -> dict[str, Any]:
     for setting in settings or ():
         key, equals, value = setting.partition("=")
         if not equals or not key.strip():
-            raise InputError(f"--set {setting}: write KEY=VALUE, as in --set controller.kp=20.")
-        overrides[key.strip()] = parse_yaml(value, f"--set {key}")
+            raise InputError(f"{option} {setting}: write KEY=VALUE, as in {option} {example}.")
+        overrides[key.strip()] = parse_yaml(value, f"{option} {key}")
     return overrides
 
 

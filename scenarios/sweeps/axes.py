@@ -1,0 +1,62 @@
+"""What a sweep varies: a list is an axis of the grid, and `low..high` is a uniform range."""
+
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+from ...sim.errors import InputError
+from ...sim.units import UNITS, Dimension, quantity
+
+
+class Range(NamedTuple):
+    """`low` and `high` are in SI units. `ends` are the same as typed, for the scenario to check their units."""
+
+    low: float
+    high: float
+    dimension: Dimension
+    ends: tuple[float | str, float | str]
+
+
+def measure(value: object) -> tuple[float, Dimension] | None:
+    """A value in SI units, with what its unit measures. None if it is no quantity."""
+    for dimension in UNITS:
+        with suppress(ValueError):
+            return quantity(value, dimension), dimension
+    return None
+
+
+def read_range(key: str, value: object) -> Range | None:
+    """None if `value` is not written as a range; `../law.py:Law` is not."""
+    if not isinstance(value, str) or "/.." in value or "../" in value or ".." not in value:
+        return None
+    first, _, last = (part.strip() for part in value.partition(".."))
+    low, high = measure(first), measure(last)
+    if not low or not high or "..." in value:
+        raise InputError(f"--vary {key}: cannot read '{value}' as a range. Write it as 1..5 or -3deg..3deg.")
+    dimensions: set[Dimension] = {unit for number, unit in (low, high) if number or unit != "number"}
+    if len(dimensions) > 1:
+        raise InputError(f"--vary {key}: give both ends of '{value}' a unit of the same kind.")
+    if low[0] > high[0]:
+        raise InputError(f"--vary {key}: put the lower end first, as in {last}..{first}.")
+    ends = (low[0] if low[1] == "number" else first, high[0] if high[1] == "number" else last)
+    return Range(low[0], high[0], dimensions.pop() if dimensions else "number", ends)
+
+
+def read_axes(vary: dict[str, Any]) -> tuple[dict[str, list[Any]], dict[str, Range | list[Any]]]:
+    """The grid's axes, and the keys that are drawn: each a range, or a vector with ranges in it."""
+    grid, drawn = {}, {}
+    for key, value in vary.items():
+        if key == "seed":
+            raise InputError("--vary seed: every trial has a seed of its own already. Use --trials N.")
+        if span := read_range(key, value):
+            drawn[key] = span
+        elif not isinstance(value, list) or not value:
+            raise InputError(
+                f"--vary {key}: give a list, as in [1, 2, 5], or a range, as in 1..5. For one value, use --set."
+            )
+        elif any(spans := [read_range(key, item) for item in value]):
+            drawn[key] = [span or item for span, item in zip(spans, value)]
+        elif any(item in value[:place] for place, item in enumerate(value)):
+            raise InputError(f"--vary {key}: a value stands twice. To repeat trials, use --trials N.")
+        else:
+            grid[key] = value
+    return grid, drawn

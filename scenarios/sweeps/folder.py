@@ -1,0 +1,58 @@
+"""A sweep's folder: its definition, and the journal that lets it resume."""
+
+import json
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from ...sim.errors import InputError
+from ...sim.files import read_text, write_text
+from ..tasks.task import Metrics
+from .plan import Plan
+
+_DEFINITION, _JOURNAL = "sweep.json", "trials.jsonl"
+_RESULTS = (_JOURNAL, "results.csv", "summary.json", "trace.npz")
+
+
+def claim_sweep_folder(folder: Path, plan: Plan) -> None:
+    """Makes sure that the folder holds this sweep, or nothing that it would replace."""
+    path, wanted = folder / _DEFINITION, plan.definition()
+    if not path.exists():
+        if found := [name for name in _RESULTS if (folder / name).exists()]:
+            raise InputError(f"{folder} already holds {found[0]}. Choose another folder.")
+        write_json(path, wanted)
+        return
+    try:
+        held = dict(json.loads(read_text(path)))
+    except (ValueError, TypeError):
+        raise InputError(f"{path} is not a sweep's definition. Choose another folder.") from None
+    if changed := [key for key in wanted if held.get(key) != wanted[key]]:
+        raise InputError(
+            f"{folder} holds a different sweep: see '{changed[0]}' in {path}. Choose another folder."
+        )
+
+
+def read_journal(folder: Path) -> dict[int, Metrics]:
+    """The trials done so far. A line that a kill or a full disk cut short is left out."""
+    path, done = folder / _JOURNAL, {}
+    text = read_text(path) if path.exists() else ""
+    for line in text.splitlines():
+        with suppress(ValueError, KeyError, TypeError):
+            entry = json.loads(line)
+            done[entry["trial"]] = entry["metrics"]
+    if text and not text.endswith("\n"):
+        write_text(path, text + "\n")
+    return done
+
+
+def add_to_journal(folder: Path, index: int, metrics: Metrics) -> None:
+    path = folder / _JOURNAL
+    try:
+        with path.open("a", encoding="utf-8") as journal:
+            journal.write(json.dumps({"trial": index, "metrics": metrics}) + "\n")
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written ({error.strerror}). Mend that, and repeat.") from None
+
+
+def write_json(path: Path, data: dict[str, Any]) -> None:
+    write_text(path, json.dumps(data, indent=2) + "\n")

@@ -1,0 +1,156 @@
+"""Which trials a sweep holds."""
+
+import hashlib
+import json
+import zlib
+from collections.abc import Callable, Mapping
+from itertools import product
+from os import PathLike
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...sim.errors import InputError
+from ..experiment import Experiment
+from ..schema.source import ScenarioLike, Source
+from .axes import Range, read_axes
+from .shipping import anchored, needed_files
+from .worker import Job
+
+FORMAT = 1
+
+
+class Trial(NamedTuple):
+    """`values` are the varied keys' overrides, and `draws` the numbers drawn for them, by column name."""
+
+    cell: int
+    seed: int
+    values: dict[str, Any]
+    draws: dict[str, float]
+
+
+class Plan:
+    """A sweep that has passed every check. Making one raises InputError otherwise.
+
+    cells    the grid's cells, each a set of overrides; one empty cell if there is no grid
+    ranges   by column name: `key`, or `key[i]` for an element of a vector
+    files    the user's files that the trials read, by absolute path
+    """
+
+    def __init__(
+        self,
+        scenario: ScenarioLike,
+        vary: Mapping[str, Any] | None = None,
+        trials: int | None = None,
+        overrides: Mapping[str, Any] | None = None,
+        seed: int | None = None,
+    ) -> None:
+        source = Source(scenario)
+        self._scenario, self._data = scenario, _plain({"name": source.name, **source.data})
+        self._overrides, self._vary = _plain(dict(overrides or {})), _plain(dict(vary or {}))
+        if both := sorted(self._vary.keys() & self._overrides.keys()):
+            raise InputError(f"{both[0]} is both set and varied. Leave out one of the two.")
+        self.grid, drawn = read_axes(self._vary)
+        self.cells = [dict(zip(self.grid, values)) for values in product(*self.grid.values())]
+        self.trials = self._count(trials, needed=bool(drawn) or not self.grid)
+
+        first = Experiment(scenario, {**self._overrides, **self.cells[0]}, seed).scenario
+        self.name, self.seed = first.name, first.seed
+        resolved = first.model_dump(mode="json")
+        self._drawn = {key: _spread(value, key, resolved) for key, value in drawn.items()}
+        self.ranges: dict[str, Range] = {}
+        self._fill(self.ranges.setdefault)
+        self._check()
+
+        self._anchored = anchored(self._data, source.folder)
+        self.files = needed_files([self._anchored, anchored([self._overrides, self.grid], Path())])
+
+    def trial(self, index: int) -> Trial:
+        """Trials take the cells in turn. Each column has a stream of its own, so their order is of no account."""
+        draws = {
+            name: float(
+                np.random.default_rng([self.seed, index, zlib.crc32(name.encode())]).uniform(*span[:2])
+            )
+            for name, span in self.ranges.items()
+        }
+        cell = index % len(self.cells)
+        seed = int(np.random.SeedSequence([self.seed, index]).generate_state(1)[0])
+        return Trial(cell, seed, {**self.cells[cell], **self._fill(lambda name, _: draws[name])}, draws)
+
+    def experiment(self, index: int) -> Experiment:
+        if not 0 <= index < self.trials:
+            raise InputError(f"there is no trial {index}; this sweep has trials 0 to {self.trials - 1}.")
+        trial = self.trial(index)
+        return Experiment(self._scenario, {**self._overrides, **trial.values}, trial.seed)
+
+    def job(self, index: int) -> Job:
+        """The same experiment as plain data, for another process."""
+        trial = self.trial(index)
+        return Job(self._anchored, anchored({**self._overrides, **trial.values}, Path()), trial.seed)
+
+    def definition(self) -> dict[str, Any]:
+        """All that the results depend on."""
+        return {
+            "format": FORMAT,
+            "scenario": self._data,
+            "set": self._overrides,
+            "vary": self._vary,
+            "grid": list(self.grid),
+            "trials": self.trials,
+            "seed": self.seed,
+            "files": sorted(
+                [Path(path).name, hashlib.sha256(data).hexdigest()] for path, data in self.files.items()
+            ),
+        }
+
+    def _count(self, trials: int | None, needed: bool) -> int:
+        if trials is None and needed:
+            raise InputError("say how many trials to run, as in --trials 100; only a plain grid needs none.")
+        if trials is not None and trials < len(self.cells):
+            raise InputError(f"--trials {trials}: give at least {len(self.cells)}, one for each cell.")
+        return trials or len(self.cells)
+
+    def _fill(self, choose: Callable[[str, Range], Any]) -> dict[str, Any]:
+        """The drawn keys' values, with `choose(column, range)` in the place of each range."""
+        return {
+            key: choose(key, value)
+            if isinstance(value, Range)
+            else [
+                choose(f"{key}[{place}]", item) if isinstance(item, Range) else item
+                for place, item in enumerate(value)
+            ]
+            for key, value in self._drawn.items()
+        }
+
+    def _check(self) -> None:
+        """Both ends of every range, and every cell's first trial."""
+        for end in (0, 1) if self.ranges else ():
+            ends = self._fill(lambda _, span, end=end: span.ends[end])
+            Experiment(self._scenario, {**self._overrides, **self.cells[-end], **ends})
+        for index in range(len(self.cells)):
+            self.experiment(index)
+
+
+def _spread(value: Range | list[Any], key: str, resolved: Any) -> Range | list[Any]:
+    """One range for a key that holds a vector stands for each of its elements."""
+    for part in key.split("."):
+        resolved = resolved.get(part) if isinstance(resolved, dict) else None
+    return [value] * len(resolved) if isinstance(value, Range) and isinstance(resolved, list) else value
+
+
+def _plain(data: Any) -> Any:
+    """As JSON holds it, since the definition is stored and sent to other processes."""
+
+    def convert(value: object) -> Any:
+        if isinstance(value, np.ndarray | np.generic):
+            return value.tolist()
+        if isinstance(value, range):
+            return list(value)
+        if isinstance(value, PathLike):
+            return str(value)
+        raise InputError(
+            f"a sweep takes numbers, text, lists and mappings, not {value!r}. Name a controller as file.py:Class."
+        )
+
+    return json.loads(json.dumps(data, default=convert))

@@ -1,0 +1,80 @@
+"""A sweep's table, and its statistics."""
+
+import json
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from math import sqrt
+from statistics import NormalDist, median
+from typing import Any
+
+from ..tasks.task import Metrics
+from .axes import measure
+from .plan import FORMAT, Plan
+
+Row = dict[str, Any]
+
+_Z = NormalDist().inv_cdf(0.975)
+
+
+def wilson_interval(successes: int, trials: int) -> tuple[float, float]:
+    """The 95% score interval: (k + z²/2 ± z √(k (n − k) / n + z²/4)) / (n + z²)."""
+    centre = successes + _Z**2 / 2
+    half = _Z * sqrt(successes * (trials - successes) / trials + _Z**2 / 4)
+    low, high = ((centre + sign * half) / (trials + _Z**2) for sign in (-1, 1))
+    return (low if successes else 0.0), (high if successes < trials else 1.0)
+
+
+def as_text(value: object) -> str:
+    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+
+
+def tabulate(plan: Plan, results: Sequence[Metrics]) -> list[Row]:
+    """One row a trial, all with the same keys. A varied key that is also a metric's name gets `varied.`."""
+    names = dict.fromkeys(name for metrics in sorted(results, key=len, reverse=True) for name in metrics)
+    rows = []
+    for index, metrics in enumerate(results):
+        trial = plan.trial(index)
+        varied = {key: _entry(value) for key, value in plan.cells[trial.cell].items()} | trial.draws
+        rows.append(
+            {"trial": index, "seed": trial.seed}
+            | {f"varied.{key}" if key in names else key: value for key, value in varied.items()}
+            | {name: metrics.get(name) for name in names}
+        )
+    return rows
+
+
+def summarise(plan: Plan, rows: Sequence[Row]) -> dict[str, Any]:
+    cells = [
+        {"values": cell, **_statistics(rows[place :: len(plan.cells)])}
+        for place, cell in enumerate(plan.cells)
+    ]
+    return {"format": FORMAT, "scenario": plan.name, "overall": _statistics(rows), "cells": cells}
+
+
+def known(rows: Sequence[Mapping[str, Any]], metric: str) -> list[Any]:
+    return [row[metric] for row in rows if row.get(metric) is not None]
+
+
+def _entry(value: object) -> object:
+    if isinstance(value, str) and (measured := measure(value)):
+        return measured[0]
+    return as_text(value) if isinstance(value, list | dict) else value
+
+
+def _statistics(rows: Sequence[Row]) -> dict[str, Any]:
+    successes = sum(known(rows, "success"))
+    forces, durations = known(rows, "peak_force"), known(rows, "duration")
+    statistics = {
+        "trials": len(rows),
+        "successes": successes,
+        "success_rate": successes / len(rows),
+        "success_interval": list(wilson_interval(successes, len(rows))),
+        "outcomes": dict(Counter(known(rows, "outcome")).most_common()),
+        "worst_peak_force": max(forces, default=None),
+        "median_peak_force": median(forces) if forces else None,
+        "median_duration": median(durations) if durations else None,
+    }
+    if "false_claim" in rows[0]:
+        statistics["controller_outcomes"] = dict(Counter(known(rows, "controller_outcome")).most_common())
+        statistics["false_claims"] = sum(known(rows, "false_claim"))
+    return statistics
