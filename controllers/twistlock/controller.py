@@ -20,6 +20,7 @@ from .turning import Turner
 _STOP_WINDOW = radians(0.6)
 _SEAT_CLEARANCE = 0.003
 _BACK_OFF = 0.008
+_PAST_JAM = radians(5)
 _RETREAT = 0.05
 # The filter shaves a little off a blow's peak.
 _PEAK_MARGIN = 3.0
@@ -40,7 +41,7 @@ class TwistLock(PositionLoop):
     """
 
     push_force: Force = parameter(45, "the most that it pushes the lever with", gt=0)
-    retry_force: Force = parameter(53, "the same, on another try at a jam", gt=0)
+    retry_force: Force = parameter(52, "the same, on another try at a jam", gt=0)
     retries: int = parameter(2, "further tries at a jam", ge=0)
     speed: Speed = parameter(0.08, "the knob's top speed", gt=0)
     damping: Number = parameter(350, "the admittance's, N·s/m", gt=0)
@@ -103,18 +104,19 @@ class TwistLock(PositionLoop):
         return "not_found"
 
     def _turn(self, turner: Turner) -> Skill[str]:
+        force, creep_until = self.push_force, 0.0
         for attempt in range(self.retries + 1):
             if attempt:
                 self.phase = "back_off"
                 yield from turner.back_off(self.push_force, _BACK_OFF)
             self.phase = "turn"
-            force, speed = (self.retry_force, self.speed / 2) if attempt else (self.push_force, self.speed)
-            if not (yield from turner.turn(force, speed)):
+            if not (yield from turner.turn(force, self.speed, creep_until)):
                 return "lost"
             self.phase = "feel_stop"
-            knob = yield from turner.ease_off(1)
-            if self._lever.turned(knob) > self._lever.travel - _STOP_WINDOW:
+            turned = self._lever.turned((yield from turner.ease_off(1)))
+            if turned > self._lever.travel - _STOP_WINDOW:
                 return "turned"
+            force, creep_until = self.retry_force, min(turned + _PAST_JAM, self._lever.travel)
         return "jammed"
 
     def _let_go(self) -> Skill[None]:

@@ -1,10 +1,10 @@
 """The socket as the twist-lock skills see it: where it is, what it feels, and how fast it should go."""
 
 from collections.abc import Generator
-from math import hypot, sqrt
+from math import atan2, hypot, pi, sqrt
 from typing import TypeVar
 
-from ...assets.frames import Array
+from ...assets.frames import Array, transform
 from ...sim.model import Robot
 from ...sim.signals import State
 
@@ -19,6 +19,12 @@ _BUMP_FORCE = 10.0
 _LAG = 0.006
 
 
+def pointing_down(pose: Array) -> Array:
+    """`pose` with its z axis turned straight down, and its heading kept."""
+    heading = atan2(pose[1, 0], pose[0, 0])
+    return transform(pose[:3, 3], (pi, 0, heading))
+
+
 class Hand:
     """Points straight down. Base frame, SI.
 
@@ -30,10 +36,7 @@ class Hand:
 
     def __init__(self, robot: Robot, state: State, damping: float) -> None:
         self.state, self.damping, self._robot = state, damping, robot
-        self._pose = robot.fk(state.q)
-        heading = complex(*self._pose[:2, 0]) or 1
-        x, y = (heading / abs(heading)).real, (heading / abs(heading)).imag
-        self._pose[:3, :3] = [[x, y, 0], [y, -x, 0], [0, 0, -1]]
+        self._pose = pointing_down(robot.fk(state.q))
         self._goal_xy, self._goal_z = complex(*self._pose[:2, 3]), float(self._pose[2, 3])
         self._across, self._up = 0j, 0.0
         self._blend = state.period / (state.period + _LAG)

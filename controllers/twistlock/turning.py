@@ -39,13 +39,17 @@ class Turner:
         lever.anchor((yield from self.ease_off(-1)))
         return True
 
-    def turn(self, force: float, top_speed: float) -> Skill[bool]:
-        """Turns until the lever stalls. False if nothing stops it, so that the knob cannot be in the socket."""
+    def turn(self, force: float, top_speed: float, creep_until: float) -> Skill[bool]:
+        """Turns until the lever stalls. False if nothing stops it, so that the knob cannot be in the socket.
+
+        It creeps up to the angle `creep_until`, and again where the stop should be, to soften the blow.
+        """
         hand, lever = self._hand, self._lever
         stall, speed = _Stall(hand, force), 0.0
         while not stall.reached():
             lever.track(hand.xy)
-            left = lever.travel - lever.turned(hand.xy)
+            turned = lever.turned(hand.xy)
+            left = 0.0 if turned < creep_until else lever.travel - turned
             if left < -radians(8):
                 return False
             braking = (_CREEP_SPEED**2 + 2 * _BRAKING * max(0.0, left * lever.radius)) ** 0.5
