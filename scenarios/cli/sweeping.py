@@ -49,11 +49,14 @@ def sweep(
     ] = None,
 ) -> None:
     """Run a scenario many times, on a grid or at random, and write success rates and plots."""
+    from ...sim.errors import InputError
     from ..sweeps.plan import Plan
     from ..sweeps.running import run_plan
     from ..sweeps.worker import BAD_INPUT, CRASHED
 
     varied = read_overrides(vary, "--vary", "task.friction=1..5")
+    if len(varied) < len(vary or ()):
+        raise InputError("--vary names one key twice. Give all its values in one list, as in [1, 2, 5].")
     plan = Plan(scenario, varied, trials, read_overrides(settings), seed)
     if only is not None:
         _run_alone(plan, only, out)

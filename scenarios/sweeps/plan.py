@@ -63,8 +63,8 @@ class Plan:
         self._fill(self.ranges.setdefault)
         self._check()
 
-        self._anchored = anchored(self._data, source.folder)
-        self.files = needed_files([self._anchored, anchored([self._overrides, self.grid], Path())])
+        self._folder, self._anchored = source.folder, anchored(self._data, source.folder)
+        self.files = needed_files([self._anchored, self._anchor([self._overrides, self.grid])])
 
     def trial(self, index: int) -> Trial:
         """Trials take the cells in turn. Each column has a stream of its own, so their order is of no account."""
@@ -87,7 +87,7 @@ class Plan:
     def job(self, index: int) -> Job:
         """The same experiment as plain data, for another process."""
         trial = self.trial(index)
-        return Job(self._anchored, anchored({**self._overrides, **trial.values}, Path()), trial.seed)
+        return Job(self._anchored, self._anchor({**self._overrides, **trial.values}), trial.seed)
 
     def definition(self) -> dict[str, Any]:
         """All that the results depend on."""
@@ -103,6 +103,10 @@ class Plan:
                 [Path(path).name, hashlib.sha256(data).hexdigest()] for path, data in self.files.items()
             ),
         }
+
+    def _anchor(self, overrides: Any) -> Any:
+        """An override's path starts where the user stands, or else at the scenario's folder."""
+        return anchored(anchored(overrides, Path()), self._folder)
 
     def _count(self, trials: int | None, needed: bool) -> int:
         if trials is None and needed:
