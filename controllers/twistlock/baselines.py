@@ -32,7 +32,7 @@ class _ToldArc(Controller):
 
     overtravel: Angle = parameter(0, "how far past the stop the path goes, to make up for giving way", ge=0)
     depth: Length = parameter(SOCKET_DEPTH - 0.005, "how far the socket's mouth goes below the knob's top")
-    turn_time: Seconds = parameter(5, gt=0)
+    turn_time: Seconds = parameter(6.5, "the longest that keeps the whole job under 12 s", gt=0)
 
     def __init__(self, robot: Robot, brief: Mapping[str, Any] | None = None, **parameters: Any) -> None:
         super().__init__(robot, brief, **parameters)
