@@ -47,6 +47,7 @@ class Admittance(PositionLoop):
         wrench, period = state.wrench, state.period
         if self.frame == "tool":
             wrench = wrench.reshape(2, 3).dot(nominal[:3, :3]).ravel()
+        wrench = self._driving_wrench(wrench, period)
         # Backward Euler, which is stable for any mass, damper and spring.
         momentum = self._mass * self._velocity + period * (wrench - self._spring * self._offset)
         inertia = self._mass + period * (self._damper + period * self._spring)
@@ -55,3 +56,7 @@ class Admittance(PositionLoop):
         if self.frame == "tool":
             offset = offset.reshape(2, 3).dot(nominal[:3, :3].T).ravel()
         return self._follower.follow(displaced(nominal, offset))
+
+    def _driving_wrench(self, felt: Array, period: float) -> Array:
+        """The law's right-hand side, (6,), along the axes of `frame`."""
+        return felt

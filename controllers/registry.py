@@ -14,9 +14,11 @@ from .base import Controller, parameters_of
 
 ENTRY_POINT_GROUP = "armrig.controllers"
 BUILT_IN = {
+    "adaptive_impedance": ".adaptive_impedance:AdaptiveImpedance",
     "admittance": ".admittance:Admittance",
     "cartesian_impedance": ".cartesian_impedance:CartesianImpedance",
     "constant_torque": ".constant_torque:ConstantTorque",
+    "hybrid": ".hybrid:Hybrid",
     "impedance": ".impedance:Impedance",
     "inverse_dynamics": ".inverse_dynamics:InverseDynamics",
     "pd": ".pd:PD",

@@ -1,7 +1,18 @@
 """The plant: robot models, the PyBullet world, the stepping loop and its trace."""
 
+from .calibration import fit_calibration
+from .calibration_csv import calibrate
 from .errors import ArmrigError, InputError
 from .model import Robot, load_robot
 from .trace import Trace, load_trace
 
-__all__ = ["ArmrigError", "InputError", "Robot", "Trace", "load_robot", "load_trace"]
+__all__ = [
+    "ArmrigError",
+    "InputError",
+    "Robot",
+    "Trace",
+    "calibrate",
+    "fit_calibration",
+    "load_robot",
+    "load_trace",
+]

@@ -26,6 +26,8 @@ def signal_plots(trace: Trace) -> Iterator[tuple[str, Figure]]:
     yield "wrench", _wrench(trace)
     if "lock_angle" in trace:
         yield "lock", _lock(trace)
+    if "surface_sag" in trace:
+        yield "surface", _surface(trace)
 
 
 def _joints(
@@ -70,6 +72,15 @@ def _wrench(trace: Trace) -> Figure:
         low, high = panel.get_ylim()
         panel.set_ylim(min(low, -least), max(high, least))
         legend(panel)
+    return figure
+
+
+def _surface(trace: Trace) -> Figure:
+    labels = ["true vertical force (N)", "tip height (mm)", "surface sag (mm)"]
+    figure, (force, height, sag) = time_panels("Surface following", labels)
+    draw(force, trace["t"], trace["wrench_true"][:, 2], color="tab:red")
+    draw(height, trace["t"], 1000 * trace["tcp_pose"][:, 2])
+    draw(sag, trace["t"], 1000 * trace["surface_sag"])
     return figure
 
 

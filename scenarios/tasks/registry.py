@@ -2,6 +2,7 @@
 
 from .calibration import SensorCalibration
 from .pull_test import PullTest
+from .surface import Surface
 from .task import Task
 from .twistlock import TwistLockTask
 
@@ -9,5 +10,6 @@ TASKS: dict[str, type[Task]] = {
     "ft_calibration": SensorCalibration,
     "none": Task,
     "pull_test": PullTest,
+    "surface": Surface,
     "twistlock": TwistLockTask,
 }

@@ -1,0 +1,34 @@
+"""Adaptive impedance over the position loop."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ..assets.frames import Array
+from ..sim.model import Robot
+from ..sim.parameters import Forces, Number, PerAxis, parameter
+from .admittance import Admittance, Axis
+from .set_force import SetForce
+
+
+class AdaptiveImpedance(Admittance):
+    """M ẍ + B (ẋ − v) + K x = e and v̇ = γ e / B, where e is the set force plus the felt one.
+
+    With γ = 0 this is the fixed law, whose error on a surface that moves at ẋ is B ẋ + K x. The term v learns
+    that speed, with no knowledge of the surface's place or stiffness (Jung, Hsia and Bonitz, 2004).
+    """
+
+    force: Forces | None = parameter(None, "that the tool exerts, along `frame`; left out: the task's")
+    adaptation: Number = parameter(8, "γ, 1/s", ge=0)
+    axes: tuple[Axis, ...] = parameter(("z",), "the axes that yield")
+    damping: PerAxis = parameter(1000, "N·s/m")
+    stiffness: PerAxis = parameter(0, "N/m")
+
+    def __init__(self, robot: Robot, brief: Mapping[str, Any] | None = None, **parameters: Any) -> None:
+        super().__init__(robot, brief, **parameters)
+        self._set = SetForce(self.force, self.brief, self.axes)
+
+    def _driving_wrench(self, felt: Array, period: float) -> Array:
+        error = self._set.error(felt[:3], period)
+        return np.concatenate([error + self.adaptation * self._set.integral, felt[3:]])

@@ -1,0 +1,51 @@
+"""Hybrid force/position control, at the level of joint torques."""
+
+from collections.abc import Mapping
+from typing import Any, Literal
+
+import numpy as np
+
+from ..assets.frames import Array
+from ..sim.model import Robot
+from ..sim.model.rotations import pose_error
+from ..sim.parameters import Forces, Number, parameter
+from ..sim.signals import State, Target
+from .base import Controller
+from .set_force import SetForce
+
+
+class Hybrid(Controller):
+    """τ = M J⁺ (1 − S)(J q̈_ref + ω² Δx + 2ω Δẋ) + Jᵀ S (F + k_i ∫e − B ẋ) + C q̇ + g + friction.
+
+    S selects the axes that hold the force F; the others follow the reference's pose (Raibert and Craig,
+    1981). e is F plus the felt force. J̇ q̇ is left out, as it is for the reference: sliding is slow.
+    """
+
+    force: Forces | None = parameter(None, "that the tool exerts, along `frame`; left out: the task's")
+    axes: tuple[Literal["x", "y", "z"], ...] = parameter(("z",), "the axes that hold the force")
+    frame: Literal["base", "tool"] = parameter("base", "whose axes they are")
+    integral_gain: Number = parameter(8, "k_i, 1/s", ge=0)
+    damping: Number = parameter(1000, "B, N·s/m", ge=0)
+    bandwidth: Number = parameter(40, "ω of the position axes, rad/s", gt=0)
+
+    def __init__(self, robot: Robot, brief: Mapping[str, Any] | None = None, **parameters: Any) -> None:
+        super().__init__(robot, brief, **parameters)
+        self._set = SetForce(self.force, self.brief, self.axes)
+        self._selected = np.diag([float(axis in self.axes) for axis in "xyz"])
+
+    def update(self, state: State, target: Target) -> None:
+        axes = self.robot.fk(target.q)[:3, :3] if self.frame == "tool" else np.eye(3)
+        self._set.error(state.wrench[:3] @ axes, state.period)
+        self._push = axes @ (self._set.force + self.integral_gain * self._set.integral)
+        self._selection = axes @ self._selected @ axes.T
+
+    def control(self, state: State, target: Target) -> Array:
+        robot, omega = self.robot, self.bandwidth
+        jacobian, wanted_jacobian = robot.jacobian(state.q), robot.jacobian(target.q)
+        twist = jacobian @ state.dq
+        acceleration = wanted_jacobian @ (target.ddq + 2 * omega * target.dq) - 2 * omega * twist
+        acceleration += omega**2 * pose_error(robot.fk(target.q), robot.fk(state.q))
+        acceleration[:3] -= self._selection @ acceleration[:3]
+        ddq = np.linalg.lstsq(jacobian, acceleration, rcond=1e-3)[0]
+        force = self._selection @ (self._push - self.damping * twist[:3])
+        return robot.inverse_dynamics(state.q, state.dq, ddq) + force @ jacobian[:3]

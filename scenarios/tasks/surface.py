@@ -1,0 +1,115 @@
+"""Slide along a sloped, then curved, surface while pressing on it with a set force."""
+
+from collections.abc import Mapping
+from math import cos, radians, sin, sqrt
+from typing import Any, ClassVar
+
+import numpy as np
+
+from ...assets.frames import transform
+from ...assets.shapes import box, inertia, rod
+from ...assets.urdf import Joint, Limits, Link, urdf_text
+from ...sim.errors import bad_value
+from ...sim.model.robot import GRAVITY
+from ...sim.parameters import Angle, Force, Length, Number, Position, Seconds, parameter
+from ...sim.physics.world import World
+from ...sim.signals import Channel, Scene
+from ...sim.trace import Trace
+from .task import Setup, Task, Verdict
+
+# All assumed.
+_MASS = 1.5
+_DAMPING_RATIO = 0.3
+_WIDTH, _THICKNESS, _LEAD_IN, _TRAVEL = 0.16, 0.02, 0.05, 0.2
+
+
+class _Workpiece(Scene):
+    """A rigid part on a vertical spring.
+
+    Springy contacts would not do: their stiffness counts once for each point, so it would double at the
+    seam, and wherever a soft surface let the probe's shank touch too.
+    """
+
+    solid = True
+    channels: Mapping[str, Channel] = {"surface_sag": Channel("m")}
+
+    def __init__(self, world: World, task: "Surface") -> None:
+        self._body = world.load(_urdf(task), transform(task.position + np.array([0, 0, task.height])))
+        self._slide, self._step = self._body.joints["spring"], world.step
+        self._body.set_surface(self._slide, task.friction)
+        self._stiffness, self._damping = task.stiffness, 2 * _DAMPING_RATIO * sqrt(task.stiffness * _MASS)
+        self._rise = 0.0
+
+    def act(self, t: float) -> None:
+        before, self._rise = self._rise, self._body.joint_position(self._slide)
+        spring = self._stiffness * self._rise + self._damping * (self._rise - before) / self._step
+        self._body.push_joint(self._slide, _MASS * GRAVITY - spring)
+
+    def observe(self) -> Mapping[str, Any]:
+        return {"surface_sag": -self._body.joint_position(self._slide)}
+
+
+def _urdf(task: "Surface") -> str:
+    """A ramp that climbs along y from the origin, and meets a drum at a tangent."""
+    length, depth = task.ramp_length, -task.radius
+    shapes = [
+        box((0, (length - _LEAD_IN) / 2, -_THICKNESS / 2), (_WIDTH, length + _LEAD_IN, _THICKNESS), "blue"),
+        rod((-_WIDTH / 2, length, depth), (_WIDTH / 2, length, depth), task.radius, "blue"),
+    ]
+    tilted = [shape.moved(transform(rpy=(task.slope, 0, 0))) for shape in shapes]
+    links = [Link("mount"), Link("part", inertia(_MASS, (0, 0, 0), (0.01, 0.01, 0.01)), tilted)]
+    spring = Joint("spring", "mount", "part", transform(), "prismatic", Limits(-_TRAVEL, _TRAVEL, 1e6, 100))
+    return urdf_text("surface", links, [spring])
+
+
+class Surface(Task):
+    """Succeeds if the tool gets past the crest, and the true vertical force stays near the set one.
+
+    The controller is told the force, and nothing of the surface.
+    """
+
+    force: Force = parameter(20, "to press straight down with", gt=0)
+    tolerance: Force = parameter(1, "of the force's RMS error", gt=0)
+    settle: Seconds = parameter(4, "the force is judged from this time on", ge=0)
+    stiffness: Number = parameter(10_000, "vertical, N/m", gt=0)
+    friction: Number = parameter(0.2, "its coefficient", ge=0)
+    position: Position = parameter((0.47, -0.04, 0.3), "the foot of the ramp, which climbs along y")
+    height: Length = parameter(0, "raises the whole surface")
+    slope: Angle = parameter(radians(10), "of the ramp", ge=0, le=radians(45))
+    ramp_length: Length = parameter(0.14, "along the slope", gt=0)
+    radius: Length = parameter(0.25, "of the curve that follows it", ge=_THICKNESS)
+
+    metric_units: ClassVar[Mapping[str, str]] = dict.fromkeys(
+        ("rms_force_error", "max_force_error", "ramp_force_offset"), "N"
+    )
+    headline_metrics: ClassVar[tuple[str, ...]] = (*metric_units, "peak_force")
+
+    def brief(self) -> Mapping[str, Any]:
+        return {"force": (0.0, 0.0, -self.force)}
+
+    def check(self, setup: Setup) -> None:
+        # The spring is stepped explicitly.
+        if self.stiffness > (most := _MASS / setup.period**2):
+            raise bad_value("stiffness", f"a period of {setup.period:g} s allows {most:g} N/m; shorten it")
+
+    def build(self, world: World) -> Scene:
+        return _Workpiece(world, self)
+
+    def judge(self, trace: Trace, peak_force: float, claim: str | None) -> Verdict:
+        judged = trace["t"] >= self.settle
+        if not judged.any():
+            return Verdict(False, "unfinished", {})
+        error = trace["wrench_true"][judged, 2] - self.force
+        along, ramp = trace["tcp_pose"][judged, 1] - self.position[1], self.ramp_length * cos(self.slope)
+        mid_ramp = np.abs(along - ramp / 2) < ramp / 4
+        rms = float(np.sqrt(np.mean(error**2)))
+        metrics = {
+            "rms_force_error": rms,
+            "max_force_error": float(np.abs(error).max()),
+            "ramp_force_offset": float(error[mid_ramp].mean()) if mid_ramp.any() else None,
+        }
+        if not mid_ramp.any() or along.max() < ramp + self.radius * sin(self.slope):
+            return Verdict(False, "unfinished", metrics)
+        return Verdict(
+            rms <= self.tolerance, "followed" if rms <= self.tolerance else "force_missed", metrics
+        )
