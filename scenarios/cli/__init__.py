@@ -7,7 +7,7 @@ import sys
 
 import typer
 
-from . import catalog, running, sweeping
+from . import calibration, catalog, running, sweeping
 from .options import EXIT_BAD_INPUT
 
 app = typer.Typer(
@@ -22,6 +22,7 @@ app.command()(catalog.show)
 app.command()(running.check)
 app.command()(running.run)
 app.command()(sweeping.sweep)
+app.command()(calibration.calibrate)
 
 
 def main() -> None:

@@ -51,9 +51,9 @@ def run(
                 experiment, folder, report=not no_report, overwrite=overwrite, on_progress=show
             )
     except Interrupted as interruption:
-        _print_verdict(experiment, interruption.result)
+        print_verdict(experiment, interruption.result)
         raise typer.Exit(EXIT_INTERRUPTED) from None
-    _print_verdict(experiment, result)
+    print_verdict(experiment, result)
     if not result.metrics["success"]:
         raise typer.Exit(EXIT_FAILED)
 
@@ -67,7 +67,7 @@ def _prepare(scenario: str, settings: list[str] | None, seed: int | None) -> "Ex
     return experiment
 
 
-def _print_verdict(experiment: "Experiment", result: "Result") -> None:
+def print_verdict(experiment: "Experiment", result: "Result") -> None:
     from ..judging import shown
 
     metrics, scenario = result.metrics, experiment.scenario

@@ -77,13 +77,13 @@ def sweep(
 def _run_alone(plan: "Plan", index: int, out: Path) -> None:
     from ..runner import run_experiment
     from ..sweeps.folder import claim_sweep_folder
-    from .running import _print_verdict
+    from .running import print_verdict
 
     experiment = plan.experiment(index)
     claim_sweep_folder(out, plan)
     with progress_bar(f"trial {index}", experiment.ticks) as show:
         result = run_experiment(experiment, out / f"trial-{index}", overwrite=True, on_progress=show)
-    _print_verdict(experiment, result)
+    print_verdict(experiment, result)
     if not result.metrics["success"]:
         raise typer.Exit(EXIT_FAILED)
 
