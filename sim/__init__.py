@@ -3,7 +3,8 @@
 from .calibration import fit_calibration
 from .calibration_csv import calibrate
 from .errors import ArmrigError, InputError
-from .model import Robot, load_robot
+from .loading import load_robot
+from .model import Robot
 from .trace import Trace, load_trace
 
 __all__ = [

@@ -38,6 +38,7 @@ class Robot:
     viscous_friction: Array
     coulomb_friction: Array
     _tool: MountedTool
+    notes: tuple[str, ...] = ()
     dof: int = field(init=False)
 
     def __post_init__(self) -> None:

@@ -1,0 +1,1 @@
+from .model.loading import load_robot as load_robot
