@@ -39,7 +39,6 @@ class Experiment:
         self, scenario: ScenarioLike, overrides: Mapping[str, Any] | None = None, seed: int | None = None
     ) -> None:
         source = Source(scenario, {**(overrides or {}), **({} if seed is None else {"seed": seed})})
-        self.notes: list[str] = []
         given = self._read(source)
         self.metric_units = {**METRIC_UNITS, **given.task.metric_units}
         self.brief = given.task.brief()
@@ -51,6 +50,7 @@ class Experiment:
             self.model = build_robot(model_spec)
             if self.model.joint_names != self.robot.joint_names:
                 raise InputError(f"must have the robot's joints: {', '.join(self.robot.joint_names)}")
+        self.notes = list(dict.fromkeys((*self.robot.notes, *self.model.notes)))
         with source.locating("controller"):
             controller = self._read_controller(given.controller, source)
 

@@ -1,7 +1,9 @@
 """Builds a Robot from a built-in name or a URDF file."""
 
 import tomllib
+from collections.abc import Mapping
 from os import PathLike
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -20,7 +22,7 @@ from .spec import RobotSpec, name_or_urdf
 _DEFAULT_ACCELERATION = 5.0
 
 
-def load_robot(robot: str | PathLike[str], **options: Any) -> Robot:
+def load_robot(robot: str | PathLike[str] | Mapping[str, Any], **options: Any) -> Robot:
     """A built-in robot by name, or a URDF file.
 
     `options` are the keys of a scenario's `robot` section: tip, base, tool, payload, rotor_inertia,
@@ -30,8 +32,8 @@ def load_robot(robot: str | PathLike[str], **options: Any) -> Robot:
 
 
 def build_robot(spec: RobotSpec) -> Robot:
-    path = spec.urdf or urdf_path("robots", str(spec.name))
-    document = Document.read(path)
+    path = Path("dh") if spec.dh else spec.urdf or urdf_path("robots", str(spec.name))
+    document = Document(spec.dh.urdf(), path) if spec.dh else Document.read(path)
     own = tomllib.loads(path.with_suffix(".toml").read_text(encoding="utf-8")) if spec.name else {}
     tip = spec.tip or own.get("tip") or only_leaf(document)
     joints = clean(document, tip)
@@ -67,4 +69,5 @@ def build_robot(spec: RobotSpec) -> Robot:
         viscous_friction=per_joint("viscous_friction", viscous),
         coulomb_friction=per_joint("coulomb_friction", coulomb),
         _tool=tool,
+        notes=tuple(spec.dh.notes() if spec.dh else ()),
     )

@@ -10,6 +10,7 @@ from ...assets import asset_names
 from ...assets.frames import Array, rpy_of, transform
 from ..errors import bad_value, unknown
 from ..parameters import NOT_NEGATIVE, Angles, File, Mass, Numbers, PerAxis, Position, Spec, parameter
+from .dh_table import DHTable
 from .rotations import as_pose
 
 
@@ -84,6 +85,7 @@ class RobotSpec(Spec):
 
     name: str | None = parameter(None, "a built-in robot")
     urdf: File | None = parameter(None, "or a URDF file")
+    dh: DHTable | None = parameter(None, "or a Denavit-Hartenberg table")
     tip: str | None = parameter(None, "the link that carries the F/T sensor and the tool")
     base: Frame = parameter({}, "where the arm stands")
     tool: Tool = parameter({})
@@ -100,8 +102,8 @@ class RobotSpec(Spec):
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
-        if (self.name is None) == (self.urdf is None):
-            raise ValueError("give either the 'name' of a built-in robot or a 'urdf' file")
+        if [self.name, self.urdf, self.dh].count(None) != 2:
+            raise ValueError("give either the 'name' of a built-in robot, a 'urdf' file or a 'dh' table")
         if self.name is not None and self.name not in asset_names("robots"):
             raise bad_value("name", unknown("robot", self.name, asset_names("robots")))
         if not self.mass_scale.all():

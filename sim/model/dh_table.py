@@ -1,0 +1,124 @@
+"""A user's Denavit-Hartenberg table: its keys, and the URDF that it stands for."""
+
+from collections.abc import Mapping
+from math import pi
+from typing import Any, Literal, Self
+
+import numpy as np
+from pydantic import ValidationInfo, field_validator, model_validator
+
+from ...assets.dh import TIP, DHRow, dh_urdf, sketch_links
+from ...assets.frames import Array, pin
+from ...assets.urdf import Limits, Link
+from ..errors import bad_value
+from ..parameters import Angle, Length, Mass, Numbers, Position, Spec, parameter
+from ..units import Dimension, quantity
+from .inertias import is_possible
+
+_ASSUMED_MASS = 1.0
+_DIMENSIONS: dict[str, tuple[Dimension, Dimension]] = {
+    "lower": ("angle", "length"),
+    "upper": ("angle", "length"),
+    "effort": ("torque", "force"),
+    "speed": ("angular speed", "speed"),
+}
+
+
+class DHJoint(Spec):
+    """One row. The joint's value adds to `theta`, or to `d` if it is prismatic."""
+
+    name: str | None = parameter(None, "left out: joint1, joint2, …", min_length=1)
+    type: Literal["revolute", "prismatic"] = parameter("revolute")
+    a: Length = parameter(0, "m")
+    alpha: Angle = parameter(0, "rad")
+    d: Length = parameter(0, "m")
+    theta: Angle = parameter(0, "rad")
+    lower: float = parameter(-2 * pi, "rad or m")
+    upper: float = parameter(2 * pi, "rad or m")
+    effort: float | None = parameter(None, "N·m or N; left out: no limit", gt=0)
+    speed: float | None = parameter(None, "rad/s or m/s; left out: no limit", gt=0)
+    mass: Mass | None = parameter(None, "of the link that the joint moves, kg", ge=0)
+    com: Position | None = parameter(None, "its centre of mass, in this row's DH frame")
+    inertia: Numbers | None = parameter(None, "Ixx, Iyy, Izz and maybe Ixy, Ixz, Iyz about that centre")
+
+    @field_validator(*_DIMENSIONS, mode="before")
+    @classmethod
+    def _in_the_joints_units(cls, value: Any, info: ValidationInfo) -> float | None:
+        dimension = _DIMENSIONS[str(info.field_name)][info.data.get("type") == "prismatic"]
+        return None if value is None else quantity(value, dimension)
+
+    @model_validator(mode="after")
+    def _possible(self) -> Self:
+        if self.lower >= self.upper:
+            raise bad_value("upper", f"must be above 'lower', which is {self.lower:g}")
+        for key in ("alpha", "theta"):
+            if abs(angle := getattr(self, key)) > 2 * pi + 1e-3:
+                raise bad_value(key, f"{angle:g} rad is more than a turn. For degrees, write '{angle:g} deg'.")
+        if self.inertia is not None and not is_possible(_tensor(self.inertia)):
+            raise bad_value(
+                "inertia", "no body has these moments: each must be between 0 and the sum of the others"
+            )
+        return self
+
+
+class DHTable(Spec):
+    """Standard rows are Rz(θ) Tz(d) Tx(a) Rx(α); modified rows are Rx(α) Tx(a) Rz(θ) Tz(d)."""
+
+    convention: Literal["standard", "modified"] = parameter(doc="the two give different arms")
+    joints: list[DHJoint] = parameter(doc="one row a joint, from the base", min_length=1)
+
+    @model_validator(mode="after")
+    def _distinct_names(self) -> Self:
+        names = self._names()
+        for index, name in enumerate(names):
+            if name in (*names[:index], f"{TIP}_mount"):
+                raise bad_value(("joints", index, "name"), f"'{name}' is taken; choose another name")
+        return self
+
+    def urdf(self) -> str:
+        rows = [
+            DHRow(
+                name,
+                Link(f"link{number}"),
+                Limits(row.lower, row.upper, row.effort or 0, row.speed or 0),
+                *(row.a, row.alpha, row.d, row.theta, row.type),
+            )
+            for number, (name, row) in enumerate(zip(self._names(), self.joints), start=1)
+        ]
+        base, *links = sketch_links(self.convention, rows)
+        rows = [row.with_link(_weighed(link, given)) for row, link, given in zip(rows, links, self.joints)]
+        return dh_urdf("dh", self.convention, base, rows)
+
+    def notes(self) -> list[str]:
+        """What had to be assumed."""
+        assumptions: Mapping[str, str] = {
+            "mass": f"{_ASSUMED_MASS:g} kg",
+            "com": "the drawn link's centre",
+            "inertia": "that of the drawn link, filled evenly",
+        }
+        assumed = []
+        for key, value in assumptions.items():
+            if names := [name for name, row in zip(self._names(), self.joints) if getattr(row, key) is None]:
+                rows = "any joint" if len(names) == len(self.joints) else ", ".join(names)
+                assumed.append(f"no {key} for {rows} (assumed: {value})")
+        return [f"The DH table gives {'; '.join(assumed)}. Efforts rest on these."] if assumed else []
+
+    def _names(self) -> list[str]:
+        return [row.name or f"joint{number}" for number, row in enumerate(self.joints, start=1)]
+
+
+def _tensor(moments: Array) -> Array:
+    if len(moments) not in (1, 3, 6):
+        raise bad_value("inertia", f"has {len(moments)} values; give Ixx, Iyy, Izz, and maybe Ixy, Ixz, Iyz")
+    tensor = np.eye(3) * moments[:3]
+    if len(moments) == 6:
+        tensor[[0, 0, 1], [1, 2, 2]] = tensor[[1, 2, 2], [0, 0, 1]] = moments[3:]
+    return tensor
+
+
+def _weighed(sketch: Link, row: DHJoint) -> Link:
+    """`sketch` weighs 1 kg."""
+    mass = _ASSUMED_MASS if row.mass is None else row.mass
+    com = sketch.inertia.lever if row.com is None else row.com
+    tensor = mass * sketch.inertia.inertia if row.inertia is None else _tensor(row.inertia)
+    return Link(sketch.name, pin.Inertia(mass, np.array(com), tensor), sketch.shapes)
