@@ -33,11 +33,10 @@ ROWS = [
 ]
 
 SPRINGS = [(600, 22), (600, 30), (1000, 14), (1000, 18), (1600, 9), (1600, 12)]
-STIFFER = [(2400, 5), (2400, 7), (3600, 4)]
+SPRINGS += [(2400, 5), (2400, 7), (3600, 4)]
 TUNING = [
     *({"type": BASELINES[0], "bandwidth": b, "overtravel": f"{d} deg"} for b, d in product((15, 40), (0, 2))),
     *({"type": law, "stiffness": k, "overtravel": f"{d} deg"} for law in BASELINES[1:] for k, d in SPRINGS),
-    *({"type": law, "stiffness": k, "overtravel": f"{d} deg"} for law in BASELINES[1:] for k, d in STIFFER),
 ]
 
 

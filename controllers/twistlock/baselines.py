@@ -12,7 +12,7 @@ import numpy as np
 from ...assets.tables.tools import SOCKET_DEPTH
 from ...assets.tables.twistlock import KNOB_RADIUS
 from ...sim.model import Robot
-from ...sim.parameters import Angle, Length, PerAxis, Seconds, parameter
+from ...sim.parameters import Angle, Length, Number, PerAxis, Seconds, parameter
 from ...sim.signals import State, Target
 from ..admittance import Admittance, Axis
 from ..base import Controller
@@ -77,19 +77,22 @@ class _ToldArc(Controller):
 class StiffPosition(_ToldArc, PositionLoop):
     """The position loop alone."""
 
+    overtravel: Angle = parameter("2 deg", ge=0)
+    bandwidth: Number = parameter(15, "rad/s", gt=0)
+
 
 class FixedAdmittance(_ToldArc, Admittance):
     """A constant admittance about the path."""
 
-    overtravel: Angle = parameter("14 deg", ge=0)
+    overtravel: Angle = parameter("9 deg", ge=0)
     axes: tuple[Axis, ...] = parameter(("x", "y", "z"))
-    stiffness: PerAxis = parameter(1200, "N/m")
+    stiffness: PerAxis = parameter(1600, "N/m")
     damping: PerAxis = parameter(250, "N·s/m")
 
 
 class TorqueImpedance(_ToldArc, CartesianImpedance):
     """Cartesian impedance about the path, with no use of the F/T sensor."""
 
-    overtravel: Angle = parameter("14 deg", ge=0)
-    stiffness: PerAxis = parameter(1200, "N/m")
+    overtravel: Angle = parameter("9 deg", ge=0)
+    stiffness: PerAxis = parameter(1600, "N/m")
     rotational_stiffness: PerAxis = parameter(200, "N·m/rad")
