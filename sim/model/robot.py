@@ -1,6 +1,7 @@
 """A robot's kinematics and dynamics, by Pinocchio."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
@@ -10,6 +11,9 @@ from ...assets.frames import Array, pin
 from ..errors import InputError, bad_value, unknown
 from .assembly import SENSOR_JOINT, MountedTool
 from .chain import Chain
+from .ik import selection, singularities
+from .ik.request import inverse_kinematics
+from .ik.solver import Solver
 
 GRAVITY = 9.81
 _FRAMES = {"base": pin.LOCAL_WORLD_ALIGNED, "tool": pin.LOCAL}
@@ -72,6 +76,33 @@ class Robot:
         pin.forwardKinematics(self._model, self._data, self._joints(q))
         return pin.updateFramePlacement(self._model, self._data, self._tcp_frame).homogeneous
 
+    def ik(self, pose: ArrayLike, near: ArrayLike | None = None) -> Any:
+        """(k, n): every distinct solution within the limits for a (4, 4) pose or a (3,) position of the TCP.
+
+        k = 0 out of reach, and at most 1 without a closed form. N poses or positions give a list of N such
+        arrays. `near`, by default `home`, sets a joint that a singularity frees, and starts a numerical search.
+        """
+        return inverse_kinematics(self, pose, near)
+
+    def choose(
+        self,
+        solutions: ArrayLike,
+        current: ArrayLike,
+        rule: Literal["shortest_travel", "wrist_first"] = "shortest_travel",
+        weights: ArrayLike | None = None,
+    ) -> Array:
+        """One of (k, n) solutions, (n,), with each angle at the legal turn nearest to `current`."""
+        return selection.choose(self, solutions, current, rule, weights)
+
+    def singularities(self, q: ArrayLike, tolerance: float = 1e-3) -> tuple[str, ...]:
+        """Those of 'shoulder', 'elbow' and 'wrist' that q is at; 'other' for an arm without a closed form."""
+        measures = singularities.measures(self, q)
+        return tuple(name for name, measure in measures.items() if abs(measure) <= tolerance)
+
+    def manipulability(self, q: ArrayLike) -> float:
+        """The product of J's singular values, √det(JJᵀ); of its linear rows alone for up to three joints."""
+        return float(singularities.gains(self, q).prod())
+
     def jacobian(self, q: ArrayLike, frame: Literal["base", "tool"] = "base") -> Array:
         """J, (6, n): twist = J q̇, along the axes of `frame`."""
         if frame not in _FRAMES:
@@ -125,6 +156,14 @@ class Robot:
         joints = self._joints
         return pin.aba(self._model, self._data, joints(q), joints(dq), joints(tau) - self.friction(dq))
 
+    @cached_property
+    def _pose_solver(self) -> Solver:
+        return Solver(self, 6)
+
+    @cached_property
+    def _position_solver(self) -> Solver:
+        return Solver(self, 3)
+
     def _require_within_limits(self, q: Array) -> None:
         for joint in np.flatnonzero((q < self.lower - 1e-9) | (q > self.upper + 1e-9)):
             unit, hint = ("m", "") if self.prismatic[joint] else ("rad", " For degrees, write '30 deg'.")
@@ -138,4 +177,10 @@ class Robot:
         vector = np.asarray(values, float)
         if vector.shape != self._shape:
             raise InputError(f"{self.name} has {self.dof} joints, but these values have shape {vector.shape}")
+        return vector
+
+    def _finite_joints(self, values: ArrayLike, name: str) -> Array:
+        vector = np.asarray(values, float)
+        if vector.shape != self._shape or not np.isfinite(vector).all():
+            raise InputError(f"{name} must be {self.dof} finite numbers, one for each joint of {self.name}")
         return vector

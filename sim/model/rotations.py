@@ -1,13 +1,17 @@
 """Checks and converts rotations, one at a time or in batches."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ...assets.frames import Array, pin
 from ..errors import InputError
+from .vectors import Matrix, cross
 
 # Wide enough for a matrix typed to four decimals.
 _TOLERANCE = 1e-3
+_EXACT = 1e-13
 
 
 def as_pose(value: ArrayLike) -> Array:
@@ -16,13 +20,39 @@ def as_pose(value: ArrayLike) -> Array:
         pose = np.array(value, float)
     except (TypeError, ValueError):
         raise InputError(f"a pose is a 4 × 4 matrix of numbers, not {value!r}") from None
+    if pose.shape == (4, 4) and _flaw(pose.tolist()) < _EXACT:
+        return pose
     if pose.shape != (4, 4) or not np.isfinite(pose).all():
         raise InputError(f"a pose is a 4 × 4 matrix of finite numbers; this one has shape {pose.shape}")
     left, stretch, right = np.linalg.svd(pose[:3, :3])
     if np.abs(stretch - 1).max() > _TOLERANCE or np.linalg.det(pose[:3, :3]) < 0:
         raise InputError("the pose's 3 × 3 block is no rotation: its columns must be right-handed unit axes")
-    pose[:3, :3] = left @ right
+    if np.abs(pose[3] - (0, 0, 0, 1)).max() > _TOLERANCE:
+        raise InputError("a pose's last row is 0 0 0 1, and its position is the last column")
+    pose[:3, :3], pose[3] = left @ right, (0, 0, 0, 1)
     return pose
+
+
+def as_poses(values: Array) -> Array:
+    """`as_pose` for each of (N, 4, 4)."""
+    poses = values.copy()
+    with np.errstate(invalid="ignore", over="ignore"):
+        exact = _flaw(np.ascontiguousarray(values.transpose(1, 2, 0))) < _EXACT
+    for index in np.flatnonzero(~exact):
+        try:
+            poses[index] = as_pose(values[index])
+        except InputError as error:
+            raise InputError(f"pose {index}: {error}") from None
+    return poses
+
+
+def _flaw(rows: Matrix) -> Any:
+    """Zero for a rigid transform, and NaN if a value is not finite."""
+    (a, b, c, x), (d, e, f, y), (g, h, i, z), (j, k, m, one) = rows
+    u, v, w = cross((a, b, c), (d, e, f))
+    axes = abs(a * a + b * b + c * c - 1) + abs(d * d + e * e + f * f - 1) + abs(a * d + b * e + c * f)
+    last_row = abs(j) + abs(k) + abs(m) + abs(one - 1)
+    return axes + abs(u - g) + abs(v - h) + abs(w - i) + last_row + 0 * (x + y + z)
 
 
 def pose_error(goal: Array, pose: Array) -> Array:

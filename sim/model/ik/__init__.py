@@ -1,0 +1,1 @@
+"""Inverse kinematics: closed forms chosen from the geometry, and damped least squares for the rest."""

@@ -1,0 +1,75 @@
+"""Damped least squares within the joint limits."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ....assets.frames import Array
+from ..rotations import pose_error
+
+if TYPE_CHECKING:
+    from ..robot import Robot
+
+# Errors are the length of (displacement in m, rotation vector in rad).
+EXACT = 9e-10
+# What typing a pose to four decimals can do to it.
+TYPED = 2e-4
+_CONVERGED = 1e-13
+_STEPS = 200
+_RESTARTS = 100
+
+
+def descend(robot: "Robot", pose: Array, size: int, seed: Array) -> tuple[Array, float]:
+    """Steps Δq = Jᵀ(JJᵀ + λ²I)⁻¹ e from `seed`, on the first `size` rows of e. Gives q and the error left.
+
+    λ shrinks after a step that helps and grows after one that does not (Levenberg–Marquardt).
+    """
+    q = np.clip(seed, robot.lower, robot.upper)
+    error = pose_error(pose, robot.fk(q))[:size]
+    miss = checkpoint = float(np.sqrt(error @ error))
+    damping = min(miss, 0.3)
+    for count in range(1, _STEPS):
+        if miss < _CONVERGED:
+            break
+        jacobian = robot.jacobian(q)[:size]
+        pull = error @ jacobian
+        # A joint that is pressed against its limit takes no part.
+        jacobian = jacobian * ~(((q <= robot.lower) & (pull < 0)) | ((q >= robot.upper) & (pull > 0)))
+        left, gains, right = np.linalg.svd(jacobian, full_matrices=False)
+        inverse = (right.T * (gains / (gains**2 + damping**2))) @ left.T
+        # A second step with the same inverse follows the curved valleys that lie beside singularities.
+        trial, trial_error = q, error
+        for _ in range(2):
+            trial = np.clip(trial + inverse @ trial_error, robot.lower, robot.upper)
+            trial_error = pose_error(pose, robot.fk(trial))[:size]
+        trial_miss = float(np.sqrt(trial_error @ trial_error))
+        if trial_miss < miss:
+            q, error, miss, damping = trial, trial_error, trial_miss, max(damping / 3, 1e-12)
+        else:
+            damping *= 4
+        if count % 12 == 0:
+            if miss > 0.98 * checkpoint:
+                break
+            checkpoint = miss
+    return q, miss
+
+
+def search(robot: "Robot", pose: Array, size: int, near: Array) -> Array:
+    """One solution, (1, n), from `near` if that leads to one, else from other seeds; or (0, n)."""
+    nearly = np.empty((0, robot.dof))
+    for seed in _seeds(robot, near):
+        q, miss = descend(robot, pose, size, seed)
+        # With too few joints, no other seed would meet a rounded pose any better.
+        if miss < (EXACT if robot.dof >= size else TYPED):
+            return q[None]
+        if miss < TYPED and not len(nearly):
+            nearly = q[None]
+    return nearly
+
+
+def _seeds(robot: "Robot", near: Array) -> Iterator[Array]:
+    yield near
+    lower = np.maximum(robot.lower, np.minimum(robot.upper - 2 * np.pi, -np.pi))
+    upper = np.minimum(robot.upper, lower + 2 * np.pi)
+    yield from np.random.default_rng(0).uniform(lower, upper, (_RESTARTS, robot.dof))

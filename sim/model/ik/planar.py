@@ -1,0 +1,65 @@
+"""What the closed forms share. Like `vectors`, the same code serves floats and (N,) arrays."""
+
+import math
+from collections.abc import Callable
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
+
+from ....assets.frames import Array
+
+# Axes this near to parallel, square or meeting count as such: URDFs write π/2 as 1.5708, or even 1.57.
+ANGLE_TOLERANCE = 2e-3
+LENGTH_TOLERANCE = 1e-3
+# Below this, in m or rad, a direction is rounding noise, and the joint that follows it is free.
+FREE = 1e-10
+# A square root turns noise of 1e-16 m at the edge of reach into 1e-8 rad, so less room than this is none.
+NO_ROOM = 1e-15
+
+
+class Maths(NamedTuple):
+    atan2: Callable[[Any, Any], Any]
+    sqrt: Callable[[Any], Any]
+    least: Callable[[Any, Any], Any]
+    cos: Callable[[Any], Any]
+    sin: Callable[[Any], Any]
+
+
+FLOATS = Maths(math.atan2, math.sqrt, min, math.cos, math.sin)
+ARRAYS = Maths(np.arctan2, np.sqrt, np.minimum, np.cos, np.sin)
+
+
+class ClosedForm(Protocol):
+    """Solves for θ = offsets + signs · q, given the target `before` · pose · `after`."""
+
+    name: str
+    before: Array
+    after: Array
+    offsets: Array
+    signs: Array
+
+    def branches(self, target: Any, maths: Maths, near: list[float] | None = None) -> list[Any]:
+        """For each branch in turn, flat: θ₁ … θₙ, room, clearance. `target` is rows of components.
+
+        Room is the distance to the edge of the branch's reach, in m. If it is negative, θ only comes near.
+        Clearance is zero where a joint is free. `near`, for floats only, gives the θ that free joints take.
+        """
+        ...
+
+    def singularity_measures(self, theta: list[float]) -> dict[str, float]:
+        """By name, a sine or a length in m that changes sign at that singularity."""
+        ...
+
+
+def two_links(first: float, second: float, x: Any, y: Any, maths: Maths) -> tuple[Any, Any, Any, Any]:
+    """Two links in a plane reach (x, y) at the angles (aim ∓ lag, ±bend). Gives aim, lag, bend and room."""
+    atan2, sqrt, least, _, _ = maths
+    square = x * x + y * y
+    distance = sqrt(square)
+    longest, shortest = first + second, abs(first - second)
+    outer, inner = longest - distance, distance - shortest
+    room = least(outer, inner)
+    # Heron's formula, in factors, keeps its accuracy when the links are stretched or folded.
+    area = sqrt(abs(outer * inner) * (longest + distance) * (distance + shortest)) * (room > NO_ROOM)
+    first, second = first * first, second * second
+    return atan2(y, x), atan2(area, square + first - second), atan2(area, square - first - second), room
