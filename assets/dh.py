@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import Any, Literal
 
 import numpy as np
@@ -66,7 +67,7 @@ def sketch_links(convention: Literal["standard", "modified"], rows: Sequence[DHR
 
     def rods(first: Array, second: Array) -> list[Shape]:
         corners = np.zeros(3), first[:3, 3], (first @ second)[:3, 3]
-        spans = [(start, end) for start, end in zip(corners, corners[1:]) if not np.allclose(start, end)]
+        spans = [(start, end) for start, end in pairwise(corners) if not np.allclose(start, end)]
         return [rod(start, end, radius, "aluminium") for start, end in spans]
 
     foot = rod((0, 0, -2 * radius), (0, 0, -1.5 * radius), 3 * radius, "graphite")

@@ -9,8 +9,8 @@ import numpy as np
 from ..controllers.base import Controller, parameters_of
 from ..controllers.registry import find_controller
 from ..sim.errors import InputError, bad_value, unknown
+from ..sim.loading import load_spec
 from ..sim.loop import Loop
-from ..sim.model.loading import build_robot
 from ..sim.model.spec import RobotSpec
 from ..sim.parameters import parse
 from ..sim.physics.plant import Plant
@@ -47,7 +47,7 @@ class Experiment:
             believed = {**given.robot.model_dump(), **given.model}
             model_spec = parse(RobotSpec, believed, folder=source.folder_for("model"))
             # Always its own object: a controller that edits its model must not edit the plant.
-            self.model = build_robot(model_spec)
+            self.model = load_spec(model_spec, simulated=False)
             if self.model.joint_names != self.robot.joint_names:
                 raise InputError(f"must have the robot's joints: {', '.join(self.robot.joint_names)}")
         self.notes = list(dict.fromkeys((*self.robot.notes, *self.model.notes)))
@@ -112,7 +112,7 @@ class Experiment:
                 raise bad_value("robot", "this key is required; add it, as in 'robot: ur5'")
         with source.locating("robot"):
             spec = parse(RobotSpec, source.data["robot"], folder=source.folder_for("robot", "urdf"))
-            self.robot = build_robot(spec)
+            self.robot = load_spec(spec)
         sensor = read_sensor(source)
         with source.locating():
             data = {**source.data, "robot": spec, "sensor": sensor}

@@ -12,7 +12,8 @@ from .result import Result
 from .schema.yaml_io import yaml_text
 from .tasks.calibration import FILE as CALIBRATION_FILE
 
-_RUN_FILES = ("scenario.yaml", "trace.npz", "metrics.json", "report.html", CALIBRATION_FILE)
+_ROBOT_FILE = "robot.urdf"
+_RUN_FILES = ("scenario.yaml", "trace.npz", "metrics.json", "report.html", CALIBRATION_FILE, _ROBOT_FILE)
 
 
 def fresh_folder(name: str) -> Path:
@@ -43,12 +44,24 @@ def save_run(folder: Path, experiment: Experiment, result: Result, report: bool)
     result.trace.save(folder / "trace.npz")
     write_text(folder / "scenario.yaml", yaml_text(experiment.scenario.model_dump(mode="json")))
     write_text(folder / "metrics.json", json.dumps(result.metrics, indent=2) + "\n")
+    _save_robot(folder / _ROBOT_FILE, experiment)
     for name, text in result.files.items():
         write_text(folder / name, text)
     if report:
         from .report.page import write_report  # Matplotlib takes longer to import than most runs take
 
         write_report(folder, experiment, result)
+
+
+def _save_robot(path: Path, experiment: Experiment) -> None:
+    """Writes a DH table's URDF. Any other run removes an earlier table's, unless that is the arm it ran."""
+    spec = experiment.scenario.robot
+    if spec.dh:
+        write_text(path, experiment.robot.urdf)
+    elif (
+        path.is_file() and path.resolve() != spec.urdf and path.read_bytes().startswith(b'<robot name="dh">')
+    ):
+        path.unlink()
 
 
 def _make(folder: Path) -> bool:

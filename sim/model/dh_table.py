@@ -53,7 +53,9 @@ class DHJoint(Spec):
             raise bad_value("upper", f"must be above 'lower', which is {self.lower:g}")
         for key in ("alpha", "theta"):
             if abs(angle := getattr(self, key)) > 2 * pi + 1e-3:
-                raise bad_value(key, f"{angle:g} rad is more than a turn. For degrees, write '{angle:g} deg'.")
+                raise bad_value(
+                    key, f"{angle:g} rad is more than a turn. For degrees, write '{angle:g} deg'."
+                )
         if self.inertia is not None and not is_possible(_tensor(self.inertia)):
             raise bad_value(
                 "inertia", "no body has these moments: each must be between 0 and the sum of the others"

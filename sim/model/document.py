@@ -1,8 +1,9 @@
 """A URDF file as a tree that can be looked at and edited."""
 
 import xml.etree.ElementTree as ET
+from itertools import count
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -10,6 +11,10 @@ from ...assets.frames import Array, pin, transform
 from ...assets.urdf import add_origin, inertial_element
 from ..errors import InputError, bad_value, unknown
 from ..files import read_text
+
+SENSOR_JOINT = "armrig_sensor"
+# Keeps the TCP in the tool's link, so that a robot's own text loads again as the same robot.
+TCP_TAG = "armrig_tcp"
 
 
 class Document:
@@ -21,6 +26,8 @@ class Document:
             self.root = ET.fromstring(text)
         except ET.ParseError as error:
             raise InputError(f"{source}:{error.position[0]}: this is not valid XML ({error}).") from None
+        for element in self.root.iter():
+            element.tag = element.tag.rpartition("}")[2]
         if self.root.tag != "robot" or not self.links:
             raise InputError(f"{source}: this is no URDF: it needs a <robot> element that holds links.")
 
@@ -37,12 +44,13 @@ class Document:
         return self.root.findall("joint")
 
     @property
-    def root_link(self) -> str:
+    def roots(self) -> list[str]:
         children = {child_of(joint) for joint in self.joints}
-        roots = [name for name in self.links if name not in children]
-        if len(roots) != 1:
-            raise InputError(f"{self.source}: one link must have no parent, but these have none: {roots}.")
-        return roots[0]
+        return [name for name in self.links if name not in children]
+
+    @property
+    def root_link(self) -> str:
+        return self.roots[0]
 
     def path_to(self, tip: str) -> list[ET.Element]:
         """The joints from the root link to `tip`, fixed ones included."""
@@ -62,8 +70,34 @@ class Document:
             pose = pose @ origin_of(joint)
         return pose
 
+    def cut_beyond(self, tip: str) -> list[tuple[ET.Element, Array]]:
+        """Removes the links beyond `tip`, and returns each with its pose in `tip`."""
+        back = np.linalg.inv(self.pose_of(tip))
+        beyond = {
+            name: (link, back @ self.pose_of(name))
+            for name, link in self.links.items()
+            if tip in map(parent_of, self.path_to(name))
+        }
+        for part in list(self.root):
+            if (child_of(part) if part.tag == "joint" else part.get("name")) in beyond:
+                self.root.remove(part)
+        return list(beyond.values())
+
+    def add(self, joint: ET.Element, link: ET.Element, role: Literal["parent", "child"]) -> None:
+        """Adds a joint, and a new link in that `role`. Parts that have their names get new ones."""
+        taken = {part.get("name") for part in self.root}
+        for name in taken & {joint.get("name"), link.get("name")}:
+            free = next(new for number in count(2) if (new := f"{name}_{number}") not in taken)
+            old_end = joint.find("parent" if role == "child" else "child")
+            for element in (*self.root, *self.root.findall("joint/*"), old_end):
+                for key in ("name", "link"):
+                    if element is not None and element.get(key) == name:
+                        element.set(key, free)
+        self.root.extend([link, joint])
+
     def text(self) -> str:
-        return ET.tostring(self.root, encoding="unicode")
+        ET.indent(self.root)
+        return ET.tostring(self.root, encoding="unicode") + "\n"
 
 
 def attribute(element: ET.Element, tag: str, name: str, default: str = "") -> str:

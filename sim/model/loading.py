@@ -1,8 +1,6 @@
-"""Builds a Robot from a built-in name or a URDF file."""
+"""Builds a Robot from a built-in name, a DH table or a user's file."""
 
 import tomllib
-from collections.abc import Mapping
-from os import PathLike
 from pathlib import Path
 from typing import Any
 
@@ -11,32 +9,27 @@ import numpy as np
 from ...assets import urdf_path
 from ...assets.frames import Array
 from ..errors import bad_value
-from ..parameters import parse
-from .assembly import mount_tool, place_base, scale_masses
-from .cleaning import clean, only_leaf
+from .assembly import mount_tool, place_base, read_tool, scale_masses
+from .cleaning import clean
 from .document import Document
+from .inertias import mend_inertias, weigh_empty_links
+from .reading import read_users_file
 from .robot import Robot
-from .spec import RobotSpec, name_or_urdf
+from .spec import RobotSpec
+from .tips import choose_tip
 
 # Assumed for a robot that does not state it, in rad/s² or m/s².
 _DEFAULT_ACCELERATION = 5.0
 
 
-def load_robot(robot: str | PathLike[str] | Mapping[str, Any], **options: Any) -> Robot:
-    """A built-in robot by name, or a URDF file.
-
-    `options` are the keys of a scenario's `robot` section: tip, base, tool, payload, rotor_inertia,
-    viscous_friction, coulomb_friction, max_effort and mass_scale.
-    """
-    return build_robot(parse(RobotSpec, {**name_or_urdf(robot), **options}))
-
-
 def build_robot(spec: RobotSpec) -> Robot:
-    path = Path("dh") if spec.dh else spec.urdf or urdf_path("robots", str(spec.name))
-    document = Document(spec.dh.urdf(), path) if spec.dh else Document.read(path)
-    own = tomllib.loads(path.with_suffix(".toml").read_text(encoding="utf-8")) if spec.name else {}
-    tip = spec.tip or own.get("tip") or only_leaf(document)
-    joints = clean(document, tip)
+    document, own, notes = _describe(spec)
+    tip = spec.tip or own.get("tip")
+    if not tip:
+        tip, tip_notes = choose_tip(document)
+        notes += tip_notes
+    joints, joint_notes = clean(document, tip)
+    path = document.source
     if not joints:
         raise bad_value(
             "tip", f"{path}: no joint moves between the root link and '{tip}'; choose another tip"
@@ -52,8 +45,13 @@ def build_robot(spec: RobotSpec) -> Robot:
         return np.full(len(names), given, float)
 
     scale_masses(document, names, per_joint("mass_scale", 1))
+    parts, tool_notes = read_tool(spec.tool, spec.packages)
+    tool = mount_tool(document, tip, parts, spec.tool.matrix, spec.payload)
     place_base(document, spec.base.matrix)
-    tool = mount_tool(document, tip, spec.tool, spec.payload)
+    notes += [*joint_notes, *tool_notes, *weigh_empty_links(document, names), *mend_inertias(document)]
+    max_effort = per_joint("max_effort", effort)
+    if spec.urdf and (unlimited := [name for name, most in zip(names, max_effort) if np.isinf(most)]):
+        notes.append(f"{path.name} gives no effort limit for {', '.join(unlimited)}; 'max_effort' sets one.")
     return Robot(
         name=spec.name or path.stem,
         urdf=document.text(),
@@ -62,12 +60,23 @@ def build_robot(spec: RobotSpec) -> Robot:
         lower=np.array(lower),
         upper=np.array(upper),
         home=per_joint("home", np.clip(0, lower, upper)),
-        max_effort=per_joint("max_effort", effort),
+        max_effort=max_effort,
         max_speed=np.array(speed),
         max_acceleration=per_joint("max_acceleration", _DEFAULT_ACCELERATION),
         rotor_inertia=per_joint("rotor_inertia", 0),
         viscous_friction=per_joint("viscous_friction", viscous),
         coulomb_friction=per_joint("coulomb_friction", coulomb),
         _tool=tool,
-        notes=tuple(spec.dh.notes() if spec.dh else ()),
+        notes=tuple(notes),
     )
+
+
+def _describe(spec: RobotSpec) -> tuple[Document, dict[str, Any], list[str]]:
+    """The arm's URDF, the data that URDF cannot hold, and notes."""
+    if spec.dh:
+        return Document(spec.dh.urdf(), Path("dh")), {}, spec.dh.notes()
+    if spec.urdf:
+        document, notes = read_users_file(spec.urdf, spec.packages, spec.xacro_args)
+        return document, {}, notes
+    path = urdf_path("robots", str(spec.name))
+    return Document.read(path), tomllib.loads(path.with_suffix(".toml").read_text(encoding="utf-8")), []

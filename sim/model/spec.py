@@ -1,16 +1,18 @@
 """What a user can say about a robot: the `robot` section of a scenario, and `load_robot`'s keywords."""
 
 from os import PathLike
+from pathlib import Path
 from typing import Annotated, Any, Self
 
 import numpy as np
-from pydantic import model_validator
+from pydantic import AfterValidator, BeforeValidator, ValidationInfo, model_validator
 
 from ...assets import asset_names
 from ...assets.frames import Array, rpy_of, transform
 from ..errors import bad_value, unknown
 from ..parameters import NOT_NEGATIVE, Angles, File, Mass, Numbers, PerAxis, Position, Spec, parameter
 from .dh_table import DHTable
+from .packages import SCHEME, find_file
 from .rotations import as_pose
 
 
@@ -18,6 +20,28 @@ def name_or_urdf(data: Any) -> Any:
     if isinstance(data, PathLike) or (isinstance(data, str) and ("." in data or "/" in data)):
         return {"urdf": data}
     return {"name": data} if isinstance(data, str) else data
+
+
+def _start(info: ValidationInfo) -> Path:
+    return Path((info.context or {}).get("folder", "."))
+
+
+def _out_of_its_package(path: Any, info: ValidationInfo) -> Any:
+    if not (isinstance(path, str) and path.startswith(SCHEME)):
+        return path
+    if found := find_file(path, _start(info), info.data.get("packages", {})):
+        return found
+    raise ValueError(f"{path} was not found; install the package, or give its folder under 'packages'")
+
+
+def _existing_folder(path: Path, info: ValidationInfo) -> Path:
+    if not (path := (_start(info) / path.expanduser()).resolve()).is_dir():
+        raise ValueError(f"there is no folder {path}; a relative path starts from the scenario's folder")
+    return path
+
+
+_Description = Annotated[File, BeforeValidator(_out_of_its_package)]
+_Folder = Annotated[Path, AfterValidator(_existing_folder)]
 
 
 class Frame(Spec):
@@ -42,7 +66,7 @@ class Tool(Frame):
     """What is bolted to the F/T sensor. `position` and `rpy` move the TCP from where the tool has it."""
 
     name: str | None = parameter(None, "a built-in tool")
-    urdf: File | None = parameter(None, "a rigid tool whose link `tcp`, if any, is its centre point")
+    urdf: _Description | None = parameter(None, "a rigid tool whose link `tcp`, if any, is its centre point")
 
     @classmethod
     def _expand(cls, data: Any) -> Any:
@@ -84,7 +108,9 @@ class RobotSpec(Spec):
     """Per-joint values take one number for all; left out, they are the robot's own."""
 
     name: str | None = parameter(None, "a built-in robot")
-    urdf: File | None = parameter(None, "or a URDF file")
+    packages: dict[str, _Folder] = parameter({}, "the folder of each package that is not found by itself")
+    urdf: _Description | None = parameter(None, "or a URDF or xacro file: a path, or package://NAME/PATH")
+    xacro_args: dict[str, str | bool | int | float] = parameter({}, "values for a xacro's arguments")
     dh: DHTable | None = parameter(None, "or a Denavit-Hartenberg table")
     tip: str | None = parameter(None, "the link that carries the F/T sensor and the tool")
     base: Frame = parameter({}, "where the arm stands")

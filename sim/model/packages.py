@@ -1,0 +1,82 @@
+"""Finds the files that a URDF or a scenario names, without ROS."""
+
+import os
+import re
+import sys
+from collections.abc import Iterator, Mapping
+from importlib.util import find_spec
+from pathlib import Path
+from urllib.parse import unquote
+
+SCHEME = "package://"
+Packages = Mapping[str, Path]
+
+
+def package_folders(name: str, near: Path, packages: Packages) -> Iterator[Path]:
+    """The folders that package `name` may be, best first. `near` is the folder of the file that asks."""
+    return filter(os.path.isdir, _candidates(name, near.resolve(), packages))
+
+
+def find_file(reference: str, near: Path, packages: Packages) -> Path | None:
+    """The file behind `package://…`, `file://…` or a path, in either style of slashes."""
+    reference = reference.strip().replace("\\", "/")
+    for spelling in dict.fromkeys((reference, unquote(reference))):
+        for place in _places(spelling, near.resolve(), packages):
+            if found := _in_any_case(place):
+                return found.absolute()
+    return None
+
+
+def _candidates(name: str, near: Path, packages: Packages) -> Iterator[Path]:
+    if name in packages:
+        yield packages[name]
+        return
+    for folder in (near, *near.parents):
+        yield folder if _declared_name(folder) == name else folder / name
+    for root in _listed("ROS_PACKAGE_PATH"):
+        yield root / name
+        manifests = (path for depth in range(3) for path in root.glob("*/" * depth + "package.xml"))
+        yield from (path.parent for path in manifests if _declared_name(path.parent) == name)
+    for prefix in (*_listed("AMENT_PREFIX_PATH"), Path(sys.prefix)):
+        yield prefix / "share" / name
+    if name.isidentifier() and name != "__main__" and (module := find_spec(name)):
+        yield from map(Path, module.submodule_search_locations or ())
+
+
+def _listed(variable: str) -> list[Path]:
+    return [Path(entry) for entry in os.environ.get(variable, "").split(os.pathsep) if entry]
+
+
+def _declared_name(folder: Path) -> str | None:
+    try:
+        manifest = (folder / "package.xml").read_text(encoding="utf-8", errors="replace")
+    except OSError:
+        return None
+    match = re.search(r"<name>\s*(.*?)\s*</name>", manifest)
+    return match[1] if match else None
+
+
+def _places(reference: str, near: Path, packages: Packages) -> Iterator[Path]:
+    if reference.startswith(SCHEME):
+        name, _, inside = reference.removeprefix(SCHEME).partition("/")
+        yield from (folder / inside for folder in package_folders(name, near, packages))
+        if name not in packages:
+            # The package's folder may have been renamed, as a download's often is.
+            yield from (near / inside, near.parent / inside)
+        return
+    path = re.sub(r"^file://(/(?=[A-Za-z]:))?", "", reference)
+    yield near / path
+    # A path from another machine still ends as it did there.
+    parts = [part for part in path.split("/") if part]
+    for start in range(max(len(parts) - 1, 1)):
+        yield from (folder.joinpath(*parts[start:]) for folder in (near, near.parent))
+
+
+def _in_any_case(path: Path) -> Path | None:
+    """Files made on Windows often say link.STL for link.stl."""
+    try:
+        if path.is_file():
+            return path
+        return next((file for file in path.parent.iterdir() if file.name.lower() == path.name.lower()), None)
+    except OSError:
+        return None

@@ -1,0 +1,75 @@
+"""Makes a user's meshes and colours safe to load. Motion needs neither, so a bad one is left out."""
+
+import xml.etree.ElementTree as ET
+from pathlib import Path
+
+from .document import Document, attribute, remove
+from .packages import Packages, find_file
+
+_STL_HEADER, _STL_TRIANGLE = 84, 50
+
+
+def resolve_meshes(document: Document, packages: Packages) -> list[str]:
+    """Gives each mesh its full path, or drops its shape. Returns notes."""
+    dropped: dict[str, list[tuple[str, str]]] = {}
+    for link in document.links.values():
+        for shape in (*link.findall("visual"), *link.findall("collision")):
+            if (mesh := shape.find("geometry/mesh")) is None:
+                continue
+            reference = mesh.get("filename", "")
+            path = find_file(reference, document.source.parent, packages)
+            if path and _is_readable(path):
+                mesh.set("filename", str(path))
+                continue
+            link.remove(shape)
+            reason = (
+                "unreadable; save as binary STL, OBJ or DAE"
+                if path
+                else "not found; correct the path, or give the package's folder under 'packages'"
+            )
+            dropped.setdefault(reason, []).append((reference, shape.tag))
+    return [_note(document, reason, shapes) for reason, shapes in dropped.items()]
+
+
+def inline_colours(document: Document) -> None:
+    """Puts each named colour where it is used, so that none is undefined or defined twice. Drops textures."""
+    materials = document.root.iter("material")
+    colours = {
+        material.get("name"): rgba for material in materials if (rgba := attribute(material, "color", "rgba"))
+    }
+    for visual in document.root.findall("link/visual"):
+        name = attribute(visual, "material", "name")
+        rgba = attribute(visual, "material/color", "rgba") or colours.get(name, "")
+        remove(visual, "material")
+        try:
+            values = [min(max(float(value), 0), 1) for value in rgba.split()]
+        except ValueError:
+            continue
+        if len(values) == 4:
+            rgba = " ".join(f"{value:g}" for value in values)
+            ET.SubElement(ET.SubElement(visual, "material", name=f"rgba {rgba}"), "color", rgba=rgba)
+
+
+def _is_readable(path: Path) -> bool:
+    try:
+        data = path.read_bytes()
+    except OSError:
+        return False
+    match path.suffix.lower():
+        case ".stl":
+            triangles = int.from_bytes(data[_STL_HEADER - 4 : _STL_HEADER], "little")
+            return triangles > 0 and len(data) == _STL_HEADER + _STL_TRIANGLE * triangles
+        case ".obj":
+            return b"\nf " in data or b"\nf\t" in data
+        case ".dae":
+            return b"<mesh" in data and b"</COLLADA>" in data
+    return False
+
+
+def _note(document: Document, reason: str, shapes: list[tuple[str, str]]) -> str:
+    first, *others = dict.fromkeys(reference for reference, _ in shapes)
+    touch = any(role == "collision" for _, role in shapes)
+    return (
+        f"{document.source.name}: mesh '{first}'{f' and {len(others)} more' if others else ''}: {reason}. "
+        f"Free motion is the same without, but {'those shapes touch nothing' if touch else 'pictures are not'}."
+    )
