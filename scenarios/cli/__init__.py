@@ -7,7 +7,7 @@ import sys
 
 import typer
 
-from . import calibration, catalog, running, sweeping
+from . import calibration, catalog, kinematics, running, sweeping, teaching
 from .options import EXIT_BAD_INPUT
 
 app = typer.Typer(
@@ -23,6 +23,9 @@ app.command()(running.check)
 app.command()(running.run)
 app.command()(sweeping.sweep)
 app.command()(calibration.calibrate)
+app.command(context_settings=kinematics.NEGATIVE_NUMBERS)(kinematics.fk)
+app.command(context_settings=kinematics.NEGATIVE_NUMBERS)(kinematics.ik)
+app.command()(teaching.teach)
 
 
 def main() -> None:

@@ -18,7 +18,11 @@ def closed_form(chain: Chain, position_only: bool) -> ClosedForm | None:
         tilts = [np.linalg.norm(np.cross(joints[0][:3, 2], joint[:3, 2])) for joint in joints]
         if max(tilts) < ANGLE_TOLERANCE:
             scara = Scara(joints, tip, chain.prismatic, position_only)
-            return scara if min(scara.lengths[: 2 if position_only else turning - 1]) > LENGTH_TOLERANCE else None
+            return (
+                scara
+                if min(scara.lengths[: 2 if position_only else turning - 1]) > LENGTH_TOLERANCE
+                else None
+            )
     if position_only or chain.prismatic != (False,) * 6:
         return None
     table = _standard_table(joints, tip)

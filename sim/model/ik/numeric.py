@@ -55,13 +55,13 @@ def descend(robot: "Robot", pose: Array, size: int, seed: Array) -> tuple[Array,
     return q, miss
 
 
-def search(robot: "Robot", pose: Array, size: int, near: Array) -> Array:
+def search(robot: "Robot", pose: Array, size: int, near: Array, enough: float = EXACT) -> Array:
     """One solution, (1, n), from `near` if that leads to one, else from other seeds; or (0, n)."""
     nearly = np.empty((0, robot.dof))
     for seed in _seeds(robot, near):
         q, miss = descend(robot, pose, size, seed)
         # With too few joints, no other seed would meet a rounded pose any better.
-        if miss < (EXACT if robot.dof >= size else TYPED):
+        if miss < (enough if robot.dof >= size else TYPED):
             return q[None]
         if miss < TYPED and not len(nearly):
             nearly = q[None]

@@ -50,5 +50,7 @@ def _hints(robot: "Robot", near: ArrayLike | None, count: int) -> Array:
         return np.broadcast_to(_hint(robot, near), (count, robot.dof))
     hints = np.asarray(near, float)
     if hints.shape != (count, robot.dof) or not np.isfinite(hints).all():
-        raise InputError(f"near must be {robot.dof} finite numbers, or {count} rows of them, one for each pose")
+        raise InputError(
+            f"near must be {robot.dof} finite numbers, or {count} rows of them, one for each pose"
+        )
     return hints

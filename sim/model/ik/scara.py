@@ -14,7 +14,9 @@ class Scara:
 
     name = "SCARA"
 
-    def __init__(self, joints: list[Array], tip: Array, prismatic: tuple[bool, ...], position_only: bool) -> None:
+    def __init__(
+        self, joints: list[Array], tip: Array, prismatic: tuple[bool, ...], position_only: bool
+    ) -> None:
         """`joints` and `tip` are frames at q = 0."""
         self.slide, self.position_only = prismatic.index(True), position_only
         pivots = [joint for joint, slides in zip(joints, prismatic) if not slides]
@@ -46,7 +48,9 @@ class Scara:
             room = maths.least(room, (miss < FREE) - miss)
         clearance = maths.sqrt(x * x + y * y)
         return [
-            value for row in rows for value in (*row[: self.slide], height, *row[self.slide :], room, clearance)
+            value
+            for row in rows
+            for value in (*row[: self.slide], height, *row[self.slide :], room, clearance)
         ]
 
     def _elbows(self, x: Any, y: Any, maths: Maths, near: list[float] | None) -> tuple[list[list[Any]], Any]:

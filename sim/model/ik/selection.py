@@ -21,11 +21,11 @@ class Turns:
     def __init__(self, robot: "Robot", current: Array) -> None:
         # The answer lies within half a turn of `current`, once that window is pushed inside the range.
         half = np.minimum(np.pi - _ROUNDING, (robot.upper - robot.lower) / 2)
-        self._centre = np.clip(current, robot.lower + half, robot.upper - half)
-        self._turn = np.where(robot.prismatic, 0, 2 * np.pi)
+        self.centre = np.clip(current, robot.lower + half, robot.upper - half)
+        self.turn = np.where(robot.prismatic, 0, 2 * np.pi)
 
     def __call__(self, q: Array) -> Array:
-        return q - self._turn * np.rint((q - self._centre) * (0.5 / np.pi))
+        return q - self.turn * np.rint((q - self.centre) * (0.5 / np.pi))
 
 
 def choose(
@@ -66,7 +66,9 @@ def _legal(robot: "Robot", solutions: ArrayLike, current: ArrayLike) -> tuple[Ar
     """The solutions within the limits, and each joint's travel to them."""
     current, solutions = robot._finite_joints(current, "current"), np.asarray(solutions, float)
     if solutions.shape[1:] != (robot.dof,):
-        raise InputError(f"solutions are rows of {robot.dof} joint values; these have shape {solutions.shape}")
+        raise InputError(
+            f"solutions are rows of {robot.dof} joint values; these have shape {solutions.shape}"
+        )
     turned = Turns(robot, current)(solutions)
     clipped = np.clip(turned, robot.lower, robot.upper)
     legal = clipped[np.abs(turned - clipped).max(axis=1) <= 2 * _ROUNDING]

@@ -40,7 +40,8 @@ class _SixAxis:
         side = self.side
         radius = sqrt(px * px + py * py)
         room = radius - abs(side)
-        ahead = sqrt(abs(room) * (radius + abs(side))) * (room > NO_ROOM)
+        clearance = sqrt(abs(room) * (radius + abs(side)))
+        ahead = clearance * (room > NO_ROOM)
         shoulders = []
         for reach in (ahead, -ahead):
             c, s = px * reach - py * side, py * reach + px * side
@@ -51,7 +52,7 @@ class _SixAxis:
             x = c * xx + s * xy, xz, s * xx - c * xy
             y = c * yx + s * yy, yz, s * yx - c * yy
             z = c * zx + s * zy, zz, s * zx - c * zy
-            shoulders.append((atan2(s, c), room, ahead, reach - self.a[0], pz - self.d[0], x, y, z))
+            shoulders.append((atan2(s, c), room, clearance, reach - self.a[0], pz - self.d[0], x, y, z))
         return shoulders
 
 
@@ -72,9 +73,9 @@ class UrType(_SixAxis):
         atan2, sqrt, least, _, _ = maths
         _, upper_arm, forearm, a4, _ = self.a
         d5, flat = self.d[4], []
-        for t1, shoulder_room, ahead, u, v, x, y, z in self._shoulders(target, maths, near):
+        for t1, shoulder_room, off_axis, u, v, x, y, z in self._shoulders(target, maths, near):
             sine = sqrt(z[0] * z[0] + z[1] * z[1])
-            clearance = least(ahead, sine)
+            clearance = least(off_axis, sine)
             for flip in (1.0, -1.0):
                 scale = flip / (sine + _TINY)
                 c, s = z[0] * scale, z[1] * scale
@@ -83,7 +84,7 @@ class UrType(_SixAxis):
                     if sine < FREE:
                         c6, s6 = math.cos(near[5]), math.sin(near[5])
                         c, s = -s6 * x[1] - c6 * y[1], s6 * x[0] + c6 * y[0]
-                    c, s = self._swung_within_reach(u, v, c, s)
+                    c, s = self._swung_within_reach(u, v, c, s, sine)
                     tilt, miss = z[0] * c + z[1] * s, abs(z[0] * s - z[1] * c)
                     swing_room = (miss < FREE) - miss
                 phi, t5, t6 = atan2(s, c), atan2(tilt, -z[2]), _last_angle(x, y, c, s, maths)
@@ -96,8 +97,8 @@ class UrType(_SixAxis):
                 flat += t1, down, -bend, phi - down + bend, t5, t6, room, clearance
         return flat
 
-    def _swung_within_reach(self, u: float, v: float, c: float, s: float) -> tuple[float, float]:
-        """cos and sin of the nearest φ that the elbow can follow. Near θ₅ = 0 the swing hardly turns the tool."""
+    def _swung_within_reach(self, u: float, v: float, c: float, s: float, sine: float) -> tuple[float, float]:
+        """cos and sin of the nearest φ in the elbow's reach, if `sine`, |sin θ₅|, makes that the lesser error."""
         _, upper_arm, forearm, a4, _ = self.a
         wrist, link = complex(u, v), complex(a4, -self.d[4]) * complex(c, s)
         distance = abs(wrist - link)
@@ -107,14 +108,17 @@ class UrType(_SixAxis):
             return c, s
         cosine = (abs(wrist) ** 2 + abs(link) ** 2 - wanted**2) / (2 * abs(product))
         between = math.atan2(product.imag, product.real)
-        phi = math.atan2(s, c) + math.copysign(math.acos(min(max(cosine, -1), 1)), between) - between
+        swing = math.copysign(math.acos(min(max(cosine, -1), 1)), between) - between
+        phi = math.atan2(s, c) + (swing if sine * abs(swing) < abs(wanted - distance) else 0)
         return math.cos(phi), math.sin(phi)
 
     def singularity_measures(self, theta: list[float]) -> dict[str, float]:
         _, t2, t3, t4, t5, _ = theta
         a1, a2, a3, a4, _ = self.a
         phi = t2 + t3 + t4
-        ahead = a1 + a2 * math.cos(t2) + a3 * math.cos(t2 + t3) + a4 * math.cos(phi) + self.d[4] * math.sin(phi)
+        ahead = (
+            a1 + a2 * math.cos(t2) + a3 * math.cos(t2 + t3) + a4 * math.cos(phi) + self.d[4] * math.sin(phi)
+        )
         return {"shoulder": ahead, "elbow": math.sin(t3), "wrist": math.sin(t5)}
 
 
@@ -132,7 +136,7 @@ class SphericalWrist(_SixAxis):
     def branches(self, target: Any, maths: Maths, near: list[float] | None = None) -> list[Any]:
         atan2, sqrt, least, cos, sin = maths
         (ca, sa), flat = self.twist, []
-        for t1, shoulder_room, ahead, u, v, *axes in self._shoulders(target, maths, near):
+        for t1, shoulder_room, off_axis, u, v, *axes in self._shoulders(target, maths, near):
             aim, lag, bend, room = two_links(self.a[1], self.forearm, u, v, maths)
             if near and math.hypot(u, v) < FREE:
                 aim, lag = near[1], 0.0
@@ -148,7 +152,7 @@ class SphericalWrist(_SixAxis):
                 if near and sine < FREE:
                     c, s, half_turn = math.cos(near[3]), math.sin(near[3]), 0.0
                 t4, t5, t6 = atan2(s, c), atan2(sine, -z[2]), _last_angle(x, y, c, s, maths)
-                clearance = least(ahead, sine)
+                clearance = least(off_axis, sine)
                 flat += t1, t2, t3, t4, t5, t6, room, clearance
                 flat += t1, t2, t3, t4 + half_turn, -t5, t6 + half_turn, room, clearance
         return flat

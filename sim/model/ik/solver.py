@@ -5,6 +5,7 @@ carefully instead: each branch is checked by forward kinematics, and polished if
 """
 
 from itertools import pairwise
+from math import remainder
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -36,7 +37,11 @@ class Solver:
         self.form = closed_form(robot._chain, position_only=size == 3)
         # Just above zero, so that half a turn comes out as +π whatever the rounding.
         self._turns = Turns(robot, np.full(robot.dof, 1e-11))
-        self._flaw = self._measure_flaw(self.form) if self.form else np.inf
+        if form := self.form:
+            self._flaw = self._measure_flaw(form)
+            centre, turn = self._turns.centre, np.where(robot.prismatic, np.inf, 2 * np.pi)
+            shift = form.signs * form.offsets + centre
+            self._joints = np.transpose([shift, form.signs, centre, turn, robot.lower, robot.upper]).tolist()
 
     def solve(self, pose: Array, near: Array) -> Array:
         """(k, n) solutions for one pose."""
@@ -44,12 +49,9 @@ class Solver:
         if form is None:
             return search(self.robot, pose, self.size, near)
         if self._flaw < EXACT / 2:
-            q, room, clearance, excess = self._branches(form, pose)
-            found, doubt = _verdict(room, clearance, excess)
-            if not doubt.any():
-                solutions = q[found]
-                if len(solutions) or not _hopeful(room, clearance, excess).any():
-                    return solutions
+            plain = self._plain_solutions(form, pose)
+            if plain:
+                return np.array(plain).reshape(-1, self.robot.dof)
         return self._solve_carefully(form, pose, near)
 
     def solve_many(self, poses: Array, near: Array) -> list[Array]:
@@ -62,16 +64,42 @@ class Solver:
             block = poses[start : start + _BLOCK]
             targets = np.einsum("ij,njk,kl->iln", form.before[:3], block, form.after, optimize=True)
             flat = np.array(form.branches(np.ascontiguousarray(targets), ARRAYS))
-            q, *state = self._within_limits(form, flat.reshape(-1, self.robot.dof + 2, len(block)).transpose(2, 0, 1))
+            q, *state = self._within_limits(
+                form, flat.reshape(-1, self.robot.dof + 2, len(block)).transpose(2, 0, 1)
+            )
             found, doubt = _verdict(*state)
             rows, counts = q[found], found.sum(axis=1)
             solutions += [rows[first:last] for first, last in pairwise([0, *counts.cumsum().tolist()])]
-            for index in start + np.flatnonzero(doubt.any(axis=1) | (counts == 0) & _hopeful(*state).any(axis=1)):
+            for index in start + np.flatnonzero(
+                doubt.any(axis=1) | (counts == 0) & _hopeful(*state).any(axis=1)
+            ):
                 solutions[index] = self._solve_carefully(form, poses[index], near[index])
         return solutions
 
-    def _branches(self, form: ClosedForm, pose: Array, near: Array | None = None) -> tuple[Array, ...]:
-        hint = None if near is None else (form.offsets + form.signs * near).tolist()
+    def _plain_solutions(self, form: ClosedForm, pose: Array) -> list[float]:
+        """The solutions, flat, or nothing if in doubt. It is `_verdict` in floats, which is far faster for one pose."""
+        flat = form.branches(form.before.dot(pose).dot(form.after).tolist(), FLOATS)
+        solutions, dof = [], self.robot.dof
+        for start in range(0, len(flat), dof + 2):
+            *thetas, room, clearance = flat[start : start + dof + 2]
+            if abs(room) < _EDGE or clearance < _SINGULAR:
+                return []
+            if room < 0:
+                continue
+            row = []
+            for theta, (shift, sign, centre, turn, lower, upper) in zip(thetas, self._joints):
+                q = centre + remainder(sign * theta - shift, turn)
+                if not lower <= q <= upper:
+                    if lower - _SINGULAR < q < upper + _SINGULAR:
+                        return []
+                    break
+                row.append(q)
+            else:
+                solutions += row
+        return solutions
+
+    def _branches(self, form: ClosedForm, pose: Array, near: Array) -> tuple[Array, ...]:
+        hint = (form.offsets + form.signs * near).tolist()
         flat = form.branches(form.before.dot(pose).dot(form.after).tolist(), FLOATS, hint)
         return self._within_limits(form, np.array(flat).reshape(-1, self.robot.dof + 2))
 
@@ -83,7 +111,7 @@ class Solver:
 
     def _solve_carefully(self, form: ClosedForm, pose: Array, near: Array) -> Array:
         tried = self._polished(form, pose, near)
-        if not any(miss < EXACT for _, miss in tried):
+        if not any(miss < TYPED for _, miss in tried):
             tried += self._with_other_free_angles(form, pose, near)
         exact = [q for q, miss in tried if miss < EXACT]
         if exact:
@@ -103,16 +131,20 @@ class Solver:
             for seed, miss in tried
         ]
 
-    def _with_other_free_angles(self, form: ClosedForm, pose: Array, near: Array) -> list[tuple[Array, float]]:
+    def _with_other_free_angles(
+        self, form: ClosedForm, pose: Array, near: Array
+    ) -> list[tuple[Array, float]]:
         """At a singularity, the limits may rule out the free joint's hinted angle and yet allow another."""
         _, room, clearance, _ = self._branches(form, pose, near)
         if not ((room > -TYPED - 10 * self._flaw) & (clearance < 1e-3 + 10 * self._flaw)).any():
             return []
-        return [(q, self._miss(pose, q)) for q in search(self.robot, pose, self.size, near)]
+        return [(q, self._miss(pose, q)) for q in search(self.robot, pose, self.size, near, TYPED)]
 
     def _distinct(self, solutions: list[Array], tolerance: float) -> Array:
         robot = self.robot
         q = np.clip(self._turns(np.reshape(solutions, (-1, robot.dof))), robot.lower, robot.upper)
+        if len(q) < 2:
+            return q
         gaps = q[:, None] - q
         gaps = np.where(robot.prismatic, gaps, (gaps + np.pi) % (2 * np.pi) - np.pi)
         return q[~np.tril(np.abs(gaps).max(axis=2) < tolerance, -1).any(axis=1)]

@@ -1,0 +1,184 @@
+"""`armrig fk` and `armrig ik`."""
+
+import math
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from .options import EXIT_FAILED
+
+if TYPE_CHECKING:
+    from ...sim import Robot
+    from ...sim.units import Dimension
+
+# So that -30 is a value, and not an option.
+NEGATIVE_NUMBERS = {"ignore_unknown_options": True}
+
+RobotArgument = Annotated[
+    str, typer.Argument(metavar="ROBOT", help="A built-in name, a URDF file, or a scenario file.")
+]
+TipOption = Annotated[str | None, typer.Option(metavar="LINK", help="The link at the end of the arm.")]
+DegreesOption = Annotated[
+    bool, typer.Option("--deg/--rad", help="The unit of printed angles, and of those typed without one.")
+]
+
+
+def fk(
+    robot: RobotArgument,
+    joints: Annotated[list[str], typer.Argument(metavar="Q...", help="One value a joint: 0.5, 30deg, pi/2.")],
+    tip: TipOption = None,
+    degrees: DegreesOption = False,
+) -> None:
+    """Print the tool's pose for these joint values."""
+    from ...assets.frames import rpy_of
+
+    arm = _load(robot, tip)
+    q = _joint_values(arm, joints, degrees, "Q")
+    pose = arm.fk(q)
+    rpy = " ".join(_angle(angle, degrees) for angle in rpy_of(pose))
+    _print_table([[f"{value:z.6f}" for value in row] for row in pose])
+    print(f"\nposition        {' '.join(f'{value:z.6f}' for value in pose[:3, 3])} m")
+    print(f"roll pitch yaw  {rpy} {'deg' if degrees else 'rad'}")
+    print(f"manipulability  {arm.manipulability(q):.6f}")
+    print(f"singular        {', '.join(arm.singularities(q)) or 'no'}")
+    for name, value, lower, upper in zip(arm.joint_names, q, arm.lower, arm.upper):
+        if not lower - 1e-9 <= value <= upper + 1e-9:
+            print(
+                f"note: joint '{name}' is outside its range.{'' if degrees else ' For degrees, add --deg.'}"
+            )
+
+
+def ik(
+    robot: RobotArgument,
+    pose: Annotated[
+        list[str],
+        typer.Argument(
+            metavar="POSE...", help="x y z; or x y z roll pitch yaw; or a matrix's 12 or 16 values, by rows."
+        ),
+    ],
+    near: Annotated[
+        str | None, typer.Option(metavar="Q,Q,...", help="Where the arm is now. Left out: its home.")
+    ] = None,
+    tip: TipOption = None,
+    degrees: DegreesOption = False,
+) -> None:
+    """Print every solution for a pose of the tool, and the ones that the selection rules choose."""
+    from ...sim.model.rotations import pose_error
+
+    arm = _load(robot, tip)
+    current = arm.home if near is None else _joint_values(arm, [near], degrees, "--near")
+    target = _target(_words(pose), degrees)
+    solutions = arm.ik(target, near=current)
+    numerical = (arm._position_solver if target.ndim == 1 else arm._pose_solver).form is None
+    if not len(solutions):
+        print(
+            f"No solution{' was found' if numerical else ''}: out of reach of {arm.name} within its limits."
+        )
+        raise typer.Exit(EXIT_FAILED)
+    chosen = {"shortest travel": arm.choose(solutions, current)}
+    if arm.dof > 3:
+        chosen["wrist first"] = arm.choose(solutions, current, "wrist_first")
+    units = ["m" if slides else "deg" if degrees else "rad" for slides in arm.prismatic]
+    rows, worst = [["", *arm.joint_names, "singular", "chosen by"], ["", *units, "", ""]], 0.0
+    for number, solution in enumerate(solutions, 1):
+        q = arm.choose([solution], current)
+        values = [f"{v:z.6f}" if slides else _angle(v, degrees) for v, slides in zip(q, arm.prismatic)]
+        rules = [rule for rule, choice in chosen.items() if (choice == q).all()]
+        rows.append([str(number), *values, ", ".join(arm.singularities(q)), ", ".join(rules)])
+        reached = arm.fk(q)
+        error = target - reached[:3, 3] if target.ndim == 1 else pose_error(target, reached)
+        worst = max(worst, abs(error).max())
+    _print_table(rows)
+    if numerical:
+        print("\nFound numerically; there may be others. --near steers the search.")
+    if worst > 1e-6:
+        print(f"\nThe pose is just out of reach: these miss it by up to {worst:.1g} m or rad.")
+
+
+def _load(robot: str, tip: str | None) -> "Robot":
+    from ...sim import load_robot
+    from ...sim.errors import bad_value
+    from ...sim.model.loading import build_robot
+    from ...sim.model.spec import RobotSpec
+    from ...sim.parameters import parse
+    from ..schema.source import Source
+
+    options = {"tip": tip} if tip else {}
+    if Path(robot).suffix.lower() not in (".yaml", ".yml"):
+        return load_robot(robot, **options)
+    source = Source(robot, {"robot.tip": tip} if tip else None)
+    with source.locating():
+        if "robot" not in source.data:
+            raise bad_value("robot", "this key is required; add it, as in 'robot: ur5'")
+    with source.locating("robot"):
+        return build_robot(parse(RobotSpec, source.data["robot"], folder=source.folder))
+
+
+def _words(arguments: Sequence[str]) -> list[str]:
+    from ...sim import InputError
+
+    words = [word for argument in arguments for word in argument.split(",") if word.strip()]
+    for word in words:
+        if word.startswith("--"):
+            raise InputError(f"there is no option {word}; see --help.")
+    return words
+
+
+def _number(word: str, dimension: "Dimension", degrees: bool) -> float:
+    from ...sim import InputError
+    from ...sim.units import quantity
+
+    try:
+        value = quantity(word, dimension)
+    except ValueError as error:
+        raise InputError(str(error)) from None
+    try:
+        float(word.replace("−", "-"))
+    except ValueError:
+        return value  # it has its own unit, or is a multiple of π
+    return math.radians(value) if degrees and dimension == "angle" else value
+
+
+def _joint_values(arm: "Robot", arguments: Sequence[str], degrees: bool, label: str) -> list[float]:
+    from ...sim import InputError
+
+    words = _words(arguments)
+    if len(words) != arm.dof:
+        raise InputError(f"{label} has {len(words)} values; give {arm.dof}: {', '.join(arm.joint_names)}.")
+    return [
+        _number(word, "length" if slides else "angle", degrees) for word, slides in zip(words, arm.prismatic)
+    ]
+
+
+def _target(words: list[str], degrees: bool) -> Any:
+    import numpy as np
+
+    from ...sim import InputError
+    from ...sim.model.rotations import as_pose
+    from ...sim.model.spec import Frame
+
+    if len(words) in (12, 16):
+        pose = np.eye(4)
+        pose.flat[: len(words)] = [
+            _number(word, "length" if index % 4 == 3 else "number", False) for index, word in enumerate(words)
+        ]
+        return as_pose(pose)
+    if len(words) not in (3, 6):
+        raise InputError(
+            f"POSE has {len(words)} values; give x y z, or x y z roll pitch yaw, or a matrix's 12 or 16."
+        )
+    position = np.array([_number(word, "length", False) for word in words[:3]])
+    rpy = np.array([_number(word, "angle", degrees) for word in words[3:]])
+    return Frame(position=position, rpy=rpy).matrix if len(rpy) else position
+
+
+def _angle(radians: float, degrees: bool) -> str:
+    return f"{math.degrees(radians):z.4f}" if degrees else f"{radians:z.6f}"
+
+
+def _print_table(rows: list[list[str]]) -> None:
+    widths = [max(map(len, column)) for column in zip(*rows)]
+    for row in rows:
+        print("  ".join(cell.rjust(width) for cell, width in zip(row, widths)).rstrip())
