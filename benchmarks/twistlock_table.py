@@ -25,10 +25,10 @@ ROWS = [
     ("twistlock, ±15 mm ±10°", LARGE, {}, TURNED),
     ("twistlock, seized", SEIZED, {}, ("jammed",)),
     ("twistlock, no lever", ABSENT, {}, ("not_found",)),
-    *((f"{law}, ±5 mm ±3°", SMALL, {"controller.type": law}, TURNED) for law in BASELINES),
-    *((f"{law}, ±15 mm ±10°", LARGE, {"controller.type": law}, TURNED) for law in BASELINES),
     ("twistlock, 5 substeps, ±5 mm ±3°", SMALL, {"substeps": 5}, TURNED),
     ("twistlock, 5 substeps, ±15 mm ±10°", LARGE, {"substeps": 5}, TURNED),
+    *((f"{law}, ±5 mm ±3°", SMALL, {"controller.type": law}, TURNED) for law in BASELINES),
+    *((f"{law}, ±15 mm ±10°", LARGE, {"controller.type": law}, TURNED) for law in BASELINES),
     ("twistlock, 5 substeps, seized", SEIZED, {"substeps": 5}, ("jammed",)),
 ]
 

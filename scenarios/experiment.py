@@ -12,7 +12,7 @@ from ..sim.errors import InputError, bad_value, unknown
 from ..sim.loading import load_spec
 from ..sim.loop import Loop
 from ..sim.model.spec import RobotSpec
-from ..sim.parameters import parse
+from ..sim.parameters import parse, require_format
 from ..sim.physics.plant import Plant
 from ..sim.physics.world import World
 from ..sim.stability import stable_substeps
@@ -103,10 +103,7 @@ class Experiment:
     def _read(self, source: Source) -> Scenario:
         """The robot comes first, since the other sections' lengths and units depend on its joints."""
         with source.locating():
-            if (found := source.data.get("format", FORMAT)) != FORMAT:
-                raise bad_value(
-                    "format", f"is {found!r}, but this armrig reads {FORMAT}; a newer one needs an upgrade"
-                )
+            require_format(source.data, FORMAT)
             Scenario.require_known_keys(source.data)
             if "robot" not in source.data:
                 raise bad_value("robot", "this key is required; add it, as in 'robot: ur5'")

@@ -7,9 +7,9 @@ from pathlib import Path
 
 from ..sim.errors import InputError
 from ..sim.files import write_text
+from ..sim.yaml_io import yaml_text
 from .experiment import Experiment
 from .result import Result
-from .schema.yaml_io import yaml_text
 from .tasks.calibration import FILE as CALIBRATION_FILE
 
 _ROBOT_FILE = "robot.urdf"

@@ -82,16 +82,21 @@ class Table:
         index = self._columns[name][0]
         return [cells[index] if index < len(cells) else "" for _, cells in self._rows]
 
-    def numbers(self, dimensions: Mapping[str, Dimension]) -> Array:
-        """These columns, (rows, len(dimensions)), in SI units. Ask for all at once: they share a decimal mark."""
+    def numbers(self, dimensions: Mapping[str, Dimension], optional: Collection[str] = ()) -> Array:
+        """These columns, (rows, len(dimensions)), in SI units. Ask for all at once: they share a decimal mark.
+
+        An empty cell is NaN in an `optional` column, and an error in any other.
+        """
         columns = {name: self.texts(name) for name in dimensions}
         marks = {_decimal_mark(cell) for cells in columns.values() for cell in cells}
-        values = np.empty((len(self.lines), len(dimensions)))
+        values = np.full((len(self.lines), len(dimensions)), np.nan)
         for column, (name, dimension) in enumerate(dimensions.items()):
             line, unit = self.header_line, self._columns[name][1]
             try:
                 scale = quantity(f"1 {unit}", dimension)
                 for row, cell in enumerate(columns[name]):
+                    if not cell and name in optional:
+                        continue
                     line = self.lines[row]
                     number = _with_point(cell, marks)
                     factor = scale if _BARE.fullmatch(number) or number.lower().endswith("pi") else 1

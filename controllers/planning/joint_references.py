@@ -12,6 +12,7 @@ from ...sim.parameters import JointPositions, Seconds, parameter
 from ...sim.signals import Target
 from .piecewise import cubic_spline, quintic_moves
 from .reference import Reference, Trajectory
+from .sequence import Still
 
 
 class _Jump(Trajectory):
@@ -27,7 +28,7 @@ class Hold(Reference):
     """Stay at the start."""
 
     def plan(self, robot: Robot, start: Array) -> Trajectory:
-        return _Jump(start, start, 0)
+        return Still(start)
 
 
 class Step(Reference):

@@ -23,7 +23,7 @@ def read_overrides(
     settings: list[str] | None, option: str = "--set", example: str = "controller.kp=20"
 ) -> dict[str, Any]:
     from ...sim.errors import InputError
-    from ..schema.yaml_io import parse_yaml
+    from ...sim.yaml_io import parse_yaml
 
     overrides = {}
     for setting in settings or ():

@@ -9,8 +9,8 @@ from typing import Any
 from ...sim.errors import InputError, Key, ParameterError, Problem, unknown
 from ...sim.files import read_text
 from ...sim.model.spec import name_or_urdf
+from ...sim.yaml_io import line_of, parse_yaml
 from ..catalog import built_in_scenarios
-from .yaml_io import line_of, parse_yaml
 
 ScenarioLike = str | PathLike[str] | Mapping[str, Any]
 

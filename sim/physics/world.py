@@ -14,21 +14,30 @@ from ..model.robot import GRAVITY
 from ..model.rotations import quaternions
 from .body import Body
 from .engine import bullet, captured_output
+from .window import require_display
+
+# What any call raises once the user has closed the window.
+WorldClosed: type[Exception] = bullet.error
 
 
 def _disconnect(client: int, owner: int) -> None:
-    if os.getpid() == owner:
-        bullet.disconnect(physicsClientId=client)
+    if os.getpid() == owner and bullet.isConnected(client):
+        with captured_output():
+            bullet.disconnect(physicsClientId=client)
 
 
 class World:
     """Gravity is along −z. `step` is the physics step in seconds."""
 
-    def __init__(self, step: float) -> None:
+    def __init__(self, step: float, gui: bool = False) -> None:
         self.step = step
+        if gui:
+            require_display()
         with captured_output():
-            self.client: int = bullet.connect(bullet.DIRECT)
+            self.client: int = bullet.connect(bullet.GUI if gui else bullet.DIRECT)
         self.close = weakref.finalize(self, _disconnect, self.client, os.getpid())
+        # A window would draw a frame for each shape that is loaded; `Window` turns drawing back on.
+        bullet.configureDebugVisualizer(bullet.COV_ENABLE_RENDERING, False, physicsClientId=self.client)
         bullet.setGravity(0, 0, -GRAVITY, physicsClientId=self.client)
         bullet.setPhysicsEngineParameter(
             fixedTimeStep=step,

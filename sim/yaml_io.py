@@ -7,7 +7,7 @@ from typing import Any
 from ruamel.yaml import YAML, YAMLError
 from ruamel.yaml.nodes import MappingNode, SequenceNode
 
-from ...sim.errors import InputError, Key
+from .errors import InputError, Key
 
 
 def parse_yaml(text: str, source: str) -> Any:

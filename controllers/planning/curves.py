@@ -1,0 +1,44 @@
+"""Curves in space, run through at constant speed as s goes from 0 to 1."""
+
+from math import atan2, pi
+from typing import Protocol
+
+import numpy as np
+
+from ...assets.frames import Array
+from ...sim.errors import bad_value
+
+
+class Curve(Protocol):
+    length: float
+
+    def at(self, s: float) -> Array: ...
+
+
+class Segment:
+    def __init__(self, start: Array, end: Array) -> None:
+        self._start, self._span = start, end - start
+        self.length = float(np.linalg.norm(self._span))
+
+    def at(self, s: float) -> Array:
+        return self._start + s * self._span
+
+
+class CircleArc:
+    """The arc from `start` through `via` to `end`, which may be more than half a circle."""
+
+    def __init__(self, start: Array, via: Array, end: Array) -> None:
+        a, b = via - start, end - start
+        normal = np.cross(a, b)
+        if np.linalg.norm(normal) <= 1e-6 * max(a @ a, b @ b):
+            raise bad_value(
+                "via", "lies on one line with the arc's start and end; move it aside, or use a line"
+            )
+        self.centre = start + np.cross((a @ a) * b - (b @ b) * a, normal) / (2 * normal @ normal)
+        self._out = start - self.centre
+        self._ahead = np.cross(normal / np.linalg.norm(normal), self._out)
+        self._sweep = atan2((end - self.centre) @ self._ahead, (end - self.centre) @ self._out) % (2 * pi)
+        self.length = float(np.linalg.norm(self._out)) * self._sweep
+
+    def at(self, s: float) -> Array:
+        return self.centre + np.cos(s * self._sweep) * self._out + np.sin(s * self._sweep) * self._ahead

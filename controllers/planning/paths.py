@@ -1,0 +1,109 @@
+"""Moves of the TCP along a line or an arc."""
+
+from abc import abstractmethod
+from typing import Literal, Self
+
+import numpy as np
+from pydantic import model_validator
+
+from ...assets.frames import Array, pin, transform
+from ...sim.errors import bad_value
+from ...sim.model import Robot
+from ...sim.parameters import Angles, AngularSpeed, Length, Number, Position, Speed, parameter
+from .curves import CircleArc, Curve, Segment
+from .reference import Reference, Trajectory
+from .sequence import Chained, Still, last_point
+from .timing import TimedPath
+from .tracing import steered_axes, trace_path
+
+_NOTHING = 1e-9
+
+
+class _PathMove(Reference):
+    """It starts from the TCP's pose at the time, and from rest, and ends at rest."""
+
+    rpy: Angles | None = parameter(None, "the tool's orientation at the end")
+    orientation: Literal["hold", "before", "after", "during"] | None = parameter(
+        None, "when the tool turns to `rpy`; left out, during the move"
+    )
+    speed: Speed = parameter(0.1, "of the TCP, where the joints' limits allow", gt=0)
+    acceleration: Number = parameter(0.5, "along the path, m/s²", gt=0)
+    turn_speed: AngularSpeed = parameter("45 deg/s", gt=0)
+
+    @model_validator(mode="after")
+    def _knows_where_to_turn(self) -> Self:
+        if self.orientation not in (None, "hold") and self.rpy is None:
+            raise bad_value("orientation", f"'{self.orientation}' needs 'rpy', the orientation to turn to")
+        return self
+
+    @abstractmethod
+    def curve(self, start: Array) -> Curve:
+        """The TCP's way from the point `start`."""
+
+    def plan(self, robot: Robot, start: Array) -> Trajectory:
+        pose = robot.fk(start)
+        curve, turn = self.curve(pose[:3, 3]), np.zeros(3)
+        if self.rpy is not None and self.orientation != "hold":
+            if steered_axes(robot) == 3:
+                raise bad_value(
+                    "rpy", f"{robot.name} has too few joints to choose its orientation; remove this"
+                )
+            turn = pin.log3(transform(rpy=self.rpy)[:3, :3] @ pose[:3, :3].T)
+        first, last = (Segment(curve.at(s), curve.at(s)) for s in (0, 1))
+        legs = {
+            "before": [(first, turn), (curve, 0 * turn)],
+            "after": [(curve, 0 * turn), (last, turn)],
+        }.get(str(self.orientation), [(curve, turn)])
+        parts = []
+        for way, rotation in legs:
+            parts.append(self._leg(robot, start, way, rotation))
+            start = last_point(parts[-1])
+        return Chained(parts)
+
+    def _leg(self, robot: Robot, start: Array, curve: Curve, turn: Array) -> Trajectory:
+        """Along `curve`, while the tool turns evenly by the rotation vector `turn`."""
+        length, angle = max(curve.length, _NOTHING), max(float(np.linalg.norm(turn)), _NOTHING)
+        if length == angle == _NOTHING:
+            return Still(start)
+        rotation = robot.fk(start)[:3, :3]
+
+        def pose_at(s: float) -> Array:
+            pose = np.eye(4)
+            pose[:3, :3], pose[:3, 3] = pin.exp3(s * turn) @ rotation, curve.at(s)
+            return pose
+
+        top_rate = min(self.speed / length, self.turn_speed / angle)
+        # The turn takes as long to reach its speed as the travel does.
+        top_rate_change = top_rate * self.acceleration / self.speed
+        return TimedPath(robot, *trace_path(robot, start, pose_at), top_rate, top_rate_change)
+
+
+class Line(_PathMove):
+    """A straight line."""
+
+    to: Position = parameter(doc="base frame")
+
+    def curve(self, start: Array) -> Curve:
+        return Segment(start, self.to)
+
+
+class Arc(_PathMove):
+    """The circle's arc through `via` to `to`. With `plane`, they have two coordinates, and the third stays."""
+
+    via: list[Length] = parameter(doc="base frame")
+    to: list[Length] = parameter(doc="base frame")
+    plane: Literal["xy", "xz", "yz"] | None = parameter(None)
+
+    @model_validator(mode="after")
+    def _fits_the_plane(self) -> Self:
+        axes = self.plane or "xyz"
+        for key, point in (("via", self.via), ("to", self.to)):
+            if len(point) != len(axes):
+                raise bad_value(key, f"has {len(point)} values; give {', '.join(axes)}")
+        return self
+
+    def curve(self, start: Array) -> Curve:
+        axes = ["xyz".index(axis) for axis in self.plane or "xyz"]
+        via, end = start.copy(), start.copy()
+        via[axes], end[axes] = self.via, self.to
+        return CircleArc(start, via, end)

@@ -1,0 +1,56 @@
+"""A taught program on disk: YAML, format 1, or a CSV table of waypoints."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ...sim.errors import InputError, Key, ParameterError
+from ...sim.files import read_text, write_text
+from ...sim.model import Robot
+from ...sim.parameters import JointPositions, Spec, parameter, parse, require_format
+from ...sim.yaml_io import line_of, parse_yaml, yaml_text
+from .moves import Move
+from .waypoints import read_waypoints
+
+FORMAT = 1
+
+
+class ProgramFile(Spec):
+    format: int = parameter(FORMAT)
+    start: JointPositions | None = parameter(None, "where the arm stood when the teaching began")
+    moves: list[Move] = parameter(min_length=1)
+
+    def save(self, path: Path) -> None:
+        write_text(path, yaml_text(self.model_dump(mode="json", exclude_none=True)))
+
+
+class Loaded(NamedTuple):
+    """`locate` restates an error about the content with the file and its lines."""
+
+    content: ProgramFile
+    locate: Callable[[ParameterError], InputError]
+
+
+def load_program(path: Path, robot: Robot) -> Loaded:
+    data: Any
+    if path.suffix.lower() in (".csv", ".tsv", ".txt"):
+        lines, moves = zip(*read_waypoints(path, robot))
+        data = {"moves": moves}
+
+        def line(key: Key) -> int:
+            return lines[int(key[1])]
+    else:
+        text = read_text(path)
+        data = parse_yaml(text, str(path))
+
+        def line(key: Key) -> int:
+            return line_of(text, key)
+
+    def locate(error: ParameterError) -> InputError:
+        return InputError("\n".join(f"{path}:{line(problem.key)}: {problem}" for problem in error.problems))
+
+    try:
+        require_format(data, FORMAT)
+        return Loaded(parse(ProgramFile, data, robot=robot), locate)
+    except ParameterError as error:
+        raise locate(error) from None

@@ -1,0 +1,66 @@
+"""Teach and replay: put the arm somewhere, and record how it is to get there."""
+
+from os import PathLike
+from pathlib import Path
+from typing import Any, Literal
+
+from numpy.typing import ArrayLike
+
+from ...sim.errors import InputError, unknown
+from ...sim.model import Robot
+from ...sim.parameters import parse
+from .program_file import ProgramFile
+from .sequence import last_point
+from .waypoints import pose_goal
+
+
+class Teacher:
+    """Records a program for `robot`, from `start` (its home if left out).
+
+    A move that the arm cannot make raises InputError as it is recorded, and is not kept.
+    """
+
+    def __init__(self, robot: Robot, start: ArrayLike | None = None) -> None:
+        self._robot, self._via = robot, None
+        self._moves: list[dict[str, Any]] = []
+        self._ends = [robot.home if start is None else robot._joints(start)]
+
+    def __len__(self) -> int:
+        return len(self._moves)
+
+    def record(self, move: Literal["joint", "line", "via", "arc"], q: ArrayLike, **options: Any) -> None:
+        """Adds a move that ends at the joint values q. An arc takes two calls: "via", then "arc".
+
+        `options` are the move's other keys, such as `speed`.
+        """
+        q = self._robot._joints(q)
+        goal = pose_goal(self._robot, q)
+        if move == "via":
+            self._via = goal["to"]
+            return
+        goals = {"joint": {"to": q.tolist()}, "line": goal, "arc": {"via": self._via, **goal}}
+        if move not in goals:
+            raise InputError(unknown("move", move, [*goals, "via"]))
+        if move == "arc" and self._via is None:
+            raise InputError("an arc needs a point on its way; record a 'via' first")
+        self._add({"type": move, **goals[move], **options})
+        self._via = None
+
+    def wait(self, seconds: float) -> None:
+        self._add({"type": "wait", "duration": seconds})
+
+    def undo(self) -> None:
+        """Forgets the last thing recorded."""
+        if self._via is not None:
+            self._via = None
+        elif self._moves:
+            del self._moves[-1], self._ends[-1]
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Writes the file for a scenario's `reference: {type: program, file: ...}`."""
+        parse(ProgramFile, {"start": self._ends[0], "moves": self._moves}, robot=self._robot).save(Path(path))
+
+    def _add(self, move: dict[str, Any]) -> None:
+        checked = parse(ProgramFile, {"moves": [move]}, robot=self._robot).moves[0]
+        self._ends.append(last_point(checked.plan(self._robot, self._ends[-1])))
+        self._moves.append(move)

@@ -1,0 +1,64 @@
+"""Times a path so that it keeps to the joints' speed and acceleration limits."""
+
+import numpy as np
+
+from ...assets.frames import Array
+from ...sim.model import Robot
+from ...sim.signals import Target
+from .piecewise import Piecewise
+from .reference import Trajectory
+
+_CELLS_A_SAMPLE = 4
+# The limits are imposed at the cells' edges; this keeps their insides within them too.
+_MARGIN = 0.995
+
+
+class TimedPath(Trajectory):
+    """q(s(t)), from rest to rest, as fast as the limits allow.
+
+    q̇ = q′ ṡ and q̈ = q′ s̈ + q″ ṡ². The bend's part, q″ ṡ², may take up to half of a joint's acceleration,
+    and s̈ has the rest. `top_rate` and `top_rate_change` bound ṡ and s̈ themselves, in 1/s and 1/s².
+    """
+
+    def __init__(self, robot: Robot, s: Array, q: Array, top_rate: float, top_rate_change: float) -> None:
+        from scipy.interpolate import CubicSpline  # slow to import
+
+        self._path = CubicSpline(s, q)
+        edges = np.interp(
+            np.arange((len(s) - 1) * _CELLS_A_SAMPLE + 1) / _CELLS_A_SAMPLE, np.arange(len(s)), s
+        )
+        slope, bend = (_cell_maxima(np.abs(self._path(edges, order))) + 1e-12 for order in (1, 2))
+        speed, acceleration = _MARGIN * robot.max_speed, _MARGIN * robot.max_acceleration
+        top = np.minimum(np.minimum((speed / slope) ** 2, acceleration / 2 / bend).min(axis=1), top_rate**2)
+        change = np.minimum(((acceleration - bend * top[:, None]) / slope).min(axis=1), top_rate_change)
+
+        widths = np.diff(edges)
+        squared = np.concatenate([[0], np.minimum(top[:-1], top[1:]), [0]])
+        gain = 2 * change * widths
+        for cell in range(len(widths)):
+            squared[cell + 1] = min(squared[cell + 1], squared[cell] + gain[cell])
+        for cell in reversed(range(len(widths))):
+            squared[cell] = min(squared[cell], squared[cell + 1] + gain[cell])
+
+        rates = np.sqrt(squared)
+        seconds = 2 * widths / (rates[:-1] + rates[1:])
+        coasted = rates[:-1] * seconds
+        pieces = np.stack([edges[:-1], coasted, widths - coasted], axis=1)[:, :, None]
+        self._progress = Piecewise(np.concatenate([[0], seconds.cumsum()]), pieces)
+        self.end = self._progress.end
+
+    def __call__(self, t: Array, /) -> Target:
+        progress = self._progress(t)
+        q, slope, bend = (self._path(progress.q[:, 0], order) for order in range(3))
+        return Target(q, slope * progress.dq, slope * progress.ddq + bend * progress.dq**2)
+
+
+def quintic_seconds(robot: Robot, change: Array, pace: float) -> float:
+    """The shortest rest-to-rest quintic at the share `pace` of the rated speeds."""
+    by_speed = 15 / 8 * np.abs(change) / (pace * robot.max_speed)
+    by_acceleration = np.sqrt(10 / np.sqrt(3) * np.abs(change) / robot.max_acceleration) / pace
+    return float(max(by_speed.max(), by_acceleration.max()))
+
+
+def _cell_maxima(values: Array) -> Array:
+    return np.maximum(values[:-1], values[1:])
