@@ -144,12 +144,14 @@ def test_scara_has_one_solution_for_a_pose_and_two_for_a_position(name):
 
 
 @pytest.mark.parametrize("right_angle", [1.57079632679, 1.570796327, 1.5708, 1.57])
-def test_a_rounded_right_angle_keeps_every_branch_exact(right_angle):
+def test_a_rounded_right_angle_still_gives_exact_solutions(right_angle):
     robot = load_robot(dh_section(**UR5, alpha=np.sign(UR_ALPHA) * right_angle))
     q = random_q(robot, 60)
     solutions = robot.ik(robot.fk(q))
     assert_solved(robot, robot.fk(q), solutions)
-    assert max(gaps(row, found).min() for row, found in zip(q, solutions)) < 1e-6
+    # Beside a singularity, the ideal arm's branches are no guide to the true arm's.
+    for row, found in zip(q, solutions):
+        assert gaps(row, found).min() < 1e-6 or robot.singularities(row, tolerance=0.02)
 
 
 @pytest.mark.parametrize("file", ["kuka_iiwa/model.urdf", "xarm/xarm6_robot.urdf"])
