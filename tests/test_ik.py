@@ -151,7 +151,7 @@ def test_a_rounded_right_angle_still_gives_exact_solutions(right_angle):
     assert_solved(robot, robot.fk(q), solutions)
     # Beside a singularity, the ideal arm's branches are no guide to the true arm's.
     for row, found in zip(q, solutions):
-        assert gaps(row, found).min() < 1e-6 or robot.singularities(row, tolerance=0.02)
+        assert gaps(row, found).min() < 1e-6 or np.linalg.svd(robot.jacobian(row))[1][-1] < 1e-3
 
 
 @pytest.mark.parametrize("file", ["kuka_iiwa/model.urdf", "xarm/xarm6_robot.urdf"])
