@@ -95,6 +95,10 @@ def test_the_worst_corner_of_the_table():
     assert trial("close", (0.015, -0.015, -0.015), "10 deg", friction=5).metrics["success"]
 
 
+def test_a_ball_that_slides_in_over_the_rim_is_not_taken_for_a_touch():
+    assert trial(position=(-0.004, 0.0039, -0.002), friction=3.1).metrics["success"]
+
+
 def test_a_knob_beyond_the_face_is_found_by_the_ring_of_probes():
     result = trial(position=(0.045, 0.02, 0))
     assert result.metrics["success"]

@@ -7,7 +7,8 @@ from ...assets.tables.tools import SOCKET_BORE, SOCKET_DEPTH, SOCKET_FACE_RADIUS
 from .hand import Hand, Skill
 
 _TOUCH_FORCE = 14.0
-_AVERAGE_SECONDS = 0.1
+_REST_SECONDS = 0.12
+_REST_DISTANCE = 3e-4
 _HOP = 0.003
 _MOST_HOPS = 4
 # Spaced so that the faces of neighbouring probes overlap.
@@ -20,18 +21,10 @@ def probe_points(told: complex) -> list[complex]:
 
 
 def seat(hand: Hand, floor: float) -> Skill[bool]:
-    """Presses down from here, and steps over to whatever the face touches. True once it is in the bore.
-
-    A force F up at r from the TCP gives the torque r × F, so the torque tells where the knob is.
-    """
+    """Presses down from here, and steps over to whatever the face touches. True once it is in the bore."""
     for _ in range(_MOST_HOPS):
-        if not (yield from _press(hand, floor)):
+        if (offset := (yield from _press(hand, floor))) is None:
             return False
-        torque, lift = 0j, 0.0
-        for _ in range(max(1, round(_AVERAGE_SECONDS / hand.state.period))):
-            torque, lift = torque + hand.torque, lift + hand.lift
-            yield _pressing(hand)
-        offset = 1j * torque / lift
         # The face begins at the bore's wall, so a touch nearer the axis is on the bore's bottom.
         if abs(offset) < SOCKET_BORE / 2:
             return True
@@ -42,16 +35,18 @@ def seat(hand: Hand, floor: float) -> Skill[bool]:
     return False
 
 
-def _pressing(hand: Hand) -> tuple[complex, float]:
-    return hand.force / hand.damping, (hand.lift - _TOUCH_FORCE) / hand.damping
+def _press(hand: Hand, floor: float) -> Skill[complex | None]:
+    """Descends until it rests on something, and returns where that is from the TCP. None at the height `floor`.
 
-
-def _press(hand: Hand, floor: float) -> Skill[bool]:
-    """Descends until something bears the touch force. False if it reaches the height `floor` first."""
-    borne = 0.0
-    while borne < 0.05:
+    A force F up at r gives the torque r × F, so the mean torque over the mean force tells r.
+    """
+    since, height, torque, lift = hand.state.t, hand.z, 0j, 0.0
+    while hand.state.t - since < _REST_SECONDS:
         if hand.z < floor:
-            return False
-        borne = borne + hand.state.period if hand.lift > 0.7 * _TOUCH_FORCE else 0.0
-        yield _pressing(hand)
-    return True
+            return None
+        yield hand.force / hand.damping, (hand.lift - _TOUCH_FORCE) / hand.damping
+        torque, lift = torque + hand.torque, lift + hand.lift
+        # A ball on the bore's rim bears the force for a while too, but the socket is then sliding on to it.
+        if hand.lift < 0.7 * _TOUCH_FORCE or abs(hand.z - height) > _REST_DISTANCE:
+            since, height, torque, lift = hand.state.t, hand.z, 0j, 0.0
+    return 1j * torque / lift
