@@ -79,8 +79,8 @@ class Experiment:
             }
         )
 
-    def new_controller(self) -> Controller:
-        return self._law(self.model, self.brief, **self._parameters)
+    def new_controller(self, brief: Mapping[str, Any] | None = None) -> Controller:
+        return self._law(self.model, brief or self.brief, **self._parameters)
 
     def new_world(self) -> World:
         return World(self.scenario.period / self.substeps)

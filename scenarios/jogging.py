@@ -13,6 +13,7 @@ from ..sim.errors import InputError
 from ..sim.model import Robot
 from ..sim.physics.window import Window
 from ..sim.physics.world import World, WorldClosed
+from .framing import view_of
 
 _WAIT_SECONDS = 1.0
 
@@ -35,7 +36,7 @@ def teach_by_sliders(robot: Robot, out: Path, tell: Callable[[str], object]) -> 
 
     with World(0.005, gui=True) as world, suppress(WorldClosed):
         body = world.load(robot.urdf)
-        window = Window(world.client, (tip / 2).tolist(), 2 * float(np.linalg.norm(tip)), panels=True)
+        window = Window(world.client, view_of(robot, q[None]), panels=True)
         names = [
             f"{name} ({'mm' if slides else 'deg'})"
             for name, slides in zip(robot.joint_names, robot.prismatic)

@@ -68,11 +68,20 @@ class Loop:
         self._feeling = _Feeling(self.feed, log)
         self.state = State(plant.q, plant.dq, plant.world.step, period, self._feeling)
         self._targets = _targets(reference, log.capacity, self.substeps, period)
-        self._phase = ""
+        self._phase, self._started = "", False
         log.q[0], log.dq[0] = plant.q, plant.dq
         for name, value in scene.observe().items():
             log.scene[name] = np.zeros((log.capacity, *np.shape(value)))
             log.scene[name][0] = value
+
+    def start(self) -> None:
+        """Starts the controller, unless that has been done. Raises RunError."""
+        if not self._started:
+            self._started = True
+            try:
+                self.controller.start(self.state)
+            except Exception as error:
+                raise RunError("controller_error", _blame(error)) from error
 
     def advance(self, ticks: int) -> None:
         """Runs `ticks` more ticks, or fewer if the controller names an outcome. Raises RunError."""
@@ -87,6 +96,7 @@ class Loop:
         period, substeps, targets, feeling = self.period, self.substeps, self._targets, self._feeling
         shape, solid, disturbed = plant.q.shape, scene.solid, bool(plant.disturbances)
         contact = steered = None
+        self.start()
 
         for tick in range(self.tick, min(self.tick + ticks, log.capacity - 1)):
             for substep in range(substeps):
@@ -94,8 +104,6 @@ class Loop:
                 target = next(targets)
                 try:
                     if not substep:
-                        if not tick:
-                            controller.start(state)
                         steered = update(state, target)
                         if steered is not None:
                             log.q_ref[tick], log.dq_ref[tick], log.steered[tick] = steered.q, steered.dq, True

@@ -54,6 +54,14 @@ class State:
         """Zeroes `wrench` by its mean over the last 0.2 s. Call it with the tool still and free."""
         self._feeling.tare()
 
+    def _onlooker(self, period: float) -> "State":
+        """A state on the same sensors, for one who looks every `period` and whose `tare` changes nothing."""
+        return _Onlooker(self.q, self.dq, period, period, self._feeling)
+
+
+class _Onlooker(State):
+    def tare(self) -> None: ...
+
 
 class ControlLaw(Protocol):
     """See `armrig.controllers.Controller`."""
@@ -87,6 +95,9 @@ class Scene:
     # Whether the arm can touch anything. If not, the loop never asks for contacts.
     solid = False
     channels: Mapping[str, Channel] = {}
+
+    def reset(self, task: Any) -> None:
+        """Starts again, for a task that differs from the first in no body's shape."""
 
     def act(self, t: float) -> None:
         """Applies the scene's own forces for the physics step that starts at t."""

@@ -4,6 +4,9 @@ from collections.abc import Mapping
 from math import radians
 from typing import Any
 
+import numpy as np
+
+from ...assets.frames import Array
 from ...assets.tables.tools import SOCKET_DEPTH
 from ...assets.tables.twistlock import KNOB_RADIUS
 from ...sim.model import Robot
@@ -61,8 +64,17 @@ class TwistLock(PositionLoop):
         self._script = self._whole_job()
 
     def update(self, state: State, target: Target) -> Target:
+        return self._follower.follow(self._hand.moved(*self._decide()))
+
+    def advice(self) -> Array:
+        """The TCP velocity that it wants now, (3,), for a caller who moves the arm instead of `update`."""
+        across, up = self._decide()
+        self._hand.moved_elsewhere()
+        return np.array([across.real, across.imag, up])
+
+    def _decide(self) -> tuple[complex, float]:
         self._hand.sense()
-        return self._follower.follow(self._hand.moved(*next(self._script, (0j, 0.0))))
+        return next(self._script, (0j, 0.0))
 
     def _whole_job(self) -> Skill[None]:
         hand = self._hand

@@ -59,6 +59,10 @@ class Hand:
         self._pose[:3, 3] = self._goal_xy.real, self._goal_xy.imag, self._goal_z
         return self._pose
 
+    def moved_elsewhere(self) -> None:
+        """Takes the measured position as the commanded one."""
+        self._goal_xy, self._goal_z = self.xy, self.z
+
     def wait(self, seconds: float) -> Skill[None]:
         for _ in range(round(seconds / self.state.period)):
             yield 0j, 0.0

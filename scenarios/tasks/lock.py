@@ -18,28 +18,22 @@ _HAIR = 1e-12
 
 
 class Lock:
-    """The housing is fixed at `pose`; the shaft starts at `angle`, and then moves by contact alone.
+    """The housing is fixed at `pose`, and the shaft moves by contact alone. Its joint limits are the hard stops."""
 
-    Its joint limits are the hard stops. Between the angles `rust`, its friction is `rust_torque`.
-    """
-
-    def __init__(
-        self,
-        world: World,
-        pose: Array,
-        angle: float,
-        friction: float,
-        rust: tuple[float, float] = (inf, inf),
-        rust_torque: float = 0.0,
-        surface: Mapping[str, float] = SURFACE,
-    ) -> None:
+    def __init__(self, world: World, pose: Array, surface: Mapping[str, float] = SURFACE) -> None:
         self.body = world.load(urdf_path("fixtures", "twistlock"), pose)
         self._shaft = self.body.joints["shaft_joint"]
-        self._friction, self._rust, self._rust_torque = friction, rust, rust_torque
         for link in (ROOT, *self.body.links.values()):
             self.body.set_surface(link, **surface)
-        self.body.place_joint(self._shaft, angle)
+
+    def set_up(
+        self, angle: float, friction: float, rust: tuple[float, float] = (inf, inf), rust_torque: float = 0.0
+    ) -> None:
+        """Call it before a run. Between the angles `rust`, the shaft's friction is `rust_torque`."""
+        self._friction, self._rust, self._rust_torque = friction, rust, rust_torque
         self._holding: float | None = None
+        self.body.set_joint_stops(self._shaft, 0, TRAVEL)
+        self.body.place_joint(self._shaft, angle)
 
     def angle(self) -> float:
         return self.body.joint_position(self._shaft)

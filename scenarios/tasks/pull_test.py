@@ -30,7 +30,8 @@ class _Rig:
 
     def __init__(self, world: World, y: float, angle: float) -> None:
         pose = transform((0.8, y, 0), (pi, 0, 0))
-        self._lock = Lock(world, pose, angle, _SHAFT_FRICTION, surface={"friction": _STEEL_FRICTION})
+        self._lock = Lock(world, pose, {"friction": _STEEL_FRICTION})
+        self._lock.set_up(angle, _SHAFT_FRICTION)
         self._casting = world.load(urdf_path("fixtures", "casting"), pose, fixed=False)
         self._casting.set_surface(ROOT, _STEEL_FRICTION)
         self._rest = self._casting.position()[2]

@@ -34,8 +34,13 @@ class _Workpiece(Scene):
     channels: Mapping[str, Channel] = {"surface_sag": Channel("m")}
 
     def __init__(self, world: World, task: "Surface") -> None:
-        self._body = world.load(_urdf(task), transform(task.position + np.array([0, 0, task.height])))
+        self._body = world.load(_urdf(task))
         self._slide, self._step = self._body.joints["spring"], world.step
+        self.reset(task)
+
+    def reset(self, task: "Surface") -> None:
+        self._body.place((task.position + np.array([0, 0, task.height])).tolist())
+        self._body.place_joint(self._slide, 0)
         self._body.set_surface(self._slide, task.friction)
         self._stiffness, self._damping = task.stiffness, 2 * _DAMPING_RATIO * sqrt(task.stiffness * _MASS)
         self._rise = 0.0

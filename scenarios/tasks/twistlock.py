@@ -1,11 +1,13 @@
 """Opening or closing a twist-lock that sits in a corner casting."""
 
 from collections.abc import Mapping
-from math import inf, radians
+from math import cos, inf, radians, sin
 from typing import Any, ClassVar, Literal
 
+import numpy as np
+
 from ...assets import urdf_path
-from ...assets.frames import transform
+from ...assets.frames import Array, transform
 from ...assets.tables.twistlock import KNOB_HEIGHT, LEVER_RADIUS, TRAVEL
 from ...sim.parameters import Angle, Force, Position, Spec, Torque, parameter
 from ...sim.physics.body import ROOT
@@ -30,8 +32,20 @@ class TwistLockScene(Scene):
     solid = True
     channels: Mapping[str, Channel] = {"lock_angle": Channel("rad")}
 
-    def __init__(self, lock: Lock) -> None:
-        self.lock = lock
+    def __init__(self, world: World, task: "TwistLockTask") -> None:
+        pose = transform(task.position, (0, 0, task.yaw))
+        self.lock = Lock(world, pose)
+        for name in ("casting", "stand"):
+            fixture = world.load(urdf_path("fixtures", name), pose)
+            fixture.set_surface(ROOT, **SURFACE)
+            # Both are bolted down with the cone clear of the casting, so looking for contact only costs time.
+            self.lock.body.ignore(fixture)
+        self.reset(task)
+
+    def reset(self, task: "TwistLockTask") -> None:
+        jam = inf if task.jam_at is None else task.jam_at
+        rust = (jam, jam + _RUST_WIDTH) if task.goal == "open" else (jam - _RUST_WIDTH, jam)
+        self.lock.set_up(task.first_angle, task.friction, rust, task.jam_torque)
 
     def act(self, t: float) -> None:
         self.lock.act()
@@ -72,13 +86,17 @@ class TwistLockTask(Task):
     def _success(self) -> str:
         return "opened" if self.goal == "open" else "closed"
 
+    def knob(self, angle: float) -> Array:
+        """Where the knob's centre truly is at this shaft angle, (3,)."""
+        heading = self.yaw + angle
+        return self.position + np.array(
+            [LEVER_RADIUS * cos(heading), LEVER_RADIUS * sin(heading), KNOB_HEIGHT]
+        )
+
     def brief(self) -> Mapping[str, Any]:
-        heading = self.yaw + self.first_angle
-        knob = transform(self.position, (0, 0, heading)) @ (LEVER_RADIUS, 0, KNOB_HEIGHT, 1)
+        heading, knob = self.yaw + self.first_angle, self.knob(self.first_angle)
         return {
-            "lever_pose": transform(
-                knob[:3] + self.pose_error.position, (0, 0, heading + self.pose_error.yaw)
-            ),
+            "lever_pose": transform(knob + self.pose_error.position, (0, 0, heading + self.pose_error.yaw)),
             "lever_radius": LEVER_RADIUS,
             "turn": self.last_angle - self.first_angle,
             "force_limit": self.force_limit,
@@ -86,16 +104,7 @@ class TwistLockTask(Task):
         }
 
     def build(self, world: World) -> TwistLockScene:
-        pose = transform(self.position, (0, 0, self.yaw))
-        jam = inf if self.jam_at is None else self.jam_at
-        rust = (jam, jam + _RUST_WIDTH) if self.goal == "open" else (jam - _RUST_WIDTH, jam)
-        lock = Lock(world, pose, self.first_angle, self.friction, rust, self.jam_torque)
-        for name in ("casting", "stand"):
-            fixture = world.load(urdf_path("fixtures", name), pose)
-            fixture.set_surface(ROOT, **SURFACE)
-            # Both are bolted down with the cone clear of the casting, so looking for contact only costs time.
-            lock.body.ignore(fixture)
-        return TwistLockScene(lock)
+        return TwistLockScene(world, self)
 
     def judge(self, trace: Trace, peak_force: float, claim: str | None) -> Verdict:
         angle = float(trace["lock_angle"][-1])

@@ -164,6 +164,11 @@ class Robot:
     def _position_solver(self) -> Solver:
         return Solver(self, 3)
 
+    def _joint_origins(self, q: ArrayLike) -> Array:
+        """Where each joint's frame is, (n, 3)."""
+        pin.forwardKinematics(self._model, self._data, self._joints(q))
+        return np.array([placement.translation for placement in self._data.oMi][1:])
+
     def _require_within_limits(self, q: Array) -> None:
         for joint in np.flatnonzero((q < self.lower - 1e-9) | (q > self.upper + 1e-9)):
             unit, hint = ("m", "") if self.prismatic[joint] else ("rad", " For degrees, write '30 deg'.")

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from .engine import bullet
 
 ROOT = -1
+_MOVING, _STATIC = 1, 2  # PyBullet's collision groups
 
 
 class Body:
@@ -16,6 +17,7 @@ class Body:
         infos = [bullet.getJointInfo(handle, index, physicsClientId=client) for index in range(count)]
         self.joints = {info[1].decode(): info[0] for info in infos}
         self.links = {info[12].decode(): info[0] for info in infos}
+        self.parents = [info[16] for info in infos]
         bullet.changeDynamics(handle, ROOT, linearDamping=0, angularDamping=0, physicsClientId=client)
         for info in infos:
             if info[2] != bullet.JOINT_FIXED:
@@ -48,6 +50,27 @@ class Body:
         bullet.changeDynamics(
             self.handle, link, lateralFriction=friction, physicsClientId=self.client, **spring
         )
+
+    def inertia(self, link: int) -> tuple[float, Sequence[float]]:
+        """A link's mass and principal moments."""
+        mass, _, moments, *_ = bullet.getDynamicsInfo(self.handle, link, self.client)
+        return mass, moments
+
+    def set_inertia(self, link: int, mass: float, moments: Sequence[float]) -> None:
+        bullet.changeDynamics(
+            self.handle, link, mass=mass, localInertiaDiagonal=moments, physicsClientId=self.client
+        )
+
+    def forget_contacts(self) -> None:
+        """Drops PyBullet's cached contact points, whose history would change the next run's last bits."""
+        for link in (ROOT, *self.links.values()):
+            # Setting a link's filter, even to what it was, is the one call that renews its place in the cache.
+            group, mask = (_STATIC, ~_STATIC) if link == ROOT else (_MOVING, ~0)
+            bullet.setCollisionFilterGroupMask(self.handle, link, group, mask, self.client)
+
+    def place(self, position: Sequence[float]) -> None:
+        """Puts the root link, upright, at `position`. For setting a scene up, never for moving it."""
+        bullet.resetBasePositionAndOrientation(self.handle, position, (0, 0, 0, 1), self.client)
 
     def ignore(self, other: "Body") -> None:
         """Switches off all collisions between two bodies."""

@@ -21,11 +21,8 @@ class TorqueDrive:
     def __init__(self, robot: Robot) -> None:
         self._robot = robot
         self._limits = np.minimum(robot.max_effort, 1e300).tolist()
-        self.reset()
-
-    def reset(self) -> None:
         self.clipped = False
-        self._last_side = self._reversals = np.zeros(self._robot.dof)
+        self._last_side = self._reversals = np.zeros(robot.dof)
         self._was_clipped = False
 
     def effort(self, command: Array, dq: Array) -> Array:

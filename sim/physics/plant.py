@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from math import hypot
+from operator import add
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from ...assets.frames import Array
 from ..errors import RunError
 from ..model import Robot
 from ..model.assembly import SENSOR_JOINT
+from ..model.variation import varied
 from ..model.vectors import cross
 from .body import ROOT
 from .disturbances import Disturbance, JointLoad, ToolLoad
@@ -38,14 +40,26 @@ class Plant:
         self._tool = self.body.joints[SENSOR_JOINT]
         for link in (ROOT, *self.body.links.values()):
             self.body.set_surface(link, friction=1)
-        self._transmission = Transmission(robot, world.step)
+        self._as_loaded = robot
+        self._inertias = [self.body.inertia(link) for link in range(len(self.body.links))]
         self.reset(start)
+
+    def vary(self, mass_scale: Array, payload: float, viscous_friction: float) -> None:
+        """Changes the arm as loaded by these amounts, in the engine and in `robot` alike. Then call `reset`."""
+        self.robot = varied(self._as_loaded, mass_scale, payload, viscous_friction)
+        factors = {ROOT: 1.0, **dict(zip(self._joints, mass_scale.tolist()))}
+        for link, (mass, moments) in enumerate(self._inertias):
+            factor = factors.setdefault(link, factors[self.body.parents[link]])
+            if link == self._tool:
+                self.body.set_inertia(link, mass + payload, moments)
+            elif mass:
+                self.body.set_inertia(link, factor * mass, [factor * moment for moment in moments])
 
     def reset(self, start: Array) -> None:
         """Holds the arm at rest at `start`."""
         for joint, position in zip(self._joints, start):
             self.body.place_joint(joint, position)
-        self._transmission.reset()
+        self._transmission = Transmission(self.robot, self.world.step)
         self.q, self.dq = np.array(start, float), np.zeros(self._dof)
         self.q.flags.writeable = self.dq.flags.writeable = False
         self.load: Array | None = None
@@ -67,19 +81,19 @@ class Plant:
         state.setflags(write=False)
         self.q, self.dq = state[: self._dof], state[self._dof :]
 
-    def contact_wrench(self) -> list[float] | None:
+    def contact_wrench(self) -> tuple[float, ...] | None:
         """What other bodies exerted on the tool in the last step, about the world's origin; None if nothing."""
         wrench = None
-        for point in bullet.getContactPoints(self._handle, -1, self._tool, -2, self._client):
-            (nx, ny, nz), normal, first, (ax, ay, az), second, (bx, by, bz) = point[7], *point[9:14]
-            if normal:
+        for point in _read_contacts(self._handle, -1, self._tool, -2, self._client):
+            if normal := point[9]:
+                (nx, ny, nz), first, (ax, ay, az), second, (bx, by, bz) = point[7], *point[10:]
                 force = (
                     normal * nx + first * ax + second * bx,
                     normal * ny + first * ay + second * by,
                     normal * nz + first * az + second * bz,
                 )
-                one = [*force, *cross(point[5], force)]
-                wrench = one if wrench is None else [a + b for a, b in zip(wrench, one)]
+                one = force + cross(point[5], force)
+                wrench = one if wrench is None else tuple(map(add, wrench, one))
         return wrench
 
     def _disturb(self, effort: Array, t: float) -> tuple[Array, Array | None]:
@@ -120,4 +134,4 @@ _set_efforts, _step, _read_joints = (
     bullet.stepSimulation,
     bullet.getJointStates,
 )
-_TORQUE_CONTROL = bullet.TORQUE_CONTROL
+_read_contacts, _TORQUE_CONTROL = bullet.getContactPoints, bullet.TORQUE_CONTROL

@@ -5,7 +5,7 @@ import numpy as np
 from ...assets.frames import Array
 from ..calibration import Calibration
 from ..model import Robot
-from ..model.tool_dynamics import ToolDynamics
+from ..model.tool_dynamics import SensorMotion, own_wrench_map
 from ..model.vectors import components, cross, subtract, transposed_times
 from ..parameters import Force, Frequency, Seconds, Spec, Torque, Wrench, parameter
 
@@ -36,19 +36,21 @@ class WristSensor:
     """
 
     def __init__(self, spec: SensorSpec, robot: Robot, rng: np.random.Generator) -> None:
-        self._tool, self._bias, self._rng = ToolDynamics(robot, robot._tool.inertia), spec.bias, rng
+        self._own_wrench, self._bias, self._rng = own_wrench_map(robot._tool.inertia), spec.bias, rng
         self._noise = np.repeat([spec.force_noise, spec.torque_noise], 3)
-        self._noisy = self._noise.any()
         self._high = spec.ranges
         self._low = -self._high
 
-    def read(self, outside: Array, q: Array, dq: Array, ddq: Array) -> Array:
-        """One reading, (6,), or many, (N, 6). `outside` is about the world's origin. Each call draws new noise."""
-        position, rotation, own_wrench = self._tool.at(q, dq, ddq)
+    def errors(self, count: int) -> Array:
+        """The bias and noise of the next `count` readings, (count, 6)."""
+        return self._bias + self._noise * self._rng.standard_normal((count, 6))
+
+    def read(self, outside: Array, motion: SensorMotion, errors: Array) -> Array:
+        """One reading, (6,), or many, (N, 6). `outside` is about the world's origin."""
+        position, rotation, terms = motion
         wrench = components(outside)
         force, torque = wrench[:3], subtract(wrench[3:], cross(position, wrench[:3]))
-        reading = np.array(transposed_times(rotation, force) + transposed_times(rotation, torque)).T
-        reading += own_wrench + self._bias
-        if self._noisy:
-            reading += self._noise * self._rng.standard_normal(reading.shape)
-        return np.minimum(np.maximum(reading, self._low), self._high)
+        load = self._own_wrench.dot(terms) + (
+            transposed_times(rotation, force) + transposed_times(rotation, torque)
+        )
+        return np.minimum(np.maximum(load.T + errors, self._low), self._high)

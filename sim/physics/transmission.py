@@ -26,11 +26,8 @@ class Transmission:
         self._viscous = robot.viscous_friction if robot.viscous_friction.any() else None
         self._coulomb = robot.coulomb_friction.tolist() if robot.coulomb_friction.any() else None
         self._predicts = bool(robot.rotor_inertia.any() or self._coulomb)
-        self.reset()
-
-    def reset(self) -> None:
         self._last: tuple[Array, Array, Array] | None = None
-        self._dry = [0.0] * self._robot.dof
+        self._dry = [0.0] * robot.dof
 
     def link_efforts(self, q: Array, dq: Array, effort: Array, pushed: Array | None) -> Array:
         """`pushed` is Jᵀw for a wrench that PyBullet itself will apply in this step."""

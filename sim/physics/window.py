@@ -7,6 +7,7 @@ from contextlib import suppress
 from functools import cache
 
 from ..errors import InputError
+from .camera import View
 from .engine import bullet
 
 _TRY_WINDOW = "import pybullet as p; p.disconnect(p.connect(p.GUI))"
@@ -24,14 +25,14 @@ def require_display() -> None:
 class Window:
     """The window of a world that was made with `gui=True`."""
 
-    def __init__(self, client: int, centre: Sequence[float], distance: float, panels: bool = False) -> None:
+    def __init__(self, client: int, view: View, panels: bool = False) -> None:
         self._client, self._label = client, -1
         for preview in ("RGB_BUFFER", "DEPTH_BUFFER", "SEGMENTATION_MARK"):
             self._configure(f"COV_ENABLE_{preview}_PREVIEW", False)
         self._configure("COV_ENABLE_GUI", panels)
         # Dragging a link with the mouse would put a force into the run that its trace does not know.
         self._configure("COV_ENABLE_MOUSE_PICKING", False)
-        bullet.resetDebugVisualizerCamera(distance, 25, -20, centre, client)
+        bullet.resetDebugVisualizerCamera(view.distance, view.yaw, view.pitch, view.centre, client)
         self._configure("COV_ENABLE_SHADOWS", False)
         self._configure("COV_ENABLE_RENDERING", True)
 

@@ -31,6 +31,7 @@ class World:
 
     def __init__(self, step: float, gui: bool = False) -> None:
         self.step = step
+        self._bodies: list[Body] = []
         if gui:
             require_display()
         with captured_output():
@@ -42,8 +43,6 @@ class World:
         bullet.setPhysicsEngineParameter(
             fixedTimeStep=step,
             deterministicOverlappingPairs=1,
-            # The default stops the solver while contact forces are still wrong by tenths of a newton.
-            solverResidualThreshold=1e-14,
             # By default a body's joint friction and stops can be solved apart from its contacts with another
             # body, so that a 1 N touch turns a shaft that takes 13 N, and goes on through its stop.
             minimumSolverIslandSize=1024,
@@ -79,4 +78,10 @@ class World:
                 )
         except bullet.error:
             raise InputError(f"PyBullet cannot load the URDF: {' '.join(printed)}") from None
-        return Body(self.client, handle)
+        self._bodies.append(Body(self.client, handle))
+        return self._bodies[-1]
+
+    def forget_contacts(self) -> None:
+        """After this, and once every body has been put back, the world steps exactly as a new one would."""
+        for body in self._bodies:
+            body.forget_contacts()

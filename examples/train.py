@@ -1,0 +1,68 @@
+"""Trains PPO on an environment, and compares it with random actions. Needs: pip install stable-baselines3
+
+python examples/train.py Reach --steps 30000
+"""
+
+import argparse
+from pathlib import Path
+
+import gymnasium as gym
+import numpy as np
+import torch
+from matplotlib.figure import Figure
+from stable_baselines3 import PPO
+from stable_baselines3.common.monitor import Monitor, load_results
+
+import armrig.scenarios.envs  # noqa: F401 (registers the environments)
+
+
+def evaluate(env, policy, episodes):
+    """The number of successes and the mean return, on seeds that training does not use."""
+    successes = total = 0
+    for seed in range(10_000, 10_000 + episodes):
+        observation, done = env.reset(seed=seed)[0], False
+        while not done:
+            observation, reward, terminated, truncated, info = env.step(policy(observation))
+            total, done = total + reward, terminated or truncated
+        successes += info["is_success"]
+    return f"{successes}/{episodes} succeed, mean return {total / episodes:.1f}"
+
+
+def draw_curve(folder, title):
+    log = load_results(str(folder))
+    figure = Figure(figsize=(8, 2.8), layout="constrained")
+    for panel, column, label in zip(figure.subplots(1, 2), ("is_success", "r"), ("success rate", "return")):
+        panel.plot(log["l"].cumsum(), log[column].astype(float).rolling(30).mean())
+        panel.set(xlabel="environment steps", ylabel=label)
+        panel.locator_params(axis="x", nbins=5)
+        panel.grid(alpha=0.3)
+    figure.suptitle(f"{title}: training episodes, mean of the last 30")
+    figure.savefig(folder / "curve.png", dpi=100)
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("name", choices=["Reach", "Track", "TwistLock", "SurfaceFollow"])
+    parser.add_argument("--steps", type=int, default=30_000)
+    parser.add_argument("--episodes", type=int, default=100, help="to evaluate on")
+    parser.add_argument("--duration", type=float, help="the time limit of a training episode, s")
+    arguments = parser.parse_args()
+    name, folder = f"armrig/{arguments.name}-v0", Path("runs", f"train-{arguments.name}")
+    folder.mkdir(parents=True, exist_ok=True)
+    torch.set_num_threads(1)
+
+    shorter = {"duration": arguments.duration} if arguments.duration else {}
+    training = Monitor(gym.make(name, **shorter), str(folder), info_keywords=("is_success",))
+    settings = {"n_steps": 1024, "batch_size": 128, "learning_rate": 1e-3, "gamma": 0.97}
+    model = PPO(
+        "MlpPolicy", training, policy_kwargs={"log_std_init": np.log(0.5)}, seed=0, verbose=1, **settings
+    )
+    model.learn(arguments.steps).save(folder / "policy")
+    draw_curve(folder, name)
+
+    env = gym.make(name)
+    env.action_space.seed(0)
+    print(
+        "trained:", evaluate(env, lambda seen: model.predict(seen, deterministic=True)[0], arguments.episodes)
+    )
+    print("random: ", evaluate(env, lambda seen: env.action_space.sample(), arguments.episodes))

@@ -1,0 +1,154 @@
+"""The one environment class: a scenario, a goal and an action mode, turned by the ordinary loop."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import gymnasium
+import numpy as np
+
+from ...assets.frames import Array
+from ...sim.errors import InputError, RunError
+from ...sim.parameters import parse
+from ...sim.signals import State
+from ..experiment import Experiment
+from ..framing import view_of
+from .goal import Goal
+from .options import Options
+from .rig import Rig
+from .viewer import Viewer
+
+_BOUND = 10.0  # observations are scaled to be of order 1, and clipped here
+_WRENCH_SCALE = np.repeat([20.0, 1.0], 3)
+_SUCCESS_REWARD, _FAILURE_REWARD, _EFFORT_WEIGHT = 10.0, -2.0, 0.01
+
+
+class ArmEnv(gymnasium.Env[Array, Array]):
+    """See docs/environments.md for the keywords, spaces and rewards."""
+
+    metadata = {"render_modes": ["human", "rgb_array"], "render_fps": 20}  # noqa: RUF012 (Gymnasium's own)
+
+    def __init__(self, goal: type[Goal], **keywords: Any) -> None:
+        given = {**goal.defaults, **keywords}
+        if isinstance(ranges := keywords.get("randomize"), Mapping):
+            given["randomize"] = {**goal.defaults.get("randomize", {}), **ranges}
+        self._options = options = parse(Options, given)
+        chosen = {key: value for key in ("robot", "duration") if (value := getattr(options, key)) is not None}
+        self._experiment = experiment = Experiment(options.scenario, chosen | options.overrides)
+        self._goal = goal(experiment)
+        self._rig = Rig(experiment, self._goal, options)
+        self.ticks_per_step = options.ticks_per_step or (2 if options.action_mode == "torque" else 10)
+        self._step_seconds = self.ticks_per_step * experiment.scenario.period
+        self.render_mode, self._viewer = options.render_mode, None
+        self.metadata = {**self.metadata, "render_fps": max(1, round(1 / self._step_seconds))}
+
+        self._begin(np.random.default_rng(0))
+        self._ended = True
+        self.action_space = gymnasium.spaces.Box(-1, 1, (self._rig.action_size,), np.float32)
+        self.observation_space = gymnasium.spaces.Box(-_BOUND, _BOUND, self._observe().shape, np.float32)
+
+    def reset(
+        self, *, seed: int | None = None, options: dict[str, Any] | None = None
+    ) -> tuple[Array, dict[str, Any]]:
+        super().reset(seed=seed)
+        self._begin(self.np_random)
+        truth = self._goal.assess(self._loop.recording, 0, self._true_tip()).truth
+        if self.render_mode == "human":
+            self.render()
+        return self._observe(), {"is_success": False, **truth, "drawn": self._drawn}
+
+    def step(self, action: Array) -> tuple[Array, float, bool, bool, dict[str, Any]]:
+        action, loop, last_tick = self._checked(action), self._loop, self._experiment.ticks
+        if self._ended:
+            raise gymnasium.error.ResetNeeded("the episode is over, or has not begun; call reset()")
+        self._law.command(action)
+        first, failure = loop.tick + 1, None
+        try:
+            loop.advance(min(self.ticks_per_step, last_tick - loop.tick))
+        except RunError as error:
+            if error.outcome != "diverged":
+                raise
+            failure = error.outcome
+        log, out_of_time = loop.recording, loop.tick >= last_tick
+        forces = np.linalg.norm(log.outside[first : loop.tick + 1, :3], axis=1)
+        self._peak_force = max(self._peak_force, log.peak_contact_force, float(forces.max(initial=0)))
+        if self._peak_force > self._options.force_limit:
+            failure = failure or "too_much_force"
+
+        met, terms, truth = self._goal.assess(log, loop.tick, self._true_tip())
+        success = met and not failure and (self._goal.ends_on_success or out_of_time)
+        if self._options.reward == "sparse":
+            terms = {"success": float(success)}
+        else:
+            terms["effort"] = -_EFFORT_WEIGHT * float(np.mean(action**2))
+            terms |= {"success": _SUCCESS_REWARD * success, "failure": _FAILURE_REWARD * bool(failure)}
+        terminated = bool(failure) or (success and self._goal.ends_on_success)
+        truncated = out_of_time and not terminated
+        self._ended = terminated or truncated
+        outcome = failure or ("success" if success else "time_limit" if truncated else "running")
+        info = {
+            "is_success": success,
+            "outcome": outcome,
+            "reward_terms": terms,
+            "peak_force": self._peak_force,
+        }
+        if self.render_mode == "human":
+            self.render()
+        return self._observe(), sum(terms.values()), terminated, truncated, info | truth
+
+    def expert_action(self) -> Array:
+        """What a scripted expert would do now, from the sensors alone. Ask once a step, from the reset on."""
+        state = self._sense()
+        velocity = self._goal.expert_velocity(state, self._experiment.model.fk(state.q)[:3, 3])
+        return np.clip(self._law.action_for(state, velocity), -1, 1).astype(np.float32)
+
+    def render(self) -> Any:
+        if self.render_mode is None:
+            return None
+        if self._viewer is None:
+            reference = self._experiment.reference
+            poses = np.vstack([self._start, reference(np.linspace(0, reference.end, 5)).q])
+            view, marked = view_of(self._experiment.robot, poses), self._goal.marker is not None
+            self._viewer = Viewer(
+                self._rig.world, view, self.render_mode == "human", marked, self._step_seconds
+            )
+        return self._viewer.show(self._goal.marker)
+
+    def close(self) -> None:
+        self._rig.world.close()
+
+    def _begin(self, rng: np.random.Generator) -> None:
+        self._loop, self._law, draw = self._rig.begin(rng)
+        self._drawn = {name: value for name, value in draw._asdict().items() if value is not None}
+        self._start, self._peak_force, self._ended = self._loop.state.q, 0.0, False
+        self._loop.start()
+        self._senses = self._loop.state._onlooker(self._step_seconds)
+
+    def _sense(self) -> State:
+        senses, state = self._senses, self._loop.state
+        senses.t, senses.q, senses.dq = self._loop.tick * state.period, state.q, state.dq
+        return senses
+
+    def _true_tip(self) -> Array:
+        return self._experiment.robot.fk(self._loop.recording.q[self._loop.tick])[:3, 3]
+
+    def _observe(self) -> Array:
+        state = self._sense()
+        own = self._goal.observe(state, self._experiment.model.fk(state.q)[:3, 3])
+        values = np.concatenate(
+            [state.q - self._experiment.start, state.dq, state.wrench / _WRENCH_SCALE, own]
+        )
+        return np.clip(values, -_BOUND, _BOUND).astype(np.float32)
+
+    def _checked(self, action: object) -> Array:
+        shape = (self._rig.action_size,)
+        try:
+            values = np.array(action, float)
+        except (TypeError, ValueError):
+            raise InputError(f"an action is {shape[0]} numbers within ±1, not {action!r}") from None
+        if values.shape != shape:
+            raise InputError(
+                f"an action in mode '{self._options.action_mode}' has shape {shape}, not {values.shape}"
+            )
+        if not np.isfinite(values).all():
+            raise InputError(f"the action holds NaN or infinity: {values}")
+        return values.clip(-1, 1)

@@ -1,0 +1,78 @@
+"""armrig/Reach-v0: bring the TCP to a point."""
+
+from pathlib import Path
+from typing import Any, ClassVar
+
+import numpy as np
+
+from ...assets.frames import Array
+from ...controllers.planning.moves import JointMove
+from ...controllers.planning.tracing import steered_axes
+from ...sim.errors import InputError
+from ...sim.model import Robot
+from ...sim.recording import Recording
+from ...sim.signals import State
+from ..experiment import Experiment
+from .env import ArmEnv
+from .goal import EXPERT_GAIN, Assessment, Episode, Goal
+from .options import Draw
+
+_TOLERANCE = 0.02
+_NEAREST, _FARTHEST = 0.05, 0.15
+
+
+class Reach(Goal):
+    """The goal lies within ±0.15 m of the start on each axis, where the arm can be with its tool upright."""
+
+    defaults: ClassVar = {"scenario": Path(__file__).with_suffix(".yaml"), "action_mode": "joint_target"}
+    speed = 0.4
+    ends_on_success = True
+
+    def __init__(self, experiment: Experiment) -> None:
+        super().__init__(experiment)
+        self._start = _clear_of_singularities(experiment.model, experiment.start)
+
+    def begin(self, rng: np.random.Generator, draw: Draw) -> Episode:
+        robot = self.experiment.model
+        pose = robot.fk(self._start)
+        origin = pose[:3, 3].copy()
+        for _ in range(1000):
+            offset = rng.uniform(-_FARTHEST, _FARTHEST, 3)
+            self._told = pose[:3, 3] = origin + offset
+            solutions = robot.ik(pose if steered_axes(robot) == 6 else self._told, near=self._start)
+            if np.linalg.norm(offset) > _NEAREST and len(solutions):
+                goal = robot.choose(solutions, self._start)
+                if np.abs(goal - self._start).max() < 0.8:
+                    break
+        else:
+            raise InputError(
+                f"{robot.name} can reach next to nothing round its start; give the scenario a 'start'"
+            )
+        self.marker = self._truth = self._told - draw.pose_error
+        self._distance = float(np.linalg.norm(self._truth - origin))
+        move = JointMove.model_construct(type="joint", to=goal, pace=1.0)
+        return Episode(self._start, move.plan(robot, self._start), self.experiment.scenario.task)
+
+    def observe(self, state: State, tip: Array) -> Array:
+        return (self._told - tip) / 0.05
+
+    def assess(self, log: Recording, tick: int, tip: Array) -> Assessment:
+        before, self._distance = self._distance, float(np.linalg.norm(self._truth - tip))
+        terms = {"progress": (before - self._distance) / 0.02, "time": -0.05}
+        return Assessment(self._distance < _TOLERANCE, terms, {"distance": self._distance})
+
+    def expert_velocity(self, state: State, tip: Array) -> Array:
+        return EXPERT_GAIN * (self._told - tip)
+
+
+def _clear_of_singularities(robot: Robot, start: Array) -> Array:
+    """`start`, or if it is singular, the handiest of some poses round it, well inside the limits."""
+    if not robot.singularities(start):
+        return start
+    room = np.minimum((robot.upper - robot.lower) / 3, 1)
+    nearby = start + np.random.default_rng(0).uniform(-1.3, 1.3, (200, robot.dof))
+    return max(np.clip(nearby, robot.lower + room, robot.upper - room), key=robot.manipulability)
+
+
+def make(**options: Any) -> ArmEnv:
+    return ArmEnv(Reach, **options)

@@ -1,0 +1,21 @@
+"""Where to put the camera."""
+
+from math import radians, sin
+
+import numpy as np
+
+from ..assets.frames import Array
+from ..sim.model import Robot
+from ..sim.physics.camera import FIELD_OF_VIEW, View
+
+_ROOM = 0.12  # m, for the thickness of links and for what the tool works on
+
+
+def view_of(robot: Robot, q: Array) -> View:
+    """A view that holds the whole arm in each of the (N, n) poses, and what lies just under its tool."""
+    tips = robot.fk(q)[:, :3, 3]
+    joints = [robot._joint_origins(row) for row in q]
+    points = np.vstack([tips, tips - (0, 0, 2 * _ROOM), *joints])
+    centre = (points.min(axis=0) + points.max(axis=0)) / 2
+    radius = np.linalg.norm(points - centre, axis=1).max() + _ROOM / 2
+    return View(tuple(centre.tolist()), float(radius / sin(radians(FIELD_OF_VIEW / 2))))

@@ -1,0 +1,36 @@
+"""Pictures of a world, drawn in software so that no display is needed."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...assets.frames import Array
+from .engine import bullet
+
+FIELD_OF_VIEW = 35.0  # degrees, from top to bottom
+
+
+class View(NamedTuple):
+    """The camera looks at `centre` from `distance` m. `yaw` and `pitch` are in degrees, as PyBullet's are."""
+
+    centre: tuple[float, ...]
+    distance: float
+    yaw: float = 25.0
+    pitch: float = -20.0
+
+
+def picture(client: int, view: View, width: int, height: int) -> Array:
+    """(height, width, 3) bytes of red, green and blue."""
+    eye = bullet.computeViewMatrixFromYawPitchRoll(view.centre, view.distance, view.yaw, view.pitch, 0, 2)
+    lens = bullet.computeProjectionMatrixFOV(FIELD_OF_VIEW, width / height, 0.02, 20 * view.distance)
+    pixels = bullet.getCameraImage(
+        width,
+        height,
+        eye,
+        lens,
+        lightDirection=(1, -2, 3),
+        renderer=bullet.ER_TINY_RENDERER,
+        flags=bullet.ER_NO_SEGMENTATION_MASK,
+        physicsClientId=client,
+    )[2]
+    return np.asarray(pixels, np.uint8).reshape(height, width, 4)[:, :, :3].copy()
