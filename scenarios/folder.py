@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections.abc import Callable
 from itertools import count
 from pathlib import Path
 
@@ -13,7 +14,16 @@ from .result import Result
 from .tasks.calibration import FILE as CALIBRATION_FILE
 
 _ROBOT_FILE = "robot.urdf"
-_RUN_FILES = ("scenario.yaml", "trace.npz", "metrics.json", "report.html", CALIBRATION_FILE, _ROBOT_FILE)
+_VIDEO_FILE = "replay.gif"
+_RUN_FILES = (
+    "scenario.yaml",
+    "trace.npz",
+    "metrics.json",
+    "report.html",
+    CALIBRATION_FILE,
+    _ROBOT_FILE,
+    _VIDEO_FILE,
+)
 
 
 def fresh_folder(name: str) -> Path:
@@ -35,10 +45,17 @@ def claim_folder(folder: Path, overwrite: bool) -> None:
         raise InputError(f"{folder} already holds {found[0]}. Choose another folder, or pass --overwrite.")
 
 
-def save_run(folder: Path, experiment: Experiment, result: Result, report: bool) -> None:
+def save_run(
+    folder: Path,
+    experiment: Experiment,
+    result: Result,
+    report: bool,
+    video: bool = False,
+    on_progress: Callable[[int], object] | None = None,
+) -> None:
     # An earlier run's page and plots must not stand beside this run's data.
     if (folder / "trace.npz").exists():
-        made = [folder / name for name in ("report.html", *experiment.scenario.task.files)]
+        made = [folder / name for name in ("report.html", _VIDEO_FILE, *experiment.scenario.task.files)]
         for stale in (*made, *folder.glob("plots/*.png")):
             stale.unlink(missing_ok=True)
     result.trace.save(folder / "trace.npz")
@@ -47,10 +64,16 @@ def save_run(folder: Path, experiment: Experiment, result: Result, report: bool)
     _save_robot(folder / _ROBOT_FILE, experiment)
     for name, text in result.files.items():
         write_text(folder / name, text)
+    frames = []
+    if video and len(result.trace["t"]):
+        from .report.video import film, save_gif
+
+        frames = film(experiment, result.trace, on_progress)
+        save_gif(frames, folder / _VIDEO_FILE)
     if report:
         from .report.page import write_report  # Matplotlib takes longer to import than most runs take
 
-        write_report(folder, experiment, result)
+        write_report(folder, experiment, result, frames)
 
 
 def _save_robot(path: Path, experiment: Experiment) -> None:

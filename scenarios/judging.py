@@ -1,18 +1,23 @@
 """Turns a loop that has stopped into a result."""
 
+from math import inf
+
+from ..controllers.planning.joint_references import Step
 from ..sim.channels import build_trace
 from ..sim.errors import RunError
 from ..sim.loop import Loop
 from .experiment import Experiment
-from .metrics import limit_notes, signal_metrics
+from .metrics import limit_notes, signal_metrics, step_metrics
 from .result import Result
 from .tasks.task import Metrics
+from .wording import shown
 
 
 def judge(experiment: Experiment, loop: Loop, failure: RunError | None = None) -> Result:
     """A run succeeds if it ran to its end, its task is done and it meets every expectation."""
     scenario, log = experiment.scenario, loop.recording
-    trace = build_trace(loop, scenario=scenario.name, seed=scenario.seed)
+    windows = [[load.start, load.stop] for load in loop.plant.disturbances]
+    trace = build_trace(loop, scenario=scenario.name, seed=scenario.seed, disturbances=windows)
     metrics: Metrics = dict.fromkeys(experiment.metric_units)
     clipped = int(log.clipped.sum())
     metrics |= {"message": "", "duration": 0.0, "substeps": loop.substeps, "clipped_ticks": clipped}
@@ -20,6 +25,10 @@ def judge(experiment: Experiment, loop: Loop, failure: RunError | None = None) -
 
     if loop.tick:
         metrics |= signal_metrics(trace, experiment.robot)
+        if isinstance(step := scenario.reference, Step):
+            # What a later disturbance does is no part of the step response.
+            until = min((load.start for load in scenario.disturbances if load.start > step.at), default=inf)
+            metrics |= step_metrics(trace, experiment.start, step.to, step.at, until)
         peak_force = max(metrics["peak_force"], log.peak_contact_force)
         claim = loop.controller.outcome
         verdict = scenario.task.judge(trace, peak_force, None if claim is None else str(claim))
@@ -43,8 +52,3 @@ def judge(experiment: Experiment, loop: Loop, failure: RunError | None = None) -
             "message": "; ".join(filter(None, [metrics["message"], *causes])),
         }
     return Result(trace, metrics, tuple(notes), files=files)
-
-
-def shown(value: object) -> str:
-    """A metric as people read it."""
-    return f"{value:.4g}" if isinstance(value, float) else "unknown" if value is None else str(value)

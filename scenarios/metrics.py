@@ -2,12 +2,15 @@
 
 import numpy as np
 
+from ..assets.frames import Array
 from ..sim.model import Robot
 from ..sim.recording import blocks
 from ..sim.trace import Trace
 from .tasks.task import Metrics
 
-# Joint errors are in rad, or m for a prismatic joint.
+_SETTLED_WITHIN = 0.02
+
+# A prismatic joint counts in m and N, where a revolute one counts in rad and N·m.
 METRIC_UNITS = {
     "success": "",
     "outcome": "",
@@ -18,7 +21,12 @@ METRIC_UNITS = {
     "rms_joint_error": "rad",
     "final_joint_error": "rad",
     "max_tip_error": "m",
+    "rms_tip_error": "m",
+    "overshoot": "%",
+    "settling_time": "s",
     "peak_force": "N",
+    "peak_effort": "N·m",
+    "rms_effort": "N·m",
     "clipped_ticks": "",
 }
 
@@ -34,13 +42,34 @@ def tip_error(trace: Trace, robot: Robot) -> np.ndarray:
 
 def signal_metrics(trace: Trace, robot: Robot) -> Metrics:
     """For a trace of at least one row."""
-    error = np.abs(trace["q_ref"] - trace["q"])
+    error, tip = np.abs(trace["q_ref"] - trace["q"]), tip_error(trace, robot)
     return {
         "max_joint_error": float(error.max()),
         "rms_joint_error": float(np.sqrt(np.mean(error**2))),
         "final_joint_error": float(error[-1].max()),
-        "max_tip_error": float(tip_error(trace, robot).max()),
+        "max_tip_error": float(tip.max()),
+        "rms_tip_error": float(np.sqrt(np.mean(tip**2))),
+        "peak_effort": float(np.abs(trace["tau"]).max()),
+        "rms_effort": float(np.sqrt(np.mean(trace["tau"] ** 2))),
         "peak_force": float(np.linalg.norm(trace["wrench_true"][:, :3], axis=1).max()),
+    }
+
+
+def step_metrics(trace: Trace, before: Array, after: Array, at: float, until: float) -> Metrics:
+    """The worst stepped joint's response to a jump of the reference, over at ≤ t ≤ until.
+
+    Overshoot is in % of the jump. The settling time runs from the jump until the joint stays within 2% of it.
+    """
+    stepped = np.abs(after - before) > 1e-9
+    rows = (trace["t"] + 1e-9 >= at) & (trace["t"] <= until)
+    if not (stepped.any() and rows.any()):
+        return {}
+    beyond = (trace["q"][rows] - after)[:, stepped] / (after - before)[stepped]
+    outside = np.flatnonzero(np.abs(beyond).max(axis=1) > _SETTLED_WITHIN)
+    settled = trace["t"][rows][outside[-1] + 1 if len(outside) else 0 :]
+    return {
+        "overshoot": 100 * max(0.0, float(beyond.max())),
+        "settling_time": max(0.0, float(settled[0] - at)) if len(settled) else None,
     }
 
 

@@ -1,6 +1,7 @@
 """Runs a scenario."""
 
 from collections.abc import Callable, Mapping
+from contextlib import nullcontext
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -12,6 +13,7 @@ from .folder import claim_folder, save_run
 from .judging import judge
 from .result import Interrupted, Result
 from .schema.source import ScenarioLike
+from .watching import FRAME_SECONDS, watching
 
 _STEPS_PER_REPORT = 500
 
@@ -41,29 +43,36 @@ def run_experiment(
     *,
     report: bool = True,
     overwrite: bool = False,
+    gui: bool = False,
+    video: bool = False,
     on_progress: Callable[[int], object] | None = None,
 ) -> Result:
-    """`on_progress` is told the number of ticks done."""
+    """`on_progress` is told the number of ticks done, and then the number filmed."""
     if out:
         claim_folder(out, overwrite)
-    result = simulate(experiment, on_progress)
+    result = simulate(experiment, on_progress, gui)
     interrupted = result.metrics["outcome"] == "interrupted"
     if out:
-        save_run(out, experiment, result, report=report and not interrupted)
+        save_run(out, experiment, result, report and not interrupted, video and not interrupted, on_progress)
         result = replace(result, folder=out)
     if interrupted:
         raise Interrupted(result)
     return result
 
 
-def simulate(experiment: Experiment, on_progress: Callable[[int], object] | None = None) -> Result:
+def simulate(
+    experiment: Experiment, on_progress: Callable[[int], object] | None = None, gui: bool = False
+) -> Result:
     """Steps the experiment to its end, or to its failure, and judges it."""
     failure, rows = None, experiment.ticks + 1
-    with experiment.new_world() as world:
+    with experiment.new_world() as world, watching(experiment) if gui else nullcontext() as show:
         loop = experiment.new_loop(world)
+        stride = round(FRAME_SECONDS / loop.period) if gui else _STEPS_PER_REPORT // loop.substeps
         try:
             while loop.tick < rows and not (loop.tick and loop.controller.outcome is not None):
-                loop.advance(max(1, _STEPS_PER_REPORT // loop.substeps))
+                loop.advance(max(1, stride))
+                if show:
+                    show(loop)
                 if on_progress:
                     on_progress(loop.tick)
         except RunError as error:

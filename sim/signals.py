@@ -1,6 +1,6 @@
 """What passes round the loop, and what the loop asks of the parts plugged into it."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Protocol
 
@@ -95,6 +95,8 @@ class Scene:
     # Whether the arm can touch anything. If not, the loop never asks for contacts.
     solid = False
     channels: Mapping[str, Channel] = {}
+    # Points that a close-up picture should hold, in the base frame.
+    focus: Sequence[Sequence[float]] = ()
 
     def reset(self, task: Any) -> None:
         """Starts again, for a task that differs from the first in no body's shape."""
@@ -105,3 +107,6 @@ class Scene:
     def observe(self) -> Mapping[str, Any]:
         """The true value of each channel now."""
         return {}
+
+    def pose(self, values: Mapping[str, Any]) -> None:
+        """Puts the bodies where one row of the channels has them. For pictures, never during a run."""

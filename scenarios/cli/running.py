@@ -37,18 +37,31 @@ def run(
     settings: SetOption = None,
     no_report: Annotated[bool, typer.Option("--no-report", help="Write no plots and no page.")] = False,
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace an earlier run in --out.")] = False,
+    gui: Annotated[bool, typer.Option("--gui", help="Show the run in a window, in real time.")] = False,
+    video: Annotated[
+        bool, typer.Option("--video", help="Write replay.gif, and a replay in the page.")
+    ] = False,
 ) -> None:
     """Run a scenario, and write its trace, metrics and plots."""
+    from ...sim.physics.window import require_display
     from ..folder import fresh_folder
     from ..result import Interrupted
     from ..runner import run_experiment
 
     experiment = _prepare(scenario, settings, seed)
+    if gui:
+        require_display()
     folder = out or fresh_folder(experiment.scenario.name)
     try:
         with progress_bar(experiment.scenario.name, experiment.ticks) as show:
             result = run_experiment(
-                experiment, folder, report=not no_report, overwrite=overwrite, on_progress=show
+                experiment,
+                folder,
+                report=not no_report,
+                overwrite=overwrite,
+                gui=gui,
+                video=video,
+                on_progress=show,
             )
     except Interrupted as interruption:
         print_verdict(experiment, interruption.result)
@@ -68,7 +81,7 @@ def _prepare(scenario: str, settings: list[str] | None, seed: int | None) -> "Ex
 
 
 def print_verdict(experiment: "Experiment", result: "Result") -> None:
-    from ..judging import shown
+    from ..wording import unit_of, with_unit
 
     metrics, scenario = result.metrics, experiment.scenario
     for note in result.notes[len(experiment.notes) :]:
@@ -79,5 +92,6 @@ def print_verdict(experiment: "Experiment", result: "Result") -> None:
         print(f"  {metrics['message']}")
     for name in scenario.task.headline_metrics:
         if metrics[name] is not None:
-            print(f"  {name:20} {shown(metrics[name])} {experiment.metric_units[name]}".rstrip())
+            unit = unit_of(name, experiment.metric_units[name], result.trace.meta["joint_units"])
+            print(f"  {name:20} {with_unit(name, metrics[name], unit)}")
     print(f"files: {result.folder}")

@@ -1,5 +1,6 @@
 """What all our plots share."""
 
+import warnings
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -11,24 +12,25 @@ from matplotlib.figure import Figure
 from ...assets.frames import Array
 from ...sim.files import replacing
 
+# Where the time axis starts and ends, as shares of a plot's width. The replay's cursor relies on it.
+TIME_AXIS = (0.12, 0.78)
 _WIDTH = 8.0
-_PANEL_HEIGHT = 2.3
 _MOST_POINTS = 4000
 
 
-def time_panels(title: str, labels: Sequence[str]) -> tuple[Figure, list[Axes]]:
+def time_panels(title: str, labels: Sequence[str], panel_height: float = 2.3) -> tuple[Figure, list[Axes]]:
     """A column of panels over one time axis, with one y label each."""
-    height = 0.9 + _PANEL_HEIGHT * max(len(labels), 1.3)
+    height = 0.9 + panel_height * max(len(labels), 1.3)
     figure = Figure(figsize=(_WIDTH, height))
     # Fixed margins: an automatic layout would double the time that a plot takes.
-    figure.subplots_adjust(0.12, 0.55 / height, 0.78, 1 - 0.45 / height, hspace=0.14)
+    figure.subplots_adjust(TIME_AXIS[0], 0.55 / height, TIME_AXIS[1], 1 - 0.52 / height, hspace=0.14)
     panels = list(figure.subplots(len(labels), 1, sharex=True, squeeze=False)[:, 0])
     for panel, label in zip(panels, labels):
-        panel.set_ylabel(label)
+        panel.set_ylabel(label, parse_math=False)
         panel.grid(alpha=0.3)
         panel.margins(x=0)
         panel.spines[["top", "right"]].set_visible(False)
-    figure.text(0.12, 1 - 0.3 / height, title, size=12, weight="bold", parse_math=False)
+    figure.text(TIME_AXIS[0], 1 - 0.25 / height, title, size=12, weight="bold", parse_math=False)
     panels[-1].set_xlabel("time (s)")
     return figure, panels
 
@@ -53,6 +55,8 @@ def legend(panel: Axes) -> None:
 
 
 def save(figure: Figure, path: Path) -> Path:
-    with replacing(path) as scratch:
-        figure.savefig(scratch, dpi=110, metadata={"Software": None})
+    with replacing(path) as scratch, warnings.catch_warnings():
+        # A name in a script that the font lacks is drawn as boxes; the page has it as text.
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure.savefig(scratch, dpi=110, metadata={"Software": None}, pil_kwargs={"compress_level": 2})
     return path

@@ -1,32 +1,61 @@
 """A run's plots, and the page that holds them."""
 
-from base64 import b64encode
+from collections.abc import Sequence
 from pathlib import Path
-
-from jinja2 import Environment, FileSystemLoader
+from typing import Any
 
 from ...sim.files import write_text
+from ...sim.trace import Trace
+from ...sim.yaml_io import yaml_text
 from ..experiment import Experiment
-from ..judging import shown
 from ..result import Result
-from .figures import save
+from ..wording import unit_of, wanted, with_unit
+from .figures import TIME_AXIS, save
+from .html import embedded, render
+from .pictures import caption, jpeg, pictures, telling_rows
 from .signals import signal_plots
 from .tip_path import tip_path_plot
+from .video import FRAME_MILLISECONDS, Frame
+
+_PICTURE_SIZE = (288, 240)
+_IN_THE_VERDICT = ("success", "outcome", "message")
 
 
-def write_report(folder: Path, experiment: Experiment, result: Result) -> None:
-    plots = []
-    if len(result.trace["t"]):
-        plots = [
-            save(figure, folder / "plots" / f"{name}.png") for name, figure in signal_plots(result.trace)
-        ]
-        plots.append(save(tip_path_plot(result.trace), folder / "plots" / "tip_path.png"))
-    templates = Environment(loader=FileSystemLoader(Path(__file__).parent), autoescape=True)
-    page = templates.get_template("run.html").render(
-        name=experiment.scenario.name,
+def write_report(folder: Path, experiment: Experiment, result: Result, frames: Sequence[Frame] = ()) -> None:
+    """With `frames`, the page has a replay."""
+    scenario, metrics, trace = experiment.scenario, result.metrics, result.trace
+    units = {
+        name: unit_of(name, unit, trace.meta["joint_units"]) for name, unit in experiment.metric_units.items()
+    }
+    values = {name: with_unit(name, value, units[name]) for name, value in metrics.items()}
+    page = render(
+        "run.html",
+        scenario=scenario,
         result=result,
-        units=experiment.metric_units,
-        shown=shown,
-        plots={plot.stem: b64encode(plot.read_bytes()).decode() for plot in plots},
+        metrics={name: value for name, value in values.items() if name not in _IN_THE_VERDICT},
+        expectations=[
+            (name, wanted(name, bound, units[name]), values[name], bound.met_by(metrics[name]))
+            for name, bound in scenario.expect.items()
+        ],
+        drawn=_drawings(folder / "plots", experiment, trace) if len(trace["t"]) else None,
+        frames=[(frame.t, embedded(jpeg(frame.image), "jpeg")) for frame in frames],
+        frame_milliseconds=FRAME_MILLISECONDS,
+        time_axis=TIME_AXIS,
+        source=yaml_text(scenario.model_dump(mode="json")),
     )
     write_text(folder / "report.html", page)
+
+
+def _drawings(folder: Path, experiment: Experiment, trace: Trace) -> dict[str, Any]:
+    rows = telling_rows(trace)
+    return {
+        "plots": {
+            name: embedded(save(figure, folder / f"{name}.png").read_bytes())
+            for name, figure in signal_plots(trace)
+        },
+        "tip_path": embedded(save(tip_path_plot(trace), folder / "tip_path.png").read_bytes()),
+        "moments": [
+            (caption(trace, row), [embedded(jpeg(shot), "jpeg") for shot in shots])
+            for row, shots in zip(rows, pictures(experiment, trace, rows, _PICTURE_SIZE), strict=True)
+        ],
+    }

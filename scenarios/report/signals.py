@@ -8,12 +8,25 @@ from matplotlib.figure import Figure
 from ...assets.frames import Array
 from ...sim.trace import Trace
 from .figures import draw, legend, time_panels
+from .shading import shade
 
 _AXIS_COLOURS = {"x": "tab:red", "y": "tab:green", "z": "tab:blue"}
 
 
 def signal_plots(trace: Trace) -> Iterator[tuple[str, Figure]]:
-    """Each plot, with the stem of its file."""
+    """Each plot, with the stem of its file. The task's own come first."""
+    for name, figure in _plots(trace):
+        shade(figure.axes, [trace])
+        yield name, figure
+
+
+def _plots(trace: Trace) -> Iterator[tuple[str, Figure]]:
+    if "lock_angle" in trace:
+        yield "lock", _lock(trace)
+    if "surface_sag" in trace:
+        yield "surface", _surface(trace)
+    if "casting_lift" in trace:
+        yield "pull_test", _pull_test(trace)
     yield "position", _joints(trace, "Joint position", trace["q"], "rad", "m", trace["q_ref"])
     yield "speed", _joints(trace, "Joint speed", trace["dq"], "rad/s", "m/s", trace["dq_ref"])
     yield "acceleration", _joints(trace, "Joint acceleration", trace["ddq"], "rad/s²", "m/s²")
@@ -24,10 +37,6 @@ def signal_plots(trace: Trace) -> Iterator[tuple[str, Figure]]:
     )
     yield "tip_velocity", _tip_velocity(trace)
     yield "wrench", _wrench(trace)
-    if "lock_angle" in trace:
-        yield "lock", _lock(trace)
-    if "surface_sag" in trace:
-        yield "surface", _surface(trace)
 
 
 def _joints(
@@ -88,4 +97,13 @@ def _lock(trace: Trace) -> Figure:
     figure, (angle, force) = time_panels("Twist-lock", ["shaft angle (°)", "true force (N)"])
     draw(angle, trace["t"], np.degrees(trace["lock_angle"]))
     draw(force, trace["t"], np.linalg.norm(trace["wrench_true"][:, :3], axis=1), color="tab:red")
+    return figure
+
+
+def _pull_test(trace: Trace) -> Figure:
+    figure, panels = time_panels("Pull test", ["casting lift (mm)", "sling force (N)"])
+    for panel, both in zip(panels, (1000 * trace["casting_lift"], trace["sling_force"])):
+        for values, label in zip(both.T, ("locked", "open")):
+            draw(panel, trace["t"], values, label=label)
+        legend(panel)
     return figure

@@ -33,6 +33,10 @@ class Lock:
         self._friction, self._rust, self._rust_torque = friction, rust, rust_torque
         self._holding: float | None = None
         self.body.set_joint_stops(self._shaft, 0, TRAVEL)
+        self.place(angle)
+
+    def place(self, angle: float) -> None:
+        """For setting up and for pictures, never during a run."""
         self.body.place_joint(self._shaft, angle)
 
     def angle(self) -> float:

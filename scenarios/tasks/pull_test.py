@@ -40,6 +40,10 @@ class _Rig:
     def lift(self) -> float:
         return self._casting.position()[2] - self._rest
 
+    def place(self, lift: float) -> None:
+        x, y, _ = self._casting.position()
+        self._casting.shift_to((x, y, self._rest + lift))
+
     def hoist(self, height: float, speed: float, most: float) -> None:
         stretch, rate = height - self.lift(), speed - self._casting.velocity()[2]
         self.pull = min(most, max(0.0, _SLING_STIFFNESS * stretch + _SLING_DAMPING * rate))
@@ -50,6 +54,7 @@ class _Rig:
 class _PullScene(Scene):
     solid = True
     channels: Mapping[str, Channel] = {"casting_lift": Channel("m"), "sling_force": Channel("N")}
+    focus = ((0.8, -0.28, -0.1), (0.8, 0.28, 0.25))
 
     def __init__(self, world: World, task: "PullTest") -> None:
         self._rigs = [_Rig(world, -0.2, task.locked_angle), _Rig(world, 0.2, task.open_angle)]
@@ -62,6 +67,10 @@ class _PullScene(Scene):
     def observe(self) -> Mapping[str, Any]:
         rigs = self._rigs
         return {"casting_lift": [rig.lift() for rig in rigs], "sling_force": [rig.pull for rig in rigs]}
+
+    def pose(self, values: Mapping[str, Any]) -> None:
+        for rig, lift in zip(self._rigs, values["casting_lift"]):
+            rig.place(lift)
 
 
 class PullTest(Task):

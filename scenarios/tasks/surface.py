@@ -53,6 +53,9 @@ class _Workpiece(Scene):
     def observe(self) -> Mapping[str, Any]:
         return {"surface_sag": -self._body.joint_position(self._slide)}
 
+    def pose(self, values: Mapping[str, Any]) -> None:
+        self._body.place_joint(self._slide, -values["surface_sag"])
+
 
 def _urdf(task: "Surface") -> str:
     """A ramp that climbs along y from the origin, and meets a drum at a tangent."""

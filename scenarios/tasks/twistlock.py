@@ -35,6 +35,7 @@ class TwistLockScene(Scene):
     def __init__(self, world: World, task: "TwistLockTask") -> None:
         pose = transform(task.position, (0, 0, task.yaw))
         self.lock = Lock(world, pose)
+        self.focus = [(task.position + np.array([0, 0, height])).tolist() for height in (-0.06, 0.22)]
         for name in ("casting", "stand"):
             fixture = world.load(urdf_path("fixtures", name), pose)
             fixture.set_surface(ROOT, **SURFACE)
@@ -52,6 +53,9 @@ class TwistLockScene(Scene):
 
     def observe(self) -> Mapping[str, Any]:
         return {"lock_angle": self.lock.angle()}
+
+    def pose(self, values: Mapping[str, Any]) -> None:
+        self.lock.place(values["lock_angle"])
 
 
 class TwistLockTask(Task):

@@ -72,6 +72,11 @@ class Body:
         """Puts the root link, upright, at `position`. For setting a scene up, never for moving it."""
         bullet.resetBasePositionAndOrientation(self.handle, position, (0, 0, 0, 1), self.client)
 
+    def shift_to(self, position: Sequence[float]) -> None:
+        """Like `place`, but the body keeps its orientation."""
+        _, orientation = bullet.getBasePositionAndOrientation(self.handle, self.client)
+        bullet.resetBasePositionAndOrientation(self.handle, position, orientation, self.client)
+
     def ignore(self, other: "Body") -> None:
         """Switches off all collisions between two bodies."""
         for mine in (ROOT, *self.links.values()):

@@ -21,8 +21,7 @@ class View(NamedTuple):
 
 def picture(client: int, view: View, width: int, height: int) -> Array:
     """(height, width, 3) bytes of red, green and blue."""
-    eye = bullet.computeViewMatrixFromYawPitchRoll(view.centre, view.distance, view.yaw, view.pitch, 0, 2)
-    lens = bullet.computeProjectionMatrixFOV(FIELD_OF_VIEW, width / height, 0.02, 20 * view.distance)
+    eye, lens = _matrices(view, width / height)
     pixels = bullet.getCameraImage(
         width,
         height,
@@ -34,3 +33,16 @@ def picture(client: int, view: View, width: int, height: int) -> Array:
         physicsClientId=client,
     )[2]
     return np.asarray(pixels, np.uint8).reshape(height, width, 4)[:, :, :3].copy()
+
+
+def pixels_of(points: Array, view: View, width: int, height: int) -> Array:
+    """Where (N, 3) points fall in the picture: (N, 2), rightwards and down from its top left corner."""
+    eye, lens = (np.reshape(matrix, (4, 4)) for matrix in _matrices(view, width / height))
+    seen = np.column_stack([points, np.ones(len(points))]) @ eye @ lens
+    return (1 + seen[:, :2] / seen[:, 3:] * (1, -1)) / 2 * (width, height)
+
+
+def _matrices(view: View, aspect: float) -> tuple[tuple[float, ...], tuple[float, ...]]:
+    """OpenGL's view and projection matrices, column by column."""
+    eye = bullet.computeViewMatrixFromYawPitchRoll(view.centre, view.distance, view.yaw, view.pitch, 0, 2)
+    return eye, bullet.computeProjectionMatrixFOV(FIELD_OF_VIEW, aspect, 0.02, 20 * view.distance)

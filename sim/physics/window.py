@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import cache
 
+from ...assets.frames import Array
 from ..errors import InputError
 from .camera import View
 from .engine import bullet
@@ -26,7 +27,7 @@ class Window:
     """The window of a world that was made with `gui=True`."""
 
     def __init__(self, client: int, view: View, panels: bool = False) -> None:
-        self._client, self._label = client, -1
+        self._client, self._label, self._line = client, -1, -1
         for preview in ("RGB_BUFFER", "DEPTH_BUFFER", "SEGMENTATION_MARK"):
             self._configure(f"COV_ENABLE_{preview}_PREVIEW", False)
         self._configure("COV_ENABLE_GUI", panels)
@@ -69,6 +70,20 @@ class Window:
         self._label = bullet.addUserDebugText(
             text, position, (0, 0, 0), 1.2, replaceItemUniqueId=self._label, physicsClientId=self._client
         )
+
+    def arrow(self, ends: Array | None) -> None:
+        """Shows a red line between (2, 3) ends, in place of the last. None takes it away."""
+        if ends is not None:
+            self._line = bullet.addUserDebugLine(
+                *ends.tolist(),
+                (0.84, 0.15, 0.16),
+                5,
+                replaceItemUniqueId=self._line,
+                physicsClientId=self._client,
+            )
+        elif self._line >= 0:
+            bullet.removeUserDebugItem(self._line, physicsClientId=self._client)
+            self._line = -1
 
     def _configure(self, option: str, on: bool) -> None:
         bullet.configureDebugVisualizer(getattr(bullet, option), on, physicsClientId=self._client)

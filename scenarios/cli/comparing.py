@@ -1,0 +1,44 @@
+"""`armrig compare`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from .options import progress_bar
+
+if TYPE_CHECKING:
+    from ..experiment import Experiment
+    from ..result import Result
+
+
+def compare(
+    runs: Annotated[
+        list[str], typer.Argument(metavar="RUN RUN...", help="Run folders, or scenarios to run.")
+    ],
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Left out: a new folder in runs/.")] = None,
+) -> None:
+    """Overlay runs of one arm, and tabulate their metrics."""
+    from ..comparison import gather
+    from ..folder import fresh_folder
+    from ..report.overlay import write_comparison
+
+    comparison = gather(runs, _simulate)
+    page = write_comparison(out or fresh_folder("compare"), comparison)
+    table = comparison.table()
+    messages = table.pop("message", [])
+    rows = [["", *comparison.runs], *([metric, *cells] for metric, cells in table.items())]
+    widths = [max(map(len, column)) for column in zip(*rows)]
+    for row in rows:
+        print("  ".join(map(str.ljust, row, widths)).rstrip())
+    for label, message in zip(comparison.runs, messages):
+        if message:
+            print(f"{label}: {message}")
+    print(f"page: {page}")
+
+
+def _simulate(experiment: "Experiment") -> "Result":
+    from ..runner import run_experiment
+
+    with progress_bar(experiment.scenario.name, experiment.ticks) as show:
+        return run_experiment(experiment, on_progress=show)

@@ -1,0 +1,73 @@
+"""Several runs on the same axes, and the page that holds them."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from pathlib import Path
+from textwrap import fill
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from ...assets.frames import Array
+from ...sim.csv_writing import write_csv
+from ...sim.files import write_text
+from ...sim.trace import Trace
+from ..comparison import Comparison
+from .figures import draw, legend, save, time_panels
+from .html import embedded, render
+from .shading import shade
+
+_DASHES = ("-", "--", "-.", ":")
+_LEGEND_LETTERS = 16
+
+
+def write_comparison(folder: Path, comparison: Comparison) -> Path:
+    """Returns the page. No file shares a name with a run's, so a run's own folder will do."""
+    runs = comparison.runs
+    plots = {
+        name: embedded(save(figure, folder / "plots" / f"compare_{name}.png").read_bytes())
+        for name, figure in overlay_plots({label: run.trace for label, run in runs.items()})
+    }
+    write_csv(
+        folder / "compare.csv",
+        ["metric", "unit", *runs],
+        (
+            [name, unit, *(run.metrics.get(name) for run in runs.values())]
+            for name, unit in comparison.units.items()
+        ),
+    )
+    page = folder / "compare.html"
+    write_text(page, render("compare.html", labels=list(runs), table=comparison.table(), plots=plots))
+    return page
+
+
+def overlay_plots(traces: Mapping[str, Trace]) -> Iterator[tuple[str, Figure]]:
+    meta = next(iter(traces.values())).meta
+    joints = list(zip(meta["joint_names"], meta["joint_units"]))
+    positions = [f"{name} ({unit})" for name, unit in joints]
+    efforts = [f"{name} ({'N·m' if unit == 'rad' else 'N'})" for name, unit in joints]
+    moved = [f"{axis} (mm)" for axis in "xyz"]
+    plots = {
+        "error": ("Tracking error, reference − actual", positions, lambda t: t["q_ref"] - t["q"]),
+        "tip": ("Tip position, base frame", moved, lambda t: 1000 * t["tcp_pose"][:, :3]),
+        "position": ("Joint position", positions, lambda t: t["q"]),
+        "torque": ("Drive effort", efforts, lambda t: t["tau"]),
+        "force": ("True force on the tool", ["N"], lambda t: np.linalg.norm(t["wrench_true"][:, :3], axis=1)),
+    }
+    if all("lock_angle" in trace for trace in traces.values()):
+        plots["lock"] = ("Twist-lock", ["shaft angle (°)"], lambda t: np.degrees(t["lock_angle"]))
+    for name, plot in plots.items():
+        yield name, _overlay(traces, *plot)
+
+
+def _overlay(
+    traces: Mapping[str, Trace], title: str, labels: Sequence[str], signal: Callable[[Trace], Array]
+) -> Figure:
+    figure, panels = time_panels(title, labels, panel_height=1.6)
+    for index, (label, trace) in enumerate(traces.items()):
+        short = fill(label, _LEGEND_LETTERS, max_lines=3, placeholder="…")
+        style = {"color": f"C{index}", "linestyle": _DASHES[index % len(_DASHES)], "label": short}
+        for panel, values in zip(panels, signal(trace).reshape(len(trace["t"]), -1).T):
+            draw(panel, trace["t"], values, **style)
+    shade(panels, list(traces.values()))
+    legend(panels[0])
+    return figure

@@ -1,0 +1,70 @@
+"""Pictures of a finished run, posed from its trace."""
+
+from collections.abc import Iterator, Sequence
+from io import BytesIO
+
+import numpy as np
+from PIL import Image, ImageDraw
+
+from ...assets.frames import Array
+from ...sim.physics.camera import View, picture, pixels_of
+from ...sim.trace import Trace
+from ..experiment import Experiment
+from ..stage import Stage, force_arrow
+
+_RED = (214, 39, 40)
+# The software renderer leaves jagged edges, so it draws larger than is kept.
+_OVERSIZE = 1.5
+
+
+def pictures(
+    experiment: Experiment, trace: Trace, rows: Sequence[int], size: tuple[int, int]
+) -> Iterator[list[Image.Image]]:
+    """For each row, the whole scene and any close-up, with the true force on the tool as a red arrow."""
+    width, height = (round(_OVERSIZE * side) for side in size)
+    with experiment.new_world() as world:
+        stage = Stage(world, experiment)
+        views = stage.views(trace["q"])
+
+        def shot(row: int, view: View) -> Image.Image:
+            image = Image.fromarray(picture(world.client, view, width, height))
+            arrow = force_arrow(trace["tcp_pose"][row, :3], trace["wrench_true"][row, :3], view)
+            if arrow is not None:
+                _draw_arrow(image, *pixels_of(arrow, view, width, height))
+            return image.resize(size, Image.Resampling.HAMMING)
+
+        for row in rows:
+            stage.pose(trace["q"][row], trace, row)
+            yield [shot(row, view) for view in views]
+
+
+def telling_rows(trace: Trace) -> list[int]:
+    """The first row, that of the greatest force or else the middle one, and the last."""
+    last = len(trace["t"]) - 1
+    peak = int(np.linalg.norm(trace["wrench_true"][:, :3], axis=1).argmax())
+    return sorted({0, peak if 0 < peak < last else last // 2, last})
+
+
+def caption(trace: Trace, row: int) -> str:
+    words = [f"{trace['t'][row]:.2f} s", f"force {np.linalg.norm(trace['wrench_true'][row, :3]):.1f} N"]
+    if "lock_angle" in trace:
+        words.append(f"shaft {abs(np.degrees(trace['lock_angle'][row])):.0f}°")
+    if "phase" in trace:
+        words.append(trace.meta["phases"][trace["phase"][row]])
+    return ", ".join(filter(None, words))
+
+
+def jpeg(image: Image.Image) -> bytes:
+    image.save(data := BytesIO(), "jpeg", quality=85)
+    return data.getvalue()
+
+
+def _draw_arrow(image: Image.Image, tail: Array, head: Array) -> None:
+    length = float(np.linalg.norm(head - tail))
+    if length < 1:
+        return
+    back = (tail - head) / length * min(16, length)
+    side = 0.45 * np.array([-back[1], back[0]])
+    pen = ImageDraw.Draw(image)
+    pen.line([*tail, *(head + back)], _RED, 4)
+    pen.polygon([*head, *(head + back + side), *(head + back - side)], _RED)
