@@ -10,6 +10,7 @@ from pathlib import Path
 from types import ModuleType
 
 from ..sim.errors import InputError, unknown
+from ..sim.files import users_path
 from .base import Controller, parameters_of
 
 ENTRY_POINT_GROUP = "armrig.controllers"
@@ -34,7 +35,7 @@ def find_controller(name: object, folder: Path = Path()) -> tuple[type[Controlle
     """The class that `name` stands for, and a name that finds it again from any folder."""
     if isinstance(name, type):
         return _checked(name, name.__name__), _name_of(name)
-    name = str(name)
+    name = str(name).strip()
     place = BUILT_IN.get(name, name)
     if ":" not in place:
         plugins = {point.name: point.value for point in entry_points(group=ENTRY_POINT_GROUP)}
@@ -43,7 +44,7 @@ def find_controller(name: object, folder: Path = Path()) -> tuple[type[Controlle
             raise InputError(f"{unknown('controller', name, [*BUILT_IN, *plugins])} {hint}")
         place = plugins[name]
     source, _, class_name = place.rpartition(":")
-    path = (folder / source).resolve()
+    path = users_path(source, folder)
     if source.endswith(".py"):
         if not path.is_file():
             raise InputError(f"there is no file {path}; a relative path starts from the scenario's folder")

@@ -7,11 +7,19 @@ if TYPE_CHECKING:
     from .result import Result
     from .runner import run
     from .sweeps.running import SweepResult, sweep
+    from .verification import Verification, verify
 
-__all__ = ["Result", "SweepResult", "run", "sweep"]
+__all__ = ["Result", "SweepResult", "Verification", "run", "sweep", "verify"]
 
 # Imported on first use, so that `armrig --help` does not wait for the physics.
-_HOMES = {"Result": ".result", "run": ".runner", "SweepResult": ".sweeps.running", "sweep": ".sweeps.running"}
+_HOMES = {
+    "Verification": ".verification",
+    "verify": ".verification",
+    "Result": ".result",
+    "run": ".runner",
+    "SweepResult": ".sweeps.running",
+    "sweep": ".sweeps.running",
+}
 
 
 def __getattr__(name: str) -> Any:

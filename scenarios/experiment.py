@@ -15,9 +15,10 @@ from ..sim.model.spec import RobotSpec
 from ..sim.parameters import parse, require_format
 from ..sim.physics.plant import Plant
 from ..sim.physics.world import World
+from ..sim.spelling import respelt, with_keys_respelt
 from ..sim.stability import stable_substeps
 from .metrics import METRIC_UNITS
-from .schema.scenario import FORMAT, Scenario
+from .schema.scenario import FORMAT, Scenario, require_few_enough
 from .schema.sensor import read_sensor
 from .schema.source import ScenarioLike, Source
 from .tasks.task import Setup
@@ -44,7 +45,8 @@ class Experiment:
         self.brief = given.task.brief()
 
         with source.locating("model"):
-            believed = {**given.robot.model_dump(), **given.model}
+            differences = with_keys_respelt(given.model, RobotSpec.model_fields)
+            believed = {**given.robot.model_dump(), **differences}
             model_spec = parse(RobotSpec, believed, folder=source.folder_for("model"))
             # Always its own object: a controller that edits its model must not edit the plant.
             self.model = load_spec(model_spec, simulated=False)
@@ -65,11 +67,13 @@ class Experiment:
         self.ticks = (
             ceil((given.duration or self.reference.end + _SETTLING_SECONDS) / given.period - 1e-6) or 1
         )
-        self.substeps = given.substeps or self._choose_substeps(given.period)
+        self.substeps = self._choose_substeps(given.period, given.substeps)
+        with source.locating():
+            require_few_enough(self.ticks, self.substeps, "duration")
         self.scenario = given.model_copy(
             update={
                 "name": given.name or source.name,
-                "model": model_spec.model_dump(mode="json", include=set(given.model)),
+                "model": model_spec.model_dump(mode="json", include=set(differences)),
                 "duration": given.duration or self.ticks * given.period,
                 "substeps": self.substeps,
                 "start": self.start,
@@ -125,7 +129,7 @@ class Experiment:
         swapped = source.is_overridden(("controller", "type"))
         given = {
             key: value
-            for key, value in section.items()
+            for key, value in with_keys_respelt(section, declared.model_fields).items()
             if key != "type"
             and (key in declared.model_fields or not swapped or source.is_overridden(("controller", key)))
         }
@@ -143,7 +147,8 @@ class Experiment:
 
     def _read_expectations(self, given: Scenario, source: Source) -> dict[str, Any]:
         expectations = {}
-        for metric, bound in given.expect.items():
+        for name, bound in given.expect.items():
+            metric = respelt(name, self.metric_units)
             with source.locating("expect", metric):
                 if metric not in self.metric_units:
                     raise InputError(unknown("metric", metric, self.metric_units))
@@ -153,13 +158,17 @@ class Experiment:
                     raise InputError(str(error)) from None
         return expectations
 
-    def _choose_substeps(self, period: float) -> int:
+    def _choose_substeps(self, period: float, fixed: int | None) -> int:
         along = self.reference(np.linspace(0, self.ticks * period, _POSES_PROBED)).q
-        count = stable_substeps(
-            self.new_controller, self.robot, np.unique([self.start, *along], axis=0), period
-        )
-        if count > 1:
+        poses = np.unique([self.start, *along], axis=0)
+        count = stable_substeps(self.new_controller, self.robot, poses, period, spare=not fixed)
+        if fixed and count > fixed:
+            self.notes.append(
+                f"Warning: these gains are unstable with a period of {period:g} s and substeps: {fixed}. "
+                f"Raise 'substeps' to {count} or more, or lower the gains."
+            )
+        elif not fixed and count > 1:
             self.notes.append(
                 f"These gains need {count} substeps a tick to stay stable, so the run takes {count}."
             )
-        return count
+        return fixed or count

@@ -1,26 +1,41 @@
 """Reads users' text files, and writes results atomically."""
 
-import codecs
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from .decoding import decode
 from .errors import InputError
 
+MOST_MEGABYTES = 100
 
-def read_text(path: Path) -> str:
-    """A file's text, whichever Unicode form it was saved in."""
+
+def users_path(name: str, folder: Path) -> Path:
+    """The absolute path that a file in `folder` means by `name`, which may have been written on Windows."""
+    paths = [(folder / Path(form).expanduser()).resolve() for form in (name, name.strip().replace("\\", "/"))]
+    return paths[0] if paths[0].exists() else paths[1]
+
+
+def read_text(path: Path, most_megabytes: int = MOST_MEGABYTES) -> str:
+    """A file's text, however it was encoded, with \\n for its line ends."""
     try:
-        data = path.read_bytes()
+        with path.open("rb") as file:
+            data = file.read(most_megabytes * 10**6 + 1)
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror}). Check the path.") from None
-    encoding = "utf-16" if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-8-sig"
+    if len(data) > most_megabytes * 10**6:
+        raise InputError(
+            f"{path}: is over the limit of {most_megabytes} MB for this kind of file. Split or trim it."
+        )
     try:
-        return data.decode(encoding)
+        return decode(data).replace("\r\n", "\n").replace("\r", "\n")
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
-        raise InputError(f"{path}:{line}: this is not UTF-8 text. Save the file as UTF-8.") from None
+        raise InputError(
+            f"{path}:{line}: cannot tell this file's encoding: it does not read as UTF-8, UTF-16, GBK or "
+            "Windows-1252 text. Save it as UTF-8."
+        ) from None
 
 
 @contextmanager

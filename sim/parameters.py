@@ -1,8 +1,8 @@
 """Declared, validated parameters: the base of every section of a scenario, and the types of its values."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any, Literal, TypeVar, get_args, get_origin
 
 import numpy as np
 from pydantic import (
@@ -21,6 +21,8 @@ from pydantic import (
 
 from ..assets.frames import Array
 from .errors import ParameterError, Problem, bad_value, unknown
+from .files import users_path
+from .spelling import respelt, with_keys_respelt
 from .units import Dimension, quantity
 
 
@@ -41,10 +43,11 @@ class Spec(BaseModel):
     @model_validator(mode="before")
     @classmethod
     def _known_keys_only(cls, data: Any) -> Any:
-        data = cls._expand(data)
-        if isinstance(data, Mapping):
-            cls.require_known_keys(data)
-        return data
+        data = cls._expand(with_keys_respelt(data, cls.model_fields) if isinstance(data, Mapping) else data)
+        if not isinstance(data, Mapping):
+            return data
+        cls.require_known_keys(data)
+        return {key: _choices_respelt(value, cls.model_fields[key].annotation) for key, value in data.items()}
 
     @classmethod
     def require_known_keys(cls, data: Mapping[Any, Any]) -> None:
@@ -55,6 +58,19 @@ class Spec(BaseModel):
     def _expand(cls, data: Any) -> Any:
         """Turns a section's short form, if it has one, into a mapping."""
         return data
+
+
+def _choices_respelt(value: Any, annotation: Any) -> Any:
+    """Forgives stray case and spaces in a value that must be one of a few words."""
+    if not (choices := _choices(annotation)):
+        return value
+    return [respelt(each, choices) for each in value] if isinstance(value, list) else respelt(value, choices)
+
+
+def _choices(annotation: Any) -> list[Any]:
+    if get_origin(annotation) is Literal:
+        return list(get_args(annotation))
+    return [choice for inner in get_args(annotation) for choice in _choices(inner)]
 
 
 AnySpec = TypeVar("AnySpec", bound=Spec)
@@ -95,16 +111,21 @@ def parameter(default: Any = ..., doc: str = "", **limits: Any) -> Any:
     return Field(default, description=doc, **limits)
 
 
+def typed_section(data: object, kinds: Collection[str]) -> dict[str, Any]:
+    """A section with its key `type` spelt out. The type alone is its short form."""
+    section = with_keys_respelt(data, ["type"]) if isinstance(data, Mapping) else {"type": data}
+    if not isinstance(section.get("type"), str | type):
+        raise ValueError(f"needs the key 'type', one of: {', '.join(sorted(kinds))}")
+    return section | {"type": respelt(section["type"], kinds)}
+
+
 def one_of(base: type[Spec], kinds: Mapping[str, type[Spec]]) -> Any:
     """Annotates a section whose key `type` chooses among `kinds`."""
 
     def choose(data: Any, info: ValidationInfo) -> Spec:
         if isinstance(data, base):
             return data
-        if isinstance(data, str):
-            data = {"type": data}
-        if not isinstance(data, Mapping) or "type" not in data:
-            raise ValueError(f"needs the key 'type', one of: {', '.join(sorted(kinds))}")
+        data = typed_section(data, kinds)
         if str(data["type"]) not in kinds:
             raise bad_value("type", unknown("type", data["type"], kinds))
         return parse(kinds[data["type"]], data, **(info.context or {}))
@@ -173,7 +194,7 @@ def _within_limits(q: Array, info: ValidationInfo) -> Array:
 
 
 def _existing_file(path: Path, info: ValidationInfo) -> Path:
-    path = (Path((info.context or {}).get("folder", ".")) / path.expanduser()).resolve()
+    path = users_path(str(path), Path((info.context or {}).get("folder", ".")))
     if not path.is_file():
         raise ValueError(f"there is no file {path}; a relative path starts from the scenario's folder")
     return path

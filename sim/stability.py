@@ -10,12 +10,12 @@ from .model import Robot
 from .signals import ControlLaw, State, Target
 
 MAX_SUBSTEPS = 1000
-# The law must stay stable with gains this much higher, since only a few poses are tried.
+# With room to spare, the law must stay stable with gains this much higher, since only a few poses are tried.
 _MARGIN = 1.1
 _NUDGE = 1e-6
 
 
-class _Numb:
+class Numb:
     """A wrist sensor that feels nothing."""
 
     def wrench(self) -> Array:
@@ -27,7 +27,11 @@ class _Numb:
 
 
 def stable_substeps(
-    make_law: Callable[[], ControlLaw], robot: Robot, poses: Iterable[Array], period: float
+    make_law: Callable[[], ControlLaw],
+    robot: Robot,
+    poses: Iterable[Array],
+    period: float,
+    spare: bool = True,
 ) -> int:
     """The fewest substeps at which the sampled loop grows no faster than the continuous one, at each pose.
 
@@ -35,12 +39,12 @@ def stable_substeps(
     as PyBullet does, speed first. A damper alone needs step × eig(D) < 2. A law that cannot be probed, or
     that no step steadies, counts as needing 1: the run will then show what is wrong with it.
     """
-    fewest = 1
+    fewest, margin = 1, _MARGIN if spare else 1.0
     for q in poses:
         with suppress(Exception):
             stiffness, damping = _linearise(make_law, robot, q, period)
             counts = range(fewest, MAX_SUBSTEPS + 1)
-            steady = _steadiness(_MARGIN * stiffness, _MARGIN * damping)
+            steady = _steadiness(margin * stiffness, margin * damping)
             fewest = next((count for count in counts if steady(period / count)), fewest)
     return fewest
 
@@ -51,7 +55,7 @@ def _linearise(
     rest = np.zeros(robot.dof)
 
     def effort(nudge: Array) -> Array:
-        law, state, target = make_law(), State(q, rest, period, period, _Numb()), Target(q, rest, rest)
+        law, state, target = make_law(), State(q, rest, period, period, Numb()), Target(q, rest, rest)
         law.start(state)
         target = law.update(state, target) or target
         state.q, state.dq = q + nudge[: robot.dof], nudge[robot.dof :]

@@ -2,6 +2,7 @@
 
 import json
 import zipfile
+import zlib
 from collections.abc import Iterator, Mapping
 from functools import cache
 from importlib.metadata import version
@@ -61,7 +62,7 @@ def load_trace(path: str | PathLike[str]) -> Trace:
         raise InputError(
             f"{file}: cannot be read ({error.strerror}). Give a run's folder or trace.npz."
         ) from None
-    except (ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile):
+    except (ValueError, KeyError, TypeError, EOFError, MemoryError, zlib.error, zipfile.BadZipFile):
         raise InputError(f"{file}: this is not an armrig trace, or it is damaged. Repeat the run.") from None
     if found > FORMAT:
         raise InputError(

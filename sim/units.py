@@ -4,6 +4,7 @@ import math
 import re
 from numbers import Real
 from typing import Literal
+from unicodedata import normalize
 
 Dimension = Literal[
     "number", "angle", "length", "time", "mass", "force", "torque", "speed", "angular speed", "frequency"
@@ -64,9 +65,12 @@ def _named(dimension: str) -> str:
 
 
 def _parse(text: str, dimension: Dimension) -> float:
-    match = _QUANTITY.fullmatch(" ".join(text.lower().replace("−", "-").split()))
+    # Full-width digits, and the look-alikes that keyboards offer for a minus and a degree sign.
+    plain = normalize("NFKC", text.translate(str.maketrans("−–º˚", "--°°")))
+    match = _QUANTITY.fullmatch(" ".join(plain.lower().split()))
     if not match or not (match["factor"] or match["pi"]) or float(match["divisor"] or 1) == 0:
-        raise ValueError(f"cannot read '{text}' as {_wanted(dimension)}")
+        hint = "; write a decimal point, and no comma" if re.search(r"\d,\d", text) else ""
+        raise ValueError(f"cannot read '{text}' as {_wanted(dimension)}{hint}")
     number = float(match["factor"] or 1) * (math.pi if match["pi"] else 1) / float(match["divisor"] or 1)
     if match["unit"]:
         found, factor = _BY_SPELLING.get(match["unit"].replace(" ", ""), (None, 1))

@@ -2,33 +2,69 @@
 
 import io
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 from ruamel.yaml import YAML, YAMLError
-from ruamel.yaml.nodes import MappingNode, SequenceNode
+from ruamel.yaml.nodes import MappingNode, Node, SequenceNode
 
 from .errors import InputError, Key
+from .files import read_text
+from .spelling import folded
+
+MOST_YAML_MEGABYTES = 2
+MOST_DEPTH = 32
+MOST_VALUES = 1_000_000  # with every alias written out
+
+
+def read_yaml_text(path: Path) -> str:
+    return read_text(path, MOST_YAML_MEGABYTES)
 
 
 def parse_yaml(text: str, source: str) -> Any:
     """Plain data. Tags that would build Python objects are refused."""
+    reader = YAML(typ="safe", pure=True)
+    too_deep = (
+        f"{source}: is nested over the limit of {MOST_DEPTH} levels, or an alias holds itself. Flatten it."
+    )
     try:
-        return YAML(typ="safe", pure=True).load(text)
-    except YAMLError as error:
+        # Word processors and web pages leave no-break spaces, which YAML would take for text.
+        if (root := reader.compose(text.replace("\xa0", " "))) is None:
+            return None
+        depth, values = _measure(root, {})
+        if depth > MOST_DEPTH:
+            raise RecursionError
+        if values <= MOST_VALUES:
+            return reader.constructor.construct_document(root)
+    except RecursionError:
+        raise InputError(too_deep) from None
+    except (YAMLError, ValueError, TypeError, AssertionError) as error:
         mark = getattr(error, "problem_mark", None)
         problem = getattr(error, "problem", None) or str(error)
         where = f"{source}:{mark.line + 1}" if mark else source
         raise InputError(
             f"{where}: this is not valid YAML: {problem}. Check that line and the one before."
         ) from None
+    raise InputError(f"{source}: its aliases expand past the limit of {MOST_VALUES:,} values. Use fewer.")
+
+
+def _measure(node: Node, known: dict[int, tuple[int, int]]) -> tuple[int, int]:
+    """The depth, and the number of values with aliases written out, in time that goes with the text's size."""
+    if id(node) not in known:
+        children = node.value if isinstance(node, SequenceNode) else []
+        if isinstance(node, MappingNode):
+            children = [child for pair in node.value for child in pair]
+        sizes = [(0, 0), *(_measure(child, known) for child in children)]
+        known[id(node)] = 1 + max(depth for depth, _ in sizes), 1 + sum(values for _, values in sizes)
+    return known[id(node)]
 
 
 def line_of(text: str, key: Key) -> int:
     """The line of a key, or of the nearest section round it that the text does hold."""
-    node, line = YAML(typ="safe", pure=True).compose(text), 0
+    node, line = YAML(typ="safe", pure=True).compose(text.replace("\xa0", " ")), 0
     for part in key:
         if isinstance(node, MappingNode):
-            found = [(name, value) for name, value in node.value if name.value == str(part)]
+            found = [(name, value) for name, value in node.value if folded(name.value) == folded(part)]
         elif isinstance(node, SequenceNode) and isinstance(part, int):
             found = [(item, item) for item in node.value[part : part + 1]]
         else:

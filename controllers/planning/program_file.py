@@ -5,10 +5,10 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ...sim.errors import InputError, Key, ParameterError
-from ...sim.files import read_text, write_text
+from ...sim.files import write_text
 from ...sim.model import Robot
 from ...sim.parameters import JointPositions, Spec, parameter, parse, require_format
-from ...sim.yaml_io import line_of, parse_yaml, yaml_text
+from ...sim.yaml_io import line_of, parse_yaml, read_yaml_text, yaml_text
 from .moves import Move
 from .waypoints import read_waypoints
 
@@ -40,7 +40,7 @@ def load_program(path: Path, robot: Robot) -> Loaded:
         def line(key: Key) -> int:
             return lines[int(key[1])]
     else:
-        text = read_text(path)
+        text = read_yaml_text(path)
         data = parse_yaml(text, str(path))
 
         def line(key: Key) -> int:

@@ -3,11 +3,12 @@
 Commands import the library inside their bodies, so that `armrig --help` does not wait for the physics.
 """
 
+import io
 import sys
 
 import typer
 
-from . import calibration, catalog, kinematics, running, sweeping, teaching
+from . import calibration, catalog, checking, comparing, kinematics, regressing, running, sweeping, teaching
 from .options import EXIT_BAD_INPUT
 
 app = typer.Typer(
@@ -21,6 +22,11 @@ app.command("list")(catalog.list_scenarios)
 app.command()(catalog.show)
 app.command()(running.check)
 app.command()(running.run)
+app.command()(checking.verify)
+app.command()(comparing.compare)
+app.command()(regressing.regress)
+app.command()(checking.export)
+app.command()(checking.schema)
 app.command()(sweeping.sweep)
 app.command()(calibration.calibrate)
 app.command(context_settings=kinematics.NEGATIVE_NUMBERS)(kinematics.fk)
@@ -29,6 +35,9 @@ app.command()(teaching.teach)
 
 
 def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # a legacy console cannot show every name
     try:
         app()
     except ValueError as error:

@@ -6,9 +6,10 @@ from pydantic import SerializeAsAny, field_validator, model_validator
 
 from ...controllers.planning.reference import Reference
 from ...controllers.planning.registry import REFERENCES
+from ...controllers.registry import BUILT_IN
 from ...sim.errors import bad_value
 from ...sim.model.spec import RobotSpec
-from ...sim.parameters import JointPositions, Seconds, Spec, one_of, parameter
+from ...sim.parameters import JointPositions, Seconds, Spec, one_of, parameter, typed_section
 from ...sim.physics.disturbances import DISTURBANCES, Disturbance
 from ...sim.physics.sensor import SensorSpec
 from ...sim.stability import MAX_SUBSTEPS
@@ -17,9 +18,21 @@ from ..tasks.task import Task
 from .expectation import Expectation
 
 FORMAT = 1
+MOST_TICKS = 5_000_000
+MOST_STEPS = 200_000_000
+
+
+def require_few_enough(ticks: float, substeps: int, key: str | tuple[str, ...]) -> None:
+    if ticks > MOST_TICKS or ticks * substeps > MOST_STEPS:
+        raise bad_value(
+            key,
+            f"takes {ticks:.3g} ticks of {substeps} substeps, over the limit of {MOST_TICKS:,} ticks or "
+            f"{MOST_STEPS:,} physics steps. Shorten it, or lengthen the period",
+        )
 
 
 def whole_periods(seconds: float, period: float, key: str | tuple[str, ...]) -> int:
+    require_few_enough(seconds / period, 1, key)
     ticks = round(seconds / period)
     if abs(seconds / period - ticks) > 1e-6:
         raise bad_value(
@@ -58,10 +71,7 @@ class Scenario(Spec):
     @field_validator("controller", mode="before")
     @classmethod
     def _typed(cls, section: Any) -> Any:
-        section = {"type": section} if isinstance(section, str | type) else section
-        if not isinstance(section, dict) or "type" not in section:
-            raise ValueError("needs the key 'type', as in {type: pd, kp: 10, kd: 2}")
-        return section
+        return typed_section(section, BUILT_IN)
 
     @model_validator(mode="after")
     def _fits_the_period(self) -> Self:

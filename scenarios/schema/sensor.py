@@ -5,8 +5,10 @@ from pathlib import Path
 
 from ...sim.calibration import load_calibration
 from ...sim.errors import InputError, unknown
+from ...sim.files import users_path
 from ...sim.parameters import parse
 from ...sim.physics.sensor import SensorSpec
+from ...sim.spelling import respelt, with_keys_respelt
 from .. import catalog
 from .source import Source
 
@@ -16,6 +18,9 @@ _BUILT_IN = {"ur5-socket": Path(catalog.__file__).with_name("ur5-socket.json")}
 
 def read_sensor(source: Source) -> SensorSpec:
     section = source.data.get("sensor")
+    if isinstance(section, dict):
+        with source.locating("sensor"):
+            section = with_keys_respelt(section, SensorSpec.model_fields)
     if isinstance(section, dict) and isinstance(name := section.get("calibration"), str | PathLike):
         with source.locating("sensor", "calibration"):
             path = _find(name, source.folder_for("sensor", "calibration"))
@@ -25,7 +30,7 @@ def read_sensor(source: Source) -> SensorSpec:
 
 
 def _find(name: str | PathLike[str], folder: Path) -> Path:
-    path = _BUILT_IN.get(str(name), folder / Path(name).expanduser())
+    path = _BUILT_IN.get(respelt(str(name), _BUILT_IN)) or users_path(str(name), folder)
     if not path.suffix and not path.is_file():
         raise InputError(f"{unknown('calibration', name, _BUILT_IN)} Or give the path of a calibration.json.")
     return path

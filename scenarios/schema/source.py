@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from ...sim.errors import InputError, Key, ParameterError, Problem, unknown
-from ...sim.files import read_text
 from ...sim.model.spec import name_or_urdf
-from ...sim.yaml_io import line_of, parse_yaml
+from ...sim.spelling import folded, respelt, with_keys_respelt
+from ...sim.yaml_io import line_of, parse_yaml, read_yaml_text
 from ..catalog import built_in_scenarios
 
 ScenarioLike = str | PathLike[str] | Mapping[str, Any]
@@ -24,18 +24,19 @@ class Source:
             data = scenario
         else:
             path = find_scenario(scenario)
-            self.name, self.folder, self.text = path.stem, path.parent, read_text(path)
+            self.name, self.folder, self.text = path.stem, path.parent, read_yaml_text(path)
             self.label = path.name if path in built_in_scenarios().values() else str(path)
             data = parse_yaml(self.text, self.label)
             if not isinstance(data, Mapping):
                 raise InputError(f"{self.label}: a scenario is keys and values; see 'armrig show scara-pd'.")
-        self.data: dict[str, Any] = _copied(data)
         self.overridden: list[Key] = []
+        with self.locating():
+            self.data: dict[str, Any] = with_keys_respelt(_copied(data), set(map(folded, data)))
         for dotted, value in (overrides or {}).items():
             self._override(dotted, _copied(value))
 
     def is_overridden(self, key: Key) -> bool:
-        return any(key[: len(changed)] == changed for changed in self.overridden)
+        return any(_folded_key(key)[: len(changed)] == changed for changed in self.overridden)
 
     def folder_for(self, *key: str) -> Path:
         """Where a relative path at `key` starts: an override's starts where the user stands."""
@@ -54,7 +55,9 @@ class Source:
             ) from None
 
     def _place(self, key: Key) -> str:
-        if key and any(key[: len(changed)] == changed[: len(key)] for changed in self.overridden):
+        if key and any(
+            _folded_key(key)[: len(changed)] == changed[: len(key)] for changed in self.overridden
+        ):
             return f"{self.label}, as overridden"
         return f"{self.label}:{line_of(self.text, key)}" if self.text else self.label
 
@@ -63,6 +66,8 @@ class Source:
         key = tuple(int(part) if part.isdecimal() else part for part in parts)
         section: Any = self.data
         for depth, part in enumerate(key):
+            if isinstance(section, dict):
+                part = respelt(part, section if depth else [folded(part)])
             if isinstance(section, list) != isinstance(part, int) or (
                 isinstance(part, int) and part >= len(section)
             ):
@@ -76,18 +81,25 @@ class Source:
                 section[part] = value
             else:
                 section = _enter(section, part)
-        self.overridden.append(key)
+        self.overridden.append(_folded_key(key))
 
 
 def find_scenario(scenario: str | PathLike[str]) -> Path:
     catalog, path = built_in_scenarios(), Path(scenario)
-    if isinstance(scenario, str) and scenario in catalog:
-        return catalog[scenario]
+    if (
+        isinstance(scenario, str)
+        and (name := scenario if path.exists() else respelt(scenario, catalog)) in catalog
+    ):
+        return catalog[name]
     if path.is_dir():
         return path / "scenario.yaml"
     if not path.exists() and not path.suffix:
         raise InputError(unknown("scenario", scenario, catalog))
     return path
+
+
+def _folded_key(key: Key) -> Key:
+    return tuple(map(folded, key))
 
 
 def _copied(data: Any) -> Any:

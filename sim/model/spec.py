@@ -11,6 +11,7 @@ from ...assets import asset_names
 from ...assets.frames import Array, rpy_of, transform
 from ..errors import bad_value, unknown
 from ..parameters import NOT_NEGATIVE, Angles, File, Mass, Numbers, PerAxis, Position, Spec, parameter
+from ..spelling import respelt
 from .dh_table import DHTable
 from .packages import SCHEME, find_file
 from .rotations import as_pose
@@ -20,6 +21,12 @@ def name_or_urdf(data: Any) -> Any:
     if isinstance(data, PathLike) or (isinstance(data, str) and ("." in data or "/" in data)):
         return {"urdf": data}
     return {"name": data} if isinstance(data, str) else data
+
+
+def _built_in_respelt(data: Any, names: list[str]) -> Any:
+    return (
+        data | {"name": respelt(data["name"], names)} if isinstance(data, dict) and "name" in data else data
+    )
 
 
 def _start(info: ValidationInfo) -> Path:
@@ -70,7 +77,7 @@ class Tool(Frame):
 
     @classmethod
     def _expand(cls, data: Any) -> Any:
-        return super()._expand(name_or_urdf(data))
+        return super()._expand(_built_in_respelt(name_or_urdf(data), asset_names("tools")))
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
@@ -124,7 +131,7 @@ class RobotSpec(Spec):
 
     @classmethod
     def _expand(cls, data: Any) -> Any:
-        return name_or_urdf(data)
+        return _built_in_respelt(name_or_urdf(data), asset_names("robots"))
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:

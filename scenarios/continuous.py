@@ -1,0 +1,104 @@
+"""The closed loop in continuous time, by SciPy and Pinocchio alone: what a run would be with no steps."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+from scipy.integrate import solve_ivp
+
+from ..assets.frames import Array
+from ..controllers.base import Controller
+from ..sim.physics.disturbances import JointLoad, ToolLoad
+from ..sim.signals import State, Target
+from ..sim.stability import Numb
+from ..sim.trace import Trace
+from .experiment import Experiment
+
+
+def obstacle(experiment: Experiment, trace: Trace) -> str | None:
+    """Why the run has no smooth differential equation; None if it has one."""
+    robot = experiment.robot
+    with experiment.new_world() as world:
+        if experiment.scenario.task.build(world).solid:
+            return "the scene has contact"
+    if (trace["q"] < robot.lower - 1e-6).any() or (trace["q"] > robot.upper + 1e-6).any():
+        return "a joint runs into its stop"
+    if robot.coulomb_friction.any():
+        return "the joints can stick"
+    return None if _is_memoryless(experiment) else "the controller has memory, or feels the wrench"
+
+
+def integrate(experiment: Experiment, t: Array) -> dict[str, Array]:
+    """q, dq, ddq and tau at the times t, (N,)."""
+    robot, scenario, dof = experiment.robot, experiment.scenario, experiment.robot.dof
+    law, state = _started(experiment, Numb())
+
+    def accelerate(time: float, x: Array) -> tuple[Array, Array]:
+        state.t, state.q, state.dq = time, x[:dof], x[dof:]
+        targets = experiment.reference(np.array([time]))
+        command = law.control(state, Target(targets.q[0], targets.dq[0], targets.ddq[0]))
+        tau = np.clip(command, -robot.max_effort, robot.max_effort)
+        return robot.forward_dynamics(state.q, state.dq, tau + _load(experiment, time, state.q)), tau
+
+    # The solver restarts at each jump of a load, and is kept from striding over the start of a move.
+    edges = [edge for push in scenario.disturbances for edge in (push.start, push.stop or 0)]
+    x, rows = np.concatenate([experiment.start, np.zeros(dof)]), np.empty((len(t), 2 * dof))
+    rows[0] = x
+    for begin, end in pairwise(np.unique(np.clip([0, *edges, t[-1]], 0, t[-1]))):
+        piece = solve_ivp(
+            lambda time, x: np.concatenate([x[dof:], accelerate(time, x)[0]]),
+            (begin, end),
+            x,
+            "LSODA",
+            dense_output=True,
+            rtol=1e-8,
+            atol=1e-10,
+            max_step=10 * scenario.period,
+        )
+        if (inside := (t > begin) & (t <= end)).any():
+            rows[inside] = piece.sol(t[inside]).T
+        x = piece.y[:, -1]
+    ddq, tau = np.transpose([accelerate(*row) for row in zip(t, rows)], (1, 0, 2))
+    return {"q": rows[:, :dof], "dq": rows[:, dof:], "ddq": ddq, "tau": tau}
+
+
+def _load(experiment: Experiment, t: float, q: Array) -> Array:
+    robot, total = experiment.robot, np.zeros(len(q))
+    for push in experiment.scenario.disturbances:
+        if level := push.level(t):
+            if isinstance(push, JointLoad):
+                total += level * push.value
+            elif isinstance(push, ToolLoad):
+                total += level * np.concatenate([push.force, push.torque]) @ robot.jacobian(q, push.frame)
+    return total
+
+
+class _Watched(Numb):
+    felt = False
+
+    def wrench(self) -> Array:
+        self.felt = True
+        return super().wrench()
+
+    wrench_raw = wrench
+
+
+def _started(experiment: Experiment, feeling: Numb) -> tuple[Controller, State]:
+    period = experiment.scenario.period
+    law = experiment.new_controller()
+    state = State(experiment.start, 0 * experiment.start, period / experiment.substeps, period, feeling)
+    law.start(state)
+    return law, state
+
+
+def _is_memoryless(experiment: Experiment) -> bool:
+    """Whether the law gives the same answer to the same question, whatever it was asked before."""
+    feeling, rest = _Watched(), 0 * experiment.start
+    law, state = _started(experiment, feeling)
+    if type(law).update is not Controller.update:
+        return False
+    answers: list[Sequence[float]] = []
+    for offset in (1e-3, -3e-3, 1e-3, 1e-3):
+        state.q, state.dq = experiment.start + offset, rest + offset
+        answers.append(np.asarray(law.control(state, Target(experiment.start, rest, rest))).tolist())
+    return not feeling.felt and answers[0] == answers[2] == answers[3]

@@ -1,0 +1,71 @@
+"""Writes a trace for spreadsheets and MATLAB, with its units."""
+
+import json
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..sim.csv_writing import write_csv
+from ..sim.files import replacing
+from ..sim.recording import blocks
+from ..sim.trace import Trace
+
+_WRENCH = [*((f"f{axis}", "N") for axis in "xyz"), *((f"t{axis}", "N·m") for axis in "xyz")]
+_PARTS = {
+    "tcp_pose": [*((axis, "m") for axis in "xyz"), *((f"q{axis}", "1") for axis in "xyzw")],
+    "tcp_twist": [*((f"v{axis}", "m/s") for axis in "xyz"), *((f"w{axis}", "rad/s") for axis in "xyz")],
+    **dict.fromkeys(("wrench", "wrench_raw", "wrench_true"), _WRENCH),
+}
+
+
+def columns_of(trace: Trace, channel: str) -> list[tuple[str, str]]:
+    """The name and unit of each of a channel's columns; a channel of one column has no name."""
+    unit, joints, values = trace.meta["units"][channel], trace.meta["joint_names"], trace[channel]
+    if values.ndim == 1:
+        return [("", unit)]
+    if channel in _PARTS:
+        return _PARTS[channel]
+    if trace.meta["frames"].get(channel) == "joints":
+        turning, _, sliding = unit.partition(" or ")
+        kinds = trace.meta["joint_units"]
+        return [(name, sliding if kind == "m" and sliding else turning) for name, kind in zip(joints, kinds)]
+    return [(str(number), unit) for number in range(1, values.shape[1] + 1)]
+
+
+def export_csv(trace: Trace, path: Path) -> None:
+    """One row a tick, under headings such as `q.elbow (rad)`. The phase is written by name."""
+    numeric = [channel for channel in trace if channel != "phase"]
+    header = [
+        f"{channel}{'.' if name else ''}{name} ({unit.replace('·', '*').replace('²', '^2')})"
+        for channel in numeric
+        for name, unit in columns_of(trace, channel)
+    ]
+
+    def rows() -> Iterator[list[Any]]:
+        for block in blocks(0, len(trace["t"])):
+            table = np.column_stack([trace[channel][block] for channel in numeric]).tolist()
+            if "phase" in trace:
+                table = [
+                    [*row, trace.meta["phases"][phase]] for row, phase in zip(table, trace["phase"][block])
+                ]
+            yield from table
+
+    write_csv(path, header + ["phase"] * ("phase" in trace), rows())
+
+
+def export_mat(trace: Trace, path: Path) -> None:
+    """One variable a channel; the structs `units` and `columns` hold a cell for each of its columns."""
+    from scipy.io import savemat  # slow to import
+
+    labels = {channel: np.array(columns_of(trace, channel), object) for channel in trace}
+    variables = {
+        **trace,
+        "columns": {channel: pairs[:, 0] for channel, pairs in labels.items()},
+        "units": {channel: pairs[:, 1] for channel, pairs in labels.items()},
+        "frames": trace.meta["frames"],
+        "meta": json.dumps(trace.meta),
+    }
+    with replacing(path) as scratch, scratch.open("wb") as file:
+        savemat(file, variables, oned_as="column", do_compression=True)

@@ -1,0 +1,104 @@
+"""How far a trace can be trusted: its gap from the continuous answer, or from a run with half the step."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from math import ceil
+from typing import Any
+
+import numpy as np
+
+from ..assets.frames import Array
+from ..sim.errors import RunError, bad_value
+from ..sim.stability import MAX_SUBSTEPS
+from .continuous import integrate, obstacle
+from .experiment import Experiment
+from .result import Result
+from .runner import run_experiment
+from .schema.source import ScenarioLike
+
+# A recommendation is tried out if that takes no more physics steps than this.
+_MOST_STEPS_TRIED = 100_000
+_Signals = Mapping[str, Array]
+
+
+@dataclass(frozen=True)
+class Verification:
+    """`gaps` holds each channel's largest difference and its unit, and `error` the joints' likely error.
+
+    `enough_substeps` would meet the tolerance: `tried` says whether a run has shown it, or it is an
+    estimate. It is None if no allowed number would.
+    """
+
+    method: str
+    substeps: int
+    gaps: dict[str, tuple[float, str]]
+    error: float
+    enough_substeps: int | None
+    tried: bool
+
+
+def verify(
+    scenario: ScenarioLike,
+    overrides: Mapping[str, Any] | None = None,
+    seed: int | None = None,
+    *,
+    tolerance: float = 1e-3,
+    on_stage: Callable[[str], object] = lambda stage: None,
+) -> Verification:
+    """`tolerance` bounds the joints' position error, in rad or m. Raises ArmrigError if a run cannot finish."""
+    if not tolerance > 0:
+        raise bad_value("tolerance", "must be above 0")
+
+    def finished(experiment: Experiment) -> Result:
+        on_stage(f"running with {experiment.substeps} substeps")
+        result = run_experiment(experiment)
+        if result.metrics["outcome"] in ("diverged", "controller_error"):
+            raise RunError(result.metrics["outcome"], result.metrics["message"])
+        return result
+
+    def rerun(substeps: int) -> Result:
+        return finished(Experiment(scenario, {**(overrides or {}), "substeps": substeps}, seed))
+
+    experiment = Experiment(scenario, overrides, seed)
+    first, substeps = finished(experiment), experiment.substeps
+    trace, tips = first.trace, experiment.robot._chain
+    if reason := obstacle(experiment, trace):
+        finer = rerun(min(2 * substeps, MAX_SUBSTEPS))
+        method = f"against a run with half the physics step, since {reason}"
+        if finer.metrics["outcome"] != first.metrics["outcome"]:
+            method += f"; the outcome changes from {first.metrics['outcome']} to {finer.metrics['outcome']}"
+        judge: _Signals = finer.trace
+        extra = {"peak_force": (abs(first.metrics["peak_force"] - finer.metrics["peak_force"]), "N")}
+    else:
+        on_stage("integrating the continuous closed loop")
+        method, judge, extra = (
+            "against the continuous closed loop, by SciPy",
+            integrate(experiment, trace["t"]),
+            {},
+        )
+        motion = tips.motion(judge["q"], judge["dq"])
+        judge = {
+            **judge,
+            "tcp_pose": motion.position.T,
+            "tcp_twist": np.vstack([motion.velocity, motion.spin]).T,
+        }
+
+    units = {**trace.meta["units"], "tcp_pose": "m, of the position"}
+    compared = [name for name in trace if name in judge and name not in ("t", "phase", "q_ref", "dq_ref")]
+    gaps = {name: (_gap(trace, judge, name), units[name]) for name in compared} | extra
+    # The error is first order in the step, so halving the step shows half of it.
+    error = gaps["q"][0] * (2 if reason else 1)
+
+    enough, left, tried = substeps, error, True
+    while left > tolerance and tried:
+        enough = ceil(1.05 * enough * left / tolerance)
+        tried = not reason and enough <= MAX_SUBSTEPS and enough * experiment.ticks <= _MOST_STEPS_TRIED
+        if tried:
+            left = _gap(rerun(enough).trace, judge, "q")
+    return Verification(method, substeps, gaps, error, enough if enough <= MAX_SUBSTEPS else None, tried)
+
+
+def _gap(ours: _Signals, theirs: _Signals, name: str) -> float:
+    rows = min(len(ours[name]), len(theirs[name]))
+    columns = np.s_[:rows, :3] if name == "tcp_pose" else np.s_[:rows]
+    return float(np.abs(ours[name][columns] - theirs[name][columns]).max())

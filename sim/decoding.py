@@ -1,0 +1,59 @@
+"""Works out which encoding a user's file was saved in."""
+
+import codecs
+import re
+from contextlib import suppress
+
+_MARKS = [
+    ((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32"),
+    ((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE), "utf-16"),
+    ((codecs.BOM_UTF8,), "utf-8-sig"),
+]
+_DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding=["']([\w.-]+)""")
+_WESTERN_SYMBOLS = set("\xa0°º±²³µ·×÷€£§©®«»¿–—‘’‚“”„…•½¼")
+
+
+def decode(data: bytes) -> str:
+    """The text. Raises UnicodeDecodeError, for the first byte that is not UTF-8, if no encoding fits.
+
+    Unicode forms say what they are. Windows-1252 and GBK do not, and one is taken only if the text
+    that it gives looks like its own kind of writing.
+    """
+    for marks, encoding in _MARKS:
+        if data.startswith(marks):
+            return data.decode(encoding)
+    even, odd = data[:200:2].count(0), data[1:200:2].count(0)
+    if max(even, odd) > len(data[:200]) / 4:
+        return data.decode("utf-16-be" if even > odd else "utf-16-le")
+    try:
+        return data.decode()
+    except UnicodeDecodeError:
+        if declared := _DECLARED.match(data):
+            with suppress(LookupError, UnicodeDecodeError):
+                if not (encoding := declared[1].decode()).lower().startswith("utf"):
+                    return data.decode(encoding)
+        for encoding, plausible in (("cp1252", _looks_western), ("gbk", _looks_chinese)):
+            with suppress(UnicodeDecodeError):
+                if plausible(text := data.decode(encoding)):
+                    return text
+        raise
+
+
+def _looks_western(text: str) -> bool:
+    """Accents come singly, or in pairs inside a word; a Chinese character would be a pair of any two signs."""
+    for run in re.finditer(r"[^\x00-\x7f]+", text):
+        signs, before, after = run[0], text[run.start() - 1 : run.start()], text[run.end() : run.end() + 1]
+        if not all(sign.isalpha() or sign in _WESTERN_SYMBOLS for sign in signs):
+            return False
+        letters = "".join(sign for sign in signs if sign not in _WESTERN_SYMBOLS)
+        word = "".join(filter(str.isalpha, before + letters + after))
+        in_a_word = len(word) > len(letters) and (word.islower() or word.isupper() or word.istitle())
+        if len(letters) > 3 or (len(letters) > 1 and not in_a_word):
+            return False
+    return True
+
+
+def _looks_chinese(text: str) -> bool:
+    """Nearly all real text lies in GB 2312; other code pages read as GBK fall mostly outside it."""
+    foreign = re.sub(r"[\x00-\x7f]+", "", text)
+    return len(foreign.encode("gb2312", "ignore")) / 2 >= 0.8 * len(foreign)
