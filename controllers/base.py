@@ -8,6 +8,7 @@ from typing import Any, ClassVar, get_origin, get_type_hints
 from numpy.typing import ArrayLike
 from pydantic import create_model
 
+from ..sim.errors import InputError
 from ..sim.model import Robot
 from ..sim.parameters import Spec, parse
 from ..sim.signals import State, Target
@@ -20,14 +21,20 @@ class Controller(ABC):
     brief    what the scenario's task tells it, such as where a camera saw the lever
     phase    set it to name what the controller is doing; the trace records it
     outcome  set it to end the run
+    drive    "torque" or "dc_motor", if the law suits only one: its command is then efforts, or volts
     """
 
     robot: Robot
     brief: Mapping[str, Any]
     phase: str = ""
     outcome: str | None = None
+    drive: ClassVar[str | None] = None
 
     def __init__(self, robot: Robot, brief: Mapping[str, Any] | None = None, **parameters: Any) -> None:
+        if self.drive not in (None, robot.drive):
+            raise InputError(
+                f"{type(self).__name__} needs 'robot: {{drive: {self.drive}}}', not {robot.drive}"
+            )
         self.robot, self.brief = robot, brief or {}
         for name, value in parse(parameters_of(type(self)), parameters, robot=robot):
             setattr(self, name, value)
@@ -41,7 +48,7 @@ class Controller(ABC):
 
     @abstractmethod
     def control(self, state: State, target: Target) -> ArrayLike:
-        """The servo law, called at every physics step: the drives' command, (n,) in N·m or N."""
+        """The servo law, called at every physics step: the drives' command, (n,) in N·m, N or V."""
 
 
 @cache

@@ -16,6 +16,8 @@ class CartesianImpedance(Controller):
     force F moves the tool by F/K.
     """
 
+    drive = "torque"
+
     stiffness: PerAxis = parameter(1000, "N/m")
     damping: PerAxis = parameter(200, "N·s/m")
     rotational_stiffness: PerAxis = parameter(50, "N·m/rad")

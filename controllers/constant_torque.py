@@ -9,6 +9,8 @@ from .base import Controller
 class ConstantTorque(Controller):
     """τ = torque, with no gravity compensation."""
 
+    drive = "torque"
+
     torque: JointEfforts = parameter(0, "N·m or N")
 
     def control(self, state: State, target: Target) -> Array:

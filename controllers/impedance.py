@@ -12,6 +12,8 @@ class Impedance(Controller):
     It holds only the tip's position, so it suits arms of three joints.
     """
 
+    drive = "torque"
+
     stiffness: PerAxis = parameter(500, "K along the base axes, N/m")
     damping: PerAxis = parameter(50, "B along the base axes, N·s/m")
 

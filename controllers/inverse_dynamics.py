@@ -9,6 +9,8 @@ from .base import Controller
 class InverseDynamics(Controller):
     """τ = M(q) (q̈_ref + Kp e + Kd ė) + C q̇ + g + friction, so that ë + Kd ė + Kp e = 0."""
 
+    drive = "torque"
+
     kp: PerJoint = parameter(400, "1/s²")
     kd: PerJoint = parameter(40, "1/s")
 

@@ -9,6 +9,8 @@ from .base import Controller
 class PD(Controller):
     """τ = Kp e + Kd ė + g(q), with e = q_ref − q."""
 
+    drive = "torque"
+
     kp: PerJoint = parameter(doc="N·m/rad or N/m")
     kd: PerJoint = parameter(doc="N·m·s/rad or N·s/m")
 

@@ -17,6 +17,8 @@ class PositionLoop(Controller):
     Like an industrial arm's servo, it does not give way to a steady force.
     """
 
+    drive = "torque"
+
     bandwidth: Number = parameter(40, "ω of the position loop, rad/s", gt=0)
 
     def start(self, state: State) -> None:

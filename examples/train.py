@@ -4,6 +4,7 @@ python examples/train.py Reach --steps 30000
 """
 
 import argparse
+import csv
 from pathlib import Path
 
 import gymnasium as gym
@@ -11,7 +12,7 @@ import numpy as np
 import torch
 from matplotlib.figure import Figure
 from stable_baselines3 import PPO
-from stable_baselines3.common.monitor import Monitor, load_results
+from stable_baselines3.common.monitor import Monitor
 
 import armrig.scenarios.envs  # noqa: F401 (registers the environments)
 
@@ -29,10 +30,15 @@ def evaluate(env, policy, episodes):
 
 
 def draw_curve(folder, title):
-    log = load_results(str(folder))
+    episodes = list(csv.DictReader((folder / "monitor.csv").read_text().splitlines()[1:]))
+    steps = np.cumsum([int(episode["l"]) for episode in episodes])
+    curves = {
+        "success rate": [episode["is_success"] == "True" for episode in episodes],
+        "return": [float(episode["r"]) for episode in episodes],
+    }
     figure = Figure(figsize=(8, 2.8), layout="constrained")
-    for panel, column, label in zip(figure.subplots(1, 2), ("is_success", "r"), ("success rate", "return")):
-        panel.plot(log["l"].cumsum(), log[column].astype(float).rolling(30).mean())
+    for panel, (label, values) in zip(figure.subplots(1, 2), curves.items()):
+        panel.plot(steps[29:], np.convolve(values, np.ones(30) / 30, "valid"))
         panel.set(xlabel="environment steps", ylabel=label)
         panel.locator_params(axis="x", nbins=5)
         panel.grid(alpha=0.3)

@@ -23,6 +23,8 @@ def obstacle(experiment: Experiment, trace: Trace) -> str | None:
             return "the scene has contact"
     if (trace["q"] < robot.lower - 1e-6).any() or (trace["q"] > robot.upper + 1e-6).any():
         return "a joint runs into its stop"
+    if robot.drive == "dc_motor":
+        return "the encoders count in steps"
     if robot.coulomb_friction.any():
         return "the joints can stick"
     return None if _is_memoryless(experiment) else "the controller has memory, or feels the wrench"

@@ -26,6 +26,8 @@ CHANNELS = {
     "wrench_raw": Channel("N, then N·m", "sensor"),
     "wrench": Channel("N, then N·m", _AT_TCP),
     "wrench_true": Channel("N, then N·m", _AT_TCP),
+    "voltage": Channel("V", "joints"),
+    "current": Channel("A", "joints"),
     "phase": Channel("index into meta.phases"),
 }
 
@@ -65,7 +67,7 @@ def build_trace(loop: Loop, **meta: Any) -> Trace:
         "wrench": log.wrench,
         "wrench_true": log.outside,
     }
-    arrays |= log.scene
+    arrays |= log.optional
     if log.phase_changes:
         phases = meta["phases"] = list(dict.fromkeys(name for _, name in [(0, ""), *log.phase_changes]))
         if log.phase_changes[0][0] == 0 and all(name for _, name in log.phase_changes):

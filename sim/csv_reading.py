@@ -20,6 +20,7 @@ _CELL = re.compile(r"(?P<sign>[+−-]?\s*)(?P<digits>[\d.,]*)(?P<rest>.*)", re.D
 _MAYBE_THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _SPACED_THOUSANDS = re.compile(r"(?<=\d)[\s'’](?=\d{3}(?!\d))")
 _COMMENT = re.compile(r"#(\s|$)")  # not #DIV/0! or #N/A, whose rows must not vanish
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # as East Asian keyboards type them
 _BARE = re.compile(r"[\d.\s+−-]+(?:[eE][+−-]?\d+)?")
 
 
@@ -118,7 +119,9 @@ def _split(text: str, separator: str) -> Sequence[Row]:
     """The rows that are not blank."""
     reader = csv.reader(io.StringIO(text, newline=None), delimiter=separator, skipinitialspace=True)
     try:
-        rows = [(reader.line_num, [cell.strip() for cell in cells]) for cells in reader]
+        rows = [
+            (reader.line_num, [cell.translate(_FULL_WIDTH).strip() for cell in cells]) for cells in reader
+        ]
     except csv.Error:
         return []
     return [(line, cells) for line, cells in rows if any(cells)]

@@ -10,7 +10,7 @@ import numpy as np
 from ..assets.frames import Array
 from .errors import RunError
 from .model import Robot
-from .physics.drive import TorqueDrive
+from .physics.drive import Limiter, MotorDrive
 from .physics.plant import Plant
 from .physics.sensor import SensorSpec
 from .recording import Recording, blocks
@@ -64,15 +64,21 @@ class Loop:
         self.tick = 0
         self.recording = log = Recording(plant.robot.dof, period, self.substeps, ticks)
         self.feed = WrenchFeed(sensor, plant.robot, model, log, rng)
-        self._drive = TorqueDrive(plant.robot)
         self._feeling = _Feeling(self.feed, log)
         self.state = State(plant.q, plant.dq, plant.world.step, period, self._feeling)
+        self._drive, self._motors = Limiter(plant.robot, plant.robot.max_effort), None
+        if plant.robot.drive == "dc_motor" and plant.robot.motors:
+            self._drive = self._motors = MotorDrive(
+                plant.robot, plant.robot.motors, plant.world.step, plant.q
+            )
+            self.state.q, self.state.dq = self._motors.encoders(plant.q)
+            log.optional |= {name: np.zeros_like(log.q) for name in ("voltage", "current")}
         self._targets = _targets(reference, log.capacity, self.substeps, period)
         self._phase, self._started = "", False
         log.q[0], log.dq[0] = plant.q, plant.dq
         for name, value in scene.observe().items():
-            log.scene[name] = np.zeros((log.capacity, *np.shape(value)))
-            log.scene[name][0] = value
+            log.optional[name] = np.zeros((log.capacity, *np.shape(value)))
+            log.optional[name][0] = value
 
     def start(self) -> None:
         """Starts the controller, unless that has been done. Raises RunError."""
@@ -95,7 +101,7 @@ class Loop:
         update, control, drive, step = controller.update, controller.control, self._drive, plant.step
         period, substeps, targets, feeling = self.period, self.substeps, self._targets, self._feeling
         shape, solid, disturbed = plant.q.shape, scene.solid, bool(plant.disturbances)
-        contact = steered = None
+        motors, contact, steered = self._motors, None, None
         self.start()
 
         for tick in range(self.tick, min(self.tick + ticks, log.capacity - 1)):
@@ -114,15 +120,20 @@ class Loop:
                     raise RunError("controller_error", _blame(error)) from error
                 if type(command) is not np.ndarray or command.dtype is not _FLOAT or command.shape != shape:
                     command = _as_command(command, shape)
-                effort = drive.effort(command, plant.dq)
+                effort = motors.effort(command, plant.dq) if motors else drive.limit(command)
                 if not substep:
                     log.tau[tick] = effort
+                    if motors:
+                        log.optional["voltage"][tick], log.optional["current"][tick] = (
+                            motors.voltage,
+                            motors.current,
+                        )
                 if solid:
                     scene.act(t)
                 if substep and substep == substeps - 1:
                     log.dq_before[tick + 1] = plant.dq
                 step(effort, t)
-                state.q, state.dq = plant.q, plant.dq
+                state.q, state.dq = motors.encoders(plant.q) if motors else (plant.q, plant.dq)
                 if solid and (contact := plant.contact_wrench()):
                     log.peak_contact_force = max(log.peak_contact_force, hypot(*contact[:3]))
                 if not substep:
@@ -137,7 +148,7 @@ class Loop:
                 if contact:
                     log.contact[row] = log.outside[row] = contact
                 for name, value in scene.observe().items():
-                    log.scene[name][row] = value
+                    log.optional[name][row] = value
             if disturbed and plant.push is not None:
                 log.outside[row] += plant.push
             if drive.clipped:

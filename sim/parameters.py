@@ -102,7 +102,8 @@ def require_format(data: object, newest: int) -> None:
     """Checks a file's key `format` before any other, since a newer format's keys would only confuse."""
     if isinstance(data, Mapping) and (found := data.get("format", newest)) not in range(1, newest + 1):
         raise bad_value(
-            "format", f"is {found!r}, but this armrig reads up to {newest}; a newer one needs an upgrade"
+            "format",
+            f"is {found!r}, but this armrig reads the plain numbers up to {newest}; a newer one needs an upgrade",
         )
 
 
@@ -226,6 +227,7 @@ Numbers = Annotated[Array, PlainValidator(_any_length), _AS_LIST, _SCHEMA]
 
 PerJoint = Annotated[Array, _per_joint("number", "number"), _AS_LIST, _SCHEMA]
 JointEfforts = Annotated[Array, _per_joint("torque", "force"), _AS_LIST, _SCHEMA]
+JointDistances = Annotated[Array, _per_joint("angle", "length"), _AS_LIST, _SCHEMA, NOT_NEGATIVE]
 JointPositions = Annotated[
     Array, _per_joint("angle", "length"), _AS_LIST, _SCHEMA, AfterValidator(_within_limits)
 ]

@@ -36,6 +36,7 @@ class Recording:
         self.contact, self.outside = np.zeros((rows, 6)), np.zeros((rows, 6))
         self.wrench_raw, self.wrench = np.zeros((rows, 6)), np.zeros((rows, 6))
         self.phase_changes: list[tuple[int, str]] = []
-        self.scene: dict[str, Array] = {}
+        # The channels that only some runs have: the scene's, and the motors'.
+        self.optional: dict[str, Array] = {}
         # Over every physics step, not only those that end a tick.
         self.peak_contact_force = 0.0

@@ -61,7 +61,10 @@ def _linearise(
         state.q, state.dq = q + nudge[: robot.dof], nudge[robot.dof :]
         # Coulomb friction is bounded, so it cannot destabilise; but its jump would swamp the slope.
         sliding = robot.viscous_friction * state.dq
-        return np.asarray(law.control(state, target), float) - robot.gravity(state.q) - sliding
+        command = np.asarray(law.control(state, target), float)
+        if robot.drive == "dc_motor" and robot.motors:
+            command = robot.motors.torque_per_amp * robot.motors.steady_current(command, state.dq)
+        return command - robot.gravity(state.q) - sliding
 
     # Both nudges lie on one side of zero speed, so that a friction term's jump cancels.
     nudges = _NUDGE * np.eye(2 * robot.dof)

@@ -61,7 +61,7 @@ def test_a_move_that_cannot_be_made_is_not_recorded():
     "text",
     [
         "move,q1,q2,q3,speed,wait\njoint,0.2,1,0.05,,\nline,0.5,1.2,0.1,0.05,0.5\nvia,0.9,0.9,0.1,,\narc,1,1.4,0.05,,\n",
-        "\ufeffMy points\r\n\r\nMove;Shoulder;Elbow;Slide (mm);Speed [mm/s];Wait\r\nJoint;0,2;1;50;;\r\n"
+        "\ufeffMy points\r\n\r\nMove;Shoulder;Elbow;Slide (mm);Speed [mm/s];Wait\r\nJoint;0,2;1;５０;;\r\n"
         "Line;0,5;1,2;100;50;0,5\r\n;;;;;\r\nVia;0,9;0,9;100;;\r\n;1;1,4;50;;\r\n",
     ],
 )

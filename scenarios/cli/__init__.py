@@ -8,7 +8,18 @@ import sys
 
 import typer
 
-from . import calibration, catalog, checking, comparing, kinematics, regressing, running, sweeping, teaching
+from . import (
+    calibration,
+    catalog,
+    checking,
+    comparing,
+    kinematics,
+    regressing,
+    running,
+    studying,
+    sweeping,
+    teaching,
+)
 from .options import EXIT_BAD_INPUT
 
 app = typer.Typer(
@@ -32,6 +43,7 @@ app.command()(calibration.calibrate)
 app.command(context_settings=kinematics.NEGATIVE_NUMBERS)(kinematics.fk)
 app.command(context_settings=kinematics.NEGATIVE_NUMBERS)(kinematics.ik)
 app.command()(teaching.teach)
+app.command()(studying.study)
 
 
 def main() -> None:

@@ -2,12 +2,11 @@
 
 import math
 from collections.abc import Sequence
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from .options import EXIT_FAILED
+from .options import EXIT_FAILED, RobotArgument, TipOption, read_robot
 
 if TYPE_CHECKING:
     from ...sim import Robot
@@ -16,10 +15,6 @@ if TYPE_CHECKING:
 # So that -30 is a value, and not an option.
 NEGATIVE_NUMBERS = {"ignore_unknown_options": True}
 
-RobotArgument = Annotated[
-    str, typer.Argument(metavar="ROBOT", help="A built-in name, a URDF file, or a scenario file.")
-]
-TipOption = Annotated[str | None, typer.Option(metavar="LINK", help="The link at the end of the arm.")]
 DegreesOption = Annotated[
     bool, typer.Option("--deg/--rad", help="The unit of printed angles, and of those typed without one.")
 ]
@@ -34,7 +29,7 @@ def fk(
     """Print the tool's pose for these joint values."""
     from ...assets.frames import rpy_of
 
-    arm = _load(robot, tip)
+    arm = read_robot(robot, tip)
     q = _joint_values(arm, joints, degrees, "Q")
     pose = arm.fk(q)
     rpy = " ".join(_angle(angle, degrees) for angle in rpy_of(pose))
@@ -67,7 +62,7 @@ def ik(
     """Print every solution for a pose of the tool, and the ones that the selection rules choose."""
     from ...sim.model.rotations import pose_error
 
-    arm = _load(robot, tip)
+    arm = read_robot(robot, tip)
     current = arm.home if near is None else _joint_values(arm, [near], degrees, "--near")
     target = _target(_words(pose), degrees)
     solutions = arm.ik(target, near=current)
@@ -95,25 +90,6 @@ def ik(
         print("\nFound numerically; there may be others. --near steers the search.")
     if worst > 1e-6:
         print(f"\nThe pose is just out of reach: these miss it by up to {worst:.1g} m or rad.")
-
-
-def _load(robot: str, tip: str | None) -> "Robot":
-    from ...sim import load_robot
-    from ...sim.errors import bad_value
-    from ...sim.model.loading import build_robot
-    from ...sim.model.spec import RobotSpec
-    from ...sim.parameters import parse
-    from ..schema.source import Source
-
-    options = {"tip": tip} if tip else {}
-    if Path(robot).suffix.lower() not in (".yaml", ".yml"):
-        return load_robot(robot, **options)
-    source = Source(robot, {"robot.tip": tip} if tip else None)
-    with source.locating():
-        if "robot" not in source.data:
-            raise bad_value("robot", "this key is required; add it, as in 'robot: ur5'")
-    with source.locating("robot"):
-        return build_robot(parse(RobotSpec, source.data["robot"], folder=source.folder))
 
 
 def _words(arguments: Sequence[str]) -> list[str]:

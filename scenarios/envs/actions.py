@@ -28,6 +28,8 @@ class ActionLaw(Controller):
     The Cartesian modes keep the tool's orientation as it starts if `upright`, and as the reference has it if not.
     """
 
+    drive = "torque"
+
     speed: float
     upright: bool
 

@@ -65,7 +65,7 @@ class TurnLock(Goal):
         )
 
     def assess(self, log: Recording, tick: int, tip: Array) -> Assessment:
-        angle = float(log.scene["lock_angle"][tick])
+        angle = float(log.optional["lock_angle"][tick])
         gap = float(np.linalg.norm(self._task.knob(angle) - tip - (0, 0, _SEATED)))
         left = abs(self._task.last_angle - angle)
         terms = {"approach": ((self._gap or gap) - gap) / 0.01, "turn": 20 * (self._left - left) / TRAVEL}

@@ -9,10 +9,12 @@ import numpy as np
 from ...assets import urdf_path
 from ...assets.frames import Array
 from ..errors import bad_value
+from ..parameters import parse
 from .assembly import mount_tool, place_base, read_tool, scale_masses
 from .cleaning import clean
 from .document import Document
 from .inertias import mend_inertias, weigh_empty_links
+from .motors import Motor, Motors
 from .reading import read_users_file
 from .robot import Robot
 from .spec import RobotSpec
@@ -52,6 +54,7 @@ def build_robot(spec: RobotSpec) -> Robot:
     max_effort = per_joint("max_effort", effort)
     if spec.urdf and (unlimited := [name for name, most in zip(names, max_effort) if np.isinf(most)]):
         notes.append(f"{path.name} gives no effort limit for {', '.join(unlimited)}; 'max_effort' sets one.")
+    motors = _motors(spec, own, prismatic)
     return Robot(
         name=spec.name or path.stem,
         urdf=document.text(),
@@ -63,12 +66,25 @@ def build_robot(spec: RobotSpec) -> Robot:
         max_effort=max_effort,
         max_speed=np.array(speed),
         max_acceleration=per_joint("max_acceleration", _DEFAULT_ACCELERATION),
-        rotor_inertia=per_joint("rotor_inertia", 0),
+        rotor_inertia=per_joint("rotor_inertia", motors.rotor_inertia if motors else 0),
         viscous_friction=per_joint("viscous_friction", viscous),
         coulomb_friction=per_joint("coulomb_friction", coulomb),
         _tool=tool,
         notes=tuple(notes),
+        motors=motors,
+        drive=spec.drive,
     )
+
+
+def _motors(spec: RobotSpec, own: dict[str, Any], prismatic: tuple[bool, ...]) -> Motors | None:
+    each = spec.motors or [parse(Motor, data) for data in own.get("motors", [])[: len(prismatic)]]
+    if not each and spec.drive == "dc_motor":
+        raise bad_value("drive", "this robot has no motor data; list its 'motors', one a joint")
+    if each and (len(each) != len(prismatic) or any(prismatic)):
+        raise bad_value(
+            "motors", f"give one for each of the {len(prismatic)} joints, which must all be revolute"
+        )
+    return Motors(each) if each else None
 
 
 def _describe(spec: RobotSpec) -> tuple[Document, dict[str, Any], list[str]]:

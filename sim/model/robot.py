@@ -14,6 +14,7 @@ from .chain import Chain
 from .ik import selection, singularities
 from .ik.request import inverse_kinematics
 from .ik.solver import Solver
+from .motors import Motors
 
 GRAVITY = 9.81
 _FRAMES = {"base": pin.LOCAL_WORLD_ALIGNED, "tool": pin.LOCAL}
@@ -43,6 +44,8 @@ class Robot:
     coulomb_friction: Array
     _tool: MountedTool
     notes: tuple[str, ...] = ()
+    motors: Motors | None = None
+    drive: str = "torque"
     dof: int = field(init=False)
 
     def __post_init__(self) -> None:

@@ -2,7 +2,7 @@
 
 from os import PathLike
 from pathlib import Path
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from pydantic import AfterValidator, BeforeValidator, ValidationInfo, model_validator
@@ -13,6 +13,7 @@ from ..errors import bad_value, unknown
 from ..parameters import NOT_NEGATIVE, Angles, File, Mass, Numbers, PerAxis, Position, Spec, parameter
 from ..spelling import respelt
 from .dh_table import DHTable
+from .motors import Motor
 from .packages import SCHEME, find_file
 from .rotations import as_pose
 
@@ -127,6 +128,8 @@ class RobotSpec(Spec):
     viscous_friction: _Amounts | None = parameter(None, "N·m·s/rad or N·s/m")
     coulomb_friction: _Amounts | None = parameter(None, "N·m or N")
     max_effort: _Amounts | None = parameter(None, "the drives' limit, N·m or N")
+    motors: list[Motor] | None = parameter(None, "one a joint")
+    drive: Literal["torque", "dc_motor"] = parameter("torque", "whether controllers command efforts or volts")
     mass_scale: _Amounts = parameter(1, "multiplies the mass and inertia of each joint's link")
 
     @classmethod

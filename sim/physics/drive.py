@@ -1,4 +1,4 @@
-"""The joint drives: they deliver the commanded effort, up to their limit."""
+"""The joint drives. A torque drive is a `Limiter` alone, since PyBullet's torque mode ignores the URDF's limit."""
 
 from operator import le
 
@@ -7,43 +7,75 @@ import numpy as np
 from ...assets.frames import Array
 from ..errors import RunError
 from ..model import Robot
+from ..model.motors import Motors
 
 # A command that slams from limit to limit this many steps running is an unstable loop that the limit hides.
 _CHATTER_STEPS = 12
 
 
-class TorqueDrive:
-    """τ = clip(command, ±max_effort). PyBullet's torque mode ignores the URDF's limit.
+class Limiter:
+    """Cuts a command to ±limits. `clipped` is set whenever it does, and is for the reader to clear."""
 
-    `clipped` is set whenever a command is cut, and is for the reader to clear.
-    """
-
-    def __init__(self, robot: Robot) -> None:
-        self._robot = robot
-        self._limits = np.minimum(robot.max_effort, 1e300).tolist()
-        self.clipped = False
+    def __init__(self, robot: Robot, limits: Array) -> None:
+        self._names, self._limits = robot.joint_names, limits
+        self._finite_limits = np.minimum(limits, 1e300).tolist()
+        self.clipped = self._was_clipped = False
         self._last_side = self._reversals = np.zeros(robot.dof)
-        self._was_clipped = False
 
-    def effort(self, command: Array, dq: Array) -> Array:
-        """The joint efforts for one step, (n,) in N·m or N."""
+    def limit(self, command: Array) -> Array:
         # NaN fails this comparison too, so the usual step pays for one check only.
-        if all(map(le, map(abs, command.tolist()), self._limits)):
+        if all(map(le, map(abs, command.tolist()), self._finite_limits)):
             self._was_clipped = False
             return command
-        names = self._robot.joint_names
         for joint in np.flatnonzero(~np.isfinite(command)):
-            raise RunError(
-                "controller_error", f"the controller returned {command[joint]} for joint '{names[joint]}'"
-            )
-        effort = np.clip(command, -self._robot.max_effort, self._robot.max_effort)
-        side = np.sign(command - effort)
+            message = f"the controller returned {command[joint]} for joint '{self._names[joint]}'"
+            raise RunError("controller_error", message)
+        limited = np.clip(command, -self._limits, self._limits)
+        side = np.sign(command - limited)
         self._reversals = (self._reversals + 1) * (side * self._last_side < 0) * self._was_clipped
         self._last_side, self.clipped, self._was_clipped = side, True, True
         if self._reversals.max() >= _CHATTER_STEPS:
             raise RunError(
                 "diverged",
-                f"joint '{names[self._reversals.argmax()]}' swings between its effort limits at every step. "
-                "Lower the gains or raise 'substeps'.",
+                f"joint '{self._names[self._reversals.argmax()]}' swings between its effort limits at every "
+                "step. Lower the gains or raise 'substeps'.",
             )
-        return effort
+        return limited
+
+
+class MotorDrive(Limiter):
+    """Turns volts into joint torques, and reads the motors' encoders.
+
+    With the voltage and speed held over a step, the current's equation has an exact solution, so a winding
+    far faster than the step is stable. `voltage` and `current` are the last step's; the current is its mean.
+    """
+
+    def __init__(self, robot: Robot, motors: Motors, step: float, start: Array) -> None:
+        super().__init__(robot, motors.max_voltage)
+        self._motors, self._step = motors, step
+        self._most = np.minimum(motors.max_current, robot.max_effort / motors.torque_per_amp)
+        lag = np.maximum(motors.inductance / motors.resistance, 1e-300)
+        self._left_at_end = np.exp(-step / lag)
+        self._left_on_average = lag / step * (1 - self._left_at_end)
+        self.voltage = self.current = self._winding = np.zeros(robot.dof)
+        self._counted = self._count(start)
+
+    def effort(self, command: Array, dq: Array) -> Array:
+        """The joint torques for one step, (n,), from volts and the true speeds."""
+        self.voltage = self.limit(command)
+        free = self._motors.steady_current(self.voltage, dq)
+        steady = np.minimum(np.maximum(free, -self._most), self._most)
+        self.clipped = self.clipped or bool((steady != free).any())
+        gap = self._winding - steady
+        self.current, self._winding = steady + gap * self._left_on_average, steady + gap * self._left_at_end
+        return self._motors.torque_per_amp * self.current
+
+    def encoders(self, q: Array) -> tuple[Array, Array]:
+        """The counted positions, and the speeds from their change since the last call."""
+        before, self._counted = self._counted, self._count(q)
+        return self._counted, (self._counted - before) / self._step
+
+    def _count(self, q: Array) -> Array:
+        counted = np.rint(q / self._motors.resolution) * self._motors.resolution
+        counted.setflags(write=False)
+        return counted

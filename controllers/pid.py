@@ -1,0 +1,42 @@
+"""A digital PID on each joint's position."""
+
+from math import inf
+
+from ..assets.frames import Array
+from ..sim.parameters import JointDistances, PerJoint, Seconds, parameter
+from ..sim.signals import State, Target
+from .base import Controller
+from .digital_pid import DigitalPID, Form
+
+
+class PID(Controller):
+    """See `DigitalPID`. It commands efforts or volts, as the drive takes, and knows nothing of gravity."""
+
+    kp: PerJoint = parameter(doc="command per rad or m")
+    ki: PerJoint = parameter(0, "the same, per second")
+    kd: PerJoint = parameter(0, "the same, times seconds")
+    form: Form = parameter("positional")
+    anti_windup: bool = parameter(True)
+    separation: JointDistances | None = parameter(None, "larger errors are not integrated")
+    dead_band: JointDistances = parameter(0, "smaller errors count as none")
+    filter_time: Seconds = parameter(0, "the derivative's lag", ge=0)
+
+    def start(self, state: State) -> None:
+        robot = self.robot
+        self._law = DigitalPID(
+            self.kp,
+            self.ki,
+            self.kd,
+            state.dt,
+            limit=robot.motors.max_voltage
+            if robot.motors and robot.drive == "dc_motor"
+            else robot.max_effort,
+            form=self.form,
+            anti_windup=self.anti_windup,
+            separation=inf if self.separation is None else self.separation,
+            dead_band=self.dead_band,
+            filter_time=self.filter_time,
+        )
+
+    def control(self, state: State, target: Target) -> Array:
+        return self._law.step(target.q, state.q)

@@ -1,0 +1,156 @@
+"""The study `servo`: one joint's transfer functions, margins and step responses."""
+
+from functools import partial
+from math import pi
+from typing import TYPE_CHECKING, Any
+
+from ...assets.frames import Array
+from ...controllers.cascade import cascade_gains
+from ...sim import Robot
+from ...sim.errors import InputError, bad_value
+from ...sim.parameters import Angle, AngularSpeed, Number, Seconds, Spec, parameter, parse
+from .servo_model import (
+    LOOPS,
+    Design,
+    frequency_response,
+    ideal_step,
+    margins,
+    overshoot_and_settling,
+    sampled_step,
+)
+from .study import RobotLike, Row, Study, as_robot
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+# The teaching arm's published design for joint 6: a PI of 1.6 (s + 2)/s volts an rpm, and a position gain.
+# Its Tm mixes rpm and rad/s, and is 60/2π times too long.
+_PUBLISHED_TM, _PUBLISHED_KP, _PUBLISHED_ZERO, _PUBLISHED_POSITION_GAIN = 0.2364, 1.6, 2.0, 4500.0
+
+_Curves = dict[tuple[str, str, str], tuple[Array, Array]]
+
+
+class _Options(Spec):
+    joint: int | None = parameter(None, "counted from 1; left out: the last", ge=1)
+    sample_time: Seconds = parameter(0.001, ge=1e-5, le=0.1)
+    bandwidth: Number | None = parameter(None, "of the speed loop, as for the controller `cascade`", gt=0)
+    voltage_step: Number = parameter(1, "V", gt=0)
+    speed_step: AngularSpeed | None = parameter(None, "of the joint; left out: its rated speed", gt=0)
+    position_step: Angle = parameter("1 deg", gt=0)
+
+
+def servo(robot: RobotLike = "teaching-arm", **options: Any) -> Study:
+    """The motor, speed loop and position loop of one joint, at the home pose: ideal, and sampled with the limit."""
+    arm, chosen = as_robot(robot), parse(_Options, options)
+    if not arm.motors:
+        raise InputError(
+            f"{arm.name} has no motor data; list its 'motors' in a scenario file's 'robot' section"
+        )
+    if (joint := (chosen.joint or arm.dof) - 1) >= arm.dof:
+        raise bad_value("joint", f"{arm.name} has joints 1 to {arm.dof}")
+    designs, limit = _designs(arm, joint, chosen), float(arm.motors.max_voltage[joint])
+    rated = min(float(arm.max_speed[joint]), 0.9 * limit * designs[0].gain)
+    sizes = dict(zip(LOOPS, (chosen.voltage_step, chosen.speed_step or rated, chosen.position_step)))
+
+    curves: _Curves = {}
+    for design in designs:
+        for loop in LOOPS:
+            curves[design.name, loop, "ideal"] = ideal_step(design, loop)
+            curves[design.name, loop, "sampled"] = sampled_step(
+                design, loop, sizes[loop], chosen.sample_time, limit
+            )
+    tables = {
+        "designs": [_design_row(design) for design in designs],
+        "loops": [_loop_row(design, loop, curves) for design in designs for loop in LOOPS],
+    }
+    title = f"{arm.name}, {arm.joint_names[joint]}"
+    notes = [
+        "Speed over voltage is K / (Ta·Tm·s² + Tm·s + 1). Settling is to within 2%; a blank never settles.",
+        f"Sampled: every {chosen.sample_time:g} s, within ±{limit:g} V, for steps of "
+        "{:.3g} V, {:.3g} rad/s and {:.3g} rad.".format(*sizes.values()),
+    ]
+    plots = {
+        "bode": partial(_bode_plot, title, designs),
+        "steps": partial(_step_plot, title, designs, curves),
+    }
+    return Study(tables, plots, notes)
+
+
+def _designs(robot: Robot, joint: int, options: _Options) -> list[Design]:
+    motors, inertia = robot.motors, robot.mass_matrix(robot.home).diagonal()
+    assert motors
+    gains = cascade_gains(motors, inertia, options.sample_time, options.bandwidth)
+    plant = 1 / motors.emf_per_speed[joint], motors.inductance[joint] / motors.resistance[joint]
+    loaded, bare = (motors.time_constant(each)[joint] for each in (inertia, motors.rotor_inertia))
+    designs = [
+        Design("cascade", *plant, loaded, gains.speed_kp[joint], gains.speed_ki[joint], gains.position)
+    ]
+    if (robot.name, joint) == ("teaching-arm", 5):
+        kp = _PUBLISHED_KP * motors.each[joint].ratio * 30 / pi
+        law = kp, kp * _PUBLISHED_ZERO, _PUBLISHED_POSITION_GAIN
+        designs += [
+            Design("published", *plant, _PUBLISHED_TM, *law),
+            Design("published, right Tm", *plant, bare, *law),
+        ]
+    return designs
+
+
+def _design_row(design: Design) -> Row:
+    headings = (
+        "K (rad/s per V)",
+        "Ta (s)",
+        "Tm (s)",
+        "speed Kp (V·s/rad)",
+        "speed Ki (V/rad)",
+        "position gain (1/s)",
+    )
+    return {"design": design.name, **dict(zip(headings, map(float, design[1:])))}
+
+
+def _loop_row(design: Design, loop: str, curves: _Curves) -> Row:
+    row: Row = {"design": design.name, "loop": loop}
+    found = (None, None, None) if loop == "motor" else margins(design, loop)
+    row |= zip(("crossover (rad/s)", "phase margin (°)", "gain margin (dB)"), found)
+    for kind, prefix in (("ideal", ""), ("sampled", "sampled ")):
+        overshoot, settling = overshoot_and_settling(*curves[design.name, loop, kind])
+        row |= {
+            f"{prefix}overshoot (%)": round(overshoot, 2),
+            f"{prefix}settling (ms)": settling and 1e3 * settling,
+        }
+    return row
+
+
+def _bode_plot(title: str, designs: list[Design]) -> "Figure":
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(11, 5.5), layout="constrained")
+    for loop, (gain, phase) in zip(LOOPS, figure.subplots(2, 3, sharex=True).T):
+        for design in designs:
+            omega, decibels, degrees = frequency_response(design, loop)
+            gain.semilogx(omega, decibels, label=design.name)
+            phase.semilogx(omega, degrees)
+        gain.set(title="motor, rad/s per V" if loop == "motor" else f"{loop} loop, open", ylabel="gain (dB)")
+        phase.set(xlabel="frequency (rad/s)", ylabel="phase (°)")
+        for panel, level in ((gain, 0), (phase, -180)):
+            panel.axhline(level, color="black", linewidth=0.6)
+            panel.grid(alpha=0.3)
+    figure.axes[0].legend(frameon=False)
+    figure.suptitle(f"{title}: Bode plots", parse_math=False, weight="bold")
+    return figure
+
+
+def _step_plot(title: str, designs: list[Design], curves: _Curves) -> "Figure":
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(11, 1 + 2.3 * len(designs)), layout="constrained")
+    for design, panels in zip(designs, figure.subplots(len(designs), 3, squeeze=False)):
+        for loop, panel in zip(LOOPS, panels):
+            for kind, label in (("ideal", "ideal"), ("sampled", "sampled, limited")):
+                t, response = curves[design.name, loop, kind]
+                panel.semilogx(1e3 * t[1:], response[1:], label=label)
+            panel.axhline(1, color="black", linewidth=0.6)
+            panel.set(title=f"{design.name}: {loop}", xlabel="time (ms)", ylabel="share of the step")
+            panel.grid(alpha=0.3)
+    figure.axes[0].legend(frameon=False, fontsize=9, loc="center left")
+    figure.suptitle(f"{title}: step responses", parse_math=False, weight="bold")
+    return figure

@@ -1,0 +1,56 @@
+"""The DC motors and reducers of an arm."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...assets.frames import Array
+from ..parameters import Number, Spec, Torque, parameter
+
+
+class Motor(Spec):
+    """One revolute joint's drive, in SI units, on the motor's side of the reducer."""
+
+    resistance: Number = parameter(doc="R, Ω", gt=0)
+    inductance: Number = parameter(0, "L, H", ge=0)
+    inertia: Number = parameter(doc="J of the rotor, kg·m²", gt=0)
+    torque_constant: Number = parameter(doc="Kt, N·m/A", gt=0)
+    back_emf: Number | None = parameter(None, "Ke, V·s/rad; left out: equal to Kt", gt=0)
+    max_voltage: Number = parameter(doc="V", gt=0)
+    max_current: Number = parameter(doc="A", gt=0)
+    ratio: Number = parameter(doc="N, motor turns a joint turn", gt=0)
+    efficiency: Number = parameter(1, "η of the reducer", gt=0, le=1)
+    encoder_lines: int = parameter(1000, "four counts a line", ge=1)
+    reducer_torque: Torque | None = parameter(None, "the reducer's rating, at the joint", gt=0)
+    power: Number | None = parameter(None, "the motor's rating, W", gt=0)
+
+
+class Motors:
+    """The same, seen from the joints, as (n,) arrays. `each` holds the motors themselves.
+
+        L di/dt = v − R i − emf_per_speed · q̇        τ = torque_per_amp · i − rotor_inertia · q̈
+
+    The rotor takes its share of the motor's torque before the reducer loses any, so the joint sees η N² J,
+    and an unloaded motor keeps its own time constant, R J / (Kt Ke).
+    """
+
+    def __init__(self, each: Sequence[Motor]) -> None:
+        self.each = tuple(each)
+        self.resistance, self.inductance = self._column("resistance"), self._column("inductance")
+        self.max_voltage, self.max_current = self._column("max_voltage"), self._column("max_current")
+        ratio, efficiency = self._column("ratio"), self._column("efficiency")
+        self.torque_per_amp = efficiency * ratio * self._column("torque_constant")
+        self.emf_per_speed = ratio * [motor.back_emf or motor.torque_constant for motor in each]
+        self.rotor_inertia = efficiency * ratio**2 * self._column("inertia")
+        self.resolution = 2 * np.pi / (4 * self._column("encoder_lines") * ratio)
+
+    def time_constant(self, inertia: Array) -> Array:
+        """Tm, s, with this inertia at each joint, the rotor's included."""
+        return self.resistance * inertia / (self.torque_per_amp * self.emf_per_speed)
+
+    def steady_current(self, voltage: Array, dq: Array) -> Array:
+        """What the current settles to, before its limit."""
+        return (voltage - self.emf_per_speed * dq) / self.resistance
+
+    def _column(self, name: str) -> Array:
+        return np.array([getattr(motor, name) for motor in self.each], float)
