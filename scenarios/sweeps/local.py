@@ -11,7 +11,7 @@ from .worker import Worker
 
 def run_locally(plan: Plan, indices: Sequence[int], workers: int | None) -> Generator[tuple[int, Metrics]]:
     """Yields each trial's index and metrics as it ends. The threads only wait, each for one process."""
-    crew = [Worker() for _ in range(min(workers or _cores(), len(indices)))]
+    crew = [Worker() for _ in range(min(workers or cores(), len(indices)))]
     idle, waiting, running = list(crew), list(reversed(indices)), {}
     with ThreadPoolExecutor(len(crew)) as threads:
         try:
@@ -32,5 +32,5 @@ def run_locally(plan: Plan, indices: Sequence[int], workers: int | None) -> Gene
                 worker.close()
 
 
-def _cores() -> int:
+def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -1,0 +1,1 @@
+"""The built-in scenarios' baselines. `armrig regress --update` writes them."""

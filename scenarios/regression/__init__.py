@@ -1,0 +1,1 @@
+"""Checks runs against stored baselines, by numeric bands."""

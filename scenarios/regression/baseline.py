@@ -1,0 +1,86 @@
+"""A baseline, and the .npz file that holds it."""
+
+import json
+import zipfile
+import zlib
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+from pydantic import BaseModel, Field
+
+from ...assets.frames import Array
+from ...sim.errors import InputError
+from ...sim.files import replacing
+from .signals import STATISTICS, window_edges
+
+FORMAT = 1
+_MOST_BYTES = 50_000_000  # unpacked; a UR5's takes 0.2 MB
+
+
+class DamagedBaseline(InputError):
+    """The file holds nothing that could be lost by replacing it."""
+
+
+class Band(NamedTuple):
+    """A signal's summary may lie `tolerance` either side of `centre`. Both are (3, columns, windows)."""
+
+    centre: Array
+    tolerance: Array
+
+
+class Header(BaseModel):
+    """`facts` must be met exactly. Each of `metrics` is a value and its tolerance."""
+
+    format: int = FORMAT
+    rows: int = Field(ge=1, lt=2**40)
+    period: float = Field(gt=0, allow_inf_nan=False)
+    facts: dict[str, Any]
+    metrics: dict[str, tuple[float, float]]
+    versions: dict[str, str]
+
+
+class Baseline(NamedTuple):
+    header: Header
+    bands: dict[str, Band]
+
+    def save(self, path: Path) -> None:
+        meta = json.dumps({**self.header.model_dump(), "signals": list(self.bands)}).encode()
+        arrays: dict[str, Any] = {
+            f"band{index}": np.array(band, np.float32) for index, band in enumerate(self.bands.values())
+        }
+        with replacing(path) as scratch, scratch.open("wb") as file:
+            np.savez_compressed(file, allow_pickle=False, meta=np.array(meta), **arrays)
+
+
+def load_baseline(path: Path) -> Baseline | None:
+    """None if there is no such file. Never runs code from it."""
+    try:
+        with path.open("rb") as stream, np.lib.npyio.NpzFile(stream, allow_pickle=False) as archive:
+            if archive.zip is None or sum(item.file_size for item in archive.zip.infolist()) > _MOST_BYTES:
+                raise ValueError
+            meta = json.loads(archive["meta"].item())
+            if (found := int(meta["format"])) <= FORMAT:
+                header = Header.model_validate(meta)
+                bands = (_band(archive[f"band{index}"], header.rows) for index in range(len(meta["signals"])))
+                return Baseline(header, dict(zip(map(str, meta["signals"]), bands)))
+    except FileNotFoundError:
+        return None
+    except (PermissionError, IsADirectoryError, NotADirectoryError) as error:
+        raise InputError(f"{path}: cannot be read ({error.strerror}). Check --baselines.") from None
+    except (
+        *(OSError, EOFError, zipfile.BadZipFile, zlib.error, RuntimeError, MemoryError),
+        *(ValueError, KeyError, TypeError, AttributeError, OverflowError),
+    ):
+        raise DamagedBaseline(
+            f"{path}: this is not an armrig baseline, or it is damaged. Restore it, or replace it with --update."
+        ) from None
+    raise InputError(f"{path}: its format is {found}, but this armrig reads up to {FORMAT}. Upgrade armrig.")
+
+
+def _band(array: Array, rows: int) -> Band:
+    halves, statistics, columns, windows = array.shape
+    fits = columns and (halves, statistics, windows) == (2, len(STATISTICS), len(window_edges(rows)) - 1)
+    if not (fits and np.isfinite(array).all() and (array[1] > 0).all()):
+        raise ValueError
+    return Band(*array.astype(float))

@@ -1,0 +1,95 @@
+"""What is compared: a trace's channels, split by unit and reduced to a few windows of time."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...assets.frames import Array
+from ...sim.trace import Trace
+
+WINDOWS = 80
+STATISTICS = ("mean", "lowest", "highest")
+
+_POSITION, _SPEED, _EFFORT = ("rad", "m"), ("rad/s", "m/s"), ("N·m", "N")
+# For a revolute joint, then for a prismatic one.
+_JOINT_UNITS = {
+    "tracking_error": _POSITION,
+    "q": _POSITION,
+    "q_ref": _POSITION,
+    "dq": _SPEED,
+    "dq_ref": _SPEED,
+    "ddq": ("rad/s²", "m/s²"),
+    "tau": _EFFORT,
+    "tau_ext": _EFFORT,
+}
+# For the first three columns, then for the rest.
+_CARTESIAN_UNITS = {
+    "tcp_pose": ("m", "quaternion"),
+    "tcp_twist": ("m/s", "rad/s"),
+    **dict.fromkeys(("wrench_true", "wrench", "wrench_raw"), ("N", "N·m")),
+}
+# q and −q are one rotation, and with the tool pointing down the last bit picks between them.
+# No round pose is at right angles to this direction, so it picks the same one on every CPU.
+_HEMISPHERE = np.sqrt([2.0, 3.0, 7.0, 13.0])
+
+
+class Signal(NamedTuple):
+    """The columns of one channel that share a unit. `values` is (N, columns)."""
+
+    channel: str
+    unit: str
+    columns: list[str]
+    values: Array
+
+
+def signals_of(trace: Trace) -> dict[str, Signal]:
+    """By names such as `tau (N·m)`, for a trace of at least one row.
+
+    The tracking error q_ref − q joins them: a gain can change it by a fifth while q hardly moves.
+    """
+    arrays = {"tracking_error": trace["q_ref"] - trace["q"], **trace, "tcp_pose": trace["tcp_pose"].copy()}
+    del arrays["t"]
+    if arrays["tcp_pose"][0, 3:] @ _HEMISPHERE < 0:
+        arrays["tcp_pose"][:, 3:] *= -1
+    signals = {}
+    for channel, array in arrays.items():
+        values = np.asarray(array, float).reshape(len(array), -1)
+        columns, units = _describe(trace, channel, values.shape[1])
+        for unit in dict.fromkeys(units):
+            kept = [index for index, found in enumerate(units) if found == unit]
+            name = f"{channel} ({unit})" if unit else channel
+            signals[name] = Signal(channel, unit, [columns[index] for index in kept], values[:, kept])
+    return signals
+
+
+def window_edges(rows: int) -> np.ndarray:
+    """The first row of each window, and then `rows`."""
+    count = min(WINDOWS, rows)
+    return np.arange(count + 1) * rows // count
+
+
+def summarise(values: Array, rows: int) -> Array:
+    """(3, columns, windows): each window's mean, lowest and highest, on the windows of a run of `rows`.
+
+    Every tick counts in a mean, so an edge that comes one tick late shows. A shorter run holds its last row.
+    """
+    values = np.pad(values[:rows], ((0, max(0, rows - len(values))), (0, 0)), "edge").T
+    edges = window_edges(rows)
+    total, lowest, highest = (
+        how.reduceat(values, edges[:-1], axis=1) for how in (np.add, np.minimum, np.maximum)
+    )
+    return np.array([total / np.diff(edges), lowest, highest])
+
+
+def _describe(trace: Trace, channel: str, width: int) -> tuple[list[str], list[str]]:
+    """Each column's name, and its unit."""
+    if channel in _JOINT_UNITS:
+        turning, sliding = _JOINT_UNITS[channel]
+        return trace.meta["joint_names"], [
+            sliding if unit == "m" else turning for unit in trace.meta["joint_units"]
+        ]
+    if channel in _CARTESIAN_UNITS:
+        first, rest = _CARTESIAN_UNITS[channel]
+        return list("xyzxyzw"[:width]), [first] * 3 + [rest] * (width - 3)
+    unit = "" if channel == "phase" else trace.meta["units"].get(channel, "")
+    return [channel] if width == 1 else [f"column {index}" for index in range(width)], [unit] * width
