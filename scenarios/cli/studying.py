@@ -11,12 +11,15 @@ from .options import SetOption, TipOption, read_overrides, read_robot
 def study(
     name: Annotated[str, typer.Argument(metavar="NAME", help="servo, workspace, accuracy, sizing or reach.")],
     robot: Annotated[
-        str | None, typer.Option(help="A built-in name, a URDF or a scenario file. Left out: the study's own.")
+        str | None,
+        typer.Option(help="A built-in name, a URDF or a scenario file. Left out: the study's own."),
     ] = None,
     tip: TipOption = None,
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="Left out: a new folder in runs/.")] = None,
     settings: SetOption = None,
-    overwrite: Annotated[bool, typer.Option("--overwrite", help="Write into an --out that holds files.")] = False,
+    overwrite: Annotated[
+        bool, typer.Option("--overwrite", help="Write into an --out that holds files.")
+    ] = False,
 ) -> None:
     """Run a design study, and write its tables and plots. --set gives its options."""
     from rich import box
@@ -33,7 +36,12 @@ def study(
         raise InputError(unknown("study", name, known))
     if out and out.is_dir() and any(out.iterdir()) and not overwrite:
         raise InputError(f"{out} already holds files. Choose another folder, or pass --overwrite.")
-    options = read_overrides(settings) | ({"robot": read_robot(robot, tip)} if robot else {})
+    if tip and not robot:
+        raise InputError("--tip names a link of the robot; give --robot too.")
+    options = read_overrides(settings)
+    if robot:
+        # A built-in name stays a name, so that a study can fit the tool that it assumes.
+        options["robot"] = read_robot(robot, tip) if tip or Path(robot).suffix else robot
     console = Console(markup=False, highlight=False)
     if not console.is_terminal:
         console.width = 200

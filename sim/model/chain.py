@@ -84,3 +84,37 @@ class Chain:
                 axis=0
             )
         return efforts
+
+    def frames(self, q: Array) -> tuple[Array, Array]:
+        """Each joint's frame after its move, for (N, n) joint values, in base axes.
+
+        The frames' x, y and z axes, (n, 3 axes, 3, N); and their origins with the tip last, (n + 1, 3, N).
+        """
+        count, joints = q.shape
+        axes, origins = np.empty((joints + 1, 3, 3, count)), np.empty((joints + 1, 3, count))
+        axes[0], origins[0] = self.links[0][:3, :3].T[:, :, None], self.links[0][:3, 3:]
+        for joint, (link, slides) in enumerate(zip(self.links[1:], self.prismatic)):
+            x, y, z = axes[joint]
+            if slides:
+                origins[joint] += z * q[:, joint]
+            else:
+                cos, sin = np.cos(q[:, joint]), np.sin(q[:, joint])
+                axes[joint, 0], axes[joint, 1] = cos * x + sin * y, cos * y - sin * x
+            carried = (link[:3].T @ axes[joint].reshape(3, -1)).reshape(4, 3, count)
+            axes[joint + 1], origins[joint + 1] = carried[:3], origins[joint] + carried[3]
+        return axes[:-1], origins
+
+    def skeleton(self, q: Array) -> Array:
+        """(N, n + 1, 3): where each joint's frame is, and then the tip, for (N, n) joint values."""
+        pose, points = np.tile(self.links[0], (len(q), 1, 1)), np.empty((len(q), len(self.links), 3))
+        for joint, (link, slides) in enumerate(zip(self.links[1:], self.prismatic)):
+            x, y, z, origin = pose.transpose(2, 0, 1)
+            value = q[:, joint, None]
+            if slides:
+                origin += z * value
+            else:
+                x[:], y[:] = np.cos(value) * x + np.sin(value) * y, np.cos(value) * y - np.sin(value) * x
+            points[:, joint] = origin[:, :3]
+            pose = (pose.reshape(-1, 4) @ link).reshape(-1, 4, 4)
+        points[:, -1] = pose[:, :3, 3]
+        return points

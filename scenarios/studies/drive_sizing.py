@@ -1,0 +1,160 @@
+"""The study `sizing`: each joint's worst torque and power, against its motor, reducer and pins."""
+
+from functools import partial
+from math import inf, pi
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ...assets.frames import Array
+from ...sim import Robot, load_robot
+from ...sim.errors import bad_value
+from ...sim.model.motors import Motors
+from ...sim.parameters import JointDistances, JointEfforts, Length, Number, PerJoint, Spec, parameter, parse
+from . import published
+from .study import RobotLike, Row, Study, as_robot
+from .worst_loads import worst_loads
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_CASES = ("holding", "alone", "together")
+
+
+class _Options(Spec):
+    speed: JointDistances | None = parameter(None, "a second; left out: the robot's rated speeds")
+    acceleration: JointDistances | None = parameter(None, "a second²; left out: the robot's")
+    published_torque: JointEfforts | None = parameter(None, "needs to show beside the computed ones")
+    published_power: PerJoint | None = parameter(None, "W")
+    pin_joint: int | None = parameter(None, "the joint whose torque the pins carry, counted from 1", ge=1)
+    pin_count: int | None = parameter(None, ge=1)
+    pin_diameter: Length | None = parameter(None, gt=0)
+    pin_circle: Length | None = parameter(None, "the diameter of the circle that they stand on", gt=0)
+    pin_length: Length | None = parameter(None, "that bears", gt=0)
+    pin_shear: Number | None = parameter(None, "allowed, MPa", gt=0)
+    pin_bearing: Number | None = parameter(None, "allowed, MPa", gt=0)
+    samples: int = parameter(2000, "states from which the search starts", ge=100, le=1_000_000)
+    seed: int = parameter(0, ge=0)
+
+
+def sizing(robot: RobotLike = "teaching-arm", **options: Any) -> Study:
+    """The worst loads at rated speed and acceleration. The name "teaching-arm" gets its loaded gripper."""
+    arm = load_robot(published.ARM, tool=published.TOOL) if robot == published.ARM else as_robot(robot)
+    chosen = parse(_Options, published.defaults(arm, published.SIZING) | options, robot=arm)
+    speed = arm.max_speed if chosen.speed is None else chosen.speed
+    acceleration = arm.max_acceleration if chosen.acceleration is None else chosen.acceleration
+    if not np.isfinite(speed).all():
+        raise bad_value("speed", f"{arm.name} does not give every joint a speed limit; set this option")
+    loads = worst_loads(arm, speed, acceleration, chosen.samples, chosen.seed)
+    load, with_rotor = loads[-1], loads[-1] + arm.rotor_inertia * acceleration
+    unit = "N·m or N" if any(arm.prismatic) else "N·m"
+    columns = {f"{case} ({unit})": values for case, values in zip(_CASES, loads)} | {
+        f"published ({unit})": chosen.published_torque,
+        f"with rotor ({unit})": with_rotor,
+        "power (W)": load * speed,
+        "published (W)": chosen.published_power,
+    }
+    needs = [
+        {"joint": name} | {key: float(values[joint]) for key, values in columns.items() if values is not None}
+        for joint, name in enumerate(arm.joint_names)
+    ]
+    ratios = {"drive limit": (arm.max_effort, with_rotor)}
+    if arm.motors:
+        ratios |= _motor_ratios(arm.motors, speed, load, with_rotor)
+    margins: list[Row] = [
+        {"joint": name} | {check: _margin(has[joint], asked[joint]) for check, (has, asked) in ratios.items()}
+        for joint, name in enumerate(arm.joint_names)
+    ]
+    tables = {"needs": needs, "margins": margins}
+    if pins := _pin_rows(arm, chosen, load):
+        tables["pins"] = pins
+    notes = [
+        "A margin is what the part gives over what the worst case asks; a blank has no rating or no load."
+    ]
+    for check in ratios:
+        if short := [row["joint"] for row in margins if row[check] is not None and row[check] < 1]:
+            notes.append(f"Short of {check}: {', '.join(short)}.")
+    if not arm.motors:
+        notes.append(f"{arm.name} lists no 'motors', so only its effort limits are checked.")
+    return Study(tables, {"torques": partial(_plot, arm, loads, with_rotor, chosen.published_torque)}, notes)
+
+
+def _motor_ratios(
+    motors: Motors, speed: Array, load: Array, with_rotor: Array
+) -> dict[str, tuple[Array, Array]]:
+    """What each part gives, and what is asked of it. The reducer carries the load; the motor, its rotor too."""
+    reducer, power, efficiency = np.array(
+        [(each.reducer_torque or inf, each.power or inf, each.efficiency) for each in motors.each]
+    ).T
+    current = np.clip(motors.steady_current(motors.max_voltage, speed), 0, motors.max_current)
+    return {
+        "reducer rating": (reducer, load),
+        "motor power": (power, with_rotor * speed / efficiency),
+        "no-load speed": (motors.max_voltage / motors.emf_per_speed, speed),
+        "torque at speed": (motors.torque_per_amp * current, with_rotor),
+    }
+
+
+def _margin(gives: float, asked: float) -> float | None:
+    return float(gives / asked) if asked and gives < inf else None
+
+
+def _pin_rows(robot: Robot, options: _Options, load: Array) -> list[Row]:
+    """Pins in single shear share the torque: F = 2 T / (count · circle), over π d² / 4 and over d · length."""
+    pins = {key: value for key, value in options if key.startswith("pin_")}
+    if not any(pins.values()):
+        return []
+    if missing := [key for key, value in pins.items() if value is None]:
+        raise bad_value(missing[0], f"the pin check also needs {', '.join(missing)}")
+    number, count, diameter, circle, length, allowed_shear, allowed_bearing = pins.values()
+    if (joint := number - 1) >= robot.dof or robot.prismatic[joint]:
+        raise bad_value("pin_joint", f"{robot.name} has no revolute joint {number}")
+    rows = []
+    for case, torques in (
+        ("together", load),
+        ("published", options.published_torque),
+        ("drive limit", robot.max_effort),
+    ):
+        if torques is None or (torque := float(torques[joint])) == inf:
+            continue
+        force = 2 * torque / (count * circle)
+        shear, bearing = 1e-6 * force / (pi * diameter**2 / 4), 1e-6 * force / (diameter * length)
+        rows.append(
+            {
+                "joint": robot.joint_names[joint],
+                "load": case,
+                "torque (N·m)": torque,
+                "force a pin (N)": force,
+                "shear (MPa)": shear,
+                "bearing (MPa)": bearing,
+                "shear margin": _margin(allowed_shear, shear),
+                "bearing margin": _margin(allowed_bearing, bearing),
+            }
+        )
+    return rows
+
+
+def _plot(robot: Robot, loads: Array, with_rotor: Array, needs: Array | None) -> "Figure":
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(max(8, 1.9 * robot.dof), 4), layout="constrained")
+    for joint, panel in enumerate(figure.subplots(1, robot.dof, squeeze=False)[0]):
+        for place, (case, values) in enumerate(zip((*_CASES, "with rotor"), (*loads, with_rotor))):
+            panel.bar(
+                place, values[joint], label=case, color=("#c6dbef", "#85bcdb", "#3d8dc4", "#0b4d94")[place]
+            )
+        for label, level, color, style in (
+            ("published need", None if needs is None else needs[joint], "black", ":"),
+            ("reducer rating", robot.motors and robot.motors.each[joint].reducer_torque, "C1", "--"),
+            ("drive limit", robot.max_effort[joint], "C3", "-"),
+        ):
+            if isinstance(level, float) and level < inf:
+                panel.axhline(level, color=color, linestyle=style, label=label)
+        panel.set_title(robot.joint_names[joint], parse_math=False)
+        panel.set(xticks=[], ylabel="force (N)" if robot.prismatic[joint] else "torque (N·m)")
+    entries = {
+        label: handle for panel in figure.axes for handle, label in zip(*panel.get_legend_handles_labels())
+    }
+    figure.legend(entries.values(), entries.keys(), frameon=False, loc="outside lower center", ncols=7)
+    figure.suptitle(f"{robot.name}: worst loads over the workspace", parse_math=False, weight="bold")
+    return figure

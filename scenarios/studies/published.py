@@ -1,0 +1,25 @@
+"""The teaching arm's published design data: the studies' defaults for that arm, and for no other."""
+
+from math import radians
+from typing import Any
+
+from ...sim import Robot
+
+ARM, TOOL = "teaching-arm", "gripper"
+# The lengths are a₁, a₂, a₃ and d₄.
+ACCURACY = {"joint_error": radians(9 / 60), "link_error": [2e-4, 2e-4, 1e-4, 2e-4], "required": 0.005}
+SIZING = {
+    "published_torque": [8.7, 32.3, 13.7, 0.33, 1.6, 0.33],
+    "published_power": [4.9, 8.5, 8.9, 0.3, 1.4, 0.4],
+    "pin_joint": 2,
+    "pin_count": 2,
+    "pin_diameter": 0.006,
+    "pin_circle": 0.062,
+    "pin_length": 0.016,
+    "pin_shear": 345 / 3.5,
+    "pin_bearing": 275 / 3.5,
+}
+
+
+def defaults(robot: Robot, data: dict[str, Any]) -> dict[str, Any]:
+    return dict(data) if (robot.name, robot.dof) == (ARM, 6) else {}

@@ -1,0 +1,125 @@
+"""The study `accuracy`: what the tolerances of reducers and links do to the TCP's position."""
+
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ...assets.frames import Array
+from ...sim import Robot
+from ...sim.errors import InputError, bad_value
+from ...sim.parameters import JointDistances, Length, Spec, parameter, parse
+from . import published
+from .searching import joint_ranges
+from .study import RobotLike, Row, Study, as_robot
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_SOURCES, _PARTS = ("reducers", "links", "both"), ("x", "y", "z", "total")
+_BATCH = 5000
+
+
+class _Options(Spec):
+    joint_error: JointDistances = parameter(0, "± at each joint")
+    link_error: list[Length] = parameter([], "± on each length, from the base on; one value serves for all")
+    required: Length | None = parameter(None, "the largest error allowed", gt=0)
+    samples: int = parameter(100_000, ge=100, le=5_000_000)
+    seed: int = parameter(0, ge=0)
+
+    @classmethod
+    def _expand(cls, data: Any) -> Any:
+        given = data.get("link_error", [])
+        return data | {"link_error": [given]} if np.isscalar(given) else data
+
+
+def accuracy(robot: RobotLike = "teaching-arm", **options: Any) -> Study:
+    """Monte Carlo of uniform errors in the joints and in the links' lengths, at uniform poses."""
+    arm = as_robot(robot)
+    chosen = parse(_Options, published.defaults(arm, published.ACCURACY) | options, robot=arm)
+    offsets = np.array([link[:3, 3] for link in arm._chain.links[1:]])
+    lengths = np.argwhere(np.abs(offsets) > 1e-6)
+    bounds = _link_bounds(arm, chosen.link_error, len(lengths))
+    if not (bounds.any() or chosen.joint_error.any()):
+        raise InputError(f"{arm.name} has no tolerances; set 'joint_error', 'link_error' or both")
+    errors = 1e3 * _errors(arm, chosen, lengths, bounds)
+    required = chosen.required and 1e3 * chosen.required
+    tables = {
+        "errors": [
+            _row(source, part, values, required)
+            for source, parts in zip(_SOURCES, errors)
+            for part, values in zip(_PARTS, parts)
+        ]
+    }
+    if len(lengths):
+        tables["lengths"] = [
+            {
+                "after joint": arm.joint_names[joint],
+                "along": _PARTS[axis],
+                "length (mm)": 1e3 * abs(float(offsets[joint, axis])),
+                "tolerance (± mm)": 1e3 * float(bound),
+            }
+            for (joint, axis), bound in zip(lengths, bounds)
+        ]
+    notes = [f"The size of the TCP's error, along base axes and in total, over {chosen.samples:,} samples."]
+    if required:
+        worst = errors[-1, -1].max()
+        verdict = "meets" if worst <= required else "misses"
+        notes.append(f"The largest error, {worst:.3g} mm, {verdict} the required {required:g} mm.")
+    return Study(tables, {"errors": partial(_plot, arm.name, errors, required)}, notes)
+
+
+def _link_bounds(robot: Robot, given: list[float], count: int) -> Array:
+    if len(given) > max(count, 1):
+        raise bad_value("link_error", f"has {len(given)} values, but {robot.name} has {count} lengths")
+    if min(given, default=0) < 0:
+        raise bad_value("link_error", "must not be negative")
+    return np.full(count, given[0]) if len(given) == 1 else np.pad(np.array(given), (0, count - len(given)))
+
+
+def _errors(robot: Robot, options: _Options, lengths: Array, bounds: Array) -> Array:
+    """Sizes of the errors, m: (sources, parts, samples). A length's error moves the TCP by just that much."""
+    random, ranges = np.random.default_rng(options.seed), joint_ranges(robot)
+    errors = np.empty((len(_SOURCES), len(_PARTS), options.samples))
+    for start in range(0, options.samples, _BATCH):
+        batch = errors[..., start : start + _BATCH]
+        q = random.uniform(*ranges, (batch.shape[-1], robot.dof))
+        stretch = bounds[:, None, None] * random.uniform(-1, 1, (len(bounds), 1, len(q)))
+        axes, origins = robot._chain.frames(q)
+        turned, moved = robot._chain.frames(q + options.joint_error * random.uniform(-1, 1, q.shape))
+        reducers = moved[-1] - origins[-1]
+        links, turned_links = ((each[tuple(lengths.T)] * stretch).sum(axis=0) for each in (axes, turned))
+        batch[:, :3] = np.abs([reducers, links, reducers + turned_links])
+        batch[:, 3] = np.linalg.norm(batch[:, :3], axis=1)
+    return errors
+
+
+def _row(source: str, part: str, errors: Array, required: float | None) -> Row:
+    headings = "median (mm)", "95th percentile (mm)", "largest (mm)"
+    row: Row = {
+        "source": source,
+        "axis": part,
+        **dict(zip(headings, np.percentile(errors, [50, 95, 100]).tolist())),
+    }
+    if required:
+        row[f"within {required:g} mm (%)"] = 100 * float(np.mean(errors <= required))
+    return row
+
+
+def _plot(name: str, errors: Array, required: float | None) -> "Figure":
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(11, 3.8), layout="constrained")
+    shares = np.linspace(0, 100, 401)
+    for source, parts, panel in zip(_SOURCES, errors, figure.subplots(1, 3, sharex=True, sharey=True)):
+        for part, values, color in zip(_PARTS, parts, ("C0", "C1", "C2", "black")):
+            style = "--" if part == "y" else "-"  # y often lies on x
+            panel.plot(np.percentile(values, shares), shares, style, color=color, label=part)
+        if required:
+            panel.axvline(required, color="C3", linestyle=":", label="required")
+        panel.set(title=source, xlabel="error (mm)")
+        panel.grid(alpha=0.3)
+    figure.axes[0].set_ylabel("samples within it (%)")
+    figure.legend(handles=figure.axes[0].lines, frameon=False, loc="outside right center")
+    figure.suptitle(f"{name}: position error of the TCP", parse_math=False, weight="bold")
+    return figure
