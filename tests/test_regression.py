@@ -61,7 +61,7 @@ def test_a_flipped_wrench_fails_alone(built_in, channel):
     assert {gap.signal.channel for gap in worth_drawing(comparison.gaps)} == {channel}
 
 
-@pytest.mark.parametrize("name", ["teaching-arm-track", "twistlock-open"])
+@pytest.mark.parametrize("name", ["teaching-arm-track", "teaching-arm-servo", "twistlock-open"])
 def test_other_rounding_errors_pass(name):
     assert compare(nudged(Experiment(name), seed=99), stored(name)).moved == []
 

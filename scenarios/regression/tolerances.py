@@ -23,14 +23,17 @@ from .signals import signals_of, summarise
 
 _ABSOLUTE, _RELATIVE, _MARGIN = 1e-7, 1e-5, 20
 _NUDGE = 1e-13
+# An encoder hides a small nudge, yet a last bit can tip one of its counts at any time. This tips one at once.
+_ENCODER_NUDGE = 1e-6
 _FEW_NUDGES, _MANY_NUDGES = 2, 16
 _WINDOWS_AROUND = 4
 
 
 def nudged(experiment: Experiment, seed: int) -> Result:
-    """The same run from a start that differs in its last bits."""
+    """The same run from a start that differs very slightly."""
     twin = copy(experiment)
-    twin.start = experiment.start + _NUDGE * np.random.default_rng(seed).normal(size=len(experiment.start))
+    size = _ENCODER_NUDGE if experiment.robot.drive == "dc_motor" else _NUDGE
+    twin.start = experiment.start + size * np.random.default_rng(seed).normal(size=len(experiment.start))
     return simulate(twin)
 
 
@@ -104,8 +107,10 @@ def _amplified(result: Result, twins: Sequence[Result]) -> bool:
 
 def _band(centre: Array, spread: Array) -> Band:
     # What strikes one joint at one time here may strike another, a little sooner or later, on another CPU.
-    widest = np.pad(spread.max(axis=(0, 1)), _WINDOWS_AROUND)
-    nearby = sliding_window_view(widest, 2 * _WINDOWS_AROUND + 1).max(axis=1)
+    # The means keep a spread of their own, which under chatter is far less than the extremes'.
+    means, extremes = spread[0].max(axis=0), spread[1:].max(axis=(0, 1))
+    widest = np.pad([[means], [extremes], [extremes]], ((0, 0), (0, 0), (_WINDOWS_AROUND, _WINDOWS_AROUND)))
+    nearby = sliding_window_view(widest, 2 * _WINDOWS_AROUND + 1, axis=-1).max(axis=-1)
     tolerance = np.broadcast_to(_floor(centre) + _MARGIN * nearby, centre.shape)
     # Bits far below the tolerance are noise, and would only keep the file from compressing.
     quantum = 2.0 ** np.floor(np.log2(tolerance / 16))
