@@ -59,7 +59,8 @@ class Experiment:
         first_point = given.reference.first_point()
         self.start = next(q for q in (given.start, first_point, self.robot.home) if q is not None)
         with source.locating("reference"):
-            self.reference = given.reference.plan(self.model, self.start)
+            self.reference = given.reference.told(self.brief, given.seed).plan(self.model, self.start)
+        self.notes += self.reference.notes
         with source.locating("task"):
             task = given.task.within(
                 Setup(self.robot, self.model, self.reference, given.sensor, given.period)

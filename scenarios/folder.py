@@ -6,6 +6,7 @@ from collections.abc import Callable
 from itertools import count
 from pathlib import Path
 
+from ..controllers.planning.commands.playback import FILE as COMMANDS_FILE
 from ..sim.errors import InputError
 from ..sim.files import write_text
 from ..sim.yaml_io import yaml_text
@@ -23,6 +24,7 @@ _RUN_FILES = (
     CALIBRATION_FILE,
     _ROBOT_FILE,
     _VIDEO_FILE,
+    COMMANDS_FILE,
 )
 
 
@@ -55,7 +57,10 @@ def save_run(
 ) -> None:
     # An earlier run's page and plots must not stand beside this run's data.
     if (folder / "trace.npz").exists():
-        made = [folder / name for name in ("report.html", _VIDEO_FILE, *experiment.scenario.task.files)]
+        made = [
+            folder / name
+            for name in ("report.html", _VIDEO_FILE, COMMANDS_FILE, *experiment.scenario.task.files)
+        ]
         for stale in (*made, *folder.glob("plots/*.png")):
             stale.unlink(missing_ok=True)
     result.trace.save(folder / "trace.npz")

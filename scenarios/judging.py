@@ -21,7 +21,7 @@ def judge(experiment: Experiment, loop: Loop, failure: RunError | None = None) -
     metrics: Metrics = dict.fromkeys(experiment.metric_units)
     clipped = int(log.clipped.sum())
     metrics |= {"message": "", "duration": 0.0, "substeps": loop.substeps, "clipped_ticks": clipped}
-    notes, files = list(experiment.notes), {}
+    notes, files = list(experiment.notes), dict(experiment.reference.files)
 
     if loop.tick:
         metrics |= signal_metrics(trace, experiment.robot)
@@ -34,7 +34,7 @@ def judge(experiment: Experiment, loop: Loop, failure: RunError | None = None) -
         verdict = scenario.task.judge(trace, peak_force, None if claim is None else str(claim))
         metrics |= {"success": verdict.success, "outcome": verdict.outcome, **verdict.metrics}
         metrics |= {"duration": float(trace["t"][-1]), "peak_force": peak_force}
-        files = dict(verdict.files)
+        files |= verdict.files
         notes += limit_notes(trace, experiment.robot, clipped)
 
     if failure:

@@ -83,7 +83,9 @@ class Table:
         index = self._columns[name][0]
         return [cells[index] if index < len(cells) else "" for _, cells in self._rows]
 
-    def numbers(self, dimensions: Mapping[str, Dimension], optional: Collection[str] = ()) -> Array:
+    def numbers(
+        self, dimensions: Mapping[str, Dimension], optional: Collection[str] = (), default_unit: str = ""
+    ) -> Array:
         """These columns, (rows, len(dimensions)), in SI units. Ask for all at once: they share a decimal mark.
 
         An empty cell is NaN in an `optional` column, and an error in any other.
@@ -92,7 +94,7 @@ class Table:
         marks = {_decimal_mark(cell) for cells in columns.values() for cell in cells}
         values = np.full((len(self.lines), len(dimensions)), np.nan)
         for column, (name, dimension) in enumerate(dimensions.items()):
-            line, unit = self.header_line, self._columns[name][1]
+            line, unit = self.header_line, self._columns[name][1] or default_unit
             try:
                 scale = quantity(f"1 {unit}", dimension)
                 for row, cell in enumerate(columns[name]):

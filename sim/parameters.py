@@ -22,7 +22,7 @@ from pydantic import (
 from ..assets.frames import Array
 from .errors import ParameterError, Problem, bad_value, unknown
 from .files import users_path
-from .spelling import respelt, with_keys_respelt
+from .spelling import folded, respelt, with_keys_respelt
 from .units import Dimension, quantity
 
 
@@ -183,6 +183,16 @@ def _any_length(value: Any, _: ValidationInfo) -> Array:
     return read_vector(value, ("number",) * length, spread=True)
 
 
+def _direction(value: Any) -> Array:
+    """A unit vector from any vector, or from the word "down"."""
+    vector = read_vector(
+        (0, 0, -1) if isinstance(value, str) and folded(value) == "down" else value, ("number",) * 3
+    )
+    if not (length := float(np.linalg.norm(vector))):
+        raise ValueError("must not be zero; give a vector, or 'down'")
+    return vector if abs(length - 1) < 1e-12 else vector / length
+
+
 def _not_negative(values: Array) -> Array:
     if (values < 0).any():
         raise ValueError(f"must not be negative, but holds {values.min():g}")
@@ -223,11 +233,11 @@ Forces = Annotated[Array, _fixed("force", "force", "force"), _AS_LIST, _SCHEMA]
 Torques = Annotated[Array, _fixed("torque", "torque", "torque"), _AS_LIST, _SCHEMA]
 Wrench = Annotated[Array, _fixed("force", "force", "force", "torque", "torque", "torque"), _AS_LIST, _SCHEMA]
 PerAxis = Annotated[Array, _fixed("number", "number", "number", spread=True), _AS_LIST, _SCHEMA, NOT_NEGATIVE]
+Direction = Annotated[Array, PlainValidator(_direction), _AS_LIST, _SCHEMA]
 Numbers = Annotated[Array, PlainValidator(_any_length), _AS_LIST, _SCHEMA]
 
 PerJoint = Annotated[Array, _per_joint("number", "number"), _AS_LIST, _SCHEMA]
 JointEfforts = Annotated[Array, _per_joint("torque", "force"), _AS_LIST, _SCHEMA]
-JointDistances = Annotated[Array, _per_joint("angle", "length"), _AS_LIST, _SCHEMA, NOT_NEGATIVE]
-JointPositions = Annotated[
-    Array, _per_joint("angle", "length"), _AS_LIST, _SCHEMA, AfterValidator(_within_limits)
-]
+JointChanges = Annotated[Array, _per_joint("angle", "length"), _AS_LIST, _SCHEMA]
+JointDistances = Annotated[JointChanges, NOT_NEGATIVE]
+JointPositions = Annotated[JointChanges, AfterValidator(_within_limits)]

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from .. import urdf_path
-from . import scara, teaching_arm, tools, twistlock, ur5
+from . import scara, teaching_arm, tools, twistlock, ur5, weld
 
 
 def generated_urdfs() -> dict[Path, str]:
@@ -12,6 +12,8 @@ def generated_urdfs() -> dict[Path, str]:
         urdf_path("robots", "scara"): scara.urdf(),
         urdf_path("robots", "teaching-arm"): teaching_arm.urdf(),
         urdf_path("robots", "ur5"): ur5.urdf(),
+        urdf_path("robots", "weld-arm"): weld.arm_urdf(),
+        urdf_path("fixtures", "workpiece"): weld.workpiece_urdf(),
         urdf_path("tools", "gripper"): tools.gripper_urdf(),
         urdf_path("tools", "probe"): tools.probe_urdf(),
         urdf_path("tools", "socket"): tools.socket_urdf(),

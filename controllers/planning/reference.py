@@ -1,6 +1,8 @@
 """What every reference offers: a section of a scenario, and the trajectory that it stands for."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from typing import Any, Self
 
 from ...assets.frames import Array
 from ...sim.model import Robot
@@ -12,6 +14,9 @@ class Trajectory(ABC):
     """Joint targets over time. `end` is the time, in s, from which they stay as they are."""
 
     end: float
+    # What the user should hear about it, and text for the run's folder by file name.
+    notes: Sequence[str] = ()
+    files: Mapping[str, str] = {}
 
     @abstractmethod
     def __call__(self, t: Array, /) -> Target:
@@ -22,6 +27,10 @@ class Reference(Spec, ABC):
     """The `reference` section of a scenario."""
 
     type: str
+
+    def told(self, brief: Mapping[str, Any], seed: int) -> Self:
+        """The reference to plan with, once it knows what the task tells, and the run's seed."""
+        return self
 
     def first_point(self) -> Array | None:
         """Where the arm starts if the scenario does not say; None is the robot's home."""

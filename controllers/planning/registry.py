@@ -1,5 +1,6 @@
 """The references that a scenario can name."""
 
+from .commands.references import Commands, Follow, Reach
 from .joint_references import Cubic, Hold, Quintic, Step
 from .paths import Arc, Line
 from .poses import Poses
@@ -8,11 +9,14 @@ from .reference import Reference
 
 REFERENCES: dict[str, type[Reference]] = {
     "arc": Arc,
+    "commands": Commands,
     "cubic": Cubic,
+    "follow": Follow,
     "hold": Hold,
     "line": Line,
     "poses": Poses,
     "program": Program,
     "quintic": Quintic,
+    "reach": Reach,
     "step": Step,
 }

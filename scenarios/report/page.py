@@ -9,6 +9,7 @@ from ...sim.trace import Trace
 from ...sim.yaml_io import yaml_text
 from ..experiment import Experiment
 from ..result import Result
+from ..tasks.weld import Weld
 from ..wording import unit_of, wanted, with_unit
 from .figures import TIME_AXIS, save
 from .html import embedded, render
@@ -16,6 +17,7 @@ from .pictures import caption, jpeg, pictures, telling_rows
 from .signals import signal_plots
 from .tip_path import tip_path_plot
 from .video import FRAME_MILLISECONDS, Frame
+from .weld import deviation_plot, scene_plot
 
 _PICTURE_SIZE = (288, 240)
 _IN_THE_VERDICT = ("success", "outcome", "message")
@@ -47,13 +49,17 @@ def write_report(folder: Path, experiment: Experiment, result: Result, frames: S
 
 
 def _drawings(folder: Path, experiment: Experiment, trace: Trace) -> dict[str, Any]:
-    rows = telling_rows(trace)
+    rows, task = telling_rows(trace), experiment.scenario.task
+    plots = dict(signal_plots(trace))
+    if isinstance(task, Weld):
+        plots = {"weld": deviation_plot(task, trace), **plots}
+    path = scene_plot(task, trace) if isinstance(task, Weld) else tip_path_plot(trace)
     return {
         "plots": {
             name: embedded(save(figure, folder / f"{name}.png").read_bytes())
-            for name, figure in signal_plots(trace)
+            for name, figure in plots.items()
         },
-        "tip_path": embedded(save(tip_path_plot(trace), folder / "tip_path.png").read_bytes()),
+        "tip_path": embedded(save(path, folder / "tip_path.png").read_bytes()),
         "moments": [
             (caption(trace, row), [embedded(jpeg(shot), "jpeg") for shot in shots])
             for row, shots in zip(rows, pictures(experiment, trace, rows, _PICTURE_SIZE), strict=True)

@@ -35,6 +35,9 @@ def _plots(trace: Trace) -> Iterator[tuple[str, Figure]]:
         "error",
         _joints(trace, "Tracking error, reference − actual", trace["q_ref"] - trace["q"], "rad", "m"),
     )
+    if "voltage" in trace:
+        yield "voltage", _joints(trace, "Motor voltage", trace["voltage"], "V", "V")
+        yield "current", _joints(trace, "Motor current", trace["current"], "A", "A")
     yield "tip_velocity", _tip_velocity(trace)
     yield "wrench", _wrench(trace)
 

@@ -6,6 +6,7 @@ from typing import Any
 from pydantic.json_schema import models_json_schema
 
 from ...controllers.base import parameters_of
+from ...controllers.planning.commands.obstacles import OBSTACLES
 from ...controllers.planning.moves import MOVES
 from ...controllers.planning.registry import REFERENCES
 from ...controllers.registry import BUILT_IN, find_controller
@@ -28,6 +29,7 @@ def scenario_schema() -> dict[str, Any]:
         "Reference": REFERENCES,
         "Move": MOVES,
         "Disturbance": DISTURBANCES,
+        "Obstacle": OBSTACLES,
         "Task": TASKS,
         "Controller": laws,
     }

@@ -5,6 +5,7 @@ from .pull_test import PullTest
 from .surface import Surface
 from .task import Task
 from .twistlock import TwistLockTask
+from .weld import Weld
 
 TASKS: dict[str, type[Task]] = {
     "ft_calibration": SensorCalibration,
@@ -12,4 +13,5 @@ TASKS: dict[str, type[Task]] = {
     "pull_test": PullTest,
     "surface": Surface,
     "twistlock": TwistLockTask,
+    "weld": Weld,
 }

@@ -17,6 +17,8 @@ from .ik.solver import Solver
 from .motors import Motors
 
 GRAVITY = 9.81
+# Below this speed a joint is at rest, so that rounding does not decide the sign of its friction.
+_AT_REST = 1e-7
 _FRAMES = {"base": pin.LOCAL_WORLD_ALIGNED, "tool": pin.LOCAL}
 
 
@@ -146,7 +148,7 @@ class Robot:
     def friction(self, dq: ArrayLike) -> Array:
         """viscous · q̇ + Coulomb · sign(q̇), (n,)."""
         dq = self._joints(dq)
-        return self.viscous_friction * dq + self.coulomb_friction * np.sign(dq)
+        return self.viscous_friction * dq + self.coulomb_friction * np.sign(dq) * (np.abs(dq) > _AT_REST)
 
     def inverse_dynamics(self, q: ArrayLike, dq: ArrayLike, ddq: ArrayLike) -> Array:
         """τ = M q̈ + C q̇ + g + friction, (n,)."""
@@ -167,10 +169,15 @@ class Robot:
     def _position_solver(self) -> Solver:
         return Solver(self, 3)
 
-    def _joint_origins(self, q: ArrayLike) -> Array:
-        """Where each joint's frame is, (n, 3)."""
-        pin.forwardKinematics(self._model, self._data, self._joints(q))
-        return np.array([placement.translation for placement in self._data.oMi][1:])
+    @property
+    def _base_position(self) -> Array:
+        """Where the arm's own root link is, (3,)."""
+        frames = (
+            frame
+            for frame in self._model.frames
+            if frame.parentJoint == 0 and frame.name == "armrig_base_mount"
+        )
+        return next((frame.placement.translation for frame in frames), np.zeros(3))
 
     def _require_within_limits(self, q: Array) -> None:
         for joint in np.flatnonzero((q < self.lower - 1e-9) | (q > self.upper + 1e-9)):

@@ -17,6 +17,7 @@ class Body:
         infos = [bullet.getJointInfo(handle, index, physicsClientId=client) for index in range(count)]
         self.joints = {info[1].decode(): info[0] for info in infos}
         self.links = {info[12].decode(): info[0] for info in infos}
+        self.first_moving_link = next((info[0] for info in infos if info[2] != bullet.JOINT_FIXED), count)
         self.parents = [info[16] for info in infos]
         bullet.changeDynamics(handle, ROOT, linearDamping=0, angularDamping=0, physicsClientId=client)
         for info in infos:

@@ -34,7 +34,7 @@ class Plant:
         self, world: World, robot: Robot, start: Array, disturbances: Sequence[Disturbance] = ()
     ) -> None:
         self.world, self.robot, self.disturbances = world, robot, disturbances
-        self.body = world.load(robot.urdf)
+        self.body = world.arm = world.load(robot.urdf)
         self._client, self._handle, self._dof = world.client, self.body.handle, robot.dof
         self._joints = [self.body.joints[name] for name in robot.joint_names]
         self._tool = self.body.joints[SENSOR_JOINT]

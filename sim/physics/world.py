@@ -31,6 +31,7 @@ class World:
 
     def __init__(self, step: float, gui: bool = False) -> None:
         self.step = step
+        self.arm: Body | None = None
         self._bodies: list[Body] = []
         if gui:
             require_display()
@@ -80,6 +81,12 @@ class World:
             raise InputError(f"PyBullet cannot load the URDF: {' '.join(printed)}") from None
         self._bodies.append(Body(self.client, handle))
         return self._bodies[-1]
+
+    def gap_to_arm(self, body: Body, within: float) -> float:
+        """The least distance from a body to the arm's moving links, up to `within` m; negative if they overlap."""
+        assert self.arm
+        points = bullet.getClosestPoints(self.arm.handle, body.handle, within, physicsClientId=self.client)
+        return min([within, *(point[8] for point in points if point[3] >= self.arm.first_moving_link)])
 
     def forget_contacts(self) -> None:
         """After this, and once every body has been put back, the world steps exactly as a new one would."""

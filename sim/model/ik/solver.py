@@ -54,8 +54,11 @@ class Solver:
                 return np.array(plain).reshape(-1, self.robot.dof)
         return self._solve_carefully(form, pose, near)
 
-    def solve_many(self, poses: Array, near: Array) -> list[Array]:
-        """What `solve` gives for each of (N, 4, 4) poses, with (N, n) hints."""
+    def solve_many(self, poses: Array, near: Array, typed: bool = True) -> list[Array]:
+        """What `solve` gives for each of (N, 4, 4) poses, with (N, n) hints.
+
+        Unless the poses may be `typed`, no time is spent on those that are a rounding error out of reach.
+        """
         form = self.form
         if form is None or self._flaw >= EXACT / 2:
             return [self.solve(pose, hint) for pose, hint in zip(poses, near)]
@@ -71,7 +74,7 @@ class Solver:
             rows, counts = q[found], found.sum(axis=1)
             solutions += [rows[first:last] for first, last in pairwise([0, *counts.cumsum().tolist()])]
             for index in start + np.flatnonzero(
-                doubt.any(axis=1) | (counts == 0) & _hopeful(*state).any(axis=1)
+                doubt.any(axis=1) | (counts == 0) & typed & _hopeful(*state).any(axis=1)
             ):
                 solutions[index] = self._solve_carefully(form, poses[index], near[index])
         return solutions

@@ -1,0 +1,133 @@
+"""Commands that keep the tip on a curve. Each aims at the curve itself, so rounding never adds up."""
+
+from collections.abc import Callable
+from typing import Literal
+
+import numpy as np
+
+from ....assets.frames import Array
+from ....sim.errors import InputError
+from .aiming import Aim
+from .obstacles import segment_distance
+from .problem import Problem, millimetres
+
+Method = Literal["adaptive", "fixed", "differential"]
+
+_SHORTEST_STEP = 2e-5
+
+
+class Polyline:
+    """A curve through (m, 3) points that stand close together, by its length s."""
+
+    def __init__(self, points: Array) -> None:
+        self.points = points
+        self.places = np.concatenate([[0], np.linalg.norm(np.diff(points, axis=0), axis=1).cumsum()])
+        self.length = float(self.places[-1])
+
+    def at(self, s: float | Array) -> Array:
+        return np.stack([np.interp(s, self.places, axis) for axis in self.points.T], axis=-1)
+
+    def between(self, first: float, last: float) -> "Polyline":
+        """A part of it, backwards if `last` comes first."""
+        inner = self.places[(self.places > min(first, last)) & (self.places < max(first, last))]
+        return Polyline(self.at(np.array([first, *(inner if first < last else inner[::-1]), last])))
+
+    def distance(self, points: Array) -> Array:
+        """From each of (N, 3) points to the curve."""
+        ends = self.points[:-1], self.points[1:]
+        blocks = (points[first : first + 64, None] for first in range(0, len(points), 64))
+        return np.concatenate([segment_distance(block, block, *ends).min(axis=1) for block in blocks])
+
+    def curvature(self, s: float, reach: float = 0.004) -> float:
+        before, here, after = self.at(np.clip(s, reach, self.length - reach) + np.array([-reach, 0, reach]))
+        return float(np.linalg.norm(before - 2 * here + after)) / reach**2
+
+
+class Follower:
+    """Follows `curve` from the lattice point at its start. `tolerance`, m, is how far a command's chord may stray."""
+
+    def __init__(self, problem: Problem, curve: Polyline, direction: Array | None, tolerance: float) -> None:
+        self._problem, self._lattice, self._robot = problem, problem.lattice, problem.robot
+        self._curve, self._direction, self._tolerance = curve, direction, tolerance
+
+    def fixed(self, start: Array, spacing: float) -> Array:
+        """Samples the curve evenly, and goes straight from each sample to the next."""
+        count = max(1, int(np.ceil(self._curve.length / spacing)))
+
+        def advance(here: Array, s: float) -> tuple[Array, float]:
+            s = (round(s / self._curve.length * count) + 1) / count * self._curve.length
+            return self._rounded(s, self._solved(here, s)), s
+
+        return self._follow(start, advance)
+
+    def adaptive(self, start: Array) -> Array:
+        """Shrinks its step until one command makes it within the tolerance, and grows it again after."""
+        step = 0.005
+
+        def advance(here: Array, s: float) -> tuple[Array, float]:
+            nonlocal step
+            step *= 1.3
+            while step > _SHORTEST_STEP:
+                ahead = min(s + step, self._curve.length)
+                there = self._rounded(ahead, self._solved(here, ahead))
+                if (
+                    self._lattice.count(there - here) <= 1
+                    and self._sag(here, there, s, ahead) <= self._tolerance
+                ):
+                    return there, ahead
+                step = 0.88 * (ahead - s)
+            raise self._stuck(s)
+
+        return self._follow(start, advance)
+
+    def differential(self, start: Array) -> Array:
+        """One weighted pseudo-inverse step a command. A chord of length l sags by l² κ / 8, which bounds l."""
+        most = (self._lattice.stride - 1 or 0.5) * self._lattice.resolution
+
+        def advance(here: Array, s: float) -> tuple[Array, float]:
+            q, length = (
+                self._lattice.joints(here),
+                np.sqrt(8 * self._tolerance / (self._curve.curvature(s) + 1e-9)),
+            )
+            while length > _SHORTEST_STEP:
+                ahead = min(s + length, self._curve.length)
+                step = self._aim(ahead).step(self._robot, q, self._problem.weights)
+                if (excess := np.abs(step).max() / most) <= 1:
+                    # The arm's own curvature bends the step, which one more step takes out.
+                    step = step + self._aim(ahead).step(self._robot, q + step, self._problem.weights)
+                    return self._rounded(ahead, q + step), ahead
+                length = (ahead - s) * min(0.97, max(0.3, 1 / excess))
+            raise self._stuck(s)
+
+        return self._follow(start, advance)
+
+    def _follow(self, start: Array, advance: Callable[[Array, float], tuple[Array, float]]) -> Array:
+        points, s = [start], 0.0
+        while s < self._curve.length - 1e-9:
+            self._problem.check_clock()
+            point, s = advance(points[-1], s)
+            points.append(point)
+        return self._lattice.through(*points)
+
+    def _aim(self, s: float) -> Aim:
+        return Aim(self._curve.at(s), self._direction)
+
+    def _solved(self, here: Array, s: float) -> Array:
+        return self._aim(s).solve(self._robot, self._lattice.joints(here), self._problem.weights)
+
+    def _rounded(self, s: float, q: Array) -> Array:
+        if np.linalg.norm(self._aim(s).miss(self._robot, q)) > 2 * self._tolerance:
+            raise self._stuck(s)
+        return self._aim(s).roundings(self._lattice, q)[0][0]
+
+    def _sag(self, here: Array, there: Array, s: float, ahead: float) -> float:
+        """How far the middle of a command strays from the curve, beyond what rounding does to its ends."""
+        tips = self._problem.tips(np.array([here, (here + there) / 2, there]))
+        ends, middle = np.split(self._curve.between(s, ahead).distance(tips)[[0, 2, 1]], [2])
+        return float(middle[0] - ends.mean())
+
+    def _stuck(self, s: float) -> InputError:
+        place = millimetres(self._curve.at(s))
+        return InputError(
+            f"the arm meets a joint limit or a singularity at {place}, and cannot follow the way on"
+        )

@@ -1,0 +1,52 @@
+"""What the planners share: the lattice, the surroundings, the clock and the dice."""
+
+from dataclasses import dataclass, field
+from time import monotonic
+
+import numpy as np
+
+from ....assets.frames import Array
+from ....sim.errors import InputError
+from .clearance import Clearance
+from .lattice import Lattice
+
+
+@dataclass
+class Problem:
+    """`weights` make a joint dearer to move. `notes` collects what the user should hear."""
+
+    lattice: Lattice
+    clearance: Clearance
+    weights: Array
+    rng: np.random.Generator
+    time_limit: float
+    notes: list[str] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        self.robot, self._deadline = self.lattice.robot, monotonic() + self.time_limit
+
+    def check_clock(self) -> None:
+        """The clock only ever refuses a plan. It never changes one, so a seed gives the same plan on any machine."""
+        if monotonic() > self._deadline:
+            raise InputError(
+                f"no way there was found within the time limit of {self.time_limit:g} s. "
+                "It may be walled in; if not, raise 'time_limit' or give a safe path"
+            )
+
+    def clear_commands(self, path: Array) -> int:
+        """How many of a path's commands, from the first, are free of collision all along."""
+        return self.clearance.clear_moves(self.lattice.joints(path))
+
+    def allows(self, path: Array) -> bool:
+        return self.clear_commands(path) == len(path) - 1
+
+    def gaps(self, q: Array) -> Array:
+        """What each row of joint values has to spare beyond the margin, m."""
+        return self.clearance.least(q) - self.clearance.margin
+
+    def tips(self, points: Array) -> Array:
+        return self.robot._chain.motion(self.lattice.joints(points)).position.T
+
+
+def millimetres(point: Array) -> str:
+    return "({:.1f}, {:.1f}, {:.1f}) mm".format(*(1000 * point).round(1) + 0.0)

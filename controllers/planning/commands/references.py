@@ -1,0 +1,196 @@
+"""The references that are command sequences: replayed, or planned."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from pydantic import ValidationInfo, model_validator
+
+from ....assets.frames import Array
+from ....sim.errors import InputError, bad_value
+from ....sim.model import Robot
+from ....sim.parameters import (
+    NOT_NEGATIVE,
+    Angle,
+    Direction,
+    File,
+    JointChanges,
+    JointPositions,
+    Length,
+    PerJoint,
+    Position,
+    Seconds,
+    parameter,
+)
+from ..reference import Reference
+from . import following, goals
+from .aiming import Aim
+from .clearance import Clearance, Hull
+from .lattice import Lattice
+from .playback import CommandSequence, Seam, Stop, first_breach, read_commands
+from .problem import Problem
+from .seams import crack, curve_through, weld_seam
+from .travel import Avoidance, Cost, Destination, best_direct, go_round, straight_tip_path
+
+
+class _Commanded(Reference):
+    step: Angle = parameter("2 deg", "the most that one command moves a joint", gt=0)
+    resolution: Angle = parameter("0.1 deg", "every move is a multiple of this", gt=0)
+
+    @model_validator(mode="after")
+    def _can_move(self) -> Self:
+        if self.step < self.resolution * (1 - 1e-9):
+            raise bad_value("step", "must be at least the resolution")
+        return self
+
+
+class Commands(_Commanded):
+    """Plays given commands."""
+
+    commands: list[JointChanges] = parameter([])
+    # A resolved scenario holds the commands themselves, so that it repeats without the file.
+    file: File | None = parameter(None, "a commands.csv", exclude=True)
+    _places: list[str] | None = None
+
+    @model_validator(mode="after")
+    def _read_the_file(self, info: ValidationInfo) -> Self:
+        if self._places is None and bool(self.commands) == bool(self.file):
+            raise ValueError("give either 'commands' or a 'file'")
+        if self._places or not self.file:
+            return self
+        commands, places = read_commands(self.file, (info.context or {})["robot"])
+        loaded = self.model_copy(update={"commands": list(commands)})
+        loaded._places = places
+        return loaded
+
+    def plan(self, robot: Robot, start: Array) -> CommandSequence:
+        lattice, commands = Lattice(robot, start, self.step, self.resolution), np.array(self.commands)
+        if breach := first_breach(lattice, commands):
+            row, why = breach
+            raise (
+                InputError(f"{self._places[row]}: {why}")
+                if self._places
+                else bad_value(("commands", row), why)
+            )
+        moves = np.rint(commands / self.resolution).astype(int)
+        return CommandSequence(lattice, np.vstack([lattice.start, moves.cumsum(axis=0)]))
+
+
+class _Planned(_Commanded):
+    """It is told the floor and the obstacles by the scenario's task."""
+
+    weights: Annotated[PerJoint, NOT_NEGATIVE] = parameter(1, "how dear each joint is to move")
+    avoidance: Avoidance = parameter("backward", "how to go round what blocks the straight move")
+    safe_path: list[JointPositions] = parameter(
+        [], "for the avoidance of that name: postures to pass through"
+    )
+    link_radius: Length = parameter(0.004, "of the capsules that stand for the links", gt=0)
+    tip_radius: Length | None = parameter(None, "the last link tapers to this; left out, it does not", ge=0)
+    tip_gap: Length = parameter(0, "the end of the last link that may reach the work", ge=0)
+    margin: Length = parameter(0.0005, "kept clear round the capsules", ge=0)
+    time_limit: Seconds = parameter(60, "on the clock, for the whole plan", gt=0)
+    _brief: Mapping[str, Any] = {}
+    _seed: int = 0
+
+    def told(self, brief: Mapping[str, Any], seed: int) -> Self:
+        informed = self.model_copy()
+        informed._brief, informed._seed = brief, seed
+        return informed
+
+    def _problem(self, robot: Robot, start: Array) -> Problem:
+        if not self.weights.all():
+            raise bad_value("weights", "must be above 0")
+        hull = Hull(
+            self.link_radius, self.link_radius if self.tip_radius is None else self.tip_radius, self.tip_gap
+        )
+        clearance = Clearance(
+            robot, hull, self._brief.get("obstacles", ()), self._brief.get("floor"), self.margin
+        )
+        lattice, rng = Lattice(robot, start, self.step, self.resolution), np.random.default_rng(self._seed)
+        problem = Problem(lattice, clearance, self.weights, rng, self.time_limit)
+        if problem.gaps(start[None])[0] <= 0:
+            raise InputError(
+                "the arm starts in collision, or within the margin; move 'start' or the obstacle"
+            )
+        return problem
+
+    def _travel(self, problem: Problem, here: Array, to: Destination, cost: Cost = "commands") -> Array:
+        direct = best_direct(problem, here, to, cost)
+        return go_round(problem, here, to, self.avoidance, self.safe_path) if direct is None else direct
+
+
+class Reach(_Planned):
+    """Plans commands that put the tip on a point, or on several in turn."""
+
+    target: Position | None = parameter(None)
+    targets: list[Position] = parameter([])
+    direction: Direction | None = parameter(None, "of the tool's z axis there; left out: free")
+    method: goals.Method = parameter("minmax")
+    aim: Cost = parameter("commands", "what to make least")
+    tolerance: Length = parameter(0.0005, "of the tip at a target", gt=0)
+    come_back: bool = parameter(False, "end where it started")
+
+    @model_validator(mode="after")
+    def _knows_where(self) -> Self:
+        if (self.target is None) != bool(self.targets):
+            raise ValueError("give either 'target' or 'targets'")
+        if self.method == "closed_form" and self.direction is None:
+            raise bad_value("method", "'closed_form' needs the tool's 'direction'")
+        return self
+
+    def plan(self, robot: Robot, start: Array) -> CommandSequence:
+        problem = self._problem(robot, start)
+        path, stops = problem.lattice.start[None], []
+        aims = [
+            Aim(point, self.direction) for point in (self.targets if self.target is None else [self.target])
+        ]
+        for aim in aims:
+            path = np.vstack([path, self._leg(problem, path[-1], aim)[1:]])
+            stops.append(Stop(len(path) - 1, aim.point))
+        if self.come_back:
+            # Planned outwards, as the avoidance methods and a safe path expect, and then reversed.
+            path = np.vstack([path, self._travel(problem, path[0], Destination(path[-1:]))[-2::-1]])
+        return CommandSequence(problem.lattice, path, stops, notes=list(dict.fromkeys(problem.notes)))
+
+    def _leg(self, problem: Problem, here: Array, aim: Aim) -> Array:
+        ends = goals.goal_points(problem, here, aim, self.method, self.tolerance, self.aim == "joint_motion")
+        if self.method == "pseudo_inverse":
+            try:
+                if problem.allows(path := straight_tip_path(problem, here, aim, self.tolerance)):
+                    return path
+                problem.notes.append("The straight way collides, so the plan takes another.")
+            except InputError as error:
+                problem.notes.append(f"On the straight way, {error}. The plan takes another.")
+        return self._travel(problem, here, Destination(ends, aim, self.tolerance), self.aim)
+
+
+class Follow(_Planned):
+    """Plans commands that take the tip to a curve, and along the longest part of it that is within reach."""
+
+    curve: Literal["crack"] | None = parameter(None, "the workpiece's")
+    points: list[Position] = parameter([], "or a smooth curve through these")
+    direction: Direction | None = parameter("down", "of the tool's z axis; null is free")
+    method: following.Method = parameter("adaptive")
+    tolerance: Length = parameter(0.0003, "how far one command's chord may sag from the curve", gt=0)
+    spacing: Length = parameter(0.005, "of the method 'fixed'", gt=0)
+
+    @model_validator(mode="after")
+    def _knows_where(self) -> Self:
+        if bool(self.curve) == (len(self.points) > 1):
+            raise ValueError("give either 'curve: crack' or two or more 'points'")
+        return self
+
+    def plan(self, robot: Robot, start: Array) -> CommandSequence:
+        problem = self._problem(robot, start)
+        curve = crack() if self.curve else curve_through(np.array(self.points))
+        weld = weld_seam(problem, curve, self.direction, self._along)
+        approach = self._travel(problem, problem.lattice.start, Destination(weld.path[:1]))
+        path = np.vstack([approach, weld.path[1:]])
+        seam = Seam(len(approach) - 1, len(path) - 1, weld.curve)
+        return CommandSequence(problem.lattice, path, seam=seam, figures=weld.figures, notes=problem.notes)
+
+    def _along(self, problem: Problem, curve: following.Polyline, start: Array) -> Array:
+        follower = following.Follower(problem, curve, self.direction, self.tolerance)
+        if self.method == "fixed":
+            return follower.fixed(start, self.spacing)
+        return follower.adaptive(start) if self.method == "adaptive" else follower.differential(start)

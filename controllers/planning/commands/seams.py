@@ -1,0 +1,93 @@
+"""Curves to weld, and the choice of which part, from which end, in which posture."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ....assets.frames import Array
+from ....assets.tables.weld import CONE_CENTRE, CONE_RADIUS, CONE_SLOPE, CRACK_SLOPE
+from ....sim.errors import InputError, bad_value
+from .aiming import Aim, postures
+from .following import Polyline
+from .problem import Problem, millimetres
+from .reachable import reachable_spans
+
+_POSTURES_TRIED = 6
+
+
+def crack() -> Polyline:
+    """The whole ellipse, from its point nearest to the arm."""
+    angle = np.linspace(-np.pi, np.pi, 1441)
+    # With x = centre + r cos(angle) = CRACK_SLOPE · z, and r = CONE_RADIUS − CONE_SLOPE · z:
+    z = (CONE_CENTRE[0] + CONE_RADIUS * np.cos(angle)) / (CRACK_SLOPE + CONE_SLOPE * np.cos(angle))
+    return Polyline(np.column_stack([CRACK_SLOPE * z, (CONE_RADIUS - CONE_SLOPE * z) * np.sin(angle), z]))
+
+
+def curve_through(points: Array) -> Polyline:
+    from scipy.interpolate import CubicSpline  # slow to import
+
+    places = Polyline(points).places
+    if (np.diff(places) < 1e-6).any():
+        raise bad_value("points", "holds the same point twice in a row; remove one")
+    return Polyline(CubicSpline(places, points)(np.linspace(0, places[-1], 1000)))
+
+
+class Weld(NamedTuple):
+    path: Array
+    curve: Polyline
+    figures: dict[str, Any]
+
+
+def weld_seam(
+    problem: Problem,
+    curve: Polyline,
+    direction: Array | None,
+    follow: Callable[[Problem, Polyline, Array], Array],
+) -> Weld:
+    """Follows the longest reachable part of `curve`, from the end and posture nearest to the start that work."""
+    if not (spans := reachable_spans(problem, curve, direction, precision=1e-5)):
+        raise InputError(
+            "no part of the curve is within reach, with the tool in that direction and no collision"
+        )
+    span = max(spans, key=lambda ends: ends[1] - ends[0])
+    lattice, starts = problem.lattice, []
+    for first, last in (span, span[::-1]):
+        aim = Aim(curve.at(first), direction)
+        found = postures(problem.robot, aim, lattice.origin)
+        for q in found[problem.gaps(found) > 0][:_POSTURES_TRIED]:
+            starts.append((aim.roundings(lattice, q)[0][0], curve.between(first, last)))
+
+    refusal = InputError("the arm would collide on its way along the curve")
+    for start, part in sorted(starts, key=lambda pair: np.abs(pair[0]).max()):
+        try:
+            path = follow(problem, part, start)
+        except InputError as error:
+            refusal = error
+            continue
+        if problem.allows(path):
+            return Weld(path, part, _what_is_left(problem, curve, part, spans, direction))
+    raise refusal
+
+
+def _what_is_left(
+    problem: Problem,
+    curve: Polyline,
+    part: Polyline,
+    spans: list[tuple[float, float]],
+    direction: Array | None,
+) -> dict[str, Any]:
+    reached = sum(last - first for first, last in spans)
+    free = spans if direction is None else reachable_spans(problem, curve, None, precision=5e-4, known=spans)
+    gain = max(0.0, sum(last - first for first, last in free) - reached)
+    if curve.length - part.length > 1e-4:
+        problem.notes.append(
+            f"The seam runs {1000 * part.length:.0f} mm from {millimetres(part.points[0])} to "
+            f"{millimetres(part.points[-1])}. Of the curve, {1000 * (curve.length - reached):.0f} mm is out of "
+            f"reach; a free tool direction would gain {1000 * gain:.0f} mm of that."
+        )
+    return {
+        "seam_length": part.length,
+        "unreached_length": curve.length - reached,
+        "free_direction_gain": gain,
+    }

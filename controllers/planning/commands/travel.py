@@ -1,0 +1,98 @@
+"""Point-to-point moves that keep clear of everything."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from ....assets.frames import Array
+from ....sim.errors import InputError
+from .aiming import Aim
+from .backward import search_backward
+from .following import Follower, Polyline
+from .problem import Problem
+from .rrt import rrt_connect
+from .wavefront import follow_repelled, tip_way
+
+Avoidance = Literal["backward", "wavefront", "safe_path", "rrt"]
+Cost = Literal["commands", "tip_path", "joint_motion"]
+
+_BACKWARD_TRIES = 2
+
+
+def cost_of(problem: Problem, path: Array, cost: Cost) -> float:
+    """A count, metres, or radians times the weights."""
+    if cost == "tip_path":
+        return Polyline(problem.tips(path)).length
+    moved = np.abs(np.diff(path, axis=0)) * problem.lattice.resolution
+    return len(moved) if cost == "commands" else float((moved @ problem.weights).sum())
+
+
+def straight_tip_path(problem: Problem, here: Array, aim: Aim, tolerance: float) -> Array:
+    """Weighted pseudo-inverse steps along the line to the aim. Raises InputError if the arm cannot follow it."""
+    line = Polyline(np.linspace(problem.tips(here[None])[0], aim.point, 50))
+    path = Follower(problem, line, aim.direction, 5e-4).differential(here)
+    if not len(ends := _settled(problem, path[-1], aim, tolerance)):
+        raise InputError("no last command ends within the tolerance")
+    return np.vstack([path[:-2], problem.lattice.through(path[max(len(path) - 2, 0)], ends[0])])
+
+
+class Destination(NamedTuple):
+    """Lattice points to end at; and, if any other that meets an aim will do, that aim and its tolerance."""
+
+    goals: Array
+    aim: Aim | None = None
+    tolerance: float = 0.0
+
+
+def best_direct(problem: Problem, here: Array, to: Destination, cost: Cost) -> Array | None:
+    """The cheapest free move that goes straight, in joint space or, for the cost `tip_path`, in space."""
+    paths = [problem.lattice.through(here, goal) for goal in to.goals]
+    if to.aim and cost == "tip_path":
+        with suppress(InputError):
+            paths.append(straight_tip_path(problem, here, to.aim, to.tolerance))
+    paths.sort(key=lambda path: round(cost_of(problem, path, cost), 9))
+    return next(filter(problem.allows, paths), None)
+
+
+def go_round(
+    problem: Problem, here: Array, to: Destination, method: Avoidance, safe: Sequence[Array]
+) -> Array:
+    """A free path by `method`, or by RRT-Connect where that stalls."""
+    lattice, path = problem.lattice, None
+    if method == "safe_path":
+        points = [here, *map(lattice.nearest, safe)]
+        path = next(filter(problem.allows, (lattice.through(*points, goal) for goal in to.goals)), None)
+    elif method == "backward":
+        # It cannot find its way between branches, so it starts from the postures most like the present one.
+        alike = to.goals[np.argsort(np.abs(to.goals - here).sum(axis=1), kind="stable")[:_BACKWARD_TRIES]]
+        tries = (search_backward(problem, here, goal) for goal in alike)
+        path = next((found for found in tries if found is not None), None)
+    elif method == "wavefront":
+        path = _in_two_stages(problem, here, to)
+    if path is not None:
+        return path
+    if method != "rrt":
+        problem.notes.append(f"The avoidance '{method}' stalled, so RRT-Connect took over.")
+    return rrt_connect(problem, here, to.goals)
+
+
+def _in_two_stages(problem: Problem, here: Array, to: Destination) -> Array | None:
+    way = tip_way(problem, *problem.tips(np.array([here, to.goals[0]])))
+    if way is None or (path := follow_repelled(problem, here, way)) is None:
+        return None
+    # The tip is there, in whatever posture; a straight move settles it.
+    if to.aim:
+        to = to._replace(goals=np.vstack([_settled(problem, path[-1], to.aim, to.tolerance), to.goals]))
+    last = best_direct(problem, path[-1], to, "commands")
+    return None if last is None else np.vstack([path, last[1:]])
+
+
+def _settled(problem: Problem, near: Array, aim: Aim, tolerance: float) -> Array:
+    """The lattice points close to `near` that meet the aim, the best first; there may be none."""
+    lattice = problem.lattice
+    points, misses = aim.roundings(
+        lattice, aim.solve(problem.robot, lattice.joints(near), problem.weights), width=2
+    )
+    return points[misses <= tolerance][:4]

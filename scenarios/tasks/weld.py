@@ -1,0 +1,122 @@
+"""Playing a command sequence among obstacles, judged by PyBullet's own geometry."""
+
+from collections.abc import Mapping
+from math import inf
+from typing import Any, ClassVar
+
+import numpy as np
+
+from ...assets import urdf_path
+from ...assets.frames import Array
+from ...assets.shapes import Shape, ball, box, rod
+from ...assets.urdf import Link, urdf_text
+from ...controllers.planning.commands.obstacles import AnyObstacle, Box, Capsule, Obstacle, Workpiece
+from ...controllers.planning.commands.playback import CommandSequence
+from ...sim.errors import InputError
+from ...sim.parameters import Length, parameter
+from ...sim.physics.world import World
+from ...sim.signals import Channel, Scene
+from ...sim.trace import Trace
+from .task import Metrics, Setup, Task, Verdict
+
+# PyBullet is not asked about gaps wider than this, m: every stave of the workpiece would answer.
+LOOKOUT = 0.01
+_SAMPLES_A_COMMAND = 8
+
+
+def _shapes(obstacle: Obstacle) -> list[Shape]:
+    if isinstance(obstacle, Box):
+        return [box(obstacle.centre, tuple(obstacle.size), "blue")]
+    if isinstance(obstacle, Capsule):
+        ends = [obstacle.start] if obstacle.end is None else [obstacle.start, obstacle.end]
+        shapes = [ball(end, obstacle.radius, "blue") for end in ends]
+        return (
+            [*shapes, rod(ends[0], ends[-1], obstacle.radius, "blue")]
+            if np.ptp(ends, axis=0).any()
+            else shapes
+        )
+    return []
+
+
+class _Cell(Scene):
+    solid = True
+    channels: Mapping[str, Channel] = {"clearance": Channel("m")}
+
+    def __init__(self, world: World, task: "Weld") -> None:
+        shapes = [shape for obstacle in task.obstacles for shape in _shapes(obstacle)]
+        if task.floor is not None:
+            shapes.append(box((0, 0, task.floor - 0.01), (1.4, 1.4, 0.02), "white"))
+        self._world, self._bodies = world, [world.load(urdf_text("cell", [Link("cell", shapes=shapes)]))]
+        if any(isinstance(obstacle, Workpiece) for obstacle in task.obstacles):
+            self._bodies.append(world.load(urdf_path("fixtures", "workpiece")))
+
+    def observe(self) -> Mapping[str, Any]:
+        return {"clearance": min(self._world.gap_to_arm(body, LOOKOUT) for body in self._bodies)}
+
+
+class Weld(Task):
+    """Succeeds if the arm touches nothing, and the true tip is where the plan is meant to put it."""
+
+    obstacles: list[AnyObstacle] = parameter([])
+    floor: Length | None = parameter(0, "its height; null for none")
+    tolerance: Length = parameter(0.0005, "of the tip after a command: at a target, or on a seam", gt=0)
+    tolerance_between: Length = parameter(0.001, "of the tip from a seam, during commands", gt=0)
+
+    metric_units: ClassVar[Mapping[str, str]] = {
+        "commands": "",
+        "min_clearance": "m",
+        **dict.fromkeys(("target_error", "deviation_after", "deviation_between"), "m"),
+        **dict.fromkeys(
+            ("planned_target_error", "planned_deviation_after", "planned_deviation_between"), "m"
+        ),
+        "seam_commands": "",
+        **dict.fromkeys(("seam_length", "unreached_length", "free_direction_gain"), "m"),
+    }
+    headline_metrics: ClassVar[tuple[str, ...]] = tuple(metric_units)[:5]
+
+    @property
+    def plan(self) -> CommandSequence:
+        assert isinstance(self._setup.reference, CommandSequence)
+        return self._setup.reference
+
+    def check(self, setup: Setup) -> None:
+        if not isinstance(setup.reference, CommandSequence):
+            raise InputError("it judges command sequences; use a reference of type reach, follow or commands")
+
+    def brief(self) -> Mapping[str, Any]:
+        return {"obstacles": self.obstacles, "floor": self.floor}
+
+    def build(self, world: World) -> Scene:
+        return _Cell(world, self)
+
+    def judge(self, trace: Trace, peak_force: float, claim: str | None) -> Verdict:
+        plan = self.plan
+        swept = plan.lattice.robot.fk(plan.lattice.swept(plan.path, _SAMPLES_A_COMMAND))[:, :3, 3]
+        planned = self._errors(np.arange(len(swept)) * plan.seconds / _SAMPLES_A_COMMAND, swept)
+        metrics: Metrics = {"commands": len(plan.path) - 1, "min_clearance": float(trace["clearance"].min())}
+        metrics |= {**plan.figures, **{f"planned_{name}": value for name, value in planned.items()}}
+        if plan.seam:
+            metrics["seam_commands"] = plan.seam.last - plan.seam.first
+        if metrics["min_clearance"] <= 0 or peak_force > 0:
+            return Verdict(False, "collided", metrics)
+        if trace["t"][-1] < plan.end:
+            return Verdict(False, "unfinished", metrics)
+        played = self._errors(trace["t"], trace["tcp_pose"][:, :3])
+        bounds = {"deviation_between": self.tolerance_between}
+        good = all(error <= bounds.get(name, self.tolerance) for name, error in played.items())
+        return Verdict(good, "welded" if good else "strayed", metrics | played)
+
+    def _errors(self, t: Array, tips: Array) -> dict[str, float]:
+        plan, errors = self.plan, {}
+        after = np.column_stack(
+            [np.interp(np.arange(len(plan.path)) * plan.seconds, t, axis) for axis in tips.T]
+        )
+        after[-1] = tips[-1]  # the last command has had time to settle
+        if plan.stops:
+            errors["target_error"] = max(float(np.linalg.norm(after[at] - point)) for at, point in plan.stops)
+        if plan.seam:
+            first, last, curve = plan.seam
+            during = (t >= first * plan.seconds) & (t <= last * plan.seconds)
+            errors["deviation_after"] = float(curve.distance(after[first : last + 1]).max())
+            errors["deviation_between"] = float(curve.distance(tips[during]).max(initial=-inf))
+        return errors
