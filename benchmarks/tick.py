@@ -1,58 +1,85 @@
 """The whole cost of a tick, beside a bare PyBullet read-set-step loop on the same scene and substeps."""
 
-import sys
 from statistics import median
 from time import perf_counter
 
+import numpy as np
+import pinocchio
 import pybullet
 
 from armrig.scenarios.experiment import Experiment
 from armrig.sim.channels import build_trace
 
-ROUNDS = 15
-
 
 def armrig_seconds(experiment):
-    """Seconds a tick, with the controller, sensor, logging and derived channels; and the trace."""
+    """Seconds a tick, with the controller, sensor, logging and derived channels."""
     with experiment.new_world() as world:
         loop = experiment.new_loop(world)
         began = perf_counter()
         loop.advance(experiment.ticks + 1)
-        trace = build_trace(loop)
-        return (perf_counter() - began) / loop.tick, trace
+        build_trace(loop)
+        return (perf_counter() - began) / loop.tick
 
 
-def bare_seconds(experiment, trace):
-    """Seconds a tick for reading the joints, setting torques and stepping.
-
-    The torques hold the arm still at its start, so the bare loop computes nothing and meets no contact.
-    """
+def link_torques(experiment):
+    """What armrig hands to PyBullet at each step. Replayed, they give the bare loop the same motion and contacts."""
     with experiment.new_world() as world:
-        body = experiment.new_loop(world).plant.body
-        joints = [body.joints[name] for name in experiment.robot.joint_names]
-        torques = experiment.robot.gravity(experiment.start).tolist()
-        arm, client, ticks = body.handle, world.client, len(trace["t"])
+        loop, torques = experiment.new_loop(world), []
+        transmission = loop.plant._transmission
+        link_efforts = transmission.link_efforts
+        transmission.link_efforts = lambda *state: torques.append(link_efforts(*state)) or torques[-1]
+        loop.advance(experiment.ticks + 1)
+    return np.array(torques).tolist()
+
+
+def bare_seconds(experiment, torques):
+    """Seconds a tick to read the joints, set given torques and step, with the scene's own forces if it has any."""
+    with experiment.new_world() as world:
+        loop = experiment.new_loop(world)
+        joints = [loop.plant.body.joints[name] for name in experiment.robot.joint_names]
+        arm, client, scene = loop.plant.body.handle, world.client, loop.scene
         began = perf_counter()
-        for _ in range(ticks * experiment.substeps):
+        for forces in torques:
             states = pybullet.getJointStates(arm, joints, client)
             _q, _dq = [state[0] for state in states], [state[1] for state in states]
+            if scene.solid:
+                scene.act(0)
             pybullet.setJointMotorControlArray(
-                arm, joints, pybullet.TORQUE_CONTROL, forces=torques, physicsClientId=client
+                arm, joints, pybullet.TORQUE_CONTROL, forces=forces, physicsClientId=client
             )
             pybullet.stepSimulation(client)
-        return (perf_counter() - began) / ticks
+        return (perf_counter() - began) * experiment.substeps / len(torques)
 
 
-def measure(name):
-    """Medians over alternating rounds: our µs a tick, the bare loop's, and their ratio."""
-    experiment, rounds = Experiment(name), []
-    for _ in range(ROUNDS):
-        ours, trace = armrig_seconds(experiment)
-        bare = bare_seconds(experiment, trace)
-        rounds.append((1e6 * ours, 1e6 * bare, ours / bare))
-    return [median(column) for column in zip(*rounds)]
+def hand_written_seconds(experiment):
+    """Seconds a tick for a careful computed-torque loop with logging, but no rotors, sensor, limits or checks."""
+    model = pinocchio.buildModelFromXML(experiment.robot.urdf)
+    data, target = model.createData(), experiment.reference(np.arange(experiment.ticks + 1) * 0.005)
+    log = np.empty((len(target.q), 3, 6))
+    with experiment.new_world() as world:
+        body = experiment.new_loop(world).plant.body
+        joints, arm, client = (
+            [body.joints[name] for name in experiment.robot.joint_names],
+            body.handle,
+            world.client,
+        )
+        began = perf_counter()
+        for row, q_ref, dq_ref, ddq_ref in zip(log, target.q, target.dq, target.ddq):
+            row[0], row[1], _, _ = zip(*pybullet.getJointStates(arm, joints, client))
+            q, dq = row[0], row[1]
+            row[2] = tau = pinocchio.rnea(
+                model, data, q, dq, ddq_ref + 400 * (q_ref - q) + 40 * (dq_ref - dq)
+            )
+            pybullet.setJointMotorControlArray(
+                arm, joints, pybullet.TORQUE_CONTROL, forces=tau.tolist(), physicsClientId=client
+            )
+            pybullet.stepSimulation(client)
+        return (perf_counter() - began) / len(log)
 
 
-if __name__ == "__main__":
-    for scenario in sys.argv[1:] or ["ur5-quintic", "twistlock-open"]:
-        print("{:16} {:6.1f} µs a tick, bare {:6.1f} µs: {:.2f}×".format(scenario, *measure(scenario)))
+def against_bare(name, rounds, ours=armrig_seconds):
+    """Medians over alternating rounds: µs a tick for `ours` and for the bare loop, and their ratio."""
+    experiment = Experiment(name)
+    torques = link_torques(experiment)
+    pairs = [(ours(experiment), bare_seconds(experiment, torques)) for _ in range(rounds)]
+    return [median(column) for column in zip(*((1e6 * a, 1e6 * b, a / b) for a, b in pairs))]

@@ -55,6 +55,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--out", type=Path, default=Path("build/twistlock"))
     parser.add_argument("--trials", type=int, help="a row; 200, or 16 with --tune")
+    parser.add_argument("--rows", type=int, nargs="+", help="only these, counted from 0")
     parser.add_argument("--tune", action="store_true")
     arguments = parser.parse_args()
     # Tuning has its own seed, so that the table does not judge a baseline on the trials it was tuned on.
@@ -64,7 +65,8 @@ if __name__ == "__main__":
         "| row | right outcome (95% interval) | peak force: median, worst (N) | median time (s) | false claims |"
     )
     print("|---|---|---|---|---|")
-    for number, (label, vary, fixed, right) in enumerate(rows):
+    for number in arguments.rows or range(len(rows)):
+        label, vary, fixed, right = rows[number]
         folder = arguments.out / f"{'tune' if arguments.tune else 'row'}-{number}"
         result = sweep(
             "twistlock-open", vary, arguments.trials or trials, overrides=fixed, seed=seed, out=folder

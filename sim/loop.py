@@ -18,6 +18,7 @@ from .signals import ControlLaw, Scene, State, Target, Trajectory
 from .wrench_feed import WrenchFeed
 
 _FLOAT = np.dtype(float)
+_TARGETS_AHEAD = 1024
 
 
 class _Feeling:
@@ -163,7 +164,7 @@ class Loop:
 
 def _targets(reference: Trajectory, ticks: int, substeps: int, period: float) -> Iterator[Target]:
     """The reference at every physics step, sampled ahead in blocks."""
-    for rows in blocks(0, ticks * substeps):
+    for rows in blocks(0, ticks * substeps, _TARGETS_AHEAD):
         block = reference(np.arange(rows.start, rows.stop) / substeps * period)
         yield from map(Target, block.q, block.dq, block.ddq)
 

@@ -6,13 +6,11 @@ import numpy as np
 
 from ..assets.frames import Array
 
-_BLOCK_ROWS = 4096
 
-
-def blocks(start: int, stop: int) -> Iterator[slice]:
+def blocks(start: int, stop: int, size: int = 4096) -> Iterator[slice]:
     """Splits rows into blocks, so that the scratch arrays of a long run stay small."""
-    for first in range(start, stop, _BLOCK_ROWS):
-        yield slice(first, min(first + _BLOCK_ROWS, stop))
+    for first in range(start, stop, size):
+        yield slice(first, min(first + size, stop))
 
 
 class Recording:

@@ -18,16 +18,17 @@ class Piecewise(Trajectory):
 
     def __init__(self, times: Array, coefficients: Array) -> None:
         self.times, self.coefficients, self.end = times, coefficients, float(times[-1])
+        derive = np.diag(np.arange(1.0, coefficients.shape[1]), 1)
+        self._derivatives = np.stack(
+            [coefficients, derive @ coefficients, derive @ derive @ coefficients], axis=1
+        )
 
     def __call__(self, t: Array, /) -> Target:
         piece = np.searchsorted(self.times[1:-1], t + _EDGE, side="right")
         span = np.diff(self.times)[piece, None]
         fraction = np.clip((t[:, None] - self.times[piece, None]) / span, 0, 1)
-        q, dq, ddq = np.zeros((3, len(t), self.coefficients.shape[2]))
-        for coefficient in self.coefficients.transpose(1, 0, 2)[::-1]:
-            ddq = ddq * fraction + 2 * dq
-            dq = dq * fraction + q
-            q = q * fraction + coefficient[piece]
+        powers = np.vander(fraction[:, 0], self.coefficients.shape[1], increasing=True)
+        q, dq, ddq = (powers[:, None, None] @ self._derivatives[piece])[:, :, 0].transpose(1, 0, 2)
         rate = ((t + _EDGE >= self.times[0]) & (t + _EDGE < self.end))[:, None] / span
         return Target(q, dq * rate, ddq * rate**2)
 

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.transforms import blended_transform_factory
 
 from ...assets.frames import Array
 from ...sim.files import replacing
@@ -27,6 +28,13 @@ def time_panels(title: str, labels: Sequence[str], panel_height: float = 2.3) ->
     panels = list(figure.subplots(len(labels), 1, sharex=True, squeeze=False)[:, 0])
     for panel, label in zip(panels, labels):
         panel.set_ylabel(label, parse_math=False)
+        # Labels at fixed places, and few ticks: measuring tick labels is most of the time that drawing takes.
+        panel.yaxis.set_label_coords(
+            0.032, 0.5, blended_transform_factory(figure.transFigure, panel.transAxes)
+        )
+        panel.xaxis.set_label_coords(sum(TIME_AXIS) / 2, 0.24 / height, figure.transFigure)
+        panel.set_title("", y=1)
+        panel.locator_params(nbins=6)
         panel.grid(alpha=0.3)
         panel.margins(x=0)
         panel.spines[["top", "right"]].set_visible(False)

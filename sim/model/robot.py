@@ -152,8 +152,10 @@ class Robot:
 
     def inverse_dynamics(self, q: ArrayLike, dq: ArrayLike, ddq: ArrayLike) -> Array:
         """τ = M q̈ + C q̇ + g + friction, (n,)."""
-        joints = self._joints
-        tau = pin.rnea(self._model, self._data, joints(q), joints(dq), joints(ddq))
+        try:
+            tau = pin.rnea(self._model, self._data, q, dq, ddq)
+        except Exception:  # checking only what Pinocchio refuses keeps a controller's tick short
+            tau = pin.rnea(self._model, self._data, *map(self._joints, (q, dq, ddq)))
         return tau + self.friction(dq) if self._has_friction else tau
 
     def forward_dynamics(self, q: ArrayLike, dq: ArrayLike, tau: ArrayLike) -> Array:

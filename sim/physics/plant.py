@@ -1,8 +1,8 @@
 """The arm in a PyBullet world."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from math import hypot
-from operator import add
+from operator import add, lt
 
 import numpy as np
 
@@ -20,6 +20,15 @@ from .world import World
 
 # PyBullet silently clamps joint speeds at 100, so an unstable loop thrashes there and never gives NaN.
 _RUNAWAY_SPEED = 99.0
+
+
+def _fresh_rows(dof: int) -> Iterator[tuple[Array, Array, Array]]:
+    """A row to write, and read-only views of its halves. Cutting them from blocks is cheaper than new arrays."""
+    while True:
+        block = np.empty((256, 2 * dof))
+        locked = block.view()
+        locked.flags.writeable = False
+        yield from zip(block, locked[:, :dof], locked[:, dof:])
 
 
 class Plant:
@@ -40,6 +49,7 @@ class Plant:
         self._tool = self.body.joints[SENSOR_JOINT]
         for link in (ROOT, *self.body.links.values()):
             self.body.set_surface(link, friction=1)
+        self._lower, self._upper = robot.lower.tolist(), robot.upper.tolist()
         self._as_loaded = robot
         self._inertias = [self.body.inertia(link) for link in range(len(self.body.links))]
         self.reset(start)
@@ -62,6 +72,7 @@ class Plant:
         self._transmission = Transmission(self.robot, self.world.step)
         self.q, self.dq = np.array(start, float), np.zeros(self._dof)
         self.q.flags.writeable = self.dq.flags.writeable = False
+        self._free, self._rows = False, _fresh_rows(self._dof)
         self.load: Array | None = None
         self.push: Array | None = None
 
@@ -70,16 +81,18 @@ class Plant:
         pushed = None
         if self.disturbances:
             effort, pushed = self._disturb(effort, t)
-        efforts = self._transmission.link_efforts(self.q, self.dq, effort, pushed).tolist()
+        efforts = self._transmission.link_efforts(self.q, self.dq, effort, pushed, self._free).tolist()
         client, handle = self._client, self._handle
         _set_efforts(handle, self._joints, _TORQUE_CONTROL, forces=efforts, physicsClientId=client)
         _step(client)
         q, dq, _, _ = zip(*_read_joints(handle, self._joints, client))
         if not hypot(*dq) < _RUNAWAY_SPEED:
             self._check_speeds(dq)
-        state = np.array(q + dq)
-        state.setflags(write=False)
-        self.q, self.dq = state[: self._dof], state[self._dof :]
+        self._free = (
+            self.world.holds_one_body and all(map(lt, self._lower, q)) and all(map(lt, q, self._upper))
+        )
+        row, self.q, self.dq = next(self._rows)
+        row[:] = q + dq
 
     def contact_wrench(self) -> tuple[float, ...] | None:
         """What other bodies exerted on the tool in the last step, about the world's origin; None if nothing."""

@@ -29,8 +29,11 @@ class Transmission:
         self._last: tuple[Array, Array, Array] | None = None
         self._dry = [0.0] * robot.dof
 
-    def link_efforts(self, q: Array, dq: Array, effort: Array, pushed: Array | None) -> Array:
-        """`pushed` is Jᵀw for a wrench that PyBullet itself will apply in this step."""
+    def link_efforts(self, q: Array, dq: Array, effort: Array, pushed: Array | None, free: bool) -> Array:
+        """`pushed` is Jᵀw for a wrench that PyBullet itself will apply in this step.
+
+        `free` promises that neither a contact nor a stop can act in it, which spares the next step some work.
+        """
         if self._viscous is not None:
             effort = effort - self._viscous * dq
         if not self._predicts:
@@ -46,7 +49,7 @@ class Transmission:
             dry = self._dry_friction(dq + self._step * acceleration, self._step * mobility, self._coulomb)
             effort, acceleration = effort + dry, acceleration + mobility @ dry
         applied = effort - self._rotor * acceleration
-        self._last = q, dq, applied if pushed is None else applied + pushed
+        self._last = None if free else (q, dq, applied if pushed is None else applied + pushed)
         return applied
 
     def _dry_friction(self, free_speed: Array, response: Array, limits: list[float]) -> Array:

@@ -31,6 +31,7 @@ class World:
 
     def __init__(self, step: float, gui: bool = False) -> None:
         self.step = step
+        self.holds_one_body = False
         self.arm: Body | None = None
         self._bodies: list[Body] = []
         if gui:
@@ -80,6 +81,7 @@ class World:
         except bullet.error:
             raise InputError(f"PyBullet cannot load the URDF: {' '.join(printed)}") from None
         self._bodies.append(Body(self.client, handle))
+        self.holds_one_body = len(self._bodies) == 1
         return self._bodies[-1]
 
     def gap_to_arm(self, body: Body, within: float) -> float:

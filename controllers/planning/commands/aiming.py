@@ -36,25 +36,24 @@ class Aim(NamedTuple):
 
     def step(self, robot: Robot, q: Array, weights: Array) -> Array:
         """dq = W⁻¹ (J W⁻¹)⁺ dx. A joint that it would take past a limit stops there, and the rest make up for it."""
-        slope, miss, free, step = self.slope(robot, q), self.miss(robot, q), np.ones(len(q)), np.zeros(len(q))
-        for _ in range(3):
-            step = (
+        slope, miss = self.slope(robot, q), self.miss(robot, q)
+
+        def redistributed(step: Array, free: Array, tries: int) -> Array:
+            wanted = (
                 step + np.linalg.lstsq(slope * free / weights, miss - slope @ step, rcond=1e-5)[0] / weights
             )
-            limited = np.clip(q + step, robot.lower, robot.upper) - q
-            if not (stopped := np.abs(limited - step) > 1e-12).any():
-                break
-            step, free = limited, free * ~stopped
-        return step
+            limited = np.clip(q + wanted, robot.lower, robot.upper) - q
+            stopped = np.abs(limited - wanted) > 1e-12
+            return redistributed(limited, free * ~stopped, tries - 1) if tries and stopped.any() else limited
 
-    def solve(self, robot: Robot, q: Array, weights: Array) -> Array:
+        return redistributed(np.zeros(len(q)), np.ones(len(q)), 2)
+
+    def solve(self, robot: Robot, q: Array, weights: Array, tries: int = 12) -> Array:
         """The nearby joint values that meet the aim, or come nearest."""
-        for _ in range(12):
-            step = self.step(robot, q, weights)
-            q = q + step / max(1.0, 3 * np.abs(step).max())
-            if np.abs(step).max() < 1e-6:
-                break
-        return q
+        step = self.step(robot, q, weights)
+        size = float(np.abs(step).max())
+        nearer = q + step / max(1.0, 3 * size)
+        return self.solve(robot, nearer, weights, tries - 1) if tries > 1 and size > 1e-6 else nearer
 
     def roundings(self, lattice: Lattice, q: Array, width: int = 1) -> tuple[Array, Array]:
         """The lattice points round q, with all joints' roundings tried together, and their misses; best first."""

@@ -1,0 +1,110 @@
+"""Every speed and memory ratio, each measured side by side in this one run. Name some, or get all.
+
+Run it on an idle Linux machine. `rivals` needs: pip install mujoco roboticstoolbox-python
+"""
+
+import argparse
+import json
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+from statistics import median
+from time import perf_counter
+
+from rivals import mujoco_seconds, toolbox_seconds
+from tick import against_bare, armrig_seconds, hand_written_seconds
+
+from armrig.scenarios import sweep
+from armrig.scenarios.experiment import Experiment
+
+ARMRIG = str(Path(sys.executable).with_name("armrig"))
+LONG_RUN = """
+import json, resource, sys, time
+from armrig.scenarios import run
+run("ur5-quintic")
+peak, began = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss, time.perf_counter()
+trace = run("ur5-quintic", {"duration": float(sys.argv[1])}).trace
+added = 1024 * (resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - peak)
+print(json.dumps([time.perf_counter() - began, added, sum(array.nbytes for array in trace.values())]))
+"""
+
+
+def show(measure, against, ours, theirs, unit, target="", ratio=None):
+    ratio = ratio or ours / theirs
+    print(
+        f"| {measure} | {against} | {ours:.3g} / {theirs:.3g} {unit} | {ratio:.2f}× | {target} |", flush=True
+    )
+
+
+def seconds(action, *arguments, **keywords):
+    began = perf_counter()
+    action(*arguments, **keywords)
+    return perf_counter() - began
+
+
+def ticks():
+    for label, target, measured in (
+        ("`ur5-quintic`, a tick", "2× or less", against_bare("ur5-quintic", 15)),
+        ("a hand-written loop for it", "", against_bare("ur5-quintic", 15, hand_written_seconds)),
+        ("`twistlock-open`, a tick", "3× or less", against_bare("twistlock-open", 5)),
+    ):
+        show(label, "the bare PyBullet loop", *measured[:2], "µs", target, measured[2])
+
+
+def rivals():
+    experiment = Experiment("ur5-quintic")
+    for label, rival, rounds in (
+        ("a hand-written MuJoCo loop", mujoco_seconds, 9),
+        ("`fdyn`", toolbox_seconds, 3),
+    ):
+        ours, theirs = zip(*((armrig_seconds(experiment), rival(experiment)) for _ in range(rounds)))
+        show("`ur5-quintic`, a tick", label, 1e6 * median(ours), 1e6 * median(theirs), "µs")
+
+
+def workers():
+    one, two = (
+        seconds(sweep, "twistlock-open", {"task.friction": "1..5"}, 30, workers=count) for count in (1, 2)
+    )
+    show("a sweep of 30 trials on 1 worker", "2 workers", one, two, "s", "1.7× or more")
+
+
+def length():
+    short, long = (
+        json.loads(subprocess.check_output([sys.executable, "-c", LONG_RUN, str(s)])) for s in (100, 1000)
+    )
+    show("a run of 1,000 s", "100 s", long[0], short[0], "s", "11× or less")
+    show("its added memory", "its trace's size", long[1] / 1e6, long[2] / 1e6, "MB", "2× or less")
+
+
+def start():
+    heavy = "import numpy, scipy, pybullet, pinocchio, matplotlib.pyplot"
+    for words, imports, target, rounds in (
+        (["--help"], "import numpy", "2× or less", 9),
+        (["list"], "import numpy", "2× or less", 9),
+        (["run", "scara-pd"], heavy, "3× or less", 3),
+    ):
+        with tempfile.TemporaryDirectory() as folder:
+            commands = [[ARMRIG, *words], [sys.executable, "-c", imports]] * rounds
+            times = [
+                seconds(subprocess.run, each, cwd=folder, capture_output=True, check=True)
+                for each in commands
+            ]
+        show(
+            f"`armrig {' '.join(words)}`",
+            f"`{imports}`",
+            median(times[::2]),
+            median(times[1::2]),
+            "s",
+            target,
+        )
+
+
+if __name__ == "__main__":
+    measures = {measure.__name__: measure for measure in (ticks, rivals, workers, length, start)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("names", nargs="*", metavar="|".join(measures))
+    names = parser.parse_args().names or measures
+    print("| measure | against | figures | ratio | target |\n|---|---|---|---|---|")
+    for name in names:
+        measures[name]()
