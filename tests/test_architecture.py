@@ -1,0 +1,168 @@
+"""Who may import whom, what a controller can reach, and the names that are promised."""
+
+import ast
+import subprocess
+import sys
+from collections.abc import Mapping
+from functools import cache
+from importlib import import_module
+from importlib.util import resolve_name
+from pathlib import Path
+
+import gymnasium
+import numpy as np
+import pytest
+from typer.main import get_command
+
+from armrig.scenarios.cli import app
+from armrig.scenarios.experiment import Experiment
+from armrig.sim.signals import Scene
+
+ROOT = Path(__file__).parents[1]
+LAYERS = ("assets", "sim", "controllers", "scenarios")
+ENGINE = ("pybullet", "pybullet_utils")
+PLANT = ("armrig.sim.physics", "armrig.sim.loop", "armrig.sim.recording", "armrig.sim.wrench_feed")
+
+
+def within(name, *packages):
+    return any(f"{name}.".startswith(f"{package}.") for package in packages)
+
+
+def imported_names(source, package):
+    """Every name that the source imports, in full: anywhere in it, and by a call with a literal too."""
+    for node in ast.walk(ast.parse(source)):
+        match node:
+            case ast.Import(names=names):
+                yield from (alias.name for alias in names)
+            case ast.ImportFrom(module=module, names=names, level=level):
+                home = resolve_name("." * level + (module or ""), package)
+                yield from (f"{home}.{alias.name}" for alias in names)
+            case ast.Call(func=function, args=[ast.Constant(value=str(name)), *_]):
+                if ast.unparse(function).endswith(("import_module", "__import__")):
+                    yield resolve_name(name, package)
+
+
+@cache
+def imports():
+    """The names that each of our modules imports."""
+    found = {}
+    for path in (path for layer in LAYERS for path in (ROOT / layer).rglob("*.py")):
+        package = ".".join(["armrig", *path.parent.relative_to(ROOT).parts])
+        module = package if path.stem == "__init__" else f"{package}.{path.stem}"
+        found[module] = set(imported_names(path.read_text(encoding="utf-8"), package))
+    return found
+
+
+def routes(start, *forbidden):
+    """Each chain of imports that leads from the package `start` to a forbidden one."""
+    chains = [[module] for module in imports() if within(module, start)]
+    assert chains
+    seen, found = {chain[0] for chain in chains}, []
+    for chain in chains:
+        for name in sorted(imports()[chain[-1]]):
+            module = name if name in imports() else name.rpartition(".")[0]
+            if within(name, *forbidden):
+                found.append(" → ".join([*chain, name]))
+            elif module in imports() and module not in seen:
+                seen.add(module)
+                chains.append([*chain, module])
+    return found
+
+
+def test_the_reader_sees_every_kind_of_import():
+    source = "import a.b\nfrom ..sim import loop\ndef f():\n from . import pd\n importlib.import_module('c')"
+    found = set(imported_names(source, "armrig.controllers"))
+    assert found == {"a.b", "armrig.sim.loop", "armrig.controllers.pd", "c"}
+    assert routes("armrig.scenarios.runner", *ENGINE)
+
+
+@pytest.mark.parametrize("layer", LAYERS[:-1])
+def test_imports_run_downwards(layer):
+    above = LAYERS[LAYERS.index(layer) + 1 :]
+    assert routes(f"armrig.{layer}", *(f"armrig.{name}" for name in above)) == []
+
+
+def test_only_the_physics_imports_pybullet():
+    importers = {
+        module for module, names in imports().items() if any(within(name, *ENGINE) for name in names)
+    }
+    assert importers == {"armrig.sim.physics.engine"}
+    borrowers = {module for module, names in imports().items() if "armrig.sim.physics.engine.bullet" in names}
+    assert {module for module in borrowers if not within(module, "armrig.sim.physics")} == set()
+
+
+@pytest.mark.parametrize("package", ["armrig.sim.model", "armrig.controllers"])
+def test_no_chain_of_imports_leads_to_the_plant(package):
+    assert routes(package, *PLANT, *ENGINE) == []
+
+
+def test_importing_the_controllers_loads_no_engine():
+    """A package's `__init__` runs too, and no import statement shows that."""
+    code = "import sys, armrig.controllers, armrig.controllers.planning; print('pybullet' in sys.modules)"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "False"
+
+
+def publicly_held(value, path, seen):
+    """(path, object) for all that public attributes and containers lead to."""
+    if id(value) in seen:
+        return
+    seen[id(value)] = value
+    yield path, value
+    if isinstance(value, Mapping):
+        parts = {f"[{key!r}]": item for key, item in value.items()}
+    elif isinstance(value, list | tuple | set | frozenset):
+        parts = {f"[{index}]": item for index, item in enumerate(value)}
+    elif type(value).__module__.startswith("armrig."):
+        names = (name for name in dir(value) if not name.startswith(("_", "model_")))
+        parts = {f".{name}": getattr(value, name) for name in names}
+    else:
+        return
+    for step, item in parts.items():
+        yield from publicly_held(item, path + step, seen)
+
+
+@pytest.mark.parametrize("name", ["twistlock-open", "ur5-surface-follow", "teaching-arm-servo", "weld-reach"])
+def test_a_controller_is_handed_nothing_of_the_world(name):
+    experiment = Experiment(name)
+    with experiment.new_world() as world:
+        loop = experiment.new_loop(world)
+        loop.advance(2)
+
+        def leaks(given):
+            return [
+                path
+                for path, value in publicly_held(given, "", {})
+                if within(type(value).__module__, *PLANT)
+                or isinstance(value, Scene | type(sys) | type(experiment.scenario.task))
+                or value is experiment.robot
+                or path.endswith((".client", "['client']"))
+                or (isinstance(value, np.ndarray) and np.shares_memory(value, loop.recording.outside))
+            ]
+
+        assert (
+            leaks({"state": loop.state, "robot": loop.controller.robot, "brief": loop.controller.brief}) == []
+        )
+        assert "[0]['plant'].world" in leaks([{"plant": loop.plant}])
+        public = {name for name in dir(loop.state) if not name.startswith("_")}
+        assert public == {"t", "dt", "period", "q", "dq", "wrench", "wrench_raw", "tare"}
+
+
+def test_the_promised_names():
+    """A name may be added here. None may go."""
+    exports = {
+        "sim": "ArmrigError InputError Robot Trace calibrate fit_calibration load_robot load_trace",
+        "controllers": "Controller PerJoint State Target parameter",
+        "controllers.planning": "Teacher",
+        "scenarios": "Result SweepResult Verification run sweep verify",
+        "scenarios.envs": "SaveTraces",
+        "scenarios.studies": "Study accuracy reach servo sizing workspace",
+    }
+    for package, names in exports.items():
+        module = import_module(f"armrig.{package}")
+        assert sorted(module.__all__) == names.split()
+        assert all(hasattr(module, name) for name in module.__all__)
+
+    commands = "calibrate check compare export fk ik list regress run schema show study sweep teach verify"
+    assert sorted(get_command(app).commands) == commands.split()
+    ids = sorted(name for name in gymnasium.registry if name.startswith("armrig/"))
+    assert ids == ["armrig/Reach-v0", "armrig/SurfaceFollow-v0", "armrig/Track-v0", "armrig/TwistLock-v0"]
