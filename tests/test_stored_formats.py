@@ -1,0 +1,93 @@
+"""Files that version 1 wrote must always open. See formats/README.md before changing anything here."""
+
+import json
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+from armrig.scenarios import run, sweep
+from armrig.sim import load_robot, load_trace
+
+
+@pytest.fixture(autouse=True)
+def among_copies(tmp_path, monkeypatch):
+    shutil.copytree(Path(__file__).parent / "formats/v1", tmp_path, dirs_exist_ok=True)
+    monkeypatch.chdir(tmp_path)
+
+
+def test_a_trace():
+    trace = load_trace("run")
+    assert (trace.meta["robot"], trace.meta["joint_units"]) == ("scara", ["rad", "rad", "m"])
+    assert_allclose(trace["t"], np.arange(21) * 0.005)
+    assert_allclose(trace["q"][0], [np.pi / 6, np.pi / 3, 0.1])
+    assert_allclose(trace["tcp_pose"][0, :3], [0.216506, 0.375, 0.1], atol=1e-6)
+    assert_allclose(trace["tau_ext"][[9, 10, 15, 16], 0], [0, 0.2, 0.2, 0])
+    assert trace["wrench"].shape == (21, 6)
+
+
+def test_a_run_folder_exports_and_compares(cli):
+    assert cli("export", "run", "--format", "csv").returncode == 0
+    (table,) = Path("run").glob("*.csv")
+    assert len(table.read_text(encoding="utf-8").splitlines()) == 22
+    shutil.copytree("run", "twin")
+    assert "max_joint_error" in cli("compare", "run", "twin").stdout
+
+
+def test_a_resolved_scenario_repeats_its_run():
+    result, stored = run("run/scenario.yaml"), load_trace("run")
+    for channel in stored:
+        assert_allclose(result.trace[channel], stored[channel], atol=1e-7, err_msg=channel)
+    metrics = json.loads(Path("run/metrics.json").read_text(encoding="utf-8"))
+    assert {name: result.metrics[name] for name in metrics} == pytest.approx(metrics)
+
+
+def test_a_program_passes_through_what_was_taught():
+    reference = {"type": "program", "file": "program.yaml"}
+    trace = run({"robot": "scara", "controller": "inverse_dynamics", "reference": reference}).trace
+    taught = [[0.2, 1.0, 0.05], [0.3, 1.1, 0.06], [0.4, 1.0, 0.06], [0.45, 1.1, 0.06]]
+    for point in load_robot("scara").fk(taught)[:, :3, 3]:
+        assert np.linalg.norm(trace["tcp_pose"][:, :3] - point, axis=1).min() < 1e-3
+    assert_allclose(trace["q"][-1], taught[-1], atol=1e-4)
+
+
+def test_commands_add_up():
+    reference = {"type": "commands", "file": "commands.csv"}
+    q = run({"robot": "weld-arm", "controller": "inverse_dynamics", "reference": reference}).trace["q"]
+    assert_allclose(np.degrees(q[-1] - q[0]), [3.7, -2, 0.1, 0.7, 2, 2], atol=1e-3)
+
+
+def test_a_calibration_cancels_its_tool_and_biases():
+    still = {
+        "robot": {"name": "ur5", "payload": {"mass": 0.8005, "com": [0.00193, -0.00108, 0.04496]}},
+        "model": {"payload": 0},
+        "controller": {"type": "pd", "kp": 2000, "kd": 20},
+        "duration": 0.1,
+        "sensor": {"bias": [3.098, -4.199, 2.397, 0.210, -0.130, 0.080]},
+    }
+    assert np.abs(run(still).trace["wrench"][-1]).max() > 4
+    assert np.abs(run(still, {"sensor.calibration": "calibration.json"}).trace["wrench"][-1]).max() < 0.01
+
+
+@pytest.mark.parametrize(("slide_force", "status"), [(6, 0), (6.01, 1)])
+def test_a_baseline_passes_its_scenario_and_no_other(cli, slide_force, status):
+    done = cli("regress", "regression/slide.yaml", "--set", f"controller.torque=[0.1, -0.1, {slide_force}]")
+    assert done.returncode == status, done
+
+
+def test_a_finished_sweep_resumes_with_nothing_to_run():
+    stored = {
+        name: Path("sweep", name).read_text(encoding="utf-8") for name in ("trials.jsonl", "results.csv")
+    }
+    definition = json.loads(Path("sweep/sweep.json").read_text(encoding="utf-8"))
+    found = sweep(
+        definition["scenario"], {"controller.kp": [10, 20], "controller.kd": "1..2"}, 4, seed=7, out="sweep"
+    )
+    assert Path("sweep/trials.jsonl").read_text(encoding="utf-8") == stored["trials.jsonl"]
+    table = np.genfromtxt(stored["results.csv"].splitlines(), delimiter=",", names=True, deletechars="")
+    for column in ("seed", "controller.kp", "controller.kd[0]", "final_joint_error"):
+        assert_allclose([row[column] for row in found.rows], table[column], rtol=1e-12)
+    assert [row["controller.kp"] for row in found.rows] == [10, 20, 10, 20]
+    assert found.summary["overall"]["success_rate"] == 1
