@@ -1,0 +1,45 @@
+"""Draws the gallery's pictures into docs/images/: the start, the most telling moment and the end of a run."""
+
+from pathlib import Path
+
+from PIL import Image, ImageOps
+
+from armrig.scenarios.experiment import Experiment
+from armrig.scenarios.report.pictures import pictures, telling_rows
+from armrig.scenarios.runner import simulate
+
+FAMILIES = {
+    "scara": "scara-pd",
+    "ur5": "ur5-quintic",
+    "force": "ur5-surface-follow",
+    "twistlock": "twistlock-open",
+    "teaching-arm": "teaching-arm-program",
+    "weld": "weld-crack",
+}
+WIDTH, HEIGHT = 280, 230
+MARGIN = 8
+
+
+def trimmed(strip: Image.Image) -> Image.Image:
+    """Without the empty bands above and below."""
+    _, top, _, bottom = ImageOps.invert(strip.convert("L")).point(lambda ink: ink > 16).getbbox()
+    return strip.crop((0, max(top - MARGIN, 0), strip.width, min(bottom + MARGIN, HEIGHT)))
+
+
+def main() -> None:
+    for family, name in FAMILIES.items():
+        experiment = Experiment(name)
+        trace = simulate(experiment).trace
+        rows = telling_rows(trace)
+        strip = Image.new("RGB", (WIDTH * len(rows), HEIGHT))
+        for place, shots in enumerate(pictures(experiment, trace, rows, (WIDTH, HEIGHT))):
+            # The whole scene first, then the close-up where the task has one.
+            strip.paste(shots[-1 if place else 0], (place * WIDTH, 0))
+        path = Path(__file__).parent / "images" / f"gallery-{family}.png"
+        strip = strip.quantize(128, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
+        trimmed(strip).save(path, optimize=True)
+        print(path.name, flush=True)
+
+
+if __name__ == "__main__":
+    main()

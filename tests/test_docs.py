@@ -1,0 +1,130 @@
+"""The manual's examples run, and its links lead somewhere."""
+
+import re
+import runpy
+import shlex
+import sys
+from pathlib import Path
+from types import ModuleType
+
+import pytest
+
+from armrig.scenarios import run
+from armrig.scenarios.catalog import built_in_scenarios
+from armrig.scenarios.experiment import Experiment
+from armrig.sim import load_trace
+from armrig.sim.yaml_io import parse_yaml
+
+ROOT = Path(__file__).parents[1]
+EXAMPLES = ROOT / "examples"
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+TUTORIAL = ROOT / "docs/tutorial.md"
+FENCED = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
+
+
+def blocks(page, *languages):
+    """(language, text) of the fenced blocks. Blank lines pad each, so that an error names the page's line."""
+    text = page.read_text(encoding="utf-8")
+    return [
+        (block[1], "\n" * text.count("\n", 0, block.start(2)) + block[2])
+        for block in FENCED.finditer(text)
+        if block[1] in languages
+    ]
+
+
+def whole_scenarios(page):
+    found = [text for _, text in blocks(page, "yaml")]
+    return [text for text in found if {"robot", "controller"} <= set(parse_yaml(text, page.name))]
+
+
+def prose(page):
+    return FENCED.sub("", page.read_text(encoding="utf-8"))
+
+
+def anchors(page):
+    """As GitHub makes them from the headings."""
+    headings = re.findall(r"^#+ (.+)$", prose(page), re.MULTILINE)
+    return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+def each(paths):
+    return pytest.mark.parametrize("path", list(paths), ids=lambda path: path.name)
+
+
+@pytest.fixture
+def namespace(tmp_path, monkeypatch):
+    """A script's globals, in an empty folder."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setitem(sys.modules, "page", module := ModuleType("page"))
+    return vars(module)
+
+
+@each(page for page in PAGES if page != TUTORIAL and blocks(page, "python"))
+def test_python_blocks_run(path, namespace):
+    for _, code in blocks(path, "python"):
+        exec(compile(code, path, "exec"), namespace)
+
+
+@each(page for page in PAGES if page != TUTORIAL and whole_scenarios(page))
+def test_scenario_blocks_are_valid(path, cli):
+    for text in whole_scenarios(path):
+        Path("block.yaml").write_text(text, encoding="utf-8")
+        checked = cli("check", "block.yaml")
+        assert checked.returncode == 0, checked.stderr
+
+
+def test_the_tutorial_from_top_to_bottom(namespace, cli):
+    """A block whose first line is `# NAME` is saved as that file. A command that is to fail says so."""
+    for language, text in blocks(TUTORIAL, "sh", "python", "yaml"):
+        if named := re.match(r"\s*# (\w+\.(?:py|yaml))\n", text):
+            Path(named[1]).write_text(text, encoding="utf-8")
+        elif language == "python":
+            exec(compile(text, TUTORIAL, "exec"), namespace)
+        else:
+            for line in text.strip().splitlines():
+                program, *arguments = shlex.split(line, comments=True)
+                done = cli(*arguments)
+                assert (program, done.returncode) == ("armrig", int("# fails" in line)), done
+    assert Path("baselines/push.npz").is_file()
+
+
+@each(PAGES)
+def test_links_and_anchors_resolve(path):
+    links = re.findall(r'(?:\]\(|src=")([^)"\s]+)', re.sub(r"`[^`\n]*`", "", prose(path)))
+    broken = []
+    for link in (link for link in links if "://" not in link):
+        file, _, anchor = link.partition("#")
+        target = path.parent / file if file else path
+        if not target.exists() or (anchor and anchor not in anchors(target)):
+            broken.append(link)
+    assert broken == []
+
+
+def test_the_gallery_names_every_built_in_scenario():
+    named = re.findall(r"^\| `([\w-]+)` \|", prose(ROOT / "docs/gallery.md"), re.MULTILINE)
+    assert sorted(named) == sorted(built_in_scenarios())
+
+
+def test_the_validation_page_names_tests_that_exist():
+    named = re.findall(r"`(test_\w+\.py)(?: -k (\w+))?`", prose(ROOT / "docs/validation.md"))
+    assert named
+    for file, words in named:
+        assert re.search(rf"def test\w*{words}", (ROOT / "tests" / file).read_text(encoding="utf-8")), words
+
+
+def test_the_example_law_tracks():
+    metrics = run("scara-pd", {"controller.type": f"{EXAMPLES / 'my_law.py'}:MyPID"}).metrics
+    assert metrics["success"]
+    assert metrics["max_joint_error"] < 0.005
+
+
+def test_the_example_rollout_opens_the_lock(namespace, monkeypatch):
+    monkeypatch.setattr(sys, "argv", ["rollout.py"])
+    assert runpy.run_path(str(EXAMPLES / "rollout.py"))["info"]["is_success"]
+    (saved,) = Path("runs/episodes").rglob("*.npz")
+    assert load_trace(saved)["lock_angle"][-1] > 1.5
+
+
+@each(sorted(EXAMPLES.rglob("*.yaml")))
+def test_example_scenarios_are_valid(path):
+    assert Experiment(path).ticks > 0
