@@ -7,7 +7,8 @@ import numpy as np
 
 from ..assets.frames import Array
 from ..sim.model import Robot
-from ..sim.parameters import Forces, Number, PerAxis, parameter
+from ..sim.parameters import parameter
+from ..sim.value_types import Forces, Number, PerAxis
 from .admittance import Admittance, Axis
 from .set_force import SetForce
 

@@ -6,8 +6,9 @@ import numpy as np
 
 from ..assets.frames import Array
 from ..sim.model.rotations import displaced
-from ..sim.parameters import PerAxis, parameter
+from ..sim.parameters import parameter
 from ..sim.signals import State, Target
+from ..sim.value_types import PerAxis
 from .pose_follower import PoseFollower
 from .position import PositionLoop
 

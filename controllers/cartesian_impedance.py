@@ -4,8 +4,9 @@ import numpy as np
 
 from ..assets.frames import Array
 from ..sim.model.rotations import pose_error
-from ..sim.parameters import PerAxis, PerJoint, parameter
+from ..sim.parameters import parameter
 from ..sim.signals import State, Target
+from ..sim.value_types import PerAxis, PerJoint
 from .base import Controller
 
 

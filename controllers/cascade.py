@@ -6,8 +6,9 @@ import numpy as np
 
 from ..assets.frames import Array
 from ..sim.model.motors import Motors
-from ..sim.parameters import Number, parameter
+from ..sim.parameters import parameter
 from ..sim.signals import State, Target
+from ..sim.value_types import Number
 from .base import Controller
 from .digital_pid import DigitalPID, Form
 

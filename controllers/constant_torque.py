@@ -1,8 +1,9 @@
 """Open-loop efforts."""
 
 from ..assets.frames import Array
-from ..sim.parameters import JointEfforts, parameter
+from ..sim.parameters import parameter
 from ..sim.signals import State, Target
+from ..sim.value_types import JointEfforts
 from .base import Controller
 
 

@@ -1,8 +1,9 @@
 """Open-loop volts."""
 
 from ..assets.frames import Array
-from ..sim.parameters import PerJoint, parameter
+from ..sim.parameters import parameter
 from ..sim.signals import State, Target
+from ..sim.value_types import PerJoint
 from .base import Controller
 
 

@@ -8,8 +8,9 @@ import numpy as np
 from ..assets.frames import Array
 from ..sim.model import Robot
 from ..sim.model.rotations import pose_error
-from ..sim.parameters import Forces, Number, parameter
+from ..sim.parameters import parameter
 from ..sim.signals import State, Target
+from ..sim.value_types import Forces, Number
 from .base import Controller
 from .set_force import SetForce
 

@@ -1,8 +1,9 @@
 """Impedance on the joint error."""
 
 from ..assets.frames import Array
-from ..sim.parameters import PerAxis, parameter
+from ..sim.parameters import parameter
 from ..sim.signals import State, Target
+from ..sim.value_types import PerAxis
 from .base import Controller
 
 

@@ -3,8 +3,9 @@
 from math import inf
 
 from ..assets.frames import Array
-from ..sim.parameters import JointDistances, PerJoint, Seconds, parameter
+from ..sim.parameters import parameter
 from ..sim.signals import State, Target
+from ..sim.value_types import JointDistances, PerJoint, Seconds
 from .base import Controller
 from .digital_pid import DigitalPID, Form
 

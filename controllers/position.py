@@ -3,8 +3,9 @@
 import numpy as np
 
 from ..assets.frames import Array
-from ..sim.parameters import Number, parameter
+from ..sim.parameters import parameter
 from ..sim.signals import State, Target
+from ..sim.value_types import Number
 from .base import Controller
 
 # The integral stops growing at this acceleration (rad/s² or m/s²), so that a blocked arm does not wind up.

@@ -11,7 +11,8 @@ from ..assets.frames import Array
 from .errors import InputError, bad_value
 from .files import read_text
 from .model.robot import GRAVITY
-from .parameters import Mass, Position, Spec, Wrench, parameter, parse
+from .parameters import Spec, parameter, parse
+from .value_types import Mass, Position, Wrench
 
 FORMAT = 1
 # The RMS swing of gravity's direction, about the axis round which it swings least, that a fit needs.

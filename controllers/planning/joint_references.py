@@ -8,8 +8,9 @@ from pydantic import model_validator
 from ...assets.frames import Array
 from ...sim.errors import bad_value
 from ...sim.model import Robot
-from ...sim.parameters import JointPositions, Seconds, parameter
+from ...sim.parameters import parameter
 from ...sim.signals import Target
+from ...sim.value_types import JointPositions, Seconds
 from .piecewise import cubic_spline, quintic_moves
 from .reference import Reference, Trajectory
 from .sequence import Still

@@ -8,7 +8,8 @@ from pydantic import SerializeAsAny, model_validator
 from ...assets.frames import Array, transform
 from ...sim.errors import bad_value
 from ...sim.model import Robot
-from ...sim.parameters import Angles, JointPositions, Number, Position, Seconds, one_of, parameter
+from ...sim.parameters import one_of, parameter
+from ...sim.value_types import Angles, JointPositions, Number, Position, Seconds
 from .paths import Arc, Line
 from .piecewise import quintic_moves
 from .reference import Reference, Trajectory

@@ -9,7 +9,8 @@ from pydantic import model_validator
 from ...assets.frames import Array, pin, transform
 from ...sim.errors import bad_value
 from ...sim.model import Robot
-from ...sim.parameters import Angles, AngularSpeed, Length, Number, Position, Speed, parameter
+from ...sim.parameters import parameter
+from ...sim.value_types import Angles, AngularSpeed, Length, Number, Position, Speed
 from .curves import CircleArc, Curve, Segment
 from .reference import Reference, Trajectory
 from .sequence import Chained, Still, last_point

@@ -4,7 +4,8 @@ import numpy as np
 
 from ...assets.frames import Array
 from ...sim.model import Robot
-from ...sim.parameters import JointPositions, Seconds, parameter
+from ...sim.parameters import parameter
+from ...sim.value_types import JointPositions, Seconds
 from .piecewise import quintic_moves
 from .reference import Reference, Trajectory
 

@@ -8,7 +8,8 @@ from pydantic import ValidationInfo, model_validator
 from ...assets.frames import Array
 from ...sim.errors import InputError, ParameterError, bad_value
 from ...sim.model import Robot
-from ...sim.parameters import File, JointPositions, parameter
+from ...sim.parameters import parameter
+from ...sim.value_types import File, JointPositions
 from .moves import Move
 from .program_file import Loaded, load_program
 from .reference import Reference, Trajectory

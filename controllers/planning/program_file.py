@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 from ...sim.errors import InputError, Key, ParameterError
 from ...sim.files import write_text
 from ...sim.model import Robot
-from ...sim.parameters import JointPositions, Spec, parameter, parse, require_format
+from ...sim.parameters import Spec, parameter, parse, require_format
+from ...sim.value_types import JointPositions
 from ...sim.yaml_io import line_of, parse_yaml, read_yaml_text, yaml_text
 from .moves import Move
 from .waypoints import read_waypoints

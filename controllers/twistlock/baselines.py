@@ -12,8 +12,9 @@ import numpy as np
 from ...assets.tables.tools import SOCKET_DEPTH
 from ...assets.tables.twistlock import KNOB_RADIUS
 from ...sim.model import Robot
-from ...sim.parameters import Angle, Length, Number, PerAxis, Seconds, parameter
+from ...sim.parameters import parameter
 from ...sim.signals import State, Target
+from ...sim.value_types import Angle, Length, Number, PerAxis, Seconds
 from ..admittance import Admittance, Axis
 from ..base import Controller
 from ..cartesian_impedance import CartesianImpedance

@@ -9,10 +9,11 @@ from ...controllers.planning.registry import REFERENCES
 from ...controllers.registry import BUILT_IN
 from ...sim.errors import bad_value
 from ...sim.model.spec import RobotSpec
-from ...sim.parameters import JointPositions, Seconds, Spec, one_of, parameter, typed_section
+from ...sim.parameters import Spec, one_of, parameter, typed_section
 from ...sim.physics.disturbances import DISTURBANCES, Disturbance
 from ...sim.physics.sensor import SensorSpec
 from ...sim.stability import MAX_SUBSTEPS
+from ...sim.value_types import JointPositions, Seconds
 from ..tasks.registry import TASKS
 from ..tasks.task import Task
 from .expectation import Expectation

@@ -10,7 +10,8 @@ from ...assets.frames import Array
 from ...sim import Robot, load_robot
 from ...sim.errors import bad_value
 from ...sim.model.motors import Motors
-from ...sim.parameters import JointDistances, JointEfforts, Length, Number, PerJoint, Spec, parameter, parse
+from ...sim.parameters import Spec, parameter, parse
+from ...sim.value_types import JointDistances, JointEfforts, Length, Number, PerJoint
 from . import published
 from .study import RobotLike, Row, Study, as_robot
 from .worst_loads import worst_loads

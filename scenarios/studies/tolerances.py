@@ -8,7 +8,8 @@ import numpy as np
 from ...assets.frames import Array
 from ...sim import Robot
 from ...sim.errors import InputError, bad_value
-from ...sim.parameters import JointDistances, Length, Spec, parameter, parse
+from ...sim.parameters import Spec, parameter, parse
+from ...sim.value_types import JointDistances, Length
 from . import published
 from .searching import joint_ranges
 from .study import RobotLike, Row, Study, as_robot

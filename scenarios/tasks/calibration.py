@@ -8,8 +8,9 @@ import numpy as np
 from ...assets.frames import Array
 from ...sim.calibration import fit_calibration, require_determined, residuals
 from ...sim.errors import InputError
-from ...sim.parameters import Seconds, parameter
+from ...sim.parameters import parameter
 from ...sim.trace import Trace
+from ...sim.value_types import Seconds
 from .task import Setup, Task, Verdict
 
 FILE = "calibration.json"

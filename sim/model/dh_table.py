@@ -11,8 +11,9 @@ from ...assets.dh import TIP, DHRow, dh_urdf, sketch_links
 from ...assets.frames import Array, pin
 from ...assets.urdf import Limits, Link
 from ..errors import bad_value
-from ..parameters import Angle, Length, Mass, Numbers, Position, Spec, parameter
+from ..parameters import Spec, parameter
 from ..units import Dimension, quantity
+from ..value_types import Angle, Length, Mass, Numbers, Position
 from .inertias import is_possible
 
 _ASSUMED_MASS = 1.0

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...assets.frames import Array
-from ..parameters import Number, Spec, Torque, parameter
+from ..parameters import Spec, parameter
+from ..value_types import Number, Torque
 
 
 class Motor(Spec):

@@ -10,8 +10,9 @@ from pydantic import AfterValidator, BeforeValidator, ValidationInfo, model_vali
 from ...assets import asset_names
 from ...assets.frames import Array, rpy_of, transform
 from ..errors import bad_value, unknown
-from ..parameters import NOT_NEGATIVE, Angles, File, Mass, Numbers, PerAxis, Position, Spec, parameter
+from ..parameters import Spec, parameter
 from ..spelling import respelt
+from ..value_types import NOT_NEGATIVE, Angles, File, Mass, Numbers, PerAxis, Position
 from .dh_table import DHTable
 from .motors import Motor
 from .packages import SCHEME, find_file

@@ -7,7 +7,8 @@ import numpy as np
 from pydantic import model_validator
 
 from ..errors import bad_value
-from ..parameters import Forces, Frequency, JointEfforts, Seconds, Spec, Torques, parameter
+from ..parameters import Spec, parameter
+from ..value_types import Forces, Frequency, JointEfforts, Seconds, Torques
 
 # A step that starts within rounding of a window's edge counts as starting on it.
 _EDGE = 1e-9

@@ -7,7 +7,8 @@ from ..calibration import Calibration
 from ..model import Robot
 from ..model.tool_dynamics import SensorMotion, own_wrench_map
 from ..model.vectors import components, cross, subtract, transposed_times
-from ..parameters import Force, Frequency, Seconds, Spec, Torque, Wrench, parameter
+from ..parameters import Spec, parameter
+from ..value_types import Force, Frequency, Seconds, Torque, Wrench
 
 
 class SensorSpec(Spec):

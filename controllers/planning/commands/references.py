@@ -9,7 +9,8 @@ from pydantic import ValidationInfo, model_validator
 from ....assets.frames import Array
 from ....sim.errors import InputError, bad_value
 from ....sim.model import Robot
-from ....sim.parameters import (
+from ....sim.parameters import parameter
+from ....sim.value_types import (
     NOT_NEGATIVE,
     Angle,
     Direction,
@@ -20,7 +21,6 @@ from ....sim.parameters import (
     PerJoint,
     Position,
     Seconds,
-    parameter,
 )
 from ..reference import Reference
 from . import following, goals
