@@ -38,7 +38,7 @@ def draw_curve(folder, title):
     }
     figure = Figure(figsize=(8, 2.8), layout="constrained")
     for panel, (label, values) in zip(figure.subplots(1, 2), curves.items()):
-        panel.plot(steps[29:], np.convolve(values, np.ones(30) / 30, "valid"))
+        panel.plot(steps, [np.mean(values[max(0, last - 29) : last + 1]) for last in range(len(values))])
         panel.set(xlabel="environment steps", ylabel=label)
         panel.locator_params(axis="x", nbins=5)
         panel.grid(alpha=0.3)

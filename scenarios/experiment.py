@@ -1,6 +1,6 @@
 """Turns a scenario into the objects that the loop steps."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from math import ceil
 from typing import Any
 
@@ -25,6 +25,16 @@ from .tasks.task import Setup
 
 _SETTLING_SECONDS = 1.0
 _POSES_PROBED = 5
+
+
+def _left_out(scenario: Scenario, reference_end: float) -> Iterator[str]:
+    """Notes on what the run is too short to hold."""
+    if end := scenario.duration:
+        if reference_end > end + scenario.period:
+            yield f"The run ends at {end:g} s, before its reference does at {reference_end:.4g} s."
+        for load in scenario.disturbances:
+            if load.start >= end:
+                yield f"The run ends at {end:g} s, before the disturbance at {load.start:g} s."
 
 
 class Experiment:
@@ -71,6 +81,7 @@ class Experiment:
         self.substeps = self._choose_substeps(given.period, given.substeps)
         with source.locating():
             require_few_enough(self.ticks, self.substeps, "duration")
+        self.notes += _left_out(given, self.reference.end)
         self.scenario = given.model_copy(
             update={
                 "name": given.name or source.name,
@@ -134,6 +145,11 @@ class Experiment:
             if key != "type"
             and (key in declared.model_fields or not swapped or source.is_overridden(("controller", key)))
         }
+        for key in given.keys() - declared.model_fields.keys():
+            if key in vars(self._law):
+                raise bad_value(
+                    key, f"to make it a parameter, annotate it in the class: '{key}: float = ...'"
+                )
         parameters = parse(declared, given, robot=self.model, folder=source.folder)
         self._parameters = parameters.model_dump()
         try:
@@ -142,7 +158,8 @@ class Experiment:
             raise
         except Exception as error:
             raise InputError(
-                f"{self._law.__name__} cannot be made: {type(error).__name__}: {error}"
+                f"{self._law.__name__} cannot be made: {type(error).__name__}: {error}. "
+                "Leave out __init__, and set up in start(self, state)"
             ) from error
         return {"type": name, **parameters.model_dump(mode="json")}
 

@@ -113,6 +113,10 @@ class Loop:
                     if not substep:
                         steered = update(state, target)
                         if steered is not None:
+                            if not isinstance(steered, Target):
+                                raise TypeError(
+                                    "update() must return a Target or None; efforts come from control()"
+                                )
                             log.q_ref[tick], log.dq_ref[tick], log.steered[tick] = steered.q, steered.dq, True
                     if steered is not None:
                         target = _carried_on(steered, substep * state.dt) if substep else steered

@@ -52,13 +52,14 @@ def stable_substeps(
 def _linearise(
     make_law: Callable[[], ControlLaw], robot: Robot, q: Array, period: float
 ) -> tuple[Array, Array]:
-    rest = np.zeros(robot.dof)
+    # The joints creep, so that no nudge crosses the jump that a friction term has at rest.
+    creep = np.full(robot.dof, 1e-3)
 
     def effort(nudge: Array) -> Array:
-        law, state, target = make_law(), State(q, rest, period, period, Numb()), Target(q, rest, rest)
+        law, state, target = make_law(), State(q, creep, period, period, Numb()), Target(q, creep, 0 * creep)
         law.start(state)
         target = law.update(state, target) or target
-        state.q, state.dq = q + nudge[: robot.dof], nudge[robot.dof :]
+        state.q, state.dq = q + nudge[: robot.dof], creep + nudge[robot.dof :]
         # Coulomb friction is bounded, so it cannot destabilise; but its jump would swamp the slope.
         sliding = robot.viscous_friction * state.dq
         command = np.asarray(law.control(state, target), float)
@@ -66,9 +67,8 @@ def _linearise(
             command = robot.motors.torque_per_amp * robot.motors.steady_current(command, state.dq)
         return command - robot.gravity(state.q) - sliding
 
-    # Both nudges lie on one side of zero speed, so that a friction term's jump cancels.
     nudges = _NUDGE * np.eye(2 * robot.dof)
-    slopes = np.array([effort(2 * nudge) - effort(nudge) for nudge in nudges]).T / _NUDGE
+    slopes = (np.array([effort(nudge) for nudge in nudges]) - effort(0 * nudges[0])).T / _NUDGE
     gains = -np.linalg.solve(robot.mass_matrix(q), slopes)
     return gains[:, : robot.dof], gains[:, robot.dof :]
 

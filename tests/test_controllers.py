@@ -79,3 +79,8 @@ def test_a_step_jumps_on_its_tick():
         "scara-inverse-dynamics", {"reference": {"type": "step", "to": 0.1, "at": 0.035}, "duration": 0.1}
     ).trace
     assert_allclose(trace["q_ref"][:, 0], [0] * 7 + [0.1] * 14)
+
+
+def test_inverse_dynamics_breaks_a_sticking_joint_loose():
+    metrics = run("scara-inverse-dynamics", {"robot.coulomb_friction": 5, "duration": 2}).metrics
+    assert metrics["max_joint_error"] < 0.001

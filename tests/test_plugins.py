@@ -52,6 +52,8 @@ def test_a_files_path_starts_from_the_scenario(folder, monkeypatch):
         (LAW, {"controller.kp": "stiff"}, "controller.kp: cannot read 'stiff'"),
         (LAW.replace("MyPD", "MyPID"), {}, "Did you mean 'MyPID'"),
         (LAW.replace("def control", "def compute"), {}, "needs the method control"),
+        (LAW.replace("kp: PerJoint =", "kp ="), {"controller.kp": 3}, "annotate it"),
+        (LAW + "    def __init__(self): pass", {}, "Leave out __init__"),
         ("class MyPD: pass", {}, "must be a subclass"),
         ("x = 1\nimport no_such_module", {}, "law.py:2: ModuleNotFoundError"),
         ("def broken(:", {}, "SyntaxError"),

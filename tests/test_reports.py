@@ -26,7 +26,7 @@ from armrig.scenarios.runner import run_experiment
 from armrig.scenarios.wording import with_unit
 from armrig.sim import InputError, load_trace
 from armrig.sim.physics.camera import View, picture, pixels_of
-from armrig.sim.physics.window import Window, require_display
+from armrig.sim.physics.window import Window, has_display, require_display
 from armrig.sim.physics.world import World
 
 EXAMPLES = Path(__file__).parents[1] / "examples" / "compare"
@@ -169,7 +169,7 @@ def test_the_window_keeps_real_time_draws_the_force_and_changes_no_bit(monkeypat
 @pytest.mark.skipif(sys.platform != "linux", reason="only X11 can lack a display")
 def test_without_a_display_gui_says_so(cli, monkeypatch):
     monkeypatch.delenv("DISPLAY", raising=False)
-    require_display.cache_clear()
+    has_display.cache_clear()
     done = cli("run", "scara-pd", "--gui")
     assert done.returncode == 2
     assert "needs a display" in done.stderr

@@ -9,6 +9,7 @@ from numpy.testing import assert_array_equal
 
 from armrig.scenarios import run
 from armrig.scenarios.catalog import built_in_scenarios
+from armrig.scenarios.report.figures import draw, time_panels
 from armrig.sim import InputError, load_trace
 
 SHORT = ("scara-pd", "--set", "duration=0.5", "--no-report")
@@ -77,3 +78,25 @@ def test_a_file_that_is_no_trace_is_refused(tmp_path):
     for name in ("pickled.npz", "text.npz"):
         with pytest.raises(InputError, match="not an armrig trace"):
             load_trace(tmp_path / name)
+
+
+def test_a_run_too_short_for_its_reference_or_its_push_says_so(cli):
+    notes = cli(
+        "check", "scara-pd", "--set", "duration=1", "--set", "disturbances=[{type: wrench, start: 4}]"
+    ).stdout
+    assert "before its reference does at 10 s" in notes
+    assert "before the disturbance at 4 s" in notes
+
+
+def test_version(cli):
+    assert cli("--version").stdout.startswith("armrig 0.")
+
+
+def test_a_long_traces_plot_keeps_its_peaks():
+    values = np.zeros(200_001)
+    values[[12_345, 150_001]] = 7, -3
+    panel = time_panels("title", ["label"])[1][0]
+    draw(panel, np.arange(len(values)) * 0.005, values)
+    drawn = panel.lines[0].get_ydata()
+    assert (drawn.max(), drawn.min()) == (7, -3)
+    assert len(drawn) < 5000

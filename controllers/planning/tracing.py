@@ -33,7 +33,9 @@ def trace_path(robot: Robot, start: Array, path: PosePath) -> tuple[Array, Array
     samples, joints = [0.0], [start]
     jacobian = robot.jacobian(start)[:rows]
     if _is_singular(jacobian):
-        raise InputError(f"the path starts at {_singularity(robot, start)}; leave it by a joint move first")
+        raise InputError(
+            f"the path starts at {_singularity(robot, start)}; set another 'start', or leave it by a joint move"
+        )
     while (last := samples[-1]) < 1:
         s = 1.0 if last + 1.5 * step > 1 else last + step
         q = _solve_near(robot, joints[-1], path(s), rows)
@@ -88,7 +90,7 @@ def _stuck(robot: Robot, q: Array, path: PosePath, s: float) -> InputError:
 
 
 def _singularity(robot: Robot, q: Array) -> str:
-    names = robot.singularities(q, tolerance=0.01)
+    names = [name for name in robot.singularities(q, tolerance=0.01) if name != "other"]
     return f"the {' and '.join(names)} singularity" if names else "a singularity"
 
 

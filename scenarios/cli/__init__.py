@@ -5,6 +5,7 @@ Commands import the library inside their bodies, so that `armrig --help` does no
 
 import io
 import sys
+from typing import Annotated
 
 import typer
 
@@ -44,6 +45,22 @@ app.command(context_settings=kinematics.NEGATIVE_NUMBERS)(kinematics.fk)
 app.command(context_settings=kinematics.NEGATIVE_NUMBERS)(kinematics.ik)
 app.command()(teaching.teach)
 app.command()(studying.study)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"armrig {version('armrig')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None: ...
 
 
 def main() -> None:

@@ -102,15 +102,13 @@ class ArmEnv(gymnasium.Env[Array, Array]):
         return np.clip(self._law.action_for(state, velocity), -1, 1).astype(np.float32)
 
     def render(self) -> Any:
-        if self.render_mode is None:
+        if self.render_mode != "rgb_array" and not self._rig.windowed:
             return None
         if self._viewer is None:
             reference = self._experiment.reference
             poses = np.vstack([self._start, reference(np.linspace(0, reference.end, 5)).q])
             view, marked = view_of(self._experiment.robot, poses), self._goal.marker is not None
-            self._viewer = Viewer(
-                self._rig.world, view, self.render_mode == "human", marked, self._step_seconds
-            )
+            self._viewer = Viewer(self._rig.world, view, self._rig.windowed, marked, self._step_seconds)
         return self._viewer.show(self._goal.marker)
 
     def close(self) -> None:

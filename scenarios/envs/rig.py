@@ -1,10 +1,13 @@
 """One world, used again for episode after episode."""
 
+import sys
+
 import numpy as np
 
 from ...sim.loop import Loop
 from ...sim.physics.disturbances import Disturbance, ToolLoad
 from ...sim.physics.plant import Plant
+from ...sim.physics.window import has_display
 from ...sim.physics.world import World
 from ...sim.stability import stable_substeps
 from ..experiment import Experiment
@@ -28,7 +31,13 @@ class Rig:
         needed = stable_substeps(
             lambda: self._new_law(sample), experiment.robot, [sample.start], scenario.period
         )
-        self.world = World(scenario.period / max(needed, experiment.substeps), options.render_mode == "human")
+        self.windowed = options.render_mode == "human" and has_display()
+        if options.render_mode == "human" and not self.windowed:
+            # Not an error: Gymnasium's own checker tries every render mode, on servers too.
+            print(
+                "armrig: no display could be opened, so render_mode='human' shows nothing.", file=sys.stderr
+            )
+        self.world = World(scenario.period / max(needed, experiment.substeps), self.windowed)
         self._plant = Plant(self.world, experiment.robot, sample.start)
         self._scene = scenario.task.build(self.world)
 

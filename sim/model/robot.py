@@ -17,8 +17,8 @@ from .ik.solver import Solver
 from .motors import Motors
 
 GRAVITY = 9.81
-# Below this speed a joint is at rest, so that rounding does not decide the sign of its friction.
-_AT_REST = 1e-7
+# A smaller speed or acceleration counts as none, so that rounding does not decide the sign of friction.
+_AT_REST, _STARTING = 1e-7, 1e-4
 _FRAMES = {"base": pin.LOCAL_WORLD_ALIGNED, "tool": pin.LOCAL}
 
 
@@ -145,10 +145,12 @@ class Robot:
         """g, (n,): the efforts that hold the arm still."""
         return pin.computeGeneralizedGravity(self._model, self._data, self._joints(q))
 
-    def friction(self, dq: ArrayLike) -> Array:
-        """viscous · q̇ + Coulomb · sign(q̇), (n,)."""
+    def friction(self, dq: ArrayLike, ddq: ArrayLike | None = None) -> Array:
+        """viscous · q̇ + Coulomb · sign(q̇), (n,). A joint at rest has none, unless `ddq` is to break it loose."""
         dq = self._joints(dq)
-        return self.viscous_friction * dq + self.coulomb_friction * np.sign(dq) * (np.abs(dq) > _AT_REST)
+        starting = 0.0 if ddq is None else np.sign(ddq) * (np.abs(ddq) > _STARTING)
+        sliding = np.where(np.abs(dq) > _AT_REST, np.sign(dq), starting)
+        return self.viscous_friction * dq + self.coulomb_friction * sliding
 
     def inverse_dynamics(self, q: ArrayLike, dq: ArrayLike, ddq: ArrayLike) -> Array:
         """τ = M q̈ + C q̇ + g + friction, (n,)."""
@@ -156,7 +158,7 @@ class Robot:
             tau = pin.rnea(self._model, self._data, q, dq, ddq)
         except Exception:  # checking only what Pinocchio refuses keeps a controller's tick short
             tau = pin.rnea(self._model, self._data, *map(self._joints, (q, dq, ddq)))
-        return tau + self.friction(dq) if self._has_friction else tau
+        return tau + self.friction(dq, ddq) if self._has_friction else tau
 
     def forward_dynamics(self, q: ArrayLike, dq: ArrayLike, tau: ArrayLike) -> Array:
         """q̈ = M⁻¹ (τ − C q̇ − g − friction), (n,)."""

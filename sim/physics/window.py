@@ -15,9 +15,15 @@ _TRY_WINDOW = "import pybullet as p; p.disconnect(p.connect(p.GUI))"
 
 
 @cache
-def require_display() -> None:
+def has_display() -> bool:
     """PyBullet ends the whole process when it cannot open a window, so another process tries first."""
-    if subprocess.run([sys.executable, "-c", _TRY_WINDOW], capture_output=True, check=False).returncode:
+    return not subprocess.run(
+        [sys.executable, "-c", _TRY_WINDOW], capture_output=True, check=False
+    ).returncode
+
+
+def require_display() -> None:
+    if not has_display():
         raise InputError(
             "--gui needs a display with OpenGL, and none could be opened. Leave it out, or set DISPLAY."
         )
