@@ -36,7 +36,7 @@ def watching(experiment: Experiment) -> Iterator[Callable[[Loop], None]]:
                 return
             q, force = loop.plant.q, loop.recording.outside[loop.tick, :3]
             with suppress(WorldClosed):
-                stage.pose(q, loop.recording.scene, loop.tick)
+                stage.pose(q, loop.recording.optional, loop.tick)
                 window.arrow(force_arrow(experiment.robot.fk(q)[:3, 3], force, view))
                 corner = np.add(view.centre, view.distance * np.array([-0.2, -0.1, 0.27]))
                 window.say(

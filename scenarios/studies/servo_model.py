@@ -1,7 +1,7 @@
 """One joint's motor, speed loop and position loop: as transfer functions, and sampled."""
 
 from math import inf
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import signal
@@ -88,16 +88,17 @@ def sampled_step(design: Design, loop: str, size: float, dt: float, limit: float
     """The same for a step of `size` (V, rad/s or rad), with held volts within ±limit and speed by differences."""
     top, bottom = design.open_loop("motor")
     to_angle = signal.tf2ss(top, np.polymul(bottom, [1, 0]))
-    advance, drive, read, *_ = signal.cont2discrete(to_angle, dt)
+    sampled: Any = signal.cont2discrete(to_angle, dt)
+    advance, drive, read = sampled[:3]
     # The limit can stretch the response to the motor's own pace.
     t = np.arange(0, max(design.horizon(loop), 8 * design.tm, 100 * dt), dt)
     law, state, angle = DigitalPID(design.kp, design.ki, 0, dt, limit), np.zeros(len(advance)), 0.0
     response = np.empty(len(t))
     for sample in range(len(t)):
-        before, angle = angle, read[0] @ state
+        before, angle = angle, float(read[0] @ state)
         speed = (angle - before) / dt
         wanted = design.position_gain * (size - angle) if loop == "position" else size
-        volts = min(size, limit) if loop == "motor" else law.step(np.array(wanted), speed)
+        volts = min(size, limit) if loop == "motor" else law.step(np.array(wanted), np.array(speed))
         response[sample] = angle if loop == "position" else speed
         state = advance @ state + drive[:, 0] * volts
     return t, response / (size * design.gain if loop == "motor" else size)

@@ -33,7 +33,7 @@ class Clearance:
         self.obstacles, self.floor, self.margin, self._hull = obstacles, floor, margin, hull
         self._robot, links = robot, robot._chain.links
         lengths = np.array([np.linalg.norm(link[:3, 3]) for link in links[1:]])
-        self._bones = np.flatnonzero(lengths > 1e-9)
+        self._bones: Array = np.flatnonzero(lengths > 1e-9)
         # Each joint's lever: how far a point can move for a radian of it.
         self._levers = np.cumsum(lengths[::-1])[::-1]
         self._base = robot._base_position
@@ -43,7 +43,7 @@ class Clearance:
             int,
         ).reshape(-1, 2)
         # Along each link, points stand near enough that a ball round each, a hair larger, covers it.
-        places = [(bone, share) for bone in self._bones for share in self._shares(bone, lengths[bone])]
+        places = [(bone, share) for bone in self._bones for share in self._shares(int(bone), lengths[bone])]
         self._weights = np.zeros((len(places), len(links)))
         for row, (bone, share) in enumerate(places):
             self._weights[row, bone : bone + 2] = 1 - share, share

@@ -86,7 +86,7 @@ def _polish(
     # The miss has dependent rows when a direction is given, so it is a stiff penalty rather than a constraint.
     stiffness, tidiness = 1e6, 1e-3
 
-    def objective(x: Array) -> tuple[float, Array]:
+    def objective(x: Array) -> tuple[Array, Array]:
         miss, move = aim.miss(robot, x[:n]), x[:n] - near
         slope = tidiness * move - stiffness * miss @ aim.slope(robot, x[:n])
         return cost @ x[n:] + (stiffness * miss @ miss + tidiness * move @ move) / 2, np.concatenate(

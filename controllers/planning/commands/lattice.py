@@ -35,7 +35,8 @@ class Lattice:
 
     def around(self, q: Array, joints: Array, width: int = 1) -> Array:
         """The points with each of `joints` (a mask) rounded down or up, by up to `width`; the others to the nearest."""
-        below = np.floor((q - self.origin) / self.resolution).astype(int)
+        # A joint that sits on the lattice, as at a limit, must not get other choices by a rounding error.
+        below = np.floor((q - self.origin) / self.resolution + 0.01).astype(int)
         choices = [
             range(low + 1 - width, low + 1 + width) if varies else [near]
             for low, near, varies in zip(below, self.nearest(q), joints)
