@@ -47,8 +47,14 @@ class Experiment:
     """
 
     def __init__(
-        self, scenario: ScenarioLike, overrides: Mapping[str, Any] | None = None, seed: int | None = None
+        self,
+        scenario: ScenarioLike,
+        overrides: Mapping[str, Any] | None = None,
+        seed: int | None = None,
+        *,
+        probe: bool = True,
     ) -> None:
+        """Without `probe` the controller is made but never called, and the substeps are not worked out."""
         source = Source(scenario, {**(overrides or {}), **({} if seed is None else {"seed": seed})})
         given = self._read(source)
         self.metric_units = {**METRIC_UNITS, **given.task.metric_units}
@@ -78,7 +84,7 @@ class Experiment:
         self.ticks = (
             ceil((given.duration or self.reference.end + _SETTLING_SECONDS) / given.period - 1e-6) or 1
         )
-        self.substeps = self._choose_substeps(given.period, given.substeps)
+        self.substeps = self._choose_substeps(given.period, given.substeps) if probe else given.substeps or 1
         with source.locating():
             require_few_enough(self.ticks, self.substeps, "duration")
         self.notes += _left_out(given, self.reference.end)

@@ -1,7 +1,9 @@
 """YAML 1.2 in and out, with the line of every key."""
 
 import io
+import re
 from collections.abc import Mapping
+from itertools import accumulate
 from pathlib import Path
 from typing import Any
 
@@ -28,6 +30,12 @@ def parse_yaml(text: str, source: str) -> Any:
         f"{source}: is nested over the limit of {MOST_DEPTH} levels, or an alias holds itself. Flatten it."
     )
     try:
+        # The parser takes seconds to get to the bottom of thousands of brackets.
+        if (
+            max(accumulate(1 if mark in "[{" else -1 for mark in re.findall(r"[][{}]", text)), default=0)
+            > 8 * MOST_DEPTH
+        ):
+            raise RecursionError
         # Word processors and web pages leave no-break spaces, which YAML would take for text.
         if (root := reader.compose(text.replace("\xa0", " "))) is None:
             return None

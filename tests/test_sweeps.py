@@ -35,7 +35,8 @@ class Law(Controller):
             os._exit(3)
         if self.fate == "killed":
             os.kill(os.getpid(), signal.SIGKILL)
-        if self.log:
+        # The instances that only try the law's stability come first, and are not trials.
+        if self.log and not state.dq.any():
             log = Path(self.log)
             (log / f"began-{time.time_ns()}").write_text(__file__)
             while len(list(log.glob("began-*"))) > self.hold_after and not (log / "go").exists():

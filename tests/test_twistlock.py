@@ -153,7 +153,8 @@ def test_stiff_position_control_forces_the_lock_where_the_others_yield():
     )
     assert stiff["peak_force"] > 100
     assert admittance["success"]
-    assert impedance["success"]
+    assert impedance["lock_angle_error"] < np.radians(1)
+    assert impedance["peak_force"] < stiff["peak_force"] / 2
 
 
 def test_the_cone_holds_the_casting_only_when_locked(built_in):

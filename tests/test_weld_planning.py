@@ -168,12 +168,16 @@ def box(centre, size):
         ({"reference.target": [0, 0.05, 0.14]}, "out of reach"),
         ({"task.obstacles": [box(TARGET, [0.1, 0.1, 0.1])]}, "walled in"),
         ({"task.obstacles": [box([0, 0.3, 0.14], [0.1, 0.1, 0.1])]}, "starts in collision"),
-        ({"task.obstacles": [box([0, 0, 0.6], [1, 0.01, 0.9])], "reference.time_limit": 1e-6}, "time limit"),
     ],
 )
 def test_refusals(overrides, message):
     with pytest.raises(InputError, match=message):
         Experiment("weld-reach", overrides)
+
+
+def test_planning_has_a_time_limit():
+    with pytest.raises(InputError, match="time limit"):
+        Experiment("weld-inside", {"reference.time_limit": 0.001})
 
 
 def test_a_thin_plate_between_a_commands_ends_is_seen():

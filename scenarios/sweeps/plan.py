@@ -55,7 +55,7 @@ class Plan:
         self.cells = [dict(zip(self.grid, values)) for values in product(*self.grid.values())]
         self.trials = self._count(trials, needed=bool(drawn) or not self.grid)
 
-        first = Experiment(scenario, {**self._overrides, **self.cells[0]}, seed).scenario
+        first = Experiment(scenario, {**self._overrides, **self.cells[0]}, seed, probe=False).scenario
         self.name, self.seed = first.name, first.seed
         resolved = first.model_dump(mode="json")
         self._drawn = {key: _spread(value, key, resolved) for key, value in drawn.items()}
@@ -78,11 +78,11 @@ class Plan:
         seed = int(np.random.SeedSequence([self.seed, index]).generate_state(1)[0])
         return Trial(cell, seed, {**self.cells[cell], **self._fill(lambda name, _: draws[name])}, draws)
 
-    def experiment(self, index: int) -> Experiment:
+    def experiment(self, index: int, probe: bool = True) -> Experiment:
         if not 0 <= index < self.trials:
             raise InputError(f"there is no trial {index}; this sweep has trials 0 to {self.trials - 1}.")
         trial = self.trial(index)
-        return Experiment(self._scenario, {**self._overrides, **trial.values}, trial.seed)
+        return Experiment(self._scenario, {**self._overrides, **trial.values}, trial.seed, probe=probe)
 
     def job(self, index: int) -> Job:
         """The same experiment as plain data, for another process."""
@@ -128,12 +128,12 @@ class Plan:
         }
 
     def _check(self) -> None:
-        """Both ends of every range, and every cell's first trial."""
+        """Both ends of every range, and every cell's first trial. A law that crashes must not do so here."""
         for end in (0, 1) if self.ranges else ():
             ends = self._fill(lambda _, span, end=end: span.ends[end])
-            Experiment(self._scenario, {**self._overrides, **self.cells[-end], **ends})
+            Experiment(self._scenario, {**self._overrides, **self.cells[-end], **ends}, probe=False)
         for index in range(len(self.cells)):
-            self.experiment(index)
+            self.experiment(index, probe=False)
 
 
 def _spread(value: Range | list[Any], key: str, resolved: Any) -> Range | list[Any]:

@@ -45,6 +45,8 @@ class World:
         bullet.setPhysicsEngineParameter(
             fixedTimeStep=step,
             deterministicOverlappingPairs=1,
+            # The default ends the solver so early that a loaded joint creeps off its stop.
+            solverResidualThreshold=1e-12,
             # By default a body's joint friction and stops can be solved apart from its contacts with another
             # body, so that a 1 N touch turns a shaft that takes 13 N, and goes on through its stop.
             minimumSolverIslandSize=1024,
