@@ -13,7 +13,7 @@ from ...sim.physics.world import World
 DETENT_TORQUE = 0.5
 DETENT_WIDTH = radians(5)
 SURFACE = {"friction": 0.2, "stiffness": 2e4, "damping": 40.0}
-_AT_STOP = 1e-4
+_ON_STOP, _OFF_STOP = 1e-4, 5e-4
 _HAIR = 1e-12
 
 
@@ -32,6 +32,7 @@ class Lock:
         """Call it before a run. Between the angles `rust`, the shaft's friction is `rust_torque`."""
         self._friction, self._rust, self._rust_torque = friction, rust, rust_torque
         self._holding: float | None = None
+        self._at_stop = False
         self.body.set_joint_stops(self._shaft, 0, TRAVEL)
         self.place(angle)
 
@@ -50,10 +51,12 @@ class Lock:
             self._holding = holding
             self.body.set_joint_friction(self._shaft, holding)
         from_stop, towards_stop = (angle, -1) if angle < TRAVEL / 2 else (TRAVEL - angle, 1)
-        if 0 < from_stop < _AT_STOP:
+        self._at_stop = from_stop < (_OFF_STOP if self._at_stop else _ON_STOP)
+        if self._at_stop and from_stop > 0:
             # PyBullet drops a stop for a step once rounding leaves the joint a hair short of it, and a
-            # loaded shaft would jump. So the stop comes that hair nearer.
-            self.body.set_joint_stops(self._shaft, from_stop + _HAIR, TRAVEL - from_stop - _HAIR)
+            # loaded shaft would jump. So the stop comes that hair nearer, by 0.03° at the most.
+            stops = (angle + _HAIR, TRAVEL) if towards_stop < 0 else (0, angle - _HAIR)
+            self.body.set_joint_stops(self._shaft, *stops)
         elif 0 < from_stop < DETENT_WIDTH:
             self.body.push_joint(
                 self._shaft, towards_stop * DETENT_TORQUE * sin(pi * from_stop / DETENT_WIDTH)
