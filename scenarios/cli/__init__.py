@@ -3,6 +3,8 @@
 Commands import the library inside their bodies, so that `armrig --help` does not wait for the physics.
 """
 
+import atexit
+import gc
 import io
 import sys
 from typing import Annotated
@@ -64,6 +66,9 @@ def _options(
 
 
 def main() -> None:
+    # Imports and plots make many objects and next to no garbage; looking for it takes a tenth of a short run.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a legacy console cannot show every name
