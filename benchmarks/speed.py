@@ -20,12 +20,16 @@ from armrig.scenarios.experiment import Experiment
 
 ARMRIG = str(Path(sys.executable).with_name("armrig"))
 LONG_RUN = """
-import json, resource, sys, time
+import json, re, sys, time
 from armrig.scenarios import run
+
+def bytes_of(field):
+    return 1024 * int(re.search(field + r":\\s*(\\d+)", open("/proc/self/status").read())[1])
+
 run("ur5-quintic")
-peak, began = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss, time.perf_counter()
+before, began = bytes_of("VmRSS"), time.perf_counter()
 trace = run("ur5-quintic", {"duration": float(sys.argv[1])}).trace
-added = 1024 * (resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - peak)
+added = bytes_of("VmHWM") - before
 print(json.dumps([time.perf_counter() - began, added, sum(array.nbytes for array in trace.values())]))
 """
 
