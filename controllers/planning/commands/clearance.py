@@ -33,7 +33,7 @@ class Clearance:
         self.obstacles, self.floor, self.margin, self._hull = obstacles, floor, margin, hull
         self._robot, links = robot, robot._chain.links
         lengths = np.array([np.linalg.norm(link[:3, 3]) for link in links[1:]])
-        self._bones: Array = np.flatnonzero(lengths > 1e-9)
+        self._bones: list[int] = np.flatnonzero(lengths > 1e-9).tolist()
         # Each joint's lever: how far a point can move for a radian of it.
         self._levers = np.cumsum(lengths[::-1])[::-1]
         self._base = robot._base_position
@@ -43,7 +43,7 @@ class Clearance:
             int,
         ).reshape(-1, 2)
         # Along each link, points stand near enough that a ball round each, a hair larger, covers it.
-        places = [(bone, share) for bone in self._bones for share in self._shares(int(bone), lengths[bone])]
+        places = [(bone, share) for bone in self._bones for share in self._shares(bone, lengths[bone])]
         self._weights = np.zeros((len(places), len(links)))
         for row, (bone, share) in enumerate(places):
             self._weights[row, bone : bone + 2] = 1 - share, share
@@ -56,7 +56,7 @@ class Clearance:
         joints = self._robot._chain.skeleton(q)
         points = self._weights @ joints
         gaps = np.full(points.shape[:2], inf) if self.floor is None else points[..., 2] - self.floor
-        exact, thick = [], self._bones[:-1]
+        exact, thick = [], np.array(self._bones[:-1], int)
         for obstacle in self.obstacles:
             if isinstance(obstacle, Capsule):
                 exact.append(
@@ -70,7 +70,7 @@ class Clearance:
         # The column, from the base to the first joint, stands still; so it only counts against the other links.
         a, b = self._pairs.T
         between = segment_distance(joints[:, a], joints[:, a + 1], joints[:, b], joints[:, b + 1])
-        far = self._bones[1:]
+        far = np.array(self._bones[1:], int)
         column = segment_distance(self._base, joints[:, :1], joints[:, far], joints[:, far + 1])
         return np.hstack([gaps - self._radii, *exact, np.hstack([between, column]) - 2 * self._hull.radius])
 
