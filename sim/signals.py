@@ -8,6 +8,9 @@ from numpy.typing import ArrayLike
 
 from ..assets.frames import Array
 
+# Seconds. A tick that starts within this much rounding of a given time counts as starting on it.
+TICK_SLACK = 1e-9
+
 
 @dataclass(slots=True)
 class Target:

@@ -13,7 +13,7 @@ from ...assets.tables.tools import SOCKET_DEPTH
 from ...assets.tables.twistlock import KNOB_RADIUS
 from ...sim.model import Robot
 from ...sim.parameters import parameter
-from ...sim.signals import State, Target
+from ...sim.signals import TICK_SLACK, State, Target
 from ...sim.value_types import Angle, Length, Number, PerAxis, Seconds
 from ..admittance import Admittance, Axis
 from ..base import Controller
@@ -62,7 +62,7 @@ class _ToldArc(Controller):
         self._steps = zip(path.tolist(), (phases[leg] for leg in np.searchsorted(times[1:], ticks)))
 
     def update(self, state: State, target: Target) -> Target:
-        if 0 <= state.t - _TARE_AT + 1e-9 < state.period:
+        if 0 <= state.t - _TARE_AT + TICK_SLACK < state.period:
             state.tare()
         if step := next(self._steps, None):
             (x, y, z, angle), self.phase = step

@@ -8,10 +8,8 @@ from pydantic import model_validator
 
 from ..errors import bad_value
 from ..parameters import Spec, parameter
+from ..signals import TICK_SLACK
 from ..value_types import Forces, Frequency, JointEfforts, Seconds, Torques
-
-# A step that starts within rounding of a window's edge counts as starting on it.
-_EDGE = 1e-9
 
 
 class Disturbance(Spec):
@@ -36,7 +34,7 @@ class Disturbance(Spec):
     def level(self, t: float) -> float:
         """The share of the full load that acts at time t."""
         stop = np.inf if self.stop is None else self.stop
-        if not self.start <= t + _EDGE < stop:
+        if not self.start <= t + TICK_SLACK < stop:
             return 0.0
         if self.frequency:
             return sin(2 * pi * self.frequency * (t - self.start))
