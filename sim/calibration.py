@@ -1,6 +1,7 @@
 """Fits what the F/T sensor reads with nothing touching the tool: its weight, and six biases."""
 
 import json
+from collections import Counter
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -8,10 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..assets.frames import Array
-from .errors import InputError, bad_value
+from .errors import InputError
 from .files import read_text
 from .model.robot import GRAVITY
-from .parameters import Spec, parameter, parse
+from .parameters import Spec, parameter, parse, require_format
 from .value_types import Mass, Position, Wrench
 
 FORMAT = 1
@@ -31,10 +32,7 @@ class Calibration(Spec):
 
     @classmethod
     def _expand(cls, data: Any) -> Any:
-        if isinstance(data, dict) and (found := data.get("format", FORMAT)) != FORMAT:
-            raise bad_value(
-                "format", f"is {found!r}, but this armrig reads {FORMAT}; a newer one needs an upgrade"
-            )
+        require_format(data, FORMAT)
         return data
 
     def at_rest(self, rotations: Array) -> Array:
@@ -55,16 +53,24 @@ class CalibrationFit(NamedTuple):
 
 
 def load_calibration(path: Path) -> Calibration:
+    text = read_text(path)
     try:
-        data = json.loads(read_text(path))
+        return parse(Calibration, json.loads(text, object_pairs_hook=_each_key_once))
     except json.JSONDecodeError as error:
         raise InputError(
-            f"{path}:{error.lineno}: this is no calibration file ({error.msg}). 'armrig calibrate' makes one."
+            f"{path}:{error.lineno}: this is not valid JSON ({error.msg}). Mend it, or make a calibration "
+            "file with 'armrig calibrate'."
         ) from None
-    try:
-        return parse(Calibration, data)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
+
+
+def _each_key_once(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """JSON by itself lets a key's last value win."""
+    for key, count in Counter(key for key, _ in pairs).items():
+        if count > 1:
+            raise InputError(f"'{key}' is given twice; remove one")
+    return dict(pairs)
 
 
 def fit_calibration(rotations: ArrayLike, wrenches: ArrayLike) -> CalibrationFit:

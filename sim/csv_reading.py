@@ -21,7 +21,6 @@ _MAYBE_THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _SPACED_THOUSANDS = re.compile(r"(?<=\d)[\s'’](?=\d{3}(?!\d))")
 _COMMENT = re.compile(r"#(\s|$)")  # not #DIV/0! or #N/A, whose rows must not vanish
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # as East Asian keyboards type them
-_BARE = re.compile(r"[\d.\s+−-]+(?:[eE][+−-]?\d+)?")
 
 
 class Table:
@@ -101,9 +100,7 @@ class Table:
                     if not cell and name in optional:
                         continue
                     line = self.lines[row]
-                    number = _with_point(cell, marks)
-                    factor = scale if _BARE.fullmatch(number) or number.lower().endswith("pi") else 1
-                    values[row, column] = quantity(number, dimension) * factor
+                    values[row, column] = quantity(_with_point(cell, marks), dimension, scale)
             except ValueError as error:
                 raise self.error(line, f"column '{name}': {error}.") from None
         return values
@@ -159,8 +156,9 @@ def _with_point(cell: str, marks: Collection[str]) -> str:
         raise ValueError("the cell is empty; fill it in")
     sign, digits, rest = _parts(cell)
     if _MAYBE_THOUSANDS.fullmatch(digits):
-        commas = "," in marks and "." not in marks
-        if not (commas if "," in digits else "," not in marks):
+        # A point is taken for decimal unless a comma is proved to be; a comma needs that proof, and none against.
+        is_decimal = ("," in marks and "." not in marks) if "," in digits else "," not in marks
+        if not is_decimal:
             whole, fraction = re.split("[.,]", digits)
             raise ValueError(
                 f"'{cell}' could be {whole}{fraction}, or a little over {whole}. Use one decimal mark "

@@ -55,6 +55,10 @@ def bad_value(key: str | Key, message: str) -> ParameterError:
     return ParameterError(Problem((key,) if isinstance(key, str) else key, message))
 
 
+def newer_format(file: object, found: int, newest: int) -> InputError:
+    return InputError(f"{file}: its format is {found}, but this armrig reads up to {newest}. Upgrade armrig.")
+
+
 def unknown(kind: str, name: object, valid: Iterable[str]) -> str:
     """A message for a name that is not among the valid ones, with the nearest of them."""
     choices = sorted(valid)

@@ -1,7 +1,8 @@
 """Reads users' text files, and writes results atomically."""
 
+import json
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -13,8 +14,12 @@ MOST_MEGABYTES = 100
 
 def users_path(name: str, folder: Path) -> Path:
     """The absolute path that a file in `folder` means by `name`, which may have been written on Windows."""
-    paths = [(folder / Path(form).expanduser()).resolve() for form in (name, name.strip().replace("\\", "/"))]
-    return paths[0] if paths[0].exists() else paths[1]
+    # Unlike Path's, these functions raise nothing at an unknown ~user or an overlong name.
+    as_written, with_slashes = (
+        folder / os.path.expanduser(form)  # noqa: PTH111
+        for form in (name, name.strip().replace("\\", "/"))
+    )
+    return (as_written if os.path.exists(as_written) else with_slashes).resolve()  # noqa: PTH110
 
 
 def read_text(path: Path, most_megabytes: int = MOST_MEGABYTES) -> str:
@@ -41,7 +46,7 @@ def read_text(path: Path, most_megabytes: int = MOST_MEGABYTES) -> str:
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Yields a scratch path that takes the place of `path` only once it is written whole."""
-    scratch = path.with_name(f".{path.stem}.{os.getpid()}{path.suffix}")
+    scratch = path.parent / f".{path.stem}.{os.getpid()}{path.suffix}"
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         try:
@@ -56,3 +61,7 @@ def replacing(path: Path) -> Iterator[Path]:
 def write_text(path: Path, text: str) -> None:
     with replacing(path) as scratch:
         scratch.write_text(text, encoding="utf-8", newline="")
+
+
+def write_json(path: Path, data: Mapping[str, object]) -> None:
+    write_text(path, json.dumps(data, indent=2) + "\n")

@@ -13,12 +13,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .errors import InputError, unknown
+from .errors import InputError, newer_format, unknown
 from .files import replacing
 from .model import Robot
 from .signals import Channel
 
 FORMAT = 1
+# What reading a damaged or foreign .npz can raise: first from the archive, then from what it holds.
+DAMAGED_NPZ = (
+    *(zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, MemoryError),
+    *(ValueError, KeyError, TypeError, AttributeError, OverflowError),
+)
 
 
 class Trace(Mapping[str, NDArray[Any]]):
@@ -62,12 +67,10 @@ def load_trace(path: str | PathLike[str]) -> Trace:
         raise InputError(
             f"{file}: cannot be read ({error.strerror}). Give a run's folder or trace.npz."
         ) from None
-    except (ValueError, KeyError, TypeError, EOFError, MemoryError, zlib.error, zipfile.BadZipFile):
+    except DAMAGED_NPZ:
         raise InputError(f"{file}: this is not an armrig trace, or it is damaged. Repeat the run.") from None
     if found > FORMAT:
-        raise InputError(
-            f"{file}: its format is {found}, but this armrig reads up to {FORMAT}. Upgrade armrig."
-        )
+        raise newer_format(file, found, FORMAT)
     return Trace(arrays, meta)
 
 

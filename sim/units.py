@@ -41,10 +41,13 @@ def dimension_of(unit: str) -> Dimension:
     return "number"
 
 
-def quantity(value: object, dimension: Dimension) -> float:
-    """`value` in SI units and radians. A bare number is taken as SI already."""
+def quantity(value: object, dimension: Dimension, bare_unit: float = 1) -> float:
+    """`value` in SI units and radians.
+
+    A number is SI already. Text with no unit counts in `bare_unit`, given in SI, but pi/6 is always radians.
+    """
     if isinstance(value, str):
-        number = _parse(value, dimension)
+        number = _parse(value, dimension, bare_unit)
     elif isinstance(value, Real) and not isinstance(value, bool):
         number = float(str(value)) if isinstance(value, int) else float(value)  # a huge int becomes inf
     else:
@@ -64,7 +67,7 @@ def _named(dimension: str) -> str:
     return f"{'an' if dimension[0] == 'a' else 'a'} {dimension}"
 
 
-def _parse(text: str, dimension: Dimension) -> float:
+def _parse(text: str, dimension: Dimension, bare_unit: float) -> float:
     # Full-width digits, and the look-alikes that keyboards offer for a minus and a degree sign.
     plain = normalize("NFKC", text.translate(str.maketrans("−–º˚", "--°°")))
     match = _QUANTITY.fullmatch(" ".join(plain.lower().split()))
@@ -78,4 +81,6 @@ def _parse(text: str, dimension: Dimension) -> float:
             problem = f"is {_named(found)}" if found else "has an unknown unit"
             raise ValueError(f"'{text}' {problem}; give {_wanted(dimension)}")
         number *= factor
+    elif not (match["pi"] and dimension == "angle"):
+        number *= bare_unit
     return -number if match["sign"] == "-" else number

@@ -26,18 +26,11 @@ def read_yaml_text(path: Path) -> str:
 def parse_yaml(text: str, source: str) -> Any:
     """Plain data. Tags that would build Python objects are refused."""
     reader = YAML(typ="safe", pure=True)
-    too_deep = (
-        f"{source}: is nested over the limit of {MOST_DEPTH} levels, or an alias holds itself. Flatten it."
-    )
     try:
         # The parser takes seconds to get to the bottom of thousands of brackets.
-        if (
-            max(accumulate(1 if mark in "[{" else -1 for mark in re.findall(r"[][{}]", text)), default=0)
-            > 8 * MOST_DEPTH
-        ):
+        if _bracket_depth(text) > 8 * MOST_DEPTH:
             raise RecursionError
-        # Word processors and web pages leave no-break spaces, which YAML would take for text.
-        if (root := reader.compose(text.replace("\xa0", " "))) is None:
+        if (root := reader.compose(_with_plain_spaces(text))) is None:
             return None
         depth, values = _measure(root, {})
         if depth > MOST_DEPTH:
@@ -45,7 +38,9 @@ def parse_yaml(text: str, source: str) -> Any:
         if values <= MOST_VALUES:
             return reader.constructor.construct_document(root)
     except RecursionError:
-        raise InputError(too_deep) from None
+        raise InputError(
+            f"{source}: is nested over the limit of {MOST_DEPTH} levels, or an alias holds itself. Flatten it."
+        ) from None
     except (YAMLError, ValueError, TypeError, AssertionError) as error:
         mark = getattr(error, "problem_mark", None)
         problem = getattr(error, "problem", None) or str(error)
@@ -54,6 +49,15 @@ def parse_yaml(text: str, source: str) -> Any:
             f"{where}: this is not valid YAML: {problem}. Check that line and the one before."
         ) from None
     raise InputError(f"{source}: its aliases expand past the limit of {MOST_VALUES:,} values. Use fewer.")
+
+
+def _with_plain_spaces(text: str) -> str:
+    """Word processors and web pages leave no-break spaces, which YAML would take for text."""
+    return text.replace("\xa0", " ")
+
+
+def _bracket_depth(text: str) -> int:
+    return max(accumulate(1 if mark in "[{" else -1 for mark in re.findall(r"[][{}]", text)), default=0)
 
 
 def _measure(node: Node, known: dict[int, tuple[int, int]]) -> tuple[int, int]:
@@ -69,7 +73,7 @@ def _measure(node: Node, known: dict[int, tuple[int, int]]) -> tuple[int, int]:
 
 def line_of(text: str, key: Key) -> int:
     """The line of a key, or of the nearest section round it that the text does hold."""
-    node, line = YAML(typ="safe", pure=True).compose(text.replace("\xa0", " ")), 0
+    node, line = YAML(typ="safe", pure=True).compose(_with_plain_spaces(text)), 0
     for part in key:
         if isinstance(node, MappingNode):
             found = [(name, value) for name, value in node.value if folded(name.value) == folded(part)]

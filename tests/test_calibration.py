@@ -5,14 +5,11 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-import typer
 from numpy.testing import assert_allclose
 from scipy.spatial.transform import Rotation
-from typer.testing import CliRunner
 
 from armrig.scenarios import run
 from armrig.scenarios.catalog import built_in_scenarios
-from armrig.scenarios.cli.calibration import calibrate as calibrate_command
 from armrig.scenarios.experiment import Experiment
 from armrig.sim import InputError, calibrate, fit_calibration
 
@@ -82,7 +79,13 @@ def test_a_copy_of_a_built_in_scenario_finds_its_calibration(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("text", "message"), [('{"format": 2}', "upgrade"), ("fx,fy", "no calibration file"), ("{}", "required")]
+    ("text", "message"),
+    [
+        ('{"format": 2}', "upgrade"),
+        ("fx,fy", "not valid JSON"),
+        ("{}", "required"),
+        ('{"mass": 1, "mass": 2}', "twice"),
+    ],
 )
 def test_a_bad_calibration_file_is_named(tmp_path, text, message):
     (tmp_path / "bad.json").write_text(text)
@@ -110,10 +113,8 @@ def test_readings_that_cannot_be_a_weight_are_refused():
         fit_calibration(up_and_down.as_matrix(), readings(up_and_down))
 
 
-def test_the_command_saves_a_file_and_never_overwrites_one_unasked(tmp_path):
-    app, out = typer.Typer(), tmp_path / "tool.json"
-    app.command()(calibrate_command)
-    arguments = [str(EXAMPLE), "--out", str(out)]
-    assert "0.80" in CliRunner().invoke(app, arguments).stdout
-    assert json.loads(out.read_text())["mass"] == pytest.approx(0.8, rel=0.01)
-    assert "--overwrite" in str(CliRunner().invoke(app, arguments).exception)
+def test_the_command_saves_a_file_and_never_overwrites_one_unasked(cli):
+    assert "0.80" in cli("calibrate", EXAMPLE, "--out", "tool.json").stdout
+    assert json.loads(Path("tool.json").read_text())["mass"] == pytest.approx(0.8, rel=0.01)
+    assert "--overwrite" in cli("calibrate", EXAMPLE, "--out", "tool.json").stderr
+    assert "cannot be written" in cli("calibrate", EXAMPLE, "--out", ".", "--overwrite").stderr

@@ -25,6 +25,7 @@ def read(tmp_path, text, encoding="utf-8"):
         "# q1,x\ndeg,mm\n90,1250\n-22.5,1500000",
         'q1 [°],x\r90,"1,25"\r"−22,5",1 500',
         "Log; of, Monday\n\n X \t Q1 (DEG) \tnote\n1.25\t90\tok\n\t\t\n1.5e3\t-22.5\n",
+        "q1 (deg),x (cm)\n0.5 pi,250/2\n–45/2,１５００００",
         'sep=,\nq1,x (mm),\npi/2,1250,\n# a remark\nq1,x (mm),\n-22.5 deg,"1,500.0 m",\n',
     ],
 )
