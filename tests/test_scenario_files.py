@@ -1,11 +1,16 @@
 """Bad input exits 2, and names the file, the line, the key and the mend."""
 
 import math
+import shutil
 from pathlib import Path
 
 import pytest
 
+from armrig.assets import urdf_path
+from armrig.scenarios import run
 from armrig.scenarios.experiment import Experiment
+from armrig.scenarios.schema.reading import read_scenario
+from armrig.scenarios.schema.source import Source
 from armrig.sim.units import quantity
 
 GOOD = """format: 1
@@ -63,6 +68,8 @@ def test_a_mistake_is_located(cli, old, new, line, message):
     [
         (["scara-p"], "Did you mean 'scara-pd'?"),
         (["nowhere.yaml"], "cannot be read"),
+        (["x" * 300], "too long"),
+        (["scara-pd", "--set", "robot=~no-such-user/arm.urdf"], "there is no file"),
         (["scara-pd", "--set", "controller.kp"], "KEY=VALUE"),
         (["scara-pd", "--set", "controller.kq=1"], "as overridden: controller.kq"),
         (["scara-pd", "--set", "reference.times.7=1"], "a list of 3"),
@@ -88,3 +95,28 @@ def test_overrides_reach_into_lists_and_short_forms():
 )
 def test_spellings_of_an_angle(text):
     assert quantity(text, "angle") == pytest.approx(math.pi / 6)
+
+
+def test_a_path_starts_at_the_file_or_else_where_it_was_typed(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("mine/meshes").mkdir(parents=True)
+    Path("mine/a.yaml").write_text("robot: {urdf: arm.urdf, packages: {a: meshes}}\ncontroller: position")
+    shutil.copy(urdf_path("robots", "scara"), "mine/arm.urdf")
+    shutil.copy(urdf_path("tools", "socket"), "tool.urdf")
+    Path("points.csv").write_text("q1,q2,q3\n0.1,0.2,0.05")
+    typed = {
+        "robot.tool": "tool.urdf",
+        "robot.packages.b": "mine",
+        "reference": "program",
+        "reference.file": "points.csv",
+    }
+    scenario, _ = read_scenario(Source("mine/a.yaml", typed))
+    assert scenario.robot.tool.urdf == tmp_path / "tool.urdf"
+    assert scenario.robot.packages == {"a": tmp_path / "mine/meshes", "b": tmp_path / "mine"}
+    assert scenario.reference.moves[0].to == pytest.approx([0.1, 0.2, 0.05])
+
+
+@pytest.mark.parametrize(("duration", "met"), [("500 ms", True), ("400 ms", False)])
+def test_equals_takes_a_unit_or_a_word(duration, met):
+    expect = {"duration": {"equals": duration}, "outcome": {"equals": "completed"}}
+    assert run("scara-pd", {"duration": 0.5, "expect": expect}).metrics["success"] == met

@@ -1,5 +1,6 @@
 import csv
 import json
+import shutil
 import signal
 import subprocess
 import sys
@@ -13,6 +14,7 @@ import numpy as np
 import pytest
 from scipy.stats import binomtest, kstest
 
+from armrig.assets import urdf_path
 from armrig.scenarios import run, sweep
 from armrig.scenarios.sweeps.plan import Plan
 from armrig.scenarios.sweeps.summary import summarise, tabulate, wilson_interval
@@ -154,6 +156,12 @@ def test_bad_input_is_refused_before_anything_is_written(cli, arguments, mend):
 
 
 def test_results_are_those_of_single_runs_however_many_workers(scenario):
+    # A worker must find a folder, and a file written with a backslash, where a single run finds them.
+    (scenario.parent / "arm").mkdir()
+    shutil.copy(urdf_path("robots", "teaching-arm"), scenario.parent / "arm/a.urdf")
+    scenario.write_text(SCENARIO.replace("teaching-arm", r"{urdf: arm\a.urdf, packages: {mine: arm}}"))
+    assert "a.urdf" in dict(Plan(scenario, trials=1).definition()["files"])
+
     rows = sweep(scenario, PAYLOADS, 4, workers=1).rows
     assert rows == sweep(scenario, PAYLOADS, 4, workers=2).rows
     alone = run(scenario, {key: rows[3][key] for key in PAYLOADS}, rows[3]["seed"])

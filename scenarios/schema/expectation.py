@@ -30,7 +30,9 @@ class Expectation(Spec):
     def in_units(self, unit: str) -> Self:
         """The same with SI bounds, for a metric measured in `unit`."""
         dimension = dimension_of(unit)
-        bounds = {"below": self.below, "above": self.above}
+        bounds: dict[str, object] = {"below": self.below, "above": self.above}
+        if unit and isinstance(self.equals, str):  # a metric with no unit may be a word
+            bounds["equals"] = self.equals
         return self.model_copy(update={k: quantity(v, dimension) for k, v in bounds.items() if v is not None})
 
     def met_by(self, value: object) -> bool:

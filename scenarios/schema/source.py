@@ -15,12 +15,21 @@ from ..catalog import built_in_scenarios
 ScenarioLike = str | PathLike[str] | Mapping[str, Any]
 
 
+class Placed(dict[str, Any]):
+    """A scenario's keys, whose paths start from `folder` as if they stood in a file there."""
+
+    def __init__(self, data: Mapping[str, Any], folder: Path) -> None:
+        super().__init__(data)
+        self.folder = folder
+
+
 class Source:
     """`scenario` is a built-in name, a file, a run's folder or a mapping. `overrides` has dotted keys."""
 
     def __init__(self, scenario: ScenarioLike, overrides: Mapping[str, Any] | None = None) -> None:
         if isinstance(scenario, Mapping):
-            self.name, self.label, self.folder, self.text = "scenario", "scenario", Path(), ""
+            self.name, self.label, self.text = "scenario", "scenario", ""
+            self.folder = scenario.folder if isinstance(scenario, Placed) else Path()
             data = scenario
         else:
             path = find_scenario(scenario)
@@ -31,6 +40,7 @@ class Source:
                 raise InputError(f"{self.label}: a scenario is keys and values; see 'armrig show scara-pd'.")
         self.overridden: list[Key] = []
         with self.locating():
+            # The top-level keys get their plain spelling now, since they are looked up before any validation.
             self.data: dict[str, Any] = with_keys_respelt(_copied(data), set(map(folded, data)))
         for dotted, value in (overrides or {}).items():
             self._override(dotted, _copied(value))
@@ -55,9 +65,8 @@ class Source:
             ) from None
 
     def _place(self, key: Key) -> str:
-        if key and any(
-            _folded_key(key)[: len(changed)] == changed[: len(key)] for changed in self.overridden
-        ):
+        holds_an_override = any(changed[: len(key)] == _folded_key(key) for changed in self.overridden)
+        if key and (self.is_overridden(key) or holds_an_override):
             return f"{self.label}, as overridden"
         return f"{self.label}:{line_of(self.text, key)}" if self.text else self.label
 
@@ -85,12 +94,12 @@ class Source:
 
 
 def find_scenario(scenario: str | PathLike[str]) -> Path:
+    """A built-in name wins over a file of just that name; a looser spelling of it does not."""
     catalog, path = built_in_scenarios(), Path(scenario)
-    if (
-        isinstance(scenario, str)
-        and (name := scenario if path.exists() else respelt(scenario, catalog)) in catalog
-    ):
-        return catalog[name]
+    if isinstance(scenario, str):
+        name = scenario if path.exists() else respelt(scenario, catalog)
+        if name in catalog:
+            return catalog[name]
     if path.is_dir():
         return path / "scenario.yaml"
     if not path.exists() and not path.suffix:

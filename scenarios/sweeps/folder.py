@@ -3,10 +3,9 @@
 import json
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
 
 from ...sim.errors import InputError
-from ...sim.files import read_text, write_text
+from ...sim.files import read_text, write_json
 from ..tasks.task import Metrics
 from .plan import Plan
 
@@ -35,24 +34,23 @@ def claim_sweep_folder(folder: Path, plan: Plan) -> None:
 def read_journal(folder: Path) -> dict[int, Metrics]:
     """The trials done so far. A line that a kill or a full disk cut short is left out."""
     path, done = folder / _JOURNAL, {}
-    text = read_text(path) if path.exists() else ""
-    for line in text.splitlines():
+    data = path.read_bytes() if path.exists() else b""
+    for line in data.splitlines():
         with suppress(ValueError, KeyError, TypeError):
             entry = json.loads(line)
             done[entry["trial"]] = entry["metrics"]
-    if text and not text.endswith("\n"):
-        write_text(path, text + "\n")
+    if data and not data.endswith(b"\n"):
+        _append(path, "\n")
     return done
 
 
 def add_to_journal(folder: Path, index: int, metrics: Metrics) -> None:
-    path = folder / _JOURNAL
+    _append(folder / _JOURNAL, json.dumps({"trial": index, "metrics": metrics}) + "\n")
+
+
+def _append(path: Path, text: str) -> None:
     try:
         with path.open("a", encoding="utf-8") as journal:
-            journal.write(json.dumps({"trial": index, "metrics": metrics}) + "\n")
+            journal.write(text)
     except OSError as error:
         raise InputError(f"{path}: cannot be written ({error.strerror}). Mend that, and repeat.") from None
-
-
-def write_json(path: Path, data: dict[str, Any]) -> None:
-    write_text(path, json.dumps(data, indent=2) + "\n")

@@ -60,7 +60,7 @@ class Plan:
         resolved = first.model_dump(mode="json")
         self._drawn = {key: _spread(value, key, resolved) for key, value in drawn.items()}
         self.ranges: dict[str, Range] = {}
-        self._fill(self.ranges.setdefault)
+        self._fill(self.ranges.setdefault)  # visits each range under its column's name
         self._check()
 
         self._folder, self._anchored = source.folder, anchored(self._data, source.folder)
@@ -68,12 +68,10 @@ class Plan:
 
     def trial(self, index: int) -> Trial:
         """Trials take the cells in turn. Each column has a stream of its own, so their order is of no account."""
-        draws = {
-            name: float(
-                np.random.default_rng([self.seed, index, zlib.crc32(name.encode())]).uniform(*span[:2])
-            )
-            for name, span in self.ranges.items()
-        }
+        draws = {}
+        for name, span in self.ranges.items():
+            stream = np.random.default_rng([self.seed, index, zlib.crc32(name.encode())])
+            draws[name] = float(stream.uniform(span.low, span.high))
         cell = index % len(self.cells)
         seed = int(np.random.SeedSequence([self.seed, index]).generate_state(1)[0])
         return Trial(cell, seed, {**self.cells[cell], **self._fill(lambda name, _: draws[name])}, draws)
@@ -87,7 +85,8 @@ class Plan:
     def job(self, index: int) -> Job:
         """The same experiment as plain data, for another process."""
         trial = self.trial(index)
-        return Job(self._anchored, self._anchor({**self._overrides, **trial.values}), trial.seed)
+        overrides = self._anchor({**self._overrides, **trial.values})
+        return Job(self._anchored, str(self._folder.resolve()), overrides, trial.seed)
 
     def definition(self) -> dict[str, Any]:
         """All that the results depend on."""
@@ -129,9 +128,10 @@ class Plan:
 
     def _check(self) -> None:
         """Both ends of every range, and every cell's first trial. A law that crashes must not do so here."""
-        for end in (0, 1) if self.ranges else ():
-            ends = self._fill(lambda _, span, end=end: span.ends[end])
-            Experiment(self._scenario, {**self._overrides, **self.cells[-end], **ends}, probe=False)
+        if self.ranges:
+            lows, highs = self._fill(lambda _, span: span.ends[0]), self._fill(lambda _, span: span.ends[1])
+            for values in (self.cells[0] | lows, self.cells[-1] | highs):
+                Experiment(self._scenario, self._overrides | values, probe=False)
         for index in range(len(self.cells)):
             self.experiment(index, probe=False)
 

@@ -9,9 +9,10 @@ from typing import Any
 
 from ...sim.csv_writing import write_csv
 from ...sim.errors import InputError
+from ...sim.files import write_json
 from ..schema.source import ScenarioLike
 from .cluster import run_on_cluster
-from .folder import add_to_journal, claim_sweep_folder, read_journal, write_json
+from .folder import add_to_journal, claim_sweep_folder, read_journal
 from .local import run_locally
 from .plan import Plan
 from .summary import Row, summarise, tabulate

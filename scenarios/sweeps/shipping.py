@@ -7,10 +7,19 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from ...sim.files import users_path
+
 
 def anchored(data: Any, folder: Path) -> Any:
     """`data` with every path to a file made absolute, from `folder`."""
-    return _with_paths(data, lambda text: str((folder / text).resolve()) if _is_file(folder / text) else text)
+
+    def anchor(text: str) -> str:
+        with suppress(ValueError):  # no path holds a NUL
+            if _is_file(path := users_path(text, folder)):
+                return str(path)
+        return text
+
+    return _with_paths(data, anchor)
 
 
 def needed_files(data: Any) -> dict[str, bytes]:

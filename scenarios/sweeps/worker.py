@@ -9,6 +9,7 @@ import os
 import subprocess
 import sys
 from contextlib import suppress
+from pathlib import Path
 from typing import Any, NamedTuple
 
 # The outcomes of trials that were never judged.
@@ -21,7 +22,10 @@ _ONE_THREAD = dict.fromkeys(
 
 
 class Job(NamedTuple):
+    """`folder` is where the scenario's relative paths start."""
+
     scenario: dict[str, Any]
+    folder: str
     overrides: dict[str, Any]
     seed: int
 
@@ -79,10 +83,14 @@ def _serve() -> None:
     from ...sim.errors import InputError
     from ..experiment import Experiment
     from ..runner import simulate
+    from ..schema.source import Placed
 
     for line in jobs:
+        job = Job(*json.loads(line))
         try:
-            metrics = simulate(Experiment(*json.loads(line))).metrics
+            metrics = simulate(
+                Experiment(Placed(job.scenario, Path(job.folder)), job.overrides, job.seed)
+            ).metrics
         except InputError as error:
             metrics = unjudged(BAD_INPUT, str(error))
         sys.stdout.flush()
