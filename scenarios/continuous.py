@@ -1,7 +1,7 @@
 """The closed loop in continuous time, by SciPy and Pinocchio alone: what a run would be with no steps."""
 
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import count, pairwise
 
 import numpy as np
 from scipy.integrate import solve_ivp
@@ -13,6 +13,13 @@ from ..sim.signals import State, Target
 from ..sim.stability import Numb
 from ..sim.trace import Trace
 from .experiment import Experiment
+
+# The built-in laws take 2 to 10 evaluations a tick. One that switches, such as sign(error), takes no end of them.
+_MOST_EVALUATIONS_PER_TICK, _SPARE_EVALUATIONS = 50, 5000
+
+
+class Unsolved(Exception):
+    """The solver could not get through the run."""
 
 
 def obstacle(experiment: Experiment, trace: Trace) -> str | None:
@@ -31,7 +38,7 @@ def obstacle(experiment: Experiment, trace: Trace) -> str | None:
 
 
 def integrate(experiment: Experiment, t: Array) -> dict[str, Array]:
-    """q, dq, ddq and tau at the times t, (N,)."""
+    """q, dq, ddq and tau at the times t, (N,). Raises Unsolved if the law is not smooth enough."""
     robot, scenario, dof = experiment.robot, experiment.scenario, experiment.robot.dof
     law, state = _started(experiment, Numb())
 
@@ -42,13 +49,20 @@ def integrate(experiment: Experiment, t: Array) -> dict[str, Array]:
         tau = np.clip(command, -robot.max_effort, robot.max_effort)
         return robot.forward_dynamics(state.q, state.dq, tau + _load(experiment, time, state.q)), tau
 
+    evaluations = count()
+
+    def slope(time: float, x: Array) -> Array:
+        if next(evaluations) > _MOST_EVALUATIONS_PER_TICK * len(t) + _SPARE_EVALUATIONS:
+            raise Unsolved
+        return np.concatenate([x[dof:], accelerate(time, x)[0]])
+
     # The solver restarts at each jump of a load, and is kept from striding over the start of a move.
     edges = [edge for push in scenario.disturbances for edge in (push.start, push.stop or 0)]
     x, rows = np.concatenate([experiment.start, np.zeros(dof)]), np.empty((len(t), 2 * dof))
     rows[0] = x
     for begin, end in pairwise(np.unique(np.clip([0, *edges, t[-1]], 0, t[-1]))):
         piece = solve_ivp(
-            lambda time, x: np.concatenate([x[dof:], accelerate(time, x)[0]]),
+            slope,
             (begin, end),
             x,
             "LSODA",
@@ -57,6 +71,8 @@ def integrate(experiment: Experiment, t: Array) -> dict[str, Array]:
             atol=1e-10,
             max_step=10 * scenario.period,
         )
+        if not piece.success:
+            raise Unsolved
         if (inside := (t > begin) & (t <= end)).any():
             rows[inside] = piece.sol(t[inside]).T
         x = piece.y[:, -1]

@@ -10,7 +10,7 @@ import numpy as np
 from ..assets.frames import Array
 from ..sim.errors import RunError, bad_value
 from ..sim.stability import MAX_SUBSTEPS
-from .continuous import integrate, obstacle
+from .continuous import Unsolved, integrate, obstacle
 from .experiment import Experiment
 from .result import Result
 from .runner import run_experiment
@@ -61,27 +61,25 @@ def verify(
 
     experiment = Experiment(scenario, overrides, seed)
     first, substeps = finished(experiment), experiment.substeps
-    trace, tips = first.trace, experiment.robot._chain
-    if reason := obstacle(experiment, trace):
-        finer = rerun(min(2 * substeps, MAX_SUBSTEPS))
-        method = f"against a run with half the physics step, since {reason}"
+    trace = first.trace
+    judge: _Signals = {}
+    method, extra = "against the continuous closed loop, by SciPy", {}
+    if not (reason := obstacle(experiment, trace)):
+        on_stage("integrating the continuous closed loop")
+        try:
+            judge = _continuous(experiment, trace["t"])
+        except Unsolved:
+            reason = "the control law is not smooth enough to integrate"
+    if reason:
+        if 2 * substeps > MAX_SUBSTEPS:
+            raise bad_value(
+                "substeps", f"must be at most {MAX_SUBSTEPS // 2} to be doubled, as is needed since {reason}"
+            )
+        finer = rerun(2 * substeps)
+        judge, method = finer.trace, f"against a run with half the physics step, since {reason}"
         if finer.metrics["outcome"] != first.metrics["outcome"]:
             method += f"; the outcome changes from {first.metrics['outcome']} to {finer.metrics['outcome']}"
-        judge: _Signals = finer.trace
         extra = {"peak_force": (abs(first.metrics["peak_force"] - finer.metrics["peak_force"]), "N")}
-    else:
-        on_stage("integrating the continuous closed loop")
-        method, judge, extra = (
-            "against the continuous closed loop, by SciPy",
-            integrate(experiment, trace["t"]),
-            {},
-        )
-        motion = tips.motion(judge["q"], judge["dq"])
-        judge = {
-            **judge,
-            "tcp_pose": motion.position.T,
-            "tcp_twist": np.vstack([motion.velocity, motion.spin]).T,
-        }
 
     units = {**trace.meta["units"], "tcp_pose": "m, of the position"}
     compared = [name for name in trace if name in judge and name not in ("t", "phase", "q_ref", "dq_ref")]
@@ -96,6 +94,13 @@ def verify(
         if tried:
             left = _gap(rerun(enough).trace, judge, "q")
     return Verification(method, substeps, gaps, error, enough if enough <= MAX_SUBSTEPS else None, tried)
+
+
+def _continuous(experiment: Experiment, t: Array) -> _Signals:
+    """The continuous closed loop's channels. Its `tcp_pose` is the position alone."""
+    joints = integrate(experiment, t)
+    positions, _, twists = experiment.robot._chain.motion(joints["q"], joints["dq"])
+    return {**joints, "tcp_pose": positions, "tcp_twist": twists}
 
 
 def _gap(ours: _Signals, theirs: _Signals, name: str) -> float:

@@ -4,7 +4,9 @@ import numpy as np
 import pytest
 import scara_equations as scara
 
+from armrig.controllers import Controller
 from armrig.scenarios import run, verify
+from armrig.sim import InputError
 
 
 def test_it_finds_the_impedance_steps_gap_at_one_step_a_tick():
@@ -46,6 +48,21 @@ def test_otherwise_it_halves_the_step(name, overrides, reason):
     assert reason in found.method
     assert 0 < found.error == 2 * found.gaps["q"][0] < 0.01
     assert "wrench_true" in found.gaps
+
+
+class Switching(Controller):
+    def control(self, state, target):
+        return np.sign(target.q + 1e-5 - state.q - state.dq) + self.robot.gravity(state.q)
+
+
+def test_a_law_that_the_solver_cannot_get_through_is_judged_by_half_the_step():
+    scenario = {"robot": "scara", "controller": {"type": Switching}, "start": [0, 1, 0.1], "duration": 0.05}
+    assert "not smooth enough" in verify(scenario, {"substeps": 1}).method
+
+
+def test_a_step_that_cannot_be_halved_is_not_called_exact():
+    with pytest.raises(InputError, match="at most 500"):
+        verify("teaching-arm-track", {"duration": 0.005, "substeps": 1000})
 
 
 def test_the_command(cli):
