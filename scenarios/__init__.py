@@ -1,7 +1,8 @@
 """What people run: scenario files, tasks, reports and the command line."""
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+from .lazy import lazy_exports
 
 if TYPE_CHECKING:
     from .result import Result
@@ -20,9 +21,4 @@ _HOMES = {
     "SweepResult": ".sweeps.running",
     "sweep": ".sweeps.running",
 }
-
-
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(_HOMES[name], __name__), name)
+__getattr__ = lazy_exports(__name__, _HOMES)

@@ -1,14 +1,13 @@
 """Gathers runs to be laid side by side."""
 
-import json
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 from ..sim.errors import InputError
-from ..sim.files import read_text
 from ..sim.trace import load_trace
 from .experiment import Experiment
+from .folder import load_metrics
 from .metrics import METRIC_UNITS
 from .result import Result
 from .tasks.registry import TASKS
@@ -60,11 +59,4 @@ def _open(source: str) -> Result | Experiment:
     if not path.is_dir() and path.suffix != ".npz":
         return Experiment(source)
     trace, folder = load_trace(path), path if path.is_dir() else path.parent
-    file = folder / "metrics.json"
-    try:
-        metrics = json.loads(read_text(file))
-    except json.JSONDecodeError:
-        metrics = None
-    if not isinstance(metrics, dict):
-        raise InputError(f"{file}: these are not a run's metrics, or they are damaged. Repeat the run.")
-    return Result(trace, metrics, folder=folder)
+    return Result(trace, load_metrics(folder), folder=folder)

@@ -7,35 +7,27 @@ from itertools import count
 from pathlib import Path
 
 from ..controllers.planning.commands.playback import FILE as COMMANDS_FILE
-from ..sim.errors import InputError
-from ..sim.files import write_text
+from ..sim.errors import InputError, newer_format
+from ..sim.files import read_text, write_json, write_text
 from ..sim.yaml_io import yaml_text
 from .experiment import Experiment
 from .result import Result
-from .tasks.calibration import FILE as CALIBRATION_FILE
+from .tasks.registry import TASKS
+from .tasks.task import Metrics
 
-_ROBOT_FILE = "robot.urdf"
-_VIDEO_FILE = "replay.gif"
-_RUN_FILES = (
-    "scenario.yaml",
-    "trace.npz",
-    "metrics.json",
-    "report.html",
-    CALIBRATION_FILE,
-    _ROBOT_FILE,
-    _VIDEO_FILE,
-    COMMANDS_FILE,
-)
+METRICS_FORMAT = 1
+
+_SCENARIO, _TRACE, _METRICS = "scenario.yaml", "trace.npz", "metrics.json"
+_ROBOT, _PAGE, _VIDEO = "robot.urdf", "report.html", "replay.gif"
+_TASK_FILES = [name for task in TASKS.values() for name in task.files]
+_RUN_FILES = (_SCENARIO, _TRACE, _METRICS, _ROBOT, _PAGE, _VIDEO, COMMANDS_FILE, *_TASK_FILES)
 
 
 def fresh_folder(name: str) -> Path:
     """Makes runs/NAME, or runs/NAME-2 and so on if that is taken."""
     stem = re.sub(r"[^\w-]+", "-", name).strip("-")[:80] or "run"
-    for number in count(1):
-        folder = Path("runs", stem if number == 1 else f"{stem}-{number}")
-        if _make(folder):
-            return folder
-    raise AssertionError
+    folders = (Path("runs", stem if number == 1 else f"{stem}-{number}") for number in count(1))
+    return next(folder for folder in folders if _make(folder))
 
 
 def claim_folder(folder: Path, overwrite: bool) -> None:
@@ -55,18 +47,16 @@ def save_run(
     video: bool = False,
     on_progress: Callable[[int], object] | None = None,
 ) -> None:
-    # An earlier run's page and plots must not stand beside this run's data.
-    if (folder / "trace.npz").exists():
-        made = [
-            folder / name
-            for name in ("report.html", _VIDEO_FILE, COMMANDS_FILE, *experiment.scenario.task.files)
-        ]
+    # An earlier run's page and plots must not stand beside this run's data. Another task's files stay, since
+    # this run may have read them.
+    if (folder / _TRACE).exists():
+        made = [folder / name for name in (_PAGE, _VIDEO, COMMANDS_FILE, *experiment.scenario.task.files)]
         for stale in (*made, *folder.glob("plots/*.png")):
             stale.unlink(missing_ok=True)
-    result.trace.save(folder / "trace.npz")
-    write_text(folder / "scenario.yaml", yaml_text(experiment.scenario.model_dump(mode="json")))
-    write_text(folder / "metrics.json", json.dumps(result.metrics, indent=2) + "\n")
-    _save_robot(folder / _ROBOT_FILE, experiment)
+    result.trace.save(folder / _TRACE)
+    write_text(folder / _SCENARIO, yaml_text(experiment.scenario.model_dump(mode="json")))
+    write_json(folder / _METRICS, {"format": METRICS_FORMAT, **result.metrics})
+    _save_robot(folder / _ROBOT, experiment)
     for name, text in result.files.items():
         write_text(folder / name, text)
     frames = []
@@ -74,11 +64,27 @@ def save_run(
         from .report.video import film, save_gif
 
         frames = film(experiment, result.trace, on_progress)
-        save_gif(frames, folder / _VIDEO_FILE)
+        save_gif(frames, folder / _VIDEO)
     if report:
         from .report.page import write_report  # Matplotlib takes longer to import than most runs take
 
         write_report(folder, experiment, result, frames)
+
+
+def load_metrics(folder: Path) -> Metrics:
+    """A stored run's metrics, as its `Result` held them."""
+    file = folder / _METRICS
+    text = read_text(file)
+    try:
+        metrics = dict(json.loads(text))
+        found = int(metrics.pop("format"))
+    except (ValueError, TypeError, KeyError):
+        raise InputError(
+            f"{file}: these are not a run's metrics, or they are damaged. Repeat the run."
+        ) from None
+    if found > METRICS_FORMAT:
+        raise newer_format(file, found, METRICS_FORMAT)
+    return metrics
 
 
 def _save_robot(path: Path, experiment: Experiment) -> None:
@@ -93,12 +99,9 @@ def _save_robot(path: Path, experiment: Experiment) -> None:
 
 
 def _make(folder: Path) -> bool:
-    """False if it was there already."""
+    """False if something of that name was there already."""
     try:
-        folder.parent.mkdir(parents=True, exist_ok=True)
-        if folder.exists():
-            return False
-        folder.mkdir()
+        folder.mkdir(parents=True)
     except OSError as error:
         if isinstance(error, FileExistsError) and folder.exists():
             return False

@@ -36,10 +36,11 @@ def test_csv(cli, trace):
     assert {"t (s)", "tcp_pose.qw (1)", "wrench_true.fz (N)", "ddq.slide (m/s^2)"} <= set(header)
     assert set(columns["phase"]) == {"'=1+1"}
     assert cli("export", "run").returncode == 2
+    assert cli("export", "run", "--out", "run/trace.npz", "--overwrite").returncode == 2
 
 
 def test_mat(cli, trace):
-    assert cli("export", "run/trace.npz", "--format", "mat", "--out", "a.mat").returncode == 0
+    assert cli("export", "run/trace.npz", "--out", "a.mat").returncode == 0
     loaded = loadmat("a.mat", simplify_cells=True)
     for channel, values in trace.items():
         assert_array_equal(loaded[channel], values)

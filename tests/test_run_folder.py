@@ -27,7 +27,8 @@ def test_a_run_writes_its_folder(cli):
     assert (done.returncode, done.stderr) == (0, "")
     assert "success" in done.stdout
     assert str(folder) in done.stdout
-    assert json.loads((folder / "metrics.json").read_text())["outcome"] == "completed"
+    metrics = json.loads((folder / "metrics.json").read_text())
+    assert (metrics["format"], metrics["success"], metrics["outcome"]) == (1, True, "completed")
     plots = {"position", "speed", "acceleration", "torque", "error", "tip_path", "tip_velocity", "wrench"}
     assert {path.stem for path in folder.glob("plots/*.png")} >= plots
     assert (folder / "report.html").is_file()

@@ -1,5 +1,6 @@
 """Files that version 1 wrote must always open. See formats/README.md before changing anything here."""
 
+import csv
 import json
 import shutil
 from pathlib import Path
@@ -9,6 +10,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 from armrig.scenarios import run, sweep
+from armrig.scenarios.regression.baseline import load_baseline
+from armrig.scenarios.regression.comparing import compare
 from armrig.sim import load_robot, load_trace
 
 
@@ -16,6 +19,10 @@ from armrig.sim import load_robot, load_trace
 def among_copies(tmp_path, monkeypatch):
     shutil.copytree(Path(__file__).parent / "formats/v1", tmp_path, dirs_exist_ok=True)
     monkeypatch.chdir(tmp_path)
+
+
+def read_table(path):
+    return list(csv.DictReader(path.read_text(encoding="utf-8").splitlines()))
 
 
 def test_a_trace():
@@ -30,10 +37,16 @@ def test_a_trace():
 
 def test_a_run_folder_exports_and_compares(cli):
     assert cli("export", "run", "--format", "csv").returncode == 0
-    (table,) = Path("run").glob("*.csv")
-    assert len(table.read_text(encoding="utf-8").splitlines()) == 22
+    now, then = (read_table(Path(folder, "trace.csv")) for folder in ("run", "export"))
+    assert len(now) == 21
+    assert then[0].items() <= now[0].items()
     shutil.copytree("run", "twin")
     assert "max_joint_error" in cli("compare", "run", "twin").stdout
+
+
+def test_newer_metrics_are_refused(cli):
+    Path("run/metrics.json").write_text('{"format": 2}')
+    assert "metrics.json: its format is 2" in cli("compare", "run", "run").stderr
 
 
 def test_a_resolved_scenario_repeats_its_run():
@@ -41,6 +54,7 @@ def test_a_resolved_scenario_repeats_its_run():
     for channel in stored:
         assert_allclose(result.trace[channel], stored[channel], atol=1e-7, err_msg=channel)
     metrics = json.loads(Path("run/metrics.json").read_text(encoding="utf-8"))
+    assert metrics.pop("format") == 1
     assert {name: result.metrics[name] for name in metrics} == pytest.approx(metrics)
 
 
@@ -71,23 +85,25 @@ def test_a_calibration_cancels_its_tool_and_biases():
     assert np.abs(run(still, {"sensor.calibration": "calibration.json"}).trace["wrench"][-1]).max() < 0.01
 
 
-@pytest.mark.parametrize(("slide_force", "status"), [(6, 0), (6.01, 1)])
-def test_a_baseline_passes_its_scenario_and_no_other(cli, slide_force, status):
-    done = cli("regress", "regression/slide.yaml", "--set", f"controller.torque=[0.1, -0.1, {slide_force}]")
-    assert done.returncode == status, done
+def test_a_baseline_passes_its_scenario_and_no_other():
+    scenario, baseline = "regression/slide.yaml", load_baseline(Path("regression/baselines/slide.npz"))
+    assert compare(run(scenario), baseline).moved == []
+    assert compare(run(scenario, {"controller.torque": [0.1, -0.1, 6.01]}), baseline).moved
 
 
 def test_a_finished_sweep_resumes_with_nothing_to_run():
-    stored = {
-        name: Path("sweep", name).read_text(encoding="utf-8") for name in ("trials.jsonl", "results.csv")
-    }
+    journal, table = Path("sweep/trials.jsonl").read_bytes(), read_table(Path("sweep/results.csv"))
+    summary = json.loads(Path("sweep/summary.json").read_text(encoding="utf-8"))
     definition = json.loads(Path("sweep/sweep.json").read_text(encoding="utf-8"))
     found = sweep(
         definition["scenario"], {"controller.kp": [10, 20], "controller.kd": "1..2"}, 4, seed=7, out="sweep"
     )
-    assert Path("sweep/trials.jsonl").read_text(encoding="utf-8") == stored["trials.jsonl"]
-    table = np.genfromtxt(stored["results.csv"].splitlines(), delimiter=",", names=True, deletechars="")
+    assert Path("sweep/trials.jsonl").read_bytes() == journal
+    assert table[0].keys() <= found.rows[0].keys()
     for column in ("seed", "controller.kp", "controller.kd[0]", "final_joint_error"):
-        assert_allclose([row[column] for row in found.rows], table[column], rtol=1e-12)
+        assert_allclose(
+            [row[column] for row in found.rows], [float(row[column]) for row in table], rtol=1e-12
+        )
     assert [row["controller.kp"] for row in found.rows] == [10, 20, 10, 20]
+    assert summary["overall"].keys() <= found.summary["overall"].keys()
     assert found.summary["overall"]["success_rate"] == 1

@@ -7,21 +7,22 @@ import atexit
 import gc
 import io
 import sys
-from typing import Annotated
+from typing import Annotated, NoReturn
 
 import typer
 
 from . import (
     calibration,
     catalog,
-    checking,
     comparing,
+    exporting,
     kinematics,
     regressing,
     running,
     studying,
     sweeping,
     teaching,
+    verifying,
 )
 from .options import EXIT_BAD_INPUT
 
@@ -36,11 +37,11 @@ app.command("list")(catalog.list_scenarios)
 app.command()(catalog.show)
 app.command()(running.check)
 app.command()(running.run)
-app.command()(checking.verify)
+app.command()(verifying.verify)
 app.command()(comparing.compare)
 app.command()(regressing.regress)
-app.command()(checking.export)
-app.command()(checking.schema)
+app.command()(exporting.export)
+app.command()(catalog.schema)
 app.command()(sweeping.sweep)
 app.command()(calibration.calibrate)
 app.command(context_settings=kinematics.NEGATIVE_NUMBERS)(kinematics.fk)
@@ -75,9 +76,17 @@ def main() -> None:
     try:
         app()
     except ValueError as error:
-        from ...sim.errors import InputError
+        from ...sim.errors import InputError  # only now, since it loads all of `sim`
 
         if not isinstance(error, InputError):
             raise
-        print(f"error: {error}", file=sys.stderr)
-        sys.exit(EXIT_BAD_INPUT)
+        _refuse(str(error))
+    except OSError as error:
+        if error.filename is None:
+            raise
+        _refuse(f"{error.filename}: {error.strerror}. Check the path.")
+
+
+def _refuse(message: str) -> NoReturn:
+    print(f"error: {message}", file=sys.stderr)
+    sys.exit(EXIT_BAD_INPUT)

@@ -1,4 +1,6 @@
-"""`armrig list` and `armrig show`."""
+"""`armrig list`, `armrig show` and `armrig schema`: what helps to write a scenario."""
+
+import json
 
 from ..catalog import built_in_scenarios, summary
 from .options import ScenarioArgument
@@ -18,3 +20,10 @@ def show(scenario: ScenarioArgument) -> None:
     from ..schema.source import find_scenario
 
     print(read_text(find_scenario(scenario)), end="")
+
+
+def schema() -> None:
+    """Print the JSON Schema of a scenario file, for editors."""
+    from ..schema.json_schema import scenario_schema
+
+    print(json.dumps(scenario_schema(), indent=1))

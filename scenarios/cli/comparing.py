@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from .options import progress_bar
+from .printing import print_table, progress_bar
 
 if TYPE_CHECKING:
     from ..experiment import Experiment
@@ -27,10 +27,7 @@ def compare(
     page = write_comparison(out or fresh_folder("compare"), comparison)
     table = comparison.table()
     messages = table.pop("message", [])
-    rows = [["", *comparison.runs], *([metric, *cells] for metric, cells in table.items())]
-    widths = [max(map(len, column)) for column in zip(*rows)]
-    for row in rows:
-        print("  ".join(map(str.ljust, row, widths)).rstrip())
+    print_table([["", *comparison.runs], *([metric, *cells] for metric, cells in table.items())], str.ljust)
     for label, message in zip(comparison.runs, messages):
         if message:
             print(f"{label}: {message}")

@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from .options import EXIT_FAILED, RobotArgument, TipOption, read_robot
+from .options import EXIT_FAILED, RobotArgument, TipOption, open_robot
+from .printing import print_table
 
 if TYPE_CHECKING:
     from ...sim import Robot
@@ -29,11 +30,11 @@ def fk(
     """Print the tool's pose for these joint values."""
     from ...assets.frames import rpy_of
 
-    arm = read_robot(robot, tip)
+    arm = open_robot(robot, tip)
     q = _joint_values(arm, joints, degrees, "Q")
     pose = arm.fk(q)
     rpy = " ".join(_angle(angle, degrees) for angle in rpy_of(pose))
-    _print_table([[f"{value:z.6f}" for value in row] for row in pose])
+    print_table([[f"{value:z.6f}" for value in row] for row in pose], str.rjust)
     print(f"\nposition        {' '.join(f'{value:z.6f}' for value in pose[:3, 3])} m")
     print(f"roll pitch yaw  {rpy} {'deg' if degrees else 'rad'}")
     print(f"manipulability  {arm.manipulability(q):.6f}")
@@ -62,7 +63,7 @@ def ik(
     """Print every solution for a pose of the tool, and the ones that the selection rules choose."""
     from ...sim.model.rotations import pose_error
 
-    arm = read_robot(robot, tip)
+    arm = open_robot(robot, tip)
     current = arm.home if near is None else _joint_values(arm, [near], degrees, "--near")
     target = _target(_words(pose), degrees)
     solutions = arm.ik(target, near=current)
@@ -85,7 +86,7 @@ def ik(
         reached = arm.fk(q)
         error = target - reached[:3, 3] if target.ndim == 1 else pose_error(target, reached)
         worst = max(worst, abs(error).max())
-    _print_table(rows)
+    print_table(rows, str.rjust)
     if numerical:
         print("\nFound numerically; there may be others. --near steers the search.")
     if worst > 1e-6:
@@ -107,14 +108,9 @@ def _number(word: str, dimension: "Dimension", degrees: bool) -> float:
     from ...sim.units import quantity
 
     try:
-        value = quantity(word, dimension)
+        return quantity(word, dimension, math.radians(1) if degrees and dimension == "angle" else 1)
     except ValueError as error:
         raise InputError(str(error)) from None
-    try:
-        float(word.replace("−", "-"))
-    except ValueError:
-        return value  # it has its own unit, or is a multiple of π
-    return math.radians(value) if degrees and dimension == "angle" else value
 
 
 def _joint_values(arm: "Robot", arguments: Sequence[str], degrees: bool, label: str) -> list[float]:
@@ -152,9 +148,3 @@ def _target(words: list[str], degrees: bool) -> Any:
 
 def _angle(radians: float, degrees: bool) -> str:
     return f"{math.degrees(radians):z.4f}" if degrees else f"{radians:z.6f}"
-
-
-def _print_table(rows: list[list[str]]) -> None:
-    widths = [max(map(len, column)) for column in zip(*rows)]
-    for row in rows:
-        print("  ".join(cell.rjust(width) for cell, width in zip(row, widths)).rstrip())

@@ -1,8 +1,5 @@
-"""What several commands share: arguments, exit statuses and the progress bar."""
+"""The arguments and exit statuses that several commands share."""
 
-import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -42,36 +39,13 @@ def read_overrides(
     return overrides
 
 
-def read_robot(robot: str, tip: str | None) -> "Robot":
+def open_robot(robot: str, tip: str | None) -> "Robot":
     """The robot of a built-in name, a URDF or a scenario file."""
+    if Path(robot).suffix.lower() in (".yaml", ".yml"):
+        from ..schema.reading import read_robot
+        from ..schema.source import Source
+
+        return read_robot(Source(robot, {"robot.tip": tip} if tip else None))[1]
     from ...sim import load_robot
-    from ...sim.errors import bad_value
-    from ...sim.loading import load_spec
-    from ...sim.model.spec import RobotSpec
-    from ...sim.parameters import parse
-    from ..schema.source import Source
 
-    options = {"tip": tip} if tip else {}
-    if Path(robot).suffix.lower() not in (".yaml", ".yml"):
-        return load_robot(robot, **options)
-    source = Source(robot, {"robot.tip": tip} if tip else None)
-    with source.locating():
-        if "robot" not in source.data:
-            raise bad_value("robot", "this key is required; add it, as in 'robot: ur5'")
-    with source.locating("robot"):
-        return load_spec(parse(RobotSpec, source.data["robot"], folder=source.folder))
-
-
-@contextmanager
-def progress_bar(label: str, total: int) -> Iterator[Callable[[int], object]]:
-    """Yields a function that takes the number done. The bar shows on a terminal only."""
-    if not sys.stderr.isatty():
-        yield lambda done: None
-        return
-    from rich.console import Console
-    from rich.markup import escape
-    from rich.progress import Progress
-
-    with Progress(console=Console(stderr=True), transient=True) as progress:
-        task = progress.add_task(escape(label), total=total)
-        yield lambda done: progress.update(task, completed=done)
+    return load_robot(robot, tip=tip)

@@ -1,19 +1,13 @@
 """`armrig check` and `armrig run`."""
 
+from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from .options import (
-    EXIT_FAILED,
-    EXIT_INTERRUPTED,
-    ScenarioArgument,
-    SeedOption,
-    SetOption,
-    progress_bar,
-    read_overrides,
-)
+from .options import EXIT_FAILED, EXIT_INTERRUPTED, ScenarioArgument, SeedOption, SetOption, read_overrides
+from .printing import progress_bar
 
 if TYPE_CHECKING:
     from ..experiment import Experiment
@@ -22,7 +16,10 @@ if TYPE_CHECKING:
 
 def check(scenario: ScenarioArgument, settings: SetOption = None) -> None:
     """Validate a scenario without running it."""
-    experiment = _prepare(scenario, settings, None)
+    from ..experiment import Experiment
+
+    experiment = Experiment(scenario, read_overrides(settings))
+    _print_notes(experiment.notes)
     checked = experiment.scenario
     print(
         f"{checked.name}: valid. {experiment.robot.name} under {checked.controller['type']}, "
@@ -44,48 +41,43 @@ def run(
 ) -> None:
     """Run a scenario, and write its trace, metrics and plots."""
     from ...sim.physics.window import require_display
+    from ..experiment import Experiment
     from ..folder import fresh_folder
-    from ..result import Interrupted
-    from ..runner import run_experiment
 
-    experiment = _prepare(scenario, settings, seed)
+    experiment = Experiment(scenario, read_overrides(settings), seed)
     if gui:
         require_display()
     folder = out or fresh_folder(experiment.scenario.name)
+    run_and_print(experiment, folder, report=not no_report, overwrite=overwrite, gui=gui, video=video)
+
+
+def run_and_print(experiment: "Experiment", folder: Path, **options: bool) -> None:
+    """Shows the notes, the progress and the verdict, and exits unless the run succeeds."""
+    from ..result import Interrupted
+    from ..runner import run_experiment
+
+    _print_notes(experiment.notes)
     try:
         with progress_bar(experiment.scenario.name, experiment.ticks) as show:
-            result = run_experiment(
-                experiment,
-                folder,
-                report=not no_report,
-                overwrite=overwrite,
-                gui=gui,
-                video=video,
-                on_progress=show,
-            )
+            result = run_experiment(experiment, folder, on_progress=show, **options)
     except Interrupted as interruption:
-        print_verdict(experiment, interruption.result)
+        _print_verdict(experiment, interruption.result)
         raise typer.Exit(EXIT_INTERRUPTED) from None
-    print_verdict(experiment, result)
+    _print_verdict(experiment, result)
     if not result.metrics["success"]:
         raise typer.Exit(EXIT_FAILED)
 
 
-def _prepare(scenario: str, settings: list[str] | None, seed: int | None) -> "Experiment":
-    from ..experiment import Experiment
-
-    experiment = Experiment(scenario, read_overrides(settings), seed)
-    for note in experiment.notes:
+def _print_notes(notes: Iterable[str]) -> None:
+    for note in notes:
         print(f"note: {note}", flush=True)
-    return experiment
 
 
-def print_verdict(experiment: "Experiment", result: "Result") -> None:
+def _print_verdict(experiment: "Experiment", result: "Result") -> None:
     from ..wording import unit_of, with_unit
 
     metrics, scenario = result.metrics, experiment.scenario
-    for note in result.notes[len(experiment.notes) :]:
-        print(f"note: {note}")
+    _print_notes(result.notes[len(experiment.notes) :])
     verdict = "success" if metrics["success"] else "FAILED"
     print(f"{scenario.name}: {verdict} ({metrics['outcome']}) after {metrics['duration']:g} s")
     if metrics["message"]:

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from .options import SetOption, TipOption, read_overrides, read_robot
+from .options import SetOption, TipOption, open_robot, read_overrides
 
 
 def study(
@@ -29,9 +29,9 @@ def study(
     from ...sim.errors import InputError, unknown
     from .. import studies
     from ..folder import fresh_folder
-    from ..judging import shown
+    from ..wording import shown
 
-    known = [each for each in studies.__all__ if each.islower()]
+    known = [each for each in studies.__all__ if each != "Study"]
     if name not in known:
         raise InputError(unknown("study", name, known))
     if out and out.is_dir() and any(out.iterdir()) and not overwrite:
@@ -41,7 +41,7 @@ def study(
     options = read_overrides(settings)
     if robot:
         # A built-in name stays a name, so that a study can fit the tool that it assumes.
-        options["robot"] = read_robot(robot, tip) if tip or Path(robot).suffix else robot
+        options["robot"] = open_robot(robot, tip) if tip or Path(robot).suffix else robot
     console = Console(markup=False, highlight=False)
     if not console.is_terminal:
         console.width = 200

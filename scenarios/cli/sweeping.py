@@ -7,15 +7,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from .options import (
-    EXIT_FAILED,
-    EXIT_INTERRUPTED,
-    ScenarioArgument,
-    SeedOption,
-    SetOption,
-    progress_bar,
-    read_overrides,
-)
+from .options import EXIT_FAILED, EXIT_INTERRUPTED, ScenarioArgument, SeedOption, SetOption, read_overrides
+from .printing import progress_bar
+from .running import run_and_print
 
 if TYPE_CHECKING:
     from ..sweeps.plan import Plan
@@ -75,17 +69,11 @@ def sweep(
 
 
 def _run_alone(plan: "Plan", index: int, out: Path) -> None:
-    from ..runner import run_experiment
     from ..sweeps.folder import claim_sweep_folder
-    from .running import print_verdict
 
     experiment = plan.experiment(index)
     claim_sweep_folder(out, plan)
-    with progress_bar(f"trial {index}", experiment.ticks) as show:
-        result = run_experiment(experiment, out / f"trial-{index}", overwrite=True, on_progress=show)
-    print_verdict(experiment, result)
-    if not result.metrics["success"]:
-        raise typer.Exit(EXIT_FAILED)
+    run_and_print(experiment, out / f"trial-{index}", overwrite=True)
 
 
 def _print_summary(summary: dict[str, Any]) -> None:

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from .options import RobotArgument, TipOption, read_robot
+from .options import RobotArgument, TipOption, open_robot
 
 
 def teach(
@@ -24,5 +24,5 @@ def teach(
         )
     if out.exists():
         raise InputError(f"{out} is there already. Choose another name for the program.")
-    moves = teach_by_sliders(read_robot(robot, tip), out, lambda message: print(message, flush=True))
+    moves = teach_by_sliders(open_robot(robot, tip), out, lambda message: print(message, flush=True))
     print(f"{moves} moves are in {out}" if moves else "Nothing was recorded.")

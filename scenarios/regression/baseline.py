@@ -1,8 +1,6 @@
 """A baseline, and the .npz file that holds it."""
 
 import json
-import zipfile
-import zlib
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -10,8 +8,9 @@ import numpy as np
 from pydantic import BaseModel, Field
 
 from ...assets.frames import Array
-from ...sim.errors import InputError
+from ...sim.errors import InputError, newer_format
 from ...sim.files import replacing
+from ...sim.trace import DAMAGED_NPZ
 from .signals import STATISTICS, window_edges
 
 FORMAT = 1
@@ -68,14 +67,11 @@ def load_baseline(path: Path) -> Baseline | None:
         return None
     except (PermissionError, IsADirectoryError, NotADirectoryError) as error:
         raise InputError(f"{path}: cannot be read ({error.strerror}). Check --baselines.") from None
-    except (
-        *(OSError, EOFError, zipfile.BadZipFile, zlib.error, RuntimeError, MemoryError),
-        *(ValueError, KeyError, TypeError, AttributeError, OverflowError),
-    ):
+    except (OSError, *DAMAGED_NPZ):
         raise DamagedBaseline(
             f"{path}: this is not an armrig baseline, or it is damaged. Restore it, or replace it with --update."
         ) from None
-    raise InputError(f"{path}: its format is {found}, but this armrig reads up to {FORMAT}. Upgrade armrig.")
+    raise newer_format(path, found, FORMAT)
 
 
 def _band(array: Array, rows: int) -> Band:

@@ -46,7 +46,7 @@ class Gap(NamedTuple):
 
 
 class Comparison(NamedTuple):
-    """`moved` holds a line for each failure; `added` names what the baseline does not know, which is none."""
+    """`moved` holds a line for each failure; `added` names what is new since the baseline, which passes."""
 
     gaps: list[Gap]
     moved: list[str]

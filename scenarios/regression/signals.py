@@ -6,28 +6,11 @@ import numpy as np
 
 from ...assets.frames import Array
 from ...sim.trace import Trace
+from ..columns import columns_of
 
 WINDOWS = 80
 STATISTICS = ("mean", "lowest", "highest")
 
-_POSITION, _SPEED, _EFFORT = ("rad", "m"), ("rad/s", "m/s"), ("N·m", "N")
-# For a revolute joint, then for a prismatic one.
-_JOINT_UNITS = {
-    "tracking_error": _POSITION,
-    "q": _POSITION,
-    "q_ref": _POSITION,
-    "dq": _SPEED,
-    "dq_ref": _SPEED,
-    "ddq": ("rad/s²", "m/s²"),
-    "tau": _EFFORT,
-    "tau_ext": _EFFORT,
-}
-# For the first three columns, then for the rest.
-_CARTESIAN_UNITS = {
-    "tcp_pose": ("m", "quaternion"),
-    "tcp_twist": ("m/s", "rad/s"),
-    **dict.fromkeys(("wrench_true", "wrench", "wrench_raw"), ("N", "N·m")),
-}
 # q and −q are one rotation, and with the tool pointing down the last bit picks between them.
 # No round pose is at right angles to this direction, so it picks the same one on every CPU.
 _HEMISPHERE = np.sqrt([2.0, 3.0, 7.0, 13.0])
@@ -54,7 +37,7 @@ def signals_of(trace: Trace) -> dict[str, Signal]:
     signals = {}
     for channel, array in arrays.items():
         values = np.asarray(array, float).reshape(len(array), -1)
-        columns, units = _describe(trace, channel, values.shape[1])
+        columns, units = _describe(trace, channel)
         for unit in dict.fromkeys(units):
             kept = [index for index, found in enumerate(units) if found == unit]
             name = f"{channel} ({unit})" if unit else channel
@@ -81,15 +64,11 @@ def summarise(values: Array, rows: int) -> Array:
     return np.array([total / np.diff(edges), lowest, highest])
 
 
-def _describe(trace: Trace, channel: str, width: int) -> tuple[list[str], list[str]]:
+def _describe(trace: Trace, channel: str) -> tuple[list[str], list[str]]:
     """Each column's name, and its unit."""
-    if channel in _JOINT_UNITS:
-        turning, sliding = _JOINT_UNITS[channel]
-        return trace.meta["joint_names"], [
-            sliding if unit == "m" else turning for unit in trace.meta["joint_units"]
-        ]
-    if channel in _CARTESIAN_UNITS:
-        first, rest = _CARTESIAN_UNITS[channel]
-        return list("xyzxyzw"[:width]), [first] * 3 + [rest] * (width - 3)
-    unit = "" if channel == "phase" else trace.meta["units"].get(channel, "")
-    return [channel] if width == 1 else [f"column {index}" for index in range(width)], [unit] * width
+    columns = columns_of(trace, "q" if channel == "tracking_error" else channel)
+    names = [f"column {name}" if name.isdecimal() else name or channel for name, _ in columns]
+    # The units are part of the signals' names, which baselines store.
+    if channel == "phase":
+        return names, [""]
+    return names, ["quaternion" if (channel, unit) == ("tcp_pose", "1") else unit for _, unit in columns]

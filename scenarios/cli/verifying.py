@@ -1,9 +1,6 @@
-"""`armrig verify`, `armrig export` and `armrig schema`."""
+"""`armrig verify`."""
 
-import json
 import sys
-from enum import StrEnum
-from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -38,33 +35,3 @@ def verify(
     else:
         how = "meets" if found.tried else "should, by a first-order estimate, meet"
         print(f"substeps: {found.enough_substeps} {how} a tolerance of {tolerance:g}.")
-
-
-class Format(StrEnum):
-    CSV = "csv"
-    MAT = "mat"
-
-
-def export(
-    run: Annotated[Path, typer.Argument(metavar="RUN", help="A run's folder, or its trace.npz.")],
-    kind: Annotated[Format, typer.Option("--format", case_sensitive=False)] = Format.CSV,
-    out: Annotated[Path | None, typer.Option(metavar="FILE", help="Left out: beside the trace.")] = None,
-    overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace a file that is there.")] = False,
-) -> None:
-    """Write a trace as CSV or as a MATLAB file, with units."""
-    from ...sim import InputError, load_trace
-    from ..export import export_csv, export_mat
-
-    trace = load_trace(run)
-    path = out or (run / "trace" if run.is_dir() else run).with_suffix(f".{kind}")
-    if path.exists() and not overwrite:
-        raise InputError(f"{path} is there already. Choose another name with --out, or pass --overwrite.")
-    (export_csv if kind is Format.CSV else export_mat)(trace, path)
-    print(f"wrote {path}")
-
-
-def schema() -> None:
-    """Print the JSON Schema of a scenario file, for editors."""
-    from ..schema.json_schema import scenario_schema
-
-    print(json.dumps(scenario_schema(), indent=1))
