@@ -10,6 +10,7 @@ from armrig.scenarios.experiment import Experiment
 from armrig.sim import InputError, load_robot
 
 HEADER = "index,q1,q2,q3,q4,q5,q6\n"
+WAIT = {"type": "wait", "duration": 1}
 
 
 def replay(file, **more):
@@ -62,6 +63,22 @@ def test_a_bad_sequence_is_refused_with_its_row(tmp_path, rows, message):
     )
     with pytest.raises(InputError, match=message):
         Experiment(replay(tmp_path / "a.csv"))
+
+
+def test_the_file_carries_its_format_and_a_newer_one_is_refused(tmp_path):
+    reference = {"type": "commands", "commands": [["2 deg", 0, 0, 0, 0, "-0.1 deg"]]}
+    text = Experiment({**replay(None), "reference": reference}).reference.files["commands.csv"]
+    assert text.startswith("index (format 1),q1 (deg),") and text.endswith("\n1,2.0,0.0,0.0,0.0,0.0,-0.1\n")
+    (tmp_path / "a.csv").write_text("My plan\nindex (format 2),other columns\n1,2\n")
+    with pytest.raises(InputError, match=r"a.csv:2: format: is 2.*upgrade"):
+        Experiment(replay(tmp_path / "a.csv"))
+
+
+@pytest.mark.parametrize(("kind", "key", "step"), [("commands", "commands", 0), ("program", "moves", WAIT)])
+def test_steps_come_from_the_scenario_or_from_a_file_but_not_both(kind, key, step):
+    for given in ({}, {key: [step], "file": __file__}):
+        with pytest.raises(InputError, match=f"either '{key}' or a 'file'"):
+            Experiment({**replay(None), "reference": {"type": kind, **given}})
 
 
 def test_pybullet_catches_a_sequence_that_hits_the_cone():

@@ -57,6 +57,19 @@ def test_a_move_that_cannot_be_made_is_not_recorded():
     assert len(teacher) == 0
 
 
+def test_a_start_that_could_not_be_saved_is_refused_before_any_teaching():
+    with pytest.raises(InputError, match=r"start\[0\]: 30 rad is outside"):
+        Teacher(load_robot("scara"), start=[30, 60, 0])
+
+
+def test_jogging_the_array_that_gave_the_start_does_not_move_the_start(tmp_path):
+    teacher = Teacher(load_robot("scara"), start=(q := A.copy()))
+    q[:] = B
+    teacher.record("joint", q)
+    teacher.save(tmp_path / "a.yaml")
+    assert_allclose(samples(tmp_path / "a.yaml")[[0, -1]], [A, B])
+
+
 @pytest.mark.parametrize(
     "text",
     [
@@ -85,6 +98,8 @@ def test_waypoints_as_poses(tmp_path):
         ("a.csv", "x,y,z\n0.3,0.2,0.1\n0.9,0.2,0.1\n", r"a.csv:3: moves\[1\]: the path leaves the workspace"),
         ("a.csv", "q1,q2,q3\n0,1,0\n\n30,1,0\n", "a.csv:4: .*outside the range of joint 'shoulder'"),
         ("a.csv", "move,x,y,z\nvia,0.3,0.2,0.1\n", "a.csv:2: an arc takes two rows"),
+        ("a.csv", "j1,j2,j3,j4\n0,1,0,0\n", "a.csv:1: has a column for joint 4, but scara has 3"),
+        ("a.csv", "move,x,y,z,wait\nvia,0.3,0.2,0.1,2\narc,0.3,0,0.1,\n", "a.csv:2: an arc does not stop"),
         (
             "a.yaml",
             "moves:\n- {type: wait, duration: 1}\n- {type: line, too: 1}\n",

@@ -228,6 +228,30 @@ def test_the_teaching_arm_with_its_own_step_and_resolution(reference):
     assert_allclose(commands * 50, np.rint(commands * 50), atol=1e-6)
 
 
+ELBOW_ARM = {
+    "dh": {"convention": "standard", "joints": [{"d": 0.3, "alpha": "90 deg"}, {"a": 0.4}, {"a": 0.3}]}
+}
+
+
+@pytest.mark.parametrize(
+    ("robot", "direction"), [(ELBOW_ARM, None), ("package://pybullet_data/kuka_iiwa/model.urdf", "down")]
+)
+def test_arms_without_a_closed_form_reach_too(robot, direction):
+    reference = {"type": "reach", "target": [0.4, 0.2, 0.3], "direction": direction, "tolerance": 0.001}
+    found = Experiment({"robot": robot, "controller": "inverse_dynamics", "reference": reference}).reference
+    pose = found.lattice.robot.fk(found.lattice.joints(found.path[-1]))
+    assert np.linalg.norm(pose[:3, 3] - reference["target"]) <= 0.001
+    assert direction is None or pose[2, 2] < -0.999
+
+
+def test_a_seam_that_lies_between_two_ticks_is_judged():
+    reference = {"type": "follow", "points": [[0.01, 0.5, 0.075], [0.01, 0.5, 0.07501]]}
+    scenario = {"robot": "weld-arm", "controller": "inverse_dynamics", "reference": reference, "task": "weld"}
+    metrics = run(scenario | {"period": 0.0037}).metrics
+    assert metrics["seam_commands"] == 0 < metrics["commands"]
+    assert 0 < metrics["deviation_between"] < 0.001
+
+
 def test_the_reach_study():
     tables = reach(cell=0.008).tables
     core = 0.51 * np.cos(np.radians(69)) - 0.065

@@ -9,7 +9,7 @@ from ...assets.frames import Array
 from ...sim.errors import bad_value
 from ...sim.model import Robot
 from ...sim.parameters import parameter
-from ...sim.signals import Target
+from ...sim.signals import TICK_SLACK, Target
 from ...sim.value_types import JointPositions, Seconds
 from .piecewise import cubic_spline, quintic_moves
 from .reference import Reference, Trajectory
@@ -21,7 +21,7 @@ class _Jump(Trajectory):
         self._before, self._after, self.end = before, after, at
 
     def __call__(self, t: Array, /) -> Target:
-        q = np.where(t[:, None] + 1e-9 < self.end, self._before, self._after)
+        q = np.where(t[:, None] + TICK_SLACK < self.end, self._before, self._after)
         return Target(q, np.zeros_like(q), np.zeros_like(q))
 
 

@@ -50,11 +50,11 @@ class _PathMove(Reference):
                     "rpy", f"{robot.name} has too few joints to choose its orientation; remove this"
                 )
             turn = pin.log3(transform(rpy=self.rpy)[:3, :3] @ pose[:3, :3].T)
-        first, last = (Segment(curve.at(s), curve.at(s)) for s in (0, 1))
-        legs = {
-            "before": [(first, turn), (curve, 0 * turn)],
-            "after": [(curve, 0 * turn), (last, turn)],
-        }.get(str(self.orientation), [(curve, turn)])
+        legs = [(curve, turn)]
+        if self.orientation == "before":
+            legs = [(Segment(curve.at(0), curve.at(0)), turn), (curve, np.zeros(3))]
+        elif self.orientation == "after":
+            legs = [(curve, np.zeros(3)), (Segment(curve.at(1), curve.at(1)), turn)]
         parts = []
         for way, rotation in legs:
             parts.append(self._leg(robot, start, way, rotation))

@@ -3,11 +3,8 @@
 import numpy as np
 
 from ...assets.frames import Array
-from ...sim.signals import Target
+from ...sim.signals import TICK_SLACK, Target
 from .reference import Trajectory
-
-# A tick that starts within rounding of a knot counts as starting on it.
-_EDGE = 1e-9
 
 
 class Piecewise(Trajectory):
@@ -24,12 +21,12 @@ class Piecewise(Trajectory):
         )
 
     def __call__(self, t: Array, /) -> Target:
-        piece = np.searchsorted(self.times[1:-1], t + _EDGE, side="right")
+        piece = np.searchsorted(self.times[1:-1], t + TICK_SLACK, side="right")
         span = np.diff(self.times)[piece, None]
         fraction = np.clip((t[:, None] - self.times[piece, None]) / span, 0, 1)
         powers = np.vander(fraction[:, 0], self.coefficients.shape[1], increasing=True)
         q, dq, ddq = (powers[:, None, None] @ self._derivatives[piece])[:, :, 0].transpose(1, 0, 2)
-        rate = ((t + _EDGE >= self.times[0]) & (t + _EDGE < self.end))[:, None] / span
+        rate = ((t + TICK_SLACK >= self.times[0]) & (t + TICK_SLACK < self.end))[:, None] / span
         return Target(q, dq * rate, ddq * rate**2)
 
 

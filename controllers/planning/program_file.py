@@ -1,8 +1,7 @@
 """A taught program on disk: YAML, format 1, or a CSV table of waypoints."""
 
-from collections.abc import Callable
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from ...sim.errors import InputError, Key, ParameterError
 from ...sim.files import write_text
@@ -10,6 +9,7 @@ from ...sim.model import Robot
 from ...sim.parameters import Spec, parameter, parse, require_format
 from ...sim.value_types import JointPositions
 from ...sim.yaml_io import line_of, parse_yaml, read_yaml_text, yaml_text
+from .inline_or_file import Loaded
 from .moves import Move
 from .waypoints import read_waypoints
 
@@ -23,13 +23,6 @@ class ProgramFile(Spec):
 
     def save(self, path: Path) -> None:
         write_text(path, yaml_text(self.model_dump(mode="json", exclude_none=True)))
-
-
-class Loaded(NamedTuple):
-    """`locate` restates an error about the content with the file and its lines."""
-
-    content: ProgramFile
-    locate: Callable[[ParameterError], InputError]
 
 
 def load_program(path: Path, robot: Robot) -> Loaded:
@@ -52,6 +45,7 @@ def load_program(path: Path, robot: Robot) -> Loaded:
 
     try:
         require_format(data, FORMAT)
-        return Loaded(parse(ProgramFile, data, robot=robot), locate)
+        program = parse(ProgramFile, data, robot=robot)
     except ParameterError as error:
         raise locate(error) from None
+    return Loaded({"moves": program.moves, "start": program.start}, locate)

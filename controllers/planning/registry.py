@@ -1,6 +1,7 @@
 """The references that a scenario can name."""
 
-from .commands.references import Commands, Follow, Reach
+from .commands.references import Follow, Reach
+from .commands.replay import Commands
 from .joint_references import Cubic, Hold, Quintic, Step
 from .paths import Arc, Line
 from .poses import Poses

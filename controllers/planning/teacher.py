@@ -6,7 +6,8 @@ from typing import Any, Literal
 
 from numpy.typing import ArrayLike
 
-from ...sim.errors import InputError, unknown
+from ...assets.frames import Array
+from ...sim.errors import InputError, ParameterError, unknown
 from ...sim.model import Robot
 from ...sim.parameters import parse
 from .program_file import ProgramFile
@@ -23,7 +24,8 @@ class Teacher:
     def __init__(self, robot: Robot, start: ArrayLike | None = None) -> None:
         self._robot, self._via = robot, None
         self._moves: list[dict[str, Any]] = []
-        self._ends = [robot.home if start is None else robot._joints(start)]
+        # Where the arm is at the start, and after each move.
+        self._ends = [robot.home if start is None else self._checked(start, "start")]
 
     def __len__(self) -> int:
         return len(self._moves)
@@ -33,7 +35,7 @@ class Teacher:
 
         `options` are the move's other keys, such as `speed`.
         """
-        q = self._robot._joints(q)
+        q = self._checked(q, "q")
         goal = pose_goal(self._robot, q)
         if move == "via":
             self._via = goal["to"]
@@ -59,6 +61,15 @@ class Teacher:
     def save(self, path: str | PathLike[str]) -> None:
         """Writes the file for a scenario's `reference: {type: program, file: ...}`."""
         parse(ProgramFile, {"start": self._ends[0], "moves": self._moves}, robot=self._robot).save(Path(path))
+
+    def _checked(self, q: ArrayLike, name: str) -> Array:
+        """A copy, since the caller may go on to jog the same array."""
+        q = self._robot._finite_joints(q, name).copy()
+        try:
+            self._robot._require_within_limits(q)
+        except ParameterError as error:
+            raise error.under(name) from None
+        return q
 
     def _add(self, move: dict[str, Any]) -> None:
         checked = parse(ProgramFile, {"moves": [move]}, robot=self._robot).moves[0]

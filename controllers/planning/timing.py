@@ -18,6 +18,7 @@ class TimedPath(Trajectory):
 
     q̇ = q′ ṡ and q̈ = q′ s̈ + q″ ṡ². The bend's part, q″ ṡ², may take up to half of a joint's acceleration,
     and s̈ has the rest. `top_rate` and `top_rate_change` bound ṡ and s̈ themselves, in 1/s and 1/s².
+    The path is given by samples: s, (m,), from 0 to 1, and q, (m, n).
     """
 
     def __init__(self, robot: Robot, s: Array, q: Array, top_rate: float, top_rate_change: float) -> None:
@@ -27,11 +28,13 @@ class TimedPath(Trajectory):
         edges = np.interp(
             np.arange((len(s) - 1) * _CELLS_A_SAMPLE + 1) / _CELLS_A_SAMPLE, np.arange(len(s)), s
         )
+        # For each cell of s: `top` bounds ṡ², and `change` bounds s̈.
         slope, bend = (_cell_maxima(np.abs(self._path(edges, order))) + 1e-12 for order in (1, 2))
         speed, acceleration = _MARGIN * robot.max_speed, _MARGIN * robot.max_acceleration
         top = np.minimum(np.minimum((speed / slope) ** 2, acceleration / 2 / bend).min(axis=1), top_rate**2)
         change = np.minimum(((acceleration - bend * top[:, None]) / slope).min(axis=1), top_rate_change)
 
+        # ṡ² at the edges, cut by a forward and a backward pass to what s̈ can gain or lose in a cell.
         widths = np.diff(edges)
         squared = np.concatenate([[0], np.minimum(top[:-1], top[1:]), [0]])
         gain = 2 * change * widths
@@ -40,6 +43,7 @@ class TimedPath(Trajectory):
         for cell in reversed(range(len(widths))):
             squared[cell] = min(squared[cell], squared[cell + 1] + gain[cell])
 
+        # s̈ is constant in a cell, so s(t) is a parabola there.
         rates = np.sqrt(squared)
         seconds = 2 * widths / (rates[:-1] + rates[1:])
         coasted = rates[:-1] * seconds
@@ -54,7 +58,8 @@ class TimedPath(Trajectory):
 
 
 def quintic_seconds(robot: Robot, change: Array, pace: float) -> float:
-    """The shortest rest-to-rest quintic at the share `pace` of the rated speeds."""
+    """The time of the shortest rest-to-rest quintic by `change`, (n,), at the share `pace` of the rated speeds."""
+    # Over a time T, its speed peaks at 15/8 Δq / T, and its acceleration at 10/√3 Δq / T².
     by_speed = 15 / 8 * np.abs(change) / (pace * robot.max_speed)
     by_acceleration = np.sqrt(10 / np.sqrt(3) * np.abs(change) / robot.max_acceleration) / pace
     return float(max(by_speed.max(), by_acceleration.max()))

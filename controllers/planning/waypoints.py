@@ -8,26 +8,16 @@ from typing import Any
 import numpy as np
 
 from ...assets.frames import Array, rpy_of
-from ...sim.csv_reading import Table
 from ...sim.errors import unknown
 from ...sim.model import Robot
 from ...sim.units import Dimension
+from .joint_tables import joint_columns, read_joint_table
 from .tracing import steered_axes
 
 _POSITION: dict[str, Dimension] = {"x": "length", "y": "length", "z": "length"}
 _RPY: dict[str, Dimension] = {"roll": "angle", "pitch": "angle", "yaw": "angle"}
 _OPTIONAL: dict[str, Dimension] = {"speed": "speed", "wait": "time"}
 _KINDS = ("joint", "line", "via", "arc")
-
-
-def joint_columns(robot: Robot) -> tuple[dict[str, Dimension], dict[str, str]]:
-    """The columns q1 … qn with their dimensions, and the other names that people give them."""
-    columns: dict[str, Dimension] = {}
-    aliases = {}
-    for number, (name, slides) in enumerate(zip(robot.joint_names, robot.prismatic), start=1):
-        columns[f"q{number}"] = "length" if slides else "angle"
-        aliases |= dict.fromkeys((f"j{number}", f"joint{number}"), f"q{number}") | {name: f"q{number}"}
-    return columns, aliases
 
 
 def pose_goal(robot: Robot, q: Array) -> dict[str, Any]:
@@ -38,8 +28,8 @@ def pose_goal(robot: Robot, q: Array) -> dict[str, Any]:
 
 def read_waypoints(path: Path, robot: Robot) -> Iterator[tuple[int, dict[str, Any]]]:
     """Each move, with its line. Rows hold q1 … qn, or x y z and perhaps roll pitch yaw."""
-    joints, aliases = joint_columns(robot)
-    table = Table(path, [*joints, *_POSITION, *_RPY, *_OPTIONAL, "move"], aliases)
+    joints = joint_columns(robot)
+    table = read_joint_table(path, robot, [*_POSITION, *_RPY, *_OPTIONAL, "move"])
     in_joints = any(name in table for name in joints)
     goal = joints if in_joints else _POSITION | (_RPY if any(name in table for name in _RPY) else {})
     optional: dict[str, Dimension] = {name: kind for name, kind in _OPTIONAL.items() if name in table}
@@ -57,16 +47,16 @@ def read_waypoints(path: Path, robot: Robot) -> Iterator[tuple[int, dict[str, An
             pose_goal(robot, np.array(values)) if in_joints else {"to": values[:3], "rpy": values[3:] or None}
         )
         if kind == "via":
+            if extras.get("wait"):
+                raise table.error(line, "an arc does not stop at its 'via'; move the wait to another row.")
             via = pose["to"]
             continue
         if kind == "joint":
             move = {"to": values} if in_joints else {"position": pose["to"], "rpy": pose["rpy"]}
         else:
-            move = (
-                pose
-                | ({"via": via} if via else {})
-                | ({"speed": extras["speed"]} if "speed" in extras else {})
-            )
+            move = pose | {"via": via} if via else pose
+            if "speed" in extras:
+                move["speed"] = extras["speed"]
         via = None
         yield line, {"type": kind, **move}
         if extras.get("wait"):

@@ -1,7 +1,6 @@
 """Playing a command sequence among obstacles, judged by PyBullet's own geometry."""
 
 from collections.abc import Mapping
-from math import inf
 from typing import Any, ClassVar
 
 import numpy as np
@@ -73,7 +72,13 @@ class Weld(Task):
         "seam_commands": "",
         **dict.fromkeys(("seam_length", "unreached_length", "free_direction_gain"), "m"),
     }
-    headline_metrics: ClassVar[tuple[str, ...]] = tuple(metric_units)[:5]
+    headline_metrics: ClassVar[tuple[str, ...]] = (
+        "commands",
+        "min_clearance",
+        "target_error",
+        "deviation_after",
+        "deviation_between",
+    )
 
     @property
     def plan(self) -> CommandSequence:
@@ -108,16 +113,18 @@ class Weld(Task):
         return Verdict(good, "welded" if good else "strayed", metrics | played)
 
     def _errors(self, t: Array, tips: Array) -> dict[str, float]:
+        """The largest distances, m, from the plan's targets and seam, of a tip that is at (N, 3) at the times t."""
         plan, errors = self.plan, {}
-        after = np.column_stack(
-            [np.interp(np.arange(len(plan.path)) * plan.seconds, t, axis) for axis in tips.T]
-        )
+        command_ends = np.arange(len(plan.path)) * plan.seconds
+        after = np.column_stack([np.interp(command_ends, t, axis) for axis in tips.T])
         after[-1] = tips[-1]  # the last command has had time to settle
         if plan.stops:
             errors["target_error"] = max(float(np.linalg.norm(after[at] - point)) for at, point in plan.stops)
         if plan.seam:
             first, last, curve = plan.seam
-            during = (t >= first * plan.seconds) & (t <= last * plan.seconds)
             errors["deviation_after"] = float(curve.distance(after[first : last + 1]).max())
-            errors["deviation_between"] = float(curve.distance(tips[during]).max(initial=-inf))
+            during = tips[(t >= command_ends[first]) & (t <= command_ends[last])]
+            # A very short seam can lie between two ticks.
+            between = during if len(during) else after[first : last + 1]
+            errors["deviation_between"] = float(curve.distance(between).max())
         return errors

@@ -1,16 +1,20 @@
 """Putting the tip on a point, with the tool's direction given or free."""
 
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
 from ....assets.frames import Array, transform, z_along
 from ....sim.model import Robot
+from ....sim.model.ik.numeric import seeds
 from ....sim.model.vectors import cross
 from .lattice import Lattice
 
 # An error of the tool's direction counts as that of a point this far along it, m.
 _LEVER = 0.02
+# Without a closed form, one descent is tried in place of this many poses.
+_POSES_A_DESCENT = 15
 
 
 class Aim(NamedTuple):
@@ -37,23 +41,26 @@ class Aim(NamedTuple):
     def step(self, robot: Robot, q: Array, weights: Array) -> Array:
         """dq = W⁻¹ (J W⁻¹)⁺ dx. A joint that it would take past a limit stops there, and the rest make up for it."""
         slope, miss = self.slope(robot, q), self.miss(robot, q)
+        step, free = np.zeros(len(q)), np.ones(len(q))
+        for _ in range(3):
+            more = np.linalg.lstsq(slope * free / weights, miss - slope @ step, rcond=1e-5)[0] / weights
+            wanted = step + more
+            step = np.clip(q + wanted, robot.lower, robot.upper) - q
+            stopped = np.abs(step - wanted) > 1e-12
+            if not stopped.any():
+                break
+            free = free * ~stopped
+        return step
 
-        def redistributed(step: Array, free: Array, tries: int) -> Array:
-            wanted = (
-                step + np.linalg.lstsq(slope * free / weights, miss - slope @ step, rcond=1e-5)[0] / weights
-            )
-            limited = np.clip(q + wanted, robot.lower, robot.upper) - q
-            stopped = np.abs(limited - wanted) > 1e-12
-            return redistributed(limited, free * ~stopped, tries - 1) if tries and stopped.any() else limited
-
-        return redistributed(np.zeros(len(q)), np.ones(len(q)), 2)
-
-    def solve(self, robot: Robot, q: Array, weights: Array, tries: int = 12) -> Array:
-        """The nearby joint values that meet the aim, or come nearest."""
-        step = self.step(robot, q, weights)
-        size = float(np.abs(step).max())
-        nearer = q + step / max(1.0, 3 * size)
-        return self.solve(robot, nearer, weights, tries - 1) if tries > 1 and size > 1e-6 else nearer
+    def solve(self, robot: Robot, q: Array, weights: Array, steps: int = 12) -> Array:
+        """The nearby joint values that meet the aim, or come nearest. A step is cut to a third of a radian."""
+        for _ in range(steps):
+            step = self.step(robot, q, weights)
+            size = float(np.abs(step).max())
+            q = q + step / max(1.0, 3 * size)
+            if size <= 1e-6:
+                break
+        return q
 
     def roundings(self, lattice: Lattice, q: Array, width: int = 1) -> tuple[Array, Array]:
         """The lattice points round q, with all joints' roundings tried together, and their misses; best first."""
@@ -71,21 +78,35 @@ def directions(count: int) -> Array:
 
 
 def postures(robot: Robot, aim: Aim, near: Array, count: int = 300) -> Array:
-    """(k, n) joint values that meet the aim, by the inverse kinematics of many orientations, nearest first.
+    """(k, n) joint values that meet the aim, nearest first. The effort grows with `count`.
 
     Each angle is at the legal turn nearest to `near`.
     """
     rolls_freely = np.abs(Aim(aim.point, np.ones(3)).slope(robot, near)[:, -1]).max() < 1e-9
+    if robot._pose_solver.form:
+        q = _by_closed_form(robot, aim, near, count, rolls_freely)
+    else:
+        q = _by_descent(robot, aim, near, count // _POSES_A_DESCENT)
+    if rolls_freely:
+        q[:, -1] = near[-1]
+    turns = q + 2 * np.pi * np.round((near - q) / (2 * np.pi))
+    q = np.where((turns >= robot.lower) & (turns <= robot.upper), turns, q)
+    # A descent may stall, and the closed form lets a pose that is a hair out of reach pass as a rounded one.
+    q = q[np.linalg.norm(aim.miss(robot, q), axis=1) < 1e-7]
+    return q[np.argsort(np.abs(q - near).max(axis=1).round(9), kind="stable")]
+
+
+def _by_closed_form(robot: Robot, aim: Aim, near: Array, count: int, rolls_freely: bool) -> Array:
+    """Every solution for the aim's direction, or for `count` directions, with the tool rolled round each."""
     axes = directions(count) if aim.direction is None else aim.direction[None]
     rolls = [0.0] if rolls_freely else np.linspace(0, 2 * np.pi, 24 if len(axes) == 1 else 4, endpoint=False)
     poses = np.array(
         [z_along(axis, aim.point) @ transform(rpy=(0, 0, roll)) for axis in axes for roll in rolls]
     )
-    q = np.vstack(robot._pose_solver.solve_many(poses, np.tile(near, (len(poses), 1)), typed=False))
-    if rolls_freely:
-        q[:, -1] = near[-1]
-    turns = q + 2 * np.pi * np.round((near - q) / (2 * np.pi))
-    q = np.where((turns >= robot.lower) & (turns <= robot.upper), turns, q)
-    # The inverse kinematics lets a pose that is a hair out of reach pass as a rounded one.
-    q = q[np.linalg.norm(aim.miss(robot, q), axis=1) < 1e-7]
-    return q[np.argsort(np.abs(q - near).max(axis=1).round(9), kind="stable")]
+    return np.vstack(robot._pose_solver.solve_many(poses, np.tile(near, (len(poses), 1)), typed=False))
+
+
+def _by_descent(robot: Robot, aim: Aim, near: Array, count: int) -> Array:
+    """Where descents end that start at `near` and at other postures, `count` in all and always the same."""
+    starts = islice(seeds(robot, near), count)
+    return np.array([aim.solve(robot, start, np.ones(robot.dof), steps=30) for start in starts])

@@ -1,6 +1,5 @@
 """An adaptive search from the target back to the start."""
 
-from collections.abc import Iterator
 from itertools import product
 
 import numpy as np
@@ -17,25 +16,34 @@ def search_backward(problem: Problem, start: Array, goal: Array) -> Array | None
 
     Where no such step is free, it steps aside. None if that does not help.
     """
-    path, masks, sidesteps = [goal], np.array(list(product((1, 0), repeat=len(start)))), 0
-    while (left := start - path[-1]).any():
+    path, sidesteps = [goal], 0
+    while (start != (here := path[-1])).any():
         problem.check_clock()
-        full = np.clip(left, -problem.lattice.stride, problem.lattice.stride)
-        steps = np.unique(
-            np.vstack([masks * np.fix(full * share).astype(int) for share in (1, 0.5, 0.25)]), axis=0
-        )
-        steps = steps[np.argsort(-np.abs(steps).sum(axis=1), kind="stable")][:-1]
-        here = path[-1]
-        moves = (np.array([here, here + step]) for step in _with_free_ends(problem, here, steps))
-        if (move := next(filter(problem.allows, moves), None)) is not None:
-            path.append(move[1])
-        elif (sidesteps := sidesteps + 1) > _MOST_SIDESTEPS or (
-            detour := _sidestep(problem, here, start)
-        ) is None:
+        if (step := _longest_free_step(problem, here, start)) is not None:
+            path.append(here + step)
+            continue
+        sidesteps += 1
+        detour = _sidestep(problem, here, start) if sidesteps <= _MOST_SIDESTEPS else None
+        if detour is None:
             return None
-        else:
-            path.extend(detour)
+        path.extend(detour)
     return np.array(path[::-1])
+
+
+def _longest_free_step(problem: Problem, here: Array, start: Array) -> Array | None:
+    """Among the full, half and quarter steps towards `start`, with any of the joints frozen."""
+    full = np.clip(start - here, -problem.lattice.stride, problem.lattice.stride)
+    if problem.allows(np.array([here, here + full])):
+        return full
+    masks = np.array(list(product((1, 0), repeat=len(here))))
+    steps = np.unique(
+        np.vstack([masks * np.fix(full * share).astype(int) for share in (1, 0.5, 0.25)]), axis=0
+    )
+    # Longest first, without the full step and the step of nothing.
+    steps = steps[np.argsort(-np.abs(steps).sum(axis=1), kind="stable")][1:-1]
+    # Their ends are checked together, which rules most of them out cheaply.
+    steps = steps[problem.gaps(problem.lattice.joints(here + steps)) > 0]
+    return next((step for step in steps if problem.allows(np.array([here, here + step]))), None)
 
 
 def _sidestep(problem: Problem, here: Array, start: Array) -> Array | None:
@@ -50,9 +58,3 @@ def _sidestep(problem: Problem, here: Array, start: Array) -> Array | None:
             if problem.gaps(lattice.joints(path[::3])).min() > 0 and problem.allows(path):
                 return path[1:]
     return None
-
-
-def _with_free_ends(problem: Problem, here: Array, steps: Array) -> Iterator[Array]:
-    """The full step first, since it is nearly always free; then the others, checked together."""
-    yield steps[0]
-    yield from steps[1:][problem.gaps(problem.lattice.joints(here + steps[1:])) > 0]

@@ -27,6 +27,8 @@ class Hull(NamedTuple):
 
 
 class Clearance:
+    """A *bone* is the link from one joint to the next, by that first joint's index, if it has any length."""
+
     def __init__(
         self, robot: Robot, hull: Hull, obstacles: Sequence[Obstacle], floor: float | None, margin: float
     ) -> None:
@@ -120,6 +122,7 @@ class Clearance:
         return gaps
 
     def _shares(self, bone: int, length: float) -> Array:
+        """Where a bone's points stand, as shares of its length."""
         last = bone == self._bones[-1]
         # With a spacing of d, a corner can come d² / 8r nearer than the points show: half the margin at most.
         radius = max(self._hull.tip_radius if last else self._hull.radius, self.margin, 2.5e-4)

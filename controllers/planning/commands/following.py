@@ -8,39 +8,12 @@ import numpy as np
 from ....assets.frames import Array
 from ....sim.errors import InputError
 from .aiming import Aim
-from .obstacles import segment_distance
+from .polyline import Polyline
 from .problem import Problem, millimetres
 
 Method = Literal["adaptive", "fixed", "differential"]
 
-_SHORTEST_STEP = 2e-5
-
-
-class Polyline:
-    """A curve through (m, 3) points that stand close together, by its length s."""
-
-    def __init__(self, points: Array) -> None:
-        self.points = points
-        self.places = np.concatenate([[0], np.linalg.norm(np.diff(points, axis=0), axis=1).cumsum()])
-        self.length = float(self.places[-1])
-
-    def at(self, s: float | Array) -> Array:
-        return np.stack([np.interp(s, self.places, axis) for axis in self.points.T], axis=-1)
-
-    def between(self, first: float, last: float) -> "Polyline":
-        """A part of it, backwards if `last` comes first."""
-        inner = self.places[(self.places > min(first, last)) & (self.places < max(first, last))]
-        return Polyline(self.at(np.array([first, *(inner if first < last else inner[::-1]), last])))
-
-    def distance(self, points: Array) -> Array:
-        """From each of (N, 3) points to the curve."""
-        ends = self.points[:-1], self.points[1:]
-        blocks = (points[first : first + 64, None] for first in range(0, len(points), 64))
-        return np.concatenate([segment_distance(block, block, *ends).min(axis=1) for block in blocks])
-
-    def curvature(self, s: float, reach: float = 0.004) -> float:
-        before, here, after = self.at(np.clip(s, reach, self.length - reach) + np.array([-reach, 0, reach]))
-        return float(np.linalg.norm(before - 2 * here + after)) / reach**2
+_SHORTEST_STEP = 2e-5  # m
 
 
 class Follower:
@@ -82,13 +55,12 @@ class Follower:
 
     def differential(self, start: Array) -> Array:
         """One weighted pseudo-inverse step a command. A chord of length l sags by l² κ / 8, which bounds l."""
+        # One resolution is kept back for the rounding.
         most = (self._lattice.stride - 1 or 0.5) * self._lattice.resolution
 
         def advance(here: Array, s: float) -> tuple[Array, float]:
-            q, length = (
-                self._lattice.joints(here),
-                np.sqrt(8 * self._tolerance / (self._curve.curvature(s) + 1e-9)),
-            )
+            q = self._lattice.joints(here)
+            length = np.sqrt(8 * self._tolerance / (self._curve.curvature(s) + 1e-9))
             while length > _SHORTEST_STEP:
                 ahead = min(s + length, self._curve.length)
                 step = self._aim(ahead).step(self._robot, q, self._problem.weights)
@@ -102,6 +74,7 @@ class Follower:
         return self._follow(start, advance)
 
     def _follow(self, start: Array, advance: Callable[[Array, float], tuple[Array, float]]) -> Array:
+        """`advance` takes a lattice point and its s on the curve, and gives the next of each."""
         points, s = [start], 0.0
         while s < self._curve.length - 1e-9:
             self._problem.check_clock()
@@ -123,8 +96,8 @@ class Follower:
     def _sag(self, here: Array, there: Array, s: float, ahead: float) -> float:
         """How far the middle of a command strays from the curve, beyond what rounding does to its ends."""
         tips = self._problem.tips(np.array([here, (here + there) / 2, there]))
-        ends, middle = np.split(self._curve.between(s, ahead).distance(tips)[[0, 2, 1]], [2])
-        return float(middle[0] - ends.mean())
+        before, middle, after = self._curve.between(s, ahead).distance(tips)
+        return float(middle - (before + after) / 2)
 
     def _stuck(self, s: float) -> InputError:
         place = millimetres(self._curve.at(s))

@@ -47,9 +47,9 @@ def goal_points(
     for q in found[chosen]:
         for width in (1, 2):
             points, misses = aim.roundings(lattice, q, width)
-            if len(points := points[misses <= tolerance]) and len(
-                points := points[problem.gaps(lattice.joints(points)) > 0]
-            ):
+            points = points[misses <= tolerance]
+            points = points[problem.gaps(lattice.joints(points)) > 0]
+            if len(points):
                 goals.append(points[lattice.count(points - here).argmin()])
                 break
     if not goals:
@@ -89,9 +89,8 @@ def _polish(
     def objective(x: Array) -> tuple[Array, Array]:
         miss, move = aim.miss(robot, x[:n]), x[:n] - near
         slope = tidiness * move - stiffness * miss @ aim.slope(robot, x[:n])
-        return cost @ x[n:] + (stiffness * miss @ miss + tidiness * move @ move) / 2, np.concatenate(
-            [slope, cost]
-        )
+        value = cost @ x[n:] + (stiffness * miss @ miss + tidiness * move @ move) / 2
+        return value, np.concatenate([slope, cost])
 
     best = minimize(
         objective,

@@ -13,7 +13,8 @@ class Lattice:
     """A command moves each joint by a multiple of `resolution`, and by at most `step`; both in rad.
 
     A *point* is (n,) whole numbers: each joint's distance from `origin` in resolutions.
-    A *path* is (m + 1, n) points, one command apart.
+    A *path* is (m + 1, n) points, one command apart. `stride` is the step in resolutions, and `start` the
+    point at `origin`.
     """
 
     def __init__(self, robot: Robot, origin: Array, step: float, resolution: float) -> None:

@@ -1,5 +1,6 @@
 """What an arm must keep clear of, with the distance to each."""
 
+from abc import ABC, abstractmethod
 from math import hypot
 from typing import Annotated, Self
 
@@ -29,12 +30,12 @@ def segment_distance(start: Array, end: Array, other_start: Array, other_end: Ar
     return np.sqrt(_dot(gap, gap))
 
 
-class Obstacle(Spec):
+class Obstacle(Spec, ABC):
     type: str
 
+    @abstractmethod
     def distance(self, points: Array) -> Array:
         """From (..., 3) points to the surface, m; negative inside."""
-        raise NotImplementedError
 
 
 class Capsule(Obstacle):

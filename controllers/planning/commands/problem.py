@@ -45,7 +45,8 @@ class Problem:
         return self.clearance.least(q) - self.clearance.margin
 
     def tips(self, points: Array) -> Array:
-        return self.robot._chain.motion(self.lattice.joints(points)).position.T
+        """Where the TCP is, (N, 3), at (N, n) lattice points."""
+        return self.robot._chain.positions(self.lattice.joints(points))
 
 
 def millimetres(point: Array) -> str:

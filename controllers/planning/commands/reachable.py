@@ -4,7 +4,7 @@ import numpy as np
 
 from ....assets.frames import Array
 from .aiming import Aim, postures
-from .following import Polyline
+from .polyline import Polyline
 from .problem import Problem
 
 _SAMPLES = 48

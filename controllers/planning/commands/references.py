@@ -1,82 +1,29 @@
-"""The references that are command sequences: replayed, or planned."""
+"""The references that plan a command sequence."""
 
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import ValidationInfo, model_validator
+from pydantic import model_validator
 
 from ....assets.frames import Array
 from ....sim.errors import InputError, bad_value
 from ....sim.model import Robot
 from ....sim.parameters import parameter
-from ....sim.value_types import (
-    NOT_NEGATIVE,
-    Angle,
-    Direction,
-    File,
-    JointChanges,
-    JointPositions,
-    Length,
-    PerJoint,
-    Position,
-    Seconds,
-)
-from ..reference import Reference
+from ....sim.value_types import NOT_NEGATIVE, Direction, JointPositions, Length, PerJoint, Position, Seconds
 from . import following, goals
 from .aiming import Aim
 from .clearance import Clearance, Hull
 from .lattice import Lattice
-from .playback import CommandSequence, Seam, Stop, first_breach, read_commands
+from .playback import CommandSequence, Seam, Stop
+from .polyline import Polyline
 from .problem import Problem
+from .replay import Commanded
 from .seams import crack, curve_through, weld_seam
 from .travel import Avoidance, Cost, Destination, best_direct, go_round, straight_tip_path
 
 
-class _Commanded(Reference):
-    step: Angle = parameter("2 deg", "the most that one command moves a joint", gt=0)
-    resolution: Angle = parameter("0.1 deg", "every move is a multiple of this", gt=0)
-
-    @model_validator(mode="after")
-    def _can_move(self) -> Self:
-        if self.step < self.resolution * (1 - 1e-9):
-            raise bad_value("step", "must be at least the resolution")
-        return self
-
-
-class Commands(_Commanded):
-    """Plays given commands."""
-
-    commands: list[JointChanges] = parameter([])
-    # A resolved scenario holds the commands themselves, so that it repeats without the file.
-    file: File | None = parameter(None, "a commands.csv", exclude=True)
-    _places: list[str] | None = None
-
-    @model_validator(mode="after")
-    def _read_the_file(self, info: ValidationInfo) -> Self:
-        if self._places is None and bool(self.commands) == bool(self.file):
-            raise ValueError("give either 'commands' or a 'file'")
-        if self._places or not self.file:
-            return self
-        commands, places = read_commands(self.file, (info.context or {})["robot"])
-        loaded = self.model_copy(update={"commands": list(commands)})
-        loaded._places = places
-        return loaded
-
-    def plan(self, robot: Robot, start: Array) -> CommandSequence:
-        lattice, commands = Lattice(robot, start, self.step, self.resolution), np.array(self.commands)
-        if breach := first_breach(lattice, commands):
-            row, why = breach
-            raise (
-                InputError(f"{self._places[row]}: {why}")
-                if self._places
-                else bad_value(("commands", row), why)
-            )
-        moves = np.rint(commands / self.resolution).astype(int)
-        return CommandSequence(lattice, np.vstack([lattice.start, moves.cumsum(axis=0)]))
-
-
-class _Planned(_Commanded):
+class _Planned(Commanded):
     """It is told the floor and the obstacles by the scenario's task."""
 
     weights: Annotated[PerJoint, NOT_NEGATIVE] = parameter(1, "how dear each joint is to move")
@@ -189,7 +136,7 @@ class Follow(_Planned):
         seam = Seam(len(approach) - 1, len(path) - 1, weld.curve)
         return CommandSequence(problem.lattice, path, seam=seam, figures=weld.figures, notes=problem.notes)
 
-    def _along(self, problem: Problem, curve: following.Polyline, start: Array) -> Array:
+    def _along(self, problem: Problem, curve: Polyline, start: Array) -> Array:
         follower = following.Follower(problem, curve, self.direction, self.tolerance)
         if self.method == "fixed":
             return follower.fixed(start, self.spacing)

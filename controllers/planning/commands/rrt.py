@@ -25,7 +25,8 @@ class _Tree:
         clear = 0
         while clear < len(leg) - 1:
             piece = leg[clear : clear + _GROWTH + 1]
-            clear += (free := problem.clear_commands(piece))
+            free = problem.clear_commands(piece)
+            clear += free
             if free < len(piece) - 1:
                 break
         if not clear:

@@ -9,9 +9,9 @@ from ....assets.frames import Array
 from ....assets.tables.weld import CONE_CENTRE, CONE_RADIUS, CONE_SLOPE, CRACK_SLOPE
 from ....sim.errors import InputError, bad_value
 from .aiming import Aim, postures
-from .following import Polyline
+from .polyline import Polyline
 from .problem import Problem, millimetres
-from .reachable import reachable_spans
+from .reachable import Span, reachable_spans
 
 _POSTURES_TRIED = 6
 
@@ -33,7 +33,9 @@ def curve_through(points: Array) -> Polyline:
     return Polyline(CubicSpline(places, points)(np.linspace(0, places[-1], 1000)))
 
 
-class Weld(NamedTuple):
+class WeldedPart(NamedTuple):
+    """The lattice path, the part of the curve that it follows, and the lengths to report, m."""
+
     path: Array
     curve: Polyline
     figures: dict[str, Any]
@@ -44,7 +46,7 @@ def weld_seam(
     curve: Polyline,
     direction: Array | None,
     follow: Callable[[Problem, Polyline, Array], Array],
-) -> Weld:
+) -> WeldedPart:
     """Follows the longest reachable part of `curve`, from the end and posture nearest to the start that work."""
     if not (spans := reachable_spans(problem, curve, direction, precision=1e-5)):
         raise InputError(
@@ -66,7 +68,7 @@ def weld_seam(
             refusal = error
             continue
         if problem.allows(path):
-            return Weld(path, part, _what_is_left(problem, curve, part, spans, direction))
+            return WeldedPart(path, part, _what_is_left(problem, curve, part, spans, direction))
     raise refusal
 
 
@@ -74,7 +76,7 @@ def _what_is_left(
     problem: Problem,
     curve: Polyline,
     part: Polyline,
-    spans: list[tuple[float, float]],
+    spans: list[Span],
     direction: Array | None,
 ) -> dict[str, Any]:
     reached = sum(last - first for first, last in spans)

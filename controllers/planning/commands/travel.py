@@ -10,7 +10,8 @@ from ....assets.frames import Array
 from ....sim.errors import InputError
 from .aiming import Aim
 from .backward import search_backward
-from .following import Follower, Polyline
+from .following import Follower
+from .polyline import Polyline
 from .problem import Problem
 from .rrt import rrt_connect
 from .wavefront import follow_repelled, tip_way

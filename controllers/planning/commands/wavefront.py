@@ -6,7 +6,7 @@ import numpy as np
 
 from ....assets.frames import Array
 from .aiming import Aim
-from .following import Polyline
+from .polyline import Polyline
 from .problem import Problem
 
 _CELLS_ACROSS = 56

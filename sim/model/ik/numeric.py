@@ -58,7 +58,7 @@ def descend(robot: "Robot", pose: Array, size: int, seed: Array) -> tuple[Array,
 def search(robot: "Robot", pose: Array, size: int, near: Array, enough: float = EXACT) -> Array:
     """One solution, (1, n), from `near` if that leads to one, else from other seeds; or (0, n)."""
     nearly = np.empty((0, robot.dof))
-    for seed in _seeds(robot, near):
+    for seed in seeds(robot, near):
         q, miss = descend(robot, pose, size, seed)
         # With too few joints, no other seed would meet a rounded pose any better.
         if miss < (enough if robot.dof >= size else TYPED):
@@ -68,7 +68,8 @@ def search(robot: "Robot", pose: Array, size: int, near: Array, enough: float = 
     return nearly
 
 
-def _seeds(robot: "Robot", near: Array) -> Iterator[Array]:
+def seeds(robot: "Robot", near: Array) -> Iterator[Array]:
+    """`near`, and then random joint values within the limits and one turn, always the same ones."""
     yield near
     lower = np.maximum(robot.lower, np.minimum(robot.upper - 2 * np.pi, -np.pi))
     upper = np.minimum(robot.upper, lower + 2 * np.pi)

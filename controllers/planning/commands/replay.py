@@ -1,0 +1,69 @@
+"""The reference that plays given commands, and the rules that every command keeps."""
+
+from pathlib import Path
+from typing import ClassVar, Self
+
+import numpy as np
+from pydantic import model_validator
+
+from ....assets.frames import Array
+from ....sim.errors import bad_value
+from ....sim.model import Robot
+from ....sim.parameters import parameter
+from ....sim.value_types import Angle, JointChanges
+from ..inline_or_file import InlineOrFile, Loaded
+from ..reference import Reference
+from .commands_file import load_commands
+from .lattice import Lattice
+from .playback import CommandSequence
+
+
+class Commanded(Reference):
+    """The commands that the arm takes."""
+
+    step: Angle = parameter("2 deg", "the most that one command moves a joint", gt=0)
+    resolution: Angle = parameter("0.1 deg", "every move is a multiple of this", gt=0)
+
+    @model_validator(mode="after")
+    def _can_move(self) -> Self:
+        if self.step < self.resolution * (1 - 1e-9):
+            raise bad_value("step", "must be at least the resolution")
+        return self
+
+
+class Commands(Commanded, InlineOrFile):
+    """Plays given commands. Its `file` is a commands.csv."""
+
+    steps_key: ClassVar[str] = "commands"
+
+    commands: list[JointChanges] = parameter([])
+
+    @staticmethod
+    def load(path: Path, robot: Robot) -> Loaded:
+        return load_commands(path, robot)
+
+    def plan_steps(self, robot: Robot, start: Array) -> CommandSequence:
+        lattice, commands = Lattice(robot, start, self.step, self.resolution), np.array(self.commands)
+        if breach := _first_breach(lattice, commands):
+            row, why = breach
+            raise bad_value(("commands", row), why)
+        moves = np.rint(commands / self.resolution).astype(int)
+        return CommandSequence(lattice, np.vstack([lattice.start, moves.cumsum(axis=0)]))
+
+
+def _first_breach(lattice: Lattice, commands: Array) -> tuple[int, str] | None:
+    """The first of (m, n) commands, in rad, that the arm would not take, and why."""
+    counts = commands / lattice.resolution
+    reached = np.rint(counts).cumsum(axis=0)
+    resolution, step = np.degrees([lattice.resolution, lattice.resolution * lattice.stride])
+    rules = {
+        f"is no multiple of the resolution, {resolution:g}°": np.abs(counts - np.rint(counts)) > 1e-4,
+        f"is more than the step, {step:g}°": np.abs(np.rint(counts)) > lattice.stride,
+        "takes it past its limit": (reached < lattice.lower) | (reached > lattice.upper),
+    }
+    breaches = [(*np.argwhere(broken)[0], rule) for rule, broken in rules.items() if broken.any()]
+    if not breaches:
+        return None
+    row, joint, rule = min(breaches)
+    name = lattice.robot.joint_names[joint]
+    return int(row), f"row {row + 1}: {np.degrees(commands[row, joint]):g}° for joint '{name}' {rule}"

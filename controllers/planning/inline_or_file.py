@@ -1,0 +1,63 @@
+"""References whose steps stand in the scenario, or come from a file."""
+
+from abc import abstractmethod
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, ClassVar, NamedTuple, Self
+
+from pydantic import ValidationInfo, model_validator
+
+from ...assets.frames import Array
+from ...sim.errors import InputError, ParameterError
+from ...sim.model import Robot
+from ...sim.parameters import parameter
+from ...sim.value_types import File
+from .reference import Reference, Trajectory
+
+Locate = Callable[[ParameterError], InputError]
+
+
+class Loaded(NamedTuple):
+    """What a file gives, by the reference's keys. `locate` restates an error in that with the file's lines."""
+
+    values: dict[str, Any]
+    locate: Locate
+
+
+class InlineOrFile(Reference):
+    """It takes either the key that `steps_key` names, or a `file` that fills that key."""
+
+    steps_key: ClassVar[str]
+
+    # A resolved scenario holds the steps themselves, so that it repeats without the file.
+    file: File | None = parameter(None, "holds the steps, if they are not given here", exclude=True)
+    _locate: Locate | None = None
+
+    @staticmethod
+    @abstractmethod
+    def load(path: Path, robot: Robot) -> Loaded: ...
+
+    @abstractmethod
+    def plan_steps(self, robot: Robot, start: Array) -> Trajectory:
+        """Raises a ParameterError at the key of a step that cannot be made."""
+
+    @model_validator(mode="after")
+    def _read_the_file(self, info: ValidationInfo) -> Self:
+        if self._locate:  # validated again, as part of a scenario
+            return self
+        if bool(getattr(self, self.steps_key)) == bool(self.file):
+            raise ValueError(f"give either '{self.steps_key}' or a 'file'")
+        if not self.file:
+            return self
+        values, locate = self.load(self.file, (info.context or {})["robot"])
+        # Of the file's other keys, the scenario's own value wins.
+        left_out = [key for key in values if key == self.steps_key or getattr(self, key) is None]
+        filled = self.model_copy(update={key: values[key] for key in left_out})
+        filled._locate = locate
+        return filled
+
+    def plan(self, robot: Robot, start: Array) -> Trajectory:
+        try:
+            return self.plan_steps(robot, start)
+        except ParameterError as error:
+            raise (self._locate(error) if self._locate else error) from None

@@ -1,0 +1,33 @@
+"""CSV tables with one column a joint."""
+
+from collections.abc import Collection
+from pathlib import Path
+
+from ...sim.csv_reading import Table
+from ...sim.model import Robot
+from ...sim.units import Dimension
+
+
+def joint_columns(robot: Robot) -> dict[str, Dimension]:
+    """The columns q1 … qn, with their dimensions."""
+    return {f"q{number}": "length" if slides else "angle" for number, slides in enumerate(robot.prismatic, 1)}
+
+
+def read_joint_table(
+    path: Path, robot: Robot, others: Collection[str] = (), stems: Collection[str] = ()
+) -> Table:
+    """A table of `joint_columns` and `others`. For q1 it also takes j1, joint1, the joint's name, or a stem and 1."""
+    columns, one_too_many = list(joint_columns(robot)), f"q{robot.dof + 1}"
+    aliases = {
+        f"{stem}{number}": f"q{number}"
+        for number in range(1, robot.dof + 2)
+        for stem in ("j", "joint", *stems)
+    }
+    aliases |= {one_too_many: one_too_many} | dict(zip(robot.joint_names, columns))
+    table = Table(path, [*columns, *others], aliases)
+    if one_too_many in table:
+        raise table.error(
+            table.header_line,
+            f"has a column for joint {robot.dof + 1}, but {robot.name} has {robot.dof}; is it for another arm?",
+        )
+    return table
