@@ -13,6 +13,7 @@ from ...assets.shapes import inertia
 from ...assets.urdf import Joint, Link, joint_element, link_element, urdf_text
 from .cleaning import clean
 from .document import SENSOR_JOINT, TCP_TAG, Document, inertia_of, origin_of, set_inertia, set_origin
+from .inertias import scaled
 from .packages import Packages
 from .reading import read_users_file
 from .spec import Payload, Tool
@@ -37,8 +38,7 @@ def scale_masses(arm: Document, joint_names: Sequence[str], factors: Array) -> N
     for name, link in arm.links.items():
         carriers = [joint.get("name") for joint in arm.path_to(name) if joint.get("name") in factor_of]
         if carriers and (factor := factor_of[str(carriers[-1])]) != 1:
-            body = inertia_of(link)
-            set_inertia(link, pin.Inertia(body.mass * factor, body.lever, body.inertia * factor))
+            set_inertia(link, scaled(inertia_of(link), factor))
 
 
 def read_tool(tool: Tool, packages: Packages) -> tuple[Document, list[str]]:

@@ -1,6 +1,7 @@
-"""Mends inertias that no body has, which PyBullet and Pinocchio would read differently."""
+"""Checks and scales inertias, and mends those that PyBullet and Pinocchio would read differently."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -18,6 +19,11 @@ def is_possible(tensor: Array) -> bool:
     """Whether the principal moments obey the triangle inequality, to the digits that people type."""
     small, middle, large = np.linalg.eigvalsh(tensor)
     return bool(large - small - middle <= 1e-4 * abs(large))
+
+
+def scaled(body: Any, factor: float) -> Any:
+    """A Pinocchio inertia of the same shape, `factor` times as dense."""
+    return pin.Inertia(body.mass * factor, body.lever, body.inertia * factor)
 
 
 def mend_inertias(document: Document) -> list[str]:

@@ -39,6 +39,7 @@ def build_robot(spec: RobotSpec) -> Robot:
     names, prismatic, lower, upper, effort, speed, viscous, coulomb = zip(*joints)
 
     def per_joint(key: str, fallback: Any) -> Array:
+        """(n,): what the user gives, else what a built-in robot's .toml does, else `fallback`."""
         given = getattr(spec, key, None)
         if given is None:
             given = np.atleast_1d(own.get(key, fallback))[: len(names)]

@@ -14,6 +14,7 @@ from ..parameters import Spec, parameter
 from ..spelling import respelt
 from ..value_types import NOT_NEGATIVE, Angles, File, Mass, Numbers, PerAxis, Position
 from .dh_table import DHTable
+from .inertias import is_possible
 from .motors import Motor
 from .packages import SCHEME, find_file
 from .rotations import as_pose
@@ -103,7 +104,7 @@ class Payload(Spec):
 
     @model_validator(mode="after")
     def _possible(self) -> Self:
-        if 2 * self.inertia.max() > self.inertia.sum() * (1 + 1e-9):
+        if not is_possible(np.diag(self.inertia)):
             raise bad_value(
                 "inertia", "no body has these moments: each must be at most the sum of the others"
             )

@@ -1,9 +1,9 @@
 """A robot with other masses and friction, made without reading its URDF again."""
 
 from copy import copy
-from typing import Any
 
 from ...assets.frames import Array, pin
+from .inertias import scaled
 from .robot import Robot
 
 
@@ -17,7 +17,7 @@ def varied(robot: Robot, mass_scale: Array, payload: float, viscous_friction: fl
     loaded = pin.Inertia(tool.mass + payload, tool.lever, tool.inertia)
     mount = model.frames[robot._sensor_frame].placement
     for joint, factor in enumerate(mass_scale, start=1):
-        model.inertias[joint] = _scaled(model.inertias[joint], factor)
+        model.inertias[joint] = scaled(model.inertias[joint], factor)
     # Pinocchio holds the tool as part of the last link, so the scaled tool is swapped for the loaded one.
     last = model.inertias[robot.dof].toDynamicParameters()
     last += mount.act(loaded).toDynamicParameters() - mass_scale[-1] * mount.act(tool).toDynamicParameters()
@@ -26,7 +26,3 @@ def varied(robot: Robot, mass_scale: Array, payload: float, viscous_friction: fl
     other.viscous_friction = robot.viscous_friction + viscous_friction
     other._has_friction = robot._has_friction or viscous_friction > 0
     return other
-
-
-def _scaled(body: Any, factor: float) -> Any:
-    return pin.Inertia(body.mass * factor, body.lever, body.inertia * factor)

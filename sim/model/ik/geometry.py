@@ -6,7 +6,7 @@ import numpy as np
 
 from ....assets.frames import Array, pin
 from ..chain import Chain
-from .planar import ANGLE_TOLERANCE, LENGTH_TOLERANCE, ClosedForm
+from .closed_forms import ANGLE_TOLERANCE, LENGTH_TOLERANCE, ClosedForm
 from .scara import Scara
 from .six_axis import SphericalWrist, Table, UrType
 
@@ -18,11 +18,9 @@ def closed_form(chain: Chain, position_only: bool) -> ClosedForm | None:
         tilts = [np.linalg.norm(np.cross(joints[0][:3, 2], joint[:3, 2])) for joint in joints]
         if max(tilts) < ANGLE_TOLERANCE:
             scara = Scara(joints, tip, chain.prismatic, position_only)
-            return (
-                scara
-                if min(scara.lengths[: 2 if position_only else turning - 1]) > LENGTH_TOLERANCE
-                else None
-            )
+            # For a whole pose, the last link's heading is given, so it may have no length.
+            placing = scara.lengths if position_only else scara.lengths[:-1]
+            return scara if min(placing) > LENGTH_TOLERANCE else None
     if position_only or chain.prismatic != (False,) * 6:
         return None
     table = _standard_table(joints, tip)

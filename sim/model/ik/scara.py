@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ....assets.frames import Array
-from .planar import FREE, Maths, two_links
+from .closed_forms import FREE, Maths, two_links
 
 
 class Scara:

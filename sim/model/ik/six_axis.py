@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from ....assets.frames import Array
 from ..vectors import Vector
-from .planar import FREE, NO_ROOM, Maths, two_links
+from .closed_forms import FREE, NO_ROOM, Maths, two_links
 
 # Added to a divisor that is zero only where the result is thrown away.
 _TINY = 1e-300

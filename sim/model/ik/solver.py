@@ -12,9 +12,9 @@ import numpy as np
 
 from ....assets.frames import Array
 from ..rotations import pose_error
+from .closed_forms import ARRAYS, FLOATS, ClosedForm
 from .geometry import closed_form
 from .numeric import EXACT, TYPED, descend, search
-from .planar import ARRAYS, FLOATS, ClosedForm
 from .selection import Turns
 
 if TYPE_CHECKING:
@@ -73,9 +73,8 @@ class Solver:
             found, doubt = _verdict(*state)
             rows, counts = q[found], found.sum(axis=1)
             solutions += [rows[first:last] for first, last in pairwise([0, *counts.cumsum().tolist()])]
-            for index in start + np.flatnonzero(
-                doubt.any(axis=1) | (counts == 0) & typed & _hopeful(*state).any(axis=1)
-            ):
+            maybe_rounded = typed & (counts == 0) & _hopeful(*state).any(axis=1)
+            for index in start + np.flatnonzero(doubt.any(axis=1) | maybe_rounded):
                 solutions[index] = self._solve_carefully(form, poses[index], near[index])
         return solutions
 
@@ -126,6 +125,8 @@ class Solver:
         """Each branch that may be a solution, with its error."""
         q, room, clearance, excess = self._branches(form, pose, near)
         seeds = q[_hopeful(room + 10 * self._flaw, clearance, excess)]
+        # At a singularity up to eight branches are one and the same, and a descent takes milliseconds.
+        seeds = self._distinct(seeds, 1e-12)
         tried = [(seed, self._miss(pose, seed)) for seed in seeds]
         # Once there is a solution, polish only what rounding or the geometry's flaw can have spoilt.
         limit = 1e-5 if self._flaw < EXACT and any(miss < EXACT for _, miss in tried) else np.inf
@@ -143,7 +144,7 @@ class Solver:
             return []
         return [(q, self._miss(pose, q)) for q in search(self.robot, pose, self.size, near, TYPED)]
 
-    def _distinct(self, solutions: list[Array], tolerance: float) -> Array:
+    def _distinct(self, solutions: list[Array] | Array, tolerance: float) -> Array:
         robot = self.robot
         q = np.clip(self._turns(np.reshape(solutions, (-1, robot.dof))), robot.lower, robot.upper)
         if len(q) < 2:
