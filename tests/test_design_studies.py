@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 from scipy.optimize import differential_evolution
 
-from armrig.scenarios.studies import accuracy, sizing, workspace
+from armrig.scenarios.studies import accuracy, servo, sizing, workspace
 from armrig.sim import load_robot
 from armrig.sim.errors import InputError
 
@@ -117,6 +117,7 @@ def test_the_wrist_the_margins_and_the_pins_by_hand(sized, tmp_path):
         (accuracy, "teaching-arm", {"link_error": [1e-4] * 5}, "has 4 lengths"),
         (accuracy, "teaching-arm", {"link_error": "-1 mm"}, "negative"),
         (sizing, "scara", {"pin_count": 2, "samples": 100}, "also needs pin_joint"),
+        (servo, "teaching-arm", {"bandwidth": 1e-7}, "raise 'sample_time' or 'bandwidth'"),
         (workspace, "scara", {"cell": 10}, "cells"),
     ],
 )

@@ -19,6 +19,10 @@ SIZING = {
     "pin_shear": 345 / 3.5,
     "pin_bearing": 275 / 3.5,
 }
+# The servo of joint 6: a PI of 1.6 (s + 2)/s volts an rpm, and a position gain in 1/s.
+SPEED_KP, SPEED_ZERO, POSITION_GAIN = 1.6, 2.0, 4500.0
+# Its motor's Tm, s, which mixes rpm and rad/s, and is 60/2π times too long.
+TM = 0.2364
 
 
 def defaults(robot: Robot, data: dict[str, Any]) -> dict[str, Any]:

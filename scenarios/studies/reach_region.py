@@ -8,6 +8,9 @@ import numpy as np
 from ...assets.frames import Array
 from ...controllers.planning.commands.aiming import directions
 
+# Of a place and a direction: enough to keep NumPy busy, and few enough that places drop out early.
+_PAIRS_A_BATCH = 4000
+
 
 class Design(NamedTuple):
     """The column, upper arm, forearm and tool in m; and how far joints 2, 3 and 5 bend each way, in rad.
@@ -20,27 +23,34 @@ class Design(NamedTuple):
 
     def reaches(self, r: Array, z: Array, count: int) -> Array:
         """Whether the tip can be at radius r and height z, with the tool along one of `count` directions."""
+        # The region is its own mirror image, so half of the directions will do.
+        untried = directions(2 * count)
+        untried = untried[untried[:, 1] >= 0]
+        found = np.zeros(r.shape, bool)
+        left = np.hypot(r, z - self.lengths[0]) <= sum(self.lengths[1:])
+        while len(untried) and left.any():
+            batch, untried = np.split(untried, [max(1, _PAIRS_A_BATCH // int(left.sum()))])
+            found[left] = self._reaches_along(r[left, None], z[left, None], batch).any(axis=1)
+            left &= ~found
+        return found
+
+    def _reaches_along(self, r: Array, z: Array, axes: Array) -> Array:
+        """(N, k), for (N, 1) places and (k, 3) directions of the tool: two links place the wrist, either way up."""
         column, upper, fore, tool = self.lengths
         shoulder_range, elbow_range, wrist_range = self.ranges
-        found = np.zeros(r.shape, bool)
-        # The region is its own mirror image, so half of the directions will do.
-        for dx, dy, dz in directions(2 * count)[directions(2 * count)[:, 1] >= 0]:
-            left = ~found
-            x, y, up = r[left] - tool * dx, -tool * dy, z[left] - column - tool * dz
-            out = np.hypot(x, y) + 1e-12
-            cosine = (out**2 + up**2 - upper**2 - fore**2) / (2 * upper * fore)
-            elbow, lean = np.arccos(np.clip(cosine, -1, 1)), np.arctan2(out, up)
-            inner = np.arctan2(fore * np.sin(elbow), upper + fore * np.cos(elbow))
-            legal = np.zeros(len(x), bool)
-            for side in (1, -1):
-                shoulder = (lean - side * inner + pi) % (2 * pi) - pi
-                along = (
-                    np.sin(shoulder + side * elbow) * (x * dx + y * dy) / out
-                    + np.cos(shoulder + side * elbow) * dz
-                )
-                legal |= (np.abs(shoulder) <= shoulder_range) & (along >= cos(wrist_range))
-            found[left] = legal & (np.abs(cosine) <= 1) & (elbow <= elbow_range)
-        return found
+        dx, dy, dz = axes.T
+        x, y, up = r - tool * dx, -tool * dy, z - column - tool * dz
+        out = np.hypot(x, y) + 1e-12
+        cosine = (out**2 + up**2 - upper**2 - fore**2) / (2 * upper * fore)
+        elbow, lean = np.arccos(np.clip(cosine, -1, 1)), np.arctan2(out, up)
+        inner = np.arctan2(fore * np.sin(elbow), upper + fore * np.cos(elbow))
+        legal = np.zeros(x.shape, bool)
+        for side in (1, -1):
+            shoulder = (lean - side * inner + pi) % (2 * pi) - pi
+            forearm = shoulder + side * elbow
+            wrist_cosine = np.sin(forearm) * (x * dx + y * dy) / out + np.cos(forearm) * dz
+            legal |= (np.abs(shoulder) <= shoulder_range) & (wrist_cosine >= cos(wrist_range))
+        return legal & (np.abs(cosine) <= 1) & (elbow <= elbow_range)
 
     def core_radius(self) -> float:
         """The nearest that the tip can come to the shoulder, m: the radius of the blind ball there."""

@@ -10,6 +10,7 @@ from ...sim import Robot
 from ...sim.errors import InputError, bad_value
 from ...sim.parameters import Spec, parameter, parse
 from ...sim.value_types import Angle, AngularSpeed, Number, Seconds
+from . import published
 from .servo_model import (
     LOOPS,
     Design,
@@ -23,10 +24,6 @@ from .study import RobotLike, Row, Study, as_robot
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-# The teaching arm's published design for joint 6: a PI of 1.6 (s + 2)/s volts an rpm, and a position gain.
-# Its Tm mixes rpm and rad/s, and is 60/2π times too long.
-_PUBLISHED_TM, _PUBLISHED_KP, _PUBLISHED_ZERO, _PUBLISHED_POSITION_GAIN = 0.2364, 1.6, 2.0, 4500.0
 
 _Curves = dict[tuple[str, str, str], tuple[Array, Array]]
 
@@ -86,11 +83,11 @@ def _designs(robot: Robot, joint: int, options: _Options) -> list[Design]:
     designs = [
         Design("cascade", *plant, loaded, gains.speed_kp[joint], gains.speed_ki[joint], gains.position)
     ]
-    if (robot.name, joint) == ("teaching-arm", 5):
-        kp = _PUBLISHED_KP * motors.each[joint].ratio * 30 / pi
-        law = kp, kp * _PUBLISHED_ZERO, _PUBLISHED_POSITION_GAIN
+    if (robot.name, joint) == (published.ARM, 5):
+        kp = published.SPEED_KP * motors.each[joint].ratio * 30 / pi
+        law = kp, kp * published.SPEED_ZERO, published.POSITION_GAIN
         designs += [
-            Design("published", *plant, _PUBLISHED_TM, *law),
+            Design("published", *plant, published.TM, *law),
             Design("published, right Tm", *plant, bare, *law),
         ]
     return designs

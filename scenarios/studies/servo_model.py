@@ -8,9 +8,11 @@ from scipy import signal
 
 from ...assets.frames import Array
 from ...controllers.digital_pid import DigitalPID
+from ...sim.errors import InputError
 
 LOOPS = ("motor", "speed", "position")
 _POINTS = 4000
+_MOST_SAMPLES = 1_000_000
 
 
 class Design(NamedTuple):
@@ -91,7 +93,13 @@ def sampled_step(design: Design, loop: str, size: float, dt: float, limit: float
     sampled: Any = signal.cont2discrete(to_angle, dt)
     advance, drive, read = sampled[:3]
     # The limit can stretch the response to the motor's own pace.
-    t = np.arange(0, max(design.horizon(loop), 8 * design.tm, 100 * dt), dt)
+    seconds = max(design.horizon(loop), 8 * design.tm, 100 * dt)
+    if seconds / dt > _MOST_SAMPLES:
+        raise InputError(
+            f"the {loop} step would take {seconds:.3g} s to settle, which is over {_MOST_SAMPLES:,} samples; "
+            "raise 'sample_time' or 'bandwidth'"
+        )
+    t = np.arange(0, seconds, dt)
     law, state, angle = DigitalPID(design.kp, design.ki, 0, dt, limit), np.zeros(len(advance)), 0.0
     response = np.empty(len(t))
     for sample in range(len(t)):

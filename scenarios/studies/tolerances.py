@@ -39,6 +39,7 @@ def accuracy(robot: RobotLike = "teaching-arm", **options: Any) -> Study:
     arm = as_robot(robot)
     chosen = parse(_Options, published.defaults(arm, published.ACCURACY) | options, robot=arm)
     offsets = np.array([link[:3, 3] for link in arm._chain.links[1:]])
+    # Each row is the joint and the axis of one offset that is not zero.
     lengths = np.argwhere(np.abs(offsets) > 1e-6)
     bounds = _link_bounds(arm, chosen.link_error, len(lengths))
     if not (bounds.any() or chosen.joint_error.any()):

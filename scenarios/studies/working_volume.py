@@ -35,6 +35,7 @@ def workspace(robot: RobotLike = "teaching-arm", **options: Any) -> Study:
     cloud, base = arm.fk(q)[:, :3, 3], arm._chain.links[0][:3, 3]
 
     def most(measure: Callable[[Array], Any]) -> float:
+        """The greatest value of a function of the TCP's position, (..., 3)."""
         return climb(lambda x: measure(arm.fk(x)[:3, 3]), q, measure(cloud), lower, upper)[0]
 
     low = np.array([-most(lambda p, axis=axis: -p[..., axis]) for axis in range(3)])
