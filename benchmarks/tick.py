@@ -27,7 +27,7 @@ def link_torques(experiment):
         loop, torques = experiment.new_loop(world), []
         transmission = loop.plant._transmission
         link_efforts = transmission.link_efforts
-        transmission.link_efforts = lambda *state: torques.append(link_efforts(*state)) or torques[-1]
+        transmission.link_efforts = lambda *state: torques.append(link_efforts(*state).copy()) or torques[-1]
         loop.advance(experiment.ticks + 1)
     return np.array(torques).tolist()
 

@@ -5,6 +5,7 @@ from ..sim.parameters import parameter
 from ..sim.signals import State, Target
 from ..sim.value_types import PerJoint
 from .base import Controller
+from .feedback import Feedback
 
 
 class InverseDynamics(Controller):
@@ -15,8 +16,8 @@ class InverseDynamics(Controller):
     kp: PerJoint = parameter(400, "1/s²")
     kd: PerJoint = parameter(40, "1/s")
 
+    def start(self, state: State) -> None:
+        self._feedback = Feedback(state, self.kp, self.kd)
+
     def control(self, state: State, target: Target) -> Array:
-        q, dq = state.q, state.dq
-        return self.robot.inverse_dynamics(
-            q, dq, target.ddq + self.kp * (target.q - q) + self.kd * (target.dq - dq)
-        )
+        return self.robot.inverse_dynamics(state.q, state.dq, self._feedback.acceleration(state, target))

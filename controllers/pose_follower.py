@@ -1,15 +1,15 @@
 """Turns a stream of tool poses into joint targets."""
 
-from operator import truediv
-
 import numpy as np
+from numpy.typing import ArrayLike
+from scipy.linalg.blas import dsyrk  # pyright: ignore[reportAttributeAccessIssue]
 from scipy.linalg.lapack import dposv  # pyright: ignore[reportAttributeAccessIssue]
 
 from ..assets.frames import Array
+from ..sim.kernels import Kernel, OutRow, Row, Table, floats
 from ..sim.model import Robot
 from ..sim.model.rotations import pose_error
 from ..sim.signals import Target
-from .planning.tracing import steered_axes
 
 _DAMPING = 1e-5
 
@@ -21,28 +21,47 @@ class PoseFollower:
     """
 
     def __init__(self, robot: Robot, q: Array, period: float) -> None:
-        self._robot, self._rate, self._rows = robot, 1 / period, steered_axes(robot)
-        self._longest_step = (robot.max_speed * period).tolist()
+        self._robot, self._rate, self._rows = robot, 1 / period, robot._steered_axes
+        self._limits = np.array([robot.max_speed * period, robot.lower, robot.upper])
         self._damping = _DAMPING * np.eye(self._rows)
         self.q, self._dq = q, np.zeros(robot.dof)
 
-    def follow(self, pose: Array) -> Target:
-        """The target that takes the TCP to `pose`, (4, 4), by the end of this tick."""
-        return self.shift(pose_error(pose, self._robot.fk(self.q)))
+    def follow(self, pose: Array, shift: ArrayLike | None = None) -> Target:
+        """The target that takes the TCP to `pose`, (4, 4), by the end of this tick.
 
-    def shift(self, offset: Array) -> Target:
-        """The target that moves the TCP by a (6,) displacement and rotation vector in this tick."""
-        jacobian = self._robot.jacobian(self.q)[: self._rows]
+        With `shift`, (3,), the TCP moves by that instead, and `pose` gives only its orientation.
+        """
+        reached, jacobian = self._robot._pose_and_jacobian(self.q)
+        offset = pose_error(pose, reached)
+        if shift is not None:
+            offset[:3] = shift
+        if self._rows < 6:
+            jacobian, offset = jacobian[: self._rows], offset[: self._rows]
         # LAPACK directly: NumPy's solve spends several times as long on checks as on solving.
-        return self.step(
-            dposv(jacobian.dot(jacobian.T) + self._damping, offset[: self._rows])[1].dot(jacobian)
-        )
+        return self.step(dposv(dsyrk(1.0, jacobian, 1.0, self._damping), offset)[1].dot(jacobian))
 
     def step(self, change: Array) -> Target:
         """The target that moves the joints by `change`, (n,), in this tick."""
         q, last_dq = self.q, self._dq
-        if (excess := max(map(truediv, map(abs, change.tolist()), self._longest_step))) > 1:
-            change = change / excess
-        self.q = np.minimum(np.maximum(q + change, self._robot.lower), self._robot.upper)
-        self._dq = (self.q - q) * self._rate
-        return Target(q, last_dq, (self._dq - last_dq) * self._rate)
+        self.q, self._dq, ddq = np.empty(len(q)), np.empty(len(q)), np.empty(len(q))
+        _move.run(self.q, self._dq, ddq, self._limits, self._rate, q, last_dq, change)
+        return Target(q, last_dq, ddq)
+
+
+@Kernel
+def _move(
+    next_q: OutRow, next_dq: OutRow, ddq: OutRow, limits: Table, rate: float, q: Row, dq: Row, change: Row
+) -> None:
+    """The rows of `limits` are the joints' longest steps, lower ends and upper ends."""
+    longest, lower, upper = floats(limits)
+    steps, excess = floats(change), 1.0
+    for step, most in zip(steps, longest):
+        if abs(step) > excess * most:
+            excess = abs(step) / most
+    for joint, (position, speed, step, low, high) in enumerate(
+        zip(floats(q), floats(dq), steps, lower, upper)
+    ):
+        moved = position + step / excess
+        moved = low if moved < low else high if moved > high else moved
+        new_speed = (moved - position) * rate
+        next_q[joint], next_dq[joint], ddq[joint] = moved, new_speed, (new_speed - speed) * rate

@@ -1,15 +1,11 @@
 """The stiff joint servo that outer loops stand on."""
 
-import numpy as np
-
 from ..assets.frames import Array
 from ..sim.parameters import parameter
 from ..sim.signals import State, Target
 from ..sim.value_types import Number
 from .base import Controller
-
-# The integral stops growing at this acceleration (rad/s² or m/s²), so that a blocked arm does not wind up.
-_INTEGRAL_LIMIT = 300.0
+from .feedback import Feedback
 
 
 class PositionLoop(Controller):
@@ -23,12 +19,8 @@ class PositionLoop(Controller):
     bandwidth: Number = parameter(40, "ω of the position loop, rad/s", gt=0)
 
     def start(self, state: State) -> None:
-        ones, omega = np.ones(self.robot.dof), self.bandwidth
-        self._kd, self._kp, self._ki_dt = 3 * omega * ones, 3 * omega**2 * ones, omega**3 * state.dt * ones
-        self._integral, self._high, self._low = 0 * ones, _INTEGRAL_LIMIT * ones, -_INTEGRAL_LIMIT * ones
+        omega = self.bandwidth
+        self._feedback = Feedback(state, kp=3 * omega**2, kd=3 * omega, ki=omega**3)
 
     def control(self, state: State, target: Target) -> Array:
-        error = target.q - state.q
-        self._integral = np.minimum(np.maximum(self._integral + self._ki_dt * error, self._low), self._high)
-        wanted = target.ddq + self._kp * error + self._kd * (target.dq - state.dq) + self._integral
-        return self.robot.inverse_dynamics(state.q, state.dq, wanted)
+        return self.robot.inverse_dynamics(state.q, state.dq, self._feedback.acceleration(state, target))

@@ -12,14 +12,14 @@ from ..sim.errors import InputError, bad_value, unknown
 from ..sim.loading import load_spec
 from ..sim.loop import Loop
 from ..sim.model.spec import RobotSpec
-from ..sim.parameters import parse, require_format
+from ..sim.parameters import parse
 from ..sim.physics.plant import Plant
 from ..sim.physics.world import World
 from ..sim.spelling import respelt, with_keys_respelt
 from ..sim.stability import stable_substeps
 from .metrics import METRIC_UNITS
-from .schema.scenario import FORMAT, Scenario, require_few_enough
-from .schema.sensor import read_sensor
+from .schema.reading import read_scenario
+from .schema.scenario import Scenario, require_few_enough
 from .schema.source import ScenarioLike, Source
 from .tasks.task import Setup
 
@@ -56,7 +56,7 @@ class Experiment:
     ) -> None:
         """Without `probe` the controller is made but never called, and the substeps are not worked out."""
         source = Source(scenario, {**(overrides or {}), **({} if seed is None else {"seed": seed})})
-        given = self._read(source)
+        given, self.robot = read_scenario(source)
         self.metric_units = {**METRIC_UNITS, **given.task.metric_units}
         self.brief = given.task.brief()
 
@@ -121,21 +121,6 @@ class Experiment:
             ticks=self.ticks,
             rng=np.random.default_rng(scenario.seed),
         )
-
-    def _read(self, source: Source) -> Scenario:
-        """The robot comes first, since the other sections' lengths and units depend on its joints."""
-        with source.locating():
-            require_format(source.data, FORMAT)
-            Scenario.require_known_keys(source.data)
-            if "robot" not in source.data:
-                raise bad_value("robot", "this key is required; add it, as in 'robot: ur5'")
-        with source.locating("robot"):
-            spec = parse(RobotSpec, source.data["robot"], folder=source.folder_for("robot", "urdf"))
-            self.robot = load_spec(spec)
-        sensor = read_sensor(source)
-        with source.locating():
-            data = {**source.data, "robot": spec, "sensor": sensor}
-            return parse(Scenario, data, robot=self.robot, folder=source.folder)
 
     def _read_controller(self, section: Mapping[str, Any], source: Source) -> dict[str, Any]:
         try:

@@ -5,6 +5,7 @@ import numpy as np
 from ..assets.frames import Array
 from ..sim.model import Robot
 from ..sim.recording import blocks
+from ..sim.signals import TICK_SLACK
 from ..sim.trace import Trace
 from .tasks.task import Metrics
 
@@ -35,7 +36,7 @@ def tip_error(trace: Trace, robot: Robot) -> np.ndarray:
     """The TCP's distance from where q_ref would put it, (N,) in m."""
     error = np.empty(len(trace["t"]))
     for rows in blocks(0, len(error)):
-        wanted = robot._chain.motion(trace["q_ref"][rows]).position.T
+        wanted = robot._chain.positions(trace["q_ref"][rows])
         error[rows] = np.linalg.norm(wanted - trace["tcp_pose"][rows, :3], axis=1)
     return error
 
@@ -61,7 +62,7 @@ def step_metrics(trace: Trace, before: Array, after: Array, at: float, until: fl
     Overshoot is in % of the jump. The settling time runs from the jump until the joint stays within 2% of it.
     """
     stepped = np.abs(after - before) > 1e-9
-    rows = (trace["t"] + 1e-9 >= at) & (trace["t"] <= until)
+    rows = (trace["t"] + TICK_SLACK >= at) & (trace["t"] <= until)
     if not (stepped.any() and rows.any()):
         return {}
     beyond = (trace["q"][rows] - after)[:, stepped] / (after - before)[stepped]

@@ -42,22 +42,18 @@ def build_trace(loop: Loop, **meta: Any) -> Trace:
     loop.feed.catch_up(count - 1)
 
     for rows in blocks(0, count):
-        reference, followed = loop.reference(t[rows]), ~log.steered[rows, None]
-        np.copyto(log.q_ref[rows], reference.q, where=followed)
-        np.copyto(log.dq_ref[rows], reference.dq, where=followed)
-        motion = robot._chain.motion(log.q[rows], log.dq[rows])
-        tcp_pose[rows, :3] = motion.position.T
-        tcp_pose[rows, 3:] = quaternions(motion.rotation.transpose(2, 0, 1))
+        position, rotation, tcp_twist[rows] = robot._chain.motion(log.q[rows], log.dq[rows])
+        tcp_pose[rows, :3], tcp_pose[rows, 3:] = position, quaternions(rotation)
         if rows.start and tcp_pose[rows.start - 1, 3:] @ tcp_pose[rows.start, 3:] < 0:
             tcp_pose[rows, 3:] *= -1
-        tcp_twist[rows, :3], tcp_twist[rows, 3:] = motion.velocity.T, motion.spin.T
-        # The wrenches acted during the step that ended at this row.
-        tcp = motion.position - log.step * motion.velocity
-        for wrench in (log.outside[rows], log.contact[rows]):
+        contact = log.outside[rows] - log.pushed[rows]
+        for wrench in (log.outside[rows], contact):
             if wrench.any():
-                wrench[:, 3:] -= np.transpose(cross(tcp, wrench[:, :3].T))
-        if loop.scene.solid:
-            log.load[rows] += robot._chain.joint_efforts(log.q[rows], log.contact[rows])
+                # It acted during the step that ended at this row.
+                tcp = position - log.step * tcp_twist[rows, :3]
+                wrench[:, 3:] -= np.transpose(cross(tcp.T, wrench[:, :3].T))
+        if (touching := contact.any(axis=1)).any():
+            log.load[rows][touching] += robot._chain.joint_efforts(log.q[rows][touching], contact[touching])
 
     arrays = {"t": t, "ddq": ddq, "tcp_pose": tcp_pose, "tcp_twist": tcp_twist}
     arrays |= {"q": log.q, "dq": log.dq, "tau": log.tau, "tau_ext": log.load, "q_ref": log.q_ref}

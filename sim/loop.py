@@ -1,14 +1,15 @@
 """The one stepping loop: read, control, step, log."""
 
-import traceback
 from collections.abc import Iterator
+from itertools import chain
 from math import hypot
-from pathlib import Path
 
 import numpy as np
 
 from ..assets.frames import Array
+from .controller_checks import FLOAT, as_command, as_target, blame
 from .errors import RunError
+from .kernels import count_steps
 from .model import Robot
 from .physics.drive import Limiter, MotorDrive
 from .physics.plant import Plant
@@ -17,7 +18,6 @@ from .recording import Recording, blocks
 from .signals import ControlLaw, Scene, State, Target, Trajectory
 from .wrench_feed import WrenchFeed
 
-_FLOAT = np.dtype(float)
 _TARGETS_AHEAD = 1024
 
 
@@ -74,9 +74,9 @@ class Loop:
             )
             self.state.q, self.state.dq = self._motors.encoders(plant.q)
             log.optional |= {name: np.zeros_like(log.q) for name in ("voltage", "current")}
-        self._targets = _targets(reference, log.capacity, self.substeps, period)
+        self._targets = chain.from_iterable(_targets(reference, log))
         self._phase, self._started = "", False
-        log.q[0], log.dq[0] = plant.q, plant.dq
+        log.q[0], log.dq[0], plant.slots = plant.q, plant.dq, log.slots()
         for name, value in scene.observe().items():
             log.optional[name] = np.zeros((log.capacity, *np.shape(value)))
             log.optional[name][0] = value
@@ -88,55 +88,44 @@ class Loop:
             try:
                 self.controller.start(self.state)
             except Exception as error:
-                raise RunError("controller_error", _blame(error)) from error
+                raise RunError("controller_error", blame(error)) from error
 
     def advance(self, ticks: int) -> None:
         """Runs `ticks` more ticks, or fewer if the controller names an outcome. Raises RunError."""
-        plant, scene, controller, log, state = (
-            self.plant,
-            self.scene,
-            self.controller,
-            self.recording,
-            self.state,
-        )
-        update, control, drive, step = controller.update, controller.control, self._drive, plant.step
-        period, substeps, targets, feeling = self.period, self.substeps, self._targets, self._feeling
+        plant, scene, controller, log = self.plant, self.scene, self.controller, self.recording
+        state, drive, motors, feeling = self.state, self._drive, self._motors, self._feeling
+        update, control, limit, step = controller.update, controller.control, drive.limit, plant.step
+        period, substeps, targets = self.period, self.substeps, self._targets
         shape, solid, disturbed = plant.q.shape, scene.solid, bool(plant.disturbances)
-        motors, contact, steered = self._motors, None, None
+        each_substep, contact, steered = range(substeps), None, None
         self.start()
+        count_steps(ticks * substeps)
 
         for tick in range(self.tick, min(self.tick + ticks, log.capacity - 1)):
-            for substep in range(substeps):
+            for substep in each_substep:
                 state.t = t = (tick + substep / substeps) * period
                 target = next(targets)
                 try:
-                    if not substep:
-                        steered = update(state, target)
-                        if steered is not None:
-                            if not isinstance(steered, Target):
-                                raise TypeError(
-                                    "update() must return a Target or None; efforts come from control()"
-                                )
-                            log.q_ref[tick], log.dq_ref[tick], log.steered[tick] = steered.q, steered.dq, True
-                    if steered is not None:
-                        target = _carried_on(steered, substep * state.dt) if substep else steered
+                    if substep:
+                        target = target if steered is None else _carried_on(steered, substep * state.dt)
+                    elif (steered := update(state, target)) is not None:
+                        target = steered = as_target(steered, shape)
+                        log.q_ref[tick], log.dq_ref[tick] = target.q, target.dq
                     command = control(state, target)
                 except Exception as error:
-                    raise RunError("controller_error", _blame(error)) from error
-                if type(command) is not np.ndarray or command.dtype is not _FLOAT or command.shape != shape:
-                    command = _as_command(command, shape)
-                effort = motors.effort(command, plant.dq) if motors else drive.limit(command)
+                    raise RunError("controller_error", blame(error)) from error
+                if type(command) is not np.ndarray or command.dtype is not FLOAT or command.shape != shape:
+                    command = as_command(command, shape)
+                effort = motors.effort(command, plant.dq) if motors else limit(command)
                 if not substep:
                     log.tau[tick] = effort
                     if motors:
-                        log.optional["voltage"][tick], log.optional["current"][tick] = (
-                            motors.voltage,
-                            motors.current,
-                        )
+                        log.optional["voltage"][tick] = motors.voltage
+                        log.optional["current"][tick] = motors.current
+                elif substep == substeps - 1:
+                    log.dq_before[tick + 1] = plant.dq
                 if solid:
                     scene.act(t)
-                if substep and substep == substeps - 1:
-                    log.dq_before[tick + 1] = plant.dq
                 step(effort, t)
                 state.q, state.dq = motors.encoders(plant.q) if motors else (plant.q, plant.dq)
                 if solid and (contact := plant.contact_wrench()):
@@ -148,13 +137,13 @@ class Loop:
                         log.load[tick] = plant.load
 
             row = tick + 1
-            log.q[row], log.dq[row] = plant.q, plant.dq
             if solid:
                 if contact:
-                    log.contact[row] = log.outside[row] = contact
+                    log.outside[row] = contact
                 for name, value in scene.observe().items():
                     log.optional[name][row] = value
             if disturbed and plant.push is not None:
+                log.pushed[row] = plant.push
                 log.outside[row] += plant.push
             if drive.clipped:
                 log.clipped[tick], drive.clipped = True, False
@@ -166,35 +155,16 @@ class Loop:
                 return
 
 
-def _targets(reference: Trajectory, ticks: int, substeps: int, period: float) -> Iterator[Target]:
-    """The reference at every physics step, sampled ahead in blocks."""
-    for rows in blocks(0, ticks * substeps, _TARGETS_AHEAD):
-        block = reference(np.arange(rows.start, rows.stop) / substeps * period)
-        yield from map(Target, block.q, block.dq, block.ddq)
+def _targets(reference: Trajectory, log: Recording) -> Iterator[Iterator[Target]]:
+    """The reference at every physics step, sampled and logged ahead in blocks."""
+    substeps = log.substeps
+    for rows in blocks(0, log.capacity, 1 + _TARGETS_AHEAD // substeps):
+        block = reference(np.arange(rows.start * substeps, rows.stop * substeps) / substeps * log.period)
+        log.q_ref[rows], log.dq_ref[rows] = block.q[::substeps], block.dq[::substeps]
+        yield map(Target, block.q, block.dq, block.ddq)
 
 
 def _carried_on(target: Target, elapsed: float) -> Target:
     """An outer loop's target part-way through its tick, so that the servo law sees no stairs."""
     dq = target.dq + elapsed * target.ddq
     return Target(target.q + elapsed * dq, dq, target.ddq)
-
-
-def _as_command(returned: object, shape: tuple[int, ...]) -> Array:
-    try:
-        command = np.asarray(returned)
-        if command.dtype.kind in "fiu" and command.shape == shape:
-            return command.astype(float)
-        found = f"shape {command.shape}" if command.dtype.kind in "fiu" else repr(returned)
-    except ValueError:
-        found = repr(returned)
-    raise RunError(
-        "controller_error", f"the controller returned {found}; it must return numbers of shape {shape}"
-    )
-
-
-def _blame(error: Exception) -> str:
-    """Names the error and the line of the controller's own file at which it arose."""
-    frames = traceback.extract_tb(error.__traceback__)[1:]
-    own = [frame for frame in frames if frame.filename == frames[0].filename]
-    place = f" at {Path(own[-1].filename).name}:{own[-1].lineno}" if own else ""
-    return f"the controller raised {type(error).__name__}{place}: {error}"

@@ -1,16 +1,17 @@
 """The F/T signal on its way to the controller: read, unbiased, compensated, filtered."""
 
 from math import exp, pi
-from typing import Any
 
 import numpy as np
 
-from ..assets.frames import Array, pin
+from ..assets.frames import pin
+from .kernels import Kernel, OutTable, Row, Table, components, each_row, floats, put
 from .model import Robot
-from .model.tool_dynamics import own_wrench_map, sensor_motion
-from .model.vectors import components, cross, subtract, times
-from .physics.sensor import SensorSpec, WristSensor
-from .recording import Recording, blocks
+from .model.tip_motion import tip_motion
+from .model.tool_dynamics import body_row, holding_wrench
+from .model.vectors import add, cross, subtract, to_base
+from .physics.sensor import SensorSpec, reading
+from .recording import Recording
 
 _TARE_SECONDS = 0.2
 _ERRORS_AHEAD = 256
@@ -26,16 +27,18 @@ class WrenchFeed:
     def __init__(
         self, spec: SensorSpec, robot: Robot, model: Robot, recording: Recording, rng: np.random.Generator
     ) -> None:
-        self._recording, self._model, self._period = recording, model, recording.period
-        self._sensor, self._delay = WristSensor(spec, robot, rng), round(spec.delay / recording.period)
-        body, self._zero = model._tool.inertia, np.zeros(6)
+        self._spec, self._rng, self._model, self._recording = spec, rng, model, recording
+        believed, self._zero = model._tool.inertia, np.zeros(6)
         if fitted := spec.calibration:
             # Still poses say nothing of the rotational inertia, so that stays the model's.
-            body = pin.Inertia(fitted.mass, fitted.com.copy(), body.inertia)
+            believed = pin.Inertia(fitted.mass, fitted.com.copy(), believed.inertia)
             self._zero += fitted.bias
-        self._own_wrench, self._tcp = own_wrench_map(body), model._tool.tcp[:3, 3].tolist()
-        self._robot = robot
-        self._same_geometry = np.array_equal(robot._sensor_chain.links, model._sensor_chain.links)
+        links, believed_links = robot._sensor_chain.table, model._sensor_chain.table
+        log, delay, tcp = recording, round(spec.delay / recording.period), model._tool.tcp[:3, 3]
+        signals = log.wrench_raw, log.wrench, log.q, log.dq, log.dq_before, log.outside, log.step
+        truth = delay, spec.ranges, links, body_row(robot._tool.inertia)
+        belief = np.array_equal(links, believed_links), believed_links, body_row(believed), self._zero, tcp
+        self._arguments = (*signals, *truth, *belief)
         self._memory = exp(-2 * pi * spec.cutoff * recording.period) if spec.cutoff else 0.0
         self._tared_at = self._done = self._drawn = 0
 
@@ -46,20 +49,18 @@ class WrenchFeed:
         # Errors are drawn ahead, and wait in the rows that their readings will take.
         while self._drawn <= tick:
             rows = self._recording.wrench_raw[self._drawn : self._drawn + _ERRORS_AHEAD]
-            rows[:] = self._sensor.errors(len(rows))
+            rows[:] = self._spec.errors(len(rows), self._rng)
             self._drawn += _ERRORS_AHEAD
-        if tick == self._done:
-            self._fill_row(tick)
-        else:
-            for rows in blocks(self._done, tick + 1):
-                self._fill_block(rows)
+        _read_and_compensate.run(self._done, tick + 1, *self._arguments)
+        if self._memory:
+            _low_pass.run(self._recording.wrench, max(self._done, 1), tick + 1, self._memory)
         self._done = tick + 1
 
     def tare(self, tick: int) -> None:
         """Takes the mean wrench of the last 0.2 s as the sensor's zero, from the next tick on."""
         self.catch_up(tick)
         log = self._recording
-        first = max(self._tared_at, tick + 1 - max(1, round(_TARE_SECONDS / self._period)))
+        first = max(self._tared_at, tick + 1 - max(1, round(_TARE_SECONDS / log.period)))
         if first > tick:
             return
         force, torque = log.wrench[first : tick + 1].mean(axis=0).reshape(2, 3)
@@ -69,45 +70,58 @@ class WrenchFeed:
         self._zero += np.concatenate([force, torque + np.cross(self._model._tool.tcp[:3, 3], force)])
         self._tared_at = tick + 1
 
-    def _fill_row(self, tick: int) -> None:
-        log = self._recording
-        wrench = self._compensated(tick, max(tick - self._delay, 0))
-        if self._memory and tick:
-            memory = self._memory
-            wrench = [new + memory * (old - new) for new, old in zip(wrench, log.wrench[tick - 1].tolist())]
-        log.wrench[tick] = wrench
 
-    def _fill_block(self, rows: slice) -> None:
-        log = self._recording
-        taken = np.maximum(np.arange(rows.start, rows.stop) - self._delay, 0)
-        wrench = np.transpose(self._compensated(rows, taken))
-        if self._memory:
-            wrench = _low_pass(wrench, self._memory, log.wrench[rows.start - 1] if rows.start else wrench[0])
-        log.wrench[rows] = wrench
+@Kernel
+def _read_and_compensate(
+    first: int,
+    stop: int,
+    raw: OutTable,
+    wrench: OutTable,
+    q: Table,
+    dq: Table,
+    dq_before: Table,
+    outside: Table,
+    step: float,
+    delay: int,
+    ranges: Row,
+    links: Table,
+    body: Row,
+    same_links: bool,
+    believed_links: Table,
+    believed_body: Row,
+    zero: Row,
+    tcp: Row,
+) -> None:
+    """Logs the readings that arrive in these rows, and takes the zero and the believed tool's wrench out of them.
 
-    def _compensated(self, rows: int | slice, taken: int | Array) -> Any:
-        """Logs the readings that arrive in `rows`, and takes the believed tool's own wrench out of them.
+    Each is matched with the joints' motion in the physics step during which it was taken, `delay` rows before.
+    """
+    for rows in each_row(first, stop):
+        taken = (rows - delay) * (rows > delay)
+        after, before = components(dq, taken), components(dq_before, taken)
+        q_before = [position - step * speed for position, speed in zip(components(q, taken), after)]
+        ddq = [(new - old) / step for new, old in zip(after, before)]
+        motion = tip_motion(floats(links), q_before, before, ddq)
+        force, torque = reading(
+            components(outside, taken), floats(body), motion, components(raw, rows), floats(ranges)
+        )
+        put(raw, rows, force + torque)
 
-        Each is matched with the joints' motion in the physics step during which it was `taken`.
-        The result is in components.
-        """
-        log = self._recording
-        dq, before = log.dq[taken], log.dq_before[taken]
-        joints = log.q[taken] - log.step * dq, before, (dq - before) / log.step
-        motion = sensor_motion(self._robot, *joints)
-        log.wrench_raw[rows] = raw = self._sensor.read(log.outside[taken], motion, log.wrench_raw[rows])
-        _, rotation, terms = motion if self._same_geometry else sensor_motion(self._model, *joints)
-        wrench = components(raw - self._zero - self._own_wrench.dot(terms).T)
-        force, torque = wrench[:3], subtract(wrench[3:], cross(self._tcp, wrench[:3]))
-        return times(rotation, force) + times(rotation, torque)
+        if not same_links:
+            motion = tip_motion(floats(believed_links), q_before, before, ddq)
+        holding_force, holding_torque = holding_wrench(floats(believed_body), motion)
+        offset = floats(zero)
+        force = add(subtract(force, offset), holding_force)
+        torque = subtract(add(subtract(torque, offset[3:]), holding_torque), cross(floats(tcp), force))
+        put(wrench, rows, to_base(motion[1], force) + to_base(motion[1], torque))
 
 
-def _low_pass(signal: Array, memory: float, before: Array) -> Array:
-    """y[k] = memory · y[k−1] + (1 − memory) · x[k], in log₂ N passes. SciPy's filter is slow to import."""
-    output = (1 - memory) * signal
-    output[0] += memory * before
-    shift = 1
-    while shift < len(output):
-        output[shift:] += memory**shift * output[:-shift]
-        shift *= 2
-    return output
+@Kernel
+def _low_pass(signal: OutTable, first: int, stop: int, memory: float) -> None:
+    """y[k] = x[k] + memory · (y[k−1] − x[k]), in place."""
+    a, b, c, d, e, f = components(signal, first - 1)
+    for row in range(first, stop):
+        u, v, w, x, y, z = components(signal, row)
+        a, b, c = u + memory * (a - u), v + memory * (b - v), w + memory * (c - w)
+        d, e, f = x + memory * (d - x), y + memory * (e - y), z + memory * (f - z)
+        put(signal, row, (a, b, c, d, e, f))

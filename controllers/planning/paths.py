@@ -15,7 +15,7 @@ from .curves import CircleArc, Curve, Segment
 from .reference import Reference, Trajectory
 from .sequence import Chained, Still, last_point
 from .timing import TimedPath
-from .tracing import steered_axes, trace_path
+from .tracing import trace_path
 
 _NOTHING = 1e-9
 
@@ -45,7 +45,7 @@ class _PathMove(Reference):
         pose = robot.fk(start)
         curve, turn = self.curve(pose[:3, 3]), np.zeros(3)
         if self.rpy is not None and self.orientation != "hold":
-            if steered_axes(robot) == 3:
+            if robot._steered_axes == 3:
                 raise bad_value(
                     "rpy", f"{robot.name} has too few joints to choose its orientation; remove this"
                 )

@@ -19,17 +19,12 @@ _LONGEST_JOINT_STEP = 0.02
 _SINGULAR = 1e-4
 
 
-def steered_axes(robot: Robot) -> int:
-    """An arm of three joints or fewer is steered by its tip's position alone."""
-    return 3 if robot.dof <= 3 else 6
-
-
 def trace_path(robot: Robot, start: Array, path: PosePath) -> tuple[Array, Array]:
     """Samples s, (m,), from 0 to 1, and the joints there, (m, n), each found from the one before.
 
     Raises InputError, saying where, if the path leaves the workspace or the limits, or meets a singularity.
     """
-    rows, step = steered_axes(robot), _LONGEST_STEP
+    rows, step = robot._steered_axes, _LONGEST_STEP
     samples, joints = [0.0], [start]
     jacobian = robot.jacobian(start)[:rows]
     if _is_singular(jacobian):
@@ -82,7 +77,7 @@ def _turned_over(before: Array, after: Array) -> bool:
 def _stuck(robot: Robot, q: Array, path: PosePath, s: float) -> InputError:
     """The workspace's edge is a singularity too; what tells them apart is whether the path goes on within reach."""
     beyond = path(min(1.0, s + 0.01))
-    if not len(robot.ik(beyond if steered_axes(robot) == 6 else beyond[:3, 3], near=q)):
+    if not len(robot.ik(beyond if robot._steered_axes == 6 else beyond[:3, 3], near=q)):
         return InputError(f"the path leaves the workspace {_where(path, s)}")
     return InputError(
         f"the path meets {_singularity(robot, q)} {_where(path, s)}; go round it, or use a joint move"

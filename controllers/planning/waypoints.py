@@ -12,7 +12,6 @@ from ...sim.errors import unknown
 from ...sim.model import Robot
 from ...sim.units import Dimension
 from .joint_tables import joint_columns, read_joint_table
-from .tracing import steered_axes
 
 _POSITION: dict[str, Dimension] = {"x": "length", "y": "length", "z": "length"}
 _RPY: dict[str, Dimension] = {"roll": "angle", "pitch": "angle", "yaw": "angle"}
@@ -23,7 +22,7 @@ _KINDS = ("joint", "line", "via", "arc")
 def pose_goal(robot: Robot, q: Array) -> dict[str, Any]:
     """The keys of a line or an arc that ends where the joint values q put the tool."""
     pose = robot.fk(q)
-    return {"to": pose[:3, 3].tolist(), "rpy": rpy_of(pose).tolist() if steered_axes(robot) == 6 else None}
+    return {"to": pose[:3, 3].tolist(), "rpy": rpy_of(pose).tolist() if robot._steered_axes == 6 else None}
 
 
 def read_waypoints(path: Path, robot: Robot) -> Iterator[tuple[int, dict[str, Any]]]:

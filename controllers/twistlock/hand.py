@@ -44,7 +44,7 @@ class Hand:
         self.sense()
 
     def sense(self) -> None:
-        x, y, self.z = self._robot.fk(self.state.q)[:3, 3].tolist()
+        x, y, self.z = self._robot._tcp_pose(self.state.q).translation.tolist()
         fx, fy, self.lift, tx, ty, _ = self.state.wrench.tolist()
         self.xy, self.force, self.torque = complex(x, y), complex(fx, fy), complex(tx, ty)
         self.felt = hypot(fx, fy, self.lift)
@@ -56,8 +56,9 @@ class Hand:
         self._up += self._blend * (up - self._up)
         self._goal_xy += self._across * self.state.period
         self._goal_z += self._up * self.state.period
-        self._pose[:3, 3] = self._goal_xy.real, self._goal_xy.imag, self._goal_z
-        return self._pose
+        pose = self._pose
+        pose[0, 3], pose[1, 3], pose[2, 3] = self._goal_xy.real, self._goal_xy.imag, self._goal_z
+        return pose
 
     def moved_elsewhere(self) -> None:
         """Takes the measured position as the commanded one."""

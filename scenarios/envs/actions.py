@@ -1,13 +1,14 @@
 """The action modes. Each is a controller whose `action`, within ±1, the agent sets before every step."""
 
 from abc import abstractmethod
+from math import hypot
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ...assets.frames import Array
 from ...controllers.base import Controller
 from ...controllers.cartesian_impedance import CartesianImpedance
-from ...controllers.planning.tracing import steered_axes
 from ...controllers.pose_follower import PoseFollower
 from ...controllers.position import PositionLoop
 from ...sim.model import Robot
@@ -55,18 +56,13 @@ class ActionLaw(Controller):
         return self._smooth
 
     def _joint_velocity(self, q: Array, velocity: Array) -> Array:
-        if self.upright and steered_axes(self.robot) == 6:
+        if self.upright and self.robot._steered_axes == 6:
             velocity = np.concatenate([velocity, 10 * pose_error(self._upright, self.robot.fk(q))[3:]])
         return self.robot.joint_velocity(q, velocity)
 
-    def _glide(self, state: State, target: Target, velocity: Array, tip: Array | None = None) -> Target:
-        """Moves the target at `velocity` and no further than the leash from `tip`."""
-        pose = self.robot.fk(self._follower.q)
-        offset = pose_error(self._upright if self.upright else self.robot.fk(target.q), pose)
-        offset[:3] = velocity * state.period
-        if tip is not None and (lead := np.linalg.norm(ahead := pose[:3, 3] - tip)) > _LEASH:
-            offset[:3] -= ahead * (1 - _LEASH / lead)
-        return self._follower.shift(offset)
+    def _glide(self, target: Target, shift: ArrayLike) -> Target:
+        """Moves the TCP's target by `shift`, (3,), in this tick."""
+        return self._follower.follow(self._upright if self.upright else self.robot.fk(target.q), shift)
 
 
 class Torque(ActionLaw):
@@ -115,18 +111,21 @@ class AdmittanceTarget(ActionLaw, PositionLoop):
 
     def start(self, state: State) -> None:
         super().start(state)
-        self._felt: Array | float = 0.0
+        self._lagged = [(0.0, 0.0)] * 3  # on each axis, the wanted speed and the felt force
 
     def command(self, action: Array) -> None:
         # A diagonal action is no faster, and pushes no harder, than one along an axis.
-        self._wanted = action * (self.speed / max(1.0, float(np.linalg.norm(action))))
+        self._wanted = (action * (self.speed / max(1.0, hypot(*action.tolist())))).tolist()
 
     def update(self, state: State, target: Target) -> Target:
-        blend = state.period / (state.period + _FEEL_LAG)
-        self._felt = self._felt + blend * (state.wrench[:3] - self._felt)
-        return self._glide(
-            state, target, self._smoothed(self._wanted, state.period) + self._felt / self.damping
-        )
+        # On floats: this runs at every tick of the twist-lock's training, and NumPy would take thrice as long.
+        period = state.period
+        follow, feel = period / (period + _LAG), period / (period + _FEEL_LAG)
+        self._lagged = [
+            (speed + follow * (wanted - speed), force + feel * (felt - force))
+            for (speed, force), wanted, felt in zip(self._lagged, self._wanted, state.wrench.tolist())
+        ]
+        return self._glide(target, [(speed + force / self.damping) * period for speed, force in self._lagged])
 
     def action_for(self, state: State, velocity: Array) -> Array:
         action = (velocity - state.wrench[:3] / self.damping) / self.speed
@@ -145,15 +144,18 @@ class VariableImpedance(ActionLaw, CartesianImpedance):
         jacobian = self.robot.jacobian(state.q)[:3]
         mobility = jacobian @ np.linalg.solve(self.robot.mass_matrix(state.q), jacobian.T)
         self._mass = np.minimum(1 / np.maximum(mobility.diagonal(), 1e-3), 30)
-        turns = steered_axes(self.robot) == 6
+        turns = self.robot._steered_axes == 6
         self._spring[3:], self._damper[3:] = 100 * turns, 5 * turns
 
     def update(self, state: State, target: Target) -> Target:
         soft, stiff = _STIFFNESS
         self._spring[:3] = soft * (stiff / soft) ** ((self._action[3:] + 1) / 2)
         self._damper[:3] = 1.4 * np.sqrt(self._spring[:3] * self._mass)
-        velocity = self._smoothed(self.speed * self._action[:3], state.period)
-        return self._glide(state, target, velocity, self.robot.fk(state.q)[:3, 3])
+        shift = self._smoothed(self.speed * self._action[:3], state.period) * state.period
+        ahead = (self.robot.fk(self._follower.q) - self.robot.fk(state.q))[:3, 3]
+        if (lead := np.linalg.norm(ahead)) > _LEASH:
+            shift -= ahead * (1 - _LEASH / lead)
+        return self._glide(target, shift)
 
     def action_for(self, state: State, velocity: Array) -> Array:
         return np.concatenate([velocity / max(self.speed, np.abs(velocity).max()), np.ones(3)])

@@ -1,6 +1,8 @@
 """The one environment class: a scenario, a goal and an action mode, turned by the ordinary loop."""
 
 from collections.abc import Mapping
+from itertools import starmap
+from math import hypot
 from typing import Any
 
 import gymnasium
@@ -69,8 +71,8 @@ class ArmEnv(gymnasium.Env[Array, Array]):
                 raise
             failure = error.outcome
         log, out_of_time = loop.recording, loop.tick >= last_tick
-        forces = np.linalg.norm(log.outside[first : loop.tick + 1, :3], axis=1)
-        self._peak_force = max(self._peak_force, log.peak_contact_force, float(forces.max(initial=0)))
+        forces = starmap(hypot, log.outside[first : loop.tick + 1, :3].tolist())
+        self._peak_force = max(self._peak_force, log.peak_contact_force, *forces)
         if self._peak_force > self._options.force_limit:
             failure = failure or "too_much_force"
 
@@ -79,7 +81,7 @@ class ArmEnv(gymnasium.Env[Array, Array]):
         if self._options.reward == "sparse":
             terms = {"success": float(success)}
         else:
-            terms["effort"] = -_EFFORT_WEIGHT * float(np.mean(action**2))
+            terms["effort"] = -_EFFORT_WEIGHT * float(action.dot(action)) / len(action)
             terms |= {"success": _SUCCESS_REWARD * success, "failure": _FAILURE_REWARD * bool(failure)}
         terminated = bool(failure) or (success and self._goal.ends_on_success)
         truncated = out_of_time and not terminated
@@ -135,7 +137,7 @@ class ArmEnv(gymnasium.Env[Array, Array]):
         values = np.concatenate(
             [state.q - self._experiment.start, state.dq, state.wrench / _WRENCH_SCALE, own]
         )
-        return np.clip(values, -_BOUND, _BOUND).astype(np.float32)
+        return values.clip(-_BOUND, _BOUND).astype(np.float32)
 
     def _checked(self, action: object) -> Array:
         shape = (self._rig.action_size,)

@@ -21,8 +21,8 @@ class TipPath:
     def __init__(self, experiment: Experiment) -> None:
         self._period = experiment.scenario.period
         target = experiment.reference(np.arange(experiment.ticks + 1) * self._period)
-        motion = experiment.model._chain.motion(target.q, target.dq)
-        self._positions, self._velocities = motion.position.T, motion.velocity.T
+        self._positions, _, twists = experiment.model._chain.motion(target.q, target.dq)
+        self._velocities = twists[:, :3]
 
     def at(self, t: float) -> tuple[Array, Array]:
         tick = min(round(t / self._period), len(self._positions) - 1)

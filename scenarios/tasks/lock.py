@@ -39,13 +39,17 @@ class Lock:
     def place(self, angle: float) -> None:
         """For setting up and for pictures, never during a run."""
         self.body.place_joint(self._shaft, angle)
+        self._angle: float | None = None
 
     def angle(self) -> float:
-        return self.body.joint_position(self._shaft)
+        """Read from the engine once a step."""
+        if self._angle is None:
+            self._angle = self.body.joint_position(self._shaft)
+        return self._angle
 
     def act(self) -> None:
         """Sets the shaft's friction and detent torque for the next step."""
-        angle = self.angle()
+        angle, self._angle = self.angle(), None
         holding = self._rust_torque if self._rust[0] <= angle <= self._rust[1] else self._friction
         if holding != self._holding:
             self._holding = holding

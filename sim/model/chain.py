@@ -1,27 +1,21 @@
 """Kinematics of many configurations at once, which Pinocchio offers only one at a time."""
 
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections import deque
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from ...assets.frames import Array, z_along
+from ..kernels import Kernel, OutTable, Table, components, each_row, floats, put
+from .tip_motion import link_table, tip_motion
 from .vectors import cross
 
 
-class Motion(NamedTuple):
-    """A frame's pose and motion in base axes. The sample is the last axis: (3, N), and (3, 3, N)."""
-
-    position: Array
-    rotation: Array
-    velocity: Array
-    spin: Array
-    acceleration: Array
-    spin_rate: Array
-
-
 class Chain:
-    """A serial chain as links[0] Z(q₁) links[1] … Z(qₙ) links[n], where Z turns about or slides along z."""
+    """A serial chain as links[0] Z(q₁) links[1] … Z(qₙ) links[n], where Z turns about or slides along z.
+
+    Joint values are (N, n), and results are in base axes. `table` is the chain as `tip_motion` takes it.
+    """
 
     def __init__(
         self, placements: Sequence[Array], axes: Array, prismatic: Sequence[bool], tip: Array
@@ -30,91 +24,69 @@ class Chain:
         turns = [np.eye(4), *map(z_along, axes), np.eye(4)]
         self.links = [turns[i].T @ pose @ turns[i + 1] for i, pose in enumerate([*placements, tip])]
         self.prismatic = tuple(prismatic)
+        self.table = link_table(self.links, self.prismatic)
 
-    def motion(self, q: Array, dq: Array | None = None, ddq: Array | None = None) -> Motion:
-        """The tip's motion for (N, n) joint values. Rates that are not given come out as zero."""
-        count = len(q)
-        # Kept as columns, (3 axes, 3, N), so that a constant rotation is one matrix product.
-        axes = np.repeat(self.links[0][:3, :3].T[:, :, None], count, axis=2)
-        position = np.repeat(self.links[0][:3, 3:], count, axis=1)
-        velocity, spin, acceleration, spin_rate = np.zeros((4, 3, count))
-        for joint, (link, slides) in enumerate(zip(self.links[1:], self.prismatic)):
-            x, y, z = axes
-            if not slides:
-                cos, sin = np.cos(q[:, joint]), np.sin(q[:, joint])
-                axes[0], axes[1] = cos * x + sin * y, cos * y - sin * x
-            carried = (link[:3].T @ axes.reshape(3, -1)).reshape(4, 3, count)
-            reach = carried[3] + z * q[:, joint] if slides else carried[3]
-            position += reach
-            if dq is not None:
-                rate = z * dq[:, joint]
-                if ddq is not None:
-                    turning = np.array(cross(spin, rate))
-                    if slides:
-                        acceleration += z * ddq[:, joint] + 2 * turning
-                    else:
-                        spin_rate += z * ddq[:, joint] + turning
-                if slides:
-                    velocity += rate
-                else:
-                    spin += rate
-                swing = cross(spin, reach)
-                velocity += swing
-                if ddq is not None:
-                    acceleration += np.add(cross(spin_rate, reach), cross(spin, swing))
-            axes = carried[:3]
-        return Motion(position, axes.transpose(1, 0, 2), velocity, spin, acceleration, spin_rate)
+    def positions(self, q: Array) -> Array:
+        """The tip's, (N, 3)."""
+        return deque(self._walk(q), 1)[0][1].T
 
     def poses(self, q: Array) -> Array:
-        """(N, 4, 4) poses of the tip for (N, n) joint values."""
-        motion = self.motion(q)
+        """The tip's, (N, 4, 4)."""
+        axes, origin = deque(self._walk(q), 1)[0]
         poses = np.zeros((len(q), 4, 4))
-        poses[:, :3, :3] = motion.rotation.transpose(2, 0, 1)
-        poses[:, :3, 3] = motion.position.T
-        poses[:, 3, 3] = 1
+        poses[:, :3, :3], poses[:, :3, 3], poses[:, 3, 3] = axes.T, origin.T, 1
         return poses
 
-    def joint_efforts(self, q: Array, wrenches: Array) -> Array:
-        """Jᵀw, (N, n), for (N, 6) wrenches about the tip in base axes: each joint's power at unit speed."""
-        efforts = np.zeros_like(q)
-        loaded = wrenches.any(axis=1)
-        for joint, unit in enumerate(np.eye(q.shape[1]) if loaded.any() else ()):
-            motion = self.motion(q[loaded], np.tile(unit, (loaded.sum(), 1)))
-            efforts[loaded, joint] = (np.vstack([motion.velocity, motion.spin]) * wrenches[loaded].T).sum(
-                axis=0
-            )
-        return efforts
+    def skeleton(self, q: Array) -> Array:
+        """Where each joint's frame is, and then the tip: (N, n + 1, 3)."""
+        return np.stack([origin.T for _, origin in self._walk(q)], axis=1)
 
     def frames(self, q: Array) -> tuple[Array, Array]:
-        """Each joint's frame after its move, for (N, n) joint values, in base axes.
+        """The joints' x, y and z axes, (n, 3 axes, 3, N); and their origins with the tip last, (n + 1, 3, N)."""
+        axes, origins = zip(*self._walk(q))
+        return np.array(axes[:-1]), np.array(origins)
 
-        The frames' x, y and z axes, (n, 3 axes, 3, N); and their origins with the tip last, (n + 1, 3, N).
+    def motion(self, q: Array, dq: Array) -> tuple[Array, Array, Array]:
+        """The tip's positions, (N, 3), rotations, (N, 3, 3), and twists, (N, 6)."""
+        found = np.empty((len(q), 18))
+        _pose_and_twist.run(found, self.table, q, dq)
+        return found[:, :3], found[:, 3:12].reshape(-1, 3, 3).transpose(0, 2, 1), found[:, 12:]
+
+    def joint_efforts(self, q: Array, wrenches: Array) -> Array:
+        """Jᵀw, (N, n), for (N, 6) wrenches about the tip."""
+        axes, origins = self.frames(q)
+        force, torque = wrenches.T[:3], wrenches.T[3:]
+        loads = [
+            force if slides else torque + cross(origins[-1] - origin, force)
+            for origin, slides in zip(origins, self.prismatic)
+        ]
+        return (axes[:, 2] * loads).sum(axis=1).T
+
+    def _walk(self, q: Array) -> Iterator[tuple[Array, Array]]:
+        """Each joint's frame after its move, and then the tip's: the axes, (3 axes, 3, N), and the origin, (3, N).
+
+        With the sample as the last axis, a link's constant rotation is one matrix product.
         """
-        count, joints = q.shape
-        axes, origins = np.empty((joints + 1, 3, 3, count)), np.empty((joints + 1, 3, count))
-        axes[0], origins[0] = self.links[0][:3, :3].T[:, :, None], self.links[0][:3, 3:]
-        for joint, (link, slides) in enumerate(zip(self.links[1:], self.prismatic)):
-            x, y, z = axes[joint]
+        count = len(q)
+        axes = np.repeat(self.links[0][:3, :3].T[:, :, None], count, axis=2)
+        origin = np.repeat(self.links[0][:3, 3:], count, axis=1)
+        for value, link, slides in zip(q.T, self.links[1:], self.prismatic):
+            x, y, z = axes
             if slides:
-                origins[joint] += z * q[:, joint]
+                origin = origin + z * value
             else:
-                cos, sin = np.cos(q[:, joint]), np.sin(q[:, joint])
-                axes[joint, 0], axes[joint, 1] = cos * x + sin * y, cos * y - sin * x
-            carried = (link[:3].T @ axes[joint].reshape(3, -1)).reshape(4, 3, count)
-            axes[joint + 1], origins[joint + 1] = carried[:3], origins[joint] + carried[3]
-        return axes[:-1], origins
+                cos, sin = np.cos(value), np.sin(value)
+                axes[0], axes[1] = cos * x + sin * y, cos * y - sin * x
+            yield axes, origin
+            carried = (link[:3].T @ axes.reshape(3, -1)).reshape(4, 3, count)
+            axes, origin = carried[:3], origin + carried[3]
+        yield axes, origin
 
-    def skeleton(self, q: Array) -> Array:
-        """(N, n + 1, 3): where each joint's frame is, and then the tip, for (N, n) joint values."""
-        pose, points = np.tile(self.links[0], (len(q), 1, 1)), np.empty((len(q), len(self.links), 3))
-        for joint, (link, slides) in enumerate(zip(self.links[1:], self.prismatic)):
-            x, y, z, origin = pose.transpose(2, 0, 1)
-            value = q[:, joint, None]
-            if slides:
-                origin += z * value
-            else:
-                x[:], y[:] = np.cos(value) * x + np.sin(value) * y, np.cos(value) * y - np.sin(value) * x
-            points[:, joint] = origin[:, :3]
-            pose = (pose.reshape(-1, 4) @ link).reshape(-1, 4, 4)
-        points[:, -1] = pose[:, :3, 3]
-        return points
+
+@Kernel
+def _pose_and_twist(found: OutTable, links: Table, q: Table, dq: Table) -> None:
+    for rows in each_row(0, len(q)):
+        position, (x, y, z), spin, velocity, _ = tip_motion(
+            floats(links), components(q, rows), components(dq, rows), None
+        )
+        put(found, rows, position + x + y + z + velocity + spin)

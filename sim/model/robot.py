@@ -76,10 +76,9 @@ class Robot:
     def fk(self, q: ArrayLike) -> Array:
         """The TCP's pose in the base frame: (4, 4), or (N, 4, 4) for N rows of q."""
         q = np.asarray(q, float)
-        if q.ndim == 2 and q.shape[1] == self.dof:
-            return self._chain.poses(q)
-        pin.forwardKinematics(self._model, self._data, self._joints(q))
-        return pin.updateFramePlacement(self._model, self._data, self._tcp_frame).homogeneous
+        if q.shape != self._shape:
+            return self._chain.poses(q if q.shape[1:] == self._shape else self._joints(q))
+        return self._tcp_pose(q).homogeneous
 
     def ik(self, pose: ArrayLike, near: ArrayLike | None = None) -> Any:
         """(k, n): every distinct solution within the limits for a (4, 4) pose or a (3,) position of the TCP.
@@ -115,7 +114,7 @@ class Robot:
         columns = pin.computeFrameJacobian(
             self._model, self._data, self._joints(q), self._tcp_frame, _FRAMES[frame]
         )
-        return columns.reshape(6, -1)
+        return columns if self.dof > 1 else columns[:, None]
 
     def tip_velocity(self, q: ArrayLike, dq: ArrayLike, frame: Literal["base", "tool"] = "base") -> Array:
         """The twist J q̇, (6,)."""
@@ -172,6 +171,21 @@ class Robot:
     @cached_property
     def _position_solver(self) -> Solver:
         return Solver(self, 3)
+
+    @property
+    def _steered_axes(self) -> int:
+        """How many of a pose's six coordinates it follows: an arm of up to three joints, the position alone."""
+        return 3 if self.dof <= 3 else 6
+
+    def _tcp_pose(self, q: Array) -> Any:
+        """`fk` without its checks, as Pinocchio's SE3."""
+        pin.forwardKinematics(self._model, self._data, q)
+        return pin.updateFramePlacement(self._model, self._data, self._tcp_frame)
+
+    def _pose_and_jacobian(self, q: Array) -> tuple[Array, Array]:
+        """`fk` and `jacobian` in one pass."""
+        jacobian = self.jacobian(q)  # which leaves the frame's pose behind
+        return self._data.oMf[self._tcp_frame].homogeneous, jacobian
 
     @property
     def _base_position(self) -> Array:

@@ -1,5 +1,6 @@
 """Checks and converts rotations, one at a time or in batches."""
 
+from math import atan2, sqrt
 from typing import Any
 
 import numpy as np
@@ -7,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from ...assets.frames import Array, pin
 from ..errors import InputError
+from ..kernels import Kernel, OutRow, Table, floats
 from .vectors import Matrix, cross
 
 # Wide enough for a matrix typed to four decimals.
@@ -57,7 +59,26 @@ def _flaw(rows: Matrix) -> Any:
 
 def pose_error(goal: Array, pose: Array) -> Array:
     """The displacement, then the rotation vector, that take `pose` to `goal`: (6,), in base axes."""
-    return np.concatenate((goal[:3, 3] - pose[:3, 3], pin.log3(goal[:3, :3].dot(pose[:3, :3].T))))
+    error = np.empty(6)
+    if not _error_short_of_a_half_turn.run(error, goal, pose):
+        error[3:] = pin.log3(goal[:3, :3].dot(pose[:3, :3].T))
+    return error
+
+
+@Kernel
+def _error_short_of_a_half_turn(error: OutRow, goal: Table, pose: Table) -> bool:
+    """For the turn R = goal · poseᵀ by θ about u, R − Rᵀ holds 2 u sin θ, which near 180° tells u too poorly."""
+    (a, b, c, x), (d, e, f, y), (g, h, i, z), _ = floats(goal)
+    (j, k, m, u), (n, p, r, v), (s, t, o, w), _ = floats(pose)
+    error[0], error[1], error[2] = x - u, y - v, z - w
+    x = g * n + h * p + i * r - d * s - e * t - f * o
+    y = a * s + b * t + c * o - g * j - h * k - i * m
+    z = d * j + e * k + f * m - a * n - b * p - c * r
+    sine = sqrt(x * x + y * y + z * z)
+    cosine = a * j + b * k + c * m + d * n + e * p + f * r + g * s + h * t + i * o - 1
+    scale = atan2(sine, cosine) / sine if sine else 0.0
+    error[3], error[4], error[5] = scale * x, scale * y, scale * z
+    return cosine > -1
 
 
 def displaced(pose: Array, offset: Array) -> Array:

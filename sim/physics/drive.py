@@ -1,11 +1,10 @@
 """The joint drives. A torque drive is a `Limiter` alone, since PyBullet's torque mode ignores the URDF's limit."""
 
-from operator import le
-
 import numpy as np
 
 from ...assets.frames import Array
 from ..errors import RunError
+from ..kernels import Kernel, Row, floats
 from ..model import Robot
 from ..model.motors import Motors
 
@@ -18,13 +17,13 @@ class Limiter:
 
     def __init__(self, robot: Robot, limits: Array) -> None:
         self._names, self._limits = robot.joint_names, limits
-        self._finite_limits = np.minimum(limits, 1e300).tolist()
+        self._finite_limits = np.minimum(limits, 1e300)
         self.clipped = self._was_clipped = False
         self._last_side = self._reversals = np.zeros(robot.dof)
 
     def limit(self, command: Array) -> Array:
         # NaN fails this comparison too, so the usual step pays for one check only.
-        if all(map(le, map(abs, command.tolist()), self._finite_limits)):
+        if _within.run(command, self._finite_limits):
             self._was_clipped = False
             return command
         for joint in np.flatnonzero(~np.isfinite(command)):
@@ -41,6 +40,14 @@ class Limiter:
                 "step. Lower the gains or raise 'substeps'.",
             )
         return limited
+
+
+@Kernel
+def _within(command: Row, limits: Row) -> bool:
+    for value, limit in zip(floats(command), floats(limits)):  # noqa: SIM110 (Numba has no generators)
+        if not -limit <= value <= limit:
+            return False
+    return True
 
 
 class MotorDrive(Limiter):

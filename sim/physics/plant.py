@@ -1,8 +1,9 @@
 """The arm in a PyBullet world."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from math import hypot
-from operator import add, lt
+from operator import add, sub
+from struct import Struct
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from ..model import Robot
 from ..model.assembly import SENSOR_JOINT
 from ..model.variation import varied
 from ..model.vectors import cross
+from ..recording import spare_slots
 from .body import ROOT
 from .disturbances import Disturbance, JointLoad, ToolLoad
 from .engine import bullet
@@ -22,19 +24,10 @@ from .world import World
 _RUNAWAY_SPEED = 99.0
 
 
-def _fresh_rows(dof: int) -> Iterator[tuple[Array, Array, Array]]:
-    """A row to write, and read-only views of its halves. Cutting them from blocks is cheaper than new arrays."""
-    while True:
-        block = np.empty((256, 2 * dof))
-        locked = block.view()
-        locked.flags.writeable = False
-        yield from zip(block, locked[:, :dof], locked[:, dof:])
-
-
 class Plant:
     """The true arm. After each step:
 
-    q, dq      the joints' state; fresh read-only arrays
+    q, dq      the joints' state: read-only, in the next of `slots`
     load       the disturbances' joint efforts during that step, Jᵀw included; None if there were none
     push       their wrench on the tool, about the world's origin; None if there was none
     """
@@ -50,6 +43,7 @@ class Plant:
         for link in (ROOT, *self.body.links.values()):
             self.body.set_surface(link, friction=1)
         self._lower, self._upper = robot.lower.tolist(), robot.upper.tolist()
+        self._pack = Struct(f"{robot.dof}d").pack_into
         self._as_loaded = robot
         self._inertias = [self.body.inertia(link) for link in range(len(self.body.links))]
         self.reset(start)
@@ -72,7 +66,9 @@ class Plant:
         self._transmission = Transmission(self.robot, self.world.step)
         self.q, self.dq = np.array(start, float), np.zeros(self._dof)
         self.q.flags.writeable = self.dq.flags.writeable = False
-        self._free, self._rows = False, _fresh_rows(self._dof)
+        self.slots = spare_slots(self._dof)
+        # The joints are at least this far from their stops. It stays 0 where the arm could touch something.
+        self._room = 0.0
         self.load: Array | None = None
         self.push: Array | None = None
 
@@ -81,18 +77,21 @@ class Plant:
         pushed = None
         if self.disturbances:
             effort, pushed = self._disturb(effort, t)
-        efforts = self._transmission.link_efforts(self.q, self.dq, effort, pushed, self._free).tolist()
+        efforts = self._transmission.link_efforts(self.q, self.dq, effort, pushed, self._room > 0).tolist()
         client, handle = self._client, self._handle
         _set_efforts(handle, self._joints, _TORQUE_CONTROL, forces=efforts, physicsClientId=client)
         _step(client)
         q, dq, _, _ = zip(*_read_joints(handle, self._joints, client))
-        if not hypot(*dq) < _RUNAWAY_SPEED:
+        speed = hypot(*dq)
+        if not speed < _RUNAWAY_SPEED:
             self._check_speeds(dq)
-        self._free = (
-            self.world.holds_one_body and all(map(lt, self._lower, q)) and all(map(lt, q, self._upper))
-        )
-        row, self.q, self.dq = next(self._rows)
-        row[:] = q + dq
+        if self.world.holds_one_body:
+            self._room -= speed * self.world.step
+            if self._room <= 0:
+                self._room = min(*map(sub, q, self._lower), *map(sub, self._upper, q))
+        positions, speeds, offset, self.q, self.dq = next(self.slots)
+        self._pack(positions, offset, *q)
+        self._pack(speeds, offset, *dq)
 
     def contact_wrench(self) -> tuple[float, ...] | None:
         """What other bodies exerted on the tool in the last step, about the world's origin; None if nothing."""

@@ -1,12 +1,14 @@
 """The wrist force/torque sensor."""
 
+from typing import Any
+
 import numpy as np
 
 from ...assets.frames import Array
 from ..calibration import Calibration
-from ..model import Robot
-from ..model.tool_dynamics import SensorMotion, own_wrench_map
-from ..model.vectors import components, cross, subtract, transposed_times
+from ..kernels import clipped, inlined
+from ..model.tool_dynamics import holding_wrench
+from ..model.vectors import add, cross, subtract, to_local
 from ..parameters import Spec, parameter
 from ..value_types import Force, Frequency, Seconds, Torque, Wrench
 
@@ -28,30 +30,26 @@ class SensorSpec(Spec):
         """The size at which each axis saturates, (6,)."""
         return np.repeat([self.force_range or np.inf, self.torque_range or np.inf], 3)
 
-
-class WristSensor:
-    """reading = clip(outside wrench + the tool's own + bias + noise, ±range), in the sensor's frame.
-
-    The load comes from PyBullet's contact points and joint motion. Its own joint reaction is not used: it
-    counts the velocity terms twice, which is 0.4 N on a 0.8 kg tool in a fast move, at any step size.
-    """
-
-    def __init__(self, spec: SensorSpec, robot: Robot, rng: np.random.Generator) -> None:
-        self._own_wrench, self._bias, self._rng = own_wrench_map(robot._tool.inertia), spec.bias, rng
-        self._noise = np.repeat([spec.force_noise, spec.torque_noise], 3)
-        self._high = spec.ranges
-        self._low = -self._high
-
-    def errors(self, count: int) -> Array:
+    def errors(self, count: int, rng: np.random.Generator) -> Array:
         """The bias and noise of the next `count` readings, (count, 6)."""
-        return self._bias + self._noise * self._rng.standard_normal((count, 6))
-
-    def read(self, outside: Array, motion: SensorMotion, errors: Array) -> Array:
-        """One reading, (6,), or many, (N, 6). `outside` is about the world's origin."""
-        position, rotation, terms = motion
-        wrench = components(outside)
-        force, torque = wrench[:3], subtract(wrench[3:], cross(position, wrench[:3]))
-        load = self._own_wrench.dot(terms) + (
-            transposed_times(rotation, force) + transposed_times(rotation, torque)
+        return self.bias + np.repeat([self.force_noise, self.torque_noise], 3) * rng.standard_normal(
+            (count, 6)
         )
-        return np.minimum(np.maximum(load.T + errors, self._low), self._high)
+
+
+@inlined
+def reading(outside: Any, body: Any, motion: Any, errors: Any, ranges: Any) -> Any:
+    """clip(outside wrench + the tool's own + errors, ±ranges): force and torque in the sensor's frame.
+
+    `outside` is about the world's origin, and comes from PyBullet's contact points; `motion` from its joints. Its own
+    joint reaction counts the velocity terms twice, which is 0.4 N on a 0.8 kg tool in a fast move, at any step size.
+    """
+    position, axes, force = motion[0], motion[1], (outside[0], outside[1], outside[2])
+    torque = subtract(outside[3:], cross(position, force))
+    holding_force, holding_torque = holding_wrench(body, motion)
+    fx, fy, fz = add(subtract(to_local(axes, force), holding_force), errors)
+    tx, ty, tz = add(subtract(to_local(axes, torque), holding_torque), errors[3:])
+    return (
+        (clipped(fx, ranges[0]), clipped(fy, ranges[1]), clipped(fz, ranges[2])),
+        (clipped(tx, ranges[3]), clipped(ty, ranges[4]), clipped(tz, ranges[5])),
+    )

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...assets.frames import Array, pin
+from ..kernels import Kernel, OutRow, Row, floats
 from ..model import Robot
 
 
@@ -17,7 +18,6 @@ class Transmission:
 
     def __init__(self, robot: Robot, step: float) -> None:
         self._robot, self._step = robot, step
-        self._rate = np.full(robot.dof, 1 / step)  # an array multiplies faster than a float does
         self._model, self._data = robot._model, robot._model.createData()
         self._links = robot._model.copy()
         self._links.armature = np.zeros(robot.dof)
@@ -27,10 +27,11 @@ class Transmission:
         self._coulomb = robot.coulomb_friction.tolist() if robot.coulomb_friction.any() else None
         self._predicts = bool(robot.rotor_inertia.any() or self._coulomb)
         self._last: tuple[Array, Array, Array] | None = None
+        self._observed, self._total, self._applied = np.zeros((3, robot.dof))
         self._dry = [0.0] * robot.dof
 
     def link_efforts(self, q: Array, dq: Array, effort: Array, pushed: Array | None, free: bool) -> Array:
-        """`pushed` is Jᵀw for a wrench that PyBullet itself will apply in this step.
+        """(n,), valid until the next call. `pushed` is Jᵀw for a wrench that PyBullet itself will apply in this step.
 
         `free` promises that neither a contact nor a stop can act in it, which spares the next step some work.
         """
@@ -41,14 +42,16 @@ class Transmission:
         total = effort if pushed is None else effort + pushed
         if self._last:
             last_q, last_dq, last_known = self._last
-            observed = (dq - last_dq) * self._rate
-            total = total + (pin.rnea(self._links, self._links_data, last_q, last_dq, observed) - last_known)
+            _slope.run(self._observed, dq, last_dq, 1 / self._step)
+            needed = pin.rnea(self._links, self._links_data, last_q, last_dq, self._observed)
+            _add_unexplained.run(self._total, total, needed, last_known)
+            total = self._total
         acceleration = pin.aba(self._model, self._data, q, dq, total)
         if self._coulomb:
             mobility = np.linalg.inv(self._robot.mass_matrix(q))
             dry = self._dry_friction(dq + self._step * acceleration, self._step * mobility, self._coulomb)
             effort, acceleration = effort + dry, acceleration + mobility @ dry
-        applied = effort - self._rotor * acceleration
+        _less_rotors.run(applied := self._applied, effort, self._rotor, acceleration)
         self._last = None if free else (q, dq, applied if pushed is None else applied + pushed)
         return applied
 
@@ -70,3 +73,21 @@ class Transmission:
             if change < 1e-10:
                 break
         return np.array(dry)
+
+
+@Kernel
+def _slope(slope: OutRow, after: Row, before: Row, rate: float) -> None:
+    for joint, (new, old) in enumerate(zip(floats(after), floats(before))):
+        slope[joint] = (new - old) * rate
+
+
+@Kernel
+def _add_unexplained(total: OutRow, efforts: Row, needed: Row, known: Row) -> None:
+    for joint, (effort, whole, part) in enumerate(zip(floats(efforts), floats(needed), floats(known))):
+        total[joint] = effort + (whole - part)
+
+
+@Kernel
+def _less_rotors(applied: OutRow, efforts: Row, rotors: Row, accelerations: Row) -> None:
+    for joint, (effort, rotor, ddq) in enumerate(zip(floats(efforts), floats(rotors), floats(accelerations))):
+        applied[joint] = effort - rotor * ddq

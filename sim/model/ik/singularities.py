@@ -22,4 +22,4 @@ def measures(robot: "Robot", q: ArrayLike) -> dict[str, float]:
 def gains(robot: "Robot", q: ArrayLike) -> Array:
     """J's singular values, largest first. Up to three joints can only place the tool, so only that counts."""
     jacobian = robot.jacobian(robot._finite_joints(q, "q"))
-    return np.linalg.svd(jacobian[: 3 if robot.dof <= 3 else 6], compute_uv=False)
+    return np.linalg.svd(jacobian[: robot._steered_axes], compute_uv=False)
