@@ -14,8 +14,8 @@ CASES = [
     ("weld-reach", {"method": "minmax"}),
     ("weld-reach", {"method": "planar"}),
     ("weld-reach", {"method": "closed_form", "direction": "down"}),
-    ("weld-reach", {"aim": "tip_path"}),
-    ("weld-reach", {"aim": "joint_motion"}),
+    ("weld-reach", {"cost": "tip_path"}),
+    ("weld-reach", {"cost": "joint_motion"}),
     # The straight way to the usual target runs through the blind core, so these two have another.
     *(
         ("weld-reach", {"method": method, "target": [0.3, 0.2, 0.2]})

@@ -19,7 +19,7 @@ METRICS_FORMAT = 1
 
 _SCENARIO, _TRACE, _METRICS = "scenario.yaml", "trace.npz", "metrics.json"
 _ROBOT, _PAGE, _VIDEO = "robot.urdf", "report.html", "replay.gif"
-_TASK_FILES = [name for task in TASKS.values() for name in task.files]
+_TASK_FILES = [name for task in TASKS.values() for name in task.file_names]
 _RUN_FILES = (_SCENARIO, _TRACE, _METRICS, _ROBOT, _PAGE, _VIDEO, COMMANDS_FILE, *_TASK_FILES)
 
 
@@ -50,7 +50,9 @@ def save_run(
     # An earlier run's page and plots must not stand beside this run's data. Another task's files stay, since
     # this run may have read them.
     if (folder / _TRACE).exists():
-        made = [folder / name for name in (_PAGE, _VIDEO, COMMANDS_FILE, *experiment.scenario.task.files)]
+        made = [
+            folder / name for name in (_PAGE, _VIDEO, COMMANDS_FILE, *experiment.scenario.task.file_names)
+        ]
         for stale in (*made, *folder.glob("plots/*.png")):
             stale.unlink(missing_ok=True)
     result.trace.save(folder / _TRACE)

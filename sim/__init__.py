@@ -1,7 +1,7 @@
 """The plant: robot models, the PyBullet world, the stepping loop and its trace."""
 
 from .calibration import fit_calibration
-from .calibration_csv import calibrate
+from .calibration_csv import fit_calibration_csv
 from .errors import ArmrigError, InputError
 from .loading import load_robot
 from .model import Robot
@@ -12,8 +12,8 @@ __all__ = [
     "InputError",
     "Robot",
     "Trace",
-    "calibrate",
     "fit_calibration",
+    "fit_calibration_csv",
     "load_robot",
     "load_trace",
 ]

@@ -24,7 +24,7 @@ _ALIASES = {
 }
 
 
-def calibrate(path: str | PathLike[str]) -> CalibrationFit:
+def fit_calibration_csv(path: str | PathLike[str]) -> CalibrationFit:
     """Fits a CSV file with one still pose a row.
 
     The sensor's orientation is `qx qy qz qw` or `roll pitch yaw`, in a frame whose z axis points up.

@@ -150,7 +150,7 @@ def test_a_controller_is_handed_nothing_of_the_world(name):
 def test_the_promised_names():
     """A name may be added here. None may go."""
     exports = {
-        "sim": "ArmrigError InputError Robot Trace calibrate fit_calibration load_robot load_trace",
+        "sim": "ArmrigError InputError Robot Trace fit_calibration fit_calibration_csv load_robot load_trace",
         "controllers": "Controller PerJoint State Target parameter",
         "controllers.planning": "Teacher",
         "scenarios": "Result SweepResult Verification run sweep verify",

@@ -11,7 +11,7 @@ from scipy.spatial.transform import Rotation
 from armrig.scenarios import run
 from armrig.scenarios.catalog import built_in_scenarios
 from armrig.scenarios.experiment import Experiment
-from armrig.sim import InputError, calibrate, fit_calibration
+from armrig.sim import InputError, fit_calibration, fit_calibration_csv
 
 ROUTINE = "ur5-ft-calibration"
 EXAMPLE = Path(__file__).parents[1] / "examples" / "ft_poses.csv"
@@ -100,7 +100,7 @@ def test_a_bad_calibration_file_is_named(tmp_path, text, message):
 def test_a_table_gives_back_the_tool_that_made_it(tmp_path, header, orientations):
     rows, path = np.hstack([orientations, readings(TURNS)]), tmp_path / "poses.csv"
     np.savetxt(path, rows, delimiter=",", header=f"{header},Fx,Fy,Fz,Mx,My,Mz", comments="")
-    assert_allclose(values(calibrate(path).calibration), [MASS, *COM, *BIAS], atol=1e-9)
+    assert_allclose(values(fit_calibration_csv(path).calibration), [MASS, *COM, *BIAS], atol=1e-9)
 
 
 def test_readings_that_cannot_be_a_weight_are_refused():

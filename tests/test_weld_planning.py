@@ -70,7 +70,7 @@ def test_reach(settings, most):
 
 
 def test_each_aim_is_best_at_its_own_cost():
-    paths = [plan("weld-reach", aim=aim)[0] for aim in ("commands", "tip_path", "joint_motion")]
+    paths = [plan("weld-reach", cost=cost)[0] for cost in ("commands", "tip_path", "joint_motion")]
     costs = [
         (
             len(q),

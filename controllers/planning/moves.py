@@ -23,9 +23,7 @@ class JointMove(Reference):
     to: JointPositions | None = parameter(None)
     position: Position | None = parameter(None, "base frame")
     rpy: Angles | None = parameter(None, "the tool's orientation there; left out, as it is now")
-    select: Literal["shortest_travel", "wrist_first"] = parameter(
-        "shortest_travel", "among the IK's solutions"
-    )
+    rule: Literal["shortest_travel", "wrist_first"] = parameter("shortest_travel", "among the IK's solutions")
     pace: Number = parameter(0.5, "the share of the joints' rated speeds", gt=0, le=1)
 
     @model_validator(mode="after")
@@ -48,7 +46,7 @@ class JointMove(Reference):
         )
         if not len(solutions):
             raise bad_value("position", "is out of reach with this orientation, within the joints' limits")
-        return robot.choose(solutions, start, self.select)
+        return robot.choose(solutions, start, self.rule)
 
 
 class Wait(Reference):

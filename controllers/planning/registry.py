@@ -4,9 +4,9 @@ from .commands.references import Follow, Reach
 from .commands.replay import Commands
 from .joint_references import Cubic, Hold, Quintic, Step
 from .paths import Arc, Line
-from .poses import Poses
 from .program import Program
 from .reference import Reference
+from .stops import Stops
 
 REFERENCES: dict[str, type[Reference]] = {
     "arc": Arc,
@@ -15,9 +15,9 @@ REFERENCES: dict[str, type[Reference]] = {
     "follow": Follow,
     "hold": Hold,
     "line": Line,
-    "poses": Poses,
     "program": Program,
     "quintic": Quintic,
     "reach": Reach,
     "step": Step,
+    "stops": Stops,
 }

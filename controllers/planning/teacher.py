@@ -48,8 +48,8 @@ class Teacher:
         self._add({"type": move, **goals[move], **options})
         self._via = None
 
-    def wait(self, seconds: float) -> None:
-        self._add({"type": "wait", "duration": seconds})
+    def wait(self, duration: float) -> None:
+        self._add({"type": "wait", "duration": duration})
 
     def undo(self) -> None:
         """Forgets the last thing recorded."""

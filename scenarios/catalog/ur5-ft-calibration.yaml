@@ -2,8 +2,8 @@
 format: 1
 robot: {name: ur5, tool: socket}
 reference:
-  type: poses
-  move: 1.5
+  type: stops
+  move_time: 1.5
   dwell: 1.5
   points:
     - [180 deg, -90 deg, 90 deg, -90 deg, -90 deg, 0]

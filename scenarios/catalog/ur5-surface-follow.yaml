@@ -2,9 +2,9 @@
 format: 1
 robot: {name: ur5, tool: probe}
 reference:  # a level arc in the air: the base joint alone turns
-  type: poses
+  type: stops
   dwell: 4
-  move: 16
+  move_time: 16
   points:
     - [163 deg, -90 deg, 90 deg, -90 deg, -90 deg, 0]
     - [195 deg, -90 deg, 90 deg, -90 deg, -90 deg, 0]

@@ -17,11 +17,10 @@ def calibrate(
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace the file at --out.")] = False,
 ) -> None:
     """Fit a tool's mass and centre of mass, and an F/T sensor's biases."""
-    from ...sim import InputError
-    from ...sim import calibrate as fit_table
+    from ...sim import InputError, fit_calibration_csv
     from ...sim.files import write_text
 
-    fit = fit_table(table)
+    fit = fit_calibration_csv(table)
     if out and out.exists():
         if out.samefile(table):
             raise InputError(f"{out} holds the readings. Choose another file for --out.")

@@ -43,6 +43,30 @@ def time_panels(title: str, labels: Sequence[str], panel_height: float = 2.3) ->
     return figure, panels
 
 
+class Sheets:
+    """`time_panels` for a series of plots: save each before asking for the next.
+
+    Making axes and their ticks is a quarter of a plot's time, so a figure is wiped and used again.
+    """
+
+    def __init__(self) -> None:
+        self._by_panels: dict[int, tuple[Figure, list[Axes]]] = {}
+
+    def blank(self, title: str, labels: Sequence[str]) -> tuple[Figure, list[Axes]]:
+        if len(labels) not in self._by_panels:
+            self._by_panels[len(labels)] = time_panels(title, labels)
+        figure, panels = self._by_panels[len(labels)]
+        figure.texts[0].set_text(title)
+        for panel, label in zip(panels, labels):
+            for artist in filter(None, [*panel.lines, *panel.collections, *panel.texts, panel.get_legend()]):
+                artist.remove()
+            panel.yaxis.label.set_text(label)
+            panel.set_prop_cycle(None)
+            panel.relim()
+            panel.set_autoscaley_on(True)
+        return figure, panels
+
+
 def draw(panel: Axes, t: Array, values: Array, **style: Any) -> None:
     """Plots one signal. A long one is thinned to each stretch's lowest and highest, so that no peak is lost."""
     if len(t) > _MOST_POINTS:

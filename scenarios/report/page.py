@@ -1,6 +1,7 @@
 """A run's plots, and the page that holds them."""
 
 from collections.abc import Sequence
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -50,14 +51,13 @@ def write_report(folder: Path, experiment: Experiment, result: Result, frames: S
 
 def _drawings(folder: Path, experiment: Experiment, trace: Trace) -> dict[str, Any]:
     rows, task = telling_rows(trace), experiment.scenario.task
-    plots = dict(signal_plots(trace))
+    plots = signal_plots(trace)
     if isinstance(task, Weld):
-        plots = {"weld": deviation_plot(task, trace), **plots}
+        plots = chain([("weld", deviation_plot(task, trace))], plots)
     path = scene_plot(task, trace) if isinstance(task, Weld) else tip_path_plot(trace)
     return {
         "plots": {
-            name: embedded(save(figure, folder / f"{name}.png").read_bytes())
-            for name, figure in plots.items()
+            name: embedded(save(figure, folder / f"{name}.png").read_bytes()) for name, figure in plots
         },
         "tip_path": embedded(save(path, folder / "tip_path.png").read_bytes()),
         "moments": [

@@ -1,68 +1,72 @@
 """Plots of a trace's signals over time."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 from matplotlib.figure import Figure
 
 from ...assets.frames import Array
 from ...sim.trace import Trace
-from .figures import draw, legend, time_panels
+from .figures import Sheets, draw, legend
 from .shading import shade
 
 _AXIS_COLOURS = {"x": "tab:red", "y": "tab:green", "z": "tab:blue"}
 
 
 def signal_plots(trace: Trace) -> Iterator[tuple[str, Figure]]:
-    """Each plot, with the stem of its file. The task's own come first."""
-    for name, figure in _plots(trace):
+    """Each plot, with the stem of its file; the task's own first. A figure lasts only until the next is drawn."""
+    for name, figure in _plots(Sheets(), trace):
         shade(figure.axes, [trace])
         yield name, figure
 
 
-def _plots(trace: Trace) -> Iterator[tuple[str, Figure]]:
+def _plots(sheets: Sheets, trace: Trace) -> Iterator[tuple[str, Figure]]:
     if "lock_angle" in trace:
-        yield "lock", _lock(trace)
+        yield "lock", _lock(sheets, trace)
     if "surface_sag" in trace:
-        yield "surface", _surface(trace)
+        yield "surface", _surface(sheets, trace)
     if "casting_lift" in trace:
-        yield "pull_test", _pull_test(trace)
-    yield "position", _joints(trace, "Joint position", trace["q"], "rad", "m", trace["q_ref"])
-    yield "speed", _joints(trace, "Joint speed", trace["dq"], "rad/s", "m/s", trace["dq_ref"])
-    yield "acceleration", _joints(trace, "Joint acceleration", trace["ddq"], "rad/s²", "m/s²")
-    yield "torque", _joints(trace, "Drive effort", trace["tau"], "N·m", "N")
-    yield (
-        "error",
-        _joints(trace, "Tracking error, reference − actual", trace["q_ref"] - trace["q"], "rad", "m"),
-    )
+        yield "pull_test", _pull_test(sheets, trace)
+    joints = partial(_joints, sheets, trace)
+    yield "position", joints("Joint position", trace["q"], "rad", "m", trace["q_ref"])
+    yield "speed", joints("Joint speed", trace["dq"], "rad/s", "m/s", trace["dq_ref"])
+    yield "acceleration", joints("Joint acceleration", trace["ddq"], "rad/s²", "m/s²")
+    yield "torque", joints("Drive effort", trace["tau"], "N·m", "N")
+    yield "error", joints("Tracking error, reference − actual", trace["q_ref"] - trace["q"], "rad", "m")
     if "voltage" in trace:
-        yield "voltage", _joints(trace, "Motor voltage", trace["voltage"], "V", "V")
-        yield "current", _joints(trace, "Motor current", trace["current"], "A", "A")
-    yield "tip_velocity", _tip_velocity(trace)
-    yield "wrench", _wrench(trace)
+        yield "voltage", joints("Motor voltage", trace["voltage"], "V", "V")
+        yield "current", joints("Motor current", trace["current"], "A", "A")
+    yield "tip_velocity", _tip_velocity(sheets, trace)
+    yield "wrench", _wrench(sheets, trace)
 
 
 def _joints(
-    trace: Trace, title: str, values: Array, turning: str, sliding: str, reference: Array | None = None
+    sheets: Sheets,
+    trace: Trace,
+    title: str,
+    values: Array,
+    turning: str,
+    sliding: str,
+    reference: Array | None = None,
 ) -> Figure:
     """Revolute and prismatic joints have a panel each, since their units differ."""
     units = [turning if unit == "rad" else sliding for unit in trace.meta["joint_units"]]
     labels = list(dict.fromkeys(units))
-    figure, panels = time_panels(title, labels)
+    figure, panels = sheets.blank(title, labels)
     for joint, (name, unit) in enumerate(zip(trace.meta["joint_names"], units)):
         draw(panels[labels.index(unit)], trace["t"], values[:, joint], color=f"C{joint}", label=name)
-    for joint, unit in enumerate(units if reference is not None else ()):
-        assert reference is not None
+    for joint, (unit, wanted) in enumerate(zip(units, () if reference is None else reference.T)):
         label = "reference" if joint == units.index(unit) else None
         style = {"color": "black", "linestyle": (0, (4, 4)), "linewidth": 0.7, "label": label}
-        draw(panels[labels.index(unit)], trace["t"], reference[:, joint], **style)
+        draw(panels[labels.index(unit)], trace["t"], wanted, **style)
     for panel in panels:
         legend(panel)
     return figure
 
 
-def _tip_velocity(trace: Trace) -> Figure:
-    figure, panels = time_panels("Tip velocity, base axes", ["m/s", "rad/s"])
+def _tip_velocity(sheets: Sheets, trace: Trace) -> Figure:
+    figure, panels = sheets.blank("Tip velocity, base axes", ["m/s", "rad/s"])
     for panel, half in zip(panels, np.split(trace["tcp_twist"], 2, axis=1)):
         for values, (axis, colour) in zip(half.T, _AXIS_COLOURS.items()):
             draw(panel, trace["t"], values, color=colour, label=axis)
@@ -71,8 +75,8 @@ def _tip_velocity(trace: Trace) -> Figure:
     return figure
 
 
-def _wrench(trace: Trace) -> Figure:
-    figure, panels = time_panels(
+def _wrench(sheets: Sheets, trace: Trace) -> Figure:
+    figure, panels = sheets.blank(
         "Outside wrench on the tool, about the TCP, base axes", ["force (N)", "torque (N·m)"]
     )
     for channel, word, style in (("wrench", "felt", {"alpha": 0.35}), ("wrench_true", "true", {})):
@@ -87,24 +91,24 @@ def _wrench(trace: Trace) -> Figure:
     return figure
 
 
-def _surface(trace: Trace) -> Figure:
+def _surface(sheets: Sheets, trace: Trace) -> Figure:
     labels = ["true vertical force (N)", "tip height (mm)", "surface sag (mm)"]
-    figure, (force, height, sag) = time_panels("Surface following", labels)
+    figure, (force, height, sag) = sheets.blank("Surface following", labels)
     draw(force, trace["t"], trace["wrench_true"][:, 2], color="tab:red")
     draw(height, trace["t"], 1000 * trace["tcp_pose"][:, 2])
     draw(sag, trace["t"], 1000 * trace["surface_sag"])
     return figure
 
 
-def _lock(trace: Trace) -> Figure:
-    figure, (angle, force) = time_panels("Twist-lock", ["shaft angle (°)", "true force (N)"])
+def _lock(sheets: Sheets, trace: Trace) -> Figure:
+    figure, (angle, force) = sheets.blank("Twist-lock", ["shaft angle (°)", "true force (N)"])
     draw(angle, trace["t"], np.degrees(trace["lock_angle"]))
     draw(force, trace["t"], np.linalg.norm(trace["wrench_true"][:, :3], axis=1), color="tab:red")
     return figure
 
 
-def _pull_test(trace: Trace) -> Figure:
-    figure, panels = time_panels("Pull test", ["casting lift (mm)", "sling force (N)"])
+def _pull_test(sheets: Sheets, trace: Trace) -> Figure:
+    figure, panels = sheets.blank("Pull test", ["casting lift (mm)", "sling force (N)"])
     for panel, both in zip(panels, (1000 * trace["casting_lift"], trace["sling_force"])):
         for values, label in zip(both.T, ("locked", "open")):
             draw(panel, trace["t"], values, label=label)

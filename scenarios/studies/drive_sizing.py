@@ -32,8 +32,8 @@ class _Options(Spec):
     pin_diameter: Length | None = parameter(None, gt=0)
     pin_circle: Length | None = parameter(None, "the diameter of the circle that they stand on", gt=0)
     pin_length: Length | None = parameter(None, "that bears", gt=0)
-    pin_shear: Number | None = parameter(None, "allowed, MPa", gt=0)
-    pin_bearing: Number | None = parameter(None, "allowed, MPa", gt=0)
+    pin_shear_mpa: Number | None = parameter(None, "allowed, MPa", gt=0)
+    pin_bearing_mpa: Number | None = parameter(None, "allowed, MPa", gt=0)
     samples: int = parameter(2000, "states from which the search starts", ge=100, le=1_000_000)
     seed: int = parameter(0, ge=0)
 

@@ -16,8 +16,8 @@ SIZING = {
     "pin_diameter": 0.006,
     "pin_circle": 0.062,
     "pin_length": 0.016,
-    "pin_shear": 345 / 3.5,
-    "pin_bearing": 275 / 3.5,
+    "pin_shear_mpa": 345 / 3.5,
+    "pin_bearing_mpa": 275 / 3.5,
 }
 # The servo of joint 6: a PI of 1.6 (s + 2)/s volts an rpm, and a position gain in 1/s.
 SPEED_KP, SPEED_ZERO, POSITION_GAIN = 1.6, 2.0, 4500.0

@@ -32,7 +32,7 @@ class SensorCalibration(Task):
         "torque_residual": "N·m",
     }
     headline_metrics: ClassVar[tuple[str, ...]] = tuple(metric_units)
-    files: ClassVar[tuple[str, ...]] = (FILE,)
+    file_names: ClassVar[tuple[str, ...]] = (FILE,)
 
     def check(self, setup: Setup) -> None:
         stops = self._stops(setup)[: -self.check_poses]

@@ -40,7 +40,7 @@ class Task(Spec):
     # Those that the command line prints.
     headline_metrics: ClassVar[tuple[str, ...]] = ("max_joint_error", "max_tip_error", "peak_force")
     # The names of the files that a verdict may add to the run's folder.
-    files: ClassVar[tuple[str, ...]] = ()
+    file_names: ClassVar[tuple[str, ...]] = ()
     _setup: Setup
 
     def within(self, setup: Setup) -> Self:

@@ -20,8 +20,8 @@ _ASSUMED_MASS = 1.0
 _DIMENSIONS: dict[str, tuple[Dimension, Dimension]] = {
     "lower": ("angle", "length"),
     "upper": ("angle", "length"),
-    "effort": ("torque", "force"),
-    "speed": ("angular speed", "speed"),
+    "max_effort": ("torque", "force"),
+    "max_speed": ("angular speed", "speed"),
 }
 
 
@@ -36,8 +36,8 @@ class DHJoint(Spec):
     theta: Angle = parameter(0, "rad")
     lower: float = parameter(-2 * pi, "rad or m")
     upper: float = parameter(2 * pi, "rad or m")
-    effort: float | None = parameter(None, "N·m or N; left out: no limit", gt=0)
-    speed: float | None = parameter(None, "rad/s or m/s; left out: no limit", gt=0)
+    max_effort: float | None = parameter(None, "N·m or N; left out: no limit", gt=0)
+    max_speed: float | None = parameter(None, "rad/s or m/s; left out: no limit", gt=0)
     mass: Mass | None = parameter(None, "of the link that the joint moves, kg", ge=0)
     com: Position | None = parameter(None, "its centre of mass, in this row's DH frame")
     inertia: Numbers | None = parameter(None, "Ixx, Iyy, Izz and maybe Ixy, Ixz, Iyz about that centre")
@@ -83,7 +83,7 @@ class DHTable(Spec):
             DHRow(
                 name,
                 Link(f"link{number}"),
-                Limits(row.lower, row.upper, row.effort or 0, row.speed or 0),
+                Limits(row.lower, row.upper, row.max_effort or 0, row.max_speed or 0),
                 *(row.a, row.alpha, row.d, row.theta, row.type),
             )
             for number, (name, row) in enumerate(zip(self._names(), self.joints), start=1)

@@ -73,7 +73,7 @@ class Reach(_Planned):
     targets: list[Position] = parameter([])
     direction: Direction | None = parameter(None, "of the tool's z axis there; left out: free")
     method: goals.Method = parameter("minmax")
-    aim: Cost = parameter("commands", "what to make least")
+    cost: Cost = parameter("commands", "what to make least")
     tolerance: Length = parameter(0.0005, "of the tip at a target", gt=0)
     come_back: bool = parameter(False, "end where it started")
 
@@ -100,7 +100,7 @@ class Reach(_Planned):
         return CommandSequence(problem.lattice, path, stops, notes=list(dict.fromkeys(problem.notes)))
 
     def _leg(self, problem: Problem, here: Array, aim: Aim) -> Array:
-        ends = goals.goal_points(problem, here, aim, self.method, self.tolerance, self.aim == "joint_motion")
+        ends = goals.goal_points(problem, here, aim, self.method, self.tolerance, self.cost == "joint_motion")
         if self.method == "pseudo_inverse":
             try:
                 if problem.allows(path := straight_tip_path(problem, here, aim, self.tolerance)):
@@ -108,7 +108,7 @@ class Reach(_Planned):
                 problem.notes.append("The straight way collides, so the plan takes another.")
             except InputError as error:
                 problem.notes.append(f"On the straight way, {error}. The plan takes another.")
-        return self._travel(problem, here, Destination(ends, aim, self.tolerance), self.aim)
+        return self._travel(problem, here, Destination(ends, aim, self.tolerance), self.cost)
 
 
 class Follow(_Planned):
@@ -118,7 +118,7 @@ class Follow(_Planned):
     points: list[Position] = parameter([], "or a smooth curve through these")
     direction: Direction | None = parameter("down", "of the tool's z axis; null is free")
     method: following.Method = parameter("adaptive")
-    tolerance: Length = parameter(0.0003, "how far one command's chord may sag from the curve", gt=0)
+    sag: Length = parameter(0.0003, "how far one command's chord may sag from the curve", gt=0)
     spacing: Length = parameter(0.005, "of the method 'fixed'", gt=0)
 
     @model_validator(mode="after")
@@ -137,7 +137,7 @@ class Follow(_Planned):
         return CommandSequence(problem.lattice, path, seam=seam, figures=weld.figures, notes=problem.notes)
 
     def _along(self, problem: Problem, curve: Polyline, start: Array) -> Array:
-        follower = following.Follower(problem, curve, self.direction, self.tolerance)
+        follower = following.Follower(problem, curve, self.direction, self.sag)
         if self.method == "fixed":
             return follower.fixed(start, self.spacing)
         return follower.adaptive(start) if self.method == "adaptive" else follower.differential(start)

@@ -3,7 +3,7 @@ start: [0.0, 0.0, 0.0]
 moves:
 - type: joint
   to: [0.2, 1.0, 0.05]
-  select: shortest_travel
+  rule: shortest_travel
   pace: 0.5
 - type: line
   speed: 0.2
