@@ -1,6 +1,6 @@
 """Every speed and memory ratio, each measured side by side in this one run. Name some, or get all.
 
-Run it on an idle Linux machine. `rivals` needs: pip install mujoco roboticstoolbox-python
+Run it on an idle Linux machine. It needs: pip install ".[fast]" mujoco roboticstoolbox-python
 """
 
 import argparse
@@ -8,6 +8,7 @@ import json
 import subprocess
 import sys
 import tempfile
+from functools import partial
 from pathlib import Path
 from statistics import median
 from time import perf_counter
@@ -17,11 +18,15 @@ from tick import against_bare, armrig_seconds, hand_written_seconds
 
 from armrig.scenarios import sweep
 from armrig.scenarios.experiment import Experiment
+from armrig.sim.kernels import use_numba
 
 ARMRIG = str(Path(sys.executable).with_name("armrig"))
 LONG_RUN = """
 import json, re, sys, time
 from armrig.scenarios import run
+from armrig.sim.kernels import use_numba
+
+use_numba(False)  # loading it would be charged to the runs
 
 def bytes_of(field):
     return 1024 * int(re.search(field + r":\\s*(\\d+)", open("/proc/self/status").read())[1])
@@ -48,15 +53,30 @@ def seconds(action, *arguments, **keywords):
 
 
 def ticks():
-    for label, target, measured in (
-        ("`ur5-quintic`, a tick", "2× or less", against_bare("ur5-quintic", 15)),
-        ("a hand-written loop for it", "", against_bare("ur5-quintic", 15, hand_written_seconds)),
-        ("`twistlock-open`, a tick", "3× or less", against_bare("twistlock-open", 5)),
+    for compiled in (False, True):
+        if use_numba(compiled) != compiled:
+            print("| a tick, compiled | | not measured: Numba is not installed | | |")
+            continue
+        for name, rounds, target in (("ur5-quintic", 31, "2× or less"), ("twistlock-open", 9, "3× or less")):
+            *times, ratio = against_bare(name, rounds)
+            show(
+                f"`{name}`, a tick{', compiled' * compiled}",
+                "the bare PyBullet loop",
+                *times,
+                "µs",
+                target,
+                ratio,
+            )
+    for label, loop in (
+        ("a hand-written loop for `ur5-quintic`", hand_written_seconds),
+        ("the same with rotor inertia", partial(hand_written_seconds, rotors=True)),
     ):
-        show(label, "the bare PyBullet loop", *measured[:2], "µs", target, measured[2])
+        *times, ratio = against_bare("ur5-quintic", 31, loop)
+        show(label, "the bare PyBullet loop", *times, "µs", ratio=ratio)
 
 
 def rivals():
+    use_numba(False)
     experiment = Experiment("ur5-quintic")
     for label, rival, rounds in (
         ("a hand-written MuJoCo loop", mujoco_seconds, 9),
@@ -86,7 +106,7 @@ def start():
     for words, imports, target, rounds in (
         (["--help"], "import numpy", "2× or less", 9),
         (["list"], "import numpy", "2× or less", 9),
-        (["run", "scara-pd"], heavy, "3× or less", 3),
+        (["run", "scara-pd"], heavy, "3× or less", 9),
     ):
         with tempfile.TemporaryDirectory() as folder:
             commands = [[ARMRIG, *words], [sys.executable, "-c", imports]] * rounds

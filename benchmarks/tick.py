@@ -51,35 +51,35 @@ def bare_seconds(experiment, torques):
         return (perf_counter() - began) * experiment.substeps / len(torques)
 
 
-def hand_written_seconds(experiment):
-    """Seconds a tick for a careful computed-torque loop with logging, but no rotors, sensor, limits or checks."""
+def hand_written_seconds(experiment, rotors=False):
+    """Seconds a tick for a careful computed-torque loop with logging, but no sensor, limits or checks."""
     model = pinocchio.buildModelFromXML(experiment.robot.urdf)
+    model.armature = rotor = experiment.robot.rotor_inertia * rotors
     data, target = model.createData(), experiment.reference(np.arange(experiment.ticks + 1) * 0.005)
-    log = np.empty((len(target.q), 3, 6))
+    log, kp, kd = np.empty((3, len(target.q), 6)), np.full(6, 400.0), np.full(6, 40.0)
     with experiment.new_world() as world:
         body = experiment.new_loop(world).plant.body
-        joints, arm, client = (
-            [body.joints[name] for name in experiment.robot.joint_names],
-            body.handle,
-            world.client,
-        )
+        joints = [body.joints[name] for name in experiment.robot.joint_names]
+        arm, client = body.handle, world.client
         began = perf_counter()
-        for row, q_ref, dq_ref, ddq_ref in zip(log, target.q, target.dq, target.ddq):
-            row[0], row[1], _, _ = zip(*pybullet.getJointStates(arm, joints, client))
-            q, dq = row[0], row[1]
-            row[2] = tau = pinocchio.rnea(
-                model, data, q, dq, ddq_ref + 400 * (q_ref - q) + 40 * (dq_ref - dq)
+        for q, dq, logged, q_ref, dq_ref, ddq_ref in zip(*log, target.q, target.dq, target.ddq):
+            q[:], dq[:], _, _ = zip(*pybullet.getJointStates(arm, joints, client))
+            logged[:] = tau = pinocchio.rnea(
+                model, data, q, dq, ddq_ref + kp * (q_ref - q) + kd * (dq_ref - dq)
             )
+            if rotors:
+                tau = tau - rotor * pinocchio.aba(model, data, q, dq, tau)
             pybullet.setJointMotorControlArray(
                 arm, joints, pybullet.TORQUE_CONTROL, forces=tau.tolist(), physicsClientId=client
             )
             pybullet.stepSimulation(client)
-        return (perf_counter() - began) / len(log)
+        return (perf_counter() - began) / len(target.q)
 
 
 def against_bare(name, rounds, ours=armrig_seconds):
     """Medians over alternating rounds: µs a tick for `ours` and for the bare loop, and their ratio."""
     experiment = Experiment(name)
     torques = link_torques(experiment)
+    ours(experiment)  # whatever is loaded or compiled on first use
     pairs = [(ours(experiment), bare_seconds(experiment, torques)) for _ in range(rounds)]
     return [median(column) for column in zip(*((1e6 * a, 1e6 * b, a / b) for a, b in pairs))]

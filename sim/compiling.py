@@ -4,8 +4,9 @@ import hashlib
 import inspect
 import math
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cache
+from importlib import import_module
 from pathlib import Path
 from types import FunctionType
 from typing import Any, get_args
@@ -18,47 +19,56 @@ Function = Callable[..., Any]
 def compiled(function: Function, inlined: Sequence[Function]) -> Function:
     """`function` as machine code, from the disk if it has been compiled before; or unchanged, if Numba fails."""
     try:
-        numba = _numba()
-        for helper in inlined:
+        numba, helpers = _numba(), _called_by(function, inlined)
+        for helper in helpers:
             _allow(helper)
         # Numba's cache notices a change in the kernel's own file, but not in those of the functions that it calls.
-        twin = FunctionType(function.__code__, function.__globals__)
-        twin.__qualname__ += "_" + _fingerprint([kernels.put, compiled, *_called_by(function, inlined)])
-        types = tuple(
-            _numba_type(hint) for name, hint in function.__annotations__.items() if name != "return"
-        )
-        return numba.njit(types, cache=True)(twin)
+        renamed = FunctionType(function.__code__, function.__globals__)
+        renamed.__qualname__ += "_" + _fingerprint([kernels.put, compiled, *helpers])
+        hints = (hint for name, hint in function.__annotations__.items() if name != "return")
+        with numba.core.event.install_listener("numba:compile", _announcer()):
+            return numba.njit(tuple(map(_numba_type, hints)), cache=True)(renamed)
     except Exception as error:  # whatever is wrong with Numba, the plain form gives the same result
-        _warn(f"{type(error).__name__}: {error}".strip().splitlines()[0])
+        cause = f"{type(error).__name__}: {error}".splitlines()[0]
+        _say_once(f"going on without Numba, with the same results. It raised {cause}")
         return function
 
 
 @cache
 def _numba() -> Any:
     """Numba, taught the compiled forms of the building blocks in kernels.py."""
-    numba: Any = __import__("numba.extending")
 
     def put(table: Any, rows: Any, values: Any) -> None:
         for column, value in enumerate(values):
             table[rows, column] = value
 
-    overload = numba.extending.overload
-    overload(kernels.floats, strict=False)(lambda array: lambda array: array)
-    overload(kernels.each_row, strict=False)(lambda first, stop: lambda first, stop: range(first, stop))
-    overload(kernels.components, strict=False)(lambda table, rows: lambda table, rows: table[rows])
-    overload(kernels.put, strict=False)(lambda table, rows, values: put)
-    overload(kernels.sine_cosine, strict=False)(
-        lambda angle: lambda angle: (math.sin(angle), math.cos(angle))
-    )
-    overload(kernels.clipped, strict=False)(
-        lambda value, limit: lambda value, limit: min(max(value, -limit), limit)
-    )
-    return numba
+    # Each takes the arguments' types, which none needs, and returns the function to compile.
+    forms: dict[Function, Function] = {
+        kernels.floats: lambda array: lambda array: array,
+        kernels.each_row: lambda first, stop: lambda first, stop: range(first, stop),
+        kernels.components: lambda table, rows: lambda table, rows: table[rows],
+        kernels.put: lambda table, rows, values: put,
+        kernels.sine_cosine: lambda angle: lambda angle: (math.sin(angle), math.cos(angle)),
+        kernels.clipped: lambda value, limit: lambda value, limit: min(max(value, -limit), limit),
+    }
+    for block, form in forms.items():
+        import_module("numba.extending").overload(block, strict=False)(form)
+    return import_module("numba")
 
 
 @cache
 def _allow(helper: Function) -> None:
     _numba().extending.register_jitable(helper)
+
+
+def _announcer() -> Any:
+    class Announcer(_numba().core.event.Listener):
+        def on_start(self, event: object) -> None:
+            _say_once("compiling with Numba. It takes some seconds, and is kept for later runs.")
+
+        def on_end(self, event: object) -> None: ...
+
+    return Announcer()
 
 
 def _numba_type(hint: Any) -> Any:
@@ -75,11 +85,11 @@ def _called_by(function: Function, inlined: Sequence[Function]) -> set[Function]
     return direct.union(*(_called_by(helper, inlined) for helper in direct))
 
 
-def _fingerprint(functions: Sequence[Function]) -> str:
+def _fingerprint(functions: Iterable[Function]) -> str:
     files = sorted({function.__code__.co_filename for function in functions})
     return hashlib.sha256(b"".join(Path(file).read_bytes() for file in files)).hexdigest()[:8]
 
 
 @cache
-def _warn(cause: str) -> None:
-    print(f"armrig: going on without Numba, with the same results. It raised {cause}", file=sys.stderr)
+def _say_once(message: str) -> None:
+    print(f"armrig: {message}", file=sys.stderr)
