@@ -2,28 +2,25 @@
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.linalg.blas import dsyrk  # pyright: ignore[reportAttributeAccessIssue]
-from scipy.linalg.lapack import dposv  # pyright: ignore[reportAttributeAccessIssue]
 
 from ..assets.frames import Array
 from ..sim.kernels import Kernel, OutRow, Row, Table, floats
 from ..sim.model import Robot
 from ..sim.model.rotations import pose_error
 from ..sim.signals import Target
-
-_DAMPING = 1e-5
+from .damped_step import damped_step
 
 
 class PoseFollower:
-    """One damped least-squares step a tick, Δq = Jᵀ (J Jᵀ + λ²)⁻¹ Δx, within the joints' speeds and ranges.
+    """One damped least-squares step a tick, within the joints' speeds and ranges.
 
     `q` is where the last target ends. An arm of three joints or fewer follows the position alone.
     """
 
     def __init__(self, robot: Robot, q: Array, period: float) -> None:
-        self._robot, self._rate, self._rows = robot, 1 / period, robot._steered_axes
+        self._robot, self._rate, self._turns = robot, 1 / period, robot._steered_axes == 6
         self._limits = np.array([robot.max_speed * period, robot.lower, robot.upper])
-        self._damping = _DAMPING * np.eye(self._rows)
+        self._change = np.zeros(robot.dof)
         self.q, self._dq = q, np.zeros(robot.dof)
 
     def follow(self, pose: Array, shift: ArrayLike | None = None) -> Target:
@@ -35,10 +32,8 @@ class PoseFollower:
         offset = pose_error(pose, reached)
         if shift is not None:
             offset[:3] = shift
-        if self._rows < 6:
-            jacobian, offset = jacobian[: self._rows], offset[: self._rows]
-        # LAPACK directly: NumPy's solve spends several times as long on checks as on solving.
-        return self.step(dposv(dsyrk(1.0, jacobian, 1.0, self._damping), offset)[1].dot(jacobian))
+        damped_step.run(self._change, jacobian, offset, self._turns)
+        return self.step(self._change)
 
     def step(self, change: Array) -> Target:
         """The target that moves the joints by `change`, (n,), in this tick."""

@@ -6,6 +6,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.spatial.transform import Rotation
 
 from armrig.controllers import Target
+from armrig.controllers.damped_step import damped_step
 from armrig.controllers.position import PositionLoop
 from armrig.scenarios import run
 from armrig.sim import compiling, kernels, load_robot
@@ -72,6 +73,17 @@ def test_the_chains_motion_and_efforts_are_pinocchios(name, rows):
     assert_allclose(
         robot._chain.joint_efforts(q, wrenches), np.einsum("nij,ni->nj", jacobians, wrenches), atol=1e-12
     )
+
+
+@pytest.mark.parametrize(("name", "rows"), [("ur5", 6), ("teaching-arm", 6), ("scara", 3)])
+def test_the_damped_step_is_lapacks_at_singularities_too(name, rows):
+    robot, rng = load_robot(name), np.random.default_rng(0)
+    for q in (*rng.uniform(-2, 2, (50, robot.dof)), *rng.integers(-1, 2, (50, robot.dof)) * np.pi / 2):
+        jacobian, offset, change = robot.jacobian(q), rng.normal(size=6), np.empty(robot.dof)
+        damped_step.run(change, jacobian, offset, rows == 6)
+        kept = jacobian[:rows]
+        expected = kept.T @ np.linalg.solve(kept @ kept.T + 1e-5 * np.eye(rows), offset[:rows])
+        assert_allclose(change, expected, atol=1e-6 * np.abs(expected).max())
 
 
 @pytest.mark.parametrize("angle", [0, 1e-9, 0.3, 2.09, 2.1, np.pi - 1e-4])
