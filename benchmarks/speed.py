@@ -5,6 +5,7 @@ Run it on an idle Linux machine. It needs: pip install ".[fast]" mujoco robotics
 
 import argparse
 import json
+import os
 import subprocess
 import sys
 import tempfile
@@ -88,9 +89,9 @@ def rivals():
 
 def workers():
     one, two = (
-        seconds(sweep, "twistlock-open", {"task.friction": "1..5"}, 30, workers=count) for count in (1, 2)
+        seconds(sweep, "twistlock-open", {"task.friction": "1..5"}, 100, workers=count) for count in (1, 2)
     )
-    show("a sweep of 30 trials on 1 worker", "2 workers", one, two, "s", "1.7× or more")
+    show("a sweep of 100 trials on 1 worker", "2 workers", one, two, "s", "1.7× or more")
 
 
 def length():
@@ -125,6 +126,8 @@ def start():
 
 
 if __name__ == "__main__":
+    # An editable install is to start from bytecode, as any other does.
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     measures = {measure.__name__: measure for measure in (ticks, rivals, workers, length, start)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", metavar="|".join(measures))

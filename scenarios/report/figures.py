@@ -7,15 +7,17 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.transforms import blended_transform_factory
+from PIL import Image
 
 from ...assets.frames import Array
 from ...sim.files import replacing
 
 # Where the time axis starts and ends, as shares of a plot's width. The replay's cursor relies on it.
 TIME_AXIS = (0.12, 0.78)
-_WIDTH = 8.0
+_WIDTH, _DPI = 8.0, 110
 _MOST_POINTS = 4000
 
 
@@ -90,5 +92,10 @@ def save(figure: Figure, path: Path) -> Path:
     with replacing(path) as scratch, warnings.catch_warnings():
         # A name in a script that the font lacks is drawn as boxes; the page has it as text.
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure.savefig(scratch, dpi=110, metadata={"Software": None}, pil_kwargs={"compress_level": 2})
+        figure.set_dpi(_DPI)
+        canvas = figure.canvas if isinstance(figure.canvas, FigureCanvasAgg) else FigureCanvasAgg(figure)
+        canvas.draw()
+        # `savefig` would pack an alpha channel too, and a user's matplotlibrc could make it crop the time axis.
+        image = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
+        image.save(scratch, "png", compress_level=2, dpi=(_DPI, _DPI))
     return path
