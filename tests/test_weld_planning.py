@@ -69,7 +69,7 @@ def test_reach(settings, most):
         assert not q[:, 3].any()
 
 
-def test_each_aim_is_best_at_its_own_cost():
+def test_each_plan_is_best_at_its_own_cost():
     paths = [plan("weld-reach", cost=cost)[0] for cost in ("commands", "tip_path", "joint_motion")]
     costs = [
         (
