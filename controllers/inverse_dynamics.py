@@ -1,5 +1,7 @@
 """Computed-torque control."""
 
+from functools import cached_property
+
 from ..assets.frames import Array
 from ..sim.parameters import parameter
 from ..sim.signals import State, Target
@@ -16,8 +18,10 @@ class InverseDynamics(Controller):
     kp: PerJoint = parameter(400, "1/s²")
     kd: PerJoint = parameter(40, "1/s")
 
-    def start(self, state: State) -> None:
-        self._feedback = Feedback(state, self.kp, self.kd)
+    @cached_property
+    def _feedback(self) -> Feedback:
+        return Feedback(self.robot.dof)
 
     def control(self, state: State, target: Target) -> Array:
-        return self.robot.inverse_dynamics(state.q, state.dq, self._feedback.acceleration(state, target))
+        wanted = self._feedback.acceleration(state, target, self.kp, self.kd)
+        return self.robot.inverse_dynamics(state.q, state.dq, wanted)

@@ -1,5 +1,7 @@
 """The stiff joint servo that outer loops stand on."""
 
+import numpy as np
+
 from ..assets.frames import Array
 from ..sim.parameters import parameter
 from ..sim.signals import State, Target
@@ -19,8 +21,9 @@ class PositionLoop(Controller):
     bandwidth: Number = parameter(40, "ω of the position loop, rad/s", gt=0)
 
     def start(self, state: State) -> None:
-        omega = self.bandwidth
-        self._feedback = Feedback(state, kp=3 * omega**2, kd=3 * omega, ki=omega**3)
+        ones, omega, self._feedback = np.ones(self.robot.dof), self.bandwidth, Feedback(self.robot.dof)
+        self._kp, self._kd, self._ki = 3 * omega**2 * ones, 3 * omega * ones, omega**3
 
     def control(self, state: State, target: Target) -> Array:
-        return self.robot.inverse_dynamics(state.q, state.dq, self._feedback.acceleration(state, target))
+        wanted = self._feedback.acceleration(state, target, self._kp, self._kd, self._ki)
+        return self.robot.inverse_dynamics(state.q, state.dq, wanted)

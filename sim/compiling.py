@@ -1,4 +1,4 @@
-"""Compiles a kernel with Numba. Only this file imports it, and only once a process has stepped for long."""
+"""Compiles kernels with Numba. Only this file imports it, and only once a process has stepped for long."""
 
 import hashlib
 import inspect
@@ -16,22 +16,26 @@ from . import kernels
 Function = Callable[..., Any]
 
 
-def compiled(function: Function, inlined: Sequence[Function]) -> Function:
-    """`function` as machine code, from the disk if it has been compiled before; or unchanged, if Numba fails."""
+def compile_kernels(waiting: Iterable[kernels.Kernel[..., Any]], inlined: Sequence[Function]) -> None:
+    """Turns each into machine code, or reads that from the disk. If Numba fails, the rest stay plain."""
     try:
-        numba, helpers = _numba(), _called_by(function, inlined)
-        for helper in helpers:
-            _allow(helper)
-        # Numba's cache notices a change in the kernel's own file, but not in those of the functions that it calls.
-        renamed = FunctionType(function.__code__, function.__globals__)
-        renamed.__qualname__ += "_" + _fingerprint([kernels.put, compiled, *helpers])
-        hints = (hint for name, hint in function.__annotations__.items() if name != "return")
-        with numba.core.event.install_listener("numba:compile", _announcer()):
-            return numba.njit(tuple(map(_numba_type, hints)), cache=True)(renamed)
+        with _numba().core.event.install_listener("numba:compile", _announcer()):
+            for kernel in waiting:
+                kernel.run = _compiled(kernel.plain, inlined)
     except Exception as error:  # whatever is wrong with Numba, the plain form gives the same result
         cause = f"{type(error).__name__}: {error}".splitlines()[0]
         _say_once(f"going on without Numba, with the same results. It raised {cause}")
-        return function
+
+
+def _compiled(function: Function, inlined: Sequence[Function]) -> Function:
+    helpers = _called_by(function, inlined)
+    for helper in helpers:
+        _allow(helper)
+    # Numba's cache notices a change in the kernel's own file, but not in what it takes from others.
+    renamed = FunctionType(function.__code__, function.__globals__)
+    renamed.__qualname__ += "_" + _fingerprint([function, *helpers, kernels.put, _compiled])
+    hints = (hint for name, hint in function.__annotations__.items() if name != "return")
+    return _numba().njit(tuple(map(_numba_type, hints)), cache=True)(renamed)
 
 
 @cache
@@ -79,15 +83,23 @@ def _numba_type(hint: Any) -> Any:
     return types.Array(types.float64, axes, "A", readonly=access == "read")
 
 
+def _globals_of(function: Function) -> list[Any]:
+    return list(inspect.getclosurevars(function).globals.values())
+
+
 def _called_by(function: Function, inlined: Sequence[Function]) -> set[Function]:
-    named = inspect.getclosurevars(function).globals.values()
-    direct = {helper for helper in inlined if any(helper is value for value in named)}
+    direct = {helper for helper in inlined if any(helper is value for value in _globals_of(function))}
     return direct.union(*(_called_by(helper, inlined) for helper in direct))
 
 
-def _fingerprint(functions: Iterable[Function]) -> str:
+def _fingerprint(functions: Sequence[Function]) -> str:
+    """Of their files, and of the constants that they name."""
     files = sorted({function.__code__.co_filename for function in functions})
-    return hashlib.sha256(b"".join(Path(file).read_bytes() for file in files)).hexdigest()[:8]
+    constants = sorted(
+        value for each in functions for value in _globals_of(each) if isinstance(value, int | float)
+    )
+    content = b"".join(Path(file).read_bytes() for file in files) + repr(constants).encode()
+    return hashlib.sha256(content).hexdigest()[:8]
 
 
 @cache

@@ -4,6 +4,7 @@ import traceback
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..assets.frames import Array
 from .errors import RunError
@@ -13,16 +14,23 @@ FLOAT = np.dtype(float)
 
 
 def as_target(returned: object, shape: tuple[int, ...]) -> Target:
-    """What `update` returned, with an array of floats in each field. One number stands for every joint."""
+    """What `update` returned, with an array of floats in each field."""
     if not isinstance(returned, Target):
         raise TypeError("update() must return a Target or None; efforts come from control()")
     for field in (fields := (returned.q, returned.dq, returned.ddq)):
         if type(field) is not np.ndarray or field.dtype is not FLOAT or field.shape != shape:
-            try:
-                return Target(*(np.zeros(shape) + np.broadcast_to(field, shape) for field in fields))
-            except (TypeError, ValueError):
-                raise TypeError(f"update() must return a Target whose fields have shape {shape}") from None
+            return Target(*(per_joint(field, shape) for field in fields))
     return returned
+
+
+def per_joint(values: ArrayLike, shape: tuple[int, ...]) -> Array:
+    """An array of floats. One number stands for every joint."""
+    try:
+        return np.broadcast_to(values, shape).astype(float, casting="same_kind")
+    except (TypeError, ValueError):
+        raise TypeError(
+            f"a target or a gain must be one number, or have shape {shape}; not {values!r}"
+        ) from None
 
 
 def as_command(returned: object, shape: tuple[int, ...]) -> Array:

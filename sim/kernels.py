@@ -33,22 +33,15 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _kernels: list["Kernel[..., Any]"] = []
 _inlined: list[Callable[..., Any]] = []
 _steps_left: float = _STEPS_THAT_REPAY
-_compiling = False
+_offered = 0  # how many of the kernels Numba has been given; modules that are imported later add more
 
 
 class Kernel(Generic[Arguments, Returned]):
     """A decorator. Call `run`, which is the plain function or the compiled one."""
 
     def __init__(self, function: Callable[Arguments, Returned]) -> None:
-        self.plain = function
-        self.run = self._compile_and_run if _compiling else function
+        self.run = self.plain = function
         _kernels.append(self)
-
-    def _compile_and_run(self, *arguments: Arguments.args, **keywords: Arguments.kwargs) -> Returned:
-        from .compiling import compiled
-
-        self.run = compiled(self.plain, _inlined)
-        return self.run(*arguments, **keywords)
 
 
 def inlined(function: Function) -> Function:
@@ -58,19 +51,25 @@ def inlined(function: Function) -> Function:
 
 
 def count_steps(steps: int) -> None:
-    global _steps_left
+    """The loop calls it before it steps. So all compiling is done where Ctrl-C keeps the run so far."""
+    global _steps_left, _offered
     _steps_left -= steps
-    if _steps_left < 0:
-        use_numba(True)
+    if _steps_left < 0 and _offered < len(_kernels):
+        waiting, _offered = _kernels[_offered:], len(_kernels)
+        if find_spec("numba"):
+            from .compiling import compile_kernels
+
+            compile_kernels(waiting, _inlined)
 
 
 def use_numba(wanted: bool) -> bool:
-    """Settles, until the next call, which form every kernel takes. Returns whether that is the compiled one."""
-    global _steps_left, _compiling
-    _steps_left, _compiling = math.inf, wanted and find_spec("numba") is not None
+    """For tests and benchmarks: settles the kernels' form until the next call. Returns whether it is compiled."""
+    global _steps_left, _offered
+    _steps_left, _offered = -1 if wanted else math.inf, 0
     for kernel in _kernels:
-        kernel.run = kernel._compile_and_run if _compiling else kernel.plain
-    return _compiling
+        kernel.run = kernel.plain
+    count_steps(0)
+    return all(kernel.run is not kernel.plain for kernel in _kernels)
 
 
 # What follows is written for plain Python. compiling.py holds the compiled form of each.

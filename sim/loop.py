@@ -99,9 +99,10 @@ class Loop:
         shape, solid, disturbed = plant.q.shape, scene.solid, bool(plant.disturbances)
         each_substep, contact, steered = range(substeps), None, None
         self.start()
-        count_steps(ticks * substeps)
+        each_tick = range(self.tick, min(self.tick + ticks, log.capacity - 1))
+        count_steps(len(each_tick) * substeps)
 
-        for tick in range(self.tick, min(self.tick + ticks, log.capacity - 1)):
+        for tick in each_tick:
             for substep in each_substep:
                 state.t = t = (tick + substep / substeps) * period
                 target = next(targets)

@@ -7,9 +7,10 @@ from scipy.spatial.transform import Rotation
 
 from armrig.controllers import Target
 from armrig.controllers.damped_step import damped_step
+from armrig.controllers.inverse_dynamics import InverseDynamics
 from armrig.controllers.position import PositionLoop
 from armrig.scenarios import run
-from armrig.sim import compiling, kernels, load_robot
+from armrig.sim import compiling, kernels, load_robot, load_trace
 from armrig.sim.model.rotations import pose_error
 
 RUNS = [
@@ -17,6 +18,12 @@ RUNS = [
     ("ur5-quintic", {"duration": 1, "model.tool.position": [0, 0, 0.01], "model.base.rpy": [0.01, 0, 0]}),
     ("ur5-surface-follow", {"duration": 2, "substeps": 2}),
     ("scara-inverse-dynamics", {"duration": 1, "robot.tool": "probe", "robot.coulomb_friction": 0.1}),
+]
+SPEEDS = [
+    (0, "completed"),
+    ([0] * 6, "completed"),
+    (np.zeros(6, int), "completed"),
+    (np.zeros(3), "controller_error"),
 ]
 
 
@@ -27,13 +34,44 @@ def plain_afterwards():
 
 
 def test_compiled_runs_give_the_same_bits(monkeypatch):
+    unreached = set()
+
+    def watched(function):
+        unreached.add(function)
+        return lambda *arguments: unreached.discard(function) or function(*arguments)
+
+    for kernel in kernels._kernels:
+        kernel.run = watched(kernel.plain)
     plain = [run(*case).trace for case in RUNS]
+    assert not unreached
+
     # The change comes by itself, in the middle of the first run.
     monkeypatch.setattr(kernels, "_steps_left", 700)
     for case, expected in zip(RUNS, plain):
         for name, values in run(*case).trace.items():
             assert_array_equal(values, expected[name], f"{case[0]}: {name}")
-    assert [kernel.plain.__name__ for kernel in kernels._kernels if not hasattr(kernel.run, "py_func")] == []
+    assert all(hasattr(kernel.run, "py_func") for kernel in kernels._kernels)
+
+    # What is not n floats must not fail only once a process has stepped for long.
+    for dq, outcome in SPEEDS:
+        test_a_subclass_may_pass_what_numpy_would_take(dq, outcome)
+
+
+def test_short_runs_do_not_load_numba(monkeypatch):
+    monkeypatch.setattr(kernels, "_steps_left", 100)
+    run("ur5-quintic", {"duration": 0.1})
+    assert all(kernel.run is kernel.plain for kernel in kernels._kernels)
+
+
+def test_ctrl_c_while_compiling_keeps_the_run(monkeypatch, tmp_path):
+    def interrupted(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(compiling, "_compiled", interrupted)
+    monkeypatch.setattr(kernels, "_steps_left", 700)
+    with pytest.raises(KeyboardInterrupt):
+        run("ur5-quintic", out=tmp_path)
+    assert len(load_trace(tmp_path)["t"]) == 500
 
 
 def test_a_broken_numba_costs_only_the_speed(monkeypatch, capsys):
@@ -42,7 +80,7 @@ def test_a_broken_numba_costs_only_the_speed(monkeypatch, capsys):
 
     expected = run("ur5-quintic", {"duration": 0.2}).trace["wrench"]
     monkeypatch.setattr(compiling, "_numba", broken)
-    kernels.use_numba(True)
+    assert not kernels.use_numba(True)
     assert_array_equal(run("ur5-quintic", {"duration": 0.2}).trace["wrench"], expected)
     assert capsys.readouterr().err.count("Numba needs an older NumPy") == 1
 
@@ -95,14 +133,29 @@ def test_the_pose_error_is_scipys_rotation_vector(angle):
     assert_allclose(pose_error(goal, pose), [0.5, 1.5, 2.5, *turn], atol=1e-11)
 
 
-@pytest.mark.parametrize(
-    ("dq", "outcome"), [(0, "completed"), ([0] * 6, "completed"), ([0, 0], "controller_error")]
-)
-def test_a_target_reaches_a_kernel_only_as_floats_of_the_right_shape(dq, outcome):
-    class Holds(PositionLoop):
+@pytest.mark.parametrize(("dq", "outcome"), SPEEDS)
+def test_a_subclass_may_pass_what_numpy_would_take(dq, outcome):
+    class FromUpdate(PositionLoop):
         def update(self, state, target):
             return Target(target.q.tolist(), dq, 0)
 
-    metrics = run({"format": 1, "robot": "ur5", "duration": 0.05, "controller": {"type": Holds}}).metrics
-    assert metrics["outcome"] == outcome
-    assert ("shape (6,)" in metrics["message"]) == (outcome == "controller_error")
+    class FromControl(InverseDynamics):
+        def control(self, state, target):
+            return super().control(state, Target(target.q, dq, target.ddq))
+
+    for law in (FromUpdate, FromControl):
+        metrics = run({"robot": "ur5", "duration": 0.05, "controller": {"type": law}}).metrics
+        assert metrics["outcome"] == outcome
+        assert ("shape (6,)" in metrics["message"]) == (outcome == "controller_error")
+
+
+def test_a_subclass_may_change_the_gains():
+    class Soft(InverseDynamics):
+        def update(self, state, target):
+            self.kp, self.kd = 25, 10
+
+    changed, given = (
+        run("ur5-quintic", {"duration": 0.5, "controller": law}).trace["q"]
+        for law in ({"type": Soft}, {"type": "inverse_dynamics", "kp": 25, "kd": 10})
+    )
+    assert_array_equal(changed, given)

@@ -1,5 +1,8 @@
 """The PyBullet plant against Pinocchio and closed forms."""
 
+import os
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
@@ -117,3 +120,11 @@ def test_two_worlds_do_not_disturb_each_other():
         assert_array_equal(
             loop.recording.q[:501], run(experiment.scenario.name, {"duration": 2.5}).trace["q"]
         )
+
+
+def test_runs_in_threads_leave_stdout_and_stderr_where_they_were():
+    before = [os.fstat(descriptor).st_ino for descriptor in (1, 2)]
+    with ThreadPoolExecutor(4) as threads:
+        results = list(threads.map(lambda _: run("scara-pd", {"duration": 0.01, "substeps": 2}), range(12)))
+    assert all(result.metrics["success"] for result in results)
+    assert [os.fstat(descriptor).st_ino for descriptor in (1, 2)] == before

@@ -4,10 +4,14 @@ import ctypes
 import os
 import sys
 import tempfile
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from importlib import import_module
 from typing import Any
+
+# The descriptors are the whole process's: a second thread would save the diverted ones, and restore those for good.
+_diverting = threading.RLock()
 
 
 def _flush() -> None:
@@ -22,9 +26,9 @@ def _flush() -> None:
 def captured_output() -> Iterator[list[str]]:
     """Diverts the process's own stdout and stderr. The list holds their lines once the block ends."""
     lines: list[str] = []
-    _flush()
-    saved = [os.dup(1), os.dup(2)]
-    with tempfile.TemporaryFile() as sink:
+    with _diverting, tempfile.TemporaryFile() as sink:
+        _flush()
+        saved = [os.dup(1), os.dup(2)]
         try:
             os.dup2(sink.fileno(), 1)
             os.dup2(sink.fileno(), 2)
