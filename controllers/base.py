@@ -3,8 +3,10 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from functools import cache
+from inspect import getmembers
 from typing import Any, ClassVar, get_origin, get_type_hints
 
+import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import create_model
 
@@ -36,6 +38,9 @@ class Controller(ABC):
                 f"{type(self).__name__} needs 'robot: {{drive: {self.drive}}}', not {robot.drive}"
             )
         self.robot, self.brief = robot, brief or {}
+        # Left in the class, `self.sum += error` would carry over from one run, or one trial of a sweep, to the next.
+        for name, array in getmembers(type(self), lambda member: isinstance(member, np.ndarray)):
+            setattr(self, name, array.copy())
         for name, value in parse(parameters_of(type(self)), parameters, robot=robot):
             setattr(self, name, value)
 

@@ -10,7 +10,7 @@ from pathlib import Path
 from types import ModuleType
 
 from ..sim.errors import InputError, unknown
-from ..sim.files import users_path
+from ..sim.files import WHERE_PATHS_START, users_path
 from .base import Controller, parameters_of
 
 ENTRY_POINT_GROUP = "armrig.controllers"
@@ -50,7 +50,7 @@ def find_controller(name: object, folder: Path = Path()) -> tuple[type[Controlle
     path = users_path(source, folder)
     if source.endswith(".py"):
         if not path.is_file():
-            raise InputError(f"there is no file {path}; a relative path starts from the scenario's folder")
+            raise InputError(f"there is no file {path}; {WHERE_PATHS_START}")
         name = f"{path}:{class_name}"
     try:
         module = _run_file(path) if source.endswith(".py") else import_module(source, __package__)

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ..assets.frames import Array
 from ..controllers.base import Controller, parameters_of
 from ..controllers.registry import find_controller
 from ..sim.errors import InputError, bad_value, unknown
@@ -35,6 +36,14 @@ def _left_out(scenario: Scenario, reference_end: float) -> Iterator[str]:
         for load in scenario.disturbances:
             if load.start >= end:
                 yield f"The run ends at {end:g} s, before the disturbance at {load.start:g} s."
+
+
+def _jump(start: Array, first_target: Array) -> Iterator[str]:
+    if (gap := np.abs(first_target - start).max()) > 1e-3:
+        yield (
+            f"The reference begins {gap:.3g} rad or m from 'start', so the arm is asked to jump. "
+            "Its points are joint values; leave 'start' out to begin at the first."
+        )
 
 
 class Experiment:
@@ -77,6 +86,8 @@ class Experiment:
         with source.locating("reference"):
             self.reference = given.reference.told(self.brief, given.seed).plan(self.model, self.start)
         self.notes += self.reference.notes
+        if first_point is not None:
+            self.notes += _jump(self.start, self.reference(np.zeros(1)).q[0])
         with source.locating("task"):
             task = given.task.within(
                 Setup(self.robot, self.model, self.reference, given.sensor, given.period)
@@ -100,6 +111,11 @@ class Experiment:
                 "expect": self._read_expectations(given, source),
             }
         )
+
+    @property
+    def judges_nothing(self) -> bool:
+        """Whether any run that gets to its end succeeds."""
+        return self.scenario.task.type == "none" and not self.scenario.expect
 
     def new_controller(self, brief: Mapping[str, Any] | None = None) -> Controller:
         return self._law(self.model, brief or self.brief, **self._parameters)

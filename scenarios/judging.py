@@ -10,7 +10,7 @@ from .experiment import Experiment
 from .metrics import limit_notes, signal_metrics, step_metrics
 from .result import Result
 from .tasks.task import Metrics
-from .wording import shown
+from .wording import NOTHING_JUDGED, shown
 
 
 def judge(experiment: Experiment, loop: Loop, failure: RunError | None = None) -> Result:
@@ -35,7 +35,9 @@ def judge(experiment: Experiment, loop: Loop, failure: RunError | None = None) -
         metrics |= {"success": verdict.success, "outcome": verdict.outcome, **verdict.metrics}
         metrics |= {"duration": float(trace["t"][-1]), "peak_force": peak_force}
         files |= verdict.files
-        notes += limit_notes(trace, experiment.robot, clipped)
+        notes += (strains := limit_notes(trace, experiment.robot, clipped))
+        if strains and experiment.judges_nothing and not failure:
+            notes.append(NOTHING_JUDGED)
 
     if failure:
         metrics |= {

@@ -5,6 +5,7 @@ from math import degrees
 
 from .schema.expectation import Expectation
 
+NOTHING_JUDGED = "With no 'task' and no 'expect', success means only that a run got to its end."
 _IN_DEGREES = ("lock_angle", "lock_angle_error")
 # A metric over all joints takes each in its own unit.
 _SLIDING_UNITS = {

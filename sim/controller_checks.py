@@ -52,4 +52,5 @@ def blame(error: Exception) -> str:
     frames = traceback.extract_tb(error.__traceback__)[1:]
     own = [frame for frame in frames if frame.filename == frames[0].filename != __file__]
     place = f" at {Path(own[-1].filename).name}:{own[-1].lineno}" if own else ""
-    return f"the controller raised {type(error).__name__}{place}: {error}"
+    mend = ". Parameters and readings cannot be changed: make memory in start()" * ("read-only" in str(error))
+    return f"the controller raised {type(error).__name__}{place}: {error}{mend}"

@@ -12,6 +12,9 @@ from .errors import InputError
 MOST_MEGABYTES = 100
 
 
+WHERE_PATHS_START = "a relative path starts from the scenario's folder, or in --set from the current one"
+
+
 def users_path(name: str, folder: Path) -> Path:
     """The absolute path that a file in `folder` means by `name`, which may have been written on Windows."""
     # Unlike Path's, these functions raise nothing at an unknown ~user or an overlong name.

@@ -15,7 +15,8 @@ def load_robot(robot: str | PathLike[str] | Mapping[str, Any], **options: Any) -
     """A built-in robot by name, a URDF or xacro file, or a scenario's `robot` section, such as {"dh": …}.
 
     `options` are more keys of that section: tip, packages, xacro_args, base, tool, payload, rotor_inertia,
-    viscous_friction, coulomb_friction, max_effort and mass_scale. `notes` says what was assumed or mended.
+    viscous_friction, coulomb_friction, max_effort, max_speed, max_acceleration and mass_scale.
+    `notes` says what was assumed or mended.
     """
     section = name_or_urdf(robot)
     return load_spec(parse(RobotSpec, {**section, **options} if isinstance(section, Mapping) else section))

@@ -16,7 +16,7 @@ from pydantic import (
 
 from ..assets.frames import Array
 from .errors import bad_value
-from .files import users_path
+from .files import WHERE_PATHS_START, users_path
 from .spelling import folded
 from .units import Dimension, quantity
 
@@ -93,7 +93,7 @@ def _within_limits(q: Array, info: ValidationInfo) -> Array:
 def _existing_file(path: Path, info: ValidationInfo) -> Path:
     path = users_path(str(path), Path((info.context or {}).get("folder", ".")))
     if not path.is_file():
-        raise ValueError(f"there is no file {path}; a relative path starts from the scenario's folder")
+        raise ValueError(f"there is no file {path}; {WHERE_PATHS_START}")
     return path
 
 

@@ -2,9 +2,11 @@
 
 from pathlib import Path
 
+import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
+from armrig.controllers import Controller
 from armrig.scenarios import run
 from armrig.sim import InputError
 
@@ -63,3 +65,17 @@ def test_a_broken_plugin_is_bad_input(folder, source, overrides, message):
     Path("law.py").write_text(source)
     with pytest.raises(InputError, match=message):
         run("scara-pd", {"controller.type": "law.py:MyPD", **overrides})
+
+
+def test_an_array_in_the_class_does_not_carry_over_to_the_next_run():
+    class Integrating(Controller):
+        total = np.zeros(3)
+
+        def control(self, state, target):
+            self.total += 1e-3
+            return self.total + self.robot.gravity(state.q)
+
+    first, second = (
+        run("scara-pd", {"duration": 0.1, "controller": {"type": Integrating}}) for _ in range(2)
+    )
+    assert first.trace["tau"][0, 0] == second.trace["tau"][0, 0] == pytest.approx(1e-3)

@@ -4,6 +4,7 @@ import math
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from armrig.assets import urdf_path
@@ -120,3 +121,27 @@ def test_a_path_starts_at_the_file_or_else_where_it_was_typed(tmp_path, monkeypa
 def test_equals_takes_a_unit_or_a_word(duration, met):
     expect = {"duration": {"equals": duration}, "outcome": {"equals": "completed"}}
     assert run("scara-pd", {"duration": 0.5, "expect": expect}).metrics["success"] == met
+
+
+def test_a_success_that_nothing_judged_and_a_jump_at_the_start_are_noted():
+    notes = run("scara-pd", {"duration": 0.1, "start": [1, 0, 0], "robot.max_effort": 0.5}).notes
+    assert any("1 rad or m from 'start'" in note for note in notes)
+    assert "success means only" in notes[-1]
+    assert run("scara-inverse-dynamics").notes == ()
+
+
+def test_paths_are_timed_for_the_users_limits():
+    move = {"type": "program", "moves": [{"type": "joint", "to": [1, 0, 0], "pace": 1}]}
+    for key, peak in (("max_speed", "dq"), ("max_acceleration", "ddq")):
+        reference = Experiment("scara-pd", {"reference": move, f"robot.{key}": 0.2}).reference
+        assert getattr(reference(np.linspace(0, reference.end, 999)), peak).max() == pytest.approx(
+            0.2, rel=1e-3
+        )
+
+
+def test_near_misses_of_a_scenarios_name_and_of_a_bound_get_the_mend(cli):
+    Path("mine").mkdir()
+    Path("push.yaml").touch()
+    assert "*.yaml" in cli("regress", "mine").stderr
+    assert "write push.yaml" in cli("check", "push").stderr
+    assert "{below: 0.01}" in cli("check", "scara-pd", "--set", "expect.peak_force=0.01").stderr

@@ -47,6 +47,7 @@ def sweep(
     from ..sweeps.plan import Plan
     from ..sweeps.running import run_plan
     from ..sweeps.worker import BAD_INPUT, CRASHED
+    from ..wording import NOTHING_JUDGED
 
     varied = read_overrides(vary, "--vary", "task.friction=1..5")
     if len(varied) < len(vary or ()):
@@ -61,6 +62,8 @@ def sweep(
     except KeyboardInterrupt:
         print(f"interrupted; the finished trials are kept in {out}. Repeat the command to resume.")
         raise typer.Exit(EXIT_INTERRUPTED) from None
+    if plan.judges_nothing:
+        print(f"note: {NOTHING_JUDGED}")
     _print_summary(result.summary)
     _print_failures(result)
     print(f"files: {out}")

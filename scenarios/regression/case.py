@@ -54,6 +54,9 @@ def check_case(case: Case, out: Path, update: bool) -> Finding:
     finding, added = Finding(case.name, "passed", []), []
     if unfinished := result.metrics["outcome"] in _UNFINISHED:
         finding.moved.append(f"the run did not finish: {result.metrics['message']}")
+    elif not result.metrics["success"]:
+        cause = result.metrics["message"] or result.metrics["outcome"]
+        finding.notes.append(f"The run itself is no success: {cause}.")
     if case.baseline and len(result.trace["t"]):
         comparison = compare(result, case.baseline)
         finding.moved += comparison.moved

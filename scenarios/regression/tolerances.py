@@ -70,8 +70,6 @@ def baseline_from(result: Result, twins: Sequence[Result]) -> tuple[Baseline, li
         notes.append("This run amplifies rounding errors: its bands are widened, and its metrics have none.")
     if unsteady := [name for name in facts if any(facts_of(twin).get(name) != facts[name] for twin in twins)]:
         notes.append(f"Rounding errors change its {', '.join(unsteady)}, so it may fail on another CPU.")
-    if not result.metrics["success"]:
-        notes.append(f"The run does not succeed ({result.metrics['outcome']}); the baseline expects that.")
     header = Header(
         rows=facts["rows"],
         period=facts["period"],

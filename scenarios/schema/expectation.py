@@ -21,6 +21,14 @@ class Expectation(Spec):
     above: _Bound | None = parameter(None)
     equals: bool | int | float | str | None = parameter(None)
 
+    @classmethod
+    def _expand(cls, data: Any) -> Any:
+        if isinstance(data, int | float | str):
+            raise ValueError(
+                f"say which bound it is: {{below: {data}}}, {{above: {data}}} or {{equals: {data}}}"
+            )
+        return data
+
     @model_validator(mode="after")
     def _says_something(self) -> Self:
         if self.below is None and self.above is None and self.equals is None:

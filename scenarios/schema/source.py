@@ -101,8 +101,12 @@ def find_scenario(scenario: str | PathLike[str]) -> Path:
         if name in catalog:
             return catalog[name]
     if path.is_dir():
+        if not (path / "scenario.yaml").exists():
+            raise InputError(f"{path} is a folder, and no run's. Name its files, as in {path / '*.yaml'}")
         return path / "scenario.yaml"
     if not path.exists() and not path.suffix:
+        if (file := Path(f"{path}.yaml")).is_file():
+            raise InputError(f"no built-in scenario is called '{scenario}'. For your file, write {file}")
         raise InputError(unknown("scenario", scenario, catalog))
     return path
 

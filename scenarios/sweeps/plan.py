@@ -55,9 +55,13 @@ class Plan:
         self.cells = [dict(zip(self.grid, values)) for values in product(*self.grid.values())]
         self.trials = self._count(trials, needed=bool(drawn) or not self.grid)
 
-        first = Experiment(scenario, {**self._overrides, **self.cells[0]}, seed, probe=False).scenario
-        self.name, self.seed = first.name, first.seed
-        resolved = first.model_dump(mode="json")
+        first = Experiment(scenario, {**self._overrides, **self.cells[0]}, seed, probe=False)
+        self.name, self.seed, self.judges_nothing = (
+            first.scenario.name,
+            first.scenario.seed,
+            first.judges_nothing,
+        )
+        resolved = first.scenario.model_dump(mode="json")
         self._drawn = {key: _spread(value, key, resolved) for key, value in drawn.items()}
         self.ranges: dict[str, Range] = {}
         self._fill(self.ranges.setdefault)  # visits each range under its column's name

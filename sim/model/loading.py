@@ -65,7 +65,7 @@ def build_robot(spec: RobotSpec) -> Robot:
         upper=np.array(upper),
         home=per_joint("home", np.clip(0, lower, upper)),
         max_effort=max_effort,
-        max_speed=np.array(speed),
+        max_speed=per_joint("max_speed", speed),
         max_acceleration=per_joint("max_acceleration", _DEFAULT_ACCELERATION),
         rotor_inertia=per_joint("rotor_inertia", motors.rotor_inertia if motors else 0),
         viscous_friction=per_joint("viscous_friction", viscous),

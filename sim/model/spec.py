@@ -10,6 +10,7 @@ from pydantic import AfterValidator, BeforeValidator, ValidationInfo, model_vali
 from ...assets import asset_names
 from ...assets.frames import Array, rpy_of, transform
 from ..errors import bad_value, unknown
+from ..files import WHERE_PATHS_START, users_path
 from ..parameters import Spec, parameter
 from ..spelling import respelt
 from ..value_types import NOT_NEGATIVE, Angles, File, Mass, Numbers, PerAxis, Position
@@ -45,8 +46,8 @@ def _out_of_its_package(path: Any, info: ValidationInfo) -> Any:
 
 
 def _existing_folder(path: Path, info: ValidationInfo) -> Path:
-    if not (path := (_start(info) / path.expanduser()).resolve()).is_dir():
-        raise ValueError(f"there is no folder {path}; a relative path starts from the scenario's folder")
+    if not (path := users_path(str(path), _start(info))).is_dir():
+        raise ValueError(f"there is no folder {path}; {WHERE_PATHS_START}")
     return path
 
 
@@ -130,6 +131,8 @@ class RobotSpec(Spec):
     viscous_friction: _Amounts | None = parameter(None, "N·m·s/rad or N·s/m")
     coulomb_friction: _Amounts | None = parameter(None, "N·m or N")
     max_effort: _Amounts | None = parameter(None, "the drives' limit, N·m or N")
+    max_speed: _Amounts | None = parameter(None, "rated, rad/s or m/s")
+    max_acceleration: _Amounts | None = parameter(None, "that paths are timed for, rad/s² or m/s²")
     motors: list[Motor] | None = parameter(None, "one a joint")
     drive: Literal["torque", "dc_motor"] = parameter("torque", "whether controllers command efforts or volts")
     mass_scale: _Amounts = parameter(1, "multiplies the mass and inertia of each joint's link")
@@ -144,6 +147,7 @@ class RobotSpec(Spec):
             raise ValueError("give either the 'name' of a built-in robot, a 'urdf' file or a 'dh' table")
         if self.name is not None and self.name not in asset_names("robots"):
             raise bad_value("name", unknown("robot", self.name, asset_names("robots")))
-        if not self.mass_scale.all():
-            raise bad_value("mass_scale", "must be above 0")
+        for key in ("max_speed", "max_acceleration", "mass_scale"):
+            if (values := getattr(self, key)) is not None and not values.all():
+                raise bad_value(key, "must be above 0")
         return self
