@@ -8,6 +8,7 @@ import numpy as np
 
 from ..assets.frames import Array
 from ..controllers.base import Controller, parameters_of
+from ..controllers.planning.reference import Trajectory
 from ..controllers.registry import find_controller
 from ..sim.errors import InputError, bad_value, unknown
 from ..sim.loading import load_spec
@@ -28,11 +29,12 @@ _SETTLING_SECONDS = 1.0
 _POSES_PROBED = 5
 
 
-def _left_out(scenario: Scenario, reference_end: float) -> Iterator[str]:
+def _left_out(scenario: Scenario, reference: Trajectory) -> Iterator[str]:
     """Notes on what the run is too short to hold."""
     if end := scenario.duration:
-        if reference_end > end + scenario.period:
-            yield f"The run ends at {end:g} s, before its reference does at {reference_end:.4g} s."
+        rest = np.linspace(end + scenario.period, max(reference.end, end + scenario.period), 50)
+        if np.ptp(reference(rest).q, axis=0).max() > 1e-9:
+            yield f"The run ends at {end:g} s, before its reference does at {reference.end:.4g} s."
         for load in scenario.disturbances:
             if load.start >= end:
                 yield f"The run ends at {end:g} s, before the disturbance at {load.start:g} s."
@@ -98,7 +100,7 @@ class Experiment:
         self.substeps = self._choose_substeps(given.period, given.substeps) if probe else given.substeps or 1
         with source.locating():
             require_few_enough(self.ticks, self.substeps, "duration")
-        self.notes += _left_out(given, self.reference.end)
+        self.notes += _left_out(given, self.reference)
         self.scenario = given.model_copy(
             update={
                 "name": given.name or source.name,
