@@ -24,7 +24,10 @@ def give(trace, row=-1):
     return np.concatenate([last[:3] - first[:3], turn.as_rotvec()])
 
 
-@pytest.mark.parametrize("name", built_in_scenarios())
+# The longest runs are made once, by the tests in test_scara.py and test_weld_planning.py, which assert this too.
+@pytest.mark.parametrize(
+    "name", sorted({*built_in_scenarios()} - {"scara-impedance", "scara-impedance-push", "weld-crack"})
+)
 def test_built_in_scenario_succeeds(built_in, name):
     metrics = built_in(name).metrics
     assert metrics["success"], metrics

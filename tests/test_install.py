@@ -42,8 +42,8 @@ def as_git_url(source):
     return f"git+{source.as_uri()}"
 
 
-@pytest.mark.parametrize("package", [as_wheel, as_git_url])
-def test_installed_copy_runs_elsewhere(tmp_path, source, package):
+@pytest.mark.parametrize(("package", "options"), [(as_wheel, []), (as_git_url, ["--no-report"])])
+def test_installed_copy_runs_elsewhere(tmp_path, source, package, options):
     # The new environment borrows the dependencies of this one, so that the test needs no network.
     venv.create(tmp_path / "env")
     paths = sysconfig.get_paths("venv", {"base": tmp_path / "env", "platbase": tmp_path / "env"})
@@ -57,7 +57,7 @@ def test_installed_copy_runs_elsewhere(tmp_path, source, package):
     work.mkdir()
     for shadow in ("sim", "controllers", "scenarios", "assets"):
         (work / f"{shadow}.py").write_text("raise SystemExit('the wrong module')")
-    done = call(armrig, "run", "twistlock-open", cwd=work)
+    done = call(armrig, "run", "twistlock-open", *options, cwd=work)
     assert "success (opened)" in done.stdout
     assert done.stderr == ""
     where = call(python, "-c", "import armrig.sim as s; s.load_robot('ur5'); print(s.__file__)", cwd=work)

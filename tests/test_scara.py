@@ -69,6 +69,7 @@ def test_the_judge_gives_the_known_continuous_results():
     ],
 )
 def test_run_follows_the_continuous_answer(built_in, name, law, tolerance):
+    assert built_in(name).metrics["success"]
     trace = built_in(name).trace
     assert_allclose(np.diff(trace["t"]), 0.005)
     assert np.abs(trace["q"] - scara.integrate(law, trace["t"])).max() < tolerance
@@ -85,6 +86,7 @@ def test_pd_under_a_push():
 
 
 def test_impedance_under_a_push(built_in):
+    assert built_in("scara-impedance-push").metrics["success"]
     trace = built_in("scara-impedance-push").trace
     gap = np.abs(trace["q"] - scara.integrate(scara.impedance, trace["t"], PUSH["value"]))
     assert gap.max() < 0.05

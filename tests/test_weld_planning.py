@@ -118,6 +118,7 @@ def test_the_crack(method, most):
 
 def test_the_crack_as_played_and_what_is_left_of_it(built_in):
     result = built_in("weld-crack")
+    assert result.metrics["success"]
     assert from_the_crack(result.trace["tcp_pose"][::5, :3]).max() < 0.001
     assert 0 < result.metrics["free_direction_gain"] < result.metrics["unreached_length"]
     assert "out of reach" in result.notes[0]
