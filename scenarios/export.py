@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from ..sim.blocks import blocks
 from ..sim.csv_writing import write_csv
 from ..sim.files import replacing
-from ..sim.recording import blocks
 from ..sim.trace import Trace
 from .columns import columns_of
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from ..assets.frames import Array
+from ..sim.blocks import blocks
 from ..sim.model import Robot
-from ..sim.recording import blocks
 from ..sim.signals import TICK_SLACK
 from ..sim.trace import Trace
 from .tasks.task import Metrics

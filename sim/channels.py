@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
+from .blocks import blocks
 from .loop import Loop
 from .model.rotations import quaternions
 from .model.vectors import cross
-from .recording import blocks
 from .signals import Channel
 from .trace import Trace, trace_meta
 

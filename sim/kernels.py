@@ -13,6 +13,7 @@ from typing import Annotated, Any, Generic, ParamSpec, TypeVar
 import numpy as np
 
 from ..assets.frames import Array
+from .blocks import blocks
 
 # A kernel's arrays hold floats. Its annotations say how many axes each has, and which it writes to.
 Row = Annotated[Array, 1, "read"]
@@ -24,7 +25,6 @@ OutTable = Annotated[Array, 2, "write"]
 _STEPS_THAT_REPAY = 20_000
 # From this many rows on, arithmetic on whole columns is quicker than on one row after another.
 _MANY_ROWS = 40
-_BLOCK = 4096
 
 Arguments = ParamSpec("Arguments")
 Returned = TypeVar("Returned")
@@ -84,12 +84,12 @@ def each_row(first: int, stop: int) -> Iterable[Any]:
     """The rows to work through: one at a time, or else as arrays of indices, so that components are columns."""
     if stop - first < _MANY_ROWS:
         return range(first, stop)
-    return (np.arange(start, min(start + _BLOCK, stop)) for start in range(first, stop, _BLOCK))
+    return (np.arange(rows.start, rows.stop) for rows in blocks(first, stop))
 
 
 def components(table: Array, rows: Any) -> Any:
     """A table's k floats in one row, or its k columns in many."""
-    return table[rows].tolist() if type(rows) is int else table.T.take(rows, axis=1)
+    return table[rows].tolist() if type(rows) is int else np.ascontiguousarray(table[rows].T)
 
 
 def put(table: Array, rows: Any, values: Any) -> None:

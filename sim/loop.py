@@ -7,6 +7,7 @@ from math import hypot
 import numpy as np
 
 from ..assets.frames import Array
+from .blocks import blocks
 from .controller_checks import FLOAT, as_command, as_target, blame
 from .errors import RunError
 from .kernels import count_steps
@@ -14,7 +15,7 @@ from .model import Robot
 from .physics.drive import Limiter, MotorDrive
 from .physics.plant import Plant
 from .physics.sensor import SensorSpec
-from .recording import Recording, blocks
+from .recording import Recording
 from .signals import ControlLaw, Scene, State, Target, Trajectory
 from .wrench_feed import WrenchFeed
 

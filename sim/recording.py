@@ -7,13 +7,6 @@ import numpy as np
 
 from ..assets.frames import Array
 
-
-def blocks(start: int, stop: int, size: int = 4096) -> Iterator[slice]:
-    """Splits rows into blocks, so that the scratch arrays of a long run stay small."""
-    for first in range(start, stop, size):
-        yield slice(first, min(first + size, stop))
-
-
 # Where a physics step's state goes: the memory of q and of dq, the offset in both, and read-only views of the place.
 Slot = tuple[memoryview, memoryview, int, Array, Array]
 

@@ -76,9 +76,9 @@ class Robot:
     def fk(self, q: ArrayLike) -> Array:
         """The TCP's pose in the base frame: (4, 4), or (N, 4, 4) for N rows of q."""
         q = np.asarray(q, float)
-        if q.shape != self._shape:
-            return self._chain.poses(q if q.shape[1:] == self._shape else self._joints(q))
-        return self._tcp_pose(q).homogeneous
+        if q.shape[1:] == self._shape:
+            return self._chain.poses(q)
+        return self._tcp_pose(self._joints(q)).homogeneous
 
     def ik(self, pose: ArrayLike, near: ArrayLike | None = None) -> Any:
         """(k, n): every distinct solution within the limits for a (4, 4) pose or a (3,) position of the TCP.

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ....assets.frames import Array
+from ....sim.blocks import blocks
 from .obstacles import segment_distance
 
 
@@ -25,8 +26,8 @@ class Polyline:
     def distance(self, points: Array) -> Array:
         """From each of (N, 3) points to the curve."""
         ends = self.points[:-1], self.points[1:]
-        blocks = (points[first : first + 64, None] for first in range(0, len(points), 64))
-        return np.concatenate([segment_distance(block, block, *ends).min(axis=1) for block in blocks])
+        groups = (points[rows, None] for rows in blocks(0, len(points), 64))
+        return np.concatenate([segment_distance(group, group, *ends).min(axis=1) for group in groups])
 
     def curvature(self, s: float, reach: float = 0.004) -> float:
         """In 1/m, from the points `reach` before and after s."""
