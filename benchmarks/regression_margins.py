@@ -9,12 +9,12 @@ import sys
 
 import numpy as np
 
-from armrig.scenarios.experiment import Experiment
-from armrig.scenarios.regression.comparing import compare
+from armrig.scenarios.regression.differences import compare
 from armrig.scenarios.regression.signals import signals_of
 from armrig.scenarios.regression.suite import find_cases
 from armrig.scenarios.regression.tolerances import nudged
-from armrig.scenarios.runner import simulate
+from armrig.scenarios.run.experiment import Experiment
+from armrig.scenarios.run.runner import simulate
 
 nudges = int(sys.argv[1]) if sys.argv[1:] else 3
 for case in find_cases(sys.argv[2:], None, {}, update=False):

@@ -18,7 +18,7 @@ from rivals import mujoco_seconds, toolbox_seconds
 from tick import against_bare, armrig_seconds, hand_written_seconds
 
 from armrig.scenarios import sweep
-from armrig.scenarios.experiment import Experiment
+from armrig.scenarios.run.experiment import Experiment
 from armrig.sim.kernels import use_numba
 
 ARMRIG = str(Path(sys.executable).with_name("armrig"))

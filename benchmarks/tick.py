@@ -7,7 +7,7 @@ import numpy as np
 import pinocchio
 import pybullet
 
-from armrig.scenarios.experiment import Experiment
+from armrig.scenarios.run.experiment import Experiment
 from armrig.sim.channels import build_trace
 
 

@@ -8,7 +8,7 @@ from numpy import pi
 from scipy import signal
 
 from armrig.scenarios import run
-from armrig.scenarios.experiment import Experiment
+from armrig.scenarios.run.experiment import Experiment
 from armrig.sim import load_robot
 
 # The judges live with the tests, which hold the same values.

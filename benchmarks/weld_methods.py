@@ -6,8 +6,8 @@ import numpy as np
 import scipy.ndimage
 import scipy.optimize  # noqa: F401 (imported ahead, so that no method is charged for it)
 
-from armrig.scenarios.experiment import Experiment
-from armrig.scenarios.runner import simulate
+from armrig.scenarios.run.experiment import Experiment
+from armrig.scenarios.run.runner import simulate
 
 SAFE = np.radians([[0, -50, -40, 0, -60, 0], [-70, -50, -40, 0, -60, 0]]).tolist()
 CASES = [

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from ..assets.frames import Array
+from ..sim.input.parameters import parameter
+from ..sim.input.value_types import Forces, Number, PerAxis
 from ..sim.model import Robot
-from ..sim.parameters import parameter
-from ..sim.value_types import Forces, Number, PerAxis
 from .admittance import Admittance, Axis
 from .set_force import SetForce
 

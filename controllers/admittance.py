@@ -5,10 +5,10 @@ from typing import Literal
 import numpy as np
 
 from ..assets.frames import Array
+from ..sim.input.parameters import parameter
+from ..sim.input.value_types import PerAxis
 from ..sim.model.rotations import displaced
-from ..sim.parameters import parameter
 from ..sim.signals import State, Target
-from ..sim.value_types import PerAxis
 from .pose_follower import PoseFollower
 from .position import PositionLoop
 

@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike
 from pydantic import create_model
 
 from ..sim.errors import InputError
+from ..sim.input.parameters import Spec, parse
 from ..sim.model import Robot
-from ..sim.parameters import Spec, parse
 from ..sim.signals import State, Target
 
 

@@ -3,10 +3,11 @@
 import numpy as np
 
 from ..assets.frames import Array
+from ..sim.input.parameters import parameter
+from ..sim.input.value_types import PerAxis
+from ..sim.model.joint_values import PerJoint
 from ..sim.model.rotations import pose_error
-from ..sim.parameters import parameter
 from ..sim.signals import State, Target
-from ..sim.value_types import PerAxis, PerJoint
 from .base import Controller
 
 

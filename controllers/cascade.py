@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..assets.frames import Array
+from ..sim.input.parameters import parameter
+from ..sim.input.value_types import Number
 from ..sim.model.motors import Motors
-from ..sim.parameters import parameter
 from ..sim.signals import State, Target
-from ..sim.value_types import Number
 from .base import Controller
 from .digital_pid import DigitalPID, Form
 

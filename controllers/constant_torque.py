@@ -1,9 +1,9 @@
 """Open-loop efforts."""
 
 from ..assets.frames import Array
-from ..sim.parameters import parameter
+from ..sim.input.parameters import parameter
+from ..sim.model.joint_values import JointEfforts
 from ..sim.signals import State, Target
-from ..sim.value_types import JointEfforts
 from .base import Controller
 
 

@@ -1,9 +1,9 @@
 """Open-loop volts."""
 
 from ..assets.frames import Array
-from ..sim.parameters import parameter
+from ..sim.input.parameters import parameter
+from ..sim.model.joint_values import PerJoint
 from ..sim.signals import State, Target
-from ..sim.value_types import PerJoint
 from .base import Controller
 
 

@@ -6,11 +6,11 @@ from typing import Any, Literal
 import numpy as np
 
 from ..assets.frames import Array
+from ..sim.input.parameters import parameter
+from ..sim.input.value_types import Forces, Number
 from ..sim.model import Robot
 from ..sim.model.rotations import pose_error
-from ..sim.parameters import parameter
 from ..sim.signals import State, Target
-from ..sim.value_types import Forces, Number
 from .base import Controller
 from .set_force import SetForce
 

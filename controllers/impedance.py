@@ -1,9 +1,9 @@
 """Impedance on the joint error."""
 
 from ..assets.frames import Array
-from ..sim.parameters import parameter
+from ..sim.input.parameters import parameter
+from ..sim.input.value_types import PerAxis
 from ..sim.signals import State, Target
-from ..sim.value_types import PerAxis
 from .base import Controller
 
 

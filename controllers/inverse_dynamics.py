@@ -3,9 +3,9 @@
 from functools import cached_property
 
 from ..assets.frames import Array
-from ..sim.parameters import parameter
+from ..sim.input.parameters import parameter
+from ..sim.model.joint_values import PerJoint
 from ..sim.signals import State, Target
-from ..sim.value_types import PerJoint
 from .base import Controller
 from .feedback import Feedback
 

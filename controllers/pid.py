@@ -3,9 +3,10 @@
 from math import inf
 
 from ..assets.frames import Array
-from ..sim.parameters import parameter
+from ..sim.input.parameters import parameter
+from ..sim.input.value_types import Seconds
+from ..sim.model.joint_values import JointDistances, PerJoint
 from ..sim.signals import State, Target
-from ..sim.value_types import JointDistances, PerJoint, Seconds
 from .base import Controller
 from .digital_pid import DigitalPID, Form
 

@@ -3,9 +3,9 @@
 import numpy as np
 
 from ..assets.frames import Array
-from ..sim.parameters import parameter
+from ..sim.input.parameters import parameter
+from ..sim.input.value_types import Number
 from ..sim.signals import State, Target
-from ..sim.value_types import Number
 from .base import Controller
 from .feedback import Feedback
 

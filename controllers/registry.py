@@ -10,7 +10,7 @@ from pathlib import Path
 from types import ModuleType
 
 from ..sim.errors import InputError, unknown
-from ..sim.files import WHERE_PATHS_START, users_path
+from ..sim.input.files import WHERE_PATHS_START, users_path
 from .base import Controller, parameters_of
 
 ENTRY_POINT_GROUP = "armrig.controllers"

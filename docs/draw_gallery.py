@@ -4,9 +4,9 @@ from pathlib import Path
 
 from PIL import Image, ImageOps
 
-from armrig.scenarios.experiment import Experiment
 from armrig.scenarios.report.pictures import pictures, telling_rows
-from armrig.scenarios.runner import simulate
+from armrig.scenarios.run.experiment import Experiment
+from armrig.scenarios.run.runner import simulate
 
 FAMILIES = {
     "scara": "scara-pd",

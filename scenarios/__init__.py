@@ -1,13 +1,14 @@
 """What people run: scenario files, tasks, reports and the command line."""
 
+from importlib import import_module
 from typing import TYPE_CHECKING
 
 from .lazy import lazy_exports
 
 if TYPE_CHECKING:
-    from .result import Result
-    from .runner import run
-    from .sweeps.running import SweepResult, sweep
+    from .run.result import Result
+    from .run.runner import run
+    from .sweeps.sweep import SweepResult, sweep
     from .verification import Verification, verify
 
 __all__ = ["Result", "SweepResult", "Verification", "run", "sweep", "verify"]
@@ -16,9 +17,13 @@ __all__ = ["Result", "SweepResult", "Verification", "run", "sweep", "verify"]
 _HOMES = {
     "Verification": ".verification",
     "verify": ".verification",
-    "Result": ".result",
-    "run": ".runner",
-    "SweepResult": ".sweeps.running",
-    "sweep": ".sweeps.running",
+    "Result": ".run.result",
+    "run": ".run.runner",
+    "SweepResult": ".sweeps.sweep",
+    "sweep": ".sweeps.sweep",
 }
 __getattr__ = lazy_exports(__name__, _HOMES)
+
+# Python binds a folder's name here on its first import. Have that over with, so that `run` stays the function.
+import_module(".run", __name__)
+del globals()["run"]

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 from ..sim.errors import InputError
 from ..sim.trace import load_trace
-from .experiment import Experiment
-from .folder import load_metrics
-from .metrics import METRIC_UNITS
-from .result import Result
+from .metric_text import unit_of, with_unit
+from .run.experiment import Experiment
+from .run.folder import load_metrics
+from .run.metrics import METRIC_UNITS
+from .run.result import Result
 from .tasks.registry import TASKS
-from .wording import unit_of, with_unit
 
 
 class Comparison(NamedTuple):

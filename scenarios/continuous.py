@@ -10,9 +10,9 @@ from ..assets.frames import Array
 from ..controllers.base import Controller
 from ..sim.physics.disturbances import JointLoad, ToolLoad
 from ..sim.signals import State, Target
-from ..sim.stability import Numb
 from ..sim.trace import Trace
-from .experiment import Experiment
+from .run.experiment import Experiment
+from .run.stability import Numb
 
 # The built-in laws take 2 to 10 evaluations a tick. One that switches, such as sign(error), takes no end of them.
 _MOST_EVALUATIONS_PER_TICK, _SPARE_EVALUATIONS = 50, 5000

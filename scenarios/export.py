@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from ..sim.blocks import blocks
-from ..sim.csv_writing import write_csv
-from ..sim.files import replacing
+from ..sim.input.csv_writer import write_csv
+from ..sim.input.files import replacing
 from ..sim.trace import Trace
 from .columns import columns_of
 

@@ -9,11 +9,11 @@ import numpy as np
 
 from ..assets.frames import Array
 from ..sim.errors import RunError, bad_value
-from ..sim.stability import MAX_SUBSTEPS
 from .continuous import Unsolved, integrate, obstacle
-from .experiment import Experiment
-from .result import Result
-from .runner import run_experiment
+from .run.experiment import Experiment
+from .run.result import Result
+from .run.runner import run_experiment
+from .run.stability import MAX_SUBSTEPS
 from .schema.source import ScenarioLike
 
 # A recommendation is tried out if that takes no more physics steps than this.

@@ -1,10 +1,10 @@
 """The plant: robot models, the PyBullet world, the stepping loop and its trace."""
 
-from .calibration import fit_calibration
-from .calibration_csv import fit_calibration_csv
 from .errors import ArmrigError, InputError
-from .loading import load_robot
 from .model import Robot
+from .robots import load_robot
+from .sensors.calibration import fit_calibration
+from .sensors.calibration_csv import fit_calibration_csv
 from .trace import Trace, load_trace
 
 __all__ = [

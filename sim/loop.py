@@ -14,10 +14,10 @@ from .kernels import count_steps
 from .model import Robot
 from .physics.drive import Limiter, MotorDrive
 from .physics.plant import Plant
-from .physics.sensor import SensorSpec
 from .recording import Recording
+from .sensors.force_torque import SensorSpec
+from .sensors.wrench_feed import WrenchFeed
 from .signals import ControlLaw, Scene, State, Target, Trajectory
-from .wrench_feed import WrenchFeed
 
 _TARGETS_AHEAD = 1024
 

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .errors import InputError, newer_format, unknown
-from .files import replacing
+from .input.files import replacing
 from .model import Robot
 from .signals import Channel
 

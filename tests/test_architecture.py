@@ -15,13 +15,13 @@ import pytest
 from typer.main import get_command
 
 from armrig.scenarios.cli import app
-from armrig.scenarios.experiment import Experiment
+from armrig.scenarios.run.experiment import Experiment
 from armrig.sim.signals import Scene
 
 ROOT = Path(__file__).parents[1]
 LAYERS = ("assets", "sim", "controllers", "scenarios")
 ENGINE = ("pybullet", "pybullet_utils")
-PLANT = ("armrig.sim.physics", "armrig.sim.loop", "armrig.sim.recording", "armrig.sim.wrench_feed")
+PLANT = ("armrig.sim.physics", "armrig.sim.loop", "armrig.sim.recording", "armrig.sim.sensors.wrench_feed")
 
 
 def within(name, *packages):
@@ -73,7 +73,7 @@ def test_the_reader_sees_every_kind_of_import():
     source = "import a.b\nfrom ..sim import loop\ndef f():\n from . import pd\n importlib.import_module('c')"
     found = set(imported_names(source, "armrig.controllers"))
     assert found == {"a.b", "armrig.sim.loop", "armrig.controllers.pd", "c"}
-    assert routes("armrig.scenarios.runner", *ENGINE)
+    assert routes("armrig.scenarios.run.runner", *ENGINE)
 
 
 @pytest.mark.parametrize("layer", LAYERS[:-1])

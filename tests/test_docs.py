@@ -11,9 +11,9 @@ import pytest
 
 from armrig.scenarios import run
 from armrig.scenarios.catalog import built_in_scenarios
-from armrig.scenarios.experiment import Experiment
+from armrig.scenarios.run.experiment import Experiment
 from armrig.sim import load_trace
-from armrig.sim.yaml_io import parse_yaml
+from armrig.sim.input.yaml_io import parse_yaml
 
 ROOT = Path(__file__).parents[1]
 EXAMPLES = ROOT / "examples"

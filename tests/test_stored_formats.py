@@ -11,7 +11,7 @@ from numpy.testing import assert_allclose
 
 from armrig.scenarios import run, sweep
 from armrig.scenarios.regression.baseline import load_baseline
-from armrig.scenarios.regression.comparing import compare
+from armrig.scenarios.regression.differences import compare
 from armrig.sim import load_robot, load_trace
 
 

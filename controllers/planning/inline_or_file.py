@@ -9,9 +9,9 @@ from pydantic import ValidationInfo, model_validator
 
 from ...assets.frames import Array
 from ...sim.errors import InputError, ParameterError
+from ...sim.input.parameters import parameter
+from ...sim.input.value_types import File
 from ...sim.model import Robot
-from ...sim.parameters import parameter
-from ...sim.value_types import File
 from .reference import Reference, Trajectory
 
 Locate = Callable[[ParameterError], InputError]

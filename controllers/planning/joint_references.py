@@ -7,10 +7,11 @@ from pydantic import model_validator
 
 from ...assets.frames import Array
 from ...sim.errors import bad_value
+from ...sim.input.parameters import parameter
+from ...sim.input.value_types import Seconds
 from ...sim.model import Robot
-from ...sim.parameters import parameter
+from ...sim.model.joint_values import JointPositions
 from ...sim.signals import TICK_SLACK, Target
-from ...sim.value_types import JointPositions, Seconds
 from .piecewise import cubic_spline, quintic_moves
 from .reference import Reference, Trajectory
 from .sequence import Still

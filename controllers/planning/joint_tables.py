@@ -3,9 +3,9 @@
 from collections.abc import Collection
 from pathlib import Path
 
-from ...sim.csv_reading import Table
+from ...sim.input.csv_table import Table
+from ...sim.input.units import Dimension
 from ...sim.model import Robot
-from ...sim.units import Dimension
 
 
 def joint_columns(robot: Robot) -> dict[str, Dimension]:

@@ -7,9 +7,10 @@ from pydantic import SerializeAsAny, model_validator
 
 from ...assets.frames import Array, transform
 from ...sim.errors import bad_value
+from ...sim.input.parameters import one_of, parameter
+from ...sim.input.value_types import Angles, Number, Position, Seconds
 from ...sim.model import Robot
-from ...sim.parameters import one_of, parameter
-from ...sim.value_types import Angles, JointPositions, Number, Position, Seconds
+from ...sim.model.joint_values import JointPositions
 from .paths import Arc, Line
 from .piecewise import quintic_moves
 from .reference import Reference, Trajectory

@@ -8,9 +8,9 @@ from pydantic import model_validator
 
 from ...assets.frames import Array, pin, transform
 from ...sim.errors import bad_value
+from ...sim.input.parameters import parameter
+from ...sim.input.value_types import Angles, AngularSpeed, Length, Number, Position, Speed
 from ...sim.model import Robot
-from ...sim.parameters import parameter
-from ...sim.value_types import Angles, AngularSpeed, Length, Number, Position, Speed
 from .curves import CircleArc, Curve, Segment
 from .reference import Reference, Trajectory
 from .sequence import Chained, Still, last_point

@@ -5,9 +5,9 @@ from typing import ClassVar
 
 from ...assets.frames import Array
 from ...sim.errors import InputError, ParameterError, bad_value
+from ...sim.input.parameters import parameter
 from ...sim.model import Robot
-from ...sim.parameters import parameter
-from ...sim.value_types import JointPositions
+from ...sim.model.joint_values import JointPositions
 from .inline_or_file import InlineOrFile, Loaded
 from .moves import Move
 from .program_file import load_program

@@ -4,11 +4,11 @@ from pathlib import Path
 from typing import Any
 
 from ...sim.errors import InputError, Key, ParameterError
-from ...sim.files import write_text
+from ...sim.input.files import write_text
+from ...sim.input.parameters import Spec, parameter, parse, require_format
+from ...sim.input.yaml_io import line_of, parse_yaml, read_yaml_text, yaml_text
 from ...sim.model import Robot
-from ...sim.parameters import Spec, parameter, parse, require_format
-from ...sim.value_types import JointPositions
-from ...sim.yaml_io import line_of, parse_yaml, read_yaml_text, yaml_text
+from ...sim.model.joint_values import JointPositions
 from .inline_or_file import Loaded
 from .moves import Move
 from .waypoints import read_waypoints

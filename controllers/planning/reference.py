@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 from typing import Any, Self
 
 from ...assets.frames import Array
+from ...sim.input.parameters import Spec
 from ...sim.model import Robot
-from ...sim.parameters import Spec
 from ...sim.signals import Target
 
 

@@ -3,9 +3,10 @@
 import numpy as np
 
 from ...assets.frames import Array
+from ...sim.input.parameters import parameter
+from ...sim.input.value_types import Seconds
 from ...sim.model import Robot
-from ...sim.parameters import parameter
-from ...sim.value_types import JointPositions, Seconds
+from ...sim.model.joint_values import JointPositions
 from .piecewise import quintic_moves
 from .reference import Reference, Trajectory
 

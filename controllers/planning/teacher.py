@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 
 from ...assets.frames import Array
 from ...sim.errors import InputError, ParameterError, unknown
+from ...sim.input.parameters import parse
 from ...sim.model import Robot
-from ...sim.parameters import parse
 from .program_file import ProgramFile
 from .sequence import last_point
 from .waypoints import pose_goal

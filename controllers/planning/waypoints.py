@@ -9,8 +9,8 @@ import numpy as np
 
 from ...assets.frames import Array, rpy_of
 from ...sim.errors import unknown
+from ...sim.input.units import Dimension
 from ...sim.model import Robot
-from ...sim.units import Dimension
 from .joint_tables import joint_columns, read_joint_table
 
 _POSITION: dict[str, Dimension] = {"x": "length", "y": "length", "z": "length"}

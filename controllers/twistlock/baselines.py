@@ -11,10 +11,10 @@ import numpy as np
 
 from ...assets.tables.tools import SOCKET_DEPTH
 from ...assets.tables.twistlock import KNOB_RADIUS
+from ...sim.input.parameters import parameter
+from ...sim.input.value_types import Angle, Length, Number, PerAxis, Seconds
 from ...sim.model import Robot
-from ...sim.parameters import parameter
 from ...sim.signals import TICK_SLACK, State, Target
-from ...sim.value_types import Angle, Length, Number, PerAxis, Seconds
 from ..admittance import Admittance, Axis
 from ..base import Controller
 from ..cartesian_impedance import CartesianImpedance

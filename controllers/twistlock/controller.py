@@ -9,10 +9,10 @@ import numpy as np
 from ...assets.frames import Array
 from ...assets.tables.tools import SOCKET_DEPTH
 from ...assets.tables.twistlock import KNOB_RADIUS
+from ...sim.input.parameters import parameter
+from ...sim.input.value_types import Force, Length, Number, Seconds, Speed
 from ...sim.model import Robot
-from ...sim.parameters import parameter
 from ...sim.signals import State, Target
-from ...sim.value_types import Force, Length, Number, Seconds, Speed
 from ..pose_follower import PoseFollower
 from ..position import PositionLoop
 from .hand import Hand, Skill

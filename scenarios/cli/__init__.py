@@ -12,17 +12,17 @@ from typing import Annotated, NoReturn
 import typer
 
 from . import (
-    calibration,
+    calibrate,
     catalog,
-    comparing,
-    exporting,
+    compare,
+    export,
     kinematics,
-    regressing,
-    running,
-    studying,
-    sweeping,
-    teaching,
-    verifying,
+    regress,
+    run,
+    study,
+    sweep,
+    teach,
+    verify,
 )
 from .options import EXIT_BAD_INPUT
 
@@ -35,19 +35,19 @@ app = typer.Typer(
 )
 app.command("list")(catalog.list_scenarios)
 app.command()(catalog.show)
-app.command()(running.check)
-app.command()(running.run)
-app.command()(verifying.verify)
-app.command()(comparing.compare)
-app.command()(regressing.regress)
-app.command()(exporting.export)
+app.command()(run.check)
+app.command()(run.run)
+app.command()(verify.verify)
+app.command()(compare.compare)
+app.command()(regress.regress)
+app.command()(export.export)
 app.command()(catalog.schema)
-app.command()(sweeping.sweep)
-app.command()(calibration.calibrate)
+app.command()(sweep.sweep)
+app.command()(calibrate.calibrate)
 app.command(context_settings=kinematics.NEGATIVE_NUMBERS)(kinematics.fk)
 app.command(context_settings=kinematics.NEGATIVE_NUMBERS)(kinematics.ik)
-app.command()(teaching.teach)
-app.command()(studying.study)
+app.command()(teach.teach)
+app.command()(study.study)
 
 
 def _print_version(asked: bool) -> None:

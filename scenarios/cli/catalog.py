@@ -16,7 +16,7 @@ def list_scenarios() -> None:
 
 def show(scenario: ScenarioArgument) -> None:
     """Print a scenario's file, to start your own from."""
-    from ...sim.files import read_text
+    from ...sim.input.files import read_text
     from ..schema.source import find_scenario
 
     print(read_text(find_scenario(scenario)), end="")

@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from .console import print_table
 from .options import EXIT_FAILED, RobotArgument, TipOption, open_robot
-from .printing import print_table
 
 if TYPE_CHECKING:
     from ...sim import Robot
-    from ...sim.units import Dimension
+    from ...sim.input.units import Dimension
 
 # So that -30 is a value, and not an option.
 NEGATIVE_NUMBERS = {"ignore_unknown_options": True}
@@ -105,7 +105,7 @@ def _words(arguments: Sequence[str]) -> list[str]:
 
 def _number(word: str, dimension: "Dimension", degrees: bool) -> float:
     from ...sim import InputError
-    from ...sim.units import quantity
+    from ...sim.input.units import quantity
 
     try:
         return quantity(word, dimension, math.radians(1) if degrees and dimension == "angle" else 1)

@@ -28,7 +28,7 @@ def read_overrides(
     settings: list[str] | None, option: str = "--set", example: str = "controller.kp=20"
 ) -> dict[str, Any]:
     from ...sim.errors import InputError
-    from ...sim.yaml_io import parse_yaml
+    from ...sim.input.yaml_io import parse_yaml
 
     overrides = {}
     for setting in settings or ():
@@ -42,7 +42,7 @@ def read_overrides(
 def open_robot(robot: str, tip: str | None) -> "Robot":
     """The robot of a built-in name, a URDF or a scenario file."""
     if Path(robot).suffix.lower() in (".yaml", ".yml"):
-        from ..schema.reading import read_robot
+        from ..schema.sections import read_robot
         from ..schema.source import Source
 
         return read_robot(Source(robot, {"robot.tip": tip} if tip else None))[1]

@@ -10,10 +10,10 @@ import numpy as np
 
 from ...assets.frames import Array
 from ...sim.errors import InputError, RunError
-from ...sim.parameters import parse
+from ...sim.input.parameters import parse
 from ...sim.signals import State
-from ..experiment import Experiment
-from ..framing import view_of
+from ..run.experiment import Experiment
+from ..view.viewpoints import view_of
 from .goal import Goal
 from .options import Options
 from .rig import Rig

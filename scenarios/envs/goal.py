@@ -10,7 +10,7 @@ from ...assets.frames import Array
 from ...controllers.planning.reference import Trajectory
 from ...sim.recording import Recording
 from ...sim.signals import State
-from ..experiment import Experiment
+from ..run.experiment import Experiment
 from ..tasks.task import Task
 from .options import Draw
 

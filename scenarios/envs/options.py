@@ -6,9 +6,9 @@ import numpy as np
 from pydantic import BeforeValidator
 
 from ...assets.frames import Array
-from ...sim.parameters import Spec, parameter
-from ...sim.units import Dimension
-from ...sim.value_types import Angle, Force, Length, Seconds, read_vector
+from ...sim.input.parameters import Spec, parameter
+from ...sim.input.units import Dimension
+from ...sim.input.value_types import Angle, Force, Length, Seconds, read_vector
 
 ActionMode = Literal["torque", "joint_target", "admittance", "impedance", "residual"]
 

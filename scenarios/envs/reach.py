@@ -11,7 +11,7 @@ from ...sim.errors import InputError
 from ...sim.model import Robot
 from ...sim.recording import Recording
 from ...sim.signals import State
-from ..experiment import Experiment
+from ..run.experiment import Experiment
 from .env import ArmEnv
 from .goal import EXPERT_GAIN, Assessment, Episode, Goal
 from .options import Draw

@@ -9,8 +9,8 @@ from ...sim.physics.disturbances import Disturbance, ToolLoad
 from ...sim.physics.plant import Plant
 from ...sim.physics.window import has_display
 from ...sim.physics.world import World
-from ...sim.stability import stable_substeps
-from ..experiment import Experiment
+from ..run.experiment import Experiment
+from ..run.stability import stable_substeps
 from .actions import ACTION_LAWS, ActionLaw, Residual
 from .goal import Episode, Goal
 from .options import Draw, Options

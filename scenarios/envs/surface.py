@@ -8,7 +8,7 @@ from ...assets.frames import Array
 from ...sim.errors import InputError
 from ...sim.recording import Recording
 from ...sim.signals import State
-from ..experiment import Experiment
+from ..run.experiment import Experiment
 from ..tasks.surface import Surface
 from .env import ArmEnv
 from .goal import Assessment, Episode, Goal

@@ -7,7 +7,7 @@ import numpy as np
 from ...assets.frames import Array
 from ...sim.recording import Recording
 from ...sim.signals import State
-from ..experiment import Experiment
+from ..run.experiment import Experiment
 from .env import ArmEnv
 from .goal import EXPERT_GAIN, Assessment, Episode, Goal
 from .options import Draw

@@ -12,7 +12,7 @@ from ...controllers.twistlock.lever import Lever
 from ...sim.errors import InputError
 from ...sim.recording import Recording
 from ...sim.signals import State
-from ..experiment import Experiment
+from ..run.experiment import Experiment
 from ..tasks.twistlock import ANGLE_TOLERANCE, PoseError, TwistLockTask
 from .env import ArmEnv
 from .goal import Assessment, Episode, Goal

@@ -9,7 +9,7 @@ from pydantic import BaseModel, Field
 
 from ...assets.frames import Array
 from ...sim.errors import InputError, newer_format
-from ...sim.files import replacing
+from ...sim.input.files import replacing
 from ...sim.trace import DAMAGED_NPZ
 from .signals import STATISTICS, window_edges
 

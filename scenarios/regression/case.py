@@ -5,12 +5,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ..experiment import Experiment
 from ..report.figures import save
-from ..result import Result
-from ..runner import simulate
+from ..run.experiment import Experiment
+from ..run.result import Result
+from ..run.runner import simulate
 from .baseline import Baseline
-from .comparing import Comparison, compare
+from .differences import Comparison, compare
 from .plots import overlay, worth_drawing
 from .tolerances import make_baseline
 

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from ...assets.frames import Array
 from ..report.figures import draw, legend, time_panels
-from .comparing import Gap
+from .differences import Gap
 from .signals import STATISTICS
 
 _MOST_FAILURES_DRAWN = 6

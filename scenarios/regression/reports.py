@@ -7,9 +7,9 @@ from typing import Any
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from ...sim.errors import InputError
-from ...sim.files import write_text
-from ..folder import claim_folder
+from ...sim.input.files import write_text
 from ..report.html import render
+from ..run.folder import claim_folder
 from .case import PLOTS, Finding
 
 PAGE, _JUNIT = "index.html", "junit.xml"

@@ -12,7 +12,7 @@ from typing import Any
 
 from ...sim.errors import InputError
 from ..catalog import built_in_scenarios
-from ..experiment import Experiment
+from ..run.experiment import Experiment
 from ..schema.source import find_scenario
 from ..sweeps.local import cores
 from .baseline import DamagedBaseline, load_baseline

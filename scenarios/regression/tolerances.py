@@ -15,9 +15,9 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ...assets.frames import Array
-from ..experiment import Experiment
-from ..result import Result
-from ..runner import simulate
+from ..run.experiment import Experiment
+from ..run.result import Result
+from ..run.runner import simulate
 from .baseline import Band, Baseline, Header
 from .signals import signals_of, summarise
 

@@ -13,7 +13,7 @@ from matplotlib.transforms import blended_transform_factory
 from PIL import Image
 
 from ...assets.frames import Array
-from ...sim.files import replacing
+from ...sim.input.files import replacing
 
 # Where the time axis starts and ends, as shares of a plot's width. The replay's cursor relies on it.
 TIME_AXIS = (0.12, 0.78)

@@ -8,13 +8,13 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from ...assets.frames import Array
-from ...sim.csv_writing import write_csv
-from ...sim.files import write_text
+from ...sim.input.csv_writer import write_csv
+from ...sim.input.files import write_text
 from ...sim.trace import Trace
 from ..comparison import Comparison
 from .figures import draw, legend, save, time_panels
 from .html import embedded, render
-from .shading import shade
+from .time_marks import shade
 
 _DASHES = ("-", "--", "-.", ":")
 _LEGEND_LETTERS = 16

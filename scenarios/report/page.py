@@ -5,13 +5,13 @@ from itertools import chain
 from pathlib import Path
 from typing import Any
 
-from ...sim.files import write_text
+from ...sim.input.files import write_text
+from ...sim.input.yaml_io import yaml_text
 from ...sim.trace import Trace
-from ...sim.yaml_io import yaml_text
-from ..experiment import Experiment
-from ..result import Result
+from ..metric_text import unit_of, wanted, with_unit
+from ..run.experiment import Experiment
+from ..run.result import Result
 from ..tasks.weld import Weld
-from ..wording import unit_of, wanted, with_unit
 from .figures import TIME_AXIS, save
 from .html import embedded, render
 from .pictures import caption, jpeg, pictures, telling_rows

@@ -9,8 +9,8 @@ from PIL import Image, ImageDraw
 from ...assets.frames import Array
 from ...sim.physics.camera import View, picture, pixels_of
 from ...sim.trace import Trace
-from ..experiment import Experiment
-from ..stage import Stage, force_arrow
+from ..run.experiment import Experiment
+from ..view.stage import Stage, force_arrow
 
 _RED = (214, 39, 40)
 # The software renderer leaves jagged edges, so it draws larger than is kept.

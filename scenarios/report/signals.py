@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from ...assets.frames import Array
 from ...sim.trace import Trace
 from .figures import Sheets, draw, legend
-from .shading import shade
+from .time_marks import shade
 
 _AXIS_COLOURS = {"x": "tab:red", "y": "tab:green", "z": "tab:blue"}
 

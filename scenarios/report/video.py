@@ -9,9 +9,9 @@ import numpy as np
 from matplotlib.font_manager import findfont
 from PIL import Image, ImageDraw, ImageFont
 
-from ...sim.files import replacing
+from ...sim.input.files import replacing
 from ...sim.trace import Trace
-from ..experiment import Experiment
+from ..run.experiment import Experiment
 from .pictures import caption, pictures
 
 FRAME_MILLISECONDS = 100

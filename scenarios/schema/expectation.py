@@ -4,8 +4,8 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, model_validator
 
-from ...sim.parameters import Spec, parameter
-from ...sim.units import dimension_of, quantity
+from ...sim.input.parameters import Spec, parameter
+from ...sim.input.units import dimension_of, quantity
 
 
 def _as_given(value: Any) -> Any:

@@ -10,7 +10,7 @@ from ...controllers.planning.commands.obstacles import OBSTACLES
 from ...controllers.planning.moves import MOVES
 from ...controllers.planning.registry import REFERENCES
 from ...controllers.registry import BUILT_IN, find_controller
-from ...sim.parameters import Spec
+from ...sim.input.parameters import Spec
 from ...sim.physics.disturbances import DISTURBANCES
 from ..tasks.registry import TASKS
 from .scenario import Scenario

@@ -8,12 +8,13 @@ from ...controllers.planning.reference import Reference
 from ...controllers.planning.registry import REFERENCES
 from ...controllers.registry import BUILT_IN
 from ...sim.errors import bad_value
+from ...sim.input.parameters import Spec, one_of, parameter, typed_section
+from ...sim.input.value_types import Seconds
+from ...sim.model.joint_values import JointPositions
 from ...sim.model.spec import RobotSpec
-from ...sim.parameters import Spec, one_of, parameter, typed_section
 from ...sim.physics.disturbances import DISTURBANCES, Disturbance
-from ...sim.physics.sensor import SensorSpec
-from ...sim.stability import MAX_SUBSTEPS
-from ...sim.value_types import JointPositions, Seconds
+from ...sim.sensors.force_torque import SensorSpec
+from ..run.stability import MAX_SUBSTEPS
 from ..tasks.registry import TASKS
 from ..tasks.task import Task
 from .expectation import Expectation

@@ -3,12 +3,12 @@
 from os import PathLike
 from pathlib import Path
 
-from ...sim.calibration import load_calibration
 from ...sim.errors import InputError, unknown
-from ...sim.files import users_path
-from ...sim.parameters import parse
-from ...sim.physics.sensor import SensorSpec
-from ...sim.spelling import respelt, with_keys_respelt
+from ...sim.input.files import users_path
+from ...sim.input.parameters import parse
+from ...sim.input.spelling import respelt, with_keys_respelt
+from ...sim.sensors.calibration import load_calibration
+from ...sim.sensors.force_torque import SensorSpec
 from .. import catalog
 from .source import Source
 

@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from ...sim.errors import InputError, Key, ParameterError, Problem, unknown
+from ...sim.input.spelling import folded, respelt, with_keys_respelt
+from ...sim.input.yaml_io import line_of, parse_yaml, read_yaml_text
 from ...sim.model.spec import name_or_urdf
-from ...sim.spelling import folded, respelt, with_keys_respelt
-from ...sim.yaml_io import line_of, parse_yaml, read_yaml_text
 from ..catalog import built_in_scenarios
 
 ScenarioLike = str | PathLike[str] | Mapping[str, Any]

@@ -9,9 +9,10 @@ import numpy as np
 from ...assets.frames import Array
 from ...sim import Robot, load_robot
 from ...sim.errors import bad_value
+from ...sim.input.parameters import Spec, parameter, parse
+from ...sim.input.value_types import Length, Number
+from ...sim.model.joint_values import JointDistances, JointEfforts, PerJoint
 from ...sim.model.motors import Motors
-from ...sim.parameters import Spec, parameter, parse
-from ...sim.value_types import JointDistances, JointEfforts, Length, Number, PerJoint
 from . import published
 from .study import RobotLike, Row, Study, as_robot
 from .worst_loads import worst_loads

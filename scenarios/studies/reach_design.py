@@ -9,8 +9,8 @@ import numpy as np
 
 from ...assets.tables.weld import LENGTHS, RANGES
 from ...sim.errors import InputError, bad_value
-from ...sim.parameters import Spec, parameter, parse
-from ...sim.value_types import Angles, Length
+from ...sim.input.parameters import Spec, parameter, parse
+from ...sim.input.value_types import Angles, Length
 from .reach_region import Design, Section, section
 from .study import RobotLike, Row, Study, as_robot
 

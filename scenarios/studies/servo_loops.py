@@ -8,8 +8,8 @@ from ...assets.frames import Array
 from ...controllers.cascade import cascade_gains
 from ...sim import Robot
 from ...sim.errors import InputError, bad_value
-from ...sim.parameters import Spec, parameter, parse
-from ...sim.value_types import Angle, AngularSpeed, Number, Seconds
+from ...sim.input.parameters import Spec, parameter, parse
+from ...sim.input.value_types import Angle, AngularSpeed, Number, Seconds
 from . import published
 from .servo_model import (
     LOOPS,

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ...sim import Robot, load_robot
-from ...sim.csv_writing import write_csv
+from ...sim.input.csv_writer import write_csv
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

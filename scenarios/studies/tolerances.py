@@ -8,10 +8,11 @@ import numpy as np
 from ...assets.frames import Array
 from ...sim import Robot
 from ...sim.errors import InputError, bad_value
-from ...sim.parameters import Spec, parameter, parse
-from ...sim.value_types import JointDistances, Length
+from ...sim.input.parameters import Spec, parameter, parse
+from ...sim.input.value_types import Length
+from ...sim.model.joint_values import JointDistances
 from . import published
-from .searching import joint_ranges
+from .range_search import joint_ranges
 from .study import RobotLike, Row, Study, as_robot
 
 if TYPE_CHECKING:

@@ -9,8 +9,8 @@ from scipy.spatial import KDTree
 
 from ...assets.frames import Array
 from ...sim import Robot
-from ...sim.parameters import Spec, parameter, parse
-from .searching import climb, joint_ranges
+from ...sim.input.parameters import Spec, parameter, parse
+from .range_search import climb, joint_ranges
 from .study import RobotLike, Study, as_robot
 
 if TYPE_CHECKING:

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...assets.frames import Array
 from ...sim import Robot
-from .searching import climb, joint_ranges
+from .range_search import climb, joint_ranges
 
 
 def worst_loads(robot: Robot, speed: Array, acceleration: Array, samples: int, seed: int) -> Array:

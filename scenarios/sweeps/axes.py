@@ -4,7 +4,7 @@ from contextlib import suppress
 from typing import Any, NamedTuple
 
 from ...sim.errors import InputError
-from ...sim.units import UNITS, Dimension, quantity
+from ...sim.input.units import UNITS, Dimension, quantity
 
 
 class Range(NamedTuple):

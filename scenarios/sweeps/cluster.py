@@ -9,7 +9,7 @@ from tempfile import TemporaryDirectory
 from ...sim.errors import InputError
 from ..tasks.task import Metrics
 from .plan import Plan
-from .shipping import moved, unpack
+from .user_files import moved, unpack
 from .worker import CRASHED, Job, Worker, unjudged
 
 _CONNECT_SECONDS = 10

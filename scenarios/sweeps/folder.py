@@ -5,7 +5,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from ...sim.errors import InputError
-from ...sim.files import read_text, write_json
+from ...sim.input.files import read_text, write_json
 from ..tasks.task import Metrics
 from .plan import Plan
 

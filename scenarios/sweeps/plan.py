@@ -12,10 +12,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...sim.errors import InputError
-from ..experiment import Experiment
+from ..run.experiment import Experiment
 from ..schema.source import ScenarioLike, Source
 from .axes import Range, read_axes
-from .shipping import anchored, needed_files
+from .user_files import anchored, needed_files
 from .worker import Job
 
 FORMAT = 1

@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ...assets.frames import Array
-from ...sim.units import UNITS
+from ...sim.input.units import UNITS
 from ..report.figures import legend, save
 from .plan import Plan
 from .summary import Row, as_text, known, wilson_interval

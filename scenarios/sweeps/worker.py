@@ -81,8 +81,8 @@ def _serve() -> None:
     os.dup2(2, 1)
 
     from ...sim.errors import InputError
-    from ..experiment import Experiment
-    from ..runner import simulate
+    from ..run.experiment import Experiment
+    from ..run.runner import simulate
     from ..schema.source import Placed
 
     for line in jobs:

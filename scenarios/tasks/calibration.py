@@ -6,11 +6,11 @@ from typing import ClassVar
 import numpy as np
 
 from ...assets.frames import Array
-from ...sim.calibration import fit_calibration, require_determined, residuals
 from ...sim.errors import InputError
-from ...sim.parameters import parameter
+from ...sim.input.parameters import parameter
+from ...sim.input.value_types import Seconds
+from ...sim.sensors.calibration import fit_calibration, require_determined, residuals
 from ...sim.trace import Trace
-from ...sim.value_types import Seconds
 from .task import Setup, Task, Verdict
 
 FILE = "calibration.json"

@@ -7,12 +7,12 @@ from typing import Any, ClassVar
 from ...assets import urdf_path
 from ...assets.frames import transform
 from ...assets.tables.twistlock import CONE_GAP, CONE_HEIGHT, PLATE, TRAVEL
-from ...sim.parameters import parameter
+from ...sim.input.parameters import parameter
+from ...sim.input.value_types import Angle, Force, Speed
 from ...sim.physics.body import ROOT
 from ...sim.physics.world import World
 from ...sim.signals import Channel, Scene
 from ...sim.trace import Trace
-from ...sim.value_types import Angle, Force, Speed
 from .lock import Lock
 from .task import Task, Verdict
 

@@ -10,12 +10,12 @@ from ...assets.frames import transform
 from ...assets.shapes import box, inertia, rod
 from ...assets.urdf import Joint, Limits, Link, urdf_text
 from ...sim.errors import bad_value
+from ...sim.input.parameters import parameter
+from ...sim.input.value_types import Angle, Force, Length, Number, Position, Seconds
 from ...sim.model.robot import GRAVITY
-from ...sim.parameters import parameter
 from ...sim.physics.world import World
 from ...sim.signals import Channel, Scene
 from ...sim.trace import Trace
-from ...sim.value_types import Angle, Force, Length, Number, Position, Seconds
 from .task import Setup, Task, Verdict
 
 # All assumed.

@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from typing import Any, ClassVar, NamedTuple, Self
 
 from ...controllers.planning.reference import Trajectory
+from ...sim.input.parameters import Spec
 from ...sim.model import Robot
-from ...sim.parameters import Spec
-from ...sim.physics.sensor import SensorSpec
 from ...sim.physics.world import World
+from ...sim.sensors.force_torque import SensorSpec
 from ...sim.signals import Scene
 from ...sim.trace import Trace
 

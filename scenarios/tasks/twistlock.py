@@ -9,12 +9,12 @@ import numpy as np
 from ...assets import urdf_path
 from ...assets.frames import Array, transform
 from ...assets.tables.twistlock import KNOB_HEIGHT, LEVER_RADIUS, TRAVEL
-from ...sim.parameters import Spec, parameter
+from ...sim.input.parameters import Spec, parameter
+from ...sim.input.value_types import Angle, Force, Position, Torque
 from ...sim.physics.body import ROOT
 from ...sim.physics.world import World
 from ...sim.signals import Channel, Scene
 from ...sim.trace import Trace
-from ...sim.value_types import Angle, Force, Position, Torque
 from .lock import SURFACE, Lock
 from .task import Task, Verdict
 

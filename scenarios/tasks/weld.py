@@ -12,11 +12,11 @@ from ...assets.urdf import Link, urdf_text
 from ...controllers.planning.commands.obstacles import AnyObstacle, Box, Capsule, Obstacle, Workpiece
 from ...controllers.planning.commands.playback import CommandSequence
 from ...sim.errors import InputError
-from ...sim.parameters import parameter
+from ...sim.input.parameters import parameter
+from ...sim.input.value_types import Length
 from ...sim.physics.world import World
 from ...sim.signals import Channel, Scene
 from ...sim.trace import Trace
-from ...sim.value_types import Length
 from .task import Metrics, Setup, Task, Verdict
 
 # PyBullet is not asked about gaps wider than this, m: every stave of the workpiece would answer.

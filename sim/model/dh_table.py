@@ -11,10 +11,10 @@ from ...assets.dh import TIP, DHRow, dh_urdf, sketch_links
 from ...assets.frames import Array, pin
 from ...assets.urdf import Limits, Link
 from ..errors import bad_value
-from ..parameters import Spec, parameter
-from ..units import Dimension, quantity
-from ..value_types import Angle, Length, Mass, Numbers, Position
-from .inertias import is_possible
+from ..input.parameters import Spec, parameter
+from ..input.units import Dimension, quantity
+from ..input.value_types import Angle, Length, Mass, Numbers, Position
+from .urdf.inertias import is_possible
 
 _ASSUMED_MASS = 1.0
 _DIMENSIONS: dict[str, tuple[Dimension, Dimension]] = {

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...assets.frames import Array
-from ..parameters import Spec, parameter
-from ..value_types import Number, Torque
+from ..input.parameters import Spec, parameter
+from ..input.value_types import Number, Torque
 
 
 class Motor(Spec):

@@ -9,12 +9,12 @@ from numpy.typing import ArrayLike
 
 from ...assets.frames import Array, pin
 from ..errors import InputError, bad_value, unknown
-from .assembly import SENSOR_JOINT, MountedTool
 from .chain import Chain
 from .ik import selection, singularities
 from .ik.request import inverse_kinematics
 from .ik.solver import Solver
 from .motors import Motors
+from .urdf.assembly import SENSOR_JOINT, MountedTool
 
 GRAVITY = 9.81
 # A smaller speed or acceleration counts as none, so that rounding does not decide the sign of friction.

@@ -10,15 +10,15 @@ from pydantic import AfterValidator, BeforeValidator, ValidationInfo, model_vali
 from ...assets import asset_names
 from ...assets.frames import Array, rpy_of, transform
 from ..errors import bad_value, unknown
-from ..files import WHERE_PATHS_START, users_path
-from ..parameters import Spec, parameter
-from ..spelling import respelt
-from ..value_types import NOT_NEGATIVE, Angles, File, Mass, Numbers, PerAxis, Position
+from ..input.files import WHERE_PATHS_START, users_path
+from ..input.parameters import Spec, parameter
+from ..input.spelling import respelt
+from ..input.value_types import NOT_NEGATIVE, Angles, File, Mass, Numbers, PerAxis, Position
 from .dh_table import DHTable
-from .inertias import is_possible
 from .motors import Motor
-from .packages import SCHEME, find_file
 from .rotations import as_pose
+from .urdf.inertias import is_possible
+from .urdf.packages import SCHEME, find_file
 
 
 def name_or_urdf(data: Any) -> Any:

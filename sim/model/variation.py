@@ -3,8 +3,8 @@
 from copy import copy
 
 from ...assets.frames import Array, pin
-from .inertias import scaled
 from .robot import Robot
+from .urdf.inertias import scaled
 
 
 def varied(robot: Robot, mass_scale: Array, payload: float, viscous_friction: float) -> Robot:

@@ -7,9 +7,10 @@ import numpy as np
 from pydantic import model_validator
 
 from ..errors import bad_value
-from ..parameters import Spec, parameter
+from ..input.parameters import Spec, parameter
+from ..input.value_types import Forces, Frequency, Seconds, Torques
+from ..model.joint_values import JointEfforts
 from ..signals import TICK_SLACK
-from ..value_types import Forces, Frequency, JointEfforts, Seconds, Torques
 
 
 class Disturbance(Spec):

@@ -10,7 +10,7 @@ import numpy as np
 from ...assets.frames import Array
 from ..errors import RunError
 from ..model import Robot
-from ..model.assembly import SENSOR_JOINT
+from ..model.urdf.assembly import SENSOR_JOINT
 from ..model.variation import varied
 from ..model.vectors import cross
 from ..recording import spare_slots

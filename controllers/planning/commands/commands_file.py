@@ -9,9 +9,9 @@ from pathlib import Path
 
 from ....assets.frames import Array
 from ....sim.errors import InputError, ParameterError
-from ....sim.files import read_text
+from ....sim.input.files import read_text
+from ....sim.input.parameters import require_format
 from ....sim.model import Robot
-from ....sim.parameters import require_format
 from ..inline_or_file import Loaded
 from ..joint_tables import joint_columns, read_joint_table
 

@@ -10,8 +10,8 @@ from pydantic import SerializeAsAny, model_validator
 from ....assets.frames import Array
 from ....assets.tables.weld import CONE_CENTRE, CONE_HEIGHT, CONE_RADIUS, CONE_SLOPE, CONE_WALL
 from ....sim.errors import bad_value
-from ....sim.parameters import Spec, one_of, parameter
-from ....sim.value_types import Length, Position
+from ....sim.input.parameters import Spec, one_of, parameter
+from ....sim.input.value_types import Length, Position
 
 
 def _dot(a: Array, b: Array) -> Array:

@@ -8,9 +8,10 @@ from pydantic import model_validator
 
 from ....assets.frames import Array
 from ....sim.errors import InputError, bad_value
+from ....sim.input.parameters import parameter
+from ....sim.input.value_types import NOT_NEGATIVE, Direction, Length, Position, Seconds
 from ....sim.model import Robot
-from ....sim.parameters import parameter
-from ....sim.value_types import NOT_NEGATIVE, Direction, JointPositions, Length, PerJoint, Position, Seconds
+from ....sim.model.joint_values import JointPositions, PerJoint
 from . import following, goals
 from .aiming import Aim
 from .clearance import Clearance, Hull

@@ -8,9 +8,10 @@ from pydantic import model_validator
 
 from ....assets.frames import Array
 from ....sim.errors import bad_value
+from ....sim.input.parameters import parameter
+from ....sim.input.value_types import Angle
 from ....sim.model import Robot
-from ....sim.parameters import parameter
-from ....sim.value_types import Angle, JointChanges
+from ....sim.model.joint_values import JointChanges
 from ..inline_or_file import InlineOrFile, Loaded
 from ..reference import Reference
 from .commands_file import load_commands

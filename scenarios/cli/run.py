@@ -1,0 +1,89 @@
+"""`armrig check` and `armrig run`."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from .console import progress_bar
+from .options import EXIT_FAILED, EXIT_INTERRUPTED, ScenarioArgument, SeedOption, SetOption, read_overrides
+
+if TYPE_CHECKING:
+    from ..run.experiment import Experiment
+    from ..run.result import Result
+
+
+def check(scenario: ScenarioArgument, settings: SetOption = None) -> None:
+    """Validate a scenario without running it."""
+    from ..run.experiment import Experiment
+
+    experiment = Experiment(scenario, read_overrides(settings))
+    _print_notes(experiment.notes)
+    checked = experiment.scenario
+    print(
+        f"{checked.name}: valid. {experiment.robot.name} under {checked.controller['type']}, "
+        f"{experiment.ticks} ticks of {checked.period:g} s."
+    )
+
+
+def run(
+    scenario: ScenarioArgument,
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Left out: a new folder in runs/.")] = None,
+    seed: SeedOption = None,
+    settings: SetOption = None,
+    no_report: Annotated[bool, typer.Option("--no-report", help="Write no plots and no page.")] = False,
+    overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace an earlier run in --out.")] = False,
+    gui: Annotated[bool, typer.Option("--gui", help="Show the run in a window, in real time.")] = False,
+    video: Annotated[
+        bool, typer.Option("--video", help="Write replay.gif, and a replay in the page.")
+    ] = False,
+) -> None:
+    """Run a scenario, and write its trace, metrics and plots."""
+    from ...sim.physics.window import require_display
+    from ..run.experiment import Experiment
+    from ..run.folder import fresh_folder
+
+    experiment = Experiment(scenario, read_overrides(settings), seed)
+    if gui:
+        require_display()
+    folder = out or fresh_folder(experiment.scenario.name)
+    run_and_print(experiment, folder, report=not no_report, overwrite=overwrite, gui=gui, video=video)
+
+
+def run_and_print(experiment: "Experiment", folder: Path, **options: bool) -> None:
+    """Shows the notes, the progress and the verdict, and exits unless the run succeeds."""
+    from ..run.result import Interrupted
+    from ..run.runner import run_experiment
+
+    _print_notes(experiment.notes)
+    try:
+        with progress_bar(experiment.scenario.name, experiment.ticks) as show:
+            result = run_experiment(experiment, folder, on_progress=show, **options)
+    except Interrupted as interruption:
+        _print_verdict(experiment, interruption.result)
+        raise typer.Exit(EXIT_INTERRUPTED) from None
+    _print_verdict(experiment, result)
+    if not result.metrics["success"]:
+        raise typer.Exit(EXIT_FAILED)
+
+
+def _print_notes(notes: Iterable[str]) -> None:
+    for note in notes:
+        print(f"note: {note}", flush=True)
+
+
+def _print_verdict(experiment: "Experiment", result: "Result") -> None:
+    from ..metric_text import unit_of, with_unit
+
+    metrics, scenario = result.metrics, experiment.scenario
+    _print_notes(result.notes[len(experiment.notes) :])
+    verdict = "success" if metrics["success"] else "FAILED"
+    print(f"{scenario.name}: {verdict} ({metrics['outcome']}) after {metrics['duration']:g} s")
+    if metrics["message"]:
+        print(f"  {metrics['message']}")
+    for name in scenario.task.headline_metrics:
+        if metrics[name] is not None:
+            unit = unit_of(name, experiment.metric_units[name], result.trace.meta["joint_units"])
+            print(f"  {name:20} {with_unit(name, metrics[name], unit)}")
+    print(f"files: {result.folder}")

@@ -1,0 +1,58 @@
+"""`armrig study`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from .options import SetOption, TipOption, open_robot, read_overrides
+
+
+def study(
+    name: Annotated[str, typer.Argument(metavar="NAME", help="servo, workspace, accuracy, sizing or reach.")],
+    robot: Annotated[
+        str | None,
+        typer.Option(help="A built-in name, a URDF or a scenario file. Left out: the study's own."),
+    ] = None,
+    tip: TipOption = None,
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Left out: a new folder in runs/.")] = None,
+    settings: SetOption = None,
+    overwrite: Annotated[
+        bool, typer.Option("--overwrite", help="Write into an --out that holds files.")
+    ] = False,
+) -> None:
+    """Run a design study, and write its tables and plots. --set gives its options."""
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+
+    from ...sim.errors import InputError, unknown
+    from .. import studies
+    from ..metric_text import shown
+    from ..run.folder import fresh_folder
+
+    known = [each for each in studies.__all__ if each != "Study"]
+    if name not in known:
+        raise InputError(unknown("study", name, known))
+    if out and out.is_dir() and any(out.iterdir()) and not overwrite:
+        raise InputError(f"{out} already holds files. Choose another folder, or pass --overwrite.")
+    if tip and not robot:
+        raise InputError("--tip names a link of the robot; give --robot too.")
+    options = read_overrides(settings)
+    if robot:
+        # A built-in name stays a name, so that a study can fit the tool that it assumes.
+        options["robot"] = open_robot(robot, tip) if tip or Path(robot).suffix else robot
+    console = Console(markup=False, highlight=False)
+    if not console.is_terminal:
+        console.width = 200
+    with console.status(f"studying {name}"):
+        result = getattr(studies, name)(**options)
+        result.save(folder := out or fresh_folder(f"study-{name}"))
+    for title, rows in result.tables.items():
+        table = Table(*rows[0], title=title, title_justify="left", box=box.SIMPLE_HEAD)
+        for row in rows:
+            table.add_row(*("" if value is None else shown(value) for value in row.values()))
+        console.print(table)
+    for note in result.notes:
+        print(f"note: {note}")
+    print(f"files: {folder}")

@@ -1,0 +1,117 @@
+"""`armrig sweep`."""
+
+import shlex
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from .console import progress_bar
+from .options import EXIT_FAILED, EXIT_INTERRUPTED, ScenarioArgument, SeedOption, SetOption, read_overrides
+from .run import run_and_print
+
+if TYPE_CHECKING:
+    from ..sweeps.plan import Plan
+    from ..sweeps.sweep import SweepResult
+
+_FAILURES_LISTED = 5
+
+
+def sweep(
+    scenario: ScenarioArgument,
+    out: Annotated[Path, typer.Option(metavar="DIR", help="A new folder, or this sweep's own to resume.")],
+    trials: Annotated[
+        int | None,
+        typer.Option(metavar="N", help="In all, spread evenly over the grid. Left out: one a cell."),
+    ] = None,
+    vary: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="KEY=...",
+            help="A list, [open, close], is an axis of the grid; a range, -3deg..3deg, is drawn. Repeatable.",
+        ),
+    ] = None,
+    seed: SeedOption = None,
+    settings: SetOption = None,
+    workers: Annotated[int | None, typer.Option(metavar="N", help="Left out: one for each core.")] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")
+    ] = None,
+    only: Annotated[
+        int | None, typer.Option(metavar="N", help="Run trial N alone, into DIR/trial-N.")
+    ] = None,
+) -> None:
+    """Run a scenario many times, on a grid or at random, and write success rates and plots."""
+    from ...sim.errors import InputError
+    from ..metric_text import NOTHING_JUDGED
+    from ..sweeps.plan import Plan
+    from ..sweeps.sweep import run_plan
+    from ..sweeps.worker import BAD_INPUT, CRASHED
+
+    varied = read_overrides(vary, "--vary", "task.friction=1..5")
+    if len(varied) < len(vary or ()):
+        raise InputError("--vary names one key twice. Give all its values in one list, as in [1, 2, 5].")
+    plan = Plan(scenario, varied, trials, read_overrides(settings), seed)
+    if only is not None:
+        _run_alone(plan, only, out)
+        return
+    try:
+        with progress_bar(plan.name, plan.trials) as show:
+            result = run_plan(plan, out, workers, scheduler, show)
+    except KeyboardInterrupt:
+        print(f"interrupted; the finished trials are kept in {out}. Repeat the command to resume.")
+        raise typer.Exit(EXIT_INTERRUPTED) from None
+    if plan.judges_nothing:
+        print(f"note: {NOTHING_JUDGED}")
+    _print_summary(result.summary)
+    _print_failures(result)
+    print(f"files: {out}")
+    if result.summary["overall"]["outcomes"].keys() & {CRASHED, BAD_INPUT}:
+        raise typer.Exit(EXIT_FAILED)
+
+
+def _run_alone(plan: "Plan", index: int, out: Path) -> None:
+    from ..sweeps.folder import claim_sweep_folder
+
+    experiment = plan.experiment(index)
+    claim_sweep_folder(out, plan)
+    run_and_print(experiment, out / f"trial-{index}", overwrite=True)
+
+
+def _print_summary(summary: dict[str, Any]) -> None:
+    from ..sweeps.summary import as_text
+
+    _print_statistics(summary["scenario"], summary["overall"])
+    for cell in summary["cells"] if len(summary["cells"]) > 1 else ():
+        _print_statistics(", ".join(f"{key}={as_text(value)}" for key, value in cell["values"].items()), cell)
+
+
+def _print_statistics(label: str, found: dict[str, Any]) -> None:
+    def counts(name: str) -> str:
+        return ", ".join(f"{outcome} {count}" for outcome, count in found[name].items()) or "nothing"
+
+    low, high = found["success_interval"]
+    print(
+        f"{label}: {found['successes']} of {found['trials']} succeeded, "
+        f"{found['success_rate']:.1%} (95% interval {low:.1%} to {high:.1%})"
+    )
+    print(f"  outcomes         {counts('outcomes')}")
+    if "false_claims" in found:
+        print(f"  controller said  {counts('controller_outcomes')}; false claims {found['false_claims']}")
+    if found["worst_peak_force"]:
+        print(
+            f"  peak force       worst {found['worst_peak_force']:.1f} N, median {found['median_peak_force']:.1f} N"
+        )
+    if found["median_duration"] is not None:
+        print(f"  median duration  {found['median_duration']:.4g} s")
+
+
+def _print_failures(result: "SweepResult") -> None:
+    if not (failed := [row for row in result.rows if not row["success"]]):
+        return
+    for row in failed[:_FAILURES_LISTED]:
+        print(f"trial {row['trial']}: {row['outcome']}" + (f", {row['message']}" if row["message"] else ""))
+    if len(failed) > _FAILURES_LISTED:
+        print(f"and {len(failed) - _FAILURES_LISTED} more failures, in results.csv")
+    print(f"to run one alone: {shlex.join(['armrig', *sys.argv[1:]])} --only {failed[0]['trial']}")

@@ -1,0 +1,87 @@
+"""Holds a run against its baseline."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...assets.frames import Array
+from ..run.result import Result
+from .baseline import Band, Baseline
+from .signals import STATISTICS, Signal, signals_of, summarise, window_edges
+from .tolerances import facts_of, figures_of
+
+
+class Gap(NamedTuple):
+    """One signal against its band. `difference` is run − baseline, in the band's shape; `edges` is in s."""
+
+    name: str
+    signal: Signal
+    band: Band
+    difference: Array
+    edges: Array
+
+    @property
+    def used(self) -> Array:
+        """The share of the tolerance that each figure takes: above 1 is outside."""
+        return np.nan_to_num(np.abs(self.difference) / self.band.tolerance, nan=np.inf)
+
+    @property
+    def outside(self) -> np.ndarray:
+        """(windows,)"""
+        return self.used.max(axis=(0, 1)) > 1
+
+    @property
+    def worst(self) -> tuple[int, ...]:
+        """The statistic, column and window."""
+        return tuple(map(int, np.unravel_index(self.used.argmax(), self.difference.shape)))
+
+    def __str__(self) -> str:
+        statistic, column, window = worst = self.worst
+        start, stop = self.edges[window : window + 2]
+        return (
+            f"{self.name} leaves its band from {self.edges[self.outside.argmax()]:.4g} s: "
+            f"the {STATISTICS[statistic]} of {self.signal.columns[column]} over {start:.4g} to {stop:.4g} s "
+            f"moved by {self.difference[worst]:+.3g} (allowed {self.band.tolerance[worst]:.2g})"
+        )
+
+
+class Comparison(NamedTuple):
+    """`moved` holds a line for each failure; `added` names what is new since the baseline, which passes."""
+
+    gaps: list[Gap]
+    moved: list[str]
+    added: list[str]
+
+
+def compare(result: Result, baseline: Baseline) -> Comparison:
+    """For a run of at least one row. The gap that takes most of its tolerance comes first."""
+    header, signals = baseline.header, signals_of(result.trace)
+    facts, figures = facts_of(result), figures_of(result)
+    moved = [
+        f"{name} was {value}, and is {facts.get(name, 'gone')}"
+        for name, value in header.facts.items()
+        if facts.get(name) != value
+    ]
+
+    gaps, edges = [], window_edges(header.rows) * header.period
+    for name, band in baseline.bands.items():
+        if name not in signals:
+            moved.append(f"{name} is gone from the trace")
+        elif (width := len(signals[name].columns)) != band.centre.shape[1]:
+            moved.append(f"{name} had {band.centre.shape[1]} columns, and has {width}")
+        else:
+            difference = summarise(signals[name].values, header.rows) - band.centre
+            gaps.append(Gap(name, signals[name], band, difference, edges))
+    gaps.sort(key=lambda gap: -gap.used.max())
+    moved += [str(gap) for gap in gaps if gap.outside.any()]
+
+    for name, (value, tolerance) in header.metrics.items():
+        if name not in figures:
+            moved.append(f"{name} was {value:.6g}, and has no value now")
+        elif not abs(figures[name] - value) <= tolerance:
+            moved.append(f"{name} was {value:.6g}, and is {figures[name]:.6g}")
+
+    added = [name for name in signals if name not in baseline.bands]
+    added += [name for name in facts if name not in header.facts]
+    added += [name for name in figures if header.metrics and name not in header.metrics]
+    return Comparison(gaps, moved, added)

@@ -1,0 +1,56 @@
+"""Turns a loop that has stopped into a result."""
+
+from math import inf
+
+from ...controllers.planning.joint_references import Step
+from ...sim.channels import build_trace
+from ...sim.errors import RunError
+from ...sim.loop import Loop
+from ..metric_text import NOTHING_JUDGED, shown
+from ..tasks.task import Metrics
+from .experiment import Experiment
+from .metrics import limit_notes, signal_metrics, step_metrics
+from .result import Result
+
+
+def judge(experiment: Experiment, loop: Loop, failure: RunError | None = None) -> Result:
+    """A run succeeds if it ran to its end, its task is done and it meets every expectation."""
+    scenario, log = experiment.scenario, loop.recording
+    windows = [[load.start, load.stop] for load in loop.plant.disturbances]
+    trace = build_trace(loop, scenario=scenario.name, seed=scenario.seed, disturbances=windows)
+    metrics: Metrics = dict.fromkeys(experiment.metric_units)
+    clipped = int(log.clipped.sum())
+    metrics |= {"message": "", "duration": 0.0, "substeps": loop.substeps, "clipped_ticks": clipped}
+    notes, files = list(experiment.notes), dict(experiment.reference.files)
+
+    if loop.tick:
+        metrics |= signal_metrics(trace, experiment.robot)
+        if isinstance(step := scenario.reference, Step):
+            # What a later disturbance does is no part of the step response.
+            until = min((load.start for load in scenario.disturbances if load.start > step.at), default=inf)
+            metrics |= step_metrics(trace, experiment.start, step.to, step.at, until)
+        peak_force = max(metrics["peak_force"], log.peak_contact_force)
+        claim = loop.controller.outcome
+        verdict = scenario.task.judge(trace, peak_force, None if claim is None else str(claim))
+        metrics |= {"success": verdict.success, "outcome": verdict.outcome, **verdict.metrics}
+        metrics |= {"duration": float(trace["t"][-1]), "peak_force": peak_force}
+        files |= verdict.files
+        notes += (strains := limit_notes(trace, experiment.robot, clipped))
+        if strains and experiment.judges_nothing and not failure:
+            notes.append(NOTHING_JUDGED)
+
+    if failure:
+        metrics |= {
+            "success": False,
+            "outcome": failure.outcome,
+            "message": f"at t = {loop.state.t:g} s, {failure}",
+        }
+    elif missed := [name for name, bound in scenario.expect.items() if not bound.met_by(metrics[name])]:
+        causes = [f"{name} is {shown(metrics[name])}, not {scenario.expect[name]}" for name in missed]
+        outcome = "expectation_missed" if metrics["success"] else metrics["outcome"]
+        metrics |= {
+            "success": False,
+            "outcome": outcome,
+            "message": "; ".join(filter(None, [metrics["message"], *causes])),
+        }
+    return Result(trace, metrics, tuple(notes), files=files)

@@ -1,0 +1,82 @@
+"""Runs a scenario."""
+
+from collections.abc import Callable, Mapping
+from contextlib import nullcontext
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from ...sim.errors import RunError
+from ..schema.source import ScenarioLike
+from ..view.live_window import FRAME_SECONDS, watching
+from .experiment import Experiment
+from .folder import claim_folder, save_run
+from .judge import judge
+from .result import Interrupted, Result
+
+_STEPS_PER_REPORT = 500
+
+
+def run(
+    scenario: ScenarioLike,
+    overrides: Mapping[str, Any] | None = None,
+    seed: int | None = None,
+    *,
+    out: str | PathLike[str] | None = None,
+    report: bool = True,
+    overwrite: bool = False,
+) -> Result:
+    """Runs a built-in scenario by name, a scenario file, or the same keys as a mapping.
+
+    `overrides` takes dotted keys. Nothing is written unless `out` names a folder; one that holds a run
+    is refused without `overwrite`, and `report=False` leaves out the plots and the page.
+    Bad input raises InputError. A run that fails returns, with the cause in its metrics.
+    """
+    experiment = Experiment(scenario, overrides, seed)
+    return run_experiment(experiment, None if out is None else Path(out), report=report, overwrite=overwrite)
+
+
+def run_experiment(
+    experiment: Experiment,
+    out: Path | None = None,
+    *,
+    report: bool = True,
+    overwrite: bool = False,
+    gui: bool = False,
+    video: bool = False,
+    on_progress: Callable[[int], object] | None = None,
+) -> Result:
+    """`on_progress` is told the number of ticks done, and then the number filmed."""
+    if out:
+        claim_folder(out, overwrite)
+    result = simulate(experiment, on_progress, gui)
+    interrupted = result.metrics["outcome"] == "interrupted"
+    if out:
+        save_run(out, experiment, result, report and not interrupted, video and not interrupted, on_progress)
+        result = replace(result, folder=out)
+    if interrupted:
+        raise Interrupted(result)
+    return result
+
+
+def simulate(
+    experiment: Experiment, on_progress: Callable[[int], object] | None = None, gui: bool = False
+) -> Result:
+    """Steps the experiment to its end, or to its failure, and judges it."""
+    failure, rows = None, experiment.ticks + 1
+    with experiment.new_world() as world, watching(experiment) if gui else nullcontext() as show:
+        loop = experiment.new_loop(world)
+        stride = round(FRAME_SECONDS / loop.period) if gui else _STEPS_PER_REPORT // loop.substeps
+        try:
+            while loop.tick < rows and not (loop.tick and loop.controller.outcome is not None):
+                loop.advance(max(1, stride))
+                if show:
+                    show(loop)
+                if on_progress:
+                    on_progress(loop.tick)
+        except RunError as error:
+            failure = error
+        except KeyboardInterrupt:
+            failure = RunError("interrupted", "Ctrl-C stopped the run")
+        return judge(experiment, loop, failure)

@@ -1,0 +1,86 @@
+"""Finds how finely a tick must be divided for a servo law to stay stable."""
+
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+
+import numpy as np
+
+from ...assets.frames import Array
+from ...sim.model import Robot
+from ...sim.signals import ControlLaw, State, Target
+
+MAX_SUBSTEPS = 1000
+# With room to spare, the law must stay stable with gains this much higher, since only a few poses are tried.
+_MARGIN = 1.1
+_NUDGE = 1e-6
+
+
+class Numb:
+    """A wrist sensor that feels nothing."""
+
+    def wrench(self) -> Array:
+        return np.zeros(6)
+
+    wrench_raw = wrench
+
+    def tare(self) -> None: ...
+
+
+def stable_substeps(
+    make_law: Callable[[], ControlLaw],
+    robot: Robot,
+    poses: Iterable[Array],
+    period: float,
+    spare: bool = True,
+) -> int:
+    """The fewest substeps at which the sampled loop grows no faster than the continuous one, at each pose.
+
+    The law is linearised by nudging fresh copies of it, so any controller will do: q̈ = −K q − D q̇, stepped
+    as PyBullet does, speed first. A damper alone needs step × eig(D) < 2. A law that cannot be probed, or
+    that no step steadies, counts as needing 1: the run will then show what is wrong with it.
+    """
+    fewest, margin = 1, _MARGIN if spare else 1.0
+    for q in poses:
+        with suppress(Exception):
+            stiffness, damping = _linearise(make_law, robot, q, period)
+            counts = range(fewest, MAX_SUBSTEPS + 1)
+            steady = _steadiness(margin * stiffness, margin * damping)
+            fewest = next((count for count in counts if steady(period / count)), fewest)
+    return fewest
+
+
+def _linearise(
+    make_law: Callable[[], ControlLaw], robot: Robot, q: Array, period: float
+) -> tuple[Array, Array]:
+    # The joints creep, so that no nudge crosses the jump that a friction term has at rest.
+    creep = np.full(robot.dof, 1e-3)
+
+    def effort(nudge: Array) -> Array:
+        law, state, target = make_law(), State(q, creep, period, period, Numb()), Target(q, creep, 0 * creep)
+        law.start(state)
+        target = law.update(state, target) or target
+        state.q, state.dq = q + nudge[: robot.dof], creep + nudge[robot.dof :]
+        # Coulomb friction is bounded, so it cannot destabilise; but its jump would swamp the slope.
+        sliding = robot.viscous_friction * state.dq
+        command = np.asarray(law.control(state, target), float)
+        if robot.drive == "dc_motor" and robot.motors:
+            command = robot.motors.torque_per_amp * robot.motors.steady_current(command, state.dq)
+        return command - robot.gravity(state.q) - sliding
+
+    nudges = _NUDGE * np.eye(2 * robot.dof)
+    slopes = (np.array([effort(nudge) for nudge in nudges]) - effort(0 * nudges[0])).T / _NUDGE
+    gains = -np.linalg.solve(robot.mass_matrix(q), slopes)
+    return gains[:, : robot.dof], gains[:, robot.dof :]
+
+
+def _steadiness(stiffness: Array, damping: Array) -> Callable[[float], bool]:
+    one = np.eye(len(stiffness))
+    growth = max(0.0, np.linalg.eigvals(np.block([[0 * one, one], [-stiffness, -damping]])).real.max())
+
+    def steady(step: float) -> bool:
+        speed = np.hstack([-step * stiffness, one - step * damping])
+        position = np.hstack([one, 0 * one]) + step * speed
+        radius = np.abs(np.linalg.eigvals(np.vstack([position, speed]))).max()
+        return bool(np.log(radius) <= 2 * step * growth + 1e-4)
+
+    return steady

@@ -1,0 +1,1 @@
+"""Posing a scene for pictures, windows and jogging. Nothing here steps a world."""

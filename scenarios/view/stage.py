@@ -1,0 +1,47 @@
+"""A world for looking at. It is posed and never stepped, so that showing a run cannot change it."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from ...assets.frames import Array
+from ...sim.physics.camera import View
+from ...sim.physics.world import World
+from ..run.experiment import Experiment
+from .viewpoints import view_around, view_of
+
+_LEAST_FORCE = 0.05  # N
+_HALF_LENGTH_FORCE = 20.0  # N
+_POSES_FRAMED = 40
+
+
+class Stage:
+    """A copy of an experiment's arm and scene."""
+
+    def __init__(self, world: World, experiment: Experiment) -> None:
+        self._robot = experiment.robot
+        self._arm = world.load(self._robot.urdf)
+        self._scene = experiment.scenario.task.build(world)
+
+    def pose(self, q: Array, channels: Mapping[str, Array], row: int) -> None:
+        """Puts the arm at q, and the scene as that row of its channels has it."""
+        for name, position in zip(self._robot.joint_names, q):
+            self._arm.place_joint(self._arm.joints[name], position)
+        self._scene.pose({name: channels[name][row] for name in self._scene.channels})
+
+    def views(self, q: Array) -> list[View]:
+        """All of the (N, n) poses and the scene, then a close-up if the scene has a focus."""
+        focus = self._scene.focus
+        whole = view_of(self._robot, q[:: 1 + len(q) // _POSES_FRAMED], focus)
+        return [whole, view_around(np.array(focus))._replace(pitch=-30)] if focus else [whole]
+
+
+def force_arrow(tip: Array, force: Array, view: View) -> Array | None:
+    """The (2, 3) ends of an arrow from the tip, or None for next to no force.
+
+    Its length goes as F / (F + 20 N), so that a touch shows and a crash stays in the picture.
+    """
+    size = np.linalg.norm(force)
+    if size < _LEAST_FORCE:
+        return None
+    return np.array([tip, tip + 0.3 * view.distance * force / (size + _HALF_LENGTH_FORCE)])

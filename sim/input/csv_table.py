@@ -1,0 +1,169 @@
+"""Reads a table of numbers however a spreadsheet saved it."""
+
+import csv
+import io
+import re
+from collections.abc import Collection, Mapping, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from ...assets.frames import Array
+from ..errors import InputError
+from .files import read_text
+from .units import Dimension, dimension_of, quantity
+
+Row = tuple[int, list[str]]  # the line on which it ends, and its cells
+
+_HEADING = re.compile(r"(?P<name>.*?)\s*(?:[(\[]\s*(?P<unit>[^()\[\]]*?)\s*[)\]])?", re.DOTALL)
+_CELL = re.compile(r"(?P<sign>[+−-]?\s*)(?P<digits>[\d.,]*)(?P<rest>.*)", re.DOTALL)
+_MAYBE_THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+_SPACED_THOUSANDS = re.compile(r"(?<=\d)[\s'’](?=\d{3}(?!\d))")
+_COMMENT = re.compile(r"#(\s|$)")  # not #DIV/0! or #N/A, whose rows must not vanish
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # as East Asian keyboards type them
+
+
+class Table:
+    """A CSV file's rows under its header. Errors name the file, the line and the column.
+
+    `known` lists the columns' names; others in the file are left alone. `aliases` maps other spellings
+    to them. Case, spaces and underscores in a name do not count. The header is the row that holds the
+    most known names, and that settles the separator too: a comma, a semicolon, a tab or a bar.
+    A unit may stand in the header, as `q1 (deg)`, in a row under it, or in a cell. With none, numbers are
+    SI and radians. A row that starts with `# ` is a comment.
+    """
+
+    def __init__(self, path: Path, known: Collection[str], aliases: Mapping[str, str] | None = None) -> None:
+        self.path = path
+        names = {_plain(name): name for name in known}
+        names |= {_plain(alias): name for alias, name in (aliases or {}).items()}
+        text = read_text(path)
+
+        def named(row: Row) -> int:
+            return sum(_heading(cell)[0] in names for cell in row[1])
+
+        splits = [rows for separator in ",;\t|" if (rows := _split(text, separator))]
+        headed = [(max(rows, key=named), rows) for rows in splits]
+        if not any(named(header) for header, _ in headed):
+            raise InputError(f"{path}: no row names the columns. Add a header from: {', '.join(known)}.")
+        (self.header_line, headings), rows = max(headed, key=lambda pair: named(pair[0]))
+
+        self._columns: dict[str, tuple[int, str]] = {}
+        for index, (spelling, unit) in enumerate(map(_heading, headings)):
+            if name := names.get(spelling):
+                if name in self._columns:
+                    raise self.error(self.header_line, f"two columns hold '{name}'; remove one.")
+                self._columns[name] = index, unit
+        # A header is repeated where two logs were joined.
+        self._rows = [row for row in rows if row[0] > self.header_line and row[1] != headings]
+        self._rows = [row for row in self._rows if not _COMMENT.match(row[1][0])]
+        self._take_units_row()
+        self.lines = [line for line, _ in self._rows]
+        if not self._rows:
+            raise self.error(self.header_line, "there are no rows under this header.")
+        for line, cells in self._rows:
+            if any(cells[len(headings) :]):
+                raise self.error(
+                    line,
+                    f"has {len(cells)} cells under {len(headings)} headings. "
+                    "With decimal commas, separate the cells by semicolons.",
+                )
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._columns
+
+    def error(self, line: int, message: str) -> InputError:
+        return InputError(f"{self.path}:{line}: {message}")
+
+    def texts(self, name: str) -> list[str]:
+        """One column's cells, trimmed."""
+        if name not in self:
+            raise self.error(self.header_line, f"the column '{name}' is missing; add it.")
+        index = self._columns[name][0]
+        return [cells[index] if index < len(cells) else "" for _, cells in self._rows]
+
+    def numbers(
+        self, dimensions: Mapping[str, Dimension], optional: Collection[str] = (), default_unit: str = ""
+    ) -> Array:
+        """These columns, (rows, len(dimensions)), in SI units. Ask for all at once: they share a decimal mark.
+
+        An empty cell is NaN in an `optional` column, and an error in any other.
+        """
+        columns = {name: self.texts(name) for name in dimensions}
+        marks = {_decimal_mark(cell) for cells in columns.values() for cell in cells}
+        values = np.full((len(self.lines), len(dimensions)), np.nan)
+        for column, (name, dimension) in enumerate(dimensions.items()):
+            line, unit = self.header_line, self._columns[name][1] or default_unit
+            try:
+                scale = quantity(f"1 {unit}", dimension)
+                for row, cell in enumerate(columns[name]):
+                    if not cell and name in optional:
+                        continue
+                    line = self.lines[row]
+                    values[row, column] = quantity(_with_point(cell, marks), dimension, scale)
+            except ValueError as error:
+                raise self.error(line, f"column '{name}': {error}.") from None
+        return values
+
+    def _take_units_row(self) -> None:
+        """Loggers often put the units in a row of their own, under the names."""
+        units = [cell.strip("()[]-") for _, cells in self._rows[:1] for cell in cells]
+        if any(dimension_of(unit) != "number" for unit in units) and not re.search(r"\d", "".join(units)):
+            del self._rows[0]
+            for name, (index, unit) in self._columns.items():
+                self._columns[name] = index, unit or "".join(units[index : index + 1])
+
+
+def _split(text: str, separator: str) -> Sequence[Row]:
+    """The rows that are not blank."""
+    reader = csv.reader(io.StringIO(text, newline=None), delimiter=separator, skipinitialspace=True)
+    try:
+        rows = [
+            (reader.line_num, [cell.translate(_FULL_WIDTH).strip() for cell in cells]) for cells in reader
+        ]
+    except csv.Error:
+        return []
+    return [(line, cells) for line, cells in rows if any(cells)]
+
+
+def _plain(name: str) -> str:
+    return re.sub(r"[\s_#]", "", name).casefold()
+
+
+def _heading(cell: str) -> tuple[str, str]:
+    """The name and the unit."""
+    match = _HEADING.fullmatch(cell)
+    assert match
+    return _plain(match["name"]), (match["unit"] or "").strip("-")
+
+
+def _parts(cell: str) -> tuple[str, ...]:
+    match = _CELL.fullmatch(_SPACED_THOUSANDS.sub("", cell))
+    assert match
+    return match.groups()
+
+
+def _decimal_mark(cell: str) -> str:
+    """The mark that this cell proves to be the decimal one, if any: 1,234 and 1.234 prove nothing."""
+    digits = _parts(cell)[1]
+    last = digits.rstrip("0123456789")[-1:]
+    return last if digits.count(last) == 1 and not _MAYBE_THOUSANDS.fullmatch(digits) else ""
+
+
+def _with_point(cell: str, marks: Collection[str]) -> str:
+    """The cell with a decimal point and no thousands marks. `marks` are those that the table proves."""
+    if not cell:
+        raise ValueError("the cell is empty; fill it in")
+    sign, digits, rest = _parts(cell)
+    if _MAYBE_THOUSANDS.fullmatch(digits):
+        # A point is taken for decimal unless a comma is proved to be; a comma needs that proof, and none against.
+        is_decimal = ("," in marks and "." not in marks) if "," in digits else "," not in marks
+        if not is_decimal:
+            whole, fraction = re.split("[.,]", digits)
+            raise ValueError(
+                f"'{cell}' could be {whole}{fraction}, or a little over {whole}. Use one decimal mark "
+                f"throughout and no thousands marks; for the fraction, write {digits}0"
+            )
+    elif grouped := re.fullmatch(r"([1-9]\d{0,2}([.,])\d{3}(?:\2\d{3})*)((?!\2)[.,]\d*)?", digits):
+        digits = grouped[1].replace(grouped[2], "") + (grouped[3] or "")
+    return sign + digits.replace(",", ".") + rest

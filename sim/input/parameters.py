@@ -1,0 +1,125 @@
+"""Declared, validated parameters: the base of every section of a scenario."""
+
+from collections.abc import Collection, Mapping
+from typing import Any, Literal, TypeVar, get_args, get_origin
+
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationError,
+    ValidationInfo,
+    model_validator,
+)
+
+from ..errors import ParameterError, Problem, bad_value, unknown
+from .spelling import respelt, with_keys_respelt
+
+
+class Spec(BaseModel):
+    """A section of a scenario: immutable, and strict about its keys.
+
+    Validators find the arm in `info.context["robot"]` and the file's folder in `info.context["folder"]`.
+    """
+
+    model_config = ConfigDict(
+        frozen=True,
+        validate_default=True,
+        arbitrary_types_allowed=True,
+        defer_build=True,
+        protected_namespaces=(),
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys_only(cls, data: Any) -> Any:
+        data = cls._expand(with_keys_respelt(data, cls.model_fields) if isinstance(data, Mapping) else data)
+        if not isinstance(data, Mapping):
+            return data
+        cls.require_known_keys(data)
+        return {key: _choices_respelt(value, cls.model_fields[key].annotation) for key, value in data.items()}
+
+    @classmethod
+    def require_known_keys(cls, data: Mapping[Any, Any]) -> None:
+        if strays := [str(key) for key in data if key not in cls.model_fields]:
+            raise ParameterError(*(Problem((key,), unknown("key", key, cls.model_fields)) for key in strays))
+
+    @classmethod
+    def _expand(cls, data: Any) -> Any:
+        """Turns a section's short form, if it has one, into a mapping."""
+        return data
+
+
+def _choices_respelt(value: Any, annotation: Any) -> Any:
+    """Forgives stray case and spaces in a value that must be one of a few words."""
+    if not (choices := _choices(annotation)):
+        return value
+    return [respelt(each, choices) for each in value] if isinstance(value, list) else respelt(value, choices)
+
+
+def _choices(annotation: Any) -> list[Any]:
+    if get_origin(annotation) is Literal:
+        return list(get_args(annotation))
+    return [choice for inner in get_args(annotation) for choice in _choices(inner)]
+
+
+AnySpec = TypeVar("AnySpec", bound=Spec)
+
+
+def parse(spec: type[AnySpec], data: object, **context: Any) -> AnySpec:
+    """Validates `data`, or raises a ParameterError that lists every bad key."""
+    try:
+        return spec.model_validate(data, context=context)
+    except ValidationError as failure:
+        problems = []
+        for error in failure.errors():
+            cause = error.get("ctx", {}).get("error")
+            if isinstance(cause, ParameterError):
+                problems += cause.under(*error["loc"]).problems
+            elif cause:
+                problems.append(Problem(error["loc"], str(cause)))
+            elif error["type"] == "missing":
+                problems.append(Problem(error["loc"], "this key is required; add it"))
+            else:
+                wanted = "should be keys and values" if error["type"] == "model_type" else error["msg"]
+                problems.append(
+                    Problem(error["loc"], f"{wanted.removeprefix('Input ')}, not {error['input']!r}")
+                )
+        raise ParameterError(*problems) from None
+
+
+def require_format(data: object, newest: int) -> None:
+    """Checks a file's key `format` before any other, since a newer format's keys would only confuse."""
+    if isinstance(data, Mapping) and (found := data.get("format", newest)) not in range(1, newest + 1):
+        raise bad_value(
+            "format",
+            f"is {found!r}, but this armrig reads the plain numbers up to {newest}; a newer one needs an upgrade",
+        )
+
+
+def parameter(default: Any = ..., doc: str = "", **limits: Any) -> Any:
+    """Declares a parameter: its default (none makes it required), meaning, and limits such as `gt=0`."""
+    return Field(default, description=doc, **limits)
+
+
+def typed_section(data: object, kinds: Collection[str]) -> dict[str, Any]:
+    """A section with its key `type` spelt out. The type alone is its short form."""
+    section = with_keys_respelt(data, ["type"]) if isinstance(data, Mapping) else {"type": data}
+    if not isinstance(section.get("type"), str | type):
+        raise ValueError(f"needs the key 'type', one of: {', '.join(sorted(kinds))}")
+    return section | {"type": respelt(section["type"], kinds)}
+
+
+def one_of(base: type[Spec], kinds: Mapping[str, type[Spec]]) -> Any:
+    """Annotates a section whose key `type` chooses among `kinds`."""
+
+    def choose(data: Any, info: ValidationInfo) -> Spec:
+        if isinstance(data, base):
+            return data
+        data = typed_section(data, kinds)
+        if str(data["type"]) not in kinds:
+            raise bad_value("type", unknown("type", data["type"], kinds))
+        return parse(kinds[data["type"]], data, **(info.context or {}))
+
+    return BeforeValidator(choose)

@@ -1,0 +1,111 @@
+"""The types of a parameter's value: each reads units, checks its shape, and holds SI."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    PlainSerializer,
+    PlainValidator,
+    ValidationInfo,
+    WithJsonSchema,
+)
+
+from ...assets.frames import Array
+from ..errors import bad_value
+from .files import WHERE_PATHS_START, users_path
+from .spelling import folded
+from .units import Dimension, quantity
+
+
+def _scalar(dimension: Dimension) -> Any:
+    return BeforeValidator(lambda value: quantity(value, dimension), json_schema_input_type=float | str)
+
+
+def read_vector(value: object, dimensions: Sequence[Dimension], spread: bool = False) -> Array:
+    """A read-only array with one entry a dimension. With `spread`, one number stands for every entry."""
+    if isinstance(value, np.ndarray):
+        value = value.tolist()
+    if not isinstance(value, list | tuple):
+        if not spread:
+            raise ValueError(f"expected a list of {len(dimensions)} values, not {value!r}")
+        vector = np.array([quantity(value, dimension) for dimension in dimensions])
+    elif len(value) != len(dimensions):
+        alternative = ", or one number for all" if spread else ""
+        raise ValueError(f"has {len(value)} values; give {len(dimensions)}{alternative}")
+    else:
+        vector = np.empty(len(value))
+        for index, (entry, dimension) in enumerate(zip(value, dimensions)):
+            try:
+                vector[index] = quantity(entry, dimension)
+            except ValueError as error:
+                raise bad_value((index,), str(error)) from None
+    vector.flags.writeable = False
+    return vector
+
+
+def _fixed(*dimensions: Dimension, spread: bool = False) -> Any:
+    return PlainValidator(lambda value, _: read_vector(value, dimensions, spread))
+
+
+def _any_length(value: Any, _: ValidationInfo) -> Array:
+    length = len(value) if isinstance(value, list | tuple | np.ndarray) else 1
+    return read_vector(value, ("number",) * length, spread=True)
+
+
+def _direction(value: Any) -> Array:
+    """A unit vector from any vector, or from the word "down"."""
+    vector = read_vector(
+        (0, 0, -1) if isinstance(value, str) and folded(value) == "down" else value, ("number",) * 3
+    )
+    if not (length := float(np.linalg.norm(vector))):
+        raise ValueError("must not be zero; give a vector, or 'down'")
+    return vector if abs(length - 1) < 1e-12 else vector / length
+
+
+def _not_negative(values: Array) -> Array:
+    if (values < 0).any():
+        raise ValueError(f"must not be negative, but holds {values.min():g}")
+    return values
+
+
+def _existing_file(path: Path, info: ValidationInfo) -> Path:
+    path = users_path(str(path), Path((info.context or {}).get("folder", ".")))
+    if not path.is_file():
+        raise ValueError(f"there is no file {path}; {WHERE_PATHS_START}")
+    return path
+
+
+NOT_NEGATIVE = AfterValidator(_not_negative)
+AS_LIST = PlainSerializer(lambda values: values.tolist())
+ARRAY_SCHEMA = WithJsonSchema(
+    {"type": ["array", "number", "string"], "items": {"type": ["number", "string"]}}
+)
+
+Number = Annotated[float, _scalar("number")]
+Angle = Annotated[float, _scalar("angle")]
+Length = Annotated[float, _scalar("length")]
+Seconds = Annotated[float, _scalar("time")]
+Mass = Annotated[float, _scalar("mass")]
+Force = Annotated[float, _scalar("force")]
+Torque = Annotated[float, _scalar("torque")]
+Speed = Annotated[float, _scalar("speed")]
+AngularSpeed = Annotated[float, _scalar("angular speed")]
+Frequency = Annotated[float, _scalar("frequency")]
+File = Annotated[Path, AfterValidator(_existing_file)]
+
+Position = Annotated[Array, _fixed("length", "length", "length"), AS_LIST, ARRAY_SCHEMA]
+Angles = Annotated[Array, _fixed("angle", "angle", "angle"), AS_LIST, ARRAY_SCHEMA]
+Forces = Annotated[Array, _fixed("force", "force", "force"), AS_LIST, ARRAY_SCHEMA]
+Torques = Annotated[Array, _fixed("torque", "torque", "torque"), AS_LIST, ARRAY_SCHEMA]
+Wrench = Annotated[
+    Array, _fixed("force", "force", "force", "torque", "torque", "torque"), AS_LIST, ARRAY_SCHEMA
+]
+PerAxis = Annotated[
+    Array, _fixed("number", "number", "number", spread=True), AS_LIST, ARRAY_SCHEMA, NOT_NEGATIVE
+]
+Direction = Annotated[Array, PlainValidator(_direction), AS_LIST, ARRAY_SCHEMA]
+Numbers = Annotated[Array, PlainValidator(_any_length), AS_LIST, ARRAY_SCHEMA]

@@ -1,0 +1,31 @@
+"""The types of a parameter that has one value a joint."""
+
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, PlainValidator, ValidationInfo
+
+from ...assets.frames import Array
+from ..input.units import Dimension
+from ..input.value_types import ARRAY_SCHEMA, AS_LIST, NOT_NEGATIVE, read_vector
+
+
+def _per_joint(revolute: Dimension, prismatic: Dimension) -> Any:
+    def read(value: Any, info: ValidationInfo) -> Array:
+        robot = (info.context or {})["robot"]
+        return read_vector(
+            value, [prismatic if slides else revolute for slides in robot.prismatic], spread=True
+        )
+
+    return PlainValidator(read)
+
+
+def _within_limits(q: Array, info: ValidationInfo) -> Array:
+    (info.context or {})["robot"]._require_within_limits(q)
+    return q
+
+
+PerJoint = Annotated[Array, _per_joint("number", "number"), AS_LIST, ARRAY_SCHEMA]
+JointEfforts = Annotated[Array, _per_joint("torque", "force"), AS_LIST, ARRAY_SCHEMA]
+JointChanges = Annotated[Array, _per_joint("angle", "length"), AS_LIST, ARRAY_SCHEMA]
+JointDistances = Annotated[JointChanges, NOT_NEGATIVE]
+JointPositions = Annotated[JointChanges, AfterValidator(_within_limits)]

@@ -1,0 +1,75 @@
+"""Bolts a base, an F/T sensor, a tool and a payload to an arm's URDF."""
+
+import xml.etree.ElementTree as ET
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ....assets import urdf_path
+from ....assets.frames import Array, pin
+from ....assets.shapes import inertia
+from ....assets.urdf import Joint, Link, joint_element, link_element, urdf_text
+from ..spec import Payload, Tool
+from .document import SENSOR_JOINT, TCP_TAG, Document, inertia_of, origin_of, set_inertia, set_origin
+from .inertias import scaled
+from .joints import clean
+from .packages import Packages
+from .user_file import read_users_file
+
+
+class MountedTool(NamedTuple):
+    """The TCP's pose, and the Pinocchio inertia of all that the sensor carries, both in the sensor's frame."""
+
+    tcp: Array
+    inertia: Any
+
+
+def place_base(arm: Document, pose: Array) -> None:
+    if not np.array_equal(pose, np.eye(4)):
+        mount = Joint("armrig_base_mount", "armrig_world", arm.root_link, pose)
+        arm.add(joint_element(mount), link_element(Link(mount.parent)), "parent")
+
+
+def scale_masses(arm: Document, joint_names: Sequence[str], factors: Array) -> None:
+    """Scales each moving joint's link, and all that is fixed to that link."""
+    factor_of = dict(zip(joint_names, factors))
+    for name, link in arm.links.items():
+        carriers = [joint.get("name") for joint in arm.path_to(name) if joint.get("name") in factor_of]
+        if carriers and (factor := factor_of[str(carriers[-1])]) != 1:
+            set_inertia(link, scaled(inertia_of(link), factor))
+
+
+def read_tool(tool: Tool, packages: Packages) -> tuple[Document, list[str]]:
+    """The tool's links, made rigid, and notes."""
+    notes = []
+    if tool.urdf:
+        parts, notes = read_users_file(tool.urdf, packages, {})
+    elif tool.name:
+        parts = Document.read(urdf_path("tools", tool.name))
+    else:
+        parts = Document(urdf_text("bare", [Link("bare")]), Path())
+    return parts, notes + clean(parts, parts.root_link)[1]
+
+
+def mount_tool(arm: Document, tip: str, parts: Document, offset: Array, payload: Payload) -> MountedTool:
+    """Joins one link to `tip`, through the fixed joint that serves as the F/T sensor.
+
+    That link is all that the sensor carries: the arm's own links beyond `tip`, the tool and the payload.
+    """
+    pieces = arm.cut_beyond(tip) + [(link, parts.pose_of(name)) for name, link in parts.links.items()]
+    kept = (pose @ origin_of(mark) for link, pose in pieces for mark in link.findall(TCP_TAG))
+    tcp = (parts.pose_of("tcp") if "tcp" in parts.links else next(kept, np.eye(4))) @ offset
+    carried = pin.SE3(tcp).act(inertia(payload.mass, payload.com, payload.inertia))
+    body = ET.Element("link", name="armrig_tool")
+    for link, pose in pieces:
+        if (part := inertia_of(link)).mass > 0:
+            carried = carried + pin.SE3(pose).act(part)
+        for shape in (*link.findall("visual"), *link.findall("collision")):
+            set_origin(shape, pose @ origin_of(shape))
+            body.append(shape)
+    set_inertia(body, carried)
+    set_origin(ET.SubElement(body, TCP_TAG, format="1"), tcp)
+    arm.add(joint_element(Joint(SENSOR_JOINT, tip, "armrig_tool", np.eye(4))), body, "child")
+    return MountedTool(tcp, carried)

@@ -1,0 +1,68 @@
+"""Checks and scales inertias, and mends those that PyBullet and Pinocchio would read differently."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ....assets.frames import Array, pin
+from ....assets.shapes import ball
+from ...errors import InputError
+from .document import Document, child_of, inertia_of, set_inertia
+
+# PyBullet zeroes a tensor that rounding takes over the edge, as it may for a thin rod or a flat disc.
+_MARGIN = 1e-8
+_STAND_IN_MASS, _STAND_IN_RADIUS = 1.0, 0.05
+
+
+def is_possible(tensor: Array) -> bool:
+    """Whether the principal moments obey the triangle inequality, to the digits that people type."""
+    small, middle, large = np.linalg.eigvalsh(tensor)
+    return bool(large - small - middle <= 1e-4 * abs(large))
+
+
+def scaled(body: Any, factor: float) -> Any:
+    """A Pinocchio inertia of the same shape, `factor` times as dense."""
+    return pin.Inertia(body.mass * factor, body.lever, body.inertia * factor)
+
+
+def mend_inertias(document: Document) -> list[str]:
+    """Raises the two smaller principal moments equally until they sum to the largest. Returns notes."""
+    mended = []
+    for name, link in document.links.items():
+        body = inertia_of(link)
+        if body.mass < 0:
+            raise InputError(f"{document.source}: link '{name}' has a negative mass; correct it.")
+        if not is_possible(body.inertia):
+            mended.append(name)
+        moments, axes = np.linalg.eigh(body.inertia)
+        possible = np.maximum(moments, 0)
+        possible[:2] += max(possible[2] * (1 + _MARGIN) - possible[:2].sum(), 0) / 2
+        if (possible != moments).any():
+            set_inertia(link, pin.Inertia(body.mass, body.lever, (axes * possible) @ axes.T))
+    if not mended:
+        return []
+    return [
+        f"No body has the inertia that {document.source.name} gives {', '.join(mended)}. "
+        "The two smaller principal moments were raised until they sum to the largest."
+    ]
+
+
+def weigh_empty_links(document: Document, joint_names: Sequence[str]) -> list[str]:
+    """Gives a stand-in mass to the link of each joint that would move no mass at all. Returns notes."""
+    links = document.links
+    loaded = {
+        joint.get("name")
+        for name, link in links.items()
+        if inertia_of(link).mass > 0
+        for joint in document.path_to(name)
+    }
+    empty = [child_of(joint) for joint in document.joints if joint.get("name") in set(joint_names) - loaded]
+    for name in empty:
+        set_inertia(links[name], ball((0, 0, 0), _STAND_IN_RADIUS, "steel").solid(_STAND_IN_MASS))
+    if not empty:
+        return []
+    return [
+        f"{document.source.name} gives no mass to {', '.join(empty)} or anything beyond. Each is assumed to "
+        f"be a {_STAND_IN_MASS:g} kg ball of radius {_STAND_IN_RADIUS:g} m. Efforts rest on this."
+    ]

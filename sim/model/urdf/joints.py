@@ -1,0 +1,104 @@
+"""Reduces a URDF to what PyBullet and Pinocchio both read in the same way."""
+
+import xml.etree.ElementTree as ET
+from math import inf
+from typing import NamedTuple
+
+import numpy as np
+
+from ....assets.frames import Array, pin, transform
+from ....assets.urdf import numbers
+from ...errors import InputError
+from .document import Document, attribute, inertia_of, origin_of, remove, set_inertia, set_origin
+
+# Stands for "no limit" in the cleaned file, since URDF has no infinity.
+_ENDLESS = 1e9
+
+
+class JointData(NamedTuple):
+    """One moving joint, as its file describes it."""
+
+    name: str
+    prismatic: bool
+    lower: float
+    upper: float
+    max_effort: float
+    max_speed: float
+    viscous_friction: float
+    coulomb_friction: float
+
+
+def clean(document: Document, tip: str) -> tuple[list[JointData], list[str]]:
+    """Fixes every joint off the way to `tip`, in place. Returns the ones that still move, and notes."""
+    for link in document.links.values():
+        set_inertia(link, inertia_of(link))  # PyBullet would make a link without one weigh 1 kg
+    moving = [joint for joint in document.path_to(tip) if joint.get("type") != "fixed"]
+    held = [joint for joint in document.joints if joint not in moving and joint.get("type") != "fixed"]
+    rangeless = [joint for joint in moving if joint.get("type") != "continuous" and not _range(joint)]
+    data = [_take_joint_data(document, joint) for joint in moving]
+    for joint in held:
+        _hold(document, joint)
+    for joint in document.joints:
+        # The plant applies friction itself, by the same law as the model.
+        remove(joint, "dynamics", "mimic", *(() if joint in moving else ("axis", "limit")))
+    remarks = {"are held still, being off the way to the tip": held, "have no range, so no stops": rangeless}
+    return data, [
+        f"{document.source.name}: these joints {remark}: {', '.join(joint.attrib['name'] for joint in joints)}."
+        for remark, joints in remarks.items()
+        if joints
+    ]
+
+
+def _range(joint: ET.Element) -> tuple[float, float] | None:
+    """Exporters write 0 to 0, or 0 to −1, for a range that nobody filled in."""
+    lower, upper = (float(attribute(joint, "limit", key, "0")) for key in ("lower", "upper"))
+    return (lower, upper) if lower < upper and joint.get("type") != "continuous" else None
+
+
+def _axis(document: Document, joint: ET.Element) -> Array:
+    axis = np.array(attribute(joint, "axis", "xyz", "1 0 0").split(), float)
+    if not axis.any():
+        raise InputError(f"{document.source}: joint '{joint.get('name')}' has a zero axis; give a direction.")
+    return axis / np.linalg.norm(axis)
+
+
+def _hold(document: Document, joint: ET.Element) -> None:
+    """Fixes a joint at zero, or as near to it as its range allows."""
+    if position := np.clip(0, *(_range(joint) or (0, 0))):
+        motion = position * _axis(document, joint)
+        slides = joint.get("type") == "prismatic"
+        step = transform(motion) if slides else pin.SE3(pin.exp3(motion), np.zeros(3)).homogeneous
+        set_origin(joint, origin_of(joint) @ step)
+    joint.set("type", "fixed")
+
+
+def _take_joint_data(document: Document, joint: ET.Element) -> JointData:
+    name, kind = joint.get("name", ""), joint.get("type", "of no type")
+    place = f"{document.source}: joint '{name}'"
+    if kind not in ("revolute", "continuous", "prismatic"):
+        raise InputError(f"{place} is {kind}; use revolute, continuous, prismatic or fixed.")
+    if name.startswith("armrig_") or name == "universe":
+        raise InputError(f"{place} has a name that is reserved; rename it.")
+    if leader := attribute(joint, "mimic", "joint"):
+        raise InputError(
+            f"{place} mimics '{leader}', but each joint on the way to the tip needs its own drive. "
+            "Choose a tip before it, or remove its <mimic>."
+        )
+
+    def amount(tag: str, key: str) -> float:
+        if (value := float(attribute(joint, tag, key, "0"))) < 0 and tag == "dynamics":
+            raise InputError(f"{place} has a negative {key}; correct it.")
+        return max(value, 0)
+
+    ends = _range(joint) or (-_ENDLESS, _ENDLESS)
+    effort, speed = amount("limit", "effort"), amount("limit", "velocity")
+    axis = _axis(document, joint)
+    remove(joint, "axis", "limit")
+    ET.SubElement(joint, "axis", xyz=numbers(axis, 17))
+    limits = zip(("lower", "upper", "effort", "velocity"), (*ends, effort, speed))
+    ET.SubElement(joint, "limit", {key: repr(value) for key, value in limits})
+    if kind == "continuous":
+        joint.set("type", "revolute")  # Pinocchio would hold it as a cosine and a sine
+    lower, upper = (end if abs(end) < _ENDLESS else end * inf for end in ends)
+    friction = amount("dynamics", "damping"), amount("dynamics", "friction")
+    return JointData(name, kind == "prismatic", lower, upper, effort or inf, speed or inf, *friction)

@@ -1,0 +1,121 @@
+"""Reads a user's URDF or xacro, and refuses by name what would trip either library."""
+
+import xml.etree.ElementTree as ET
+from collections import Counter
+from collections.abc import Mapping
+from math import isfinite
+from pathlib import Path
+
+from ...errors import InputError, unknown
+from ...input.files import read_text
+from .document import TCP_TAG, Document, child_of, parent_of, remove
+from .inertias import mend_inertias
+from .packages import Packages
+from .shapes import inline_colours, resolve_meshes
+from .xacro_files import expand_xacro, is_xacro
+
+# The rest is for other programs, or would act in PyBullet alone.
+_KEPT = {
+    "robot": ("link", "joint"),
+    "link": ("inertial", "visual", "collision", TCP_TAG),
+    "joint": ("parent", "child", "origin", "axis", "limit", "dynamics", "mimic"),
+}
+_SOLIDS = {"box": ("size",), "cylinder": ("radius", "length"), "sphere": ("radius",), "mesh": ("filename",)}
+# How many numbers each attribute holds.
+_COUNTS = {
+    "origin": {"xyz": 3, "rpy": 3},
+    "axis": {"xyz": 3},
+    "limit": dict.fromkeys(("lower", "upper", "effort", "velocity"), 1),
+    "dynamics": {"damping": 1, "friction": 1},
+    "mass": {"value": 1},
+    "inertia": dict.fromkeys(("ixx", "ixy", "ixz", "iyy", "iyz", "izz"), 1),
+    "box": {"size": 3},
+    "cylinder": {"radius": 1, "length": 1},
+    "sphere": {"radius": 1},
+    "mesh": {"scale": 3},
+}
+
+
+def read_users_file(
+    path: Path, packages: Packages, xacro_args: Mapping[str, object]
+) -> tuple[Document, list[str]]:
+    """The file as one tree of sound links and joints, and notes on what was mended."""
+    text = read_text(path)
+    if text.lstrip().startswith("<?xml"):
+        text = text.lstrip()
+    document = Document(
+        expand_xacro(text, path, packages, xacro_args) if is_xacro(text, path) else text, path
+    )
+    inline_colours(document)
+    for element in (document.root, *document.root):
+        if element.tag in _KEPT:
+            remove(element, *({child.tag for child in element} - set(_KEPT[element.tag])))
+    document.root.attrib = {"name": document.root.get("name") or "robot"}
+    _require_tree(document)
+    for part in document.root:
+        _check_numbers(f"{path}: {part.tag} '{part.get('name')}'", part)
+    return document, [
+        *_drop_odd_solids(document),
+        *resolve_meshes(document, packages),
+        *mend_inertias(document),
+    ]
+
+
+def _require_tree(document: Document) -> None:
+    source, links = document.source, document.links
+    for tag in ("link", "joint"):
+        for name, count in Counter(part.get("name") for part in document.root.findall(tag)).items():
+            if not name:
+                raise InputError(f"{source}: a {tag} has no name; give it one.")
+            if count > 1:
+                raise InputError(f"{source}: {count} {tag}s are named '{name}'; give each its own name.")
+    for joint in document.joints:
+        for role, link in (("parent", parent_of(joint)), ("child", child_of(joint))):
+            if link not in links:
+                problem = unknown("link", link, links)
+                raise InputError(f"{source}: the {role} of joint '{joint.get('name')}' is an {problem}")
+    for link, count in Counter(map(child_of, document.joints)).items():
+        if count > 1:
+            raise InputError(f"{source}: link '{link}' is the child of {count} joints; URDF allows one.")
+    for link in links:
+        if (path := document.path_to(link)) and parent_of(path[0]) in map(child_of, path):
+            raise InputError(f"{source}: the joints above link '{link}' form a loop; open it.")
+    if len(roots := document.roots) > 1:
+        raise InputError(f"{source}: no joint joins these links: {', '.join(roots)}. Join or remove them.")
+
+
+def _check_numbers(place: str, part: ET.Element) -> None:
+    """Also respells the numbers, since Python reads forms that the libraries do not."""
+    for element in part.iter():
+        for key, count in _COUNTS.get(element.tag, {}).items():
+            if (text := element.get(key)) is None:
+                continue
+            try:
+                values = [float(word) for word in text.split()]
+            except ValueError:
+                values = []
+            if element.tag == "limit" and values in ([float("inf")], [float("-inf")]):
+                del element.attrib[key]
+            elif len(values) == count and all(map(isfinite, values)):
+                element.set(key, " ".join(map(repr, values)))
+            else:
+                wanted = "a number" if count == 1 else f"{count} numbers, apart by spaces"
+                raise InputError(
+                    f'{place} has <{element.tag} {key}="{text}">. Give {wanted}, in SI, with a decimal point.'
+                )
+
+
+def _drop_odd_solids(document: Document) -> list[str]:
+    odd = []
+    for name, link in document.links.items():
+        for shape in (*link.findall("visual"), *link.findall("collision")):
+            solid = shape.find("geometry/*")
+            if solid is None or solid.tag not in _SOLIDS or set(_SOLIDS[solid.tag]) - set(solid.attrib):
+                link.remove(shape)
+                odd.append(name)
+    if not odd:
+        return []
+    return [
+        f"{document.source.name}: a shape of {', '.join(dict.fromkeys(odd))} is left out, "
+        "as it is no complete box, cylinder, sphere or mesh."
+    ]

@@ -1,0 +1,43 @@
+"""Expands xacro, through the optional xacrodoc."""
+
+import re
+from collections.abc import Mapping
+from importlib import import_module
+from pathlib import Path
+
+from ...errors import InputError
+from .packages import Packages, package_folders
+
+
+def is_xacro(text: str, path: Path) -> bool:
+    return path.suffix.lower() == ".xacro" or "<xacro:" in re.sub(r"<!--.*?-->", "", text, flags=re.DOTALL)
+
+
+def expand_xacro(text: str, path: Path, packages: Packages, arguments: Mapping[str, object]) -> str:
+    """The URDF text. `$(find …)` looks where `package://` does."""
+    from unittest.mock import patch
+
+    try:
+        xacrodoc, xacro = import_module("xacrodoc"), import_module("xacro")
+    except ImportError:
+        raise InputError(
+            f"{path}: reading xacro needs xacrodoc. Run 'pip install xacrodoc', or give the expanded URDF."
+        ) from None
+
+    def find(name: str) -> str:
+        for folder in package_folders(name, path.parent, packages):
+            return folder.as_posix()
+        raise LookupError(f"package '{name}' was not found; give its folder under 'packages'")
+
+    spelled = {
+        key: str(value).lower() if isinstance(value, bool) else str(value) for key, value in arguments.items()
+    }
+    try:
+        # xacrodoc's own search remembers each package for the life of the process.
+        with patch.object(xacrodoc.packages, "get_path", find):
+            xacro.init_stacks(str(path))  # relative includes start here
+            return xacrodoc.XacroDoc.from_string(text, spelled, resolve_packages=False).dom.toxml()
+    except Exception as error:
+        reason = " ".join(str(error).split())
+        hint = " Give it under 'xacro_args'." if "Undefined substitution argument" in reason else ""
+        raise InputError(f"{path}: xacro cannot expand this: {reason}.{hint}") from None

@@ -1,0 +1,41 @@
+"""Loads a robot, and makes sure that the plant and the model read a user's robot alike."""
+
+from collections.abc import Mapping
+from os import PathLike
+from typing import Any
+
+from .errors import InputError
+from .input.parameters import parse
+from .model import Robot
+from .model.builder import build_robot
+from .model.spec import RobotSpec, name_or_urdf
+
+
+def load_robot(robot: str | PathLike[str] | Mapping[str, Any], **options: Any) -> Robot:
+    """A built-in robot by name, a URDF or xacro file, or a scenario's `robot` section, such as {"dh": …}.
+
+    `options` are more keys of that section: tip, packages, xacro_args, base, tool, payload, rotor_inertia,
+    viscous_friction, coulomb_friction, max_effort, max_speed, max_acceleration and mass_scale.
+    `notes` says what was assumed or mended.
+    """
+    section = name_or_urdf(robot)
+    return load_spec(parse(RobotSpec, {**section, **options} if isinstance(section, Mapping) else section))
+
+
+def load_spec(spec: RobotSpec, simulated: bool = True) -> Robot:
+    """A robot that is not `simulated` is only a controller's belief, so PyBullet need not agree with it."""
+    if spec.name and not spec.tool.urdf:
+        return build_robot(spec)
+    # PyBullet is slow to import, and a built-in arm's kinematics do without it.
+    from .physics.agreement import require_agreement
+    from .physics.engine import captured_output
+
+    source = spec.urdf or spec.tool.urdf or "the DH table"
+    with captured_output():
+        robot = build_robot(spec)
+        if simulated:
+            try:
+                require_agreement(robot)
+            except InputError as error:
+                raise InputError(f"{source}: {error}") from None
+    return robot

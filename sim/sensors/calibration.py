@@ -1,0 +1,135 @@
+"""Fits what the F/T sensor reads with nothing touching the tool: its weight, and six biases."""
+
+import json
+from collections import Counter
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...assets.frames import Array
+from ..errors import InputError
+from ..input.files import read_text
+from ..input.parameters import Spec, parameter, parse, require_format
+from ..input.value_types import Mass, Position, Wrench
+from ..model.robot import GRAVITY
+
+FORMAT = 1
+# The RMS swing of gravity's direction, about the axis round which it swings least, that a fit needs.
+_LEAST_SWING = 0.1
+# The share of the change in force between poses that the fit may leave unexplained.
+_MOST_UNEXPLAINED = 0.25
+
+
+class Calibration(Spec):
+    """At rest, f = m g + b_f and τ = c × m g + b_τ, all in the sensor's frame."""
+
+    format: int = parameter(FORMAT, "the version of this file format")
+    mass: Mass = parameter(doc="m, of all that the sensor carries", ge=0)
+    com: Position = parameter(doc="c, its centre of mass")
+    bias: Wrench = parameter(doc="b_f, then b_τ")
+
+    @classmethod
+    def _expand(cls, data: Any) -> Any:
+        require_format(data, FORMAT)
+        return data
+
+    def at_rest(self, rotations: Array) -> Array:
+        """The (N, 6) readings of a still, free tool, for (N, 3, 3) rotations of the sensor."""
+        weight = -self.mass * GRAVITY * rotations[:, 2]
+        return np.hstack([weight, np.cross(self.com, weight)]) + self.bias
+
+    def file_text(self) -> str:
+        return self.model_dump_json(indent=2) + "\n"
+
+
+class CalibrationFit(NamedTuple):
+    """The residuals are the mean lengths, in N and N·m, of what the fit leaves unexplained at its poses."""
+
+    calibration: Calibration
+    force_residual: float
+    torque_residual: float
+
+
+def load_calibration(path: Path) -> Calibration:
+    text = read_text(path)
+    try:
+        return parse(Calibration, json.loads(text, object_pairs_hook=_each_key_once))
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"{path}:{error.lineno}: this is not valid JSON ({error.msg}). Mend it, or make a calibration "
+            "file with 'armrig calibrate'."
+        ) from None
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def _each_key_once(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """JSON by itself lets a key's last value win."""
+    for key, count in Counter(key for key, _ in pairs).items():
+        if count > 1:
+            raise InputError(f"'{key}' is given twice; remove one")
+    return dict(pairs)
+
+
+def fit_calibration(rotations: ArrayLike, wrenches: ArrayLike) -> CalibrationFit:
+    """Least squares over still poses, which is linear in m, m c and the biases.
+
+    rotations   (N, 3, 3), of the sensor, in a frame whose z axis points up
+    wrenches    (N, 6), its raw readings: what the tool exerts on it, N and N·m, in its own frame
+    """
+    rotations, wrenches = np.asarray(rotations, float), np.asarray(wrenches, float)
+    if wrenches.shape[1:] != (6,) or rotations.shape != (len(wrenches), 3, 3):
+        raise InputError(
+            f"give (N, 3, 3) rotations and (N, 6) wrenches, not {rotations.shape} and {wrenches.shape}"
+        )
+    if not np.isfinite(wrenches).all() or not np.allclose(
+        rotations @ rotations.transpose(0, 2, 1), np.eye(3), atol=1e-2
+    ):
+        raise InputError("every wrench must be finite, and every rotation must have perpendicular unit axes")
+    require_determined(rotations)
+
+    # Taking the means out takes the biases out.
+    gravity = -GRAVITY * rotations[:, 2]
+    swing, change = gravity - gravity.mean(axis=0), wrenches - wrenches.mean(axis=0)
+    mass = float(np.sum(swing * change[:, :3]) / np.sum(swing**2))
+    if np.linalg.norm(change[:, :3] - mass * swing) >= _MOST_UNEXPLAINED * np.linalg.norm(change[:, :3]):
+        raise InputError(
+            "no tool's weight explains these forces. Check that the orientations are the sensor's own, "
+            "in the right unit, that the readings are raw, and that the tool was still and free."
+        )
+    if mass < 0:
+        raise InputError(
+            f"the mass comes out as {mass:.3g} kg. Negate the wrenches: they must be what the tool exerts "
+            "on the sensor. The base's z axis must point up."
+        )
+    moment = np.linalg.lstsq(_moment_rows(swing), change[:, 3:].ravel(), rcond=None)[0]
+    bias = np.mean(wrenches - np.hstack([mass * gravity, np.cross(moment, gravity)]), axis=0)
+    calibration = parse(Calibration, {"mass": mass, "com": moment / mass, "bias": bias})
+    return CalibrationFit(calibration, *residuals(calibration, rotations, wrenches))
+
+
+def residuals(calibration: Calibration, rotations: Array, wrenches: Array) -> tuple[float, float]:
+    """The mean lengths of the force and the torque that the calibration leaves in these readings."""
+    left = (wrenches - calibration.at_rest(rotations)).reshape(-1, 2, 3)
+    force, torque = np.linalg.norm(left, axis=2).mean(axis=0).tolist()
+    return force, torque
+
+
+def require_determined(rotations: Array) -> None:
+    """Refuses (N, 3, 3) rotations from which weight and bias cannot be told apart."""
+    if len(rotations) < 3:
+        raise InputError(f"a calibration needs 3 still poses or more to fit, but has {len(rotations)}.")
+    up = rotations[:, 2]
+    weakest = np.linalg.svd(_moment_rows(up - up.mean(axis=0)), compute_uv=False)[-1]
+    if weakest < _LEAST_SWING * np.sqrt(len(up)):
+        raise InputError(
+            "these poses cannot tell the tool's mass and centre of mass from the biases. Tilt the sensor "
+            "by 30° or more about two different level axes; turning it about the vertical tells nothing."
+        )
+
+
+def _moment_rows(vectors: Array) -> Array:
+    """A, (3 N, 3), such that A c stacks c × v for each of the (N, 3) vectors."""
+    return np.cross(np.eye(3), vectors[:, None]).transpose(0, 2, 1).reshape(-1, 3)

@@ -1,0 +1,256 @@
+import csv
+import json
+import shutil
+import signal
+import subprocess
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
+from pathlib import Path
+from shlex import split
+
+import numpy as np
+import pytest
+from scipy.stats import binomtest, kstest
+
+from armrig.assets import urdf_path
+from armrig.scenarios import run, sweep
+from armrig.scenarios.sweeps.plan import Plan
+from armrig.scenarios.sweeps.summary import summarise, tabulate, wilson_interval
+from armrig.sim.input.csv_writer import write_csv
+
+LAW = """
+import os, signal, time
+from pathlib import Path
+from armrig.controllers import Controller
+from gains import STIFFNESS
+
+class Law(Controller):
+    fate: str = "live"
+    log: str = ""
+    hold_after: int = 1000
+
+    def start(self, state):
+        print("a controller may print")
+        if self.fate == "exit":
+            os._exit(3)
+        if self.fate == "killed":
+            os.kill(os.getpid(), signal.SIGKILL)
+        # The instances that only try the law's stability come first, and are not trials.
+        if self.log and not state.dq.any():
+            log = Path(self.log)
+            (log / f"began-{time.time_ns()}").write_text(__file__)
+            while len(list(log.glob("began-*"))) > self.hold_after and not (log / "go").exists():
+                (log / f"held-{os.getppid()}").touch()
+                time.sleep(0.02)
+
+    def control(self, state, target):
+        return STIFFNESS * (target.q - state.q)
+"""
+SCENARIO = """
+robot: teaching-arm
+duration: 0.05
+substeps: 1
+controller: {type: law.py:Law}
+"""
+PAYLOADS = {"robot.payload.mass": "100 g..2 kg"}
+
+
+@pytest.fixture
+def scenario(tmp_path):
+    folder = tmp_path / "mine"
+    folder.mkdir()
+    (folder / "law.py").write_text(LAW)
+    (folder / "gains.py").write_text("STIFFNESS = 5")
+    (folder / "hold.yaml").write_text(SCENARIO)
+    return folder / "hold.yaml"
+
+
+def read_rows(path):
+    with Path(path).open(newline="", encoding="utf-8") as file:
+        return list(csv.DictReader(file))
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + 90
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+
+
+def test_ranges_are_uniform_in_si_units_and_each_axis_is_drawn_alone():
+    vary = {"task.goal": ["open", "close"], "task.pose_error.position": "-5mm..5mm"}
+    plan = Plan("twistlock-open", vary, 301)
+    trials = [plan.trial(index) for index in range(301)]
+    positions = np.array([trial.values["task.pose_error.position"] for trial in trials])
+    assert all(kstest(axis, "uniform", (-0.005, 0.01)).pvalue > 0.01 for axis in positions.T)
+    assert np.abs(np.corrcoef(positions.T) - np.eye(3)).max() < 0.2
+    assert [trial.values["task.goal"] for trial in trials].count("open") == 151
+    assert len({trial.seed for trial in trials}) == 301
+
+
+def test_a_trial_depends_on_the_seed_and_its_index_alone():
+    vary = {"robot.base.position": ["0..1 cm", 0, "2 mm"], **PAYLOADS}
+    trial = Plan("scara-pd", vary, 5).trial(3)
+    assert trial.values["robot.base.position"][1:] == [0, "2 mm"]
+    assert trial == Plan("scara-pd", dict(reversed(vary.items())), 50).trial(3)
+    assert trial.draws != Plan("scara-pd", vary, 5, seed=1).trial(3).draws
+
+
+@pytest.mark.parametrize(("successes", "trials"), [(0, 7), (3, 10), (198, 200), (200, 200)])
+def test_the_interval_is_scipys(successes, trials):
+    expected = binomtest(successes, trials).proportion_ci(method="wilson")
+    assert wilson_interval(successes, trials) == pytest.approx(tuple(expected))
+
+
+def test_the_summary_counts_each_cell_and_false_claims():
+    plan = Plan("scara-pd", {"duration": ["1 s", "2 s"]}, 4)
+    names = ("success", "outcome", "peak_force", "duration", "controller_outcome", "false_claim")
+    results = [
+        (True, "opened", 10, 1, "opened", False),
+        (False, "crashed"),
+        (False, "not_turned", 50, 3, "opened", True),
+        (True, "opened", 20, 8, "opened", False),
+    ]
+    rows = tabulate(plan, [dict(zip(names, result)) for result in results])
+    assert (rows[3]["varied.duration"], rows[3]["duration"]) == (2, 8)
+    summary = summarise(plan, rows)
+    overall = summary["overall"]
+    assert (overall["worst_peak_force"], overall["median_peak_force"], overall["median_duration"]) == (
+        50,
+        20,
+        3,
+    )
+    assert [cell["false_claims"] for cell in summary["cells"]] == [1, 0]
+    assert summary["cells"][1]["outcomes"] == {"crashed": 1, "opened": 1}
+
+
+def test_csv_text_stays_text_and_numbers_stay_numbers(tmp_path):
+    write_csv(tmp_path / "a.csv", ["=a", "b", "c", "d"], [["@SUM(1)", -np.float64(0.1), None, 'x,"y"\nz']])
+    assert read_rows(tmp_path / "a.csv") == [{"'=a": "'@SUM(1)", "b": "-0.1", "c": "", "d": 'x,"y"\nz'}]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "mend"),
+    [
+        ("--vary controller.kp=1..5", "--trials"),
+        ("--vary controller.kp=5", "--set"),
+        ("--vary controller.kq=[1,2]", "'kp'"),
+        ("--vary duration=[1,-1]", "duration"),
+        ("--vary duration=[1] --vary duration=[2]", "twice"),
+        ("--vary duration=[1,2,3] --trials 2", "at least 3"),
+        ("--vary robot.payload.mass=5..1 --trials 2", "1..5"),
+        ("--vary robot.payload.mass=1..5g --trials 2", "both ends"),
+        ("--vary robot.payload.mass=1mm..5mm --trials 2", "a mass"),
+        ("--vary robot.payload.mass=-0.001..5 --trials 2", "payload.mass"),
+        ("--trials 2 --workers 0", "at least 1"),
+        ("--trials 2 --only 2", "0 to 1"),
+    ],
+)
+def test_bad_input_is_refused_before_anything_is_written(cli, arguments, mend):
+    done = cli("sweep", "scara-pd", "--out", "out", *split(arguments))
+    assert done.returncode == 2
+    assert mend in done.stderr
+    assert not Path("out").exists()
+
+
+def test_results_are_those_of_single_runs_however_many_workers(scenario):
+    # A worker must find a folder, and a file written with a backslash, where a single run finds them.
+    (scenario.parent / "arm").mkdir()
+    shutil.copy(urdf_path("robots", "teaching-arm"), scenario.parent / "arm/a.urdf")
+    scenario.write_text(SCENARIO.replace("teaching-arm", r"{urdf: arm\a.urdf, packages: {mine: arm}}"))
+    assert "a.urdf" in dict(Plan(scenario, trials=1).definition()["files"])
+
+    rows = sweep(scenario, PAYLOADS, 4, workers=1).rows
+    assert rows == sweep(scenario, PAYLOADS, 4, workers=2).rows
+    alone = run(scenario, {key: rows[3][key] for key in PAYLOADS}, rows[3]["seed"])
+    assert alone.metrics.items() <= rows[3].items()
+    assert len({row["max_joint_error"] for row in rows}) > 1
+
+
+def test_a_crash_loses_only_its_trial(cli, scenario):
+    done = cli("sweep", scenario, "--out", "out", "--vary", "controller.fate=[exit, live, killed, on]")
+    rows = read_rows("out/results.csv")
+    assert [row["success"] for row in rows] == ["False", "True", "False", "True"]
+    assert "trial 0: crashed" in done.stdout and "exit status 3" in rows[0]["message"]
+    assert done.returncode == 1
+
+
+def test_the_printed_command_repeats_a_failed_twist_lock_trial(cli):
+    arguments = "--trials 2 --set duration=0.2 --vary task.pose_error.position=-5mm..5mm --workers 1"
+    done = cli("sweep", "twistlock-open", "--out", "my sweep", *split(arguments))
+    assert done.returncode == 0
+    assert "0 of 2 succeeded" in done.stdout and "false claims 0" in done.stdout
+    assert Path("my sweep/plots/success.png").exists()
+    command = split(done.stdout.partition("to run one alone: ")[2].splitlines()[0])
+    assert cli(*command[1:]).returncode == 1
+    alone = json.loads(Path("my sweep/trial-0/metrics.json").read_text())
+    assert alone["rms_joint_error"] == float(read_rows("my sweep/results.csv")[0]["rms_joint_error"])
+
+
+def test_an_interrupted_sweep_resumes_and_another_is_refused(cli, scenario, tmp_path):
+    arguments = ["sweep", scenario, "--out", "out", "--trials", "4", "--workers", "1"]
+    arguments += ["--set", f"controller.log={tmp_path}", "--set", "controller.hold_after=2"]
+    with subprocess.Popen(
+        [sys.executable, "-m", "armrig.scenarios.cli", *arguments],
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # a background job ignores it
+    ) as first:
+        try:
+            wait_for(lambda: any(tmp_path.glob("held-*")))
+        finally:
+            first.send_signal(signal.SIGINT)
+    assert first.returncode == 130
+    with Path("out/trials.jsonl").open("a") as journal:
+        journal.write('{"trial": 2, "metr')
+    (tmp_path / "go").touch()
+    assert "4 of 4 succeeded" in cli(*arguments).stdout
+    assert len(list(tmp_path.glob("began-*"))) == 5  # only the interrupted trial began twice
+
+    assert "different sweep: see 'seed'" in cli(*arguments, "--seed", 1).stderr
+    scenario.with_name("gains.py").write_text("STIFFNESS = 6")
+    assert "different sweep: see 'files'" in cli(*arguments).stderr
+
+
+@pytest.fixture
+def cluster(tmp_path, monkeypatch):
+    """A Dask scheduler's address and its two workers, each a process, all on 127.0.0.1."""
+    monkeypatch.setenv("TMPDIR", str(tmp_path))  # a killed worker leaves its files behind
+    card = tmp_path / "scheduler.json"
+    private = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+    with ExitStack() as stack:
+
+        def start(role, *options):
+            command = [sys.executable, "-m", f"distributed.cli.dask_{role}", "--scheduler-file", card]
+            process = stack.enter_context(subprocess.Popen([*command, *private, *options], cwd=tmp_path))
+            stack.callback(process.kill)
+            return process
+
+        start("scheduler", "--port", "0")
+        options = ("--no-nanny", "--nthreads", "1", "--local-directory", tmp_path)
+        workers = [start("worker", *options) for _ in range(2)]
+        wait_for(lambda: card.exists() and card.read_text().rstrip().endswith("}"))
+        yield json.loads(card.read_text())["address"], workers
+
+
+def test_a_cluster_gets_the_users_files_and_survives_a_killed_worker(scenario, cluster, tmp_path):
+    address, workers = cluster
+
+    def kill_one_midway():
+        try:
+            wait_for(lambda: all((tmp_path / f"held-{worker.pid}").exists() for worker in workers))
+            workers[0].kill()
+        finally:
+            (tmp_path / "go").touch()
+
+    vary = {"controller.fate": ["live", "on", "well", "exit"], **PAYLOADS}
+    settings = {"controller.log": str(tmp_path), "controller.hold_after": 2}
+    with ThreadPoolExecutor() as threads:
+        killing = threads.submit(kill_one_midway)
+        rows = sweep(scenario, vary, 8, overrides=settings, scheduler=address).rows
+    killing.result()
+    assert [worker.poll() for worker in workers] == [-signal.SIGKILL, None]
+    assert not any(began.read_text().startswith(str(scenario.parent)) for began in tmp_path.glob("began-*"))
+    assert [row["success"] for row in rows] == [True, True, True, False] * 2
+    alone = run(scenario, {key: rows[6][key] for key in vary}, rows[6]["seed"])
+    assert alone.metrics.items() <= rows[6].items()
