@@ -37,7 +37,7 @@ def bare_seconds(experiment, torques):
     with experiment.new_world() as world:
         loop = experiment.new_loop(world)
         joints = [loop.plant.body.joints[name] for name in experiment.robot.joint_names]
-        arm, client, scene = loop.plant.body.handle, world.client, loop.scene
+        arm, client, scene = loop.plant.body.handle, world.client, loop.plant.scene
         began = perf_counter()
         for forces in torques:
             states = pybullet.getJointStates(arm, joints, client)

@@ -1,13 +1,10 @@
 """Computed-torque control."""
 
-from functools import cached_property
-
 from ..assets.frames import Array
 from ..sim.input.parameters import parameter
 from ..sim.model.joint_values import PerJoint
 from ..sim.signals import State, Target
 from .base import Controller
-from .feedback import Feedback
 
 
 class InverseDynamics(Controller):
@@ -18,10 +15,6 @@ class InverseDynamics(Controller):
     kp: PerJoint = parameter(400, "1/s²")
     kd: PerJoint = parameter(40, "1/s")
 
-    @cached_property
-    def _feedback(self) -> Feedback:
-        return Feedback(self.robot.dof)
-
     def control(self, state: State, target: Target) -> Array:
-        wanted = self._feedback.acceleration(state, target, self.kp, self.kd)
+        wanted = target.ddq + self.kp * (target.q - state.q) + self.kd * (target.dq - state.dq)
         return self.robot.inverse_dynamics(state.q, state.dq, wanted)

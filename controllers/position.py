@@ -7,7 +7,9 @@ from ..sim.input.parameters import parameter
 from ..sim.input.value_types import Number
 from ..sim.signals import State, Target
 from .base import Controller
-from .feedback import Feedback
+
+# The integral stops growing at this acceleration (rad/s² or m/s²), so that a blocked arm does not wind up.
+_INTEGRAL_LIMIT = 300.0
 
 
 class PositionLoop(Controller):
@@ -21,9 +23,12 @@ class PositionLoop(Controller):
     bandwidth: Number = parameter(40, "ω of the position loop, rad/s", gt=0)
 
     def start(self, state: State) -> None:
-        ones, omega, self._feedback = np.ones(self.robot.dof), self.bandwidth, Feedback(self.robot.dof)
-        self._kp, self._kd, self._ki = 3 * omega**2 * ones, 3 * omega * ones, omega**3
+        ones, omega = np.ones(self.robot.dof), self.bandwidth
+        self._kp, self._kd, self._ki_dt = 3 * omega**2 * ones, 3 * omega * ones, omega**3 * state.dt * ones
+        self._integral, self._least, self._most = 0 * ones, -_INTEGRAL_LIMIT * ones, _INTEGRAL_LIMIT * ones
 
     def control(self, state: State, target: Target) -> Array:
-        wanted = self._feedback.acceleration(state, target, self._kp, self._kd, self._ki)
+        error = target.q - state.q
+        self._integral = np.minimum(np.maximum(self._integral + self._ki_dt * error, self._least), self._most)
+        wanted = target.ddq + self._kp * error + self._kd * (target.dq - state.dq) + self._integral
         return self.robot.inverse_dynamics(state.q, state.dq, wanted)

@@ -8,7 +8,7 @@ from scipy.integrate import solve_ivp
 
 from ..assets.frames import Array
 from ..controllers.base import Controller
-from ..sim.physics.disturbances import JointLoad, ToolLoad
+from ..sim.physics.disturbances import loads_at
 from ..sim.signals import State, Target
 from ..sim.trace import Trace
 from .run.experiment import Experiment
@@ -81,14 +81,10 @@ def integrate(experiment: Experiment, t: Array) -> dict[str, Array]:
 
 
 def _load(experiment: Experiment, t: float, q: Array) -> Array:
-    robot, total = experiment.robot, np.zeros(len(q))
-    for push in experiment.scenario.disturbances:
-        if level := push.level(t):
-            if isinstance(push, JointLoad):
-                total += level * push.value
-            elif isinstance(push, ToolLoad):
-                total += level * np.concatenate([push.force, push.torque]) @ robot.jacobian(q, push.frame)
-    return total
+    efforts, wrench = loads_at(experiment.scenario.disturbances, t, experiment.robot, q)
+    return (0 * q if efforts is None else efforts) + (
+        0 if wrench is None else wrench @ experiment.robot.jacobian(q)
+    )
 
 
 class _Watched(Numb):

@@ -7,10 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from ..sim.blocks import blocks
 from ..sim.input.csv_writer import write_csv
 from ..sim.input.files import replacing
-from ..sim.trace import Trace
+from ..sim.trace import Trace, blocks
 from .columns import columns_of
 
 
@@ -24,7 +23,7 @@ def export_csv(trace: Trace, path: Path) -> None:
     ]
 
     def rows() -> Iterator[list[Any]]:
-        for block in blocks(0, len(trace["t"])):
+        for block in blocks(len(trace["t"])):
             table = np.column_stack([trace[channel][block] for channel in numeric]).tolist()
             if "phase" in trace:
                 table = [

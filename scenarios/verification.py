@@ -99,7 +99,7 @@ def verify(
 def _continuous(experiment: Experiment, t: Array) -> _Signals:
     """The continuous closed loop's channels. Its `tcp_pose` is the position alone."""
     joints = integrate(experiment, t)
-    positions, _, twists = experiment.robot._chain.motion(joints["q"], joints["dq"])
+    positions, _, twists = experiment.robot.chain.motion(joints["q"], joints["dq"])
     return {**joints, "tcp_pose": positions, "tcp_twist": twists}
 
 

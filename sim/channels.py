@@ -4,12 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from .blocks import blocks
 from .loop import Loop
 from .model.rotations import quaternions
-from .model.vectors import cross
 from .signals import Channel
-from .trace import Trace, trace_meta
+from .trace import Trace, blocks, trace_meta
 
 _AT_TCP = "about the TCP, base axes"
 CHANNELS = {
@@ -41,8 +39,8 @@ def build_trace(loop: Loop, **meta: Any) -> Trace:
     tcp_pose, tcp_twist = np.empty((count, 7)), np.empty((count, 6))
     loop.feed.catch_up(count - 1)
 
-    for rows in blocks(0, count):
-        position, rotation, tcp_twist[rows] = robot._chain.motion(log.q[rows], log.dq[rows])
+    for rows in blocks(count):
+        position, rotation, tcp_twist[rows] = robot.chain.motion(log.q[rows], log.dq[rows])
         tcp_pose[rows, :3], tcp_pose[rows, 3:] = position, quaternions(rotation)
         if rows.start and tcp_pose[rows.start - 1, 3:] @ tcp_pose[rows.start, 3:] < 0:
             tcp_pose[rows, 3:] *= -1
@@ -51,9 +49,9 @@ def build_trace(loop: Loop, **meta: Any) -> Trace:
             if wrench.any():
                 # It acted during the step that ended at this row.
                 tcp = position - log.step * tcp_twist[rows, :3]
-                wrench[:, 3:] -= np.transpose(cross(tcp.T, wrench[:, :3].T))
+                wrench[:, 3:] -= np.cross(tcp, wrench[:, :3])
         if (touching := contact.any(axis=1)).any():
-            log.load[rows][touching] += robot._chain.joint_efforts(log.q[rows][touching], contact[touching])
+            log.load[rows][touching] += robot.chain.joint_efforts(log.q[rows][touching], contact[touching])
 
     arrays = {"t": t, "ddq": ddq, "tcp_pose": tcp_pose, "tcp_twist": tcp_twist}
     arrays |= {"q": log.q, "dq": log.dq, "tau": log.tau, "tau_ext": log.load, "q_ref": log.q_ref}
@@ -73,7 +71,7 @@ def build_trace(loop: Loop, **meta: Any) -> Trace:
             arrays["phase"][tick:] = phases.index(name)
 
     channels = {
-        name: channel for name, channel in {**CHANNELS, **loop.scene.channels}.items() if name in arrays
+        name: channel for name, channel in {**CHANNELS, **loop.plant.scene.channels}.items() if name in arrays
     }
     return Trace(
         {name: arrays[name][:count] for name in channels},

@@ -1,34 +1,22 @@
 """The preallocated arrays that the loop writes into."""
 
-from collections.abc import Iterator
-from itertools import chain, count, repeat
+from math import hypot
 
 import numpy as np
 
 from ..assets.frames import Array
-
-# Where a physics step's state goes: the memory of q and of dq, the offset in both, and read-only views of the place.
-Slot = tuple[memoryview, memoryview, int, Array, Array]
-
-
-def slots_in(q: Array, dq: Array) -> Iterator[Slot]:
-    """The rows of two (N, n) arrays. Packing floats into one costs a third of what NumPy's assignment does."""
-    memories = (repeat(array.data.cast("B")) for array in (q, dq))
-    q, dq = q.view(), dq.view()
-    q.flags.writeable = dq.flags.writeable = False
-    return zip(*memories, range(0, q.nbytes, q.strides[0]), q, dq)
-
-
-def spare_slots(dof: int) -> Iterator[Slot]:
-    """Endless slots, for states that are not logged. None is used twice, since a controller may keep a state."""
-    return chain.from_iterable(slots_in(*np.empty((2, 256, dof))) for _ in count())
+from .physics.plant import Plant
 
 
 class Recording:
-    """Row k is tick k. Only what cannot be derived afterwards is written during the run."""
+    """Row k holds the state at t = k × period, and the command applied from then on.
 
-    def __init__(self, dof: int, period: float, substeps: int, ticks: int) -> None:
-        self.period, self.substeps, self.step = period, substeps, period / substeps
+    Only what cannot be derived afterwards is written during the run.
+    """
+
+    def __init__(self, plant: Plant, period: float, ticks: int) -> None:
+        self._plant, self.period, self.substeps = plant, period, round(period / plant.world.step)
+        self.step, dof = period / self.substeps, plant.robot.dof
         # One row for the state at the end, and one for the step that gives that row its acceleration.
         self.capacity = rows = ticks + 2
         self.q, self.tau, self.load = (np.zeros((rows, dof)) for _ in range(3))
@@ -36,7 +24,7 @@ class Recording:
         self.dq = speeds[1:-1]
         # The speeds one physics step before and after each row's; with one step a tick, its neighbours'.
         self.dq_before, self.dq_after = (
-            (speeds[:-2], speeds[2:]) if substeps == 1 else np.zeros((2, rows, dof))
+            (speeds[:-2], speeds[2:]) if self.substeps == 1 else np.zeros((2, rows, dof))
         )
         # The reference, or what an outer loop asked for instead.
         self.q_ref, self.dq_ref = np.zeros((rows, dof)), np.zeros((rows, dof))
@@ -45,12 +33,47 @@ class Recording:
         self.outside, self.pushed = np.zeros((rows, 6)), np.zeros((rows, 6))
         self.wrench_raw, self.wrench = np.zeros((rows, 6)), np.zeros((rows, 6))
         self.phase_changes: list[tuple[int, str]] = []
-        # The channels that only some runs have: the scene's, and the motors'.
+        # The channels that only some runs have: the drives', and the scene's.
         self.optional: dict[str, Array] = {}
+        for name, value in {**plant.drive.signals(), **plant.scene.observe()}.items():
+            self.optional[name] = np.zeros((rows, *np.shape(value)))
+            self.optional[name][0] = value
         # Over every physics step, not only those that end a tick.
         self.peak_contact_force = 0.0
+        self.q[0], self.dq[0], self._phase = plant.q, plant.dq, ""
 
-    def slots(self) -> Iterator[Slot]:
-        """One for each physics step. A step that ends a tick gets that row of `q` and `dq`."""
-        spare = [spare_slots(self.q.shape[1])] * (self.substeps - 1)
-        return chain.from_iterable(zip(*spare, slots_in(self.q[1:], self.dq[1:])))
+    def add_step(self, tick: int, substep: int) -> None:
+        """Logs the physics step that the plant has just made. A tick's first one stands for its efforts."""
+        plant = self._plant
+        if plant.contact is not None:
+            self.peak_contact_force = max(self.peak_contact_force, hypot(*plant.contact[:3].tolist()))
+        if substep:
+            return
+        self.tau[tick] = plant.effort
+        if self.substeps > 1:
+            self.dq_after[tick] = plant.dq
+        if plant.load is not None:
+            self.load[tick] = plant.load
+        if self.optional:
+            for name, value in plant.drive.signals().items():
+                self.optional[name][tick] = value
+
+    def end_tick(self, tick: int, phase: str) -> None:
+        """Logs what the tick came to, and starts the next row."""
+        plant, row = self._plant, tick + 1
+        self.q[row], self.dq[row] = plant.q, plant.dq
+        if self.substeps > 1:
+            self.dq_before[row] = plant.dq_before
+        if plant.contact is not None:
+            self.outside[row] = plant.contact
+        if plant.push is not None:
+            self.pushed[row] = plant.push
+            self.outside[row] += plant.push
+        if self.optional:
+            for name, value in plant.scene.observe().items():
+                self.optional[name][row] = value
+        if plant.drive.clipped:
+            self.clipped[tick], plant.drive.clipped = True, False
+        if phase != self._phase:
+            self._phase = phase
+            self.phase_changes.append((tick, str(phase)))

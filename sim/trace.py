@@ -74,6 +74,12 @@ def load_trace(path: str | PathLike[str]) -> Trace:
     return Trace(arrays, meta)
 
 
+def blocks(rows: int, size: int = 4096) -> Iterator[slice]:
+    """Splits a trace's rows, so that the scratch arrays of a long run stay small."""
+    for first in range(0, rows, size):
+        yield slice(first, min(first + size, rows))
+
+
 def trace_meta(robot: Robot, channels: Mapping[str, Channel], **more: Any) -> dict[str, Any]:
     return {
         "format": FORMAT,

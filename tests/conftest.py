@@ -6,10 +6,6 @@ import pytest
 from hypothesis import settings
 
 from armrig.scenarios import run
-from armrig.sim.kernels import use_numba
-
-# Test what most people run. test_kernels.py holds the compiled form to it.
-use_numba(False)
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
 settings.load_profile("seeded")

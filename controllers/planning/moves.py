@@ -43,7 +43,7 @@ class JointMove(Reference):
         pose = robot.fk(start) if self.rpy is None else transform(rpy=self.rpy)
         pose[:3, 3] = self.position
         solutions = robot.ik(
-            pose[:3, 3] if robot._steered_axes == 3 and self.rpy is None else pose, near=start
+            pose[:3, 3] if robot.chain.steered_axes == 3 and self.rpy is None else pose, near=start
         )
         if not len(solutions):
             raise bad_value("position", "is out of reach with this orientation, within the joints' limits")

@@ -45,7 +45,7 @@ class _PathMove(Reference):
         pose = robot.fk(start)
         curve, turn = self.curve(pose[:3, 3]), np.zeros(3)
         if self.rpy is not None and self.orientation != "hold":
-            if robot._steered_axes == 3:
+            if robot.chain.steered_axes == 3:
                 raise bad_value(
                     "rpy", f"{robot.name} has too few joints to choose its orientation; remove this"
                 )

@@ -64,9 +64,9 @@ class Teacher:
 
     def _checked(self, q: ArrayLike, name: str) -> Array:
         """A copy, since the caller may go on to jog the same array."""
-        q = self._robot._finite_joints(q, name).copy()
+        q = self._robot.chain.finite_joints(q, name).copy()
         try:
-            self._robot._require_within_limits(q)
+            self._robot.require_within_limits(q)
         except ParameterError as error:
             raise error.under(name) from None
         return q

@@ -24,7 +24,7 @@ def trace_path(robot: Robot, start: Array, path: PosePath) -> tuple[Array, Array
 
     Raises InputError, saying where, if the path leaves the workspace or the limits, or meets a singularity.
     """
-    rows, step = robot._steered_axes, _LONGEST_STEP
+    rows, step = robot.chain.steered_axes, _LONGEST_STEP
     samples, joints = [0.0], [start]
     jacobian = robot.jacobian(start)[:rows]
     if _is_singular(jacobian):
@@ -77,7 +77,7 @@ def _turned_over(before: Array, after: Array) -> bool:
 def _stuck(robot: Robot, q: Array, path: PosePath, s: float) -> InputError:
     """The workspace's edge is a singularity too; what tells them apart is whether the path goes on within reach."""
     beyond = path(min(1.0, s + 0.01))
-    if not len(robot.ik(beyond if robot._steered_axes == 6 else beyond[:3, 3], near=q)):
+    if not len(robot.ik(beyond if robot.chain.steered_axes == 6 else beyond[:3, 3], near=q)):
         return InputError(f"the path leaves the workspace {_where(path, s)}")
     return InputError(
         f"the path meets {_singularity(robot, q)} {_where(path, s)}; go round it, or use a joint move"

@@ -22,7 +22,10 @@ _KINDS = ("joint", "line", "via", "arc")
 def pose_goal(robot: Robot, q: Array) -> dict[str, Any]:
     """The keys of a line or an arc that ends where the joint values q put the tool."""
     pose = robot.fk(q)
-    return {"to": pose[:3, 3].tolist(), "rpy": rpy_of(pose).tolist() if robot._steered_axes == 6 else None}
+    return {
+        "to": pose[:3, 3].tolist(),
+        "rpy": rpy_of(pose).tolist() if robot.chain.steered_axes == 6 else None,
+    }
 
 
 def read_waypoints(path: Path, robot: Robot) -> Iterator[tuple[int, dict[str, Any]]]:

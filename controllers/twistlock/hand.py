@@ -44,7 +44,7 @@ class Hand:
         self.sense()
 
     def sense(self) -> None:
-        x, y, self.z = self._robot._tcp_pose(self.state.q).translation.tolist()
+        x, y, self.z = self._robot.chain.pose(self.state.q)[:3, 3].tolist()
         fx, fy, self.lift, tx, ty, _ = self.state.wrench.tolist()
         self.xy, self.force, self.torque = complex(x, y), complex(fx, fy), complex(tx, ty)
         self.felt = hypot(fx, fy, self.lift)

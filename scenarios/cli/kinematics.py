@@ -67,7 +67,7 @@ def ik(
     current = arm.home if near is None else _joint_values(arm, [near], degrees, "--near")
     target = _target(_words(pose), degrees)
     solutions = arm.ik(target, near=current)
-    numerical = (arm._position_solver if target.ndim == 1 else arm._pose_solver).form is None
+    numerical = arm.inverse.solver(3 if target.ndim == 1 else 6).form is None
     if not len(solutions):
         print(
             f"No solution{' was found' if numerical else ''}: out of reach of {arm.name} within its limits."

@@ -56,7 +56,7 @@ class ActionLaw(Controller):
         return self._smooth
 
     def _joint_velocity(self, q: Array, velocity: Array) -> Array:
-        if self.upright and self.robot._steered_axes == 6:
+        if self.upright and self.robot.chain.steered_axes == 6:
             velocity = np.concatenate([velocity, 10 * pose_error(self._upright, self.robot.fk(q))[3:]])
         return self.robot.joint_velocity(q, velocity)
 
@@ -144,7 +144,7 @@ class VariableImpedance(ActionLaw, CartesianImpedance):
         jacobian = self.robot.jacobian(state.q)[:3]
         mobility = jacobian @ np.linalg.solve(self.robot.mass_matrix(state.q), jacobian.T)
         self._mass = np.minimum(1 / np.maximum(mobility.diagonal(), 1e-3), 30)
-        turns = self.robot._steered_axes == 6
+        turns = self.robot.chain.steered_axes == 6
         self._spring[3:], self._damper[3:] = 100 * turns, 5 * turns
 
     def update(self, state: State, target: Target) -> Target:

@@ -120,7 +120,7 @@ class ArmEnv(gymnasium.Env[Array, Array]):
         self._loop, self._law, draw = self._rig.begin(rng)
         self._drawn = {name: value for name, value in draw._asdict().items() if value is not None}
         self._start, self._peak_force, self._ended = self._loop.state.q, 0.0, False
-        self._loop.start()
+        self._loop.port.start()
         self._senses = self._loop.state._onlooker(self._step_seconds)
 
     def _sense(self) -> State:

@@ -38,7 +38,7 @@ class Reach(Goal):
         for _ in range(1000):
             offset = rng.uniform(-_FARTHEST, _FARTHEST, 3)
             self._told = pose[:3, 3] = origin + offset
-            solutions = robot.ik(pose if robot._steered_axes == 6 else self._told, near=self._start)
+            solutions = robot.ik(pose if robot.chain.steered_axes == 6 else self._told, near=self._start)
             if np.linalg.norm(offset) > _NEAREST and len(solutions):
                 goal = robot.choose(solutions, self._start)
                 if np.abs(goal - self._start).max() < 0.8:

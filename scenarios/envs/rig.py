@@ -38,18 +38,16 @@ class Rig:
                 "armrig: no display could be opened, so render_mode='human' shows nothing.", file=sys.stderr
             )
         self.world = World(scenario.period / max(needed, experiment.substeps), self.windowed)
-        self._plant = Plant(self.world, experiment.robot, sample.start)
-        self._scene = scenario.task.build(self.world)
+        self._plant = Plant(self.world, experiment.robot, sample.start, scenario.task.build)
 
     def begin(self, rng: np.random.Generator) -> tuple[Loop, ActionLaw, Draw]:
         experiment, scenario, plant = self._experiment, self._experiment.scenario, self._plant
         draw = self._options.randomize.draw(rng, plant.robot.dof)
         episode = self._goal.begin(rng, draw)
         plant.vary(draw.masses, draw.payload, draw.joint_friction)
-        plant.reset(episode.start)
-        plant.disturbances = [*scenario.disturbances, *self._pushes(rng)]
-        self._scene.reset(episode.task)
-        if self._scene.solid:
+        plant.reset(episode.start, [*scenario.disturbances, *self._pushes(rng)])
+        plant.scene.reset(episode.task)
+        if plant.scene.solid:
             self.world.forget_contacts()
         changes = {
             "force_noise": draw.noise * scenario.sensor.force_noise,
@@ -59,7 +57,6 @@ class Rig:
         law = self._new_law(episode)
         loop = Loop(
             plant,
-            self._scene,
             law,
             experiment.model,
             episode.reference,

@@ -21,7 +21,7 @@ class TipPath:
     def __init__(self, experiment: Experiment) -> None:
         self._period = experiment.scenario.period
         target = experiment.reference(np.arange(experiment.ticks + 1) * self._period)
-        self._positions, _, twists = experiment.model._chain.motion(target.q, target.dq)
+        self._positions, _, twists = experiment.model.chain.motion(target.q, target.dq)
         self._velocities = twists[:, :3]
 
     def at(self, t: float) -> tuple[Array, Array]:

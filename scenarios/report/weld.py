@@ -45,8 +45,8 @@ def scene_plot(task: Weld, trace: Trace) -> Figure:
         else np.linspace(0, plan.end, _GHOSTS)
     )
     robot = plan.lattice.robot
-    for number, joints in enumerate(robot._chain.skeleton(trace["q"][np.searchsorted(t[:-1], times)])):
-        arm = 1000 * np.vstack([robot._base_position, joints]).T
+    for number, joints in enumerate(robot.chain.skeleton(trace["q"][np.searchsorted(t[:-1], times)])):
+        arm = 1000 * np.vstack([robot.base_position(), joints]).T
         space.plot(*arm, "o-", color="tab:orange", alpha=0.55, markersize=3, label=None if number else "arm")
     if plan.seam:
         space.plot(*1000 * plan.seam.curve.points.T, color="tab:red", linewidth=4, alpha=0.4, label="seam")

@@ -123,14 +123,15 @@ class Experiment:
         return self._law(self.model, brief or self.brief, **self._parameters)
 
     def new_world(self) -> World:
-        return World(self.scenario.period / self.substeps)
+        return World(self.scenario.period / self.substeps, seen=False)
 
     def new_loop(self, world: World) -> Loop:
         """Fills an empty world with the arm and the task's scene."""
         scenario = self.scenario
+        plant = Plant(world, self.robot, self.start, scenario.task.build)
+        plant.reset(self.start, scenario.disturbances)
         return Loop(
-            Plant(world, self.robot, self.start, scenario.disturbances),
-            scenario.task.build(world),
+            plant,
             self.new_controller(),
             self.model,
             self.reference,

@@ -3,10 +3,9 @@
 import numpy as np
 
 from ...assets.frames import Array
-from ...sim.blocks import blocks
 from ...sim.model import Robot
 from ...sim.signals import TICK_SLACK
-from ...sim.trace import Trace
+from ...sim.trace import Trace, blocks
 from ..tasks.task import Metrics
 
 _SETTLED_WITHIN = 0.02
@@ -35,8 +34,8 @@ METRIC_UNITS = {
 def tip_error(trace: Trace, robot: Robot) -> np.ndarray:
     """The TCP's distance from where q_ref would put it, (N,) in m."""
     error = np.empty(len(trace["t"]))
-    for rows in blocks(0, len(error)):
-        wanted = robot._chain.positions(trace["q_ref"][rows])
+    for rows in blocks(len(error)):
+        wanted = robot.chain.positions(trace["q_ref"][rows])
         error[rows] = np.linalg.norm(wanted - trace["tcp_pose"][rows, :3], axis=1)
     return error
 

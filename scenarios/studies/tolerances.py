@@ -39,7 +39,7 @@ def accuracy(robot: RobotLike = "teaching-arm", **options: Any) -> Study:
     """Monte Carlo of uniform errors in the joints and in the links' lengths, at uniform poses."""
     arm = as_robot(robot)
     chosen = parse(_Options, published.defaults(arm, published.ACCURACY) | options, robot=arm)
-    offsets = np.array([link[:3, 3] for link in arm._chain.links[1:]])
+    offsets = np.array([link[:3, 3] for link in arm.chain.links[1:]])
     # Each row is the joint and the axis of one offset that is not zero.
     lengths = np.argwhere(np.abs(offsets) > 1e-6)
     bounds = _link_bounds(arm, chosen.link_error, len(lengths))
@@ -88,8 +88,8 @@ def _errors(robot: Robot, options: _Options, lengths: Array, bounds: Array) -> A
         batch = errors[..., start : start + _BATCH]
         q = random.uniform(*ranges, (batch.shape[-1], robot.dof))
         stretch = bounds[:, None, None] * random.uniform(-1, 1, (len(bounds), 1, len(q)))
-        axes, origins = robot._chain.frames(q)
-        turned, moved = robot._chain.frames(q + options.joint_error * random.uniform(-1, 1, q.shape))
+        axes, origins = robot.chain.frames(q)
+        turned, moved = robot.chain.frames(q + options.joint_error * random.uniform(-1, 1, q.shape))
         reducers = moved[-1] - origins[-1]
         links, turned_links = ((each[tuple(lengths.T)] * stretch).sum(axis=0) for each in (axes, turned))
         batch[:, :3] = np.abs([reducers, links, reducers + turned_links])

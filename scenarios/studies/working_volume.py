@@ -32,7 +32,7 @@ def workspace(robot: RobotLike = "teaching-arm", **options: Any) -> Study:
     arm, chosen = as_robot(robot), parse(_Options, options)
     random, (lower, upper) = np.random.default_rng(chosen.seed), joint_ranges(arm)
     q = random.uniform(lower, upper, (chosen.samples, arm.dof))
-    cloud, base = arm.fk(q)[:, :3, 3], arm._chain.links[0][:3, 3]
+    cloud, base = arm.fk(q)[:, :3, 3], arm.chain.links[0][:3, 3]
 
     def most(measure: Callable[[Array], Any]) -> float:
         """The greatest value of a function of the TCP's position, (..., 3)."""
@@ -80,7 +80,7 @@ def _gaps(robot: Robot, q: Array, targets: Array, size: float) -> Array:
     slides = np.array(robot.prismatic)[:, None, None]
     gaps, left, before = np.empty(len(q)), np.arange(len(q)), np.full(len(q), np.inf)
     for _ in range(_STEPS):
-        axes, origins = robot._chain.frames(q)
+        axes, origins = robot.chain.frames(q)
         error = targets[left] - origins[-1].T
         distance = np.linalg.norm(error, axis=1)
         gaps[left] = distance
@@ -106,7 +106,7 @@ def _plot(
     figure = Figure(figsize=(13, 4.6), layout="constrained")
     section, top = figure.add_subplot(131), figure.add_subplot(132)
     space: Any = figure.add_subplot(133, projection="3d")
-    arm = robot._chain.frames(robot.home[None])[1][..., 0]
+    arm = robot.chain.frames(robot.home[None])[1][..., 0]
     pad = 0.04 * (high - low).max()
     x, z = np.meshgrid(*(np.linspace(low[axis] - pad, high[axis] + pad, 180) for axis in (0, 2)))
     inside = reachable(np.column_stack([x.ravel(), np.full(x.size, arm[0, 1]), z.ravel()]))

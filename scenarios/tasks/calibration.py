@@ -62,7 +62,7 @@ class SensorCalibration(Task):
         except InputError as error:
             return Verdict(False, "undetermined", {"message": str(error)})
         force, torque = residuals(calibration, rotations[fitted:], readings[fitted:])
-        truth = setup.robot._tool.inertia
+        truth = setup.robot.tool.inertia
         metrics = {
             "fitted_mass": calibration.mass,
             "relative_mass_error": abs(calibration.mass / truth.mass - 1) if truth.mass else None,
@@ -82,4 +82,4 @@ class SensorCalibration(Task):
 
 
 def _rotations(setup: Setup, q: Array) -> Array:
-    return setup.model._sensor_chain.poses(q)[:, :3, :3]
+    return setup.model.sensor_chain.poses(q)[:, :3, :3]

@@ -15,7 +15,7 @@ _ROOM = 0.12  # m, for the thickness of links and for what the tool works on
 def view_of(robot: Robot, q: Array, also: Sequence[Sequence[float]] = ()) -> View:
     """A view that holds the whole arm in each of the (N, n) poses, what lies just under its tool, and `also`."""
     tips = robot.fk(q)[:, :3, 3]
-    joints = robot._chain.skeleton(q)
+    joints = robot.chain.skeleton(q)
     return view_around(np.vstack([tips, tips - (0, 0, 2 * _ROOM), *joints, *also]))
 
 

@@ -70,7 +70,7 @@ def build_robot(spec: RobotSpec) -> Robot:
         rotor_inertia=per_joint("rotor_inertia", motors.rotor_inertia if motors else 0),
         viscous_friction=per_joint("viscous_friction", viscous),
         coulomb_friction=per_joint("coulomb_friction", coulomb),
-        _tool=tool,
+        tool=tool,
         notes=tuple(notes),
         motors=motors,
         drive=spec.drive,

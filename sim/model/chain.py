@@ -1,30 +1,63 @@
-"""Kinematics of many configurations at once, which Pinocchio offers only one at a time."""
+"""A serial chain's kinematics: of one configuration by Pinocchio, and of many at once in arrays."""
 
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from ...assets.frames import Array, z_along
-from ..kernels import Kernel, OutTable, Table, components, each_row, floats, put
-from .tip_motion import link_table, tip_motion
-from .vectors import cross
+from ...assets.frames import Array, pin, z_along
+from ..errors import InputError
+from .scratch import Scratch
 
 
 class Chain:
-    """A serial chain as links[0] Z(q₁) links[1] … Z(qₙ) links[n], where Z turns about or slides along z.
+    """From the base to one frame of a Pinocchio model, as links[0] Z(q₁) links[1] … Z(qₙ) links[n].
 
-    Joint values are (N, n), and results are in base axes. `table` is the chain as `tip_motion` takes it.
+    Z turns about or slides along z. Results are in base axes. `name` is the arm's, for messages.
     """
 
-    def __init__(
-        self, placements: Sequence[Array], axes: Array, prismatic: Sequence[bool], tip: Array
-    ) -> None:
-        """Each joint's pose in the one before and its axis in its own frame; the tip's pose in the last."""
-        turns = [np.eye(4), *map(z_along, axes), np.eye(4)]
-        self.links = [turns[i].T @ pose @ turns[i + 1] for i, pose in enumerate([*placements, tip])]
-        self.prismatic = tuple(prismatic)
-        self.table = link_table(self.links, self.prismatic)
+    def __init__(self, name: str, model: Any, frame: int, lower: Array, upper: Array) -> None:
+        self.name, self.dof, self.lower, self.upper = name, model.nv, lower, upper
+        self._model, self._frame, self._scratch = model, frame, Scratch(model)
+        pin.forwardKinematics(model, data := self._scratch.data, np.zeros(self.dof))
+        slide_axes, turn_axes = np.hsplit(np.array([np.ravel(joint.S) for joint in list(data.joints)[1:]]), 2)
+        self.prismatic = tuple(slide_axes.any(axis=1).tolist())
+        turns = [np.eye(4), *map(z_along, slide_axes + turn_axes), np.eye(4)]
+        placements = [*list(model.jointPlacements)[1:], model.frames[frame].placement]
+        self.links = [turns[i].T @ pose.homogeneous @ turns[i + 1] for i, pose in enumerate(placements)]
+
+    @property
+    def steered_axes(self) -> int:
+        """How many of a pose's six coordinates it follows: an arm of up to three joints, the position alone."""
+        return 3 if self.dof <= 3 else 6
+
+    def finite_joints(self, values: ArrayLike, name: str) -> Array:
+        """`values` as (n,) floats. Raises InputError, which calls them `name`."""
+        vector = np.asarray(values, float)
+        if vector.shape != (self.dof,) or not np.isfinite(vector).all():
+            raise InputError(f"{name} must be {self.dof} finite numbers, one for each joint of {self.name}")
+        return vector
+
+    # One configuration, (n,).
+
+    def pose(self, q: Array) -> Array:
+        """The tip's, (4, 4)."""
+        pin.forwardKinematics(self._model, data := self._scratch.data, q)
+        return pin.updateFramePlacement(self._model, data, self._frame).homogeneous
+
+    def jacobian(self, q: Array, axes: Any = pin.LOCAL_WORLD_ALIGNED) -> Array:
+        """J, (6, n): the tip's twist is J q̇."""
+        columns = pin.computeFrameJacobian(self._model, self._scratch.data, q, self._frame, axes)
+        return columns if self.dof > 1 else columns[:, None]
+
+    def pose_and_jacobian(self, q: Array) -> tuple[Array, Array]:
+        """Both, in one pass."""
+        jacobian = self.jacobian(q)  # which leaves the frame's pose behind
+        return self._scratch.data.oMf[self._frame].homogeneous, jacobian
+
+    # Many configurations, (N, n).
 
     def positions(self, q: Array) -> Array:
         """The tip's, (N, 3)."""
@@ -47,20 +80,21 @@ class Chain:
         return np.array(axes[:-1]), np.array(origins)
 
     def motion(self, q: Array, dq: Array) -> tuple[Array, Array, Array]:
-        """The tip's positions, (N, 3), rotations, (N, 3, 3), and twists, (N, 6)."""
-        found = np.empty((len(q), 18))
-        _pose_and_twist.run(found, self.table, q, dq)
-        return found[:, :3], found[:, 3:12].reshape(-1, 3, 3).transpose(0, 2, 1), found[:, 12:]
+        """The tip's positions, (N, 3), rotations, (N, 3, 3), and twists J q̇, (N, 6)."""
+        axes, origin, columns = self._jacobians(q)
+        return origin.T, axes.T, np.einsum("jin,nj->ni", columns, dq)
 
     def joint_efforts(self, q: Array, wrenches: Array) -> Array:
         """Jᵀw, (N, n), for (N, 6) wrenches about the tip."""
-        axes, origins = self.frames(q)
-        force, torque = wrenches.T[:3], wrenches.T[3:]
-        loads = [
-            force if slides else torque + cross(origins[-1] - origin, force)
-            for origin, slides in zip(origins, self.prismatic)
-        ]
-        return (axes[:, 2] * loads).sum(axis=1).T
+        return np.einsum("jin,ni->nj", self._jacobians(q)[2], wrenches)
+
+    def _jacobians(self, q: Array) -> tuple[Array, Array, Array]:
+        """The tip's axes and origin, and J's columns, (n, 6, N): (z × r, z) to turn, and (z, 0) to slide."""
+        *joints, (axes, tip) = self._walk(q)
+        columns = np.zeros((self.dof, 6, len(q)))
+        for column, ((_, _, z), origin), slides in zip(columns, joints, self.prismatic):
+            column[:3], column[3:] = (z, 0) if slides else (np.cross(z, tip - origin, axis=0), z)
+        return axes, tip, columns
 
     def _walk(self, q: Array) -> Iterator[tuple[Array, Array]]:
         """Each joint's frame after its move, and then the tip's: the axes, (3 axes, 3, N), and the origin, (3, N).
@@ -81,12 +115,3 @@ class Chain:
             carried = (link[:3].T @ axes.reshape(3, -1)).reshape(4, 3, count)
             axes, origin = carried[:3], origin + carried[3]
         yield axes, origin
-
-
-@Kernel
-def _pose_and_twist(found: OutTable, links: Table, q: Table, dq: Table) -> None:
-    for rows in each_row(0, len(q)):
-        position, (x, y, z), spin, velocity, _ = tip_motion(
-            floats(links), components(q, rows), components(dq, rows), None
-        )
-        put(found, rows, position + x + y + z + velocity + spin)

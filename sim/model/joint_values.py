@@ -20,7 +20,7 @@ def _per_joint(revolute: Dimension, prismatic: Dimension) -> Any:
 
 
 def _within_limits(q: Array, info: ValidationInfo) -> Array:
-    (info.context or {})["robot"]._require_within_limits(q)
+    (info.context or {})["robot"].require_within_limits(q)
     return q
 
 

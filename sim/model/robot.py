@@ -1,7 +1,7 @@
 """A robot's kinematics and dynamics, by Pinocchio."""
 
+from copy import copy
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
@@ -10,11 +10,12 @@ from numpy.typing import ArrayLike
 from ...assets.frames import Array, pin
 from ..errors import InputError, bad_value, unknown
 from .chain import Chain
-from .ik import selection, singularities
-from .ik.request import inverse_kinematics
-from .ik.solver import Solver
+from .ik import selection
+from .ik.inverse import InverseKinematics
 from .motors import Motors
-from .urdf.assembly import SENSOR_JOINT, MountedTool
+from .scratch import Scratch
+from .urdf.assembly import BASE_JOINT, SENSOR_JOINT, MountedTool
+from .urdf.inertias import scaled
 
 GRAVITY = 9.81
 # A smaller speed or acceleration counts as none, so that rounding does not decide the sign of friction.
@@ -28,7 +29,9 @@ class Robot:
 
     M(q) q̈ + C(q, q̇) q̇ + g(q) + friction(q̇) = τ + Jᵀ w, where w is the outside wrench on the tool.
     Joint values are rad or m; efforts N·m or N. Twists are linear then angular, at the TCP.
-    Members whose names start with an underscore are shared within armrig, and may change.
+    Its methods may be called from several threads at once.
+
+    `chain` ends at the TCP, and `sensor_chain` at the F/T sensor. `inverse` solves the first for its joints.
     """
 
     name: str
@@ -44,7 +47,7 @@ class Robot:
     rotor_inertia: Array
     viscous_friction: Array
     coulomb_friction: Array
-    _tool: MountedTool
+    tool: MountedTool
     notes: tuple[str, ...] = ()
     motors: Motors | None = None
     drive: str = "torque"
@@ -58,17 +61,12 @@ class Robot:
         model.gravity.linear = np.array([0, 0, -GRAVITY])
         model.armature = self.rotor_inertia
         self._sensor_frame = model.getFrameId(SENSOR_JOINT)
-        sensor = model.frames[self._sensor_frame].placement.homogeneous
-        tcp = sensor @ self._tool.tcp
-        self._tcp_frame = model.addFrame(pin.Frame("armrig_tcp", self.dof, pin.SE3(tcp), pin.OP_FRAME))
-        self._model, self._data = model, model.createData()
-
-        pin.forwardKinematics(model, self._data, np.zeros(self.dof))
-        subspaces = [np.ravel(self._data.joints[joint].S) for joint in range(1, self.dof + 1)]
-        axes = np.array([column[:3] + column[3:] for column in subspaces])
-        placements = [placement.homogeneous for placement in model.jointPlacements][1:]
-        self._chain = Chain(placements, axes, self.prismatic, tcp)
-        self._sensor_chain = Chain(placements, axes, self.prismatic, sensor)
+        tcp = model.frames[self._sensor_frame].placement * pin.SE3(self.tool.tcp)
+        tcp_frame = model.addFrame(pin.Frame("armrig_tcp", self.dof, tcp, pin.OP_FRAME))
+        self._model, self._scratch = model, Scratch(model)
+        self.chain = Chain(self.name, model, tcp_frame, self.lower, self.upper)
+        self.sensor_chain = Chain(self.name, model, self._sensor_frame, self.lower, self.upper)
+        self.inverse = InverseKinematics(self.chain)
 
     def __repr__(self) -> str:
         return f"<Robot {self.name}: {', '.join(self.joint_names)}>"
@@ -77,8 +75,8 @@ class Robot:
         """The TCP's pose in the base frame: (4, 4), or (N, 4, 4) for N rows of q."""
         q = np.asarray(q, float)
         if q.shape[1:] == self._shape:
-            return self._chain.poses(q)
-        return self._tcp_pose(self._joints(q)).homogeneous
+            return self.chain.poses(q)
+        return self.chain.pose(self._joints(q))
 
     def ik(self, pose: ArrayLike, near: ArrayLike | None = None) -> Any:
         """(k, n): every distinct solution within the limits for a (4, 4) pose or a (3,) position of the TCP.
@@ -86,7 +84,7 @@ class Robot:
         k = 0 out of reach, and at most 1 without a closed form. N poses or positions give a list of N such
         arrays. `near`, by default `home`, sets a joint that a singularity frees, and starts a numerical search.
         """
-        return inverse_kinematics(self, pose, near)
+        return self.inverse.solve(pose, self.home if near is None else near)
 
     def choose(
         self,
@@ -96,25 +94,22 @@ class Robot:
         weights: ArrayLike | None = None,
     ) -> Array:
         """One of (k, n) solutions, (n,), with each angle at the legal turn nearest to `current`."""
-        return selection.choose(self, solutions, current, rule, weights)
+        return selection.choose(self.chain, solutions, current, rule, weights)
 
     def singularities(self, q: ArrayLike, tolerance: float = 1e-3) -> tuple[str, ...]:
         """Those of 'shoulder', 'elbow' and 'wrist' that q is at; 'other' for an arm without a closed form."""
-        measures = singularities.measures(self, q)
+        measures = self.inverse.singularity_measures(q)
         return tuple(name for name, measure in measures.items() if abs(measure) <= tolerance)
 
     def manipulability(self, q: ArrayLike) -> float:
         """The product of J's singular values, √det(JJᵀ); of its linear rows alone for up to three joints."""
-        return float(singularities.gains(self, q).prod())
+        return float(self.inverse.gains(q).prod())
 
     def jacobian(self, q: ArrayLike, frame: Literal["base", "tool"] = "base") -> Array:
         """J, (6, n): twist = J q̇, along the axes of `frame`."""
         if frame not in _FRAMES:
             raise InputError(unknown("frame", frame, _FRAMES))
-        columns = pin.computeFrameJacobian(
-            self._model, self._data, self._joints(q), self._tcp_frame, _FRAMES[frame]
-        )
-        return columns if self.dof > 1 else columns[:, None]
+        return self.chain.jacobian(self._joints(q), _FRAMES[frame])
 
     def tip_velocity(self, q: ArrayLike, dq: ArrayLike, frame: Literal["base", "tool"] = "base") -> Array:
         """The twist J q̇, (6,)."""
@@ -133,16 +128,16 @@ class Robot:
 
     def mass_matrix(self, q: ArrayLike) -> Array:
         """M, (n, n), with the rotor inertia on its diagonal."""
-        return pin.crba(self._model, self._data, self._joints(q)).reshape(self.dof, -1)
+        return pin.crba(self._model, self._scratch.data, self._joints(q)).reshape(self.dof, -1)
 
     def coriolis(self, q: ArrayLike, dq: ArrayLike) -> Array:
         """C, (n, n), from the Christoffel symbols, so that Ṁ − 2C is skew-symmetric."""
-        matrix = pin.computeCoriolisMatrix(self._model, self._data, self._joints(q), self._joints(dq))
+        matrix = pin.computeCoriolisMatrix(self._model, self._scratch.data, self._joints(q), self._joints(dq))
         return matrix.reshape(self.dof, -1)
 
     def gravity(self, q: ArrayLike) -> Array:
         """g, (n,): the efforts that hold the arm still."""
-        return pin.computeGeneralizedGravity(self._model, self._data, self._joints(q))
+        return pin.computeGeneralizedGravity(self._model, self._scratch.data, self._joints(q))
 
     def friction(self, dq: ArrayLike, ddq: ArrayLike | None = None) -> Array:
         """viscous · q̇ + Coulomb · sign(q̇), (n,). A joint at rest has none, unless `ddq` is to break it loose."""
@@ -154,50 +149,68 @@ class Robot:
     def inverse_dynamics(self, q: ArrayLike, dq: ArrayLike, ddq: ArrayLike) -> Array:
         """τ = M q̈ + C q̇ + g + friction, (n,)."""
         try:
-            tau = pin.rnea(self._model, self._data, q, dq, ddq)
+            tau = pin.rnea(self._model, self._scratch.data, q, dq, ddq)
         except Exception:  # checking only what Pinocchio refuses keeps a controller's tick short
-            tau = pin.rnea(self._model, self._data, *map(self._joints, (q, dq, ddq)))
+            tau = pin.rnea(self._model, self._scratch.data, *map(self._joints, (q, dq, ddq)))
         return tau + self.friction(dq, ddq) if self._has_friction else tau
 
     def forward_dynamics(self, q: ArrayLike, dq: ArrayLike, tau: ArrayLike) -> Array:
         """q̈ = M⁻¹ (τ − C q̇ − g − friction), (n,)."""
         joints = self._joints
-        return pin.aba(self._model, self._data, joints(q), joints(dq), joints(tau) - self.friction(dq))
-
-    @cached_property
-    def _pose_solver(self) -> Solver:
-        return Solver(self, 6)
-
-    @cached_property
-    def _position_solver(self) -> Solver:
-        return Solver(self, 3)
-
-    @property
-    def _steered_axes(self) -> int:
-        """How many of a pose's six coordinates it follows: an arm of up to three joints, the position alone."""
-        return 3 if self.dof <= 3 else 6
-
-    def _tcp_pose(self, q: Array) -> Any:
-        """`fk` without its checks, as Pinocchio's SE3."""
-        pin.forwardKinematics(self._model, self._data, q)
-        return pin.updateFramePlacement(self._model, self._data, self._tcp_frame)
-
-    def _pose_and_jacobian(self, q: Array) -> tuple[Array, Array]:
-        """`fk` and `jacobian` in one pass."""
-        jacobian = self.jacobian(q)  # which leaves the frame's pose behind
-        return self._data.oMf[self._tcp_frame].homogeneous, jacobian
-
-    @property
-    def _base_position(self) -> Array:
-        """Where the arm's own root link is, (3,)."""
-        frames = (
-            frame
-            for frame in self._model.frames
-            if frame.parentJoint == 0 and frame.name == "armrig_base_mount"
+        return pin.aba(
+            self._model, self._scratch.data, joints(q), joints(dq), joints(tau) - self.friction(dq)
         )
-        return next((frame.placement.translation for frame in frames), np.zeros(3))
 
-    def _require_within_limits(self, q: Array) -> None:
+    def sensor_dynamics(self, q: Array, dq: Array, ddq: Array) -> tuple[Array, Array]:
+        """X, (6, 6), the action matrix of the F/T sensor's pose; and the regressor Y, (6, 10), of its motion.
+
+        Xᵀ takes a wrench about the base's origin into the sensor's frame. Y π is the wrench that carries a body
+        with Pinocchio's dynamic parameters π along with the sensor, against gravity, in that frame.
+        N rows of joint values give N of each.
+        """
+        if q.ndim > 1:
+            actions, regressors = zip(*map(self.sensor_dynamics, q, dq, ddq))
+            return np.array(actions), np.array(regressors)
+        model, data, frame = self._model, self._scratch.data, self._sensor_frame
+        pin.rnea(model, data, q, dq, ddq)
+        regressor = pin.frameBodyRegressor(model, data, frame)
+        pin.forwardKinematics(model, data, q)
+        return pin.updateFramePlacement(model, data, frame).action, regressor
+
+    def pinocchio_model(self) -> Any:
+        """A copy, with the tool in its last link and the rotors as its armature."""
+        return self._model.copy()
+
+    def varied(self, mass_scale: Array, payload: float, viscous_friction: float) -> "Robot":
+        """A copy with each joint's link scaled, `payload` kg more at the tool's centre of mass, and more friction.
+
+        Its `urdf` is still this robot's.
+        """
+        other, model, tool = copy(self), self.pinocchio_model(), self.tool.inertia
+        loaded = pin.Inertia(tool.mass + payload, tool.lever, tool.inertia)
+        mount = model.frames[self._sensor_frame].placement
+        for joint, factor in enumerate(mass_scale, start=1):
+            model.inertias[joint] = scaled(model.inertias[joint], factor)
+        # Pinocchio holds the tool as part of the last link, so the scaled tool is swapped for the loaded one.
+        last = model.inertias[self.dof].toDynamicParameters()
+        last += (
+            mount.act(loaded).toDynamicParameters() - mass_scale[-1] * mount.act(tool).toDynamicParameters()
+        )
+        model.inertias[self.dof] = pin.Inertia.FromDynamicParameters(last)
+        other._model, other._scratch, other.tool = model, Scratch(model), self.tool._replace(inertia=loaded)
+        other.viscous_friction = self.viscous_friction + viscous_friction
+        other._has_friction = self._has_friction or viscous_friction > 0
+        return other
+
+    def base_position(self) -> Array:
+        """Where the arm's own root link is, (3,)."""
+        mounts = (
+            frame for frame in self._model.frames if frame.parentJoint == 0 and frame.name == BASE_JOINT
+        )
+        return next((frame.placement.translation for frame in mounts), np.zeros(3))
+
+    def require_within_limits(self, q: Array) -> None:
+        """Raises a ParameterError at the index of the first joint that is not."""
         for joint in np.flatnonzero((q < self.lower - 1e-9) | (q > self.upper + 1e-9)):
             unit, hint = ("m", "") if self.prismatic[joint] else ("rad", " For degrees, write '30 deg'.")
             raise bad_value(
@@ -210,10 +223,4 @@ class Robot:
         vector = np.asarray(values, float)
         if vector.shape != self._shape:
             raise InputError(f"{self.name} has {self.dof} joints, but these values have shape {vector.shape}")
-        return vector
-
-    def _finite_joints(self, values: ArrayLike, name: str) -> Array:
-        vector = np.asarray(values, float)
-        if vector.shape != self._shape or not np.isfinite(vector).all():
-            raise InputError(f"{name} must be {self.dof} finite numbers, one for each joint of {self.name}")
         return vector

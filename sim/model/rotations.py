@@ -1,15 +1,10 @@
 """Checks and converts rotations, one at a time or in batches."""
 
-from math import atan2, sqrt
-from typing import Any
-
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ...assets.frames import Array, pin
 from ..errors import InputError
-from ..kernels import Kernel, OutRow, Table, floats
-from .vectors import Matrix, cross
 
 # Wide enough for a matrix typed to four decimals.
 _TOLERANCE = 1e-3
@@ -22,7 +17,7 @@ def as_pose(value: ArrayLike) -> Array:
         pose = np.array(value, float)
     except (TypeError, ValueError):
         raise InputError(f"a pose is a 4 × 4 matrix of numbers, not {value!r}") from None
-    if pose.shape == (4, 4) and _flaw(pose.tolist()) < _EXACT:
+    if pose.shape == (4, 4) and _is_exact(pose):
         return pose
     if pose.shape != (4, 4) or not np.isfinite(pose).all():
         raise InputError(f"a pose is a 4 × 4 matrix of finite numbers; this one has shape {pose.shape}")
@@ -38,9 +33,7 @@ def as_pose(value: ArrayLike) -> Array:
 def as_poses(values: Array) -> Array:
     """`as_pose` for each of (N, 4, 4)."""
     poses = values.copy()
-    with np.errstate(invalid="ignore", over="ignore"):
-        exact = _flaw(np.ascontiguousarray(values.transpose(1, 2, 0))) < _EXACT
-    for index in np.flatnonzero(~exact):
+    for index in np.flatnonzero(~_is_exact(values)):
         try:
             poses[index] = as_pose(values[index])
         except InputError as error:
@@ -48,37 +41,21 @@ def as_poses(values: Array) -> Array:
     return poses
 
 
-def _flaw(rows: Matrix) -> Any:
-    """Zero for a rigid transform, and NaN if a value is not finite."""
-    (a, b, c, x), (d, e, f, y), (g, h, i, z), (j, k, m, one) = rows
-    u, v, w = cross((a, b, c), (d, e, f))
-    axes = abs(a * a + b * b + c * c - 1) + abs(d * d + e * e + f * f - 1) + abs(a * d + b * e + c * f)
-    last_row = abs(j) + abs(k) + abs(m) + abs(one - 1)
-    return axes + abs(u - g) + abs(v - h) + abs(w - i) + last_row + 0 * (x + y + z)
+@np.errstate(invalid="ignore", over="ignore")
+def _is_exact(poses: Array) -> Array:
+    """Whether each of (…, 4, 4) is a rigid transform, to rounding."""
+    axes = poses[..., :3]  # with the last row's zeros
+    flaws = np.abs(axes.mT @ axes - np.eye(3)).max(axis=(-2, -1)) + np.abs(np.linalg.det(poses) - 1)
+    return (
+        (flaws < _EXACT)
+        & (poses[..., 3, :] == (0, 0, 0, 1)).all(axis=-1)
+        & np.isfinite(poses.sum(axis=(-2, -1)))
+    )
 
 
 def pose_error(goal: Array, pose: Array) -> Array:
     """The displacement, then the rotation vector, that take `pose` to `goal`: (6,), in base axes."""
-    error = np.empty(6)
-    if not _error_short_of_a_half_turn.run(error, goal, pose):
-        error[3:] = pin.log3(goal[:3, :3].dot(pose[:3, :3].T))
-    return error
-
-
-@Kernel
-def _error_short_of_a_half_turn(error: OutRow, goal: Table, pose: Table) -> bool:
-    """For the turn R = goal · poseᵀ by θ about u, R − Rᵀ holds 2 u sin θ, which near 180° tells u too poorly."""
-    (a, b, c, x), (d, e, f, y), (g, h, i, z), _ = floats(goal)
-    (j, k, m, u), (n, p, r, v), (s, t, o, w), _ = floats(pose)
-    error[0], error[1], error[2] = x - u, y - v, z - w
-    x = g * n + h * p + i * r - d * s - e * t - f * o
-    y = a * s + b * t + c * o - g * j - h * k - i * m
-    z = d * j + e * k + f * m - a * n - b * p - c * r
-    sine = sqrt(x * x + y * y + z * z)
-    cosine = a * j + b * k + c * m + d * n + e * p + f * r + g * s + h * t + i * o - 1
-    scale = atan2(sine, cosine) / sine if sine else 0.0
-    error[3], error[4], error[5] = scale * x, scale * y, scale * z
-    return cosine > -1
+    return np.concatenate([goal[:3, 3] - pose[:3, 3], pin.log3(goal[:3, :3].dot(pose[:3, :3].T))])
 
 
 def displaced(pose: Array, offset: Array) -> Array:

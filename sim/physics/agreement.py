@@ -22,7 +22,7 @@ def require_agreement(robot: Robot) -> None:
     rng = np.random.default_rng(0)
     centre = np.clip(0, robot.lower, robot.upper)
     lower, upper = np.maximum(robot.lower, centre - 2), np.minimum(robot.upper, centre + 2)
-    with World(_STEP) as world:
+    with World(_STEP, seen=False) as world:
         body = world.load(robot.urdf)
         joints = [body.joints[name] for name in robot.joint_names]
         link_names = {index: name for name, index in body.links.items()}

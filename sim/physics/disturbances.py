@@ -1,14 +1,18 @@
 """Outside loads that act during a window of time."""
 
+from collections.abc import Iterable
+from functools import reduce
 from math import pi, sin
 from typing import Literal, Self
 
 import numpy as np
 from pydantic import model_validator
 
+from ...assets.frames import Array
 from ..errors import bad_value
 from ..input.parameters import Spec, parameter
 from ..input.value_types import Forces, Frequency, Seconds, Torques
+from ..model import Robot
 from ..model.joint_values import JointEfforts
 from ..signals import TICK_SLACK
 
@@ -57,3 +61,19 @@ class ToolLoad(Disturbance):
 
 
 DISTURBANCES: dict[str, type[Disturbance]] = {"joint_torque": JointLoad, "wrench": ToolLoad}
+
+
+def loads_at(
+    disturbances: Iterable[Disturbance], t: float, robot: Robot, q: Array
+) -> tuple[Array | None, Array | None]:
+    """The sum of the joint loads, (n,), and that of the wrenches at the TCP, (6,) in base axes. None for none."""
+    efforts, wrenches = [], []
+    for load in disturbances:
+        if not (level := load.level(t)):
+            continue
+        if isinstance(load, JointLoad):
+            efforts.append(level * load.value)
+        elif isinstance(load, ToolLoad):
+            halves = level * np.array([load.force, load.torque])
+            wrenches.append((halves @ robot.fk(q)[:3, :3].T if load.frame == "tool" else halves).ravel())
+    return reduce(np.add, efforts) if efforts else None, reduce(np.add, wrenches) if wrenches else None

@@ -1,10 +1,12 @@
-"""The joint drives. A torque drive is a `Limiter` alone, since PyBullet's torque mode ignores the URDF's limit."""
+"""The joint drives. PyBullet's torque mode ignores the URDF's limit, so they clip the command themselves."""
+
+from collections.abc import Mapping
+from operator import le
 
 import numpy as np
 
 from ...assets.frames import Array
 from ..errors import RunError
-from ..kernels import Kernel, Row, floats
 from ..model import Robot
 from ..model.motors import Motors
 
@@ -12,18 +14,23 @@ from ..model.motors import Motors
 _CHATTER_STEPS = 12
 
 
-class Limiter:
+class TorqueDrive:
     """Cuts a command to ±limits. `clipped` is set whenever it does, and is for the reader to clear."""
 
     def __init__(self, robot: Robot, limits: Array) -> None:
         self._names, self._limits = robot.joint_names, limits
-        self._finite_limits = np.minimum(limits, 1e300)
+        self._finite_limits = np.minimum(limits, 1e300).tolist()
         self.clipped = self._was_clipped = False
         self._last_side = self._reversals = np.zeros(robot.dof)
 
-    def limit(self, command: Array) -> Array:
+    def signals(self) -> Mapping[str, Array]:
+        """The last step's values of the channels that this kind of drive adds to the trace."""
+        return {}
+
+    def effort(self, command: Array, dq: Array) -> Array:
+        """The joints' efforts for one step, (n,), from the command and the true speeds."""
         # NaN fails this comparison too, so the usual step pays for one check only.
-        if _within.run(command, self._finite_limits):
+        if all(map(le, map(abs, command.tolist()), self._finite_limits)):
             self._was_clipped = False
             return command
         for joint in np.flatnonzero(~np.isfinite(command)):
@@ -42,22 +49,14 @@ class Limiter:
         return limited
 
 
-@Kernel
-def _within(command: Row, limits: Row) -> bool:
-    for value, limit in zip(floats(command), floats(limits)):  # noqa: SIM110 (Numba has no generators)
-        if not -limit <= value <= limit:
-            return False
-    return True
-
-
-class MotorDrive(Limiter):
-    """Turns volts into joint torques, and reads the motors' encoders.
+class MotorDrive(TorqueDrive):
+    """Turns volts into joint torques.
 
     With the voltage and speed held over a step, the current's equation has an exact solution, so a winding
     far faster than the step is stable. `voltage` and `current` are the last step's; the current is its mean.
     """
 
-    def __init__(self, robot: Robot, motors: Motors, step: float, start: Array) -> None:
+    def __init__(self, robot: Robot, motors: Motors, step: float) -> None:
         super().__init__(robot, motors.max_voltage)
         self._motors, self._step = motors, step
         self._most = np.minimum(motors.max_current, robot.max_effort / motors.torque_per_amp)
@@ -65,11 +64,12 @@ class MotorDrive(Limiter):
         self._left_at_end = np.exp(-step / lag)
         self._left_on_average = lag / step * (1 - self._left_at_end)
         self.voltage = self.current = self._winding = np.zeros(robot.dof)
-        self._counted = self._count(start)
+
+    def signals(self) -> Mapping[str, Array]:
+        return {"voltage": self.voltage, "current": self.current}
 
     def effort(self, command: Array, dq: Array) -> Array:
-        """The joint torques for one step, (n,), from volts and the true speeds."""
-        self.voltage = self.limit(command)
+        self.voltage = super().effort(command, dq)
         free = self._motors.steady_current(self.voltage, dq)
         steady = np.minimum(np.maximum(free, -self._most), self._most)
         self.clipped = self.clipped or bool((steady != free).any())
@@ -77,12 +77,8 @@ class MotorDrive(Limiter):
         self.current, self._winding = steady + gap * self._left_on_average, steady + gap * self._left_at_end
         return self._motors.torque_per_amp * self.current
 
-    def encoders(self, q: Array) -> tuple[Array, Array]:
-        """The counted positions, and the speeds from their change since the last call."""
-        before, self._counted = self._counted, self._count(q)
-        return self._counted, (self._counted - before) / self._step
 
-    def _count(self, q: Array) -> Array:
-        counted = np.rint(q / self._motors.resolution) * self._motors.resolution
-        counted.setflags(write=False)
-        return counted
+def drive_of(robot: Robot, step: float) -> TorqueDrive:
+    if robot.drive == "dc_motor" and robot.motors:
+        return MotorDrive(robot, robot.motors, step)
+    return TorqueDrive(robot, robot.max_effort)

@@ -27,11 +27,15 @@ def _disconnect(client: int, owner: int) -> None:
 
 
 class World:
-    """Gravity is along −z. `step` is the physics step in seconds."""
+    """Gravity is along −z. `step` is the physics step in seconds. A world that is not `seen` loads quicker."""
 
-    def __init__(self, step: float, gui: bool = False) -> None:
+    def __init__(self, step: float, gui: bool = False, seen: bool = True) -> None:
         self.step = step
         self.holds_one_body = False
+        # The defaults recompute inertia from the collision shapes, and facet cylinders.
+        self._flags = bullet.URDF_USE_INERTIA_FROM_FILE | bullet.URDF_USE_IMPLICIT_CYLINDER
+        if not seen:
+            self._flags |= bullet.URDF_IGNORE_VISUAL_SHAPES
         self.arm: Body | None = None
         self._bodies: list[Body] = []
         if gui:
@@ -76,8 +80,7 @@ class World:
                     pose[:3, 3],
                     quaternions(pose[None, :3, :3])[0],
                     useFixedBase=fixed,
-                    # The defaults recompute inertia from the collision shapes, and facet cylinders.
-                    flags=bullet.URDF_USE_INERTIA_FROM_FILE | bullet.URDF_USE_IMPLICIT_CYLINDER,
+                    flags=self._flags,
                     physicsClientId=self.client,
                 )
         except bullet.error:

@@ -1,15 +1,10 @@
 """The wrist force/torque sensor."""
 
-from typing import Any
-
 import numpy as np
 
 from ...assets.frames import Array
 from ..input.parameters import Spec, parameter
 from ..input.value_types import Force, Frequency, Seconds, Torque, Wrench
-from ..kernels import clipped, inlined
-from ..model.tool_dynamics import holding_wrench
-from ..model.vectors import add, cross, subtract, to_local
 from .calibration import Calibration
 
 
@@ -35,21 +30,3 @@ class SensorSpec(Spec):
         return self.bias + np.repeat([self.force_noise, self.torque_noise], 3) * rng.standard_normal(
             (count, 6)
         )
-
-
-@inlined
-def reading(outside: Any, body: Any, motion: Any, errors: Any, ranges: Any) -> Any:
-    """clip(outside wrench + the tool's own + errors, ±ranges): force and torque in the sensor's frame.
-
-    `outside` is about the world's origin, and comes from PyBullet's contact points; `motion` from its joints. Its own
-    joint reaction counts the velocity terms twice, which is 0.4 N on a 0.8 kg tool in a fast move, at any step size.
-    """
-    position, axes, force = motion[0], motion[1], (outside[0], outside[1], outside[2])
-    torque = subtract(outside[3:], cross(position, force))
-    holding_force, holding_torque = holding_wrench(body, motion)
-    fx, fy, fz = add(subtract(to_local(axes, force), holding_force), errors)
-    tx, ty, tz = add(subtract(to_local(axes, torque), holding_torque), errors[3:])
-    return (
-        (clipped(fx, ranges[0]), clipped(fy, ranges[1]), clipped(fz, ranges[2])),
-        (clipped(tx, ranges[3]), clipped(ty, ranges[4]), clipped(tz, ranges[5])),
-    )

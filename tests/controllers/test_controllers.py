@@ -2,13 +2,19 @@
 
 import numpy as np
 import pytest
-from numpy.testing import assert_allclose
+from numpy.testing import assert_allclose, assert_array_equal
 from scipy.interpolate import CubicSpline
 from scipy.spatial.transform import Rotation
 
+from armrig.controllers import Target
+from armrig.controllers.inverse_dynamics import InverseDynamics
 from armrig.controllers.planning.piecewise import cubic_spline, quintic_moves
+from armrig.controllers.pose_follower import PoseFollower
+from armrig.controllers.position import PositionLoop
 from armrig.scenarios import run
 from armrig.scenarios.catalog import built_in_scenarios
+from armrig.sim import load_robot
+from armrig.sim.model.rotations import displaced
 
 PUSHED = {
     "robot": {"name": "ur5", "tool": "socket"},
@@ -87,3 +93,51 @@ def test_a_step_jumps_on_its_tick():
 def test_inverse_dynamics_breaks_a_sticking_joint_loose():
     metrics = run("scara-inverse-dynamics", {"robot.coulomb_friction": 5, "duration": 2}).metrics
     assert metrics["max_joint_error"] < 0.001
+
+
+SPEEDS = [
+    (0, "completed"),
+    ([0] * 6, "completed"),
+    (np.zeros(6, int), "completed"),
+    (np.zeros(3), "controller_error"),
+]
+
+
+@pytest.mark.parametrize(("dq", "outcome"), SPEEDS)
+def test_a_subclass_may_pass_what_numpy_would_take(dq, outcome):
+    class FromUpdate(PositionLoop):
+        def update(self, state, target):
+            return Target(target.q.tolist(), dq, 0)
+
+    class FromControl(InverseDynamics):
+        def control(self, state, target):
+            return super().control(state, Target(target.q, dq, target.ddq))
+
+    for law in (FromUpdate, FromControl):
+        metrics = run({"robot": "ur5", "duration": 0.05, "controller": {"type": law}}).metrics
+        assert metrics["outcome"] == outcome
+        assert ("(6,)" in metrics["message"]) == (outcome == "controller_error")
+
+
+def test_a_subclass_may_change_the_gains():
+    class Soft(InverseDynamics):
+        def update(self, state, target):
+            self.kp, self.kd = 25, 10
+
+    changed, given = (
+        run("ur5-quintic", {"duration": 0.5, "controller": law}).trace["q"]
+        for law in ({"type": Soft}, {"type": "inverse_dynamics", "kp": 25, "kd": 10})
+    )
+    assert_array_equal(changed, given)
+
+
+@pytest.mark.parametrize(("name", "rows"), [("ur5", 6), ("teaching-arm", 6), ("scara", 3)])
+def test_the_followers_step_is_damped_least_squares_at_singularities_too(name, rows):
+    robot, rng = load_robot(name, max_speed=1e6), np.random.default_rng(0)
+    for q in (*rng.uniform(-2, 2, (50, robot.dof)), *rng.integers(-1, 2, (50, robot.dof)) * np.pi / 2):
+        q, offset = q.clip(robot.lower + 0.01, robot.upper - 0.01), 1e-6 * rng.normal(size=6)
+        follower = PoseFollower(robot, q, 0.005)
+        follower.follow(displaced(robot.fk(q), offset))
+        stacked = np.vstack([robot.jacobian(q)[:rows], np.sqrt(1e-5) * np.eye(robot.dof)])
+        expected = np.linalg.lstsq(stacked, np.pad(offset[:rows], (0, robot.dof)))[0]
+        assert_allclose(follower.q - q, expected, atol=1e-6 * np.abs(expected).max())

@@ -5,10 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....assets.frames import Array, transform, z_along
+from ....assets.frames import Array, pin, transform, z_along
 from ....sim.model import Robot
 from ....sim.model.ik.numeric import seeds
-from ....sim.model.vectors import cross
 from .lattice import Lattice
 
 # An error of the tool's direction counts as that of a point this far along it, m.
@@ -36,7 +35,7 @@ class Aim(NamedTuple):
         jacobian = robot.jacobian(q)
         if self.direction is None:
             return jacobian[:3]
-        return np.vstack([jacobian[:3], _LEVER * np.array(cross(jacobian[3:], robot.fk(q)[:3, 2]))])
+        return np.vstack([jacobian[:3], _LEVER * pin.skew(-robot.fk(q)[:3, 2]) @ jacobian[3:]])
 
     def step(self, robot: Robot, q: Array, weights: Array) -> Array:
         """dq = W⁻¹ (J W⁻¹)⁺ dx. A joint that it would take past a limit stops there, and the rest make up for it."""
@@ -83,7 +82,7 @@ def postures(robot: Robot, aim: Aim, near: Array, count: int = 300) -> Array:
     Each angle is at the legal turn nearest to `near`.
     """
     rolls_freely = np.abs(Aim(aim.point, np.ones(3)).slope(robot, near)[:, -1]).max() < 1e-9
-    if robot._pose_solver.form:
+    if robot.inverse.solver(6).form:
         q = _by_closed_form(robot, aim, near, count, rolls_freely)
     else:
         q = _by_descent(robot, aim, near, count // _POSES_A_DESCENT)
@@ -103,7 +102,7 @@ def _by_closed_form(robot: Robot, aim: Aim, near: Array, count: int, rolls_freel
     poses = np.array(
         [z_along(axis, aim.point) @ transform(rpy=(0, 0, roll)) for axis in axes for roll in rolls]
     )
-    return np.vstack(robot._pose_solver.solve_many(poses, np.tile(near, (len(poses), 1)), typed=False))
+    return np.vstack(robot.inverse.solver(6).solve_many(poses, np.tile(near, (len(poses), 1)), typed=False))
 
 
 def _by_descent(robot: Robot, aim: Aim, near: Array, count: int) -> Array:

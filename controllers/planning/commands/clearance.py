@@ -33,12 +33,12 @@ class Clearance:
         self, robot: Robot, hull: Hull, obstacles: Sequence[Obstacle], floor: float | None, margin: float
     ) -> None:
         self.obstacles, self.floor, self.margin, self._hull = obstacles, floor, margin, hull
-        self._robot, links = robot, robot._chain.links
+        self._robot, links = robot, robot.chain.links
         lengths = np.array([np.linalg.norm(link[:3, 3]) for link in links[1:]])
         self._bones: list[int] = np.flatnonzero(lengths > 1e-9).tolist()
         # Each joint's lever: how far a point can move for a radian of it.
         self._levers = np.cumsum(lengths[::-1])[::-1]
-        self._base = robot._base_position
+        self._base = robot.base_position()
         # Links that are joined by less than their own thickness always overlap.
         self._pairs = np.array(
             [(a, b) for a, b in combinations(self._bones, 2) if lengths[a + 1 : b].sum() > 3 * hull.radius],
@@ -55,7 +55,7 @@ class Clearance:
 
     def by_part(self, q: Array) -> Array:
         """(N, parts): the gap of each point along the links, and of each pair of links, for (N, n) joint values."""
-        joints = self._robot._chain.skeleton(q)
+        joints = self._robot.chain.skeleton(q)
         points = self._weights @ joints
         gaps = np.full(points.shape[:2], inf) if self.floor is None else points[..., 2] - self.floor
         exact, thick = [], np.array(self._bones[:-1], int)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ....assets.frames import Array
-from ....sim.blocks import blocks
+from ....sim.trace import blocks
 from .obstacles import segment_distance
 
 
@@ -26,7 +26,7 @@ class Polyline:
     def distance(self, points: Array) -> Array:
         """From each of (N, 3) points to the curve."""
         ends = self.points[:-1], self.points[1:]
-        groups = (points[rows, None] for rows in blocks(0, len(points), 64))
+        groups = (points[rows, None] for rows in blocks(len(points), 64))
         return np.concatenate([segment_distance(group, group, *ends).min(axis=1) for group in groups])
 
     def curvature(self, s: float, reach: float = 0.004) -> float:

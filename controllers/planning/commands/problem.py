@@ -46,7 +46,7 @@ class Problem:
 
     def tips(self, points: Array) -> Array:
         """Where the TCP is, (N, 3), at (N, n) lattice points."""
-        return self.robot._chain.positions(self.lattice.joints(points))
+        return self.robot.chain.positions(self.lattice.joints(points))
 
 
 def millimetres(point: Array) -> str:

@@ -1,4 +1,4 @@
-"""What the closed forms share. Like `vectors`, the same code serves floats and (N,) arrays."""
+"""What the closed forms share. The same code serves floats and (N,) arrays."""
 
 import math
 from collections.abc import Callable

@@ -1,15 +1,12 @@
 """Damped least squares within the joint limits."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ....assets.frames import Array
+from ..chain import Chain
 from ..rotations import pose_error
-
-if TYPE_CHECKING:
-    from ..robot import Robot
 
 # Errors are the length of (displacement in m, rotation vector in rad).
 EXACT = 9e-10
@@ -20,29 +17,29 @@ _STEPS = 200
 _RESTARTS = 100
 
 
-def descend(robot: "Robot", pose: Array, size: int, seed: Array) -> tuple[Array, float]:
+def descend(chain: Chain, pose: Array, size: int, seed: Array) -> tuple[Array, float]:
     """Steps Δq = Jᵀ(JJᵀ + λ²I)⁻¹ e from `seed`, on the first `size` rows of e. Gives q and the error left.
 
     λ shrinks after a step that helps and grows after one that does not (Levenberg–Marquardt).
     """
-    q = np.clip(seed, robot.lower, robot.upper)
-    error = pose_error(pose, robot.fk(q))[:size]
+    q = np.clip(seed, chain.lower, chain.upper)
+    error = pose_error(pose, chain.pose(q))[:size]
     miss = checkpoint = float(np.sqrt(error @ error))
     damping = min(miss, 0.3)
     for count in range(1, _STEPS):
         if miss < _CONVERGED:
             break
-        jacobian = robot.jacobian(q)[:size]
+        jacobian = chain.jacobian(q)[:size]
         pull = error @ jacobian
         # A joint that is pressed against its limit takes no part.
-        jacobian = jacobian * ~(((q <= robot.lower) & (pull < 0)) | ((q >= robot.upper) & (pull > 0)))
+        jacobian = jacobian * ~(((q <= chain.lower) & (pull < 0)) | ((q >= chain.upper) & (pull > 0)))
         left, gains, right = np.linalg.svd(jacobian, full_matrices=False)
         inverse = (right.T * (gains / (gains**2 + damping**2))) @ left.T
         # A second step with the same inverse follows the curved valleys that lie beside singularities.
         trial, trial_error = q, error
         for _ in range(2):
-            trial = np.clip(trial + inverse @ trial_error, robot.lower, robot.upper)
-            trial_error = pose_error(pose, robot.fk(trial))[:size]
+            trial = np.clip(trial + inverse @ trial_error, chain.lower, chain.upper)
+            trial_error = pose_error(pose, chain.pose(trial))[:size]
         trial_miss = float(np.sqrt(trial_error @ trial_error))
         if trial_miss < miss:
             q, error, miss, damping = trial, trial_error, trial_miss, max(damping / 3, 1e-12)
@@ -55,22 +52,22 @@ def descend(robot: "Robot", pose: Array, size: int, seed: Array) -> tuple[Array,
     return q, miss
 
 
-def search(robot: "Robot", pose: Array, size: int, near: Array, enough: float = EXACT) -> Array:
+def search(chain: Chain, pose: Array, size: int, near: Array, enough: float = EXACT) -> Array:
     """One solution, (1, n), from `near` if that leads to one, else from other seeds; or (0, n)."""
-    nearly = np.empty((0, robot.dof))
-    for seed in seeds(robot, near):
-        q, miss = descend(robot, pose, size, seed)
+    nearly = np.empty((0, chain.dof))
+    for seed in seeds(chain, near):
+        q, miss = descend(chain, pose, size, seed)
         # With too few joints, no other seed would meet a rounded pose any better.
-        if miss < (enough if robot.dof >= size else TYPED):
+        if miss < (enough if chain.dof >= size else TYPED):
             return q[None]
         if miss < TYPED and not len(nearly):
             nearly = q[None]
     return nearly
 
 
-def seeds(robot: "Robot", near: Array) -> Iterator[Array]:
+def seeds(chain: Chain, near: Array) -> Iterator[Array]:
     """`near`, and then random joint values within the limits and one turn, always the same ones."""
     yield near
-    lower = np.maximum(robot.lower, np.minimum(robot.upper - 2 * np.pi, -np.pi))
-    upper = np.minimum(robot.upper, lower + 2 * np.pi)
-    yield from np.random.default_rng(0).uniform(lower, upper, (_RESTARTS, robot.dof))
+    lower = np.maximum(chain.lower, np.minimum(chain.upper - 2 * np.pi, -np.pi))
+    upper = np.minimum(chain.upper, lower + 2 * np.pi)
+    yield from np.random.default_rng(0).uniform(lower, upper, (_RESTARTS, chain.dof))

@@ -1,15 +1,11 @@
 """Rules that choose one of several solutions, given where the arm is now."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ....assets.frames import Array
 from ...errors import InputError, unknown
-
-if TYPE_CHECKING:
-    from ..robot import Robot
+from ..chain import Chain
 
 # An angle may pass a limit by this much through rounding alone.
 _ROUNDING = 1e-10
@@ -18,60 +14,60 @@ _ROUNDING = 1e-10
 class Turns:
     """Moves each angle by whole turns, to the legal value nearest to `current`, or else nearest to its range."""
 
-    def __init__(self, robot: "Robot", current: Array) -> None:
+    def __init__(self, chain: Chain, current: Array) -> None:
         # The answer lies within half a turn of `current`, once that window is pushed inside the range.
-        half = np.minimum(np.pi - _ROUNDING, (robot.upper - robot.lower) / 2)
-        self.centre = np.clip(current, robot.lower + half, robot.upper - half)
-        self.turn = np.where(robot.prismatic, 0, 2 * np.pi)
+        half = np.minimum(np.pi - _ROUNDING, (chain.upper - chain.lower) / 2)
+        self.centre = np.clip(current, chain.lower + half, chain.upper - half)
+        self.turn = np.where(chain.prismatic, 0, 2 * np.pi)
 
     def __call__(self, q: Array) -> Array:
         return q - self.turn * np.rint((q - self.centre) * (0.5 / np.pi))
 
 
 def choose(
-    robot: "Robot", solutions: ArrayLike, current: ArrayLike, rule: str, weights: ArrayLike | None
+    chain: Chain, solutions: ArrayLike, current: ArrayLike, rule: str, weights: ArrayLike | None
 ) -> Array:
     if rule == "shortest_travel":
-        return shortest_travel(robot, solutions, current, weights)
+        return shortest_travel(chain, solutions, current, weights)
     if rule != "wrist_first":
         raise InputError(unknown("rule", rule, ("shortest_travel", "wrist_first")))
     if weights is not None:
         raise InputError("weights belong to the rule shortest_travel; leave them out for wrist_first")
-    return wrist_first(robot, solutions, current)
+    return wrist_first(chain, solutions, current)
 
 
 def shortest_travel(
-    robot: "Robot", solutions: ArrayLike, current: ArrayLike, weights: ArrayLike | None = None
+    chain: Chain, solutions: ArrayLike, current: ArrayLike, weights: ArrayLike | None = None
 ) -> Array:
     """The solution with the least Σ w Δq², (n,), each angle at its nearest legal turn."""
-    legal, travel = _legal(robot, solutions, current)
-    weights = np.ones(robot.dof) if weights is None else robot._finite_joints(weights, "weights")
+    legal, travel = _legal(chain, solutions, current)
+    weights = np.ones(chain.dof) if weights is None else chain.finite_joints(weights, "weights")
     if (weights < 0).any():
         raise InputError("weights must not be negative")
     return legal[(travel**2 @ weights).argmin()]
 
 
-def wrist_first(robot: "Robot", solutions: ArrayLike, current: ArrayLike) -> Array:
+def wrist_first(chain: Chain, solutions: ArrayLike, current: ArrayLike) -> Array:
     """The solution with the largest Σ|Δq₄…| / Σ|Δq₁…₃|, (n,), each angle at its nearest legal turn.
 
     Among equals, as when joints 1 to 3 need not move at all, it is the one of shortest travel.
     """
-    legal, travel = _legal(robot, solutions, current)
+    legal, travel = _legal(chain, solutions, current)
     arm, wrist = travel[:, :3].sum(axis=1), travel[:, 3:].sum(axis=1)
     arm_share = np.where(arm < 1e-9, 0, np.arctan2(arm, wrist)).round(9)
     return legal[np.lexsort(((travel**2).sum(axis=1), arm_share))[0]]
 
 
-def _legal(robot: "Robot", solutions: ArrayLike, current: ArrayLike) -> tuple[Array, Array]:
+def _legal(chain: Chain, solutions: ArrayLike, current: ArrayLike) -> tuple[Array, Array]:
     """The solutions within the limits, and each joint's travel to them."""
-    current, solutions = robot._finite_joints(current, "current"), np.asarray(solutions, float)
-    if solutions.shape[1:] != (robot.dof,):
+    current, solutions = chain.finite_joints(current, "current"), np.asarray(solutions, float)
+    if solutions.shape[1:] != (chain.dof,):
         raise InputError(
-            f"solutions are rows of {robot.dof} joint values; these have shape {solutions.shape}"
+            f"solutions are rows of {chain.dof} joint values; these have shape {solutions.shape}"
         )
-    turned = Turns(robot, current)(solutions)
-    clipped = np.clip(turned, robot.lower, robot.upper)
+    turned = Turns(chain, current)(solutions)
+    clipped = np.clip(turned, chain.lower, chain.upper)
     legal = clipped[np.abs(turned - clipped).max(axis=1) <= 2 * _ROUNDING]
     if not len(legal):
-        raise InputError(f"there is no solution within the limits of {robot.name} to choose from")
+        raise InputError(f"there is no solution within the limits of {chain.name} to choose from")
     return legal, np.abs(legal - current)

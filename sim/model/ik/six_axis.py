@@ -8,7 +8,6 @@ import math
 from typing import Any, NamedTuple
 
 from ....assets.frames import Array
-from ..vectors import Vector
 from .closed_forms import FREE, NO_ROOM, Maths, two_links
 
 # Added to a divisor that is zero only where the result is thrown away.
@@ -56,7 +55,7 @@ class _SixAxis:
         return shoulders
 
 
-def _last_angle(x: Vector, y: Vector, c: Any, s: Any, maths: Maths) -> Any:
+def _last_angle(x: Any, y: Any, c: Any, s: Any, maths: Maths) -> Any:
     """θ₆ in Rz(φ) Rx(90°) Rz(θ₅) Rx(90°) Rz(θ₆) = [x y z], from cos φ and sin φ, so that it suits any φ."""
     return maths.atan2(x[0] * s - x[1] * c, y[0] * s - y[1] * c)
 

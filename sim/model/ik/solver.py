@@ -6,19 +6,17 @@ carefully instead: each branch is checked by forward kinematics, and polished if
 
 from itertools import pairwise
 from math import remainder
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from ....assets.frames import Array
+from ..chain import Chain
 from ..rotations import pose_error
 from .closed_forms import ARRAYS, FLOATS, ClosedForm
 from .geometry import closed_form
 from .numeric import EXACT, TYPED, descend, search
 from .selection import Turns
-
-if TYPE_CHECKING:
-    from ..robot import Robot
 
 # With less room (m) or clearance than this, rounding may decide which branches exist, or merge two.
 _EDGE = 1e-9
@@ -32,26 +30,26 @@ _BLOCK = 2048
 class Solver:
     """Solves for whole poses (`size` 6), or for their positions alone (`size` 3)."""
 
-    def __init__(self, robot: "Robot", size: int) -> None:
-        self.robot, self.size = robot, size
-        self.form = closed_form(robot._chain, position_only=size == 3)
+    def __init__(self, chain: Chain, size: int) -> None:
+        self.chain, self.size = chain, size
+        self.form = closed_form(chain, position_only=size == 3)
         # Just above zero, so that half a turn comes out as +π whatever the rounding.
-        self._turns = Turns(robot, np.full(robot.dof, 1e-11))
+        self._turns = Turns(chain, np.full(chain.dof, 1e-11))
         if form := self.form:
             self._flaw = self._measure_flaw(form)
-            centre, turn = self._turns.centre, np.where(robot.prismatic, np.inf, 2 * np.pi)
+            centre, turn = self._turns.centre, np.where(chain.prismatic, np.inf, 2 * np.pi)
             shift = form.signs * form.offsets + centre
-            self._joints = np.transpose([shift, form.signs, centre, turn, robot.lower, robot.upper]).tolist()
+            self._joints = np.transpose([shift, form.signs, centre, turn, chain.lower, chain.upper]).tolist()
 
     def solve(self, pose: Array, near: Array) -> Array:
         """(k, n) solutions for one pose."""
         form = self.form
         if form is None:
-            return search(self.robot, pose, self.size, near)
+            return search(self.chain, pose, self.size, near)
         if self._flaw < EXACT / 2:
             plain = self._plain_solutions(form, pose)
             if plain:
-                return np.array(plain).reshape(-1, self.robot.dof)
+                return np.array(plain).reshape(-1, self.chain.dof)
         return self._solve_carefully(form, pose, near)
 
     def solve_many(self, poses: Array, near: Array, typed: bool = True) -> list[Array]:
@@ -68,7 +66,7 @@ class Solver:
             targets = np.einsum("ij,njk,kl->iln", form.before[:3], block, form.after, optimize=True)
             flat = np.array(form.branches(np.ascontiguousarray(targets), ARRAYS))
             q, *state = self._within_limits(
-                form, flat.reshape(-1, self.robot.dof + 2, len(block)).transpose(2, 0, 1)
+                form, flat.reshape(-1, self.chain.dof + 2, len(block)).transpose(2, 0, 1)
             )
             found, doubt = _verdict(*state)
             rows, counts = q[found], found.sum(axis=1)
@@ -81,7 +79,7 @@ class Solver:
     def _plain_solutions(self, form: ClosedForm, pose: Array) -> list[float]:
         """The solutions, flat, or nothing if in doubt. It is `_verdict` in floats, which is far faster for one pose."""
         flat = form.branches(form.before.dot(pose).dot(form.after).tolist(), FLOATS)
-        solutions, dof = [], self.robot.dof
+        solutions, dof = [], self.chain.dof
         for start in range(0, len(flat), dof + 2):
             *thetas, room, clearance = flat[start : start + dof + 2]
             if abs(room) < _EDGE or clearance < _SINGULAR:
@@ -103,12 +101,12 @@ class Solver:
     def _branches(self, form: ClosedForm, pose: Array, near: Array) -> tuple[Array, ...]:
         hint = (form.offsets + form.signs * near).tolist()
         flat = form.branches(form.before.dot(pose).dot(form.after).tolist(), FLOATS, hint)
-        return self._within_limits(form, np.array(flat).reshape(-1, self.robot.dof + 2))
+        return self._within_limits(form, np.array(flat).reshape(-1, self.chain.dof + 2))
 
     def _within_limits(self, form: ClosedForm, rows: Array) -> tuple[Array, ...]:
         """Each branch's q, clipped to the limits; its room and clearance; and how much was clipped."""
         turned = self._turns((rows[..., :-2] - form.offsets) * form.signs)
-        q = np.minimum(np.maximum(turned, self.robot.lower), self.robot.upper)
+        q = np.minimum(np.maximum(turned, self.chain.lower), self.chain.upper)
         return q, rows[..., -2], rows[..., -1], np.abs(turned - q).max(axis=-1)
 
     def _solve_carefully(self, form: ClosedForm, pose: Array, near: Array) -> Array:
@@ -131,7 +129,7 @@ class Solver:
         # Once there is a solution, polish only what rounding or the geometry's flaw can have spoilt.
         limit = 1e-5 if self._flaw < EXACT and any(miss < EXACT for _, miss in tried) else np.inf
         return [
-            descend(self.robot, pose, self.size, seed) if EXACT <= miss < limit else (seed, miss)
+            descend(self.chain, pose, self.size, seed) if EXACT <= miss < limit else (seed, miss)
             for seed, miss in tried
         ]
 
@@ -142,25 +140,25 @@ class Solver:
         _, room, clearance, _ = self._branches(form, pose, near)
         if not ((room > -TYPED - 10 * self._flaw) & (clearance < 1e-3 + 10 * self._flaw)).any():
             return []
-        return [(q, self._miss(pose, q)) for q in search(self.robot, pose, self.size, near, TYPED)]
+        return [(q, self._miss(pose, q)) for q in search(self.chain, pose, self.size, near, TYPED)]
 
     def _distinct(self, solutions: list[Array] | Array, tolerance: float) -> Array:
-        robot = self.robot
-        q = np.clip(self._turns(np.reshape(solutions, (-1, robot.dof))), robot.lower, robot.upper)
+        chain = self.chain
+        q = np.clip(self._turns(np.reshape(solutions, (-1, chain.dof))), chain.lower, chain.upper)
         if len(q) < 2:
             return q
         gaps = q[:, None] - q
-        gaps = np.where(robot.prismatic, gaps, (gaps + np.pi) % (2 * np.pi) - np.pi)
+        gaps = np.where(chain.prismatic, gaps, (gaps + np.pi) % (2 * np.pi) - np.pi)
         return q[~np.tril(np.abs(gaps).max(axis=2) < tolerance, -1).any(axis=1)]
 
     def _miss(self, pose: Array, q: Array) -> float:
-        return float(np.linalg.norm(pose_error(pose, self.robot.fk(q))[: self.size]))
+        return float(np.linalg.norm(pose_error(pose, self.chain.pose(q))[: self.size]))
 
     def _measure_flaw(self, form: ClosedForm) -> float:
         """How far the closed form's answers miss, because the arm's axes are not quite where it takes them."""
         misses = []
-        for q in np.random.default_rng(0).uniform(-2, 2, (12, self.robot.dof)):
-            pose = self.robot.fk(q)
+        for q in np.random.default_rng(0).uniform(-2, 2, (12, self.chain.dof)):
+            pose = self.chain.pose(q)
             flat = form.branches((form.before @ pose @ form.after).tolist(), FLOATS)
             answers = (np.reshape(flat, (-1, len(q) + 2))[:, :-2] - form.offsets) * form.signs
             misses.append(min(self._miss(pose, answer) for answer in answers))

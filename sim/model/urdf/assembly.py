@@ -18,6 +18,8 @@ from .joints import clean
 from .packages import Packages
 from .user_file import read_users_file
 
+BASE_JOINT = "armrig_base_mount"
+
 
 class MountedTool(NamedTuple):
     """The TCP's pose, and the Pinocchio inertia of all that the sensor carries, both in the sensor's frame."""
@@ -28,7 +30,7 @@ class MountedTool(NamedTuple):
 
 def place_base(arm: Document, pose: Array) -> None:
     if not np.array_equal(pose, np.eye(4)):
-        mount = Joint("armrig_base_mount", "armrig_world", arm.root_link, pose)
+        mount = Joint(BASE_JOINT, "armrig_world", arm.root_link, pose)
         arm.add(joint_element(mount), link_element(Link(mount.parent)), "parent")
 
 

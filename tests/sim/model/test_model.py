@@ -1,5 +1,10 @@
 """The model against published values, finite differences and mechanics' identities."""
 
+import copy
+import pickle
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -8,7 +13,7 @@ from numpy.testing import assert_allclose
 from scipy.spatial.transform import Rotation
 
 from armrig.sim import InputError, load_robot
-from armrig.sim.model.rotations import quaternions
+from armrig.sim.model.rotations import pose_error, quaternions
 
 MOUNTED = {
     "base": {"position": [0.1, 0.2, 0.3], "rpy": [0.3, -0.2, 1]},
@@ -129,3 +134,53 @@ def test_quaternions_agree_with_scipy_and_never_jump():
 def test_bad_arguments_are_named(call, message):
     with pytest.raises(InputError, match=message):
         call()
+
+
+@pytest.mark.parametrize("name", ["ur5", "scara"])
+@pytest.mark.parametrize("rows", [3, 100])
+def test_the_chains_motion_and_efforts_are_pinocchios(name, rows):
+    robot = load_robot(name, tool="probe", base={"position": [0.1, 0.2, 0.3], "rpy": [0.3, 0.2, 0.1]})
+    rng = np.random.default_rng(0)
+    (q, dq), wrenches = rng.uniform(-1, 1, (2, rows, robot.dof)), rng.normal(size=(rows, 6))
+    poses, jacobians = np.array([robot.fk(row) for row in q]), np.array([robot.jacobian(row) for row in q])
+    positions, rotations, twists = robot.chain.motion(q, dq)
+    assert_allclose(positions, poses[:, :3, 3], atol=1e-12)
+    assert_allclose(rotations, poses[:, :3, :3], atol=1e-12)
+    assert_allclose(twists, np.einsum("nij,nj->ni", jacobians, dq), atol=1e-12)
+    assert_allclose(
+        robot.chain.joint_efforts(q, wrenches), np.einsum("nij,ni->nj", jacobians, wrenches), atol=1e-12
+    )
+
+
+@pytest.mark.parametrize("angle", [0, 1e-9, 0.3, 2.09, 2.1, np.pi - 1e-4])
+def test_the_pose_error_is_scipys_rotation_vector(angle):
+    turn, start = angle * np.array([2, -3, 6]) / 7, Rotation.from_rotvec([0.4, 1.1, -0.7])
+    goal, pose = np.eye(4), np.eye(4)
+    goal[:3, :3], pose[:3, :3] = (Rotation.from_rotvec(turn) * start).as_matrix(), start.as_matrix()
+    goal[:3, 3], pose[:3, 3] = (1, 2, 3), (0.5, 0.5, 0.5)
+    assert_allclose(pose_error(goal, pose), [0.5, 1.5, 2.5, *turn], atol=1e-11)
+
+
+def test_threads_share_a_robot():
+    robot = load_robot("ur5")
+    rows = np.random.default_rng(0).uniform(-3, 3, (4, 6))
+
+    def answers(q):
+        parts = robot.fk(q), *robot.chain.pose_and_jacobian(q), *robot.sensor_dynamics(q, q, q)
+        return b"".join(part.tobytes() for part in parts)
+
+    interval = sys.getswitchinterval()
+    sys.setswitchinterval(1e-6)
+    try:
+        with ThreadPoolExecutor(4) as threads:
+            seen = list(threads.map(lambda q: {answers(q) for _ in range(5000)}, rows))
+    finally:
+        sys.setswitchinterval(interval)
+    assert seen == [{answers(q)} for q in rows]
+
+
+def test_a_robot_can_be_copied_and_pickled():
+    robot = load_robot("ur5", tool="probe")
+    for twin in (copy.deepcopy(robot), pickle.loads(pickle.dumps(robot))):
+        assert_allclose(twin.gravity(robot.home), robot.gravity(robot.home), rtol=0, atol=0)
+        assert len(twin.ik(robot.fk(robot.home))) == 8

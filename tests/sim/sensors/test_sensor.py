@@ -2,10 +2,11 @@
 
 import numpy as np
 import pytest
-from numpy.testing import assert_allclose
+from numpy.testing import assert_allclose, assert_array_equal
 from scipy.spatial.transform import Rotation
 
 from armrig.controllers.inverse_dynamics import InverseDynamics
+from armrig.controllers.position import PositionLoop
 from armrig.scenarios import run
 from armrig.scenarios.run.experiment import Experiment
 from armrig.sim.physics.engine import bullet
@@ -124,3 +125,15 @@ def test_taring_removes_the_bias_at_any_later_orientation():
     wrench = run("ur5-quintic", changes).trace["wrench"]
     assert np.abs(wrench[50]).max() > 2
     assert np.abs(wrench[51:]).max() < 0.05
+
+
+def test_feeling_at_every_tick_changes_no_bit_of_the_wrench():
+    class Feels(PositionLoop):
+        def update(self, state, target):
+            assert state.wrench.shape == (6,)
+
+    by_row, in_blocks = (
+        run("ur5-quintic", {"controller": {"type": law}}).trace for law in (Feels, "position")
+    )
+    assert_array_equal(by_row["wrench"], in_blocks["wrench"])
+    assert np.ptp(by_row["wrench"], axis=0).all()

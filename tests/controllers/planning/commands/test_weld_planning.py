@@ -45,7 +45,10 @@ def least_gap_in_pybullet(experiment, q):
                 bullet.getClosestPoints(body.handle, body.handle, 0.01, *pair, physicsClientId=world.client)
                 for pair in pairs
             ]
-            gaps += [loop.scene.observe()["clearance"], *(point[8] for points in own for point in points)]
+            gaps += [
+                loop.plant.scene.observe()["clearance"],
+                *(point[8] for points in own for point in points),
+            ]
     return min(gaps)
 
 

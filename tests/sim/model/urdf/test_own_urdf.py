@@ -70,7 +70,7 @@ def test_the_example_runs_and_its_sensor_carries_the_hand():
     assert result.metrics["max_joint_error"] < 0.002
     assert "panda_finger_joint1" in result.notes[0]
     robot = load_robot(PANDA, tip="panda_link8")
-    assert robot._tool.inertia.mass == pytest.approx(0.81 + 2 * 0.1)
+    assert robot.tool.inertia.mass == pytest.approx(0.81 + 2 * 0.1)
     assert robot.urdf.partition('<link name="armrig_tool">')[2].count("<collision>") == 3
 
 

@@ -1,0 +1,74 @@
+"""A chain's inverse kinematics and singularities: checks what is asked, and hands it to the right solver."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ....assets.frames import Array
+from ...errors import InputError
+from ..chain import Chain
+from ..rotations import as_pose, as_poses
+from .solver import Solver
+
+_WANTED = "ik takes a (4, 4) pose or a (3,) position, or N of either"
+
+
+class InverseKinematics:
+    def __init__(self, chain: Chain) -> None:
+        self._chain, self._solvers = chain, {}
+
+    def solver(self, size: int) -> Solver:
+        """For whole poses (`size` 6) or positions (3). Made on first use, since that takes milliseconds."""
+        if size not in self._solvers:
+            self._solvers[size] = Solver(self._chain, size)
+        return self._solvers[size]
+
+    def solve(self, target: ArrayLike, near: ArrayLike) -> Array | list[Array]:
+        """See `Robot.ik`."""
+        try:
+            target = np.asarray(target, float)
+        except (TypeError, ValueError):
+            raise InputError(f"{_WANTED}, made of numbers") from None
+        if target.shape == (4, 4):
+            return self.solver(6).solve(as_pose(target), self._hint(near))
+        if target.shape == (3,):
+            return self.solver(3).solve(_placed(target[None])[0], self._hint(near))
+        if target.shape[1:] == (4, 4):
+            return self.solver(6).solve_many(as_poses(target), self._hints(near, len(target)))
+        if target.shape == (3, 3) and np.allclose(target @ target.T, np.eye(3), atol=1e-3):
+            raise InputError(f"{_WANTED}; this looks like a rotation alone, so put it in a pose")
+        if target.shape[1:] == (3,):
+            return self.solver(3).solve_many(_placed(target), self._hints(near, len(target)))
+        raise InputError(f"{_WANTED}; this has shape {target.shape}")
+
+    def singularity_measures(self, q: ArrayLike) -> dict[str, float]:
+        """By name, a number that is zero at that singularity. All but 'other' change sign across it."""
+        if (form := self.solver(6).form) is None:
+            return {"other": float(self.gains(q)[-1])}
+        return form.singularity_measures(
+            (form.offsets + form.signs * self._chain.finite_joints(q, "q")).tolist()
+        )
+
+    def gains(self, q: ArrayLike) -> Array:
+        """J's singular values, largest first. Up to three joints can only place the tool, so only that counts."""
+        jacobian = self._chain.jacobian(self._chain.finite_joints(q, "q"))
+        return np.linalg.svd(jacobian[: self._chain.steered_axes], compute_uv=False)
+
+    def _hint(self, near: ArrayLike) -> Array:
+        return self._chain.finite_joints(near, "near")
+
+    def _hints(self, near: ArrayLike, count: int) -> Array:
+        dof = self._chain.dof
+        if np.ndim(near) != 2:
+            return np.broadcast_to(self._hint(near), (count, dof))
+        hints = np.asarray(near, float)
+        if hints.shape != (count, dof) or not np.isfinite(hints).all():
+            raise InputError(f"near must be {dof} finite numbers, or {count} rows of them, one for each pose")
+        return hints
+
+
+def _placed(positions: Array) -> Array:
+    if not np.isfinite(positions).all():
+        raise InputError("a position is three finite numbers")
+    poses = np.tile(np.eye(4), (len(positions), 1, 1))
+    poses[:, :3, 3] = positions
+    return poses
