@@ -14,7 +14,6 @@ import gymnasium as gym
 import numpy as np
 
 import armrig.scenarios.envs  # noqa: F401 (registers the environments)
-from armrig.sim.kernels import use_numba
 
 IDS = [f"armrig/{name}-v0" for name in ("Reach", "Track", "TwistLock", "SurfaceFollow")]
 MODES = ["torque", "joint_target", "admittance", "impedance", "residual"]
@@ -51,20 +50,16 @@ def speed(arguments):
         env = gym.make(name)
         print(f"{name}: a reset takes {1e3 * median(seconds(env.reset) for _ in range(200)):.1f} ms")
     env = gym.make("armrig/TwistLock-v0")
-    for compiled in (False, True):
-        if use_numba(compiled) != compiled:
-            continue
-        list(random_steps(env, 10))  # whatever is loaded or compiled on first use
-        rounds = []
-        for _ in range(3):
-            ours, theirs = 600 * 0.05 / seconds(lambda: list(random_steps(env, 600))), np.nan
-            if arguments.robosuite:
-                command = [arguments.robosuite, "-c", ROBOSUITE]
-                theirs = float(subprocess.run(command, capture_output=True, check=True).stdout.split()[-1])
-            rounds.append((ours, theirs, ours / theirs))
-        ours, theirs, ratio = np.median(rounds, axis=0)
-        label = "TwistLock, compiled," if compiled else "TwistLock"
-        print(f"{label} {ours:.1f}× real time; robosuite's UR5e Door {theirs:.2f}×: ratio {ratio:.1f}")
+    list(random_steps(env, 10))  # whatever is loaded on first use
+    rounds = []
+    for _ in range(3):
+        ours, theirs = 600 * 0.05 / seconds(lambda: list(random_steps(env, 600))), np.nan
+        if arguments.robosuite:
+            command = [arguments.robosuite, "-c", ROBOSUITE]
+            theirs = float(subprocess.run(command, capture_output=True, check=True).stdout.split()[-1])
+        rounds.append((ours, theirs, ours / theirs))
+    ours, theirs, ratio = np.median(rounds, axis=0)
+    print(f"TwistLock {ours:.1f}× real time; robosuite's UR5e Door {theirs:.2f}×: ratio {ratio:.1f}")
 
 
 def expert(arguments):
@@ -100,7 +95,6 @@ def resident_megabytes():
 
 
 def memory(arguments):
-    use_numba(False)  # loading it part-way would look like a leak
     env = gym.make("armrig/TwistLock-v0")
 
     def reset():

@@ -1,6 +1,6 @@
 """Every speed and memory ratio, each measured side by side in this one run. Name some, or get all.
 
-Run it on an idle Linux machine. It needs: pip install ".[fast]" mujoco roboticstoolbox-python
+Run it on an idle Linux machine. It needs: pip install mujoco roboticstoolbox-python
 """
 
 import argparse
@@ -19,15 +19,11 @@ from tick import against_bare, armrig_seconds, hand_written_seconds
 
 from armrig.scenarios import sweep
 from armrig.scenarios.run.experiment import Experiment
-from armrig.sim.kernels import use_numba
 
 ARMRIG = str(Path(sys.executable).with_name("armrig"))
 LONG_RUN = """
 import json, re, sys, time
 from armrig.scenarios import run
-from armrig.sim.kernels import use_numba
-
-use_numba(False)  # loading it would be charged to the runs
 
 def bytes_of(field):
     return 1024 * int(re.search(field + r":\\s*(\\d+)", open("/proc/self/status").read())[1])
@@ -54,20 +50,9 @@ def seconds(action, *arguments, **keywords):
 
 
 def ticks():
-    for compiled in (False, True):
-        if use_numba(compiled) != compiled:
-            print("| a tick, compiled | | not measured: Numba is not installed | | |")
-            continue
-        for name, rounds, target in (("ur5-quintic", 31, "2× or less"), ("twistlock-open", 9, "3× or less")):
-            *times, ratio = against_bare(name, rounds)
-            show(
-                f"`{name}`, a tick{', compiled' * compiled}",
-                "the bare PyBullet loop",
-                *times,
-                "µs",
-                target,
-                ratio,
-            )
+    for name, rounds in (("ur5-quintic", 31), ("twistlock-open", 9)):
+        *times, ratio = against_bare(name, rounds)
+        show(f"`{name}`, a tick", "the bare PyBullet loop", *times, "µs", ratio=ratio)
     for label, loop in (
         ("a hand-written loop for `ur5-quintic`", hand_written_seconds),
         ("the same with rotor inertia", partial(hand_written_seconds, rotors=True)),
@@ -77,7 +62,6 @@ def ticks():
 
 
 def rivals():
-    use_numba(False)
     experiment = Experiment("ur5-quintic")
     for label, rival, rounds in (
         ("a hand-written MuJoCo loop", mujoco_seconds, 9),

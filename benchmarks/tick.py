@@ -14,7 +14,7 @@ from armrig.sim.channels import build_trace
 def armrig_seconds(experiment):
     """Seconds a tick, with the controller, sensor, logging and derived channels."""
     with experiment.new_world() as world:
-        loop = experiment.new_loop(world)
+        loop = experiment.new_loop(experiment.new_plant(world))
         began = perf_counter()
         loop.advance(experiment.ticks + 1)
         build_trace(loop)
@@ -24,7 +24,7 @@ def armrig_seconds(experiment):
 def link_torques(experiment):
     """What armrig hands to PyBullet at each step. Replayed, they give the bare loop the same motion and contacts."""
     with experiment.new_world() as world:
-        loop, torques = experiment.new_loop(world), []
+        loop, torques = experiment.new_loop(experiment.new_plant(world)), []
         transmission = loop.plant._transmission
         link_efforts = transmission.link_efforts
         transmission.link_efforts = lambda *state: torques.append(link_efforts(*state).copy()) or torques[-1]
@@ -35,7 +35,7 @@ def link_torques(experiment):
 def bare_seconds(experiment, torques):
     """Seconds a tick to read the joints, set given torques and step, with the scene's own forces if it has any."""
     with experiment.new_world() as world:
-        loop = experiment.new_loop(world)
+        loop = experiment.new_loop(experiment.new_plant(world))
         joints = [loop.plant.body.joints[name] for name in experiment.robot.joint_names]
         arm, client, scene = loop.plant.body.handle, world.client, loop.plant.scene
         began = perf_counter()
@@ -58,7 +58,7 @@ def hand_written_seconds(experiment, rotors=False):
     data, target = model.createData(), experiment.reference(np.arange(experiment.ticks + 1) * 0.005)
     log, kp, kd = np.empty((3, len(target.q), 6)), np.full(6, 400.0), np.full(6, 40.0)
     with experiment.new_world() as world:
-        body = experiment.new_loop(world).plant.body
+        body = experiment.new_loop(experiment.new_plant(world)).plant.body
         joints = [body.joints[name] for name in experiment.robot.joint_names]
         arm, client = body.handle, world.client
         began = perf_counter()
@@ -80,6 +80,6 @@ def against_bare(name, rounds, ours=armrig_seconds):
     """Medians over alternating rounds: µs a tick for `ours` and for the bare loop, and their ratio."""
     experiment = Experiment(name)
     torques = link_torques(experiment)
-    ours(experiment)  # whatever is loaded or compiled on first use
+    ours(experiment)  # whatever is loaded on first use
     pairs = [(ours(experiment), bare_seconds(experiment, torques)) for _ in range(rounds)]
     return [median(column) for column in zip(*((1e6 * a, 1e6 * b, a / b) for a, b in pairs))]

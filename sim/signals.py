@@ -102,7 +102,7 @@ class Scene:
     focus: Sequence[Sequence[float]] = ()
 
     def reset(self, task: Any) -> None:
-        """Starts again, for a task that differs from the first in no body's shape."""
+        """Starts again, for a task that `fits` the first."""
 
     def act(self, t: float) -> None:
         """Applies the scene's own forces for the physics step that starts at t."""

@@ -16,6 +16,7 @@ from typer.main import get_command
 
 from armrig.scenarios.cli import app
 from armrig.scenarios.run.experiment import Experiment
+from armrig.sim import load_robot
 from armrig.sim.signals import Scene
 
 ROOT = Path(__file__).parents[1]
@@ -125,7 +126,7 @@ def publicly_held(value, path, seen):
 def test_a_controller_is_handed_nothing_of_the_world(name):
     experiment = Experiment(name)
     with experiment.new_world() as world:
-        loop = experiment.new_loop(world)
+        loop = experiment.new_loop(experiment.new_plant(world))
         loop.advance(2)
 
         def leaks(given):
@@ -166,3 +167,32 @@ def test_the_promised_names():
     assert sorted(get_command(app).commands) == commands.split()
     ids = sorted(name for name in gymnasium.registry if name.startswith("armrig/"))
     assert ids == ["armrig/Reach-v0", "armrig/SurfaceFollow-v0", "armrig/Track-v0", "armrig/TwistLock-v0"]
+
+
+def test_no_other_file_touches_a_robots_private_members():
+    private = {name for name in dir(load_robot("scara")) if name.startswith("_") and not name.endswith("__")}
+    assert "_model" in private
+    touched = [
+        f"{path.name}:{node.lineno}"
+        for layer in LAYERS
+        for path in (ROOT / layer).rglob("*.py")
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8")))
+        if isinstance(node, ast.Attribute) and node.attr in private and ast.unparse(node.value) != "self"
+        if path != ROOT / "sim/model/robot.py"
+    ]
+    assert touched == []
+
+
+def test_inverse_kinematics_knows_no_robot_and_input_no_model():
+    assert routes("armrig.sim.model.ik", "armrig.sim.model.robot") == []
+    assert routes("armrig.sim.input", "armrig.sim.model") == []
+
+
+@pytest.mark.parametrize("folder", ["sim", "scenarios"])
+def test_few_files_lie_loose(folder):
+    assert len(list((ROOT / folder).glob("*.py"))) <= 9
+
+
+def test_run_is_the_function_though_a_folder_has_its_name():
+    code = "import armrig.scenarios.run.result; from armrig.scenarios import run; print(callable(run))"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "True"

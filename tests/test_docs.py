@@ -109,7 +109,9 @@ def test_the_validation_page_names_tests_that_exist():
     named = re.findall(r"`(test_\w+\.py)(?: -k (\w+))?`", prose(ROOT / "docs/validation.md"))
     assert named
     for file, words in named:
-        assert re.search(rf"def test\w*{words}", (ROOT / "tests" / file).read_text(encoding="utf-8")), words
+        assert re.search(
+            rf"def test\w*{words}", next((ROOT / "tests").rglob(file)).read_text(encoding="utf-8")
+        ), words
 
 
 def test_the_example_law_tracks():

@@ -1,5 +1,6 @@
 """Installed from a wheel or a git URL, armrig runs anywhere, even beside a sim.py and a controllers.py."""
 
+import os
 import shutil
 import site
 import subprocess
@@ -15,7 +16,8 @@ OFFLINE = ["--quiet", "--no-deps", "--no-build-isolation", "--no-index"]
 
 
 def call(*command, cwd=None):
-    done = subprocess.run(command, cwd=cwd, capture_output=True, text=True)
+    environment = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+    done = subprocess.run(command, cwd=cwd, env=environment, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout + done.stderr
     return done
 

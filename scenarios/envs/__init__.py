@@ -6,10 +6,5 @@ from .recorder import SaveTraces
 
 __all__ = ["SaveTraces"]
 
-for _name, _module in {
-    "Reach": "reach",
-    "SurfaceFollow": "surface",
-    "Track": "track",
-    "TwistLock": "twistlock",
-}.items():
-    register(f"armrig/{_name}-v0", f"{__name__}.{_module}:make")
+for _name in ("Reach", "SurfaceFollow", "Track", "TwistLock"):
+    register(f"armrig/{_name}-v0", f"{__name__}.env:{_name}Env")

@@ -1,6 +1,7 @@
-"""The one environment class: a scenario, a goal and an action mode, turned by the ordinary loop."""
+"""The one environment class: a scenario, a task and an action mode, turned by the ordinary loop."""
 
 from collections.abc import Mapping
+from functools import partial
 from itertools import starmap
 from math import hypot
 from typing import Any
@@ -13,8 +14,12 @@ from ...sim.errors import InputError, RunError
 from ...sim.input.parameters import parse
 from ...sim.signals import State
 from ..run.experiment import Experiment
+from ..tasks.reach import Reach
+from ..tasks.surface import Surface
+from ..tasks.task import Task
+from ..tasks.track import Track
+from ..tasks.twistlock import TwistLockTask
 from ..view.viewpoints import view_of
-from .goal import Goal
 from .options import Options
 from .rig import Rig
 from .viewer import Viewer
@@ -29,15 +34,14 @@ class ArmEnv(gymnasium.Env[Array, Array]):
 
     metadata = {"render_modes": ["human", "rgb_array"], "render_fps": 20}  # noqa: RUF012 (Gymnasium's own)
 
-    def __init__(self, goal: type[Goal], **keywords: Any) -> None:
-        given = {**goal.defaults, **keywords}
+    def __init__(self, kind: type[Task], **keywords: Any) -> None:
+        given = {**kind.env_defaults, **keywords}
         if isinstance(ranges := keywords.get("randomize"), Mapping):
-            given["randomize"] = {**goal.defaults.get("randomize", {}), **ranges}
+            given["randomize"] = {**kind.env_defaults.get("randomize", {}), **ranges}
         self._options = options = parse(Options, given)
         chosen = {key: value for key in ("robot", "duration") if (value := getattr(options, key)) is not None}
         self._experiment = experiment = Experiment(options.scenario, chosen | options.overrides)
-        self._goal = goal(experiment)
-        self._rig = Rig(experiment, self._goal, options)
+        self._rig = Rig(experiment, kind, options)
         self.ticks_per_step = options.ticks_per_step or (2 if options.action_mode == "torque" else 10)
         self._step_seconds = self.ticks_per_step * experiment.scenario.period
         self.render_mode, self._viewer = options.render_mode, None
@@ -53,7 +57,7 @@ class ArmEnv(gymnasium.Env[Array, Array]):
     ) -> tuple[Array, dict[str, Any]]:
         super().reset(seed=seed)
         self._begin(self.np_random)
-        truth = self._goal.assess(self._loop.recording, 0, self._true_tip()).truth
+        truth = self._task.assess(self._loop.recording, 0, self._true_tip()).truth
         if self.render_mode == "human":
             self.render()
         return self._observe(), {"is_success": False, **truth, "drawn": self._drawn}
@@ -76,14 +80,14 @@ class ArmEnv(gymnasium.Env[Array, Array]):
         if self._peak_force > self._options.force_limit:
             failure = failure or "too_much_force"
 
-        met, terms, truth = self._goal.assess(log, loop.tick, self._true_tip())
-        success = met and not failure and (self._goal.ends_on_success or out_of_time)
+        met, terms, truth = self._task.assess(log, loop.tick, self._true_tip())
+        success = met and not failure and (self._task.ends_on_success or out_of_time)
         if self._options.reward == "sparse":
             terms = {"success": float(success)}
         else:
             terms["effort"] = -_EFFORT_WEIGHT * float(action.dot(action)) / len(action)
             terms |= {"success": _SUCCESS_REWARD * success, "failure": _FAILURE_REWARD * bool(failure)}
-        terminated = bool(failure) or (success and self._goal.ends_on_success)
+        terminated = bool(failure) or (success and self._task.ends_on_success)
         truncated = out_of_time and not terminated
         self._ended = terminated or truncated
         outcome = failure or ("success" if success else "time_limit" if truncated else "running")
@@ -100,7 +104,7 @@ class ArmEnv(gymnasium.Env[Array, Array]):
     def expert_action(self) -> Array:
         """What a scripted expert would do now, from the sensors alone. Ask once a step, from the reset on."""
         state = self._sense()
-        velocity = self._goal.expert_velocity(state, self._experiment.model.fk(state.q)[:3, 3])
+        velocity = self._task.expert_velocity(state, self._experiment.model.fk(state.q)[:3, 3])
         return np.clip(self._law.action_for(state, velocity), -1, 1).astype(np.float32)
 
     def render(self) -> Any:
@@ -109,15 +113,15 @@ class ArmEnv(gymnasium.Env[Array, Array]):
         if self._viewer is None:
             reference = self._experiment.reference
             poses = np.vstack([self._start, reference(np.linspace(0, reference.end, 5)).q])
-            view, marked = view_of(self._experiment.robot, poses), self._goal.marker is not None
+            view, marked = view_of(self._experiment.robot, poses), self._task.marker(0) is not None
             self._viewer = Viewer(self._rig.world, view, self._rig.windowed, marked, self._step_seconds)
-        return self._viewer.show(self._goal.marker)
+        return self._viewer.show(self._task.marker(self._loop.tick * self._loop.period))
 
     def close(self) -> None:
         self._rig.world.close()
 
     def _begin(self, rng: np.random.Generator) -> None:
-        self._loop, self._law, draw = self._rig.begin(rng)
+        self._loop, self._law, self._task, draw = self._rig.begin(rng)
         self._drawn = {name: value for name, value in draw._asdict().items() if value is not None}
         self._start, self._peak_force, self._ended = self._loop.state.q, 0.0, False
         self._loop.port.start()
@@ -133,7 +137,7 @@ class ArmEnv(gymnasium.Env[Array, Array]):
 
     def _observe(self) -> Array:
         state = self._sense()
-        own = self._goal.observe(state, self._experiment.model.fk(state.q)[:3, 3])
+        own = self._task.observe(state, self._experiment.model.fk(state.q)[:3, 3])
         values = np.concatenate(
             [state.q - self._experiment.start, state.dq, state.wrench / _WRENCH_SCALE, own]
         )
@@ -152,3 +156,8 @@ class ArmEnv(gymnasium.Env[Array, Array]):
         if not np.isfinite(values).all():
             raise InputError(f"the action holds NaN or infinity: {values}")
         return values.clip(-1, 1)
+
+
+ReachEnv, SurfaceFollowEnv, TrackEnv, TwistLockEnv = (
+    partial(ArmEnv, kind) for kind in (Reach, Surface, Track, TwistLockTask)
+)

@@ -1,68 +1,12 @@
-"""The keywords of `gymnasium.make`, and the ranges that each episode is drawn from."""
+"""The keywords of `gymnasium.make`."""
 
-from typing import Annotated, Any, Literal, NamedTuple
+from typing import Any, Literal
 
-import numpy as np
-from pydantic import BeforeValidator
-
-from ...assets.frames import Array
 from ...sim.input.parameters import Spec, parameter
-from ...sim.input.units import Dimension
-from ...sim.input.value_types import Angle, Force, Length, Seconds, read_vector
+from ...sim.input.value_types import Force, Seconds
+from ..tasks.ranges import Ranges
 
 ActionMode = Literal["torque", "joint_target", "admittance", "impedance", "residual"]
-
-
-def _range(dimension: Dimension, least: float = 0.0) -> Any:
-    def read(value: object) -> tuple[float, float]:
-        low, high = read_vector(value, (dimension, dimension), spread=True).tolist()
-        if not least <= low <= high:
-            raise ValueError(f"give one value or [low, high], with {least:g} ≤ low ≤ high")
-        return low, high
-
-    return BeforeValidator(read)
-
-
-_Pair = tuple[float, float]
-
-
-class Draw(NamedTuple):
-    """One episode's truth. None leaves a value as the scenario has it."""
-
-    pose_error: Array
-    yaw_error: float
-    friction: float | None
-    joint_friction: float
-    payload: float
-    masses: Array
-    noise: float
-    delay: float | None
-
-
-class Ranges(Spec):
-    """Every draw is uniform. A range is [low, high], or one value to fix it."""
-
-    pose_error: Length = parameter(0, "± on each axis, between what the agent is told and the truth", ge=0)
-    yaw_error: Angle = parameter(0, "± on the lever's yaw", ge=0)
-    friction: Annotated[_Pair, _range("number")] | None = parameter(None, "the task's: N·m, or a coefficient")
-    joint_friction: Annotated[_Pair, _range("number")] = parameter(0, "viscous, added to every joint")
-    payload: Annotated[_Pair, _range("mass")] = parameter(0, "added at the tool's centre of mass")
-    masses: Annotated[_Pair, _range("number", 0.01)] = parameter(1, "a factor, drawn for each link")
-    noise: Annotated[_Pair, _range("number")] = parameter(1, "a factor on the sensor's noise")
-    delay: Annotated[_Pair, _range("time")] | None = parameter(None, "of the sensor, rounded to whole ticks")
-    push: Annotated[_Pair, _range("force")] = parameter(0, "the strength of random pushes on the tool")
-
-    def draw(self, rng: np.random.Generator, dof: int) -> Draw:
-        return Draw(
-            pose_error=rng.uniform(-self.pose_error, self.pose_error, 3),
-            yaw_error=rng.uniform(-self.yaw_error, self.yaw_error),
-            friction=self.friction and rng.uniform(*self.friction),
-            joint_friction=rng.uniform(*self.joint_friction),
-            payload=rng.uniform(*self.payload),
-            masses=rng.uniform(*self.masses, dof),
-            noise=rng.uniform(*self.noise),
-            delay=self.delay and rng.uniform(*self.delay),
-        )
 
 
 class Options(Spec):

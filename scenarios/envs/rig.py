@@ -4,6 +4,7 @@ import sys
 
 import numpy as np
 
+from ...sim.errors import InputError
 from ...sim.loop import Loop
 from ...sim.physics.disturbances import Disturbance, ToolLoad
 from ...sim.physics.plant import Plant
@@ -11,9 +12,11 @@ from ...sim.physics.window import has_display
 from ...sim.physics.world import World
 from ..run.experiment import Experiment
 from ..run.stability import stable_substeps
+from ..tasks.ranges import Draw
+from ..tasks.registry import TASKS
+from ..tasks.task import Task
 from .actions import ACTION_LAWS, ActionLaw, Residual
-from .goal import Episode, Goal
-from .options import Draw, Options
+from .options import Options
 
 _PUSH_SECONDS = (0.1, 0.5)
 _CALM_SECONDS = (0.3, 1.2)
@@ -22,14 +25,14 @@ _CALM_SECONDS = (0.3, 1.2)
 class Rig:
     """Loading a world takes tens of milliseconds, so a reset puts its bodies back instead."""
 
-    def __init__(self, experiment: Experiment, goal: Goal, options: Options) -> None:
-        self._experiment, self._goal, self._options = experiment, goal, options
+    def __init__(self, experiment: Experiment, kind: type[Task], options: Options) -> None:
+        self._experiment, self._task, self._options = experiment, _task_of(experiment, kind), options
         self.law = ACTION_LAWS[options.action_mode]
         self.action_size = self.law.size(experiment.model)
         scenario, rng = experiment.scenario, np.random.default_rng(0)
-        sample = goal.begin(rng, options.randomize.draw(rng, experiment.robot.dof))
+        sample = self._task.episode(rng, options.randomize.draw(rng, experiment.robot.dof))
         needed = stable_substeps(
-            lambda: self._new_law(sample), experiment.robot, [sample.start], scenario.period
+            lambda: self._new_law(sample), experiment.robot, [sample.setup.start], scenario.period
         )
         self.windowed = options.render_mode == "human" and has_display()
         if options.render_mode == "human" and not self.windowed:
@@ -38,17 +41,16 @@ class Rig:
                 "armrig: no display could be opened, so render_mode='human' shows nothing.", file=sys.stderr
             )
         self.world = World(scenario.period / max(needed, experiment.substeps), self.windowed)
-        self._plant = Plant(self.world, experiment.robot, sample.start, scenario.task.build)
+        self._plant = Plant(self.world, experiment.robot, sample.setup.start, (), scenario.task.build)
 
-    def begin(self, rng: np.random.Generator) -> tuple[Loop, ActionLaw, Draw]:
+    def begin(self, rng: np.random.Generator) -> tuple[Loop, ActionLaw, Task, Draw]:
         experiment, scenario, plant = self._experiment, self._experiment.scenario, self._plant
         draw = self._options.randomize.draw(rng, plant.robot.dof)
-        episode = self._goal.begin(rng, draw)
+        episode = self._task.episode(rng, draw)
         plant.vary(draw.masses, draw.payload, draw.joint_friction)
-        plant.reset(episode.start, [*scenario.disturbances, *self._pushes(rng)])
-        plant.scene.reset(episode.task)
-        if plant.scene.solid:
-            self.world.forget_contacts()
+        plant.restart(
+            episode.setup.start, [*scenario.disturbances, *self._pushes(rng)], self._staged(episode)
+        )
         changes = {
             "force_noise": draw.noise * scenario.sensor.force_noise,
             "torque_noise": draw.noise * scenario.sensor.torque_noise,
@@ -59,18 +61,23 @@ class Rig:
             plant,
             law,
             experiment.model,
-            episode.reference,
+            episode.setup.reference,
             scenario.sensor.model_copy(update=changes),
             period=scenario.period,
             ticks=experiment.ticks,
             rng=np.random.default_rng(rng.integers(2**63)),
         )
-        return loop, law, draw
+        return loop, law, episode, draw
 
-    def _new_law(self, episode: Episode) -> ActionLaw:
-        law = self.law(self._experiment.model, speed=self._goal.speed, upright=self._goal.upright)
+    def _staged(self, episode: Task) -> Task:
+        """The task that the scene and the brief come from."""
+        own = self._experiment.scenario.task
+        return episode if self._task is own else own
+
+    def _new_law(self, episode: Task) -> ActionLaw:
+        law = self.law(self._experiment.model, speed=episode.action_speed, upright=episode.upright)
         if isinstance(law, Residual):
-            law.follow(self._experiment.new_controller(episode.task.brief()))
+            law.follow(self._experiment.new_controller(self._staged(episode).brief()))
         # The stiffest that the agent can ask for, which the substeps must allow.
         law.command(np.ones(self.action_size))
         return law
@@ -86,3 +93,13 @@ class Rig:
                 ToolLoad.model_construct(type="wrench", start=start, stop=t, force=force, torque=np.zeros(3))
             )
         return pushes
+
+
+def _task_of(experiment: Experiment, kind: type[Task]) -> Task:
+    """The scenario's own task. Reaching and tracking, which no scenario names, go on among any other's bodies."""
+    own = experiment.scenario.task
+    if isinstance(own, kind):
+        return own
+    for name in (name for name, named in TASKS.items() if named is kind):
+        raise InputError(f"this environment needs a scenario with 'task: {{type: {name}}}'")
+    return kind(type=kind.__name__).within(own.setup)

@@ -8,6 +8,7 @@ from PIL import Image, ImageDraw
 
 from ...assets.frames import Array
 from ...sim.physics.camera import View, picture, pixels_of
+from ...sim.physics.world import World
 from ...sim.trace import Trace
 from ..run.experiment import Experiment
 from ..view.stage import Stage, force_arrow
@@ -22,7 +23,7 @@ def pictures(
 ) -> Iterator[list[Image.Image]]:
     """For each row, the whole scene and any close-up, with the true force on the tool as a red arrow."""
     width, height = (round(_OVERSIZE * side) for side in size)
-    with experiment.new_world() as world:
+    with World(experiment.step) as world:
         stage = Stage(world, experiment)
         views = stage.views(trace["q"])
 

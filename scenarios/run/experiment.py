@@ -1,51 +1,27 @@
 """Turns a scenario into the objects that the loop steps."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from math import ceil
 from typing import Any
 
 import numpy as np
 
-from ...assets.frames import Array
-from ...controllers.base import Controller, parameters_of
-from ...controllers.planning.reference import Trajectory
-from ...controllers.registry import find_controller
-from ...sim.errors import InputError, bad_value, unknown
-from ...sim.input.parameters import parse
-from ...sim.input.spelling import respelt, with_keys_respelt
+from ...controllers.base import Controller
 from ...sim.loop import Loop
-from ...sim.model.spec import RobotSpec
 from ...sim.physics.plant import Plant
 from ...sim.physics.world import World
 from ...sim.robots import load_spec
+from ..schema.controller import read_controller
 from ..schema.scenario import Scenario, require_few_enough
-from ..schema.sections import read_scenario
+from ..schema.sections import Loader, read_expectations, read_model, read_scenario
 from ..schema.source import ScenarioLike, Source
 from ..tasks.task import Setup
 from .metrics import METRIC_UNITS
+from .notes import cut_off_notes, jump_notes, substep_notes
 from .stability import stable_substeps
 
 _SETTLING_SECONDS = 1.0
 _POSES_PROBED = 5
-
-
-def _left_out(scenario: Scenario, reference: Trajectory) -> Iterator[str]:
-    """Notes on what the run is too short to hold."""
-    if end := scenario.duration:
-        rest = np.linspace(end + scenario.period, max(reference.end, end + scenario.period), 50)
-        if np.ptp(reference(rest).q, axis=0).max() > 1e-9:
-            yield f"The run ends at {end:g} s, before its reference does at {reference.end:.4g} s."
-        for load in scenario.disturbances:
-            if load.start >= end:
-                yield f"The run ends at {end:g} s, before the disturbance at {load.start:g} s."
-
-
-def _jump(start: Array, first_target: Array) -> Iterator[str]:
-    if (gap := np.abs(first_target - start).max()) > 1e-3:
-        yield (
-            f"The reference begins {gap:.3g} rad or m from 'start', so the arm is asked to jump. "
-            "Its points are joint values; leave 'start' out to begin at the first."
-        )
 
 
 class Experiment:
@@ -64,53 +40,32 @@ class Experiment:
         seed: int | None = None,
         *,
         probe: bool = True,
+        load: Loader = load_spec,
     ) -> None:
         """Without `probe` the controller is made but never called, and the substeps are not worked out."""
         source = Source(scenario, {**(overrides or {}), **({} if seed is None else {"seed": seed})})
-        given, self.robot = read_scenario(source)
-        self.metric_units = {**METRIC_UNITS, **given.task.metric_units}
-        self.brief = given.task.brief()
-
-        with source.locating("model"):
-            differences = with_keys_respelt(given.model, RobotSpec.model_fields)
-            believed = {**given.robot.model_dump(), **differences}
-            model_spec = parse(RobotSpec, believed, folder=source.folder_for("model"))
-            # Always its own object: a controller that edits its model must not edit the plant.
-            self.model = load_spec(model_spec, simulated=False)
-            if self.model.joint_names != self.robot.joint_names:
-                raise InputError(f"must have the robot's joints: {', '.join(self.robot.joint_names)}")
-        self.notes = list(dict.fromkeys((*self.robot.notes, *self.model.notes)))
-        with source.locating("controller"):
-            controller = self._read_controller(given.controller, source)
-
-        first_point = given.reference.first_point()
-        self.start = next(q for q in (given.start, first_point, self.robot.home) if q is not None)
-        with source.locating("reference"):
-            self.reference = given.reference.told(self.brief, given.seed).plan(self.model, self.start)
-        self.notes += self.reference.notes
-        if first_point is not None:
-            self.notes += _jump(self.start, self.reference(np.zeros(1)).q[0])
+        given, self.robot = read_scenario(source, load)
+        beliefs, self.model = read_model(source, given, self.robot, load)
+        self.metric_units, self.brief = {**METRIC_UNITS, **given.task.metric_units}, given.task.brief()
+        self._chosen = read_controller(source, given.controller, self.model, self.brief)
+        self._plan(source, given)
         with source.locating("task"):
-            task = given.task.within(
-                Setup(self.robot, self.model, self.reference, given.sensor, given.period)
-            )
-        self.ticks = (
-            ceil((given.duration or self.reference.end + _SETTLING_SECONDS) / given.period - 1e-6) or 1
-        )
-        self.substeps = self._choose_substeps(given.period, given.substeps) if probe else given.substeps or 1
+            task = given.task.within(self._setup(given))
+        needed = self._stable_substeps(given) if probe else 1
+        self.substeps = given.substeps or needed
         with source.locating():
             require_few_enough(self.ticks, self.substeps, "duration")
-        self.notes += _left_out(given, self.reference)
+        self.notes = self._notes(given, needed)
         self.scenario = given.model_copy(
             update={
                 "name": given.name or source.name,
-                "model": model_spec.model_dump(mode="json", include=set(differences)),
+                "model": beliefs,
                 "duration": given.duration or self.ticks * given.period,
                 "substeps": self.substeps,
                 "start": self.start,
-                "controller": controller,
+                "controller": self._chosen.section,
                 "task": task,
-                "expect": self._read_expectations(given, source),
+                "expect": read_expectations(source, given, self.metric_units),
             }
         )
 
@@ -119,17 +74,23 @@ class Experiment:
         """Whether any run that gets to its end succeeds."""
         return self.scenario.task.type == "none" and not self.scenario.expect
 
+    @property
+    def step(self) -> float:
+        """The physics step, s."""
+        return self.scenario.period / self.substeps
+
     def new_controller(self, brief: Mapping[str, Any] | None = None) -> Controller:
-        return self._law(self.model, brief or self.brief, **self._parameters)
+        return self._chosen.law(self.model, brief or self.brief, **self._chosen.parameters)
 
     def new_world(self) -> World:
-        return World(self.scenario.period / self.substeps, seen=False)
+        return World(self.step, seen=False)
 
-    def new_loop(self, world: World) -> Loop:
+    def new_plant(self, world: World) -> Plant:
         """Fills an empty world with the arm and the task's scene."""
+        return Plant(world, self.robot, self.start, self.scenario.disturbances, self.scenario.task.build)
+
+    def new_loop(self, plant: Plant) -> Loop:
         scenario = self.scenario
-        plant = Plant(world, self.robot, self.start, scenario.task.build)
-        plant.reset(self.start, scenario.disturbances)
         return Loop(
             plant,
             self.new_controller(),
@@ -141,62 +102,32 @@ class Experiment:
             rng=np.random.default_rng(scenario.seed),
         )
 
-    def _read_controller(self, section: Mapping[str, Any], source: Source) -> dict[str, Any]:
-        try:
-            self._law, name = find_controller(section["type"], source.folder_for("controller", "type"))
-        except InputError as error:
-            raise bad_value("type", str(error)) from None
-        declared = parameters_of(self._law)
-        # A law swapped in by an override takes those of the file's parameters that it knows.
-        swapped = source.is_overridden(("controller", "type"))
-        given = {
-            key: value
-            for key, value in with_keys_respelt(section, declared.model_fields).items()
-            if key != "type"
-            and (key in declared.model_fields or not swapped or source.is_overridden(("controller", key)))
-        }
-        for key in given.keys() - declared.model_fields.keys():
-            if key in vars(self._law):
-                raise bad_value(
-                    key, f"to make it a parameter, annotate it in the class: '{key}: float = ...'"
-                )
-        parameters = parse(declared, given, robot=self.model, folder=source.folder)
-        self._parameters = parameters.model_dump()
-        try:
-            self.new_controller()
-        except InputError:
-            raise
-        except Exception as error:
-            raise InputError(
-                f"{self._law.__name__} cannot be made: {type(error).__name__}: {error}. "
-                "Leave out __init__, and set up in start(self, state)"
-            ) from error
-        return {"type": name, **parameters.model_dump(mode="json")}
+    def _plan(self, source: Source, given: Scenario) -> None:
+        """Settles where the arm starts, what it is to follow, and for how long."""
+        self.start = next(
+            q for q in (given.start, given.reference.first_point(), self.robot.home) if q is not None
+        )
+        with source.locating("reference"):
+            self.reference = given.reference.told(self.brief, given.seed).plan(self.model, self.start)
+        self.ticks = (
+            ceil((given.duration or self.reference.end + _SETTLING_SECONDS) / given.period - 1e-6) or 1
+        )
 
-    def _read_expectations(self, given: Scenario, source: Source) -> dict[str, Any]:
-        expectations = {}
-        for name, bound in given.expect.items():
-            metric = respelt(name, self.metric_units)
-            with source.locating("expect", metric):
-                if metric not in self.metric_units:
-                    raise InputError(unknown("metric", metric, self.metric_units))
-                try:
-                    expectations[metric] = bound.in_units(self.metric_units[metric])
-                except ValueError as error:
-                    raise InputError(str(error)) from None
-        return expectations
+    def _setup(self, given: Scenario) -> Setup:
+        return Setup(
+            self.robot, self.model, self.start, self.reference, given.sensor, given.period, self.ticks
+        )
 
-    def _choose_substeps(self, period: float, fixed: int | None) -> int:
-        along = self.reference(np.linspace(0, self.ticks * period, _POSES_PROBED)).q
+    def _stable_substeps(self, given: Scenario) -> int:
+        along = self.reference(np.linspace(0, self.ticks * given.period, _POSES_PROBED)).q
         poses = np.unique([self.start, *along], axis=0)
-        count = stable_substeps(self.new_controller, self.robot, poses, period, spare=not fixed)
-        if fixed and count > fixed:
-            self.notes.append(
-                f"Warning: these gains are unstable with a period of {period:g} s and substeps: {fixed}. "
-                f"Raise 'substeps' to {count} or more, or lower the gains."
-            )
-        elif not fixed and count > 1:
-            self.notes.append(
-                f"These gains need {count} substeps a tick to stay stable, so the run takes {count}."
-            )
-        return fixed or count
+        return stable_substeps(self.new_controller, self.robot, poses, given.period, spare=not given.substeps)
+
+    def _notes(self, given: Scenario, needed_substeps: int) -> list[str]:
+        return [
+            *dict.fromkeys((*self.robot.notes, *self.model.notes)),
+            *self.reference.notes,
+            *jump_notes(given, self.reference, self.start),
+            *substep_notes(given, needed_substeps),
+            *cut_off_notes(given, self.reference),
+        ]

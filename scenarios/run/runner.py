@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ...sim.errors import RunError
+from ...sim.physics.plant import Plant
 from ..schema.source import ScenarioLike
 from ..view.live_window import FRAME_SECONDS, watching
 from .experiment import Experiment
@@ -63,10 +64,20 @@ def run_experiment(
 def simulate(
     experiment: Experiment, on_progress: Callable[[int], object] | None = None, gui: bool = False
 ) -> Result:
+    with experiment.new_world() as world:
+        return play(experiment, experiment.new_plant(world), on_progress, gui)
+
+
+def play(
+    experiment: Experiment,
+    plant: Plant,
+    on_progress: Callable[[int], object] | None = None,
+    gui: bool = False,
+) -> Result:
     """Steps the experiment to its end, or to its failure, and judges it."""
     failure, rows = None, experiment.ticks + 1
-    with experiment.new_world() as world, watching(experiment) if gui else nullcontext() as show:
-        loop = experiment.new_loop(world)
+    with watching(experiment) if gui else nullcontext() as show:
+        loop = experiment.new_loop(plant)
         stride = round(FRAME_SECONDS / loop.period) if gui else _STEPS_PER_REPORT // loop.substeps
         try:
             while loop.tick < rows and not (loop.tick and loop.controller.outcome is not None):

@@ -1,27 +1,32 @@
 """Validates a scenario's sections. The robot comes first, since the others' lengths and units depend on it."""
 
+from collections.abc import Callable, Mapping
 from typing import Any
 
-from ...sim.errors import bad_value
+from ...sim.errors import InputError, bad_value, unknown
 from ...sim.input.files import users_path
 from ...sim.input.parameters import parse, require_format
-from ...sim.input.spelling import with_keys_respelt
+from ...sim.input.spelling import respelt, with_keys_respelt
 from ...sim.model import Robot
 from ...sim.model.spec import RobotSpec, Tool
 from ...sim.robots import load_spec
+from .expectation import Expectation
 from .scenario import FORMAT, Scenario
 from .sensor import read_sensor
 from .source import Source
 
+# Makes a robot, given its section and whether it is simulated or only believed.
+Loader = Callable[[RobotSpec, bool], Robot]
 
-def read_scenario(source: Source) -> tuple[Scenario, Robot]:
-    spec, robot = read_robot(source)
+
+def read_scenario(source: Source, load: Loader = load_spec) -> tuple[Scenario, Robot]:
+    spec, robot = read_robot(source, load)
     data = {**source.data, "robot": spec, "sensor": read_sensor(source)}
     with source.locating():
         return parse(Scenario, data, robot=robot, folder=source.folder_for("reference", "file")), robot
 
 
-def read_robot(source: Source) -> tuple[RobotSpec, Robot]:
+def read_robot(source: Source, load: Loader = load_spec) -> tuple[RobotSpec, Robot]:
     """Of the other sections, only the names are checked."""
     with source.locating():
         require_format(source.data, FORMAT)
@@ -33,7 +38,35 @@ def read_robot(source: Source) -> tuple[RobotSpec, Robot]:
         section = _with_tool_and_packages_found(section, source)
     with source.locating("robot"):
         spec = parse(RobotSpec, section, folder=source.folder_for("robot", "urdf"))
-        return spec, load_spec(spec)
+        return spec, load(spec, True)
+
+
+def read_model(source: Source, given: Scenario, robot: Robot, load: Loader) -> tuple[dict[str, Any], Robot]:
+    """The keys in which the controller's belief differs, and that belief: always an object of its own."""
+    with source.locating("model"):
+        differences = with_keys_respelt(given.model, RobotSpec.model_fields)
+        spec = parse(
+            RobotSpec, {**given.robot.model_dump(), **differences}, folder=source.folder_for("model")
+        )
+        model = load(spec, False)
+        if model.joint_names != robot.joint_names:
+            raise InputError(f"must have the robot's joints: {', '.join(robot.joint_names)}")
+    return spec.model_dump(mode="json", include=set(differences)), model
+
+
+def read_expectations(source: Source, given: Scenario, units: Mapping[str, str]) -> dict[str, Expectation]:
+    """In SI, by the metrics' own names. `units` holds every metric that the run will have."""
+    expectations = {}
+    for name, bound in given.expect.items():
+        metric = respelt(name, units)
+        with source.locating("expect", metric):
+            if metric not in units:
+                raise InputError(unknown("metric", metric, units))
+            try:
+                expectations[metric] = bound.in_units(units[metric])
+            except ValueError as error:
+                raise InputError(str(error)) from None
+    return expectations
 
 
 def _with_tool_and_packages_found(section: dict[str, Any], source: Source) -> dict[str, Any]:

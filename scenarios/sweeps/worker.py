@@ -9,7 +9,6 @@ import os
 import subprocess
 import sys
 from contextlib import suppress
-from pathlib import Path
 from typing import Any, NamedTuple
 
 # The outcomes of trials that were never judged.
@@ -80,19 +79,11 @@ def _serve() -> None:
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
 
-    from ...sim.errors import InputError
-    from ..run.experiment import Experiment
-    from ..run.runner import simulate
-    from ..schema.source import Placed
+    from .trials import Trials
 
+    trials = Trials()
     for line in jobs:
-        job = Job(*json.loads(line))
-        try:
-            metrics = simulate(
-                Experiment(Placed(job.scenario, Path(job.folder)), job.overrides, job.seed)
-            ).metrics
-        except InputError as error:
-            metrics = unjudged(BAD_INPUT, str(error))
+        metrics = trials.run(Job(*json.loads(line)))
         sys.stdout.flush()
         try:
             print(json.dumps(metrics), file=answers, flush=True)

@@ -82,6 +82,7 @@ class PullTest(Task):
     pull: Force = parameter(1000, "the most that the hoist pulls with", gt=0)
     speed: Speed = parameter(0.05, "of its hook", gt=0)
 
+    shaped_by = None
     metric_units: ClassVar[Mapping[str, str]] = {"locked_lift": "m", "locked_pull": "N", "open_lift": "m"}
     headline_metrics: ClassVar[tuple[str, ...]] = tuple(metric_units)
 

@@ -2,11 +2,11 @@
 
 from collections.abc import Mapping
 from math import cos, radians, sin, sqrt
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from ...assets.frames import transform
+from ...assets.frames import Array, transform
 from ...assets.shapes import box, inertia, rod
 from ...assets.urdf import Joint, Limits, Link, urdf_text
 from ...sim.errors import bad_value
@@ -14,14 +14,19 @@ from ...sim.input.parameters import parameter
 from ...sim.input.value_types import Angle, Force, Length, Number, Position, Seconds
 from ...sim.model.robot import GRAVITY
 from ...sim.physics.world import World
-from ...sim.signals import Channel, Scene
+from ...sim.recording import Recording
+from ...sim.signals import Channel, Scene, State
 from ...sim.trace import Trace
-from .task import Setup, Task, Verdict
+from .ranges import Draw
+from .task import Assessment, Setup, Task, Verdict
+from .track import TOLERANCE, TipPath
 
 # All assumed.
 _MASS = 1.5
 _DAMPING_RATIO = 0.3
 _WIDTH, _THICKNESS, _LEAD_IN, _TRAVEL = 0.16, 0.02, 0.05, 0.2
+# The expert's adaptive impedance: N·s/m, and 1/s.
+_DAMPING, _ADAPTATION = 1200.0, 3.0
 
 
 class _Workpiece(Scene):
@@ -74,7 +79,8 @@ def _urdf(task: "Surface") -> str:
 class Surface(Task):
     """Succeeds if the tool gets past the crest, and the true vertical force stays near the set one.
 
-    The controller is told the force, and nothing of the surface.
+    The controller is told the force, and nothing of the surface. In an environment, where the agent steers,
+    the TCP must stay over the reference's path too.
     """
 
     force: Force = parameter(20, "to press straight down with", gt=0)
@@ -92,6 +98,19 @@ class Surface(Task):
         ("rms_force_error", "max_force_error", "ramp_force_offset"), "N"
     )
     headline_metrics: ClassVar[tuple[str, ...]] = (*metric_units, "peak_force")
+    shaped_by = ("slope", "ramp_length", "radius")
+
+    env_defaults: ClassVar = {
+        "scenario": "ur5-surface-follow",
+        "action_mode": "admittance",
+        "randomize": {"pose_error": 0.005, "friction": [0.1, 0.3]},
+    }
+    ends_on_success = False
+    upright = True
+
+    _path: TipPath
+    _strayed: float
+    _climb: float
 
     def brief(self) -> Mapping[str, Any]:
         return {"force": (0.0, 0.0, -self.force)}
@@ -122,3 +141,35 @@ class Surface(Task):
         return Verdict(
             rms <= self.tolerance, "followed" if rms <= self.tolerance else "force_missed", metrics
         )
+
+    def episode(self, rng: np.random.Generator, draw: Draw) -> Self:
+        friction = self.friction if draw.friction is None else draw.friction
+        task = self.model_copy(update={"position": self.position - draw.pose_error, "friction": friction})
+        task._path, task._strayed, task._climb = TipPath(self.setup), 0.0, 0.0
+        return task
+
+    def observe(self, state: State, tip: Array) -> Array:
+        position, velocity = self._path.at(state.t)
+        return np.array(
+            [*(position - tip)[:2] / 0.02, *velocity[:2] / 0.05, (state.wrench[2] - self.force) / 10]
+        )
+
+    def assess(self, log: Recording, tick: int, tip: Array) -> Assessment:
+        distance = float(np.linalg.norm((self._path.at(tick * log.period)[0] - tip)[:2]))
+        self._strayed = max(self._strayed, distance)
+        error = float(log.outside[tick, 2] - self.force)
+        judged = log.outside[round(self.settle / log.period) : tick + 1, 2] - self.force
+        rms = float(np.sqrt(judged @ judged / len(judged))) if len(judged) else abs(error)
+        terms = {"force": 0.5 / (1 + abs(error) / 2), "closeness": 0.5 / (1 + distance / TOLERANCE)}
+        success = len(judged) > 0 and rms <= self.tolerance and self._strayed < TOLERANCE
+        return Assessment(
+            success, terms, {"distance": distance, "force_error": error, "rms_force_error": rms}
+        )
+
+    def expert_velocity(self, state: State, tip: Array) -> Array:
+        velocity, pressed = self._path.chase(state, tip), state.wrench[2]
+        yielding = (pressed - self.force) / _DAMPING
+        if pressed > self.force / 2:
+            self._climb += _ADAPTATION * yielding * state.period
+        velocity[2] = yielding + self._climb
+        return velocity

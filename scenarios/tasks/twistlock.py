@@ -2,24 +2,32 @@
 
 from collections.abc import Mapping
 from math import cos, inf, radians, sin
-from typing import Any, ClassVar, Literal
+from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
 
 from ...assets import urdf_path
 from ...assets.frames import Array, transform
 from ...assets.tables.twistlock import KNOB_HEIGHT, LEVER_RADIUS, TRAVEL
+from ...controllers.twistlock.controller import TwistLock
+from ...controllers.twistlock.hand import pointing_down
+from ...controllers.twistlock.lever import Lever
+from ...sim.errors import InputError
 from ...sim.input.parameters import Spec, parameter
 from ...sim.input.value_types import Angle, Force, Position, Torque
 from ...sim.physics.body import ROOT
 from ...sim.physics.world import World
-from ...sim.signals import Channel, Scene
+from ...sim.recording import Recording
+from ...sim.signals import Channel, Scene, State
 from ...sim.trace import Trace
 from .lock import SURFACE, Lock
-from .task import Task, Verdict
+from .ranges import Draw
+from .task import Assessment, Task, Verdict
 
 ANGLE_TOLERANCE = radians(1)
 _RUST_WIDTH = radians(3)
+_HOVER = 0.027  # of the socket's mouth over the told knob's centre, at an episode's start
+_SEATED = 0.006  # of the knob's centre over the mouth, when it is well inside
 
 
 class PoseError(Spec):
@@ -78,6 +86,20 @@ class TwistLockTask(Task):
         "false_claim": "",
     }
     headline_metrics: ClassVar[tuple[str, ...]] = ("lock_angle", "lock_angle_error", "peak_force")
+    shaped_by = ("position", "yaw")
+
+    env_defaults: ClassVar = {
+        "scenario": "twistlock-open",
+        "action_mode": "admittance",
+        "duration": 20,
+        "randomize": {"pose_error": 0.005, "yaw_error": "3 deg", "friction": [1, 5]},
+    }
+    upright = True
+
+    _lever: Lever
+    _expert: TwistLock | None
+    _gap: float | None
+    _left: float
 
     @property
     def first_angle(self) -> float:
@@ -130,3 +152,40 @@ class TwistLockTask(Task):
             "false_claim": claim == self._success and not (turned and gentle),
         }
         return Verdict(turned and gentle, outcome, metrics)
+
+    def episode(self, rng: np.random.Generator, draw: Draw) -> Self:
+        """It starts over the told knob."""
+        changes = {
+            "pose_error": PoseError.model_construct(position=draw.pose_error, yaw=draw.yaw_error),
+            "friction": self.friction if draw.friction is None else draw.friction,
+        }
+        task, robot, start = self.model_copy(update=changes), self.setup.model, self.setup.start
+        hover = pointing_down(robot.fk(start))
+        hover[:3, 3] = task.brief()["lever_pose"][:3, 3] + (0, 0, _HOVER)
+        if not len(solutions := robot.ik(hover, near=start)):
+            raise InputError(f"{robot.name} cannot reach the lever; move the task's 'position'")
+        task._setup = self.setup._replace(start=robot.choose(solutions, start))
+        task._lever, task._expert, task._gap, task._left = Lever(task.brief()), None, None, TRAVEL
+        return task
+
+    def observe(self, state: State, tip: Array) -> Array:
+        lever, xy = self._lever, complex(tip[0], tip[1])
+        forward, outward = lever.forward(xy), abs(xy - lever.pivot) - lever.radius
+        turned = lever.sense * np.angle((xy - lever.pivot) / (lever.start - lever.pivot))
+        return np.array(
+            [forward.real, forward.imag, outward / 0.01, (tip[2] - lever.height) / 0.01, turned / 0.5]
+        )
+
+    def assess(self, log: Recording, tick: int, tip: Array) -> Assessment:
+        angle = float(log.optional["lock_angle"][tick])
+        gap = float(np.linalg.norm(self.knob(angle) - tip - (0, 0, _SEATED)))
+        left = abs(self.last_angle - angle)
+        terms = {"approach": ((self._gap or gap) - gap) / 0.01, "turn": 20 * (self._left - left) / TRAVEL}
+        self._gap, self._left = gap, left
+        return Assessment(left <= ANGLE_TOLERANCE, terms, {"lock_angle": angle, "distance": gap})
+
+    def expert_velocity(self, state: State, tip: Array) -> Array:
+        if self._expert is None:
+            self._expert = TwistLock(self.setup.model, self.brief(), damping=450, speed=0.06)
+            self._expert.start(state)
+        return self._expert.advice()

@@ -62,6 +62,7 @@ class Weld(Task):
     tolerance: Length = parameter(0.0005, "of the tip after a command: at a target, or on a seam", gt=0)
     tolerance_between: Length = parameter(0.001, "of the tip from a seam, during commands", gt=0)
 
+    shaped_by = ("obstacles", "floor")
     metric_units: ClassVar[Mapping[str, str]] = {
         "commands": "",
         "min_clearance": "m",

@@ -23,7 +23,7 @@ class Chain:
         self._model, self._frame, self._scratch = model, frame, Scratch(model)
         pin.forwardKinematics(model, data := self._scratch.data, np.zeros(self.dof))
         slide_axes, turn_axes = np.hsplit(np.array([np.ravel(joint.S) for joint in list(data.joints)[1:]]), 2)
-        self.prismatic = tuple(slide_axes.any(axis=1).tolist())
+        self.prismatic = tuple(bool(axis.any()) for axis in slide_axes)
         turns = [np.eye(4), *map(z_along, slide_axes + turn_axes), np.eye(4)]
         placements = [*list(model.jointPlacements)[1:], model.frames[frame].placement]
         self.links = [turns[i].T @ pose.homogeneous @ turns[i + 1] for i, pose in enumerate(placements)]

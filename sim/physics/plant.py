@@ -37,6 +37,7 @@ class Plant:
         world: World,
         robot: Robot,
         start: Array,
+        disturbances: Sequence[Disturbance] = (),
         build_scene: Callable[[World], Scene] = lambda _: Scene(),
     ) -> None:
         self.world, self.robot = world, robot
@@ -50,10 +51,10 @@ class Plant:
         self._as_loaded = robot
         self._inertias = [self.body.inertia(link) for link in range(len(self.body.links))]
         self.scene = build_scene(world)
-        self.reset(start)
+        self._hold(start, disturbances)
 
     def vary(self, mass_scale: Array, payload: float, viscous_friction: float) -> None:
-        """Changes the arm as loaded by these amounts, in the engine and in `robot` alike. Then call `reset`."""
+        """Changes the arm as loaded by these amounts, in the engine and in `robot` alike. Then `restart`."""
         self.robot = self._as_loaded.varied(mass_scale, payload, viscous_friction)
         factors = {ROOT: 1.0, **dict(zip(self._joints, mass_scale.tolist()))}
         for link, (mass, moments) in enumerate(self._inertias):
@@ -63,8 +64,14 @@ class Plant:
             elif mass:
                 self.body.set_inertia(link, factor * mass, [factor * moment for moment in moments])
 
-    def reset(self, start: Array, disturbances: Sequence[Disturbance] = ()) -> None:
-        """Holds the arm at rest at `start`, for a run under these disturbances."""
+    def restart(self, start: Array, disturbances: Sequence[Disturbance], task: object) -> None:
+        """Puts the arm and the scene back, so that they step exactly as new ones would."""
+        self._hold(start, disturbances)
+        self.scene.reset(task)
+        if self.scene.solid:
+            self.world.forget_contacts()
+
+    def _hold(self, start: Array, disturbances: Sequence[Disturbance]) -> None:
         for joint, position in zip(self._joints, start):
             self.body.place_joint(joint, position)
         self.disturbances = disturbances
@@ -132,5 +139,5 @@ class Plant:
 
 def _read_only(values: Sequence[float] | Array) -> Array:
     array = np.array(values, float)
-    array.setflags(False)
+    array.setflags(write=False)
     return array

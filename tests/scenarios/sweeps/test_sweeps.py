@@ -16,8 +16,10 @@ from scipy.stats import binomtest, kstest
 
 from armrig.assets import urdf_path
 from armrig.scenarios import run, sweep
+from armrig.scenarios.run.runner import simulate
 from armrig.scenarios.sweeps.plan import Plan
 from armrig.scenarios.sweeps.summary import summarise, tabulate, wilson_interval
+from armrig.scenarios.sweeps.trials import Trials
 from armrig.sim.input.csv_writer import write_csv
 
 LAW = """
@@ -254,3 +256,18 @@ def test_a_cluster_gets_the_users_files_and_survives_a_killed_worker(scenario, c
     assert [row["success"] for row in rows] == [True, True, True, False] * 2
     alone = run(scenario, {key: rows[6][key] for key in vary}, rows[6]["seed"])
     assert alone.metrics.items() <= rows[6].items()
+
+
+@pytest.mark.parametrize(
+    ("name", "seconds", "vary"),
+    [
+        ("twistlock-open", 4, {"task.friction": "1..5", "task.yaw": ["135 deg", "130 deg"]}),
+        ("twistlock-open", 4, {"task.pose_error.position": "-5mm..5mm"}),
+        ("ur5-surface-follow", 2, {"task.height": "-5mm..5mm", "task.stiffness": "5000..20000"}),
+        ("twistlock-pull-test", 0.5, {"task.speed": "0.04..0.06"}),
+    ],
+)
+def test_a_world_that_is_used_again_gives_the_bits_of_a_new_one(name, seconds, vary):
+    plan, trials = Plan(name, vary, 3, {"duration": seconds}), Trials()
+    for index in range(plan.trials):
+        assert trials.run(plan.job(index)) == simulate(plan.experiment(index)).metrics

@@ -30,7 +30,7 @@ def slide(force, duration=0.2, disturbances=(), **robot):
     "rotors", [{}, {"rotor_inertia": 0}, {"rotor_inertia": 0.3, "viscous_friction": 0.2}]
 )
 def test_accelerations_match_forward_dynamics(name, options, rotors):
-    robot, rng = load_robot(name, **options, **rotors), np.random.default_rng(0)
+    robot, rng = load_robot(name, **options, **rotors, max_effort=1e4), np.random.default_rng(0)
     middle, reach = (robot.lower + robot.upper) / 2, (robot.upper - robot.lower) / 4
     with World(0.005) as world:
         plant = Plant(world, robot, middle + reach * rng.uniform(-1, 1, robot.dof))
@@ -112,7 +112,9 @@ def test_same_seed_same_bits():
 def test_two_worlds_do_not_disturb_each_other():
     experiments = [Experiment("twistlock-open", {"duration": 2.5}), Experiment("scara-pd", {"duration": 2.5})]
     worlds = [experiment.new_world() for experiment in experiments]
-    loops = [experiment.new_loop(world) for experiment, world in zip(experiments, worlds)]
+    loops = [
+        experiment.new_loop(experiment.new_plant(world)) for experiment, world in zip(experiments, worlds)
+    ]
     for _ in range(500):
         for loop in loops:
             loop.advance(1)

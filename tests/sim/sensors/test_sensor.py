@@ -55,7 +55,7 @@ def test_the_reading_matches_newton_euler(scenario, overrides, least_load):
 def test_the_reading_matches_pybullets_own_joint_reaction_in_contact():
     experiment = Experiment("twistlock-open", PERFECT)
     with experiment.new_world() as world:
-        loop, reactions = experiment.new_loop(world), []
+        loop, reactions = experiment.new_loop(experiment.new_plant(world)), []
         joint = loop.plant.body.handle, loop.plant.body.joints["armrig_sensor"]
         mode = bullet.JOINT_FEEDBACK_IN_JOINT_FRAME
         bullet.setPhysicsEngineParameter(jointFeedbackMode=mode, physicsClientId=world.client)

@@ -32,7 +32,7 @@ def plan(name, **settings):
 def least_gap_in_pybullet(experiment, q):
     """To the scene, and between the forearm or torch and the column or upper arm, five times a command."""
     with experiment.new_world() as world:
-        loop = experiment.new_loop(world)
+        loop = experiment.new_loop(experiment.new_plant(world))
         body, gaps = loop.plant.body, []
         pairs = [
             (body.links[far], near)

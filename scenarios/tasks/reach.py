@@ -1,7 +1,7 @@
-"""armrig/Reach-v0: bring the TCP to a point."""
+"""Bring the TCP to a point."""
 
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import ClassVar, Self
 
 import numpy as np
 
@@ -11,46 +11,47 @@ from ...sim.errors import InputError
 from ...sim.model import Robot
 from ...sim.recording import Recording
 from ...sim.signals import State
-from ..run.experiment import Experiment
-from .env import ArmEnv
-from .goal import EXPERT_GAIN, Assessment, Episode, Goal
-from .options import Draw
+from .ranges import Draw
+from .task import EXPERT_GAIN, Assessment, Setup, Task
 
 _TOLERANCE = 0.02
 _NEAREST, _FARTHEST = 0.05, 0.15
 
 
-class Reach(Goal):
+class Reach(Task):
     """The goal lies within ±0.15 m of the start on each axis, where the arm can be with its tool upright."""
 
-    defaults: ClassVar = {"scenario": Path(__file__).with_suffix(".yaml"), "action_mode": "joint_target"}
-    speed = 0.4
-    ends_on_success = True
+    env_defaults: ClassVar = {"scenario": Path(__file__).with_suffix(".yaml"), "action_mode": "joint_target"}
+    action_speed = 0.4
 
-    def __init__(self, experiment: Experiment) -> None:
-        super().__init__(experiment)
-        self._start = _clear_of_singularities(experiment.model, experiment.start)
+    _told: Array
+    _truth: Array
+    _distance: float
 
-    def begin(self, rng: np.random.Generator, draw: Draw) -> Episode:
-        robot = self.experiment.model
-        pose = robot.fk(self._start)
+    def within(self, setup: Setup) -> Self:
+        return super().within(setup._replace(start=_clear_of_singularities(setup.model, setup.start)))
+
+    def episode(self, rng: np.random.Generator, draw: Draw) -> Self:
+        robot, start = self.setup.model, self.setup.start
+        pose = robot.fk(start)
         origin = pose[:3, 3].copy()
         for _ in range(1000):
             offset = rng.uniform(-_FARTHEST, _FARTHEST, 3)
-            self._told = pose[:3, 3] = origin + offset
-            solutions = robot.ik(pose if robot.chain.steered_axes == 6 else self._told, near=self._start)
+            told = pose[:3, 3] = origin + offset
+            solutions = robot.ik(pose if robot.chain.steered_axes == 6 else told, near=start)
             if np.linalg.norm(offset) > _NEAREST and len(solutions):
-                goal = robot.choose(solutions, self._start)
-                if np.abs(goal - self._start).max() < 0.8:
+                goal = robot.choose(solutions, start)
+                if np.abs(goal - start).max() < 0.8:
                     break
         else:
             raise InputError(
                 f"{robot.name} can reach next to nothing round its start; give the scenario a 'start'"
             )
-        self.marker = self._truth = self._told - draw.pose_error
-        self._distance = float(np.linalg.norm(self._truth - origin))
         move = JointMove.model_construct(type="joint", to=goal, pace=1.0)
-        return Episode(self._start, move.plan(robot, self._start), self.experiment.scenario.task)
+        task = super().within(self.setup._replace(reference=move.plan(robot, start)))
+        task._told, task._truth = told, told - draw.pose_error
+        task._distance = float(np.linalg.norm(task._truth - origin))
+        return task
 
     def observe(self, state: State, tip: Array) -> Array:
         return (self._told - tip) / 0.05
@@ -63,6 +64,9 @@ class Reach(Goal):
     def expert_velocity(self, state: State, tip: Array) -> Array:
         return EXPERT_GAIN * (self._told - tip)
 
+    def marker(self, t: float) -> Array:
+        return self._truth
+
 
 def _clear_of_singularities(robot: Robot, start: Array) -> Array:
     """`start`, or if it is singular, the handiest of some poses round it, well inside the limits."""
@@ -71,7 +75,3 @@ def _clear_of_singularities(robot: Robot, start: Array) -> Array:
     room = np.minimum((robot.upper - robot.lower) / 3, 1)
     nearby = start + np.random.default_rng(0).uniform(-1.3, 1.3, (200, robot.dof))
     return max(np.clip(nearby, robot.lower + room, robot.upper - room), key=robot.manipulability)
-
-
-def make(**options: Any) -> ArmEnv:
-    return ArmEnv(Reach, **options)

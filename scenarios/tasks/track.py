@@ -1,16 +1,14 @@
-"""armrig/Track-v0: keep the TCP on the scenario's reference while it is pushed about."""
+"""Keep the TCP on the scenario's reference while it is pushed about."""
 
-from typing import Any, ClassVar
+from typing import ClassVar, Self
 
 import numpy as np
 
 from ...assets.frames import Array
 from ...sim.recording import Recording
 from ...sim.signals import State
-from ..run.experiment import Experiment
-from .env import ArmEnv
-from .goal import EXPERT_GAIN, Assessment, Episode, Goal
-from .options import Draw
+from .ranges import Draw
+from .task import EXPERT_GAIN, Assessment, Setup, Task
 
 TOLERANCE = 0.01
 
@@ -18,10 +16,10 @@ TOLERANCE = 0.01
 class TipPath:
     """Where the reference puts the TCP, and how fast, at each tick."""
 
-    def __init__(self, experiment: Experiment) -> None:
-        self._period = experiment.scenario.period
-        target = experiment.reference(np.arange(experiment.ticks + 1) * self._period)
-        self._positions, _, twists = experiment.model.chain.motion(target.q, target.dq)
+    def __init__(self, setup: Setup) -> None:
+        self._period = setup.period
+        target = setup.reference(np.arange(setup.ticks + 1) * self._period)
+        self._positions, _, twists = setup.model.chain.motion(target.q, target.dq)
         self._velocities = twists[:, :3]
 
     def at(self, t: float) -> tuple[Array, Array]:
@@ -33,28 +31,31 @@ class TipPath:
         return self.at(state.t + state.period)[1] + EXPERT_GAIN * (self.at(state.t)[0] - tip)
 
 
-class Track(Goal):
+class Track(Task):
     """Succeeds if the TCP's RMS distance from the path, over the episode's steps, is under 10 mm."""
 
-    defaults: ClassVar = {"scenario": "ur5-quintic", "action_mode": "torque", "randomize": {"push": [10, 30]}}
-    speed = 1.0
+    env_defaults: ClassVar = {
+        "scenario": "ur5-quintic",
+        "action_mode": "torque",
+        "randomize": {"push": [10, 30]},
+    }
+    action_speed = 1.0
     ends_on_success = False
 
-    def __init__(self, experiment: Experiment) -> None:
-        super().__init__(experiment)
-        self._path = TipPath(experiment)
+    _path: TipPath
+    _errors: list[float]
 
-    def begin(self, rng: np.random.Generator, draw: Draw) -> Episode:
-        self._errors: list[float] = []
-        return Episode(self.experiment.start, self.experiment.reference, self.experiment.scenario.task)
+    def episode(self, rng: np.random.Generator, draw: Draw) -> Self:
+        task = self.model_copy()
+        task._path, task._errors = TipPath(self.setup), []
+        return task
 
     def observe(self, state: State, tip: Array) -> Array:
         position, velocity = self._path.at(state.t)
         return np.concatenate([(position - tip) / 0.05, velocity / 0.25])
 
     def assess(self, log: Recording, tick: int, tip: Array) -> Assessment:
-        self.marker = self._path.at(tick * log.period)[0]
-        self._errors.append(error := float(np.linalg.norm(self.marker - tip)))
+        self._errors.append(error := float(np.linalg.norm(self.marker(tick * log.period) - tip)))
         rms = float(np.sqrt(np.mean(np.square(self._errors))))
         terms = {"closeness": 1 / (1 + error / (2 * TOLERANCE))}
         return Assessment(rms < TOLERANCE, terms, {"distance": error, "rms_distance": rms})
@@ -62,6 +63,5 @@ class Track(Goal):
     def expert_velocity(self, state: State, tip: Array) -> Array:
         return self._path.chase(state, tip)
 
-
-def make(**options: Any) -> ArmEnv:
-    return ArmEnv(Track, **options)
+    def marker(self, t: float) -> Array:
+        return self._path.at(t)[0]

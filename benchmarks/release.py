@@ -1,0 +1,94 @@
+"""A tick's cost beside that at another commit, and a sweep's trial beside its ticks. Run it in a clone, on Linux.
+
+Two processes take turns on one core, so that a busy host slows both alike. Neither uses Numba.
+"""
+
+import argparse
+import os
+import subprocess
+import sys
+import tempfile
+from contextlib import ExitStack
+from pathlib import Path
+from statistics import median
+from time import perf_counter
+from unittest.mock import patch
+
+from armrig.scenarios.sweeps.plan import Plan
+from armrig.scenarios.sweeps.trials import Trials
+from armrig.sim.loop import Loop
+
+ROOT = Path(__file__).parents[1]
+TIMER = """
+import sys
+sys.modules["numba"] = None
+from tick import Experiment, armrig_seconds
+for name in sys.stdin:
+    print(armrig_seconds(Experiment(name.strip())), flush=True)
+"""
+
+
+def timer(tree, stack):
+    """A function that times a scenario's tick with the source and the benchmarks/tick.py of `tree`."""
+    path = Path(stack.enter_context(tempfile.TemporaryDirectory()))
+    (path / "armrig").symlink_to(tree)
+    child = subprocess.Popen(
+        [sys.executable, "-c", TIMER],
+        env={**os.environ, "PYTHONPATH": f"{path}:{tree / 'benchmarks'}"},
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.DEVNULL,
+        text=True,
+    )
+    stack.enter_context(child)
+
+    def seconds(name):
+        print(name, file=child.stdin, flush=True)
+        return float(child.stdout.readline())
+
+    return seconds
+
+
+def ticks(commit):
+    with ExitStack() as stack:
+        old = stack.enter_context(tempfile.TemporaryDirectory())
+        archive = subprocess.check_output(["git", "archive", commit], cwd=ROOT)
+        subprocess.run(["tar", "-x", "-C", old], input=archive, check=True)
+        ours, theirs = timer(ROOT, stack), timer(Path(old), stack)
+        for name, rounds in (("ur5-quintic", 41), ("twistlock-open", 15)):
+            pairs = [(ours(name), theirs(name)) for _ in range(rounds)]
+            now, then, ratio = map(median, zip(*((1e6 * a, 1e6 * b, a / b) for a, b in pairs)))
+            print(
+                f"{name}: a tick takes {now:.0f} µs, and {then:.0f} µs at {commit}: {ratio:.2f}×", flush=True
+            )
+
+
+def trials():
+    advance, stepping = Loop.advance, []
+
+    def timed(loop, ticks):
+        began = perf_counter()
+        advance(loop, ticks)
+        stepping.append(perf_counter() - began)
+
+    for name, vary in (
+        ("twistlock-open", {"task.friction": "1..5", "task.pose_error.position": "-5mm..5mm"}),
+        ("ur5-surface-follow", {"task.height": "-5mm..5mm"}),
+        ("scara-pd", {"controller.kp": "1..5"}),
+    ):
+        plan, runner, ratios = Plan(name, vary, 12), Trials(), []
+        with patch.object(Loop, "advance", timed):
+            for index in range(plan.trials):
+                stepping.clear()
+                began = perf_counter()
+                runner.run(plan.job(index))
+                ratios.append((perf_counter() - began) / sum(stepping))
+        print(f"{name}: a trial takes {median(ratios):.2f}× its {1e3 * sum(stepping):.0f} ms of stepping")
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("commit", nargs="?", default="0b2930c")
+    os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
+    ticks(parser.parse_args().commit)
+    trials()

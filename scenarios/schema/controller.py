@@ -1,0 +1,58 @@
+"""Reads the `controller` section, whose keys depend on the class that it names."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from ...controllers.base import Controller, parameters_of
+from ...controllers.registry import find_controller
+from ...sim.errors import InputError, bad_value
+from ...sim.input.parameters import parse
+from ...sim.input.spelling import with_keys_respelt
+from ...sim.model import Robot
+from .source import Source
+
+
+class ChosenLaw(NamedTuple):
+    """A class and its checked parameters. `section` is the same for a scenario file, with nothing left out."""
+
+    law: type[Controller]
+    parameters: dict[str, Any]
+    section: dict[str, Any]
+
+
+def read_controller(
+    source: Source, section: Mapping[str, Any], model: Robot, brief: Mapping[str, Any]
+) -> ChosenLaw:
+    with source.locating("controller"):
+        try:
+            law, name = find_controller(section["type"], source.folder_for("controller", "type"))
+        except InputError as error:
+            raise bad_value("type", str(error)) from None
+        parameters = parse(
+            parameters_of(law), _given(source, section, law), robot=model, folder=source.folder
+        )
+        try:
+            law(model, brief, **parameters.model_dump())
+        except InputError:
+            raise
+        except Exception as error:
+            raise InputError(
+                f"{law.__name__} cannot be made: {type(error).__name__}: {error}. "
+                "Leave out __init__, and set up in start(self, state)"
+            ) from error
+    return ChosenLaw(law, parameters.model_dump(), {"type": name, **parameters.model_dump(mode="json")})
+
+
+def _given(source: Source, section: Mapping[str, Any], law: type[Controller]) -> dict[str, Any]:
+    declared = parameters_of(law).model_fields
+    # A law swapped in by an override takes those of the file's parameters that it knows.
+    swapped = source.is_overridden(("controller", "type"))
+    given = {
+        key: value
+        for key, value in with_keys_respelt(section, declared).items()
+        if key != "type" and (key in declared or not swapped or source.is_overridden(("controller", key)))
+    }
+    for key in given.keys() - declared.keys():
+        if key in vars(law):
+            raise bad_value(key, f"to make it a parameter, annotate it in the class: '{key}: float = ...'")
+    return given

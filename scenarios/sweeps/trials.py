@@ -1,0 +1,54 @@
+"""Runs one trial after another in one process, and keeps what the next may use again."""
+
+from copy import deepcopy
+from pathlib import Path
+
+from ...sim.errors import InputError
+from ...sim.model import Robot
+from ...sim.model.spec import RobotSpec
+from ...sim.physics.plant import Plant
+from ...sim.robots import load_spec
+from ..run.experiment import Experiment
+from ..run.runner import play
+from ..schema.source import Placed
+from ..tasks.task import Metrics, Task
+from .worker import BAD_INPUT, Job, unjudged
+
+
+class Trials:
+    """Loading the robots and the world takes as long as some hundred ticks, and few sweeps vary them."""
+
+    def __init__(self) -> None:
+        self._robots: dict[bool, tuple[str, Robot]] = {}
+        self._last: tuple[Plant, Task] | None = None
+
+    def run(self, job: Job) -> Metrics:
+        try:
+            scenario = Placed(job.scenario, Path(job.folder))
+            experiment = Experiment(scenario, job.overrides, job.seed, load=self._robot)
+            return play(experiment, self._plant(experiment)).metrics
+        except InputError as error:
+            return unjudged(BAD_INPUT, str(error))
+
+    def _robot(self, spec: RobotSpec, simulated: bool) -> Robot:
+        key = spec.model_dump_json()
+        if simulated not in self._robots or self._robots[simulated][0] != key:
+            self._robots[simulated] = key, load_spec(spec, simulated)
+        robot = self._robots[simulated][1]
+        return robot if simulated else deepcopy(robot)  # a controller may edit its model
+
+    def _plant(self, experiment: Experiment) -> Plant:
+        task = experiment.scenario.task
+        if self._last:
+            plant, built_for = self._last
+            if (
+                plant.robot is experiment.robot
+                and plant.world.step == experiment.step
+                and task.fits(built_for)
+            ):
+                plant.restart(experiment.start, experiment.scenario.disturbances, task)
+                return plant
+            self._last = None
+            plant.world.close()
+        self._last = experiment.new_plant(experiment.new_world()), task
+        return self._last[0]
