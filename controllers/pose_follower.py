@@ -1,8 +1,10 @@
 """Turns a stream of tool poses into joint targets."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.linalg.lapack import dposv  # NumPy's solve spends five times as long on its checks
+from scipy.linalg import get_lapack_funcs
 
 from ..assets.frames import Array
 from ..sim.model import Robot
@@ -10,6 +12,8 @@ from ..sim.model.rotations import pose_error
 from ..sim.signals import Target
 
 _DAMPING = 1e-5  # λ²
+# NumPy's solve would spend five times as long on its checks as this takes.
+_cholesky_solve: Any = get_lapack_funcs("posv")
 
 
 class PoseFollower:
@@ -33,7 +37,7 @@ class PoseFollower:
         if shift is not None:
             offset[:3] = shift
         jacobian, offset = jacobian[: len(self._damping)], offset[: len(self._damping)]
-        _, solved, _ = dposv(jacobian.dot(jacobian.T) + self._damping, offset)
+        _, solved, _ = _cholesky_solve(jacobian.dot(jacobian.T) + self._damping, offset)
         return self.step(solved.dot(jacobian))
 
     def step(self, change: Array) -> Target:

@@ -102,4 +102,4 @@ def _task_of(experiment: Experiment, kind: type[Task]) -> Task:
         return own
     for name in (name for name, named in TASKS.items() if named is kind):
         raise InputError(f"this environment needs a scenario with 'task: {{type: {name}}}'")
-    return kind(type=kind.__name__).within(own.setup)
+    return kind.model_construct(type=kind.__name__).within(own.setup)

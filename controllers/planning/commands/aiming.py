@@ -107,5 +107,5 @@ def _by_closed_form(robot: Robot, aim: Aim, near: Array, count: int, rolls_freel
 
 def _by_descent(robot: Robot, aim: Aim, near: Array, count: int) -> Array:
     """Where descents end that start at `near` and at other postures, `count` in all and always the same."""
-    starts = islice(seeds(robot, near), count)
+    starts = islice(seeds(robot.chain, near), count)
     return np.array([aim.solve(robot, start, np.ones(robot.dof), steps=30) for start in starts])
