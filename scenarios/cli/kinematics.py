@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from .console import print_table
-from .options import EXIT_FAILED, RobotArgument, TipOption, open_robot
+from .options import EXIT_FAILED, PackageOption, RobotArgument, TipOption, XacroOption, open_robot
 
 if TYPE_CHECKING:
     from ...sim import Robot
@@ -25,12 +25,14 @@ def fk(
     robot: RobotArgument,
     joints: Annotated[list[str], typer.Argument(metavar="Q...", help="One value a joint: 0.5, 30deg, pi/2.")],
     tip: TipOption = None,
+    xacro_args: XacroOption = None,
+    packages: PackageOption = None,
     degrees: DegreesOption = False,
 ) -> None:
     """Print the tool's pose for these joint values."""
     from ...assets.frames import rpy_of
 
-    arm = open_robot(robot, tip)
+    arm = open_robot(robot, tip, xacro_args, packages)
     q = _joint_values(arm, joints, degrees, "Q")
     pose = arm.fk(q)
     rpy = " ".join(_angle(angle, degrees) for angle in rpy_of(pose))
@@ -58,12 +60,14 @@ def ik(
         str | None, typer.Option(metavar="Q,Q,...", help="Where the arm is now. Left out: its home.")
     ] = None,
     tip: TipOption = None,
+    xacro_args: XacroOption = None,
+    packages: PackageOption = None,
     degrees: DegreesOption = False,
 ) -> None:
     """Print every solution for a pose of the tool, and the ones that the selection rules choose."""
     from ...sim.model.rotations import pose_error
 
-    arm = open_robot(robot, tip)
+    arm = open_robot(robot, tip, xacro_args, packages)
     current = arm.home if near is None else _joint_values(arm, [near], degrees, "--near")
     target = _target(_words(pose), degrees)
     solutions = arm.ik(target, near=current)

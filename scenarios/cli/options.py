@@ -1,5 +1,7 @@
 """The arguments and exit statuses that several commands share."""
 
+import sys
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -18,34 +20,70 @@ SetOption = Annotated[
     typer.Option("--set", metavar="KEY=VALUE", help="Override a dotted key with a YAML value. Repeatable."),
 ]
 RobotArgument = Annotated[
-    str, typer.Argument(metavar="ROBOT", help="A built-in name, a URDF file, or a scenario file.")
+    str, typer.Argument(metavar="ROBOT", help="A built-in name, a URDF or xacro file, or a scenario file.")
 ]
 TipOption = Annotated[str | None, typer.Option(metavar="LINK", help="The link at the end of the arm.")]
+XacroOption = Annotated[
+    list[str] | None,
+    typer.Option("--xacro-arg", metavar="NAME=VALUE", help="A xacro's argument. Repeatable."),
+]
+PackageOption = Annotated[
+    list[str] | None, typer.Option("--package", metavar="NAME=DIR", help="A package's folder. Repeatable.")
+]
 SeedOption = Annotated[int | None, typer.Option(metavar="N", help="Instead of the scenario's seed.")]
 
 
 def read_overrides(
     settings: list[str] | None, option: str = "--set", example: str = "controller.kp=20"
 ) -> dict[str, Any]:
-    from ...sim.errors import InputError
     from ...sim.input.yaml_io import parse_yaml
 
-    overrides = {}
+    return {
+        key: parse_yaml(text, f"{option} {key}") for key, text in _pairs(settings, option, example).items()
+    }
+
+
+def open_robot(
+    robot: str, tip: str | None, xacro_args: list[str] | None = None, packages: list[str] | None = None
+) -> "Robot":
+    """The robot of a built-in name, a URDF, a xacro or a scenario file. Its notes go to standard error."""
+    from ...sim import load_robot
+
+    # ROS writes name:=value.
+    arguments = _pairs(
+        [text.replace(":=", "=", 1) for text in xacro_args or ()], "--xacro-arg", "ur_type=ur5e"
+    )
+    named = {"xacro_args": arguments, "packages": _pairs(packages, "--package", "ur_description=../ur")}
+    if Path(robot).suffix.lower() in (".yaml", ".yml"):
+        overrides = {
+            f"robot.{key}.{name}": text for key, pairs in named.items() for name, text in pairs.items()
+        }
+        arm = _robot_of_scenario(robot, overrides | ({"robot.tip": tip} if tip else {}))
+    else:
+        arm = load_robot(robot, tip=tip, **named)
+    for note in arm.notes:
+        print(f"note: {note}", file=sys.stderr)
+    return arm
+
+
+def _robot_of_scenario(file: str, overrides: dict[str, Any]) -> "Robot":
+    """As a run would have it; but a fault in the other sections is no obstacle."""
+    from ...sim import InputError
+    from ..schema.sections import read_robot, read_scenario
+    from ..schema.source import Source
+
+    with suppress(InputError):
+        return read_scenario(Source(file, overrides))[1]
+    return read_robot(Source(file, overrides))[1]
+
+
+def _pairs(settings: list[str] | None, option: str, example: str) -> dict[str, str]:
+    from ...sim.errors import InputError
+
+    pairs = {}
     for setting in settings or ():
         key, equals, value = setting.partition("=")
         if not equals or not key.strip():
             raise InputError(f"{option} {setting}: write KEY=VALUE, as in {option} {example}.")
-        overrides[key.strip()] = parse_yaml(value, f"{option} {key}")
-    return overrides
-
-
-def open_robot(robot: str, tip: str | None) -> "Robot":
-    """The robot of a built-in name, a URDF or a scenario file."""
-    if Path(robot).suffix.lower() in (".yaml", ".yml"):
-        from ..schema.sections import read_robot
-        from ..schema.source import Source
-
-        return read_robot(Source(robot, {"robot.tip": tip} if tip else None))[1]
-    from ...sim import load_robot
-
-    return load_robot(robot, tip=tip)
+        pairs[key.strip()] = value
+    return pairs

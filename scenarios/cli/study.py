@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from .options import SetOption, TipOption, open_robot, read_overrides
+from .options import PackageOption, SetOption, TipOption, XacroOption, open_robot, read_overrides
 
 
 def study(
@@ -15,6 +15,8 @@ def study(
         typer.Option(help="A built-in name, a URDF or a scenario file. Left out: the study's own."),
     ] = None,
     tip: TipOption = None,
+    xacro_args: XacroOption = None,
+    packages: PackageOption = None,
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="Left out: a new folder in runs/.")] = None,
     settings: SetOption = None,
     overwrite: Annotated[
@@ -36,12 +38,14 @@ def study(
         raise InputError(unknown("study", name, known))
     if out and out.is_dir() and any(out.iterdir()) and not overwrite:
         raise InputError(f"{out} already holds files. Choose another folder, or pass --overwrite.")
-    if tip and not robot:
-        raise InputError("--tip names a link of the robot; give --robot too.")
+    if (tip or xacro_args or packages) and not robot:
+        raise InputError("--tip, --xacro-arg and --package describe the robot; give --robot too.")
     options = read_overrides(settings)
     if robot:
         # A built-in name stays a name, so that a study can fit the tool that it assumes.
-        options["robot"] = open_robot(robot, tip) if tip or Path(robot).suffix else robot
+        options["robot"] = (
+            open_robot(robot, tip, xacro_args, packages) if tip or Path(robot).suffix else robot
+        )
     console = Console(markup=False, highlight=False)
     if not console.is_terminal:
         console.width = 200

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from .options import RobotArgument, TipOption, open_robot
+from .options import PackageOption, RobotArgument, TipOption, XacroOption, open_robot
 
 
 def teach(
@@ -13,6 +13,8 @@ def teach(
     out: Annotated[Path, typer.Option(metavar="FILE", help="The new program file.")],
     gui: Annotated[bool, typer.Option("--gui", help="Jog with sliders in a window.")] = False,
     tip: TipOption = None,
+    xacro_args: XacroOption = None,
+    packages: PackageOption = None,
 ) -> None:
     """Record a program of joint, line and arc moves by jogging the arm."""
     from ...sim import InputError
@@ -24,5 +26,7 @@ def teach(
         )
     if out.exists():
         raise InputError(f"{out} is there already. Choose another name for the program.")
-    moves = teach_by_sliders(open_robot(robot, tip), out, lambda message: print(message, flush=True))
+    moves = teach_by_sliders(
+        open_robot(robot, tip, xacro_args, packages), out, lambda message: print(message, flush=True)
+    )
     print(f"{moves} moves are in {out}" if moves else "Nothing was recorded.")

@@ -15,9 +15,10 @@ from .robot import Robot
 from .spec import RobotSpec
 from .urdf.assembly import mount_tool, place_base, read_tool, scale_masses
 from .urdf.document import Document
-from .urdf.inertias import mend_inertias, weigh_empty_links
+from .urdf.inertias import mend_inertias, weigh_empty_links, widen_point_masses
 from .urdf.joints import clean
-from .urdf.tips import choose_tip
+from .urdf.merging import merge_fixed_links
+from .urdf.tips import choose_tip, farthest_link, unsensed_notes
 from .urdf.user_file import read_users_file
 
 # Assumed for a robot that does not state it, in rad/s² or m/s².
@@ -36,7 +37,7 @@ def build_robot(spec: RobotSpec) -> Robot:
         raise bad_value(
             "tip", f"{path}: no joint moves between the root link and '{tip}'; choose another tip"
         )
-    names, prismatic, lower, upper, effort, speed, viscous, coulomb = zip(*joints)
+    names, prismatic, lower, upper, effort, speed, acceleration, viscous, coulomb = zip(*joints)
 
     def per_joint(key: str, fallback: Any) -> Array:
         """(n,): what the user gives, else what a built-in robot's .toml does, else `fallback`."""
@@ -49,9 +50,14 @@ def build_robot(spec: RobotSpec) -> Robot:
 
     scale_masses(document, names, per_joint("mass_scale", 1))
     parts, tool_notes = read_tool(spec.tool, spec.packages)
+    if spec.urdf:
+        tool_notes += unsensed_notes(document, tip)
     tool = mount_tool(document, tip, parts, spec.tool.matrix, spec.payload)
+    tool_notes += merge_fixed_links(document)
     place_base(document, spec.base.matrix)
     notes += [*joint_notes, *tool_notes, *weigh_empty_links(document, names), *mend_inertias(document)]
+    if spec.urdf:
+        notes += widen_point_masses(document, names)
     max_effort = per_joint("max_effort", effort)
     if spec.urdf and (unlimited := [name for name, most in zip(names, max_effort) if np.isinf(most)]):
         notes.append(f"{path.name} gives no effort limit for {', '.join(unlimited)}; 'max_effort' sets one.")
@@ -66,7 +72,9 @@ def build_robot(spec: RobotSpec) -> Robot:
         home=per_joint("home", np.clip(0, lower, upper)),
         max_effort=max_effort,
         max_speed=per_joint("max_speed", speed),
-        max_acceleration=per_joint("max_acceleration", _DEFAULT_ACCELERATION),
+        max_acceleration=per_joint(
+            "max_acceleration", [most or _DEFAULT_ACCELERATION for most in acceleration]
+        ),
         rotor_inertia=per_joint("rotor_inertia", motors.rotor_inertia if motors else 0),
         viscous_friction=per_joint("viscous_friction", viscous),
         coulomb_friction=per_joint("coulomb_friction", coulomb),
@@ -75,6 +83,15 @@ def build_robot(spec: RobotSpec) -> Robot:
         motors=motors,
         drive=spec.drive,
     )
+
+
+def tip_on_the_jaw(spec: RobotSpec) -> str | None:
+    """The tip that makes a gripper's jaw one of the arm's joints, if `spec` leaves that open and has one."""
+    if spec.tip or not spec.urdf:
+        return None
+    document = _describe(spec)[0]
+    chosen, farthest = choose_tip(document)[0], farthest_link(document)
+    return farthest if document.moving_to(chosen) != document.moving_to(farthest) else None
 
 
 def _motors(spec: RobotSpec, own: dict[str, Any], prismatic: tuple[bool, ...]) -> Motors | None:

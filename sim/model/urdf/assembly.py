@@ -12,10 +12,11 @@ from ....assets.frames import Array, pin
 from ....assets.shapes import inertia
 from ....assets.urdf import Joint, Link, joint_element, link_element, urdf_text
 from ..spec import Payload, Tool
-from .document import SENSOR_JOINT, TCP_TAG, Document, inertia_of, origin_of, set_inertia, set_origin
+from .document import SENSOR_JOINT, TCP_TAG, Document, absorb, inertia_of, origin_of, set_inertia, set_origin
 from .inertias import scaled
 from .joints import clean
 from .packages import Packages
+from .tips import beyond_flange
 from .user_file import read_users_file
 
 BASE_JOINT = "armrig_base_mount"
@@ -58,9 +59,10 @@ def read_tool(tool: Tool, packages: Packages) -> tuple[Document, list[str]]:
 def mount_tool(arm: Document, tip: str, parts: Document, offset: Array, payload: Payload) -> MountedTool:
     """Joins one link to `tip`, through the fixed joint that serves as the F/T sensor.
 
-    That link is all that the sensor carries: the arm's own links beyond `tip`, the tool and the payload.
+    That link is all that the sensor carries: the arm's own links beyond the flange, the tool and the payload.
     """
-    pieces = arm.cut_beyond(tip) + [(link, parts.pose_of(name)) for name, link in parts.links.items()]
+    pieces = arm.cut(beyond_flange(arm, tip), tip)
+    pieces += [(link, parts.pose_of(name)) for name, link in parts.links.items()]
     kept = (pose @ origin_of(mark) for link, pose in pieces for mark in link.findall(TCP_TAG))
     tcp = (parts.pose_of("tcp") if "tcp" in parts.links else next(kept, np.eye(4))) @ offset
     carried = pin.SE3(tcp).act(inertia(payload.mass, payload.com, payload.inertia))
@@ -68,9 +70,7 @@ def mount_tool(arm: Document, tip: str, parts: Document, offset: Array, payload:
     for link, pose in pieces:
         if (part := inertia_of(link)).mass > 0:
             carried = carried + pin.SE3(pose).act(part)
-        for shape in (*link.findall("visual"), *link.findall("collision")):
-            set_origin(shape, pose @ origin_of(shape))
-            body.append(shape)
+        absorb(body, link, pose)
     set_inertia(body, carried)
     set_origin(ET.SubElement(body, TCP_TAG, format="1"), tcp)
     arm.add(joint_element(Joint(SENSOR_JOINT, tip, "armrig_tool", np.eye(4))), body, "child")

@@ -1,6 +1,7 @@
 """A URDF file as a tree that can be looked at and edited."""
 
 import xml.etree.ElementTree as ET
+from collections.abc import Iterable
 from itertools import count
 from pathlib import Path
 from typing import Any, Literal
@@ -63,6 +64,17 @@ class Document:
             tip = parent_of(path[-1])
         return path[::-1]
 
+    def moving_to(self, tip: str) -> list[ET.Element]:
+        return [joint for joint in self.path_to(tip) if joint.get("type") != "fixed"]
+
+    def fixed_to(self, link: str) -> list[str]:
+        """`link`, and then every link beyond it that no moving joint parts from it."""
+        fixed = [(parent_of(joint), child_of(joint)) for joint in self.joints if joint.get("type") == "fixed"]
+        found = [link]
+        for name in found:
+            found.extend(child for parent, child in fixed if parent == name)
+        return found
+
     def pose_of(self, link: str) -> Array:
         """A link's pose in the root link, with every joint at zero."""
         pose = np.eye(4)
@@ -70,14 +82,10 @@ class Document:
             pose = pose @ origin_of(joint)
         return pose
 
-    def cut_beyond(self, tip: str) -> list[tuple[ET.Element, Array]]:
-        """Removes the links beyond `tip`, and returns each with its pose in `tip`."""
-        back = np.linalg.inv(self.pose_of(tip))
-        beyond = {
-            name: (link, back @ self.pose_of(name))
-            for name, link in self.links.items()
-            if tip in map(parent_of, self.path_to(name))
-        }
+    def cut(self, names: Iterable[str], frame: str) -> list[tuple[ET.Element, Array]]:
+        """Removes these links with their joints, and returns each with its pose in the link `frame`."""
+        back, links = np.linalg.inv(self.pose_of(frame)), self.links
+        beyond = {name: (links[name], back @ self.pose_of(name)) for name in names}
         for part in list(self.root):
             if (child_of(part) if part.tag == "joint" else part.get("name")) in beyond:
                 self.root.remove(part)
@@ -140,6 +148,13 @@ def inertia_of(link: ET.Element) -> Any:
 def set_inertia(link: ET.Element, inertia: Any) -> None:
     remove(link, "inertial")
     link.insert(0, inertial_element(inertia))
+
+
+def absorb(body: ET.Element, link: ET.Element, pose: Array) -> None:
+    """Gives `body` the shapes of a `link` that is at `pose` in it."""
+    for shape in (*link.findall("visual"), *link.findall("collision")):
+        set_origin(shape, pose @ origin_of(shape))
+        body.append(shape)
 
 
 def remove(element: ET.Element, *tags: str) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 from ....assets.frames import Array, pin
 from ....assets.shapes import ball
 from ...errors import InputError
-from .document import Document, child_of, inertia_of, set_inertia
+from .document import SENSOR_JOINT, Document, child_of, inertia_of, set_inertia
 
 # PyBullet zeroes a tensor that rounding takes over the edge, as it may for a thin rod or a flat disc.
 _MARGIN = 1e-8
@@ -59,10 +59,60 @@ def weigh_empty_links(document: Document, joint_names: Sequence[str]) -> list[st
     }
     empty = [child_of(joint) for joint in document.joints if joint.get("name") in set(joint_names) - loaded]
     for name in empty:
-        set_inertia(links[name], ball((0, 0, 0), _STAND_IN_RADIUS, "steel").solid(_STAND_IN_MASS))
+        set_inertia(links[name], _stand_in(_STAND_IN_MASS))
     if not empty:
         return []
     return [
         f"{document.source.name} gives no mass to {', '.join(empty)} or anything beyond. Each is assumed to "
         f"be a {_STAND_IN_MASS:g} kg ball of radius {_STAND_IN_RADIUS:g} m. Efforts rest on this."
     ]
+
+
+def widen_point_masses(document: Document, joint_names: Sequence[str]) -> list[str]:
+    """Where a joint could turn without moving any inertia, makes balls of the points or lines that it carries.
+
+    Other point masses stay as they are, and so does the tool. Returns notes.
+    """
+    links, widened, weighed = document.links, [], []
+    for _ in joint_names:
+        if (idle := _idle_joint(document)) is None:
+            break
+        joint = next(joint for joint in document.joints if joint.get("name") == joint_names[idle])
+        thin = [
+            name
+            for name, link in links.items()
+            if joint in (path := document.path_to(name))
+            and path[-1].get("name") != SENSOR_JOINT
+            and _is_thin(inertia_of(link))
+        ]
+        for name in thin:
+            body = inertia_of(links[name])
+            set_inertia(
+                links[name], pin.Inertia(body.mass, body.lever, body.inertia + _stand_in(body.mass).inertia)
+            )
+        widened += thin
+        if not thin and not inertia_of(links[child_of(joint)]).mass:
+            set_inertia(links[child_of(joint)], _stand_in(_STAND_IN_MASS))
+            weighed.append(child_of(joint))
+    return [
+        f"{document.source.name} gives {', '.join(names)} no inertia about a joint's axis. Each is assumed to "
+        f"be a {what} of radius {_STAND_IN_RADIUS:g} m. Efforts rest on this."
+        for names, what in ((widened, "ball"), (weighed, f"{_STAND_IN_MASS:g} kg ball"))
+        if names
+    ]
+
+
+def _stand_in(mass: float) -> Any:
+    return ball((0, 0, 0), _STAND_IN_RADIUS, "steel").solid(mass)
+
+
+def _is_thin(body: Any) -> bool:
+    return bool(np.linalg.eigvalsh(body.inertia)[0] < 1e-4 * _stand_in(body.mass).inertia[0, 0] and body.mass)
+
+
+def _idle_joint(document: Document) -> int | None:
+    """The first joint in a motion that takes no effort, at a pose that is nothing special; None if there is none."""
+    model = pin.buildModelFromXML(document.text())
+    q = np.random.default_rng(0).uniform(0.3, 1.2, model.nq)
+    values, motions = np.linalg.eigh(pin.crba(model, model.createData(), q).reshape(model.nv, -1))
+    return None if values[0] > 1e-12 * values[-1] else int(np.flatnonzero(abs(motions[:, 0]) > 1e-3)[0])

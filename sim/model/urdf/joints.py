@@ -24,6 +24,7 @@ class JointData(NamedTuple):
     upper: float
     max_effort: float
     max_speed: float
+    max_acceleration: float | None
     viscous_friction: float
     coulomb_friction: float
 
@@ -32,7 +33,7 @@ def clean(document: Document, tip: str) -> tuple[list[JointData], list[str]]:
     """Fixes every joint off the way to `tip`, in place. Returns the ones that still move, and notes."""
     for link in document.links.values():
         set_inertia(link, inertia_of(link))  # PyBullet would make a link without one weigh 1 kg
-    moving = [joint for joint in document.path_to(tip) if joint.get("type") != "fixed"]
+    moving = document.moving_to(tip)
     held = [joint for joint in document.joints if joint not in moving and joint.get("type") != "fixed"]
     rangeless = [joint for joint in moving if joint.get("type") != "continuous" and not _range(joint)]
     data = [_take_joint_data(document, joint) for joint in moving]
@@ -52,6 +53,7 @@ def clean(document: Document, tip: str) -> tuple[list[JointData], list[str]]:
 def _range(joint: ET.Element) -> tuple[float, float] | None:
     """Exporters write 0 to 0, or 0 to −1, for a range that nobody filled in."""
     lower, upper = (float(attribute(joint, "limit", key, "0")) for key in ("lower", "upper"))
+    lower, upper = max(lower, -_ENDLESS), min(upper, _ENDLESS)
     return (lower, upper) if lower < upper and joint.get("type") != "continuous" else None
 
 
@@ -92,13 +94,20 @@ def _take_joint_data(document: Document, joint: ET.Element) -> JointData:
 
     ends = _range(joint) or (-_ENDLESS, _ENDLESS)
     effort, speed = amount("limit", "effort"), amount("limit", "velocity")
+    acceleration = min(
+        filter(None, (amount("limit", "acceleration"), amount("limit", "deceleration"))), default=None
+    )
     axis = _axis(document, joint)
     remove(joint, "axis", "limit")
     ET.SubElement(joint, "axis", xyz=numbers(axis, 17))
     limits = zip(("lower", "upper", "effort", "velocity"), (*ends, effort, speed))
-    ET.SubElement(joint, "limit", {key: repr(value) for key, value in limits})
+    limit = ET.SubElement(joint, "limit", {key: repr(value) for key, value in limits})
+    if acceleration:
+        limit.set("acceleration", repr(acceleration))
     if kind == "continuous":
         joint.set("type", "revolute")  # Pinocchio would hold it as a cosine and a sine
     lower, upper = (end if abs(end) < _ENDLESS else end * inf for end in ends)
     friction = amount("dynamics", "damping"), amount("dynamics", "friction")
-    return JointData(name, kind == "prismatic", lower, upper, effort or inf, speed or inf, *friction)
+    return JointData(
+        name, kind == "prismatic", lower, upper, effort or inf, speed or inf, acceleration, *friction
+    )

@@ -1,32 +1,126 @@
-"""Chooses where an arm ends, when its user has not said."""
+"""Chooses where an arm ends, when its user has not said, and finds what else is bolted on there."""
+
+import re
+import xml.etree.ElementTree as ET
+
+import numpy as np
 
 from ...errors import bad_value
-from .document import SENSOR_JOINT, Document, child_of, parent_of
+from .document import SENSOR_JOINT, Document, child_of, inertia_of, parent_of
 
 # What ROS packages call the face that a tool is bolted to, best first.
 _USUAL_NAMES = ("tool0", "flange", "ee_link")
+_TOOL_FRAME = re.compile(
+    r"(^|_)(tool_?0|flange|tcp|eef?|end_?effector|(tool|gripper|grasp)_frame)(_|$)", re.I
+)
+_FINGER = re.compile(r"jaw|finger|claw|thumb|knuckle|pincer|gripper_?(mover|left|right)", re.I)
+_GRIP = re.compile(r"grip", re.I)
+_WRIST = re.compile(r"wrist|roll|pitch|yaw|rot|twist|turn|tilt|base|mount", re.I)
 _LONGEST_FINGER = 3
+_SAME_PLACE = 1e-3
 
 
 def choose_tip(document: Document) -> tuple[str, list[str]]:
-    """The end of the longest run of moving joints, short of a gripper's fingers; and notes."""
+    """The end of the longest run of moving joints, short of a gripper's jaw or fingers; and notes."""
     for joint in document.joints:
         if joint.get("name") == SENSOR_JOINT and joint.get("type") == "fixed":
             return parent_of(joint), []
-    parents = set(map(parent_of, document.joints))
-    paths = {name: document.path_to(name) for name in document.links}
-    moving = {name: [joint for joint in path if joint.get("type") != "fixed"] for name, path in paths.items()}
-    ends = [name for name in paths if name not in parents]
-    if len(ends) == 1:
-        return ends[0], []
+    name, tip = document.source.name, farthest_link(document)
+    joints = document.moving_to(tip)
+    if jaw := _jaw(document, joints):
+        hand = document.fixed_to(child_of(joints[-len(jaw) - 1]))
+        tip = next(iter(_tool_frames(hand)), parent_of(jaw[0]))
+        names = ", ".join(f"'{joint.get('name')}'" for joint in jaw)
+        return tip, [
+            f"{name}: the arm is taken to end at '{tip}', short of the gripper's {names}; 'tip' changes it."
+        ]
+    if len(_ends(document)) == 1:
+        return tip, []
+    return tip, [f"{name} has several ends. The tip is taken to be '{tip}'; 'tip' changes it."]
 
+
+def farthest_link(document: Document) -> str:
+    """The end of the longest run of moving joints, or where it forks into fingers. A single jaw is part of it."""
+    ends = _ends(document)
+    if len(ends) == 1:
+        return ends[0]
+    moving = {name: document.moving_to(name) for name in document.links}
     most = max(len(moving[name]) for name in ends)
-    ways = [paths[name] for name in ends if len(moving[name]) == most]
+    ways = [document.path_to(name) for name in ends if len(moving[name]) == most]
     shared = [joints[0] for joints in zip(*ways) if len(set(joints)) == 1]
     fork = child_of(shared[-1]) if shared else document.root_link
     if most - len(moving[fork]) > min(_LONGEST_FINGER, len(moving[fork]) - 1):
         raise bad_value("tip", f"{document.source} has several ends; name one as the tip: {', '.join(ends)}")
-    tip = next((name for name in _USUAL_NAMES if moving.get(name) == moving[fork]), fork)
-    return tip, [
-        f"{document.source.name} has several ends. The tip is taken to be '{tip}'; 'tip' changes it."
+    return next((name for name in _USUAL_NAMES if moving.get(name) == moving[fork]), fork)
+
+
+def beyond_flange(document: Document, tip: str) -> list[str]:
+    """The links beyond `tip`, and those on any other frame that marks the same face, such as `ee_link`."""
+    last, *fixed = document.fixed_to(child_of(document.moving_to(tip)[-1]))
+    links, place = document.links, document.pose_of(tip)[:3, 3]
+    faces = {tip} | {
+        name
+        for name in fixed
+        if np.linalg.norm(document.pose_of(name)[:3, 3] - place) < _SAME_PLACE
+        and (_tool_frames([name]) or not (inertia_of(links[name]).mass or _is_solid(links[name])))
+    }
+    arm = {last, *map(child_of, document.path_to(tip))}
+    return [
+        name
+        for name in links
+        if name not in arm and not faces.isdisjoint(map(child_of, document.path_to(name)))
     ]
+
+
+def unsensed_notes(document: Document, tip: str) -> list[str]:
+    """Names the solids on the last link that are not behind the sensor; and that link, if it is a hand."""
+    last, *fixed = document.fixed_to(child_of(document.moving_to(tip)[-1]))
+    links, sensed = document.links, beyond_flange(document, tip)
+    suspects = [last, *fixed] if _GRIP.search(last) else fixed
+    if not (unsensed := [name for name in suspects if name not in sensed and _is_solid(links[name])]):
+        return []
+    return [
+        f"{document.source.name}: the F/T sensor feels only what is beyond '{tip}', and so nothing that touches "
+        f"{', '.join(unsensed)}. If that is part of the tool, set 'tip' to the link that it is bolted to."
+    ]
+
+
+def _ends(document: Document) -> list[str]:
+    parents = set(map(parent_of, document.joints))
+    return [name for name in document.links if name not in parents]
+
+
+def _is_solid(link: ET.Element) -> bool:
+    return link.find("collision") is not None
+
+
+def _tool_frames(links: list[str]) -> list[str]:
+    """Those of `links` whose names mark a flange or a tool's point, best first."""
+    usual = [name for name in _USUAL_NAMES if name in links]
+    return usual + [name for name in links if _TOOL_FRAME.search(name) and name not in usual]
+
+
+def _jaw(document: Document, joints: list[ET.Element]) -> list[ET.Element]:
+    """The last of `joints`, if they are a gripper's: by their names, or by passing a tool's frame by."""
+    arm = len(joints)
+    shortest = max(arm - _LONGEST_FINGER, 1)
+    for count in range(arm, shortest - 1, -1):
+        carrier, *fixed = document.fixed_to(child_of(joints[count - 1]))
+        frames = _tool_frames([carrier, *fixed])
+        if frames and not (_FINGER.search(carrier) and frames[0] not in _USUAL_NAMES):
+            # An arm's own parts may be called flanges too, and a wrist is no gripper.
+            marks = [name for name in frames if "flange" not in name.lower() or name == "flange"]
+            beyond = " ".join(joint.get("name", "") for joint in joints[count:]).lower()
+            if not beyond or (marks and "wrist" not in beyond):
+                return joints[count:]
+            break
+    while arm and _grips(joints[arm - 1]):
+        arm -= 1
+    return joints[arm:] if arm >= shortest else []
+
+
+def _grips(joint: ET.Element) -> bool:
+    name, link = joint.get("name", ""), child_of(joint)
+    if _WRIST.search(name):
+        return bool(_FINGER.search(link) and not re.search("fixed|static", link, re.I))
+    return bool(_FINGER.search(f"{name} {link}") or _GRIP.search(name))

@@ -8,32 +8,14 @@ from pathlib import Path
 
 from ...errors import InputError, unknown
 from ...input.files import read_text
-from .document import TCP_TAG, Document, child_of, parent_of, remove
+from .dialects import CHILDREN, COUNTS, open_missing_ends, quaternions_to_angles, split_capsules, unused_notes
+from .document import Document, child_of, parent_of, remove
 from .inertias import mend_inertias
 from .packages import Packages
 from .shapes import inline_colours, resolve_meshes
 from .xacro_files import expand_xacro, is_xacro
 
-# The rest is for other programs, or would act in PyBullet alone.
-_KEPT = {
-    "robot": ("link", "joint"),
-    "link": ("inertial", "visual", "collision", TCP_TAG),
-    "joint": ("parent", "child", "origin", "axis", "limit", "dynamics", "mimic"),
-}
 _SOLIDS = {"box": ("size",), "cylinder": ("radius", "length"), "sphere": ("radius",), "mesh": ("filename",)}
-# How many numbers each attribute holds.
-_COUNTS = {
-    "origin": {"xyz": 3, "rpy": 3},
-    "axis": {"xyz": 3},
-    "limit": dict.fromkeys(("lower", "upper", "effort", "velocity"), 1),
-    "dynamics": {"damping": 1, "friction": 1},
-    "mass": {"value": 1},
-    "inertia": dict.fromkeys(("ixx", "ixy", "ixz", "iyy", "iyz", "izz"), 1),
-    "box": {"size": 3},
-    "cylinder": {"radius": 1, "length": 1},
-    "sphere": {"radius": 1},
-    "mesh": {"scale": 3},
-}
 
 
 def read_users_file(
@@ -47,14 +29,19 @@ def read_users_file(
         expand_xacro(text, path, packages, xacro_args) if is_xacro(text, path) else text, path
     )
     inline_colours(document)
+    unused = unused_notes(document)
+    open_missing_ends(document)
     for element in (document.root, *document.root):
-        if element.tag in _KEPT:
-            remove(element, *({child.tag for child in element} - set(_KEPT[element.tag])))
+        if element.tag in CHILDREN:
+            remove(element, *({child.tag for child in element} - set(CHILDREN[element.tag])))
     document.root.attrib = {"name": document.root.get("name") or "robot"}
     _require_tree(document)
     for part in document.root:
-        _check_numbers(f"{path}: {part.tag} '{part.get('name')}'", part)
+        _check_numbers(place := f"{path}: {part.tag} '{part.get('name')}'", part)
+        quaternions_to_angles(place, part)
+        split_capsules(part)
     return document, [
+        *unused,
         *_drop_odd_solids(document),
         *resolve_meshes(document, packages),
         *mend_inertias(document),
@@ -87,7 +74,7 @@ def _require_tree(document: Document) -> None:
 def _check_numbers(place: str, part: ET.Element) -> None:
     """Also respells the numbers, since Python reads forms that the libraries do not."""
     for element in part.iter():
-        for key, count in _COUNTS.get(element.tag, {}).items():
+        for key, count in COUNTS.get(element.tag, {}).items():
             if (text := element.get(key)) is None:
                 continue
             try:
@@ -95,7 +82,7 @@ def _check_numbers(place: str, part: ET.Element) -> None:
             except ValueError:
                 values = []
             if element.tag == "limit" and values in ([float("inf")], [float("-inf")]):
-                del element.attrib[key]
+                element.set(key, repr(values[0]) if key in ("lower", "upper") else "0")
             elif len(values) == count and all(map(isfinite, values)):
                 element.set(key, " ".join(map(repr, values)))
             else:

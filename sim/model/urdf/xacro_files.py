@@ -39,5 +39,9 @@ def expand_xacro(text: str, path: Path, packages: Packages, arguments: Mapping[s
             return xacrodoc.XacroDoc.from_string(text, spelled, resolve_packages=False).dom.toxml()
     except Exception as error:
         reason = " ".join(str(error).split())
-        hint = " Give it under 'xacro_args'." if "Undefined substitution argument" in reason else ""
+        hint = (
+            " Give it under 'xacro_args', or by --xacro-arg."
+            if "Undefined substitution argument" in reason
+            else ""
+        )
         raise InputError(f"{path}: xacro cannot expand this: {reason}.{hint}") from None

@@ -68,7 +68,7 @@ def test_third_party_arms_track_a_quintic_from_a_scenario_file(tmp_path, file, d
 def test_the_example_runs_and_its_sensor_carries_the_hand():
     result = run(Path(__file__).parents[4] / "examples" / "panda.yaml")
     assert result.metrics["max_joint_error"] < 0.002
-    assert "panda_finger_joint1" in result.notes[0]
+    assert "panda_finger_joint1" in " ".join(result.notes)
     robot = load_robot(PANDA, tip="panda_link8")
     assert robot.tool.inertia.mass == pytest.approx(0.81 + 2 * 0.1)
     assert robot.urdf.partition('<link name="armrig_tool">')[2].count("<collision>") == 3
@@ -84,7 +84,7 @@ def test_the_example_runs_and_its_sensor_carries_the_hand():
         ('"base"', '"universe"', None),
         ('"fore"', '"前腕"', None),
         ('<robot name="arm">', '<robot xmlns="urn:urdf"><material name="a"/><material name="a"/>', None),
-        ("<!--shape-->", '<contact><inertia_scaling value="3"/></contact>', None),
+        ("<!--shape-->", '<contact><inertia_scaling value="3"/></contact>', "<contact> in <link>"),
         ("<!--shape-->", "<visual><geometry><box/></geometry></visual>", "a shape of fore"),
         (LIMIT, "", "no stops: elbow"),
         ('upper="2" effort="50"', 'upper="2" effort="0"', "no effort limit for elbow"),

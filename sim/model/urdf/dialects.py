@@ -1,0 +1,101 @@
+"""Respells URDF 1.1 and 1.2 as 1.0, which both libraries read, and names the mechanics that are not used."""
+
+import re
+import xml.etree.ElementTree as ET
+from copy import deepcopy
+
+import numpy as np
+
+from ....assets.frames import pin, rpy_of, transform
+from ....assets.urdf import numbers
+from ...errors import InputError
+from .document import TCP_TAG, Document, origin_of, set_origin
+
+# The children that are read. The rest is for other programs, or would act in PyBullet alone.
+CHILDREN = {
+    "robot": ("link", "joint"),
+    "link": ("inertial", "visual", "collision", TCP_TAG),
+    "joint": ("parent", "child", "origin", "axis", "limit", "dynamics", "mimic"),
+    "inertial": ("origin", "mass", "inertia"),
+    "collision": ("origin", "geometry"),
+}
+# The attributes that are read, and how many numbers each holds.
+COUNTS = {
+    "origin": {"xyz": 3, "rpy": 3, "quat_xyzw": 4},
+    "axis": {"xyz": 3},
+    "limit": dict.fromkeys(("lower", "upper", "effort", "velocity", "acceleration", "deceleration"), 1),
+    "dynamics": {"damping": 1, "friction": 1},
+    "mass": {"value": 1},
+    "inertia": dict.fromkeys(("ixx", "ixy", "ixz", "iyy", "iyz", "izz"), 1),
+    "box": {"size": 3},
+    "cylinder": {"radius": 1, "length": 1},
+    "capsule": {"radius": 1, "length": 1},
+    "sphere": {"radius": 1},
+    "mesh": {"scale": 3},
+}
+_NO_MECHANICS = ("material", "sensor", "calibration", "ros2_control", "visual", "plugin")
+# Sections for other programs, of which only some parts would change the motion.
+_FOREIGN = ("gazebo", "transmission", "mujoco")
+_MECHANICAL = re.compile(
+    r"spring.*|.*inertia|mu[12]|k[pd]|.*gravity.*|selfcollide|self_collide|dampingfactor|equality|option",
+    re.I,
+)
+
+
+def unused_notes(document: Document) -> list[str]:
+    """Names each element and attribute that may change the mechanics, and is not read."""
+    unused, waiting = [], [document.root]
+    for element in waiting:
+        for child in element:
+            if child.tag in _FOREIGN:
+                inside = [part.tag for part in child.iter() if _MECHANICAL.fullmatch(part.tag)]
+                inside += ["joint"] * (child.tag == "gazebo" and child.find("joint") is not None)
+                unused += [f"<{tag}> in <{child.tag}>" for tag in inside]
+            elif child.tag in _NO_MECHANICS:
+                continue
+            elif child.tag not in CHILDREN[element.tag]:
+                unused.append(f"<{child.tag}> in <{element.tag}>")
+            elif child.tag in CHILDREN:
+                waiting.append(child)
+            elif child.tag in COUNTS:
+                unused += [f"<{child.tag} {key}>" for key in child.attrib if key not in COUNTS[child.tag]]
+                if len(element.findall(child.tag)) > 1:
+                    unused.append(f"a second <{child.tag}> in one <{element.tag}>")
+    if not unused:
+        return []
+    names = ", ".join(dict.fromkeys(re.sub(r"\{.*?\}", "", name) for name in unused))
+    return [f"{document.source.name}: these are not used, though they may change the mechanics: {names}."]
+
+
+def open_missing_ends(document: Document) -> None:
+    """From version 1.2 on, a range's missing end is open. Before, it is 0."""
+    if [int(part) for part in re.findall(r"\d+", document.root.get("version", ""))] >= [1, 2]:
+        for limit in document.root.findall("joint/limit"):
+            limit.attrib = {"lower": "-inf", "upper": "inf"} | limit.attrib
+
+
+def quaternions_to_angles(place: str, part: ET.Element) -> None:
+    for origin in part.iter("origin"):
+        if (text := origin.attrib.pop("quat_xyzw", None)) is None:
+            continue
+        quaternion = np.array(text.split(), float)
+        if "rpy" in origin.attrib:
+            raise InputError(f"{place} has an <origin> with both rpy and quat_xyzw; keep one.")
+        if not quaternion.any():
+            raise InputError(f'{place} has a quat_xyzw of zeros; no turn at all is "0 0 0 1".')
+        pose = pin.XYZQUATToSE3(np.r_[0, 0, 0, quaternion / np.linalg.norm(quaternion)])
+        origin.set("rpy", numbers(rpy_of(pose.homogeneous), 17))
+
+
+def split_capsules(link: ET.Element) -> None:
+    """A capsule is a cylinder with a ball at each end."""
+    for shape in (*link.findall("visual"), *link.findall("collision")):
+        capsule = shape.find("geometry/capsule")
+        if capsule is None or not {"radius", "length"} <= capsule.attrib.keys():
+            continue
+        for side in (-0.5, 0.5):
+            link.append(end := deepcopy(shape))
+            set_origin(end, origin_of(shape) @ transform((0, 0, side * float(capsule.attrib["length"]))))
+            for ball in end.iter("capsule"):
+                ball.tag, ball.attrib = "sphere", {"radius": capsule.attrib["radius"]}
+        capsule.tag = "cylinder"

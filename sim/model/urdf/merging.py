@@ -1,0 +1,47 @@
+"""Merges fixed links, since PyBullet loads no body of more than 128."""
+
+from ....assets.frames import pin
+from .document import (
+    SENSOR_JOINT,
+    Document,
+    absorb,
+    child_of,
+    inertia_of,
+    origin_of,
+    parent_of,
+    set_inertia,
+    set_origin,
+)
+
+# Leaves room for the links that a base and the plant add.
+_MOST_LINKS = 100
+
+
+def merge_fixed_links(document: Document) -> list[str]:
+    """If there are too many links, makes each fixed one part of its parent. Returns notes.
+
+    The links on both sides of the F/T sensor stay, so that the text loads again with the same tip and tool.
+    """
+    links = document.links
+    if len(links) <= _MOST_LINKS:
+        return []
+    sensors = [joint for joint in document.joints if joint.get("name") == SENSOR_JOINT]
+    kept = {*map(parent_of, sensors), *map(child_of, sensors)}
+    for joint in document.joints:
+        if joint.get("type") != "fixed" or (name := child_of(joint)) in kept:
+            continue
+        parent, pose = parent_of(joint), origin_of(joint)
+        body, link = links[parent], links[name]
+        if (part := inertia_of(link)).mass > 0:
+            set_inertia(body, inertia_of(body) + pin.SE3(pose).act(part))
+        absorb(body, link, pose)
+        for onward in document.joints:
+            if (end := onward.find("parent")) is not None and end.get("link") == name:
+                end.set("link", parent)
+                set_origin(onward, pose @ origin_of(onward))
+        document.root.remove(joint)
+        document.root.remove(link)
+    return [
+        f"{document.source.name} has {len(links)} links, so the fixed ones are merged into their parents. "
+        "The mechanics are the same, but those frames' names are gone."
+    ]
