@@ -1,6 +1,9 @@
 """Validates a scenario's sections. The robot comes first, since the others' lengths and units depend on it."""
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
+from copy import copy
+from dataclasses import replace
 from typing import Any
 
 from ...sim.errors import InputError, bad_value, unknown
@@ -8,6 +11,7 @@ from ...sim.input.files import users_path
 from ...sim.input.parameters import parse, require_format
 from ...sim.input.spelling import respelt, with_keys_respelt
 from ...sim.model import Robot
+from ...sim.model.builder import tip_on_the_jaw
 from ...sim.model.spec import RobotSpec, Tool
 from ...sim.robots import load_spec
 from .expectation import Expectation
@@ -20,6 +24,21 @@ Loader = Callable[[RobotSpec, bool], Robot]
 
 
 def read_scenario(source: Source, load: Loader = load_spec) -> tuple[Scenario, Robot]:
+    """A scenario that fits its robot only with the gripper's jaw as a joint, as stored ones may, is read so."""
+    try:
+        return _read_sections(source, load)
+    except InputError:
+        with suppress(InputError):
+            if tip := tip_on_the_jaw(spec := _robot_spec(source)):
+                source = copy(source)
+                source.data = {**source.data, "robot": spec.model_copy(update={"tip": tip})}
+                scenario, robot = _read_sections(source, load)
+                note = f"This scenario counts the gripper's jaw among the joints, so the tip is '{tip}'."
+                return scenario, replace(robot, notes=(note, *robot.notes))
+        raise
+
+
+def _read_sections(source: Source, load: Loader) -> tuple[Scenario, Robot]:
     spec, robot = read_robot(source, load)
     data = {**source.data, "robot": spec, "sensor": read_sensor(source)}
     with source.locating():
@@ -28,6 +47,12 @@ def read_scenario(source: Source, load: Loader = load_spec) -> tuple[Scenario, R
 
 def read_robot(source: Source, load: Loader = load_spec) -> tuple[RobotSpec, Robot]:
     """Of the other sections, only the names are checked."""
+    spec = _robot_spec(source)
+    with source.locating("robot"):
+        return spec, load(spec, True)
+
+
+def _robot_spec(source: Source) -> RobotSpec:
     with source.locating():
         require_format(source.data, FORMAT)
         Scenario.require_known_keys(source.data)
@@ -37,8 +62,7 @@ def read_robot(source: Source, load: Loader = load_spec) -> tuple[RobotSpec, Rob
     if isinstance(section, dict):
         section = _with_tool_and_packages_found(section, source)
     with source.locating("robot"):
-        spec = parse(RobotSpec, section, folder=source.folder_for("robot", "urdf"))
-        return spec, load(spec, True)
+        return parse(RobotSpec, section, folder=source.folder_for("robot", "urdf"))
 
 
 def read_model(source: Source, given: Scenario, robot: Robot, load: Loader) -> tuple[dict[str, Any], Robot]:
