@@ -5,6 +5,7 @@ from os import PathLike
 from typing import Any
 
 from .errors import InputError
+from .input.notes import Note, collecting, texts
 from .input.parameters import parse
 from .model import Robot
 from .model.builder import build_robot
@@ -19,7 +20,9 @@ def load_robot(robot: str | PathLike[str] | Mapping[str, Any], **options: Any) -
     `notes` says what was assumed or mended.
     """
     section = name_or_urdf(robot)
-    return load_spec(parse(RobotSpec, {**section, **options} if isinstance(section, Mapping) else section))
+    with collecting() as heard:
+        spec = parse(RobotSpec, {**section, **options} if isinstance(section, Mapping) else section)
+    return _with_notes(load_spec(spec), heard)
 
 
 def load_spec(spec: RobotSpec, simulated: bool = True) -> Robot:
@@ -31,11 +34,16 @@ def load_spec(spec: RobotSpec, simulated: bool = True) -> Robot:
     from .physics.engine import captured_output
 
     source = spec.urdf or spec.tool.urdf or "the DH table"
-    with captured_output():
+    with captured_output(), collecting() as heard:
         robot = build_robot(spec)
         if simulated:
             try:
                 require_agreement(robot)
             except InputError as error:
                 raise InputError(f"{source}: {error}") from None
+    return _with_notes(robot, heard)
+
+
+def _with_notes(robot: Robot, heard: list[Note]) -> Robot:
+    robot.notes = (*texts(heard), *robot.notes)
     return robot

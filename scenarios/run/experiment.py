@@ -7,6 +7,9 @@ from typing import Any
 import numpy as np
 
 from ...controllers.base import Controller
+from ...sim.errors import InputError
+from ...sim.input.notes import collecting, texts
+from ...sim.input.slips import measured
 from ...sim.loop import Loop
 from ...sim.physics.plant import Plant
 from ...sim.physics.world import World
@@ -43,7 +46,19 @@ class Experiment:
         load: Loader = load_spec,
     ) -> None:
         """Without `probe` the controller is made but never called, and the substeps are not worked out."""
-        source = Source(scenario, {**(overrides or {}), **({} if seed is None else {"seed": seed})})
+        overrides = {**(overrides or {}), **({} if seed is None else {"seed": seed})}
+        with collecting() as heard:
+            try:
+                self._read(Source(scenario, overrides), probe, load)
+            except InputError as error:
+                # A slip of a unit, or a column that was not read, is often the true cause.
+                if notes := texts(heard):
+                    raise InputError("\nnote: ".join([str(error), *notes])) from None
+                raise
+        self.notes = [*texts(heard), *self.notes]
+        self.scenario = self.scenario.remembering(heard)
+
+    def _read(self, source: Source, probe: bool, load: Loader) -> None:
         given, self.robot = read_scenario(source, load)
         beliefs, self.model = read_model(source, given, self.robot, load)
         self.metric_units, self.brief = {**METRIC_UNITS, **given.task.metric_units}, given.task.brief()
@@ -51,7 +66,8 @@ class Experiment:
         self._plan(source, given)
         with source.locating("task"):
             task = given.task.within(self._setup(given))
-        needed = self._stable_substeps(given) if probe else 1
+        with collecting():  # each controller that is made would repeat its notes
+            needed = self._stable_substeps(given) if probe else 1
         self.substeps = given.substeps or needed
         with source.locating():
             require_few_enough(self.ticks, self.substeps, "duration")
@@ -112,6 +128,13 @@ class Experiment:
         self.ticks = (
             ceil((given.duration or self.reference.end + _SETTLING_SECONDS) / given.period - 1e-6) or 1
         )
+
+        # What is worked out here is no slip, when the resolved scenario is read.
+        if not given.duration:
+            measured(f"{self.ticks * given.period} s", "time", "duration")
+        if given.start is None:
+            for joint, (q, slides) in enumerate(zip(self.start, self.robot.prismatic)):
+                measured(f"{q} {'m' if slides else 'rad'}", "length" if slides else "angle", "start", joint)
 
     def _setup(self, given: Scenario) -> Setup:
         return Setup(

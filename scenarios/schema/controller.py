@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from ...controllers.base import Controller, parameters_of
 from ...controllers.registry import find_controller
 from ...sim.errors import InputError, bad_value
+from ...sim.input.notes import revising
 from ...sim.input.parameters import parse
 from ...sim.input.spelling import with_keys_respelt
 from ...sim.model import Robot
@@ -32,7 +33,9 @@ def read_controller(
             parameters_of(law), _given(source, section, law), robot=model, folder=source.folder
         )
         try:
-            law(model, brief, **parameters.model_dump())
+            # It reads its parameters again, now without their units.
+            with revising(lambda note: None if note.unit else note):
+                law(model, brief, **parameters.model_dump())
         except InputError:
             raise
         except Exception as error:
@@ -44,7 +47,7 @@ def read_controller(
 
 
 def _given(source: Source, section: Mapping[str, Any], law: type[Controller]) -> dict[str, Any]:
-    declared = parameters_of(law).model_fields
+    declared = parameters_of(law).known_keys()
     # A law swapped in by an override takes those of the file's parameters that it knows.
     swapped = source.is_overridden(("controller", "type"))
     given = {
@@ -52,7 +55,7 @@ def _given(source: Source, section: Mapping[str, Any], law: type[Controller]) ->
         for key, value in with_keys_respelt(section, declared).items()
         if key != "type" and (key in declared or not swapped or source.is_overridden(("controller", key)))
     }
-    for key in given.keys() - declared.keys():
+    for key in given.keys() - set(declared):
         if key in vars(law):
             raise bad_value(key, f"to make it a parameter, annotate it in the class: '{key}: float = ...'")
     return given

@@ -10,6 +10,7 @@ from ...controllers.planning.commands.obstacles import OBSTACLES
 from ...controllers.planning.moves import MOVES
 from ...controllers.planning.registry import REFERENCES
 from ...controllers.registry import BUILT_IN, find_controller
+from ...sim.input.orientations import OTHER_FORMS
 from ...sim.input.parameters import Spec
 from ...sim.physics.disturbances import DISTURBANCES
 from ..tasks.registry import TASKS
@@ -42,6 +43,10 @@ def scenario_schema() -> dict[str, Any]:
 
     for each in definitions.values():
         each["additionalProperties"] = False
+        if "rpy" in each.get("properties", ()):
+            each["properties"] |= {
+                key: {"type": ["array", "object"], "description": text} for key, text in OTHER_FORMS.items()
+            }
     for name, forms in _SHORT_FORMS.items():
         definitions[name]["type"] = ["object", *forms]
     definition(REFERENCES["program"])["properties"]["moves"]["items"] = {"$ref": "#/$defs/Move"}

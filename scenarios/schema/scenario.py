@@ -2,13 +2,21 @@
 
 from typing import Annotated, Any, Self
 
-from pydantic import SerializeAsAny, field_validator, model_validator
+from pydantic import (
+    SerializeAsAny,
+    SerializerFunctionWrapHandler,
+    field_validator,
+    model_serializer,
+    model_validator,
+)
 
 from ...controllers.planning.reference import Reference
 from ...controllers.planning.registry import REFERENCES
 from ...controllers.registry import BUILT_IN
 from ...sim.errors import bad_value
+from ...sim.input.notes import Note
 from ...sim.input.parameters import Spec, one_of, parameter, typed_section
+from ...sim.input.slips import spell_out_units
 from ...sim.input.value_types import Seconds
 from ...sim.model.joint_values import JointPositions
 from ...sim.model.spec import RobotSpec
@@ -22,6 +30,7 @@ from .expectation import Expectation
 FORMAT = 1
 MOST_TICKS = 5_000_000
 MOST_STEPS = 200_000_000
+_OTHER_NAMES = {"computed_torque": "inverse_dynamics"}
 
 
 def require_few_enough(ticks: float, substeps: int, key: str | tuple[str, ...]) -> None:
@@ -63,6 +72,18 @@ class Scenario(Spec):
     )
     task: Annotated[SerializeAsAny[Task], one_of(Task, TASKS)] = parameter("none")
     expect: dict[str, Expectation] = parameter({}, "bounds on metrics; the run fails if it misses one")
+    _large_values: tuple[Note, ...] = ()
+
+    def remembering(self, heard: list[Note]) -> Self:
+        """A copy whose file states the units of the unusually large values that were given with theirs."""
+        copy = self.model_copy()
+        copy._large_values = tuple(note._replace(place=None) for note in heard if note.unit)
+        return copy
+
+    @model_serializer(mode="wrap", when_used="json")
+    def _with_units(self, write: SerializerFunctionWrapHandler) -> Any:
+        spell_out_units(data := write(self), self._large_values)
+        return data
 
     @classmethod
     def _expand(cls, data: Any) -> Any:
@@ -73,7 +94,8 @@ class Scenario(Spec):
     @field_validator("controller", mode="before")
     @classmethod
     def _typed(cls, section: Any) -> Any:
-        return typed_section(section, BUILT_IN)
+        section = typed_section(section, [*BUILT_IN, *_OTHER_NAMES])
+        return section | {"type": _OTHER_NAMES.get(section["type"], section["type"])}
 
     @model_validator(mode="after")
     def _fits_the_period(self) -> Self:

@@ -8,6 +8,7 @@ from typing import Any
 
 from ...sim.errors import InputError, bad_value, unknown
 from ...sim.input.files import users_path
+from ...sim.input.notes import revising
 from ...sim.input.parameters import parse, require_format
 from ...sim.input.spelling import respelt, with_keys_respelt
 from ...sim.model import Robot
@@ -69,9 +70,11 @@ def read_model(source: Source, given: Scenario, robot: Robot, load: Loader) -> t
     """The keys in which the controller's belief differs, and that belief: always an object of its own."""
     with source.locating("model"):
         differences = with_keys_respelt(given.model, RobotSpec.model_fields)
-        spec = parse(
-            RobotSpec, {**given.robot.model_dump(), **differences}, folder=source.folder_for("model")
-        )
+        # The keys that come from `robot` have had their notes.
+        with revising(lambda note: note if differences.keys() & note.key[1:2] else None):
+            spec = parse(
+                RobotSpec, {**given.robot.model_dump(), **differences}, folder=source.folder_for("model")
+            )
         model = load(spec, False)
         if model.joint_names != robot.joint_names:
             raise InputError(f"must have the robot's joints: {', '.join(robot.joint_names)}")

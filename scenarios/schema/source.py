@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ...sim.errors import InputError, Key, ParameterError, Problem, unknown
+from ...sim.input.notes import placing, under
 from ...sim.input.spelling import folded, respelt, with_keys_respelt
 from ...sim.input.yaml_io import line_of, parse_yaml, read_yaml_text
 from ...sim.model.spec import name_or_urdf
@@ -54,9 +55,10 @@ class Source:
 
     @contextmanager
     def locating(self, *section: str) -> Iterator[None]:
-        """Turns an error in `section` into one that names the file and the line."""
+        """Turns an error or a note in `section` into one that names the file and the line."""
         try:
-            yield
+            with placing(self._place), under(*section):
+                yield
         except InputError as error:
             failure = error if isinstance(error, ParameterError) else ParameterError(Problem((), str(error)))
             problems = failure.under(*section).problems

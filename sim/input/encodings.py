@@ -13,29 +13,29 @@ _DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding=["']([\w.-]+)""")
 _WESTERN_SYMBOLS = set("\xa0°º±²³µ·×÷€£§©®«»¿–—‘’‚“”„…•½¼")
 
 
-def decode(data: bytes) -> str:
-    """The text. Raises UnicodeDecodeError, for the first byte that is not UTF-8, if no encoding fits.
+def decode(data: bytes) -> tuple[str, str]:
+    """The text, and the encoding if that is a guess. Raises UTF-8's UnicodeDecodeError if none fits.
 
     Unicode forms say what they are. Windows-1252 and GBK do not, and one is taken only if the text
     that it gives looks like its own kind of writing.
     """
     for marks, encoding in _MARKS:
         if data.startswith(marks):
-            return data.decode(encoding)
+            return data.decode(encoding), ""
     even, odd = data[:200:2].count(0), data[1:200:2].count(0)
     if max(even, odd) > len(data[:200]) / 4:
-        return data.decode("utf-16-be" if even > odd else "utf-16-le")
+        return data.decode("utf-16-be" if even > odd else "utf-16-le"), ""
     try:
-        return data.decode()
+        return data.decode(), ""
     except UnicodeDecodeError:
         if declared := _DECLARED.match(data):
             with suppress(LookupError, UnicodeDecodeError):
                 if not (encoding := declared[1].decode()).lower().startswith("utf"):
-                    return data.decode(encoding)
-        for encoding, plausible in (("cp1252", _looks_western), ("gbk", _looks_chinese)):
+                    return data.decode(encoding), ""
+        for encoding, plausible in (("Windows-1252", _looks_western), ("GBK", _looks_chinese)):
             with suppress(UnicodeDecodeError):
                 if plausible(text := data.decode(encoding)):
-                    return text
+                    return text, encoding
         raise
 
 

@@ -2,12 +2,14 @@
 
 import json
 import os
+import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 
 from ..errors import InputError
 from .encodings import decode
+from .notes import note
 
 MOST_MEGABYTES = 100
 
@@ -37,13 +39,19 @@ def read_text(path: Path, most_megabytes: int = MOST_MEGABYTES) -> str:
             f"{path}: is over the limit of {most_megabytes} MB for this kind of file. Split or trim it."
         )
     try:
-        return decode(data).replace("\r\n", "\n").replace("\r", "\n")
+        text, guess = decode(data)
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
         raise InputError(
             f"{path}:{line}: cannot tell this file's encoding: it does not read as UTF-8, UTF-16, GBK or "
             "Windows-1252 text. Save it as UTF-8."
         ) from None
+    if guess and (word := re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text)):
+        note(
+            f"is not UTF-8, and is assumed to be {guess}, which gives '{word[0]}'. If that is wrong, save it as UTF-8.",
+            place=str(path),
+        )
+    return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
 @contextmanager

@@ -1,6 +1,7 @@
 """Declared, validated parameters: the base of every section of a scenario."""
 
 from collections.abc import Collection, Mapping
+from contextlib import suppress
 from typing import Any, Literal, TypeVar, get_args, get_origin
 
 from pydantic import (
@@ -10,17 +11,23 @@ from pydantic import (
     Field,
     ValidationError,
     ValidationInfo,
+    ValidatorFunctionWrapHandler,
+    field_validator,
     model_validator,
 )
 
 from ..errors import ParameterError, Problem, bad_value, unknown
+from .notes import Note, collecting, pass_on, under
+from .orientations import OTHER_FORMS, with_rpy
 from .spelling import respelt, with_keys_respelt
+from .value_types import description
 
 
 class Spec(BaseModel):
     """A section of a scenario: immutable, and strict about its keys.
 
     Validators find the arm in `info.context["robot"]` and the file's folder in `info.context["folder"]`.
+    A section with the key `rpy` takes a rotation vector or a quaternion in its place.
     """
 
     model_config = ConfigDict(
@@ -34,21 +41,58 @@ class Spec(BaseModel):
     @model_validator(mode="before")
     @classmethod
     def _known_keys_only(cls, data: Any) -> Any:
-        data = cls._expand(with_keys_respelt(data, cls.model_fields) if isinstance(data, Mapping) else data)
+        data = cls._expand(with_keys_respelt(data, cls.known_keys()) if isinstance(data, Mapping) else data)
         if not isinstance(data, Mapping):
             return data
         cls.require_known_keys(data)
+        if "rpy" in cls.model_fields:
+            data = with_rpy(data)
         return {key: _choices_respelt(value, cls.model_fields[key].annotation) for key, value in data.items()}
+
+    @field_validator("*", mode="wrap")
+    @classmethod
+    def _at_its_key(cls, value: Any, read: ValidatorFunctionWrapHandler, info: ValidationInfo) -> Any:
+        """Tells the value's type which parameter it reads, and gives its notes their key."""
+        name, heard = str(info.field_name), []
+        token = description.set(cls.model_fields[name].description or "")
+        try:
+            with under(name), collecting() as heard:
+                result = read(value)
+                if heard and isinstance(result, list | dict):
+                    heard[:] = _notes_by_entry(value, read) or heard
+            return result
+        finally:
+            description.reset(token)
+            pass_on(heard)
+
+    @classmethod
+    def known_keys(cls) -> list[str]:
+        return [*cls.model_fields, *(OTHER_FORMS if "rpy" in cls.model_fields else ())]
 
     @classmethod
     def require_known_keys(cls, data: Mapping[Any, Any]) -> None:
-        if strays := [str(key) for key in data if key not in cls.model_fields]:
-            raise ParameterError(*(Problem((key,), unknown("key", key, cls.model_fields)) for key in strays))
+        known = cls.known_keys()
+        if strays := [str(key) for key in data if key not in known]:
+            raise ParameterError(*(Problem((key,), unknown("key", key, known)) for key in strays))
 
     @classmethod
     def _expand(cls, data: Any) -> Any:
         """Turns a section's short form, if it has one, into a mapping."""
         return data
+
+
+def _notes_by_entry(entries: Any, read: ValidatorFunctionWrapHandler) -> list[Note]:
+    """Pydantic does not tell a validator which entry it is at, so each is read again by itself."""
+    singles: dict[Any, Any] = {}
+    if isinstance(entries, Mapping):
+        singles = {name: {name: entry} for name, entry in entries.items()}
+    elif isinstance(entries, list | tuple):
+        singles = {index: [entry] for index, entry in enumerate(entries)}
+    with collecting() as heard:
+        for key, single in singles.items():
+            with under(key), suppress(ValidationError):
+                read(single)
+    return heard
 
 
 def _choices_respelt(value: Any, annotation: Any) -> Any:
@@ -91,10 +135,11 @@ def parse(spec: type[AnySpec], data: object, **context: Any) -> AnySpec:
 
 def require_format(data: object, newest: int) -> None:
     """Checks a file's key `format` before any other, since a newer format's keys would only confuse."""
-    if isinstance(data, Mapping) and (found := data.get("format", newest)) not in range(1, newest + 1):
+    found = data.get("format", newest) if isinstance(data, Mapping) else newest
+    if str(found).strip().removesuffix(".0") not in map(str, range(1, newest + 1)):
         raise bad_value(
             "format",
-            f"is {found!r}, but this armrig reads the plain numbers up to {newest}; a newer one needs an upgrade",
+            f"is {found!r}, but this armrig reads the numbers up to {newest}; a newer one needs an upgrade",
         )
 
 

@@ -2,29 +2,73 @@
 
 import math
 import re
+from functools import cache
 from numbers import Real
 from typing import Literal
 from unicodedata import normalize
 
 Dimension = Literal[
-    "number", "angle", "length", "time", "mass", "force", "torque", "speed", "angular speed", "frequency"
+    "number",
+    "angle",
+    "length",
+    "time",
+    "mass",
+    "force",
+    "torque",
+    "speed",
+    "angular speed",
+    "frequency",
+    "acceleration",
+    "angular acceleration",
+    "stiffness",
+    "rotational stiffness",
+    "damping",
+    "rotational damping",
 ]
 
 _DEGREE = math.pi / 180
+# The SI unit comes first.
 UNITS: dict[Dimension, dict[str, float]] = {
     "number": {},
-    "angle": {"rad": 1, "deg": _DEGREE, "°": _DEGREE, "degree": _DEGREE, "degrees": _DEGREE},
-    "length": {"m": 1, "cm": 1e-2, "mm": 1e-3},
-    "time": {"s": 1, "ms": 1e-3, "min": 60},
+    "angle": {"rad": 1, "deg": _DEGREE, "°": _DEGREE, "degree": _DEGREE, "degrees": _DEGREE, "radians": 1},
+    "length": {"m": 1, "cm": 1e-2, "mm": 1e-3, "µm": 1e-6, "in": 0.0254, "inch": 0.0254},
+    "time": {"s": 1, "ms": 1e-3, "min": 60, "sec": 1, "seconds": 1},
     "mass": {"kg": 1, "g": 1e-3},
     "force": {"N": 1, "kN": 1e3},
-    "torque": {"N·m": 1, "Nm": 1, "N*m": 1, "N.m": 1},
-    "speed": {"m/s": 1, "cm/s": 1e-2, "mm/s": 1e-3},
+    "torque": {"N·m": 1, "Nm": 1, "N·mm": 1e-3},
+    "speed": {
+        "m/s": 1,
+        "cm/s": 1e-2,
+        "mm/s": 1e-3,
+        "m/min": 1 / 60,
+        "cm/min": 1e-2 / 60,
+        "mm/min": 1e-3 / 60,
+    },
     "angular speed": {"rad/s": 1, "deg/s": _DEGREE, "°/s": _DEGREE, "rpm": math.pi / 30},
     "frequency": {"Hz": 1, "kHz": 1e3},
+    "acceleration": {"m/s²": 1, "cm/s²": 1e-2, "mm/s²": 1e-3},
+    "angular acceleration": {"rad/s²": 1, "deg/s²": _DEGREE, "°/s²": _DEGREE},
+    "stiffness": {"N/m": 1, "kN/m": 1e3, "N/mm": 1e3, "N/cm": 1e2, "kN/mm": 1e6, "N/µm": 1e6},
+    "rotational stiffness": {"N·m/rad": 1, "N·m/deg": 1 / _DEGREE, "N·m/°": 1 / _DEGREE, "kN·m/rad": 1e3},
+    "damping": {"N·s/m": 1, "kN·s/m": 1e3, "N·s/mm": 1e3, "N/(m/s)": 1, "kg/s": 1},
+    "rotational damping": {"N·m·s/rad": 1, "N·m·s/deg": 1 / _DEGREE, "N·m/(rad/s)": 1},
 }
-_BY_SPELLING = {
-    unit.lower(): (dimension, factor) for dimension, units in UNITS.items() for unit, factor in units.items()
+
+
+def _plain(text: str) -> str:
+    """Without full-width digits, or the look-alikes that keyboards offer for a minus and a degree sign."""
+    return " ".join(normalize("NFKC", text.translate(str.maketrans("−–º˚", "--°°"))).lower().split())
+
+
+def _spelling(unit: str) -> str:
+    """The same for N·m, N*m, N-m and Nm, and for m/s² and m/s^2."""
+    return re.sub(r"[ ·⋅*.^]|(?<=[a-z])-(?=[a-z])", "", _plain(unit))
+
+
+_BY_SPELLING: dict[str, tuple[Dimension, float]] = {
+    _spelling(unit): (dimension, factor)
+    for dimension, units in UNITS.items()
+    for unit, factor in units.items()
 }
 _NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?"
 _QUANTITY = re.compile(
@@ -35,10 +79,23 @@ _QUANTITY = re.compile(
 
 def dimension_of(unit: str) -> Dimension:
     """What a unit measures; "number" for one that files cannot spell."""
-    for dimension, units in UNITS.items():
-        if unit in units:
-            return dimension
-    return "number"
+    return _BY_SPELLING.get(_spelling(unit), ("number", 1))[0]
+
+
+@cache
+def dimensions_named(description: str) -> tuple[Dimension, ...]:
+    """Those of the SI units that are a clause of a parameter's description, as in "B, N·m/rad or N/m"."""
+    by_unit: dict[str, Dimension] = {next(iter(units)): name for name, units in UNITS.items() if units}
+    for clause in re.split("[,;]", description):
+        if all(unit in by_unit for unit in clause.strip().split(" or ")):
+            return tuple(by_unit[unit] for unit in clause.strip().split(" or "))
+    return ("number",)
+
+
+def unit_in(value: object) -> str:
+    """The unit that a value is written with, if any. A multiple of π is in radians."""
+    match = _QUANTITY.fullmatch(_plain(value)) if isinstance(value, str) else None
+    return (match["unit"] or ("rad" if match["pi"] else "")) if match else ""
 
 
 def quantity(value: object, dimension: Dimension, bare_unit: float = 1) -> float:
@@ -68,15 +125,13 @@ def _named(dimension: str) -> str:
 
 
 def _parse(text: str, dimension: Dimension, bare_unit: float) -> float:
-    # Full-width digits, and the look-alikes that keyboards offer for a minus and a degree sign.
-    plain = normalize("NFKC", text.translate(str.maketrans("−–º˚", "--°°")))
-    match = _QUANTITY.fullmatch(" ".join(plain.lower().split()))
+    match = _QUANTITY.fullmatch(_plain(text))
     if not match or not (match["factor"] or match["pi"]) or float(match["divisor"] or 1) == 0:
         hint = "; write a decimal point, and no comma" if re.search(r"\d,\d", text) else ""
         raise ValueError(f"cannot read '{text}' as {_wanted(dimension)}{hint}")
     number = float(match["factor"] or 1) * (math.pi if match["pi"] else 1) / float(match["divisor"] or 1)
     if match["unit"]:
-        found, factor = _BY_SPELLING.get(match["unit"].replace(" ", ""), (None, 1))
+        found, factor = _BY_SPELLING.get(_spelling(match["unit"]), (None, 1))
         if found != dimension:
             problem = f"is {_named(found)}" if found else "has an unknown unit"
             raise ValueError(f"'{text}' {problem}; give {_wanted(dimension)}")

@@ -1,6 +1,7 @@
 """The types of a parameter's value: each reads units, checks its shape, and holds SI."""
 
 from collections.abc import Sequence
+from contextvars import ContextVar
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -17,12 +18,23 @@ from pydantic import (
 from ...assets.frames import Array
 from ..errors import bad_value
 from .files import WHERE_PATHS_START, users_path
+from .slips import measured
 from .spelling import folded
-from .units import Dimension, quantity
+from .units import Dimension, dimension_of, dimensions_named, unit_in
+
+# That of the parameter being read. Types with no dimension of their own take it from the unit that this names.
+description: ContextVar[str] = ContextVar("description", default="")
 
 
-def _scalar(dimension: Dimension) -> Any:
-    return BeforeValidator(lambda value: quantity(value, dimension), json_schema_input_type=float | str)
+def described_dimensions() -> tuple[Dimension, ...]:
+    return dimensions_named(description.get())
+
+
+def _scalar(dimension: Dimension | None = None) -> Any:
+    return BeforeValidator(
+        lambda value: measured(value, dimension or described_dimensions()[0]),
+        json_schema_input_type=float | str,
+    )
 
 
 def read_vector(value: object, dimensions: Sequence[Dimension], spread: bool = False) -> Array:
@@ -32,7 +44,7 @@ def read_vector(value: object, dimensions: Sequence[Dimension], spread: bool = F
     if not isinstance(value, list | tuple):
         if not spread:
             raise ValueError(f"expected a list of {len(dimensions)} values, not {value!r}")
-        vector = np.array([quantity(value, dimension) for dimension in dimensions])
+        vector = np.array([measured(value, dimension, index) for index, dimension in enumerate(dimensions)])
     elif len(value) != len(dimensions):
         alternative = ", or one number for all" if spread else ""
         raise ValueError(f"has {len(value)} values; give {len(dimensions)}{alternative}")
@@ -40,20 +52,27 @@ def read_vector(value: object, dimensions: Sequence[Dimension], spread: bool = F
         vector = np.empty(len(value))
         for index, (entry, dimension) in enumerate(zip(value, dimensions)):
             try:
-                vector[index] = quantity(entry, dimension)
+                vector[index] = measured(entry, dimension, index)
             except ValueError as error:
                 raise bad_value((index,), str(error)) from None
     vector.flags.writeable = False
     return vector
 
 
-def _fixed(*dimensions: Dimension, spread: bool = False) -> Any:
-    return PlainValidator(lambda value, _: read_vector(value, dimensions, spread))
+def _fixed(*dimensions: Dimension) -> Any:
+    return PlainValidator(lambda value, _: read_vector(value, dimensions))
+
+
+def _per_axis(value: Any, _: ValidationInfo) -> Array:
+    return read_vector(value, described_dimensions()[:1] * 3, spread=True)
 
 
 def _any_length(value: Any, _: ValidationInfo) -> Array:
-    length = len(value) if isinstance(value, list | tuple | np.ndarray) else 1
-    return read_vector(value, ("number",) * length, spread=True)
+    """Where the description names two units, each entry may have either."""
+    allowed = described_dimensions()
+    entries = value if isinstance(value, list | tuple | np.ndarray) else [value]
+    written: list[Dimension] = [dimension_of(unit_in(entry)) for entry in entries]
+    return read_vector(value, [each if each in allowed else allowed[0] for each in written], spread=True)
 
 
 def _direction(value: Any) -> Array:
@@ -85,7 +104,7 @@ ARRAY_SCHEMA = WithJsonSchema(
     {"type": ["array", "number", "string"], "items": {"type": ["number", "string"]}}
 )
 
-Number = Annotated[float, _scalar("number")]
+Number = Annotated[float, _scalar()]
 Angle = Annotated[float, _scalar("angle")]
 Length = Annotated[float, _scalar("length")]
 Seconds = Annotated[float, _scalar("time")]
@@ -95,6 +114,9 @@ Torque = Annotated[float, _scalar("torque")]
 Speed = Annotated[float, _scalar("speed")]
 AngularSpeed = Annotated[float, _scalar("angular speed")]
 Frequency = Annotated[float, _scalar("frequency")]
+Acceleration = Annotated[float, _scalar("acceleration")]
+Stiffness = Annotated[float, _scalar("stiffness")]
+Damping = Annotated[float, _scalar("damping")]
 File = Annotated[Path, AfterValidator(_existing_file)]
 
 Position = Annotated[Array, _fixed("length", "length", "length"), AS_LIST, ARRAY_SCHEMA]
@@ -104,8 +126,6 @@ Torques = Annotated[Array, _fixed("torque", "torque", "torque"), AS_LIST, ARRAY_
 Wrench = Annotated[
     Array, _fixed("force", "force", "force", "torque", "torque", "torque"), AS_LIST, ARRAY_SCHEMA
 ]
-PerAxis = Annotated[
-    Array, _fixed("number", "number", "number", spread=True), AS_LIST, ARRAY_SCHEMA, NOT_NEGATIVE
-]
+PerAxis = Annotated[Array, PlainValidator(_per_axis), AS_LIST, ARRAY_SCHEMA, NOT_NEGATIVE]
 Direction = Annotated[Array, PlainValidator(_direction), AS_LIST, ARRAY_SCHEMA]
 Numbers = Annotated[Array, PlainValidator(_any_length), AS_LIST, ARRAY_SCHEMA]

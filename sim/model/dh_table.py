@@ -12,7 +12,8 @@ from ...assets.frames import Array, pin
 from ...assets.urdf import Limits, Link
 from ..errors import bad_value
 from ..input.parameters import Spec, parameter
-from ..input.units import Dimension, quantity
+from ..input.slips import measured
+from ..input.units import Dimension
 from ..input.value_types import Angle, Length, Mass, Numbers, Position
 from .urdf.inertias import is_possible
 
@@ -46,7 +47,10 @@ class DHJoint(Spec):
     @classmethod
     def _in_the_joints_units(cls, value: Any, info: ValidationInfo) -> float | None:
         dimension = _DIMENSIONS[str(info.field_name)][info.data.get("type") == "prismatic"]
-        return None if value is None else quantity(value, dimension)
+        if value is None:
+            return None
+        # A slide's range is ±2π if it is left out, and so in a resolved scenario.
+        return value if value in (-2 * pi, 2 * pi) else measured(value, dimension)
 
     @model_validator(mode="after")
     def _possible(self) -> Self:

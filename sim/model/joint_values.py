@@ -6,15 +6,16 @@ from pydantic import AfterValidator, PlainValidator, ValidationInfo
 
 from ...assets.frames import Array
 from ..input.units import Dimension
-from ..input.value_types import ARRAY_SCHEMA, AS_LIST, NOT_NEGATIVE, read_vector
+from ..input.value_types import ARRAY_SCHEMA, AS_LIST, NOT_NEGATIVE, described_dimensions, read_vector
 
 
-def _per_joint(revolute: Dimension, prismatic: Dimension) -> Any:
+def _per_joint(*dimensions: Dimension) -> Any:
+    """Takes a revolute joint's dimension, then a prismatic one's. Left out, the description names them."""
+
     def read(value: Any, info: ValidationInfo) -> Array:
         robot = (info.context or {})["robot"]
-        return read_vector(
-            value, [prismatic if slides else revolute for slides in robot.prismatic], spread=True
-        )
+        kinds = dimensions or described_dimensions()
+        return read_vector(value, [kinds[-1 if slides else 0] for slides in robot.prismatic], spread=True)
 
     return PlainValidator(read)
 
@@ -24,7 +25,7 @@ def _within_limits(q: Array, info: ValidationInfo) -> Array:
     return q
 
 
-PerJoint = Annotated[Array, _per_joint("number", "number"), AS_LIST, ARRAY_SCHEMA]
+PerJoint = Annotated[Array, _per_joint(), AS_LIST, ARRAY_SCHEMA]
 JointEfforts = Annotated[Array, _per_joint("torque", "force"), AS_LIST, ARRAY_SCHEMA]
 JointChanges = Annotated[Array, _per_joint("angle", "length"), AS_LIST, ARRAY_SCHEMA]
 JointDistances = Annotated[JointChanges, NOT_NEGATIVE]

@@ -1,0 +1,98 @@
+"""Lets any reader or validator say what it ignored, guessed at or doubts.
+
+A reader calls `note`. Whoever began the reading listens with `collecting`, and shows `texts` of what it heard.
+Inside a `Spec` or `Source.locating`, a note gets its key, file and line by itself.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from functools import partial
+from typing import NamedTuple
+
+from ..errors import Key, Problem
+
+
+class Note(NamedTuple):
+    """`place` gives the file and line; it is a function, since finding a line is slow.
+
+    A note with a `unit` is on a value that is unusually large in it. If that was meant, it has no message.
+    """
+
+    key: Key
+    message: str
+    place: Callable[[], str] | None = None
+    unit: str = ""
+
+
+_heard: ContextVar[list[Note] | None] = ContextVar("heard", default=None)
+_key: ContextVar[Key] = ContextVar("key", default=())
+
+
+def note(message: str, *key: str | int, place: str = "", unit: str = "") -> None:
+    """A note on `key`, within the key being read; or on a `place`, such as a file and its line."""
+    pass_on([Note((), message, lambda: place) if place else Note((*_key.get(), *key), message, None, unit)])
+
+
+def pass_on(notes: Iterable[Note]) -> None:
+    if (heard := _heard.get()) is not None:
+        heard.extend(notes)
+
+
+def current_key() -> Key:
+    return _key.get()
+
+
+@contextmanager
+def collecting() -> Iterator[list[Note]]:
+    """Yields the list that fills with the notes made inside. Listeners further out do not hear them."""
+    token = _heard.set(heard := [])
+    try:
+        yield heard
+    finally:
+        _heard.reset(token)
+
+
+@contextmanager
+def under(*key: str | int) -> Iterator[None]:
+    """What is read inside stands at this key."""
+    token = _key.set((*_key.get(), *key))
+    try:
+        yield
+    finally:
+        _key.reset(token)
+
+
+@contextmanager
+def revising(revise: Callable[[Note], Note | None]) -> Iterator[None]:
+    """Changes each note made inside, or drops it."""
+    heard: list[Note] = []
+    try:
+        with collecting() as heard:
+            yield
+    finally:
+        pass_on(filter(None, map(revise, heard)))
+
+
+@contextmanager
+def placing(place_of: Callable[[Key], str]) -> Iterator[None]:
+    """What is read inside comes from one file, in which `place_of` finds a key."""
+    depth = len(_key.get())
+    with revising(lambda each: each._replace(place=each.place or partial(place_of, each.key[depth:]))):
+        yield
+
+
+def texts(notes: Iterable[Note]) -> list[str]:
+    """Each note once. Of the doubtful values in one list, only the first is spelt out."""
+    groups: defaultdict[object, dict[Key, Note]] = defaultdict(dict)
+    for each in notes:
+        if each.message:
+            names = tuple(part for part in each.key if isinstance(part, str))
+            groups[names if each.unit else each].setdefault(each.key, each)
+    lines = []
+    for first, *others in (group.values() for group in groups.values()):
+        place = f"{first.place()}: " if first.place else ""
+        more = f" The same goes for {len(others)} more of its values." if others else ""
+        lines.append(f"{place}{Problem(first.key, first.message)}{more}")
+    return list(dict.fromkeys(lines))
