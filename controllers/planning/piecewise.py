@@ -38,7 +38,21 @@ def cubic_spline(times: Array, points: Array) -> Piecewise:
     for knot, (before, after) in enumerate(zip(span[:-1, 0], span[1:, 0]), start=1):
         system[knot, knot - 1 : knot + 2] = after, 2 * (before + after), before
         sides[knot] = 3 * (after / before * rise[knot - 1] + before / after * rise[knot])
-    speeds = np.linalg.solve(system, sides)
+    return _cubics(times, points, np.linalg.solve(system, sides))
+
+
+def monotone_spline(times: Array, points: Array) -> Piecewise:
+    """The same, with the speeds at the points cut so that it never overshoots one (Hyman, 1983)."""
+    from scipy.interpolate import CubicSpline  # slow to import, but quick for thousands of points
+
+    speeds = CubicSpline(times, points, bc_type="clamped")(times, 1)
+    slopes = np.pad(np.diff(points, axis=0) / np.diff(times)[:, None], ((1, 1), (0, 0)))
+    lowest, highest = np.maximum(slopes[:-1], slopes[1:]), np.minimum(slopes[:-1], slopes[1:])
+    return _cubics(times, points, np.clip(speeds, 3 * np.minimum(lowest, 0), 3 * np.maximum(highest, 0)))
+
+
+def _cubics(times: Array, points: Array, speeds: Array) -> Piecewise:
+    span, rise = np.diff(times)[:, None], np.diff(points, axis=0)
     leave, arrive = speeds[:-1] * span, speeds[1:] * span
     terms = [points[:-1], leave, 3 * rise - 2 * leave - arrive, leave + arrive - 2 * rise]
     return Piecewise(times, np.stack(terms, axis=1))

@@ -1,16 +1,20 @@
 """A taught program on disk: YAML, format 1, or a CSV table of waypoints."""
 
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from ...sim.errors import InputError, Key, ParameterError
 from ...sim.input.files import write_text
+from ...sim.input.notes import placing, revising
 from ...sim.input.parameters import Spec, parameter, parse, require_format
+from ...sim.input.value_types import Seconds
 from ...sim.input.yaml_io import line_of, parse_yaml, read_yaml_text, yaml_text
 from ...sim.model import Robot
 from ...sim.model.joint_values import JointPositions
 from .inline_or_file import Loaded
 from .moves import Move
+from .sequence import last_point
 from .waypoints import read_waypoints
 
 FORMAT = 1
@@ -20,6 +24,7 @@ class ProgramFile(Spec):
     format: int = parameter(FORMAT)
     start: JointPositions | None = parameter(None, "where the arm stood when the teaching began")
     moves: list[Move] = parameter(min_length=1)
+    times: list[Seconds | None] | None = parameter(None, "when each move ends")
 
     def save(self, path: Path) -> None:
         write_text(path, yaml_text(self.model_dump(mode="json", exclude_none=True)))
@@ -27,25 +32,32 @@ class ProgramFile(Spec):
 
 def load_program(path: Path, robot: Robot) -> Loaded:
     data: Any
-    if path.suffix.lower() in (".csv", ".tsv", ".txt"):
-        lines, moves = zip(*read_waypoints(path, robot))
-        data = {"moves": moves}
+    is_table = path.suffix.lower() in (".csv", ".tsv", ".txt")
+    if is_table:
+        lines, moves, times = zip(*read_waypoints(path, robot))
+        data = {"moves": moves, "times": times if any(time is not None for time in times) else None}
 
-        def line(key: Key) -> int:
-            return lines[int(key[1])]
+        def place(key: Key) -> str:
+            return f"{path}:{lines[int(key[1])]}" if key[1:] else str(path)
     else:
         text = read_yaml_text(path)
         data = parse_yaml(text, str(path))
 
-        def line(key: Key) -> int:
-            return line_of(text, key)
+        def place(key: Key) -> str:
+            return f"{path}:{line_of(text, key)}"
 
     def locate(error: ParameterError) -> InputError:
-        return InputError("\n".join(f"{path}:{line(problem.key)}: {problem}" for problem in error.problems))
+        return InputError("\n".join(f"{place(problem.key)}: {problem}" for problem in error.problems))
 
     try:
         require_format(data, FORMAT)
-        program = parse(ProgramFile, data, robot=robot)
+        # A table has warned of its own slips, by column, and its values are SI by now.
+        with placing(place), revising(lambda note: note._replace(message="") if is_table else note):
+            program = parse(ProgramFile, data, robot=robot)
     except ParameterError as error:
         raise locate(error) from None
-    return Loaded({"moves": program.moves, "start": program.start}, locate)
+    start = program.start
+    if start is None and program.times and program.times[0] == 0:
+        with suppress(InputError):  # it is raised again, with its line, when the program is planned
+            start = last_point(program.moves[0].plan(robot, robot.home))
+    return Loaded({"moves": program.moves, "times": program.times, "start": start}, locate)

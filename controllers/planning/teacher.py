@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from ...assets.frames import Array
 from ...sim.errors import InputError, ParameterError, unknown
+from ...sim.input.notes import collecting, texts
 from ...sim.input.parameters import parse
 from ...sim.model import Robot
 from .program_file import ProgramFile
@@ -19,10 +20,12 @@ class Teacher:
     """Records a program for `robot`, from `start` (its home if left out).
 
     A move that the arm cannot make raises InputError as it is recorded, and is not kept.
+    `notes` holds the warnings on what was recorded, such as a speed that looks like mm/s.
     """
 
     def __init__(self, robot: Robot, start: ArrayLike | None = None) -> None:
         self._robot, self._via = robot, None
+        self.notes: list[str] = []
         self._moves: list[dict[str, Any]] = []
         # Where the arm is at the start, and after each move.
         self._ends = [robot.home if start is None else self._checked(start, "start")]
@@ -72,6 +75,8 @@ class Teacher:
         return q
 
     def _add(self, move: dict[str, Any]) -> None:
-        checked = parse(ProgramFile, {"moves": [move]}, robot=self._robot).moves[0]
+        with collecting() as heard:
+            checked = parse(ProgramFile, {"moves": [move]}, robot=self._robot).moves[0]
         self._ends.append(last_point(checked.plan(self._robot, self._ends[-1])))
         self._moves.append(move)
+        self.notes += texts(note._replace(key=("moves", len(self) - 1, *note.key[2:])) for note in heard)

@@ -3,20 +3,38 @@
 from collections.abc import Iterator
 from math import isnan
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...assets.frames import Array, rpy_of
 from ...sim.errors import unknown
+from ...sim.input import orientation_columns as orientation
+from ...sim.input.csv_table import Table
 from ...sim.input.units import Dimension
 from ...sim.model import Robot
 from .joint_tables import joint_columns, read_joint_table
 
 _POSITION: dict[str, Dimension] = {"x": "length", "y": "length", "z": "length"}
-_RPY: dict[str, Dimension] = {"roll": "angle", "pitch": "angle", "yaw": "angle"}
-_OPTIONAL: dict[str, Dimension] = {"speed": "speed", "wait": "time"}
+_OF_A_PATH: dict[str, Dimension] = {"speed": "speed", "acceleration": "acceleration"}
+_OPTIONAL: dict[str, Dimension] = {**_OF_A_PATH, "wait": "time", "time": "time"}
+_ALIASES = {
+    **orientation.ALIASES,
+    **{f"{stem}{axis}": axis for stem in ("position", "pos") for axis in _POSITION},
+    **dict.fromkeys(("velocity", "vel", "feed", "feed_rate"), "speed"),
+    **dict.fromkeys(("acc", "accel"), "acceleration"),
+    **dict.fromkeys(("dwell", "dwell_time", "pause", "wait_time"), "wait"),
+    **dict.fromkeys(("t", "timestamp", "time_from_start"), "time"),
+}
 _KINDS = ("joint", "line", "via", "arc")
+
+
+class Waypoint(NamedTuple):
+    """A move's keys, its line in the file, and the time at which it ends if that is given."""
+
+    line: int
+    move: dict[str, Any]
+    time: float | None = None
 
 
 def pose_goal(robot: Robot, q: Array) -> dict[str, Any]:
@@ -28,38 +46,65 @@ def pose_goal(robot: Robot, q: Array) -> dict[str, Any]:
     }
 
 
-def read_waypoints(path: Path, robot: Robot) -> Iterator[tuple[int, dict[str, Any]]]:
-    """Each move, with its line. Rows hold q1 … qn, or x y z and perhaps roll pitch yaw."""
-    joints = joint_columns(robot)
-    table = read_joint_table(path, robot, [*_POSITION, *_RPY, *_OPTIONAL, "move"])
-    in_joints = any(name in table for name in joints)
-    goal = joints if in_joints else _POSITION | (_RPY if any(name in table for name in _RPY) else {})
+def read_waypoints(path: Path, robot: Robot) -> Iterator[Waypoint]:
+    """Rows hold q1 … qn, or x y z and perhaps an orientation."""
+    others = [*_POSITION, *orientation.COLUMNS, *_OPTIONAL, "move"]
+    table = read_joint_table(path, robot, others, aliases=_ALIASES)
+    joints, turn = _goal_columns(table, robot)
+    goal = joints or _POSITION | turn
     optional: dict[str, Dimension] = {name: kind for name, kind in _OPTIONAL.items() if name in table}
     kinds = table.texts("move") if "move" in table else [""] * len(table.lines)
-    via = None
-    for line, kind, row in zip(table.lines, kinds, table.numbers(goal | optional, optional).tolist()):
-        values = row[: len(goal)]
-        extras = {name: value for name, value in zip(optional, row[len(goal) :]) if not isnan(value)}
-        kind = kind.lower() or ("arc" if via else "joint" if in_joints else "line")
+    goals, options = np.hsplit(table.numbers(goal | optional, optional), [len(goal)])
+    rpys = (
+        [rpy_of(each).tolist() for each in orientation.rotations(table, turn, goals[:, 3:])] if turn else []
+    )
+    via, unused = None, {}
+    for row, (line, kind, values) in enumerate(zip(table.lines, kinds, goals.tolist())):
+        extras = {name: value for name, value in zip(optional, options[row].tolist()) if not isnan(value)}
+        time, wait = extras.pop("time", None), extras.pop("wait", 0)
+        kind = kind.lower() or ("arc" if via else "joint" if joints else "line")
         if kind not in _KINDS:
             raise table.error(line, unknown("move", kind, _KINDS))
         if (kind == "arc") != (via is not None) or (kind == "via" and line == table.lines[-1]):
             raise table.error(line, "an arc takes two rows: one 'via', then one 'arc'.")
-        pose = (
-            pose_goal(robot, np.array(values)) if in_joints else {"to": values[:3], "rpy": values[3:] or None}
-        )
+        if kind == "line" and time == 0:
+            kind = "joint"  # it is where the arm starts, and no path leads there
+        if kind in ("joint", "via") or time is not None:
+            rows = f"a '{kind}' row" if time is None else "a row with a time"
+            unused = {f"'{name}' is not used in {rows}.": line for name in extras} | unused
+            extras = {}
+        if joints:
+            pose = {} if kind == "joint" else pose_goal(robot, goals[row])
+        else:
+            pose = {"to": values[:3], "rpy": rpys[row] if turn else None}
         if kind == "via":
-            if extras.get("wait"):
+            if wait:
                 raise table.error(line, "an arc does not stop at its 'via'; move the wait to another row.")
+            if time is not None:
+                raise table.error(line, "an arc cannot be timed at its 'via'; leave this row's time empty.")
+            if turn and rpys[row] != rpys[row + 1]:
+                unused.setdefault("the orientation is not used in a 'via' row: the tool turns evenly.", line)
             via = pose["to"]
             continue
         if kind == "joint":
-            move = {"to": values} if in_joints else {"position": pose["to"], "rpy": pose["rpy"]}
+            move = {"to": values} if joints else {"position": pose["to"], "rpy": pose["rpy"]}
         else:
-            move = pose | {"via": via} if via else pose
-            if "speed" in extras:
-                move["speed"] = extras["speed"]
+            move = pose | extras | ({"via": via} if via else {})
         via = None
-        yield line, {"type": kind, **move}
-        if extras.get("wait"):
-            yield line, {"type": "wait", "duration": extras["wait"]}
+        yield Waypoint(line, {"type": kind, **move}, time)
+        if wait:
+            yield Waypoint(line, {"type": "wait", "duration": wait})
+    for message, line in unused.items():
+        table.note(message, line)
+
+
+def _goal_columns(table: Table, robot: Robot) -> tuple[dict[str, Dimension], dict[str, Dimension]]:
+    """The joints' columns, or else the orientation's, if there are any."""
+    joints = joint_columns(robot)
+    given = [name for name in joints if name in table]
+    # Beside a position, a few of q1 … qn may well be a quaternion.
+    if given and ("x" not in table or (len(given) == len(joints) and not table.has_heading("q0"))):
+        table.note_unused([*_POSITION, *orientation.COLUMNS], "the joint values are")
+        return joints, {}
+    turn = orientation.orientation_columns(table)
+    return (joints, {}) if given else ({}, turn)

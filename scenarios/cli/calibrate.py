@@ -10,7 +10,8 @@ def calibrate(
     table: Annotated[
         Path,
         typer.Argument(
-            metavar="FILE.csv", help="One still pose a row: qx qy qz qw or roll pitch yaw; fx fy fz tx ty tz."
+            metavar="FILE.csv",
+            help="One still pose a row: an orientation, such as qx qy qz qw; fx fy fz tx ty tz.",
         ),
     ],
     out: Annotated[Path | None, typer.Option(metavar="FILE", help="Save the calibration, as JSON.")] = None,
@@ -26,6 +27,8 @@ def calibrate(
             raise InputError(f"{out} holds the readings. Choose another file for --out.")
         if not overwrite:
             raise InputError(f"{out} is there already. Choose another file, or pass --overwrite.")
+    for note in fit.notes:
+        print(f"note: {note}")
     found = fit.calibration
     for label, values, decimals, unit in (
         ("mass", [found.mass], 4, "kg"),

@@ -11,7 +11,9 @@ import numpy as np
 from ...assets.frames import Array
 from ..errors import InputError
 from .files import read_text
-from .units import Dimension, dimension_of, quantity
+from .notes import note
+from .slips import slip
+from .units import Dimension, dimension_of, quantity, unit_in
 
 Row = tuple[int, list[str]]  # the line on which it ends, and its cells
 
@@ -20,14 +22,15 @@ _CELL = re.compile(r"(?P<sign>[+−-]?\s*)(?P<digits>[\d.,]*)(?P<rest>.*)", re.D
 _MAYBE_THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _SPACED_THOUSANDS = re.compile(r"(?<=\d)[\s'’](?=\d{3}(?!\d))")
 _COMMENT = re.compile(r"#(\s|$)")  # not #DIV/0! or #N/A, whose rows must not vanish
+_DASHES = "-–—−"  # stand for nothing: no unit, or no value
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # as East Asian keyboards type them
 
 
 class Table:
     """A CSV file's rows under its header. Errors name the file, the line and the column.
 
-    `known` lists the columns' names; others in the file are left alone. `aliases` maps other spellings
-    to them. Case, spaces and underscores in a name do not count. The header is the row that holds the
+    `known` lists the columns' names; others in the file get a note. `aliases` maps other spellings
+    to them. Case, spaces, dots and underscores in a name do not count. The header is the row that holds the
     most known names, and that settles the separator too: a comma, a semicolon, a tab or a bar.
     A unit may stand in the header, as `q1 (deg)`, in a row under it, or in a cell. With none, numbers are
     SI and radians. A row that starts with `# ` is a comment.
@@ -68,12 +71,30 @@ class Table:
                     f"has {len(cells)} cells under {len(headings)} headings. "
                     "With decimal commas, separate the cells by semicolons.",
                 )
+        self._headings = headings
+        self._note_unknown(known)
 
     def __contains__(self, name: str) -> bool:
         return name in self._columns
 
     def error(self, line: int, message: str) -> InputError:
         return InputError(f"{self.path}:{line}: {message}")
+
+    def note(self, message: str, line: int | None = None) -> None:
+        note(message, place=f"{self.path}:{line or self.header_line}")
+
+    def note_unused(self, names: Collection[str], instead: str) -> None:
+        """Says which of these columns the table holds in vain. `instead` ends the sentence, as in "x, y, z are"."""
+        if held := [f"'{self._headings[self._columns[name][0]]}'" for name in names if name in self]:
+            self.note(f"{_the_columns(held)} not used, since {instead}.")
+
+    def has_heading(self, name: str) -> bool:
+        """Whether a column is headed so, known or not."""
+        return any(_heading(cell)[0] == _plain(name) for cell in self._headings)
+
+    def unit(self, name: str) -> str:
+        """The one that the header gives a column, if any."""
+        return self._columns[name][1]
 
     def texts(self, name: str) -> list[str]:
         """One column's cells, trimmed."""
@@ -97,21 +118,47 @@ class Table:
             try:
                 scale = quantity(f"1 {unit}", dimension)
                 for row, cell in enumerate(columns[name]):
-                    if not cell and name in optional:
+                    if not cell.strip(_DASHES) and name in optional:
                         continue
                     line = self.lines[row]
                     values[row, column] = quantity(_with_point(cell, marks), dimension, scale)
             except ValueError as error:
                 raise self.error(line, f"column '{name}': {error}.") from None
+            if not unit:
+                self._note_slip(name, dimension, values[:, column])
         return values
+
+    def _note_slip(self, name: str, dimension: Dimension, values: Array) -> None:
+        for line, cell, value in zip(self.lines, self.texts(name), values.tolist()):
+            if (warning := slip(value, dimension, name)) and not unit_in("1" + _parts(cell)[2]):
+                heading = self._headings[self._columns[name][0]]
+                self.note(f"column '{heading}': {warning} A unit in the heading serves for all rows.", line)
+                return
+
+    def _note_unknown(self, known: Collection[str]) -> None:
+        read = {index for index, _ in self._columns.values()}
+        unknown = [
+            f"'{heading}'" if heading else f"number {index + 1}"
+            for index, heading in enumerate(self._headings)
+            if index not in read
+            and (heading or any(any(cells[index : index + 1]) for _, cells in self._rows))
+        ]
+        if unknown:
+            self.note(f"{_the_columns(unknown)} not used. Known: {', '.join(known)}.")
 
     def _take_units_row(self) -> None:
         """Loggers often put the units in a row of their own, under the names."""
-        units = [cell.strip("()[]-") for _, cells in self._rows[:1] for cell in cells]
-        if any(dimension_of(unit) != "number" for unit in units) and not re.search(r"\d", "".join(units)):
+        first = self._rows[0][1] if self._rows else []
+        units = [cell.strip("()[] " + _DASHES) for cell in first]
+        named = any(dimension_of(unit) != "number" for unit in units)
+        if first and (named or not any(units)) and not any(re.match(r"[+.,]?\d", unit) for unit in units):
             del self._rows[0]
             for name, (index, unit) in self._columns.items():
                 self._columns[name] = index, unit or "".join(units[index : index + 1])
+
+
+def _the_columns(names: Sequence[str]) -> str:
+    return f"the column {names[0]} is" if len(names) == 1 else f"the columns {', '.join(names)} are"
 
 
 def _split(text: str, separator: str) -> Sequence[Row]:
@@ -127,14 +174,14 @@ def _split(text: str, separator: str) -> Sequence[Row]:
 
 
 def _plain(name: str) -> str:
-    return re.sub(r"[\s_#]", "", name).casefold()
+    return re.sub(r"[\s_#.]", "", name).casefold()
 
 
 def _heading(cell: str) -> tuple[str, str]:
     """The name and the unit."""
     match = _HEADING.fullmatch(cell)
     assert match
-    return _plain(match["name"]), (match["unit"] or "").strip("-")
+    return _plain(match["name"]), (match["unit"] or "").strip(_DASHES)
 
 
 def _parts(cell: str) -> tuple[str, ...]:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 from functools import lru_cache
-from math import inf, pi
+from math import inf, isnan, pi
 from typing import Any, NamedTuple
 
 from ..errors import Key
@@ -57,7 +57,7 @@ def measured(value: object, dimension: Dimension, *key: str | int) -> float:
 
 def slip(number: float, dimension: Dimension, *key: str | int) -> str:
     """The warning that this bare number deserves, if any."""
-    if dimension not in _USUAL or abs(number) <= _most(dimension, (*current_key(), *key)):
+    if dimension not in _USUAL or isnan(number) or abs(number) <= _most(dimension, (*current_key(), *key)):
         return ""
     unit, likely = next(iter(UNITS[dimension])), _USUAL[dimension].likely_unit
     return (

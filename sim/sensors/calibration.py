@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from ...assets.frames import Array
 from ..errors import InputError
 from ..input.files import read_text
+from ..input.notes import collecting
 from ..input.parameters import Spec, parameter, parse, require_format
 from ..input.value_types import Mass, Position, Wrench
 from ..model.robot import GRAVITY
@@ -20,6 +21,7 @@ FORMAT = 1
 _LEAST_SWING = 0.1
 # The share of the change in force between poses that the fit may leave unexplained.
 _MOST_UNEXPLAINED = 0.25
+_LONGEST_LEVER = 1.5  # m
 
 
 class Calibration(Spec):
@@ -44,12 +46,19 @@ class Calibration(Spec):
         return self.model_dump_json(indent=2) + "\n"
 
 
-class CalibrationFit(NamedTuple):
-    """The residuals are the mean lengths, in N and N·m, of what the fit leaves unexplained at its poses."""
-
+class _Fit(NamedTuple):
     calibration: Calibration
     force_residual: float
     torque_residual: float
+
+
+class CalibrationFit(_Fit):
+    """The residuals are the mean lengths, in N and N·m, of what the fit leaves unexplained at its poses.
+
+    It unpacks into those three. `notes` says what in its input was ignored, guessed at or is doubtful.
+    """
+
+    notes: tuple[str, ...] = ()
 
 
 def load_calibration(path: Path) -> Calibration:
@@ -106,8 +115,12 @@ def fit_calibration(rotations: ArrayLike, wrenches: ArrayLike) -> CalibrationFit
         )
     moment = np.linalg.lstsq(_moment_rows(swing), change[:, 3:].ravel(), rcond=None)[0]
     bias = np.mean(wrenches - np.hstack([mass * gravity, np.cross(moment, gravity)]), axis=0)
-    calibration = parse(Calibration, {"mass": mass, "com": moment / mass, "bias": bias})
-    return CalibrationFit(calibration, *residuals(calibration, rotations, wrenches))
+    with collecting():  # nobody typed these
+        calibration = parse(Calibration, {"mass": mass, "com": moment / mass, "bias": bias})
+    fit = CalibrationFit(calibration, *residuals(calibration, rotations, wrenches))
+    if (lever := np.linalg.norm(calibration.com)) > _LONGEST_LEVER:
+        fit.notes = (f"The centre of mass comes out {lever:.3g} m from the sensor. Are the torques in N·mm?",)
+    return fit
 
 
 def residuals(calibration: Calibration, rotations: Array, wrenches: Array) -> tuple[float, float]:

@@ -5,14 +5,13 @@ from pathlib import Path
 
 import numpy as np
 
-from ...assets.frames import Array, pin, transform
 from ..errors import InputError
+from ..input import orientation_columns as orientation
 from ..input.csv_table import Table
+from ..input.notes import collecting, texts
 from ..input.units import Dimension
 from .calibration import CalibrationFit, fit_calibration
 
-_QUATERNION: dict[str, Dimension] = dict.fromkeys(("qx", "qy", "qz", "qw"), "number")
-_RPY: dict[str, Dimension] = dict.fromkeys(("roll", "pitch", "yaw"), "angle")
 _WRENCH: dict[str, Dimension] = {
     **dict.fromkeys(("fx", "fy", "fz"), "force"),
     **dict.fromkeys(("tx", "ty", "tz"), "torque"),
@@ -27,28 +26,23 @@ _ALIASES = {
 def fit_calibration_csv(path: str | PathLike[str]) -> CalibrationFit:
     """Fits a CSV file with one still pose a row.
 
-    The sensor's orientation is `qx qy qz qw` or `roll pitch yaw`, in a frame whose z axis points up.
-    Its raw reading is `fx fy fz tx ty tz`, in its own frame.
+    The sensor's orientation is `qx qy qz qw`, `roll pitch yaw` or a rotation vector, in a frame whose z axis
+    points up. Its raw reading is `fx fy fz tx ty tz`, in its own frame.
     """
-    table = Table(Path(path), [*_QUATERNION, *_RPY, *_WRENCH], _ALIASES)
-    orientation = next((kind for kind in (_QUATERNION, _RPY) if any(name in table for name in kind)), None)
-    if orientation is None:
-        raise table.error(table.header_line, "add the orientation, as qx, qy, qz, qw or as roll, pitch, yaw.")
-    values = table.numbers({**orientation, **_WRENCH})
-    rotations = [_rotation(table, line, row) for line, row in zip(table.lines, values[:, :-6])]
+    with collecting() as heard:
+        table = Table(Path(path), [*orientation.COLUMNS, *_WRENCH], orientation.ALIASES | _ALIASES)
+        if not (columns := orientation.orientation_columns(table)):
+            raise table.error(table.header_line, f"add the orientation, as {orientation.CHOICES}.")
+        angles, wrenches = np.hsplit(table.numbers(columns | _WRENCH), [-6])
+        rotations = orientation.rotations(table, columns, angles)
+    for row in np.flatnonzero(np.abs(angles).max(axis=1) > 2 * np.pi + 0.01):
+        raise table.error(
+            table.lines[row],
+            f"an angle is more than a turn. For degrees, head the column '{next(iter(columns))} (deg)'.",
+        )
     try:
-        return fit_calibration(rotations, values[:, -6:])
+        fit = fit_calibration(rotations, wrenches)
     except InputError as error:
-        raise InputError(f"{path}: {error}") from None
-
-
-def _rotation(table: Table, line: int, values: Array) -> Array:
-    if len(values) == len(_RPY):
-        if np.abs(values).max() > 2 * np.pi + 0.01:
-            raise table.error(
-                line, "an angle is more than a turn. For degrees, head the column 'roll (deg)'."
-            )
-        return transform(rpy=values)[:3, :3]
-    if abs((length := np.linalg.norm(values)) - 1) > 0.01:
-        raise table.error(line, f"the quaternion's length is {length:.3g}; it must be 1.")
-    return pin.Quaternion(values / length).matrix()
+        raise InputError("\nnote: ".join([f"{path}: {error}", *texts(heard)])) from None
+    fit.notes = (*texts(heard), *fit.notes)
+    return fit

@@ -30,7 +30,10 @@ def commands_text(robot: Robot, degrees: Array) -> str:
 def load_commands(path: Path, robot: Robot) -> Loaded:
     """Its `commands` are m arrays, (n,), in rad."""
     _require_known_format(path)
-    table = read_joint_table(path, robot, stems=_OTHER_STEMS)
+    table = read_joint_table(path, robot, ["index"], _OTHER_STEMS)
+    indices = [int(cell) for cell in table.texts("index") if cell.isdecimal()] if "index" in table else []
+    if indices != sorted(indices):
+        table.note("the column 'index' does not rise. The rows are played in the file's order.")
     commands = table.numbers(joint_columns(robot), default_unit="deg")
 
     def locate(error: ParameterError) -> InputError:
