@@ -4,9 +4,13 @@ from collections.abc import Mapping
 from os import PathLike
 from typing import Any
 
-from .errors import InputError
+import numpy as np
+
+from .errors import InputError, bad_value
 from .input.notes import Note, collecting, texts
 from .input.parameters import parse
+from .input.spelling import with_keys_respelt
+from .input.units import dimensions_named, quantity
 from .model import Robot
 from .model.builder import build_robot
 from .model.spec import RobotSpec, name_or_urdf
@@ -20,9 +24,25 @@ def load_robot(robot: str | PathLike[str] | Mapping[str, Any], **options: Any) -
     `notes` says what was assumed or mended.
     """
     section = name_or_urdf(robot)
+    section = {**section, **options} if isinstance(section, Mapping) else section
     with collecting() as heard:
-        spec = parse(RobotSpec, {**section, **options} if isinstance(section, Mapping) else section)
-    return _with_notes(load_spec(spec), heard)
+        spec = parse(RobotSpec, section)
+    require_joints_units(section, arm := load_spec(spec))
+    return _with_notes(arm, heard)
+
+
+def require_joints_units(section: object, robot: Robot) -> None:
+    """Refuses mm/s for a joint that turns, and the like. The section was read before its joints were known."""
+    given = with_keys_respelt(section, RobotSpec.model_fields) if isinstance(section, Mapping) else {}
+    for key, field in RobotSpec.model_fields.items():
+        kinds = dimensions_named(field.description or "")
+        if len(kinds) == 2 and (value := given.get(key)) is not None:
+            entries = np.broadcast_to(np.array(value, object), robot.dof)
+            for joint, (entry, slides) in enumerate(zip(entries, robot.prismatic)):
+                try:
+                    quantity(entry, kinds[1 if slides else 0])
+                except ValueError as error:
+                    raise bad_value(key, f"for joint '{robot.joint_names[joint]}', {error}") from None
 
 
 def load_spec(spec: RobotSpec, simulated: bool = True) -> Robot:

@@ -37,7 +37,9 @@ def lasting(move: Reference, robot: Robot, start: Array, seconds: float) -> Traj
                 motion = move.model_copy(update=faster).plan(robot, start)
     if motion.end > seconds:
         raise InputError(f"has {seconds:.4g} s, but takes {motion.end:.4g} s from rest to rest. {_MEND}")
-    return _Slowed(motion, seconds) if motion.end else Still(last_point(motion), seconds)
+    fitted = _Slowed(motion, seconds) if motion.end else Still(last_point(motion), seconds)
+    fitted.notes = motion.notes
+    return fitted
 
 
 def passing_through(robot: Robot, times: Array, points: Array, first_move: int) -> Trajectory:

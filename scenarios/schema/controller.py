@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from ...controllers.base import Controller, parameters_of
 from ...controllers.registry import find_controller
 from ...sim.errors import InputError, bad_value
-from ...sim.input.notes import revising
+from ...sim.input.notes import note, revising
 from ...sim.input.parameters import parse
 from ...sim.input.spelling import with_keys_respelt
 from ...sim.model import Robot
@@ -34,7 +34,7 @@ def read_controller(
         )
         try:
             # It reads its parameters again, now without their units.
-            with revising(lambda note: None if note.unit else note):
+            with revising(lambda each: None if each.unit else each):
                 law(model, brief, **parameters.model_dump())
         except InputError:
             raise
@@ -55,6 +55,8 @@ def _given(source: Source, section: Mapping[str, Any], law: type[Controller]) ->
         for key, value in with_keys_respelt(section, declared).items()
         if key != "type" and (key in declared or not swapped or source.is_overridden(("controller", key)))
     }
+    if dropped := [str(key) for key in with_keys_respelt(section, declared) if key not in (*given, "type")]:
+        note(f"{law.__name__} has no {', '.join(dropped)}, so the file's are not used.")
     for key in given.keys() - set(declared):
         if key in vars(law):
             raise bad_value(key, f"to make it a parameter, annotate it in the class: '{key}: float = ...'")

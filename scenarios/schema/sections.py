@@ -14,7 +14,7 @@ from ...sim.input.spelling import respelt, with_keys_respelt
 from ...sim.model import Robot
 from ...sim.model.builder import tip_on_the_jaw
 from ...sim.model.spec import RobotSpec, Tool
-from ...sim.robots import load_spec
+from ...sim.robots import load_spec, require_joints_units
 from .expectation import Expectation
 from .scenario import FORMAT, Scenario
 from .sensor import read_sensor
@@ -50,7 +50,8 @@ def read_robot(source: Source, load: Loader = load_spec) -> tuple[RobotSpec, Rob
     """Of the other sections, only the names are checked."""
     spec = _robot_spec(source)
     with source.locating("robot"):
-        return spec, load(spec, True)
+        require_joints_units(source.data["robot"], robot := load(spec, True))
+        return spec, robot
 
 
 def _robot_spec(source: Source) -> RobotSpec:
@@ -75,7 +76,7 @@ def read_model(source: Source, given: Scenario, robot: Robot, load: Loader) -> t
             spec = parse(
                 RobotSpec, {**given.robot.model_dump(), **differences}, folder=source.folder_for("model")
             )
-        model = load(spec, False)
+        require_joints_units(differences, model := load(spec, False))
         if model.joint_names != robot.joint_names:
             raise InputError(f"must have the robot's joints: {', '.join(robot.joint_names)}")
     return spec.model_dump(mode="json", include=set(differences)), model

@@ -18,6 +18,7 @@ from .units import Dimension, dimension_of, quantity, unit_in
 Row = tuple[int, list[str]]  # the line on which it ends, and its cells
 
 _HEADING = re.compile(r"(?P<name>.*?)\s*(?:[(\[]\s*(?P<unit>[^()\[\]]*?)\s*[)\]])?", re.DOTALL)
+_LONGEST_HEADING = 80
 _CELL = re.compile(r"(?P<sign>[+−-]?\s*)(?P<digits>[\d.,]*)(?P<rest>.*)", re.DOTALL)
 _MAYBE_THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _SPACED_THOUSANDS = re.compile(r"(?<=\d)[\s'’](?=\d{3}(?!\d))")
@@ -32,7 +33,7 @@ class Table:
     `known` lists the columns' names; others in the file get a note. `aliases` maps other spellings
     to them. Case, spaces, dots and underscores in a name do not count. The header is the row that holds the
     most known names, and that settles the separator too: a comma, a semicolon, a tab or a bar.
-    A unit may stand in the header, as `q1 (deg)`, in a row under it, or in a cell. With none, numbers are
+    A unit may stand in the header, as `q1 (deg)` or `q1_deg`, in a row under it, or in a cell. With none, numbers are
     SI and radians. A row that starts with `# ` is a comment.
     """
 
@@ -43,7 +44,7 @@ class Table:
         text = read_text(path)
 
         def named(row: Row) -> int:
-            return sum(_heading(cell)[0] in names for cell in row[1])
+            return sum(_heading(cell, names)[0] in names for cell in row[1])
 
         splits = [rows for separator in ",;\t|" if (rows := _split(text, separator))]
         headed = [(max(rows, key=named), rows) for rows in splits]
@@ -52,7 +53,7 @@ class Table:
         (self.header_line, headings), rows = max(headed, key=lambda pair: named(pair[0]))
 
         self._columns: dict[str, tuple[int, str]] = {}
-        for index, (spelling, unit) in enumerate(map(_heading, headings)):
+        for index, (spelling, unit) in enumerate(_heading(cell, names) for cell in headings):
             if name := names.get(spelling):
                 if name in self._columns:
                     raise self.error(self.header_line, f"two columns hold '{name}'; remove one.")
@@ -90,7 +91,7 @@ class Table:
 
     def has_heading(self, name: str) -> bool:
         """Whether a column is headed so, known or not."""
-        return any(_heading(cell)[0] == _plain(name) for cell in self._headings)
+        return any(_heading(cell, [_plain(name)])[0] == _plain(name) for cell in self._headings)
 
     def unit(self, name: str) -> str:
         """The one that the header gives a column, if any."""
@@ -177,8 +178,13 @@ def _plain(name: str) -> str:
     return re.sub(r"[\s_#.]", "", name).casefold()
 
 
-def _heading(cell: str) -> tuple[str, str]:
-    """The name and the unit."""
+def _heading(cell: str, names: Collection[str]) -> tuple[str, str]:
+    """The name and the unit. Only one of `names` may have its unit without brackets."""
+    if len(cell) < _LONGEST_HEADING and _plain(cell) not in names:
+        for gap in re.finditer("[ _/]", cell):
+            name, unit = _plain(cell[: gap.start()]), cell[gap.end() :].replace("_", "/")
+            if name in names and dimension_of(unit) != "number":
+                return name, unit
     match = _HEADING.fullmatch(cell)
     assert match
     return _plain(match["name"]), (match["unit"] or "").strip(_DASHES)

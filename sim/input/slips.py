@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from functools import lru_cache
 from math import inf, isnan, pi
 from typing import Any, NamedTuple
@@ -76,7 +77,7 @@ def spell_out_units(data: Any, notes: Iterable[Note]) -> None:
 def _spell_out(data: Any, key: Key, unit: str) -> Any:
     if not key:
         return f"{data!r} {unit}" if isinstance(data, float) else data
-    if key[0] in (range(len(data)) if isinstance(data, list) else data if isinstance(data, dict) else ()):
+    with suppress(LookupError, TypeError):  # a form that is stored otherwise, such as a rotation vector
         data[key[0]] = _spell_out(data[key[0]], key[1:], unit)
     return data
 

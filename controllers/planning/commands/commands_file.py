@@ -9,6 +9,7 @@ from pathlib import Path
 
 from ....assets.frames import Array
 from ....sim.errors import InputError, ParameterError
+from ....sim.input.csv_table import Table
 from ....sim.input.files import read_text
 from ....sim.input.parameters import require_format
 from ....sim.model import Robot
@@ -31,9 +32,8 @@ def load_commands(path: Path, robot: Robot) -> Loaded:
     """Its `commands` are m arrays, (n,), in rad."""
     _require_known_format(path)
     table = read_joint_table(path, robot, ["index"], _OTHER_STEMS)
-    indices = [int(cell) for cell in table.texts("index") if cell.isdecimal()] if "index" in table else []
-    if indices != sorted(indices):
-        table.note("the column 'index' does not rise. The rows are played in the file's order.")
+    if "index" in table:
+        _note_disorder(table)
     commands = table.numbers(joint_columns(robot), default_unit="deg")
 
     def locate(error: ParameterError) -> InputError:
@@ -41,6 +41,18 @@ def load_commands(path: Path, robot: Robot) -> Loaded:
         return table.error(table.lines[int(row)], message)
 
     return Loaded({"commands": list(commands)}, locate)
+
+
+def _note_disorder(table: Table) -> None:
+    """Such as a row of totals, or rows that a spreadsheet sorted."""
+    before = -1
+    for line, cell in zip(table.lines, table.texts("index")):
+        if not (whole := re.fullmatch(r"(\d{1,9})([.,]0*)?", cell)) or int(whole[1]) <= before:
+            table.note(
+                f"the index '{cell}' is out of sequence. All rows are played, in the file's order.", line
+            )
+            return
+        before = int(whole[1])
 
 
 def _require_known_format(path: Path) -> None:

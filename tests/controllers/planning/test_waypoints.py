@@ -33,6 +33,7 @@ def planned(scenario):
     [
         ("rx,ry,rz", TURN.as_rotvec()),
         ("rotvec_x (deg),rotvec_y (deg),rotvec_z (deg)", TURN.as_rotvec(degrees=True)),
+        ("Roll_deg,Pitch deg,Yaw/deg", TURN.as_euler("xyz", degrees=True)),
         ("qw,qx,qy,qz", np.roll(TURN.as_quat(), 1)),
         ("orientation.x,orientation.y,orientation.z,orientation.w", TURN.as_quat()),
     ],

@@ -168,3 +168,22 @@ def test_a_calibration_reads_rotation_vectors_and_names_what_it_leaves(tmp_path,
     found, _, _ = fit_calibration_csv(tmp_path / "a.csv")
     assert_allclose([found.mass, *found.com], [2, 0, 0.01, 0.05], atol=1e-3)
     assert "the column 'heat' is not used" in cli("calibrate", "a.csv").stdout
+
+
+def test_a_robots_limits_take_the_unit_of_each_joint():
+    limits = load_robot("scara", max_speed=["90 deg/s", 1, "200 mm/s"]).max_speed
+    assert_allclose(limits, [np.pi / 2, 1, 0.2])
+    with pytest.raises(InputError, match=r"robot.max_speed: for joint 'slide'.*is an angular speed"):
+        checked(PLAIN, {"robot": {"name": "scara", "max_speed": "90 deg/s"}})
+
+
+def test_parameters_that_a_swapped_in_law_lacks_are_named():
+    assert "has no kp, kd" in checked("scara-pd", {"controller.type": "constant_torque"}).notes[0]
+
+
+def test_a_row_of_totals_among_commands_is_pointed_out(tmp_path):
+    (tmp_path / "a.csv").write_text("index,q1,q2,q3,q4,q5,q6\n1,1,0,0,0,0,0\ntotal,1,0,0,0,0,0\n")
+    (note,) = checked(
+        PLAIN, {"duration": None, "reference": {"type": "commands", "file": tmp_path / "a.csv"}}
+    ).notes
+    assert "a.csv:3: the index 'total'" in note
