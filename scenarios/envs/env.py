@@ -1,10 +1,9 @@
 """The one environment class: a scenario, a task and an action mode, turned by the ordinary loop."""
 
 from collections.abc import Mapping
-from functools import partial
 from itertools import starmap
 from math import hypot
-from typing import Any
+from typing import Any, ClassVar
 
 import gymnasium
 import numpy as np
@@ -14,6 +13,7 @@ from ...sim.errors import InputError, RunError
 from ...sim.input.parameters import parse
 from ...sim.signals import State
 from ..run.experiment import Experiment
+from ..tasks.ranges import Chosen
 from ..tasks.reach import Reach
 from ..tasks.surface import Surface
 from ..tasks.task import Task
@@ -29,12 +29,16 @@ _WRENCH_SCALE = np.repeat([20.0, 1.0], 3)
 _SUCCESS_REWARD, _FAILURE_REWARD, _EFFORT_WEIGHT = 10.0, -2.0, 0.01
 
 
-class ArmEnv(gymnasium.Env[Array, Array]):
-    """See docs/environments.md for the keywords, spaces and rewards."""
+class ArmEnv(gymnasium.Env[Array, Array], gymnasium.utils.EzPickle):
+    """See docs/environments.md for the keywords, spaces and rewards. A copy is a new one with the same keywords."""
+
+    kind: ClassVar[type[Task]]
 
     metadata = {"render_modes": ["human", "rgb_array"], "render_fps": 20}  # noqa: RUF012 (Gymnasium's own)
 
-    def __init__(self, kind: type[Task], **keywords: Any) -> None:
+    def __init__(self, **keywords: Any) -> None:
+        gymnasium.utils.EzPickle.__init__(self, **keywords)
+        kind, self._closed = self.kind, False
         given = {**kind.env_defaults, **keywords}
         if isinstance(ranges := keywords.get("randomize"), Mapping):
             given["randomize"] = {**kind.env_defaults.get("randomize", {}), **ranges}
@@ -47,7 +51,7 @@ class ArmEnv(gymnasium.Env[Array, Array]):
         self.render_mode, self._viewer = options.render_mode, None
         self.metadata = {**self.metadata, "render_fps": max(1, round(1 / self._step_seconds))}
 
-        self._begin(np.random.default_rng(0))
+        self._begin(np.random.default_rng(0), {})
         self._ended = True
         self.action_space = gymnasium.spaces.Box(-1, 1, (self._rig.action_size,), np.float32)
         self.observation_space = gymnasium.spaces.Box(-_BOUND, _BOUND, self._observe().shape, np.float32)
@@ -55,14 +59,18 @@ class ArmEnv(gymnasium.Env[Array, Array]):
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
     ) -> tuple[Array, dict[str, Any]]:
+        """`options` sets some of the values that the episode would draw, by their names in `info["drawn"]`."""
+        self._require_open()
+        chosen = parse(Chosen, {} if options is None else options).given(self._experiment.robot.dof)
         super().reset(seed=seed)
-        self._begin(self.np_random)
+        self._begin(self.np_random, chosen)
         truth = self._task.assess(self._loop.recording, 0, self._true_tip()).truth
         if self.render_mode == "human":
             self.render()
         return self._observe(), {"is_success": False, **truth, "drawn": self._drawn}
 
     def step(self, action: Array) -> tuple[Array, float, bool, bool, dict[str, Any]]:
+        self._require_open()
         action, loop, last_tick = self._checked(action), self._loop, self._experiment.ticks
         if self._ended:
             raise gymnasium.error.ResetNeeded("the episode is over, or has not begun; call reset()")
@@ -103,11 +111,13 @@ class ArmEnv(gymnasium.Env[Array, Array]):
 
     def expert_action(self) -> Array:
         """What a scripted expert would do now, from the sensors alone. Ask once a step, from the reset on."""
+        self._require_open()
         state = self._sense()
         velocity = self._task.expert_velocity(state, self._experiment.model.fk(state.q)[:3, 3])
         return np.clip(self._law.action_for(state, velocity), -1, 1).astype(np.float32)
 
     def render(self) -> Any:
+        self._require_open()
         if self.render_mode != "rgb_array" and not self._rig.windowed:
             return None
         if self._viewer is None:
@@ -118,10 +128,16 @@ class ArmEnv(gymnasium.Env[Array, Array]):
         return self._viewer.show(self._task.marker(self._loop.tick * self._loop.period))
 
     def close(self) -> None:
+        self._closed = True
         self._rig.world.close()
 
-    def _begin(self, rng: np.random.Generator) -> None:
-        self._loop, self._law, self._task, draw = self._rig.begin(rng)
+    def _require_open(self) -> None:
+        # PyBullet gives a closed world's id to the next one, whose arm would move instead.
+        if self._closed:
+            raise gymnasium.error.ClosedEnvironmentError("this environment is closed; make a new one")
+
+    def _begin(self, rng: np.random.Generator, chosen: Mapping[str, Any]) -> None:
+        self._loop, self._law, self._task, draw = self._rig.begin(rng, chosen)
         self._drawn = {name: value for name, value in draw._asdict().items() if value is not None}
         self._start, self._peak_force, self._ended = self._loop.state.q, 0.0, False
         self._loop.port.start()
@@ -158,6 +174,18 @@ class ArmEnv(gymnasium.Env[Array, Array]):
         return values.clip(-1, 1)
 
 
-ReachEnv, SurfaceFollowEnv, TrackEnv, TwistLockEnv = (
-    partial(ArmEnv, kind) for kind in (Reach, Surface, Track, TwistLockTask)
-)
+# Classes, since gymnasium.make reads the render modes from the entry point.
+class ReachEnv(ArmEnv):
+    kind = Reach
+
+
+class SurfaceFollowEnv(ArmEnv):
+    kind = Surface
+
+
+class TrackEnv(ArmEnv):
+    kind = Track
+
+
+class TwistLockEnv(ArmEnv):
+    kind = TwistLockTask

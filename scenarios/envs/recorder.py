@@ -20,7 +20,7 @@ class SaveTraces(gymnasium.Wrapper[Any, Any, Any, Any], gymnasium.utils.RecordCo
     def __init__(self, env: gymnasium.Env[Any, Any], folder: str | PathLike[str]) -> None:
         gymnasium.utils.RecordConstructorArgs.__init__(self, folder=folder)
         gymnasium.Wrapper.__init__(self, env)
-        self._folder, self._numbers = Path(folder), count(1)
+        self._folder, self._number = Path(folder), 0
         self._seed: int | None = None
         self._unsaved: dict[str, Any] | None = None
 
@@ -42,13 +42,17 @@ class SaveTraces(gymnasium.Wrapper[Any, Any, Any, Any], gymnasium.utils.RecordCo
         self._save()
         super().close()
 
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_unsaved": None}  # a copy's environment is new, and has no episode to save
+
     def _save(self) -> None:
         if self._unsaved is None:
             return
         outcome, self._unsaved = self._unsaved["outcome"], None
         name = self.spec.id if self.spec else "episode"
         trace = build_trace(self.get_wrapper_attr("_loop"), scenario=name, seed=self._seed, outcome=outcome)
-        for number in self._numbers:
+        for number in count(self._number + 1):
+            self._number = number
             # Making the folder claims it, so the workers of a vector environment can share one place.
             with suppress(FileExistsError):
                 (folder := self._folder / f"episode-{number:04}").mkdir(parents=True)

@@ -1,6 +1,8 @@
 """One world, used again for episode after episode."""
 
 import sys
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
@@ -43,9 +45,11 @@ class Rig:
         self.world = World(scenario.period / max(needed, experiment.substeps), self.windowed)
         self._plant = Plant(self.world, experiment.robot, sample.setup.start, (), scenario.task.build)
 
-    def begin(self, rng: np.random.Generator) -> tuple[Loop, ActionLaw, Task, Draw]:
+    def begin(
+        self, rng: np.random.Generator, chosen: Mapping[str, Any]
+    ) -> tuple[Loop, ActionLaw, Task, Draw]:
         experiment, scenario, plant = self._experiment, self._experiment.scenario, self._plant
-        draw = self._options.randomize.draw(rng, plant.robot.dof)
+        draw = self._options.randomize.draw(rng, plant.robot.dof)._replace(**chosen)
         episode = self._task.episode(rng, draw)
         plant.vary(draw.masses, draw.payload, draw.joint_friction)
         plant.restart(

@@ -6,9 +6,19 @@ import numpy as np
 from pydantic import BeforeValidator
 
 from ...assets.frames import Array
+from ...sim.errors import bad_value
 from ...sim.input.parameters import Spec, parameter
 from ...sim.input.units import Dimension
-from ...sim.input.value_types import Angle, Length, read_vector
+from ...sim.input.value_types import (
+    NOT_NEGATIVE,
+    Angle,
+    Length,
+    Mass,
+    Numbers,
+    Position,
+    Seconds,
+    read_vector,
+)
 
 
 def _range(dimension: Dimension, least: float = 0.0) -> Any:
@@ -61,3 +71,25 @@ class Ranges(Spec):
             noise=rng.uniform(*self.noise),
             delay=self.delay and rng.uniform(*self.delay),
         )
+
+
+class Chosen(Spec):
+    """Values that one episode takes instead of those drawn. They need not be within the ranges."""
+
+    pose_error: Position | None = parameter(None)
+    yaw_error: Angle | None = parameter(None)
+    friction: float | None = parameter(None, ge=0, allow_inf_nan=False)
+    joint_friction: float | None = parameter(None, ge=0, allow_inf_nan=False)
+    payload: Mass | None = parameter(None, ge=0)
+    masses: Annotated[Numbers, NOT_NEGATIVE] | None = parameter(None)
+    noise: float | None = parameter(None, ge=0, allow_inf_nan=False)
+    delay: Seconds | None = parameter(None, ge=0)
+
+    def given(self, dof: int) -> dict[str, Any]:
+        """Some of a Draw's fields."""
+        values = {name: value for name, value in self if value is not None}
+        if self.masses is not None:
+            if len(self.masses) not in (1, dof) or not self.masses.all():
+                raise bad_value("masses", f"give {dof} factors above 0, or one for all")
+            values["masses"] = np.full(dof, self.masses)
+        return values

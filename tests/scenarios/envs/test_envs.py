@@ -1,5 +1,7 @@
 """The Gymnasium environments."""
 
+import copy
+import pickle
 import warnings
 
 import gymnasium as gym
@@ -173,3 +175,49 @@ def test_a_bad_action_is_refused(action, message):
 def test_a_bad_keyword_is_refused(keywords, message):
     with pytest.raises(InputError, match=message):
         make("TwistLock", **keywords)
+
+
+def test_frames_are_collected_in_a_list():
+    with make("Reach", robot="scara", render_mode="rgb_array_list") as env:
+        env.reset(seed=0)
+        env.step(env.action_space.sample())
+        assert [frame.shape for frame in env.render()] == [(360, 480, 3)] * 2
+
+
+def test_a_closed_environment_refuses_and_leaves_the_next_alone():
+    closed = make("Reach", robot="scara").unwrapped
+    closed.reset(seed=0)
+    closed.close()
+    with make("Reach", robot="scara") as env:
+        alone = episode(env, 1, most_steps=3)[0]
+
+        def meddling():
+            for call in (closed.reset, closed.render, closed.expert_action, lambda: closed.step(np.ones(3))):
+                with pytest.raises(gym.error.ClosedEnvironmentError):
+                    call()
+            closed.close()
+            return env.unwrapped.expert_action()
+
+        assert_array_equal(episode(env, 1, meddling, 3)[0], alone)
+
+
+@pytest.mark.parametrize("clone", [copy.deepcopy, lambda env: pickle.loads(pickle.dumps(env))])
+def test_a_copy_is_a_new_environment_with_the_same_settings(clone, tmp_path):
+    with SaveTraces(make("Reach", robot="scara", randomize=ALL_DRAWN), tmp_path) as env:
+        first = episode(env, 3, most_steps=3)[0]
+        other = clone(env)
+    with other:
+        assert_array_equal(episode(other, 3, most_steps=3)[0], first)
+
+
+def test_options_set_one_episodes_draws():
+    with make("SurfaceFollow", randomize={"noise": 0}) as env:
+        light, drawn = env.reset(seed=0)
+        heavy, info = env.reset(seed=0, options={"payload": "500 g"})
+        assert np.linalg.norm(20 * (heavy - light)[12:15]) == pytest.approx(0.5 * 9.81, rel=0.01)
+        assert_array_equal(info["drawn"]["pose_error"], drawn["drawn"]["pose_error"])
+        np.testing.assert_equal(env.reset(seed=7, options=info["drawn"])[1]["drawn"], info["drawn"])
+        assert_array_equal(env.reset(seed=0)[0], light)
+        for options, message in (({"paylod": 1}, "'payload'"), ({"masses": [1, 2]}, "6 factors")):
+            with pytest.raises(InputError, match=message):
+                env.reset(options=options)
