@@ -1,15 +1,20 @@
 """Runs trials on a Dask cluster, whose workers need armrig but none of the user's files."""
 
+import json
+import pickle
 import threading
-from collections.abc import Generator, Sequence
+from collections.abc import Callable, Generator, Mapping, Sequence
 from concurrent.futures import CancelledError
+from importlib import import_module
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 
 from ...sim.errors import InputError
 from ..tasks.task import Metrics
+from .installation import fingerprint
+from .parcel import Parcel, pack
 from .plan import Plan
-from .user_files import moved, unpack
 from .worker import CRASHED, Job, Worker, unjudged
 
 _CONNECT_SECONDS = 10
@@ -29,27 +34,67 @@ def run_on_cluster(plan: Plan, indices: Sequence[int], address: str) -> Generato
     except (OSError, ValueError) as error:
         raise InputError(f"--scheduler {address}: cannot connect ({error}). Check the address.") from None
     with client:
+        entry = _entry()
+        _require_same_armrig(address, client.run(entry))
+        # A task of its own, so that each worker gets the files once, and a lost worker's copy is made again.
+        parcel = client.submit(bytes, pickle.dumps(pack(plan)), pure=False)
         futures = {
-            client.submit(_run_shipped, plan.job(index), plan.files, pure=False): index for index in indices
+            client.submit(entry, json.dumps(plan.job(index)), parcel, pure=False): index for index in indices
         }
         for future in as_completed(futures, loop=client.loop):
             try:
-                metrics = future.result()
+                metrics: Any = future.result()
             except KilledWorker:
                 metrics = unjudged(CRASHED, "every Dask worker that took this trial died")
             except (CancelledError, OSError) as error:
                 raise InputError(
                     f"--scheduler {address}: the cluster failed ({error}). Repeat the command to resume."
                 ) from None
+            if isinstance(metrics, str):
+                _require_same_armrig(address, {"that joined later": metrics})
             yield futures[future], metrics
 
 
-def _run_shipped(job: Job, files: dict[str, bytes]) -> Metrics:
+def _entry() -> Callable[..., Any]:
+    """What a worker calls. It is sent as code and takes plain data, so that any armrig, or none, can refuse it.
+
+    A worker with this armrig runs the job, if there is one. Any other answers with a text on what it has.
+    """
+    module, wanted = __name__, fingerprint()
+
+    def entry(*shipment: Any) -> Any:
+        try:
+            there = import_module(module)
+            found = there.fingerprint()
+        except (ImportError, AttributeError):
+            return "an older armrig, or none"
+        if found != wanted:
+            return f"another armrig (checksum {found}, and here {wanted})"
+        return there.run_shipped(*shipment) if shipment else None
+
+    return entry
+
+
+def _require_same_armrig(address: str, refusals: Mapping[str, str | None]) -> None:
+    for worker, refusal in refusals.items():
+        if refusal:
+            raise InputError(
+                f"--scheduler {address}: the worker {worker} has {refusal}, so its results could differ. "
+                "Install the same version everywhere, restart the workers, and repeat the command."
+            )
+
+
+def run_shipped(job: str, packed: bytes) -> Metrics:
     """Runs on a Dask worker. A crash there would be retried on one worker after another, so it uses a child."""
-    if not hasattr(_thread, "worker"):
-        _thread.worker, _thread.files = Worker(), None
-    if files != _thread.files:
-        _thread.worker.close()  # it may have imported another sweep's modules
-        _thread.files, _thread.folder = files, TemporaryDirectory(prefix="armrig-")
-        _thread.places = unpack(files, Path(_thread.folder.name))
-    return _thread.worker.run(Job(*moved(list(job), _thread.places)))
+    if packed != getattr(_thread, "packed", None):
+        if hasattr(_thread, "worker"):
+            _thread.worker.close()  # it may have imported another sweep's modules
+        parcel: Parcel = pickle.loads(packed)
+        folder = TemporaryDirectory(prefix="armrig-")
+        root = Path(folder.name).resolve()
+        _thread.worker = Worker(f"{root}{parcel.current_folder}", parcel.unpack(root))
+        _thread.packed, _thread.parcel, _thread.folder, _thread.root = packed, parcel, folder, root
+    metrics = _thread.worker.run(_thread.parcel.moved(Job(*json.loads(job)), _thread.root))
+    if message := metrics.get("message"):
+        metrics["message"] = message.replace(str(_thread.root), "")
+    return metrics

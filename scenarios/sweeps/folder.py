@@ -7,7 +7,7 @@ from pathlib import Path
 from ...sim.errors import InputError
 from ...sim.input.files import read_text, write_json
 from ..tasks.task import Metrics
-from .plan import Plan
+from .plan import INDIRECT_FILES, Plan
 
 _DEFINITION, _JOURNAL = "sweep.json", "trials.jsonl"
 _RESULTS = (_JOURNAL, "results.csv", "summary.json", "trace.npz")
@@ -25,6 +25,7 @@ def claim_sweep_folder(folder: Path, plan: Plan) -> None:
         held = dict(json.loads(read_text(path)))
     except (ValueError, TypeError):
         raise InputError(f"{path} is not a sweep's definition. Choose another folder.") from None
+    held.setdefault(INDIRECT_FILES, wanted[INDIRECT_FILES])
     if changed := [key for key in wanted if held.get(key) != wanted[key]]:
         raise InputError(
             f"{folder} holds a different sweep: see '{changed[0]}' in {path}. Choose another folder."

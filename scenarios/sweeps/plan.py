@@ -4,6 +4,7 @@ import hashlib
 import json
 import zlib
 from collections.abc import Callable, Mapping
+from functools import cached_property
 from itertools import product
 from os import PathLike
 from pathlib import Path
@@ -15,10 +16,13 @@ from ...sim.errors import InputError
 from ..run.experiment import Experiment
 from ..schema.source import ScenarioLike, Source
 from .axes import Range, read_axes
+from .survey import Survey, survey
 from .user_files import anchored, needed_files
 from .worker import Job
 
 FORMAT = 1
+# The key for meshes, includes and the like. A definition that was stored without it still holds.
+INDIRECT_FILES = "indirect_files"
 
 
 class Trial(NamedTuple):
@@ -35,7 +39,7 @@ class Plan:
 
     cells    the grid's cells, each a set of overrides; one empty cell if there is no grid
     ranges   by column name: `key`, or `key[i]` for an element of a vector
-    files    the user's files that the trials read, by absolute path
+    files    the user's files that the trials name, by absolute path
     """
 
     def __init__(
@@ -92,8 +96,19 @@ class Plan:
         overrides = self._anchor({**self._overrides, **trial.values})
         return Job(self._anchored, str(self._folder.resolve()), overrides, trial.seed)
 
+    def first_jobs(self) -> list[Job]:
+        """One of each cell."""
+        return [self.job(index) for index in range(len(self.cells))]
+
+    @cached_property
+    def survey(self) -> Survey:
+        return survey(self.first_jobs(), list(self.files))
+
     def definition(self) -> dict[str, Any]:
         """All that the results depend on."""
+        # A search for a package reads other packages' manifests too.
+        reached = {Path(file).resolve() for file in self.survey.read if not file.endswith("package.xml")}
+        indirect = {str(file): file.read_bytes() for file in reached if str(file) not in self.files}
         return {
             "format": FORMAT,
             "scenario": self._data,
@@ -102,9 +117,8 @@ class Plan:
             "grid": list(self.grid),
             "trials": self.trials,
             "seed": self.seed,
-            "files": sorted(
-                [Path(path).name, hashlib.sha256(data).hexdigest()] for path, data in self.files.items()
-            ),
+            "files": _checksums(self.files),
+            INDIRECT_FILES: _checksums(indirect),
         }
 
     def _anchor(self, overrides: Any) -> Any:
@@ -138,6 +152,10 @@ class Plan:
                 Experiment(self._scenario, self._overrides | values, probe=False)
         for index in range(len(self.cells)):
             self.experiment(index, probe=False)
+
+
+def _checksums(files: Mapping[str, bytes]) -> list[list[str]]:
+    return sorted([Path(path).name, hashlib.sha256(data).hexdigest()] for path, data in files.items())
 
 
 def _spread(value: Range | list[Any], key: str, resolved: Any) -> Range | list[Any]:

@@ -2,12 +2,22 @@
 
 import ast
 import os
+import re
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from ...sim.input.files import users_path
+from ...sim.model.urdf.packages import find_file
+
+_REFERENCES = {
+    ".urdf": r"""filename\s*=\s*["']([^"']+)""",
+    ".obj": r"(?m)^\s*mtllib\s+(.+)",
+    ".mtl": r"(?mi)^\s*(?:map_\w+|bump)\s+(.+)",
+    ".dae": r"<init_from>([^<]+\.\w+)<",
+    ".gltf": r'"uri"\s*:\s*"(?!data:)([^"]+)',
+}
 
 
 def anchored(data: Any, folder: Path) -> Any:
@@ -41,19 +51,42 @@ def needed_files(data: Any) -> dict[str, bytes]:
     return files
 
 
-def unpack(files: dict[str, bytes], root: Path) -> dict[str, str]:
-    """Writes the files below `root`, in the same places relative to each other, and says where each went."""
-    places = {}
-    for name, data in files.items():
-        path = root.joinpath(*Path(name).parts[1:])
-        path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_bytes(data)
-        places[name] = str(path)
-    return places
+def texts(data: Any) -> list[str]:
+    """Every text in `data` that could be a path."""
+    found: list[str] = []
+    _with_paths(data, lambda text: found.append(text) or text)
+    return found
 
 
 def moved(data: Any, places: dict[str, str]) -> Any:
     return _with_paths(data, lambda text: places.get(text, text))
+
+
+def references(file: Path) -> list[Path]:
+    """The files that a description, a mesh or a material names, and that a library may open unseen."""
+    if not (pattern := _REFERENCES.get(file.suffix.lower())):
+        return []
+    names = dict.fromkeys(re.findall(pattern, file.read_text("utf-8", "surrogateescape")))
+    # A line may hold one name with spaces, or several names and options.
+    words = (word for name in names for word in dict.fromkeys((name, *name.split())))
+    return [found for word in words if (found := find_file(word, file.parent, {}))]
+
+
+def quoted_files(source: Path) -> list[Path]:
+    """The files that Python code names in quotes, from its own folder or the current one. It may open them late."""
+    names = []
+    with suppress(SyntaxError, ValueError):
+        nodes = ast.walk(ast.parse(source.read_bytes()))
+        names = [
+            node.value for node in nodes if isinstance(node, ast.Constant) and isinstance(node.value, str)
+        ]
+    places = (
+        folder / name
+        for name in names
+        if not Path(name).is_absolute()
+        for folder in (source.parent, Path.cwd())
+    )
+    return list(filter(_is_file, places))
 
 
 def _with_paths(data: Any, change: Callable[[str], str]) -> Any:

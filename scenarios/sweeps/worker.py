@@ -8,12 +8,16 @@ import json
 import os
 import subprocess
 import sys
+from collections.abc import Mapping
 from contextlib import suppress
-from typing import Any, NamedTuple
+from pathlib import Path
+from typing import Any, NamedTuple, TextIO
 
 # The outcomes of trials that were never judged.
 CRASHED = "crashed"
 BAD_INPUT = "bad_input"
+# Names the file of lookups at the root of a copy of the user's files.
+LOOKUPS = "ARMRIG_LOOKUPS"
 
 _ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
@@ -33,23 +37,42 @@ def unjudged(outcome: str, message: str) -> dict[str, Any]:
     return {"success": False, "outcome": outcome, "message": message}
 
 
+def start_child(
+    module: str, folder: str | None = None, variables: Mapping[str, str | None] | None = None
+) -> subprocess.Popen[bytes]:
+    """Runs a module in `folder`, with these changes to the environment. None unsets a variable."""
+    search_path = os.pathsep.join(str(Path(entry).absolute()) for entry in sys.path)
+    environment = {**os.environ, **(variables or {}), **_ONE_THREAD, "PYTHONPATH": search_path}
+    return subprocess.Popen(
+        [sys.executable, "-P", "-m", module],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        cwd=folder,
+        env={name: value for name, value in environment.items() if value is not None},
+        start_new_session=True,  # Ctrl-C is the parent's to handle
+    )
+
+
+def private_pipes() -> tuple[TextIO, TextIO]:
+    """A child's pipes from and to its parent, moved aside so that a user's print() or input() cannot garble them."""
+    pipes = os.fdopen(os.dup(0)), os.fdopen(os.dup(1), "w")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)
+    return pipes
+
+
 class Worker:
     """One child process, started on first use and again after a crash."""
 
-    def __init__(self) -> None:
+    def __init__(self, folder: str | None = None, variables: Mapping[str, str | None] | None = None) -> None:
+        self._folder, self._variables = folder, variables
         self._child: subprocess.Popen[bytes] | None = None
 
     def run(self, job: Job) -> dict[str, Any]:
         """The trial's metrics."""
         if self._child is None or self._child.poll() is not None:
             self.close()
-            self._child = subprocess.Popen(
-                [sys.executable, "-P", "-m", __name__],
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                env={**os.environ, **_ONE_THREAD, "PYTHONPATH": os.pathsep.join(sys.path)},
-                start_new_session=True,  # Ctrl-C is the parent's to handle
-            )
+            self._child = start_child(__name__, self._folder, self._variables)
         child = self._child
         assert child.stdin and child.stdout
         with suppress(OSError):
@@ -74,13 +97,13 @@ class Worker:
 
 
 def _serve() -> None:
-    # The pipes move aside, so that a controller's print() or input() cannot garble them.
-    jobs, answers = os.fdopen(os.dup(0)), os.fdopen(os.dup(1), "w")
-    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
-    os.dup2(2, 1)
+    jobs, answers = private_pipes()
 
+    from ...sim.model.urdf.packages import Lookups
     from .trials import Trials
 
+    if lookups := os.environ.get(LOOKUPS):
+        Lookups.root, Lookups.answers = str(Path(lookups).parent), json.loads(Path(lookups).read_bytes())
     trials = Trials()
     for line in jobs:
         metrics = trials.run(Job(*json.loads(line)))

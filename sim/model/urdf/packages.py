@@ -3,13 +3,46 @@
 import os
 import re
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from importlib.util import find_spec
 from pathlib import Path
+from typing import ClassVar
 from urllib.parse import unquote
 
 SCHEME = "package://"
 Packages = Mapping[str, Path]
+
+
+class Lookups:
+    """What each search found, so that a copy of the files on another machine is read as the originals are.
+
+    `answers` holds the originals' paths, and is None in a process that keeps none. The copy is below `root`.
+    """
+
+    answers: ClassVar[dict[str, str | None] | None] = None
+    root: ClassVar[str] = ""
+
+    @classmethod
+    def ask(cls, name: str, near: Path, packages: Packages, search: Callable[[], Path | None]) -> Path | None:
+        if cls.answers is None:
+            return search()
+        places = (f"{package}={folder}" for package, folder in sorted(packages.items()))
+        question = "\n".join([name, str(near.resolve()), *places]).replace(cls.root, "")
+        if question not in cls.answers:
+            if cls.root:
+                return search()
+            cls.answers[question] = (found := search()) and str(found)
+        return Path(cls.root + answer) if (answer := cls.answers[question]) else None
+
+    @classmethod
+    def copy_of(cls, path: str) -> str:
+        return cls.root + path if os.path.lexists(cls.root + path) else path
+
+
+def find_package(name: str, near: Path, packages: Packages) -> Path | None:
+    return Lookups.ask(
+        f"$(find {name})", near, packages, lambda: next(package_folders(name, near, packages), None)
+    )
 
 
 def package_folders(name: str, near: Path, packages: Packages) -> Iterator[Path]:
@@ -19,6 +52,10 @@ def package_folders(name: str, near: Path, packages: Packages) -> Iterator[Path]
 
 def find_file(reference: str, near: Path, packages: Packages) -> Path | None:
     """The file behind `package://…`, `file://…` or a path, in either style of slashes."""
+    return Lookups.ask(reference, near, packages, lambda: _search(reference, near, packages))
+
+
+def _search(reference: str, near: Path, packages: Packages) -> Path | None:
     reference = reference.strip().replace("\\", "/")
     for spelling in dict.fromkeys((reference, unquote(reference))):
         for place in _places(spelling, near.resolve(), packages):

@@ -6,7 +6,7 @@ from importlib import import_module
 from pathlib import Path
 
 from ...errors import InputError
-from .packages import Packages, package_folders
+from .packages import Lookups, Packages, find_package
 
 
 def is_xacro(text: str, path: Path) -> bool:
@@ -25,16 +25,20 @@ def expand_xacro(text: str, path: Path, packages: Packages, arguments: Mapping[s
         ) from None
 
     def find(name: str) -> str:
-        for folder in package_folders(name, path.parent, packages):
+        if folder := find_package(name, path.parent, packages):
             return folder.as_posix()
         raise LookupError(f"package '{name}' was not found; give its folder under 'packages'")
 
+    absolute = xacro.abs_filename_spec
     spelled = {
         key: str(value).lower() if isinstance(value, bool) else str(value) for key, value in arguments.items()
     }
     try:
         # xacrodoc's own search remembers each package for the life of the process.
-        with patch.object(xacrodoc.packages, "get_path", find):
+        with (
+            patch.object(xacrodoc.packages, "get_path", find),
+            patch.object(xacro, "abs_filename_spec", lambda name: Lookups.copy_of(absolute(name))),
+        ):
             xacro.init_stacks(str(path))  # relative includes start here
             return xacrodoc.XacroDoc.from_string(text, spelled, resolve_packages=False).dom.toxml()
     except Exception as error:
