@@ -74,9 +74,9 @@ def sweep(
 def _run_alone(plan: "Plan", index: int, out: Path) -> None:
     from ..sweeps.folder import claim_sweep_folder
 
-    experiment = plan.experiment(index)
+    plan.experiment(index, probe=False)  # refuses a bad index before the folder is touched
     claim_sweep_folder(out, plan)
-    run_and_print(experiment, out / f"trial-{index}", overwrite=True)
+    run_and_print(plan.experiment(index), out / f"trial-{index}", overwrite=True)
 
 
 def _print_summary(summary: dict[str, Any]) -> None:

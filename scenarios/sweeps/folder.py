@@ -25,7 +25,9 @@ def claim_sweep_folder(folder: Path, plan: Plan) -> None:
         held = dict(json.loads(read_text(path)))
     except (ValueError, TypeError):
         raise InputError(f"{path} is not a sweep's definition. Choose another folder.") from None
-    held.setdefault(INDIRECT_FILES, wanted[INDIRECT_FILES])
+    if INDIRECT_FILES not in held:
+        del wanted[INDIRECT_FILES]
+        plan.count_jaws_as_joints()
     if changed := [key for key in wanted if held.get(key) != wanted[key]]:
         raise InputError(
             f"{folder} holds a different sweep: see '{changed[0]}' in {path}. Choose another folder."

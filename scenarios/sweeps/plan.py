@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...sim.errors import InputError
+from ...sim.model.builder import tip_on_the_jaw
 from ..run.experiment import Experiment
 from ..schema.source import ScenarioLike, Source
 from .axes import Range, read_axes
@@ -69,6 +70,7 @@ class Plan:
         self._drawn = {key: _spread(value, key, resolved) for key, value in drawn.items()}
         self.ranges: dict[str, Range] = {}
         self._fill(self.ranges.setdefault)  # visits each range under its column's name
+        self._tips: dict[int, dict[str, str]] = {}
         self._check()
 
         self._folder, self._anchored = source.folder, anchored(self._data, source.folder)
@@ -88,12 +90,12 @@ class Plan:
         if not 0 <= index < self.trials:
             raise InputError(f"there is no trial {index}; this sweep has trials 0 to {self.trials - 1}.")
         trial = self.trial(index)
-        return Experiment(self._scenario, {**self._overrides, **trial.values}, trial.seed, probe=probe)
+        return Experiment(self._scenario, self._overrides_of(trial), trial.seed, probe=probe)
 
     def job(self, index: int) -> Job:
         """The same experiment as plain data, for another process."""
         trial = self.trial(index)
-        overrides = self._anchor({**self._overrides, **trial.values})
+        overrides = self._anchor(self._overrides_of(trial))
         return Job(self._anchored, str(self._folder.resolve()), overrides, trial.seed)
 
     def first_jobs(self) -> list[Job]:
@@ -120,6 +122,15 @@ class Plan:
             "files": _checksums(self.files),
             INDIRECT_FILES: _checksums(indirect),
         }
+
+    def count_jaws_as_joints(self) -> None:
+        """As the trials of an older stored sweep did, so that the rest of them have the same arm."""
+        for cell in range(len(self.cells)):
+            if tip := tip_on_the_jaw(self.experiment(cell, probe=False).scenario.robot):
+                self._tips[cell] = {"robot.tip": tip}
+
+    def _overrides_of(self, trial: Trial) -> dict[str, Any]:
+        return {**self._overrides, **trial.values, **self._tips.get(trial.cell, {})}
 
     def _anchor(self, overrides: Any) -> Any:
         """An override's path starts where the user stands, or else at the scenario's folder."""

@@ -1,11 +1,15 @@
 """Grippers, newer URDF, point masses and many frames, as other people's descriptions have them."""
 
+import json
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.spatial.transform import Rotation
 
 from armrig.scenarios import run
+from armrig.scenarios.sweeps.folder import claim_sweep_folder
+from armrig.scenarios.sweeps.plan import Plan
 from armrig.sim import InputError, load_robot
 
 LIMIT = '<limit lower="-2" upper="2" effort="50" velocity="3"/>'
@@ -74,6 +78,16 @@ def test_a_scenario_that_counts_the_jaw_as_a_joint_repeats(file):
     assert "counts the gripper" in " ".join(stored.notes)
     with pytest.raises(InputError, match="give 2"):
         run({"robot": path, **rest, "start": [0, 0, 0, 0]})
+
+
+def test_a_sweep_that_was_stored_with_the_jaw_as_a_joint_resumes_so(file, tmp_path):
+    scenario = {"robot": str(file(ARM + TOOL0 + JAW)), "duration": 0.02, "controller": "inverse_dynamics"}
+    stored = Plan(scenario, trials=1).definition()
+    del stored["indirect_files"]
+    (tmp_path / "sweep.json").write_text(json.dumps(stored))
+    claim_sweep_folder(tmp_path, resumed := Plan(scenario, trials=1))
+    assert resumed.experiment(0).robot.dof == 3
+    assert resumed.job(0).overrides == {"robot.tip": "jaw"}
 
 
 @pytest.mark.parametrize("face", ["ee_link", "adapter"])
