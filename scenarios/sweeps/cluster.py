@@ -3,7 +3,7 @@
 import json
 import pickle
 import threading
-from collections.abc import Callable, Generator, Mapping, Sequence
+from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import CancelledError
 from importlib import import_module
 from pathlib import Path
@@ -35,7 +35,10 @@ def run_on_cluster(plan: Plan, indices: Sequence[int], address: str) -> Generato
         raise InputError(f"--scheduler {address}: cannot connect ({error}). Check the address.") from None
     with client:
         entry = _entry()
-        _require_same_armrig(address, client.run(entry))
+        refusals: Any = client.run(entry)
+        for worker, refusal in refusals.items():
+            if refusal:
+                raise _refused(address, worker, refusal)
         # A task of its own, so that each worker gets the files once, and a lost worker's copy is made again.
         parcel = client.submit(bytes, pickle.dumps(pack(plan)), pure=False)
         futures = {
@@ -51,7 +54,7 @@ def run_on_cluster(plan: Plan, indices: Sequence[int], address: str) -> Generato
                     f"--scheduler {address}: the cluster failed ({error}). Repeat the command to resume."
                 ) from None
             if isinstance(metrics, str):
-                _require_same_armrig(address, {"that joined later": metrics})
+                raise _refused(address, "that joined later", metrics)
             yield futures[future], metrics
 
 
@@ -75,13 +78,11 @@ def _entry() -> Callable[..., Any]:
     return entry
 
 
-def _require_same_armrig(address: str, refusals: Mapping[str, str | None]) -> None:
-    for worker, refusal in refusals.items():
-        if refusal:
-            raise InputError(
-                f"--scheduler {address}: the worker {worker} has {refusal}, so its results could differ. "
-                "Install the same version everywhere, restart the workers, and repeat the command."
-            )
+def _refused(address: str, worker: str, its_armrig: str) -> InputError:
+    return InputError(
+        f"--scheduler {address}: the worker {worker} has {its_armrig}, so its results could differ. "
+        "Install the same version everywhere, restart the workers, and repeat the command."
+    )
 
 
 def run_shipped(job: str, packed: bytes) -> Metrics:
