@@ -31,5 +31,7 @@ class AdaptiveImpedance(Admittance):
         self._set = SetForce(self.force, self.brief, self.axes)
 
     def _driving_wrench(self, felt: Array, period: float) -> Array:
-        error = self._set.error(felt[:3], period)
+        # Pressing harder is of no use while the arm cannot follow, so that error is not integrated.
+        blocked = self._held[:3].dot(self._set.force + felt[:3]) > 0
+        error = self._set.error(felt[:3], 0.0 if blocked else period)
         return np.concatenate([error + self.adaptation * self._set.integral, felt[3:]])

@@ -7,19 +7,22 @@ import numpy as np
 from ..assets.frames import Array
 from ..sim.input.parameters import parameter
 from ..sim.input.value_types import PerAxis
-from ..sim.model.rotations import displaced
+from ..sim.model.rotations import composed, displaced, pose_error
 from ..sim.signals import State, Target
 from .pose_follower import PoseFollower
 from .position import PositionLoop
 
 Axis = Literal["x", "y", "z", "rx", "ry", "rz"]
 AXES: tuple[Axis, ...] = ("x", "y", "z", "rx", "ry", "rz")
+# The law may lead the joints' target by this much, m or rad, which is more than a free arm's target lags.
+_SLACK = 1e-4
 
 
 class Admittance(PositionLoop):
     """M ẍ + B ẋ + K x = w, where w is the felt wrench and x the TCP's offset from the reference's pose.
 
-    Only the listed axes yield; the rest follow the reference stiffly.
+    Only the listed axes yield; the rest follow the reference stiffly. Where the arm cannot follow, x stops
+    as at a smooth wall.
     """
 
     axes: tuple[Axis, ...] = parameter(AXES, "the axes that yield")
@@ -39,25 +42,43 @@ class Admittance(PositionLoop):
         self._damper = np.concatenate([self.damping, self.rotational_damping])
         self._spring = np.concatenate([self.stiffness, self.rotational_stiffness])
         self._offset, self._velocity = np.zeros(6), np.zeros(6)
+        self._turns, self._held = bool(self._yields[3:].any()), np.zeros(6)
 
     def update(self, state: State, target: Target) -> Target:
-        return self._comply(state, self.robot.fk(target.q))
-
-    def _comply(self, state: State, nominal: Array) -> Target:
-        """The joint target for the pose `nominal`, (4, 4), plus the offset that the felt wrench causes."""
-        wrench, period = state.wrench, state.period
-        if self.frame == "tool":
-            wrench = wrench.reshape(2, 3).dot(nominal[:3, :3]).ravel()
+        nominal, period = self.robot.fk(target.q), state.period
+        axes = nominal[:3, :3] if self.frame == "tool" else None
+        wrench = _along(axes, state.wrench)
         wrench = self._driving_wrench(wrench, period)
         # Backward Euler, which is stable for any mass, damper and spring.
         momentum = self._mass * self._velocity + period * (wrench - self._spring * self._offset)
         inertia = self._mass + period * (self._damper + period * self._spring)
         self._velocity = self._yields * momentum / inertia
-        offset = self._offset = self._offset + period * self._velocity
-        if self.frame == "tool":
-            offset = offset.reshape(2, 3).dot(nominal[:3, :3].T).ravel()
-        return self._follower.follow(displaced(nominal, offset))
+        self._shift(period * self._velocity)
+        offset = _along(None if axes is None else axes.T, self._offset)
+        steered = self._follower.follow(displaced(nominal, offset), posture=target.q)
+        self._held = np.zeros(6)
+        if self._follower.hindered:
+            self._hold_back(_along(axes, pose_error(self._follower.reached, nominal)), period)
+        return steered
+
+    def _shift(self, step: Array) -> None:
+        self._offset = self._yields * composed(self._offset, step) if self._turns else self._offset + step
+
+    def _hold_back(self, reached: Array, period: float) -> None:
+        """Takes from the offset what the arm has not `reached`, and from the velocity what leads further there."""
+        lead = self._yields * pose_error(displaced(np.eye(4), self._offset), displaced(np.eye(4), reached))
+        lead, velocity = lead.reshape(2, 3), self._velocity.reshape(2, 3)
+        size = np.maximum(np.linalg.norm(lead, axis=1, keepdims=True), _SLACK)
+        way, excess = lead / size, size - _SLACK
+        velocity -= way * np.clip(np.vecdot(velocity, way)[:, None], 0, excess / period)
+        self._held = (way * excess).ravel()
+        self._shift(-self._held)
 
     def _driving_wrench(self, felt: Array, period: float) -> Array:
         """The law's right-hand side, (6,), along the axes of `frame`."""
         return felt
+
+
+def _along(axes: Array | None, vectors: Array) -> Array:
+    """A linear and an angular vector, (6,), along the columns of `axes`; or as they are."""
+    return vectors if axes is None else vectors.reshape(2, 3).dot(axes).ravel()

@@ -5,17 +5,20 @@ import numpy as np
 from ..assets.frames import Array
 from ..sim.input.parameters import parameter
 from ..sim.input.value_types import PerAxis
+from ..sim.model.ik.steering import CLEAR, clearance, null_space
 from ..sim.model.joint_values import PerJoint
 from ..sim.model.rotations import pose_error
 from ..sim.signals import State, Target
 from .base import Controller
+from .posture import posture_effort, singular_damping
 
 
 class CartesianImpedance(Controller):
     """τ = Jᵀ (K Δx + B Δẋ) + D ė + g(q).
 
     Δx is the position and rotation vector from the TCP to the reference's TCP, in base axes. A steady
-    force F moves the tool by F/K.
+    force F moves the tool by F/K. With too few joints, the rotational springs act only through the motions that
+    leave the TCP in place. Spare joints keep the reference's posture.
     """
 
     drive = "torque"
@@ -24,7 +27,7 @@ class CartesianImpedance(Controller):
     damping: PerAxis = parameter(200, "N·s/m")
     rotational_stiffness: PerAxis = parameter(50, "N·m/rad")
     rotational_damping: PerAxis = parameter(5, "N·m·s/rad")
-    joint_damping: PerJoint = parameter(0, "D, N·m·s/rad; calms the spare joints of a redundant arm")
+    joint_damping: PerJoint = parameter(0, "D, N·m·s/rad")
 
     def start(self, state: State) -> None:
         self._spring = np.concatenate([self.stiffness, self.rotational_stiffness])
@@ -36,4 +39,21 @@ class CartesianImpedance(Controller):
         error = pose_error(robot.fk(target.q), robot.fk(state.q))
         twist_error = robot.tip_velocity(target.q, target.dq) - jacobian.dot(state.dq)
         wrench = self._spring * error + self._damper * twist_error
-        return wrench.dot(jacobian) + self.joint_damping * (target.dq - state.dq) + robot.gravity(state.q)
+        effort = self._effort(state.q, jacobian, wrench) + singular_damping(robot, jacobian, state, target)
+        if spare := robot.chain.freedom.spare:
+            effort += posture_effort(robot, null_space(jacobian, robot.dof - spare), state, target)
+        return effort + self.joint_damping * (target.dq - state.dq) + robot.gravity(state.q)
+
+    def _effort(self, q: Array, jacobian: Array, wrench: Array) -> Array:
+        """Jᵀw; with too few joints, J_vᵀ f + M N (Nᵀ M N)⁻¹ Nᵀ J_ωᵀ m, where J_v N = 0 (Khatib, 1987)."""
+        freedom = self.robot.chain.freedom
+        if freedom.full:
+            return wrench.dot(jacobian)
+        effort = wrench[:3] @ jacobian[:3]
+        if freedom.turns:
+            free = null_space(jacobian[:3], freedom.moves)
+            momenta = self.robot.mass_matrix(q) @ free
+            # N swings round wildly beside a singularity, so the springs let go there.
+            share = min(1.0, 2 * clearance(jacobian[:3], freedom.moves) / CLEAR) ** 2
+            effort += share * momenta @ np.linalg.solve(free.T @ momenta, wrench[3:] @ jacobian[3:] @ free)
+        return effort

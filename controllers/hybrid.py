@@ -9,9 +9,11 @@ from ..assets.frames import Array
 from ..sim.input.parameters import parameter
 from ..sim.input.value_types import Forces, Number
 from ..sim.model import Robot
+from ..sim.model.ik.steering import steer
 from ..sim.model.rotations import pose_error
 from ..sim.signals import State, Target
 from .base import Controller
+from .posture import singular_damping
 from .set_force import SetForce
 
 
@@ -20,6 +22,7 @@ class Hybrid(Controller):
 
     S selects the axes that hold the force F; the others follow the reference's pose (Raibert and Craig,
     1981). e is F plus the felt force. J̇ q̇ is left out, as it is for the reference: sliding is slow.
+    J⁺ is the rule of `steer`, and spare joints keep the reference's posture.
     """
 
     force: Forces | None = parameter(None, "that the tool exerts, along `frame`; left out: the task's")
@@ -47,6 +50,9 @@ class Hybrid(Controller):
         acceleration = wanted_jacobian @ (target.ddq + 2 * omega * target.dq) - 2 * omega * twist
         acceleration += omega**2 * pose_error(robot.fk(target.q), robot.fk(state.q))
         acceleration[:3] -= self._selection @ acceleration[:3]
-        ddq = np.linalg.lstsq(jacobian, acceleration, rcond=1e-3)[0]
+        posture = target.ddq + omega**2 * (target.q - state.q) + 2 * omega * (target.dq - state.dq)
+        # Over ω², an acceleration is the displacement that would cause it.
+        ddq = omega**2 * steer(robot.chain, jacobian, acceleration / omega**2, posture / omega**2)
         force = self._selection @ (self._push - self.damping * twist[:3])
-        return robot.inverse_dynamics(state.q, state.dq, ddq) + force @ jacobian[:3]
+        effort = robot.inverse_dynamics(state.q, state.dq, ddq) + force @ jacobian[:3]
+        return effort + singular_damping(robot, jacobian, state, target)

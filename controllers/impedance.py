@@ -3,14 +3,16 @@
 from ..assets.frames import Array
 from ..sim.input.parameters import parameter
 from ..sim.input.value_types import PerAxis
+from ..sim.model.ik.steering import null_space
 from ..sim.signals import State, Target
 from .base import Controller
+from .posture import posture_effort
 
 
 class Impedance(Controller):
     """τ = Jᵀ K J e + Jᵀ B J ė + g(q), with J the (3, n) linear Jacobian and e = q_ref − q.
 
-    It holds only the tip's position, so it suits arms of three joints.
+    Its springs hold only the tip's position. Joints that this leaves free keep the reference's posture.
     """
 
     drive = "torque"
@@ -22,4 +24,7 @@ class Impedance(Controller):
         jacobian = self.robot.jacobian(state.q)[:3]
         spring = self.stiffness * jacobian.dot(target.q - state.q)
         damper = self.damping * jacobian.dot(target.dq - state.dq)
-        return (spring + damper).dot(jacobian) + self.robot.gravity(state.q)
+        effort = (spring + damper).dot(jacobian) + self.robot.gravity(state.q)
+        if (moves := self.robot.chain.freedom.moves) < self.robot.dof:
+            effort += posture_effort(self.robot, null_space(jacobian, moves), state, target)
+        return effort

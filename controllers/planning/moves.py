@@ -16,6 +16,7 @@ from .piecewise import quintic_moves
 from .reference import Reference, Trajectory
 from .sequence import Still
 from .timing import quintic_seconds
+from .tracing import orientation_notes
 
 
 class JointMove(Reference):
@@ -35,18 +36,27 @@ class JointMove(Reference):
 
     def plan(self, robot: Robot, start: Array) -> Trajectory:
         goal = self._solve(robot, start) if self.to is None else self.to
-        if (seconds := quintic_seconds(robot, goal - start, self.pace)) < 1e-6:
-            return Still(goal)
-        return quintic_moves(np.array([0, seconds]), np.array([start, goal]))
+        seconds = quintic_seconds(robot, goal - start, self.pace)
+        move = (
+            Still(goal) if seconds < 1e-6 else quintic_moves(np.array([0, seconds]), np.array([start, goal]))
+        )
+        if self.rpy is not None:
+            move.notes = orientation_notes(robot, goal, self.rpy)
+        return move
 
     def _solve(self, robot: Robot, start: Array) -> Array:
         pose = robot.fk(start) if self.rpy is None else transform(rpy=self.rpy)
         pose[:3, 3] = self.position
-        solutions = robot.ik(
-            pose[:3, 3] if robot.chain.steered_axes == 3 and self.rpy is None else pose, near=start
-        )
+        if (
+            self.rpy is not None
+            and not robot.chain.freedom.turns
+            and len(exact := robot.ik(pose, near=start))
+        ):
+            return robot.choose(exact, start, self.rule)
+        solutions = robot.inverse.nearest(pose, start, any_branch=self.rpy is not None)
         if not len(solutions):
-            raise bad_value("position", "is out of reach with this orientation, within the joints' limits")
+            how = " with this orientation" if robot.chain.freedom.full else ""
+            raise bad_value("position", f"is out of reach{how}, within the joints' limits")
         return robot.choose(solutions, start, self.rule)
 
 

@@ -15,7 +15,7 @@ from .curves import CircleArc, Curve, Segment
 from .reference import Reference, Trajectory
 from .sequence import Chained, Still, last_point
 from .timing import TimedPath
-from .tracing import trace_path
+from .tracing import orientation_notes, trace_path
 
 _NOTHING = 1e-9
 
@@ -45,7 +45,7 @@ class _PathMove(Reference):
         pose = robot.fk(start)
         curve, turn = self.curve(pose[:3, 3]), np.zeros(3)
         if self.rpy is not None and self.orientation != "hold":
-            if robot.chain.steered_axes == 3:
+            if not robot.chain.freedom.turns:
                 raise bad_value(
                     "rpy", f"{robot.name} has too few joints to choose its orientation; remove this"
                 )
@@ -59,7 +59,10 @@ class _PathMove(Reference):
         for way, rotation in legs:
             parts.append(self._leg(robot, start, way, rotation))
             start = last_point(parts[-1])
-        return Chained(parts)
+        move = Chained(parts)
+        if self.rpy is not None and self.orientation != "hold":
+            move.notes = orientation_notes(robot, start, self.rpy)
+        return move
 
     def _leg(self, robot: Robot, start: Array, curve: Curve, turn: Array) -> Trajectory:
         """Along `curve`, while the tool turns evenly by the rotation vector `turn`."""

@@ -25,6 +25,7 @@ class Chained(Trajectory):
         self._parts = parts
         self._starts = np.cumsum([0, *(part.end for part in parts)])
         self.end = float(self._starts[-1])
+        self.notes = [note for part in parts for note in part.notes]
 
     def __call__(self, t: Array, /) -> Target:
         whole = Still(last_point(self._parts[-1]))(t)

@@ -4,9 +4,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ...assets.frames import Array
+from ...assets.frames import Array, transform
 from ...sim.errors import InputError
 from ...sim.model import Robot
+from ...sim.model.chain import Chain
+from ...sim.model.ik.numeric import TYPED
+from ...sim.model.ik.steering import TRUST, steer_within_limits
 from ...sim.model.rotations import pose_error
 
 PosePath = Callable[[float], Array]
@@ -17,67 +20,75 @@ _SHORTEST_STEP = 1e-8
 _LONGEST_JOINT_STEP = 0.02
 # Of the Jacobian's smallest singular value, in m/rad or rad/rad.
 _SINGULAR = 1e-4
+_NOTED_DEGREES = 0.1
 
 
 def trace_path(robot: Robot, start: Array, path: PosePath) -> tuple[Array, Array]:
     """Samples s, (m,), from 0 to 1, and the joints there, (m, n), each found from the one before.
 
+    With too few joints, the orientation is followed as nearly as it can be. Spare joints move as little as they can.
     Raises InputError, saying where, if the path leaves the workspace or the limits, or meets a singularity.
     """
-    rows, step = robot.chain.steered_axes, _LONGEST_STEP
+    chain, step = robot.chain, _LONGEST_STEP
+    rows, rank = chain.freedom.met
     samples, joints = [0.0], [start]
     jacobian = robot.jacobian(start)[:rows]
-    if _is_singular(jacobian):
+    if _is_singular(jacobian, rank):
         raise InputError(
             f"the path starts at {_singularity(robot, start)}; set another 'start', or leave it by a joint move"
         )
     while (last := samples[-1]) < 1:
         s = 1.0 if last + 1.5 * step > 1 else last + step
-        q = _solve_near(robot, joints[-1], path(s), rows)
+        q = _solve_near(chain, joints[-1], path(s), rows)
         after = jacobian if q is None else robot.jacobian(q)[:rows]
-        if q is None or _turned_over(jacobian, after):
+        if q is None or _turned_over(jacobian, after, rank):
             # Close in on the trouble: it is either a fast stretch, or the place to report.
             if (step := step / 2) < _SHORTEST_STEP:
                 raise _stuck(robot, joints[-1], path, last)
             continue
-        if _is_singular(after):
+        if _is_singular(after, rank):
             raise _stuck(robot, q, path, s)
-        for joint in np.flatnonzero((q < robot.lower - 1e-9) | (q > robot.upper + 1e-9)):
-            raise InputError(
-                f"the path takes joint '{robot.joint_names[joint]}' past its limit {_where(path, s)}"
-            )
         samples.append(s)
         joints.append(q)
         jacobian, step = after, min(1.3 * step, _LONGEST_STEP)
     return np.array(samples), np.array(joints)
 
 
-def _solve_near(robot: Robot, near: Array, pose: Array, rows: int) -> Array | None:
-    """Newton's method; None if the answer is not close by."""
-    q = near
-    for _ in range(8):
-        error = pose_error(pose, robot.fk(q))[:rows]
-        if np.abs(error).max() < 1e-10:
-            return q
-        q = q + np.linalg.lstsq(robot.jacobian(q)[:rows], error)[0]
+def _solve_near(chain: Chain, near: Array, pose: Array, rows: int) -> Array | None:
+    """Newton's method, until the first `rows` of the pose are met; None if the answer is not close by."""
+    q, (moves, turns, _) = near, chain.freedom
+    # An orientation that cannot be met is closed in on slowly. A point is typed a hair off a planar arm's plane.
+    steps, tolerance, trust = (60, 1e-7, TRUST) if turns and rows == 3 else (8, 1e-10, np.inf)
+    for _ in range(steps):
+        reached, jacobian = chain.pose_and_jacobian(q)
+        error = pose_error(pose, reached)
+        change = steer_within_limits(chain, q, jacobian, error, damping=1e-14, trust=trust)
+        q = q + change
         if np.abs(q - near).max() > _LONGEST_JOINT_STEP:
+            return None
+        if np.abs(change).max() < 1e-10:
             break
-    return None
+    miss = np.abs(pose_error(pose, chain.pose(q))[:rows]).max()
+    return q if miss < (tolerance if moves == 3 else TYPED) else None
 
 
-def _is_singular(jacobian: Array) -> bool:
-    return np.linalg.svd(jacobian, compute_uv=False)[-1] < _SINGULAR
+def _is_singular(jacobian: Array, rank: int) -> bool:
+    return (np.linalg.svd(jacobian, compute_uv=False)[:rank] < _SINGULAR).any().item()
 
 
-def _turned_over(before: Array, after: Array) -> bool:
+def _turned_over(before: Array, after: Array, rank: int) -> bool:
     """Whether the determinant changed its sign in between; this form serves any number of joints."""
-    return np.linalg.det(before @ after.T if len(before) <= before.shape[1] else before.T @ after) <= 0
+    left, _, right = np.linalg.svd(before)
+    return np.linalg.det(left[:, :rank].T @ after @ right[:rank].T) <= 0
 
 
 def _stuck(robot: Robot, q: Array, path: PosePath, s: float) -> InputError:
     """The workspace's edge is a singularity too; what tells them apart is whether the path goes on within reach."""
-    beyond = path(min(1.0, s + 0.01))
-    if not len(robot.ik(beyond if robot.chain.steered_axes == 6 else beyond[:3, 3], near=q)):
+    room = np.minimum(q - robot.lower, robot.upper - q)
+    if room.min() < 1e-6:
+        joint = robot.joint_names[room.argmin()]
+        return InputError(f"the path takes joint '{joint}' past its limit {_where(path, s)}")
+    if not len(robot.inverse.nearest(path(min(1.0, s + 0.01)), q, any_branch=False)):
         return InputError(f"the path leaves the workspace {_where(path, s)}")
     return InputError(
         f"the path meets {_singularity(robot, q)} {_where(path, s)}; go round it, or use a joint move"
@@ -92,3 +103,16 @@ def _singularity(robot: Robot, q: Array) -> str:
 def _where(path: PosePath, s: float) -> str:
     x, y, z = path(s)[:3, 3].round(4) + 0.0
     return f"at {s:.0%} of its way, at ({x:.4f}, {y:.4f}, {z:.4f}) m"
+
+
+def orientation_notes(robot: Robot, q: Array, rpy: Array) -> tuple[str, ...]:
+    """On an orientation that was asked for, if the joint values q miss it."""
+    miss = np.degrees(np.linalg.norm(pose_error(transform(rpy=rpy), robot.fk(q))[3:]))
+    if miss < _NOTED_DEGREES:
+        return ()
+    x, y, z = robot.fk(q)[:3, 3]
+    note = (
+        f"{robot.name} has too few joints for the 'rpy' at ({x:z.4f}, {y:z.4f}, {z:z.4f}) m. "
+        f"It meets the position, and misses the orientation by {miss:.3g}°."
+    )
+    return (note,)

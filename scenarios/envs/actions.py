@@ -12,6 +12,7 @@ from ...controllers.cartesian_impedance import CartesianImpedance
 from ...controllers.pose_follower import PoseFollower
 from ...controllers.position import PositionLoop
 from ...sim.model import Robot
+from ...sim.model.ik.steering import steer_within_limits
 from ...sim.model.rotations import pose_error
 from ...sim.signals import State, Target
 
@@ -56,13 +57,15 @@ class ActionLaw(Controller):
         return self._smooth
 
     def _joint_velocity(self, q: Array, velocity: Array) -> Array:
-        if self.upright and self.robot.chain.steered_axes == 6:
+        if self.upright:
             velocity = np.concatenate([velocity, 10 * pose_error(self._upright, self.robot.fk(q))[3:]])
-        return self.robot.joint_velocity(q, velocity)
+        return steer_within_limits(self.robot.chain, q, self.robot.jacobian(q), _LAG * velocity) / _LAG
 
     def _glide(self, target: Target, shift: ArrayLike) -> Target:
         """Moves the TCP's target by `shift`, (3,), in this tick."""
-        return self._follower.follow(self._upright if self.upright else self.robot.fk(target.q), shift)
+        if self.upright:
+            return self._follower.follow(self._upright, shift)
+        return self._follower.follow(self.robot.fk(target.q), shift, target.q)
 
 
 class Torque(ActionLaw):
@@ -144,15 +147,14 @@ class VariableImpedance(ActionLaw, CartesianImpedance):
         jacobian = self.robot.jacobian(state.q)[:3]
         mobility = jacobian @ np.linalg.solve(self.robot.mass_matrix(state.q), jacobian.T)
         self._mass = np.minimum(1 / np.maximum(mobility.diagonal(), 1e-3), 30)
-        turns = self.robot.chain.steered_axes == 6
-        self._spring[3:], self._damper[3:] = 100 * turns, 5 * turns
+        self._spring[3:], self._damper[3:] = 100, 5
 
     def update(self, state: State, target: Target) -> Target:
         soft, stiff = _STIFFNESS
         self._spring[:3] = soft * (stiff / soft) ** ((self._action[3:] + 1) / 2)
         self._damper[:3] = 1.4 * np.sqrt(self._spring[:3] * self._mass)
         shift = self._smoothed(self.speed * self._action[:3], state.period) * state.period
-        ahead = (self.robot.fk(self._follower.q) - self.robot.fk(state.q))[:3, 3]
+        ahead = (self._follower.reached - self.robot.fk(state.q))[:3, 3]
         if (lead := np.linalg.norm(ahead)) > _LEASH:
             shift -= ahead * (1 - _LEASH / lead)
         return self._glide(target, shift)

@@ -6,7 +6,14 @@ import numpy as np
 
 from ...assets.frames import Array
 from ...controllers.planning.reference import Trajectory
+from ...sim.model import Robot
+from ...sim.model.free_inertia import free_inertia
+from ...sim.robots import load_spec
 from ..schema.scenario import Scenario
+from .stability import load_substeps
+
+# kg·m² or kg: less than the geared rotor of a small industrial wrist.
+_LIGHT = 0.02
 
 
 def jump_notes(scenario: Scenario, reference: Trajectory, start: Array) -> Iterator[str]:
@@ -20,13 +27,37 @@ def jump_notes(scenario: Scenario, reference: Trajectory, start: Array) -> Itera
 
 
 def substep_notes(scenario: Scenario, needed: int) -> Iterator[str]:
-    if scenario.substeps and needed > scenario.substeps:
+    """`needed` is what the gains ask for."""
+    taken = scenario.substeps or needed
+    if needed == 1 and not scenario.disturbances:
+        return
+    robot = load_spec(scenario.robot, simulated=False)
+    q = robot.home if scenario.start is None else scenario.start
+    cause, for_loads = _bare_joint(robot, q), load_substeps(robot, q, scenario.disturbances, scenario.period)
+    if needed > taken:
         yield (
             f"Warning: these gains are unstable with a period of {scenario.period:g} s and substeps: "
-            f"{scenario.substeps}. Raise 'substeps' to {needed} or more, or lower the gains."
+            f"{taken}. Raise 'substeps' to {needed} or more, or lower the gains.{cause}"
         )
     elif not scenario.substeps and needed > 1:
-        yield f"These gains need {needed} substeps a tick to stay stable, so the run takes {needed}."
+        yield f"These gains need {needed} substeps a tick to stay stable, so the run takes {needed}.{cause}"
+    if for_loads > taken:
+        yield (
+            "Warning: a disturbance can fling a joint faster than a controller can answer. "
+            f"Raise 'substeps' to {for_loads} or more.{cause}"
+        )
+
+
+def _bare_joint(robot: Robot, q: Array) -> str:
+    """A sentence on the lightest joint, if it is so light for want of a rotor."""
+    inertia = free_inertia(robot, q)
+    if robot.rotor_inertia[joint := int(inertia.argmin())] or inertia[joint] > _LIGHT:
+        return ""
+    return (
+        f" The cause is that joint '{robot.joint_names[joint]}' has no rotor inertia, and so moves only "
+        f"{inertia[joint]:.2g} {'kg' if robot.prismatic[joint] else 'kg·m²'}. "
+        "Set 'robot.rotor_inertia' to each motor's inertia times its gear ratio squared."
+    )
 
 
 def cut_off_notes(scenario: Scenario, reference: Trajectory) -> Iterator[str]:

@@ -1,18 +1,22 @@
 """Finds how finely a tick must be divided for a servo law to stay stable."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
+from math import ceil
 
 import numpy as np
 
 from ...assets.frames import Array
 from ...sim.model import Robot
+from ...sim.physics.disturbances import Disturbance, loads_at
 from ...sim.signals import ControlLaw, State, Target
 
 MAX_SUBSTEPS = 1000
 # With room to spare, the law must stay stable with gains this much higher, since only a few poses are tried.
 _MARGIN = 1.1
 _NUDGE = 1e-6
+# What a load may add to a joint's speed in the one step before any law can answer; PyBullet's clamp is 100.
+_KICK = 50.0
 
 
 class Numb:
@@ -47,6 +51,17 @@ def stable_substeps(
             steady = _steadiness(margin * stiffness, margin * damping)
             fewest = next((count for count in counts if steady(period / count)), fewest)
     return fewest
+
+
+def load_substeps(robot: Robot, q: Array, loads: Sequence[Disturbance], period: float) -> int:
+    """The fewest substeps at which no load that sets in or lets go at once flings a joint out of a servo's hands."""
+    fastest = 0.0
+    for load in loads:
+        steady = load.model_copy(update={"shape": "step", "frequency": None})
+        efforts, wrench = loads_at([steady], load.start, robot, q)
+        if (effort := efforts if wrench is None else wrench @ robot.jacobian(q)) is not None:
+            fastest = max(fastest, np.abs(np.linalg.solve(robot.mass_matrix(q), effort)).max())
+    return int(np.clip(ceil(fastest * period / _KICK), 1, MAX_SUBSTEPS))
 
 
 def _linearise(

@@ -9,6 +9,8 @@ from ...assets.frames import Array
 from ...controllers.planning.moves import JointMove
 from ...sim.errors import InputError
 from ...sim.model import Robot
+from ...sim.model.ik.numeric import TYPED, descend
+from ...sim.model.ik.steering import settle
 from ...sim.recording import Recording
 from ...sim.signals import State
 from .ranges import Draw
@@ -19,7 +21,10 @@ _NEAREST, _FARTHEST = 0.05, 0.15
 
 
 class Reach(Task):
-    """The goal lies within ±0.15 m of the start on each axis, where the arm can be with its tool upright."""
+    """The goal lies within ±0.15 m of the start on each axis, where the arm can be with its tool turned as at the start.
+
+    An arm with too few joints keeps that orientation as nearly as it can.
+    """
 
     env_defaults: ClassVar = {"scenario": Path(__file__).with_suffix(".yaml"), "action_mode": "joint_target"}
     action_speed = 0.4
@@ -36,13 +41,12 @@ class Reach(Task):
         pose = robot.fk(start)
         origin = pose[:3, 3].copy()
         for _ in range(1000):
-            offset = rng.uniform(-_FARTHEST, _FARTHEST, 3)
-            told = pose[:3, 3] = origin + offset
-            solutions = robot.ik(pose if robot.chain.steered_axes == 6 else told, near=start)
-            if np.linalg.norm(offset) > _NEAREST and len(solutions):
-                goal = robot.choose(solutions, start)
-                if np.abs(goal - start).max() < 0.8:
-                    break
+            pose[:3, 3] = origin + rng.uniform(-_FARTHEST, _FARTHEST, 3)
+            if (goal := _goal_near(robot, pose, start)) is None:
+                continue
+            told = (pose if robot.chain.freedom.moves == 3 else robot.fk(goal))[:3, 3]
+            if np.linalg.norm(told - origin) > _NEAREST and np.abs(goal - start).max() < 0.8:
+                break
         else:
             raise InputError(
                 f"{robot.name} can reach next to nothing round its start; give the scenario a 'start'"
@@ -66,6 +70,18 @@ class Reach(Task):
 
     def marker(self, t: float) -> Array:
         return self._truth
+
+
+def _goal_near(robot: Robot, pose: Array, start: Array) -> Array | None:
+    """Joint values for `pose`; for a planar arm, those that come nearest. No far branch is searched for."""
+    chain = robot.chain
+    if chain.freedom.moves == 3 and chain.dof == chain.steered_axes and robot.inverse.solver(chain.dof).form:
+        solutions = robot.inverse.nearest(pose, start)
+        return robot.choose(solutions, start) if len(solutions) else None
+    goal, miss = descend(chain, pose, 6 if chain.freedom.full else 3, start)
+    if miss > TYPED and chain.freedom.moves == 3:
+        return None
+    return descend(chain, pose, 3, settle(chain, pose, goal))[0]
 
 
 def _clear_of_singularities(robot: Robot, start: Array) -> Array:

@@ -12,7 +12,7 @@ from ...assets.tables.twistlock import KNOB_HEIGHT, LEVER_RADIUS, TRAVEL
 from ...controllers.twistlock.controller import TwistLock
 from ...controllers.twistlock.hand import pointing_down
 from ...controllers.twistlock.lever import Lever
-from ...sim.errors import InputError
+from ...sim.errors import InputError, bad_value
 from ...sim.input.parameters import Spec, parameter
 from ...sim.input.value_types import Angle, Force, Position, Torque
 from ...sim.physics.body import ROOT
@@ -22,9 +22,10 @@ from ...sim.signals import Channel, Scene, State
 from ...sim.trace import Trace
 from .lock import SURFACE, Lock
 from .ranges import Draw
-from .task import Assessment, Task, Verdict
+from .task import Assessment, Setup, Task, Verdict
 
 ANGLE_TOLERANCE = radians(1)
+_MOST_TILT = radians(5)  # of the socket, on an arm with too few joints to hold it upright
 _RUST_WIDTH = radians(3)
 _HOVER = 0.027  # of the socket's mouth over the told knob's centre, at an episode's start
 _SEATED = 0.006  # of the knob's centre over the mouth, when it is well inside
@@ -120,6 +121,22 @@ class TwistLockTask(Task):
             [LEVER_RADIUS * cos(heading), LEVER_RADIUS * sin(heading), KNOB_HEIGHT]
         )
 
+    def check(self, setup: Setup) -> None:
+        """The socket must get over the knob and on to it, pointing down, all along the lever's swing."""
+        robot, q = setup.robot, setup.start
+        pose = pointing_down(robot.fk(q))
+        for angle in np.linspace(self.first_angle, self.last_angle, 4):
+            for height in (_HOVER, -_SEATED):
+                pose[:3, 3] = self.knob(angle) + np.array([0, 0, height])
+                solutions = robot.inverse.nearest(pose, q)
+                if not len(solutions) or robot.fk(q := solutions[0])[2, 2] > -cos(_MOST_TILT):
+                    x, y, z = pose[:3, 3]
+                    raise bad_value(
+                        "position",
+                        f"the lever is out of reach: {robot.name} cannot point its tool down at "
+                        f"({x:z.3f}, {y:z.3f}, {z:z.3f}) m, within its joints' limits. Move the lock or the arm's 'base'",
+                    )
+
     def brief(self) -> Mapping[str, Any]:
         heading, knob = self.yaw + self.first_angle, self.knob(self.first_angle)
         return {
@@ -162,7 +179,7 @@ class TwistLockTask(Task):
         task, robot, start = self.model_copy(update=changes), self.setup.model, self.setup.start
         hover = pointing_down(robot.fk(start))
         hover[:3, 3] = task.brief()["lever_pose"][:3, 3] + (0, 0, _HOVER)
-        if not len(solutions := robot.ik(hover, near=start)):
+        if not len(solutions := robot.inverse.nearest(hover, start)):
             raise InputError(f"{robot.name} cannot reach the lever; move the task's 'position'")
         task._setup = self.setup._replace(start=robot.choose(solutions, start))
         task._lever, task._expert, task._gap, task._left = Lever(task.brief()), None, None, TRAVEL

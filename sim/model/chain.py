@@ -2,7 +2,8 @@
 
 from collections import deque
 from collections.abc import Iterator
-from typing import Any
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,6 +11,26 @@ from numpy.typing import ArrayLike
 from ...assets.frames import Array, pin, z_along
 from ..errors import InputError
 from .scratch import Scratch
+
+# In m/rad or rad/rad. Above what a URDF's rounded right angles give.
+_NO_MOTION = 1e-3
+
+
+class Freedom(NamedTuple):
+    """In how many directions the joints move the tip; about how many they then turn it; and how many are left."""
+
+    moves: int
+    turns: int
+    spare: int
+
+    @property
+    def full(self) -> bool:
+        return self.moves + self.turns == 6
+
+    @property
+    def met(self) -> tuple[int, int]:
+        """How many of J's rows must be met, a whole pose's or only a position's; and their rank."""
+        return (6, 6) if self.full else (3, self.moves)
 
 
 class Chain:
@@ -28,10 +49,21 @@ class Chain:
         placements = [*list(model.jointPlacements)[1:], model.frames[frame].placement]
         self.links = [turns[i].T @ pose.homogeneous @ turns[i + 1] for i, pose in enumerate(placements)]
 
+    @cached_property
+    def freedom(self) -> Freedom:
+        """From J's ranks at poses that are in no way special."""
+        jacobians = np.array(
+            [self.jacobian(q) for q in np.random.default_rng(0).uniform(-2, 2, (8, self.dof))]
+        )
+        moves, rank = (
+            int(np.linalg.matrix_rank(rows, tol=_NO_MOTION).max()) for rows in (jacobians[:, :3], jacobians)
+        )
+        return Freedom(moves, rank - moves, self.dof - rank)
+
     @property
     def steered_axes(self) -> int:
-        """How many of a pose's six coordinates it follows: an arm of up to three joints, the position alone."""
-        return 3 if self.dof <= 3 else 6
+        """6 if the arm has any say in its tool's orientation once the position is set, and else 3."""
+        return 6 if self.freedom.turns else 3
 
     def finite_joints(self, values: ArrayLike, name: str) -> Array:
         """`values` as (n,) floats. Raises InputError, which calls them `name`."""

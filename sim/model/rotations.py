@@ -66,6 +66,14 @@ def displaced(pose: Array, offset: Array) -> Array:
     return moved
 
 
+def composed(offset: Array, step: Array) -> Array:
+    """The (6,) offset that is `offset` and then `step`. Its rotation vector carries on past half a turn."""
+    turn = pin.log3(pin.exp3(step[3:]).dot(pin.exp3(offset[3:])))
+    if angle := np.sqrt(turn.dot(turn)):
+        turn *= 1 + 2 * np.pi * round((offset[3:].dot(turn) / angle - angle) / (2 * np.pi)) / angle
+    return np.concatenate([offset[:3] + step[:3], turn])
+
+
 def quaternions(rotations: Array) -> Array:
     """(N, 3, 3) rotations along a path as (N, 4) x y z w, with no jumps of sign and w ≥ 0 at the start."""
     (xx, xy, xz), (yx, yy, yz), (zx, zy, zz) = rotations.transpose(1, 2, 0)

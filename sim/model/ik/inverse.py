@@ -1,15 +1,20 @@
 """A chain's inverse kinematics and singularities: checks what is asked, and hands it to the right solver."""
 
+from itertools import islice
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ....assets.frames import Array
 from ...errors import InputError
 from ..chain import Chain
-from ..rotations import as_pose, as_poses
+from ..rotations import as_pose, as_poses, pose_error
+from .numeric import TYPED, descend, seeds
 from .solver import Solver
+from .steering import settle
 
 _WANTED = "ik takes a (4, 4) pose or a (3,) position, or N of either"
+_STARTS = 30
 
 
 class InverseKinematics:
@@ -40,6 +45,32 @@ class InverseKinematics:
             return self.solver(3).solve_many(_placed(target), self._hints(near, len(target)))
         raise InputError(f"{_WANTED}; this has shape {target.shape}")
 
+    def nearest(self, pose: Array, near: Array, any_branch: bool = True) -> Array:
+        """(k, n) solutions for a (4, 4) pose, by the rule of `steer`: k = 0 out of reach.
+
+        With too few joints they meet its position, and its orientation as nearly as they can: on the first
+        branch that is found from `near`, unless `any_branch`.
+        """
+        chain = self._chain
+        if chain.freedom.full:
+            return self.solver(6).solve(pose, near)
+        if not chain.freedom.turns:
+            return self.solver(3).solve(pose, near)
+        if self.solver(6).form and len(exact := self.solver(6).solve(pose, near)):
+            return exact
+        best, least = np.empty((0, chain.dof)), np.inf
+        for seed in islice(seeds(chain, near), _STARTS):
+            q, miss = descend(chain, pose, 3, seed)
+            if miss > TYPED:
+                continue
+            q = descend(chain, pose, 3, settle(chain, pose, q))[0]
+            miss, turn = np.linalg.norm(pose_error(pose, chain.pose(q)).reshape(2, 3), axis=1)
+            if miss < TYPED and turn < least - TYPED:
+                best, least = q[None], turn
+                if turn < TYPED or not any_branch:
+                    break
+        return best
+
     def singularity_measures(self, q: ArrayLike) -> dict[str, float]:
         """By name, a number that is zero at that singularity. All but 'other' change sign across it."""
         if (form := self.solver(6).form) is None:
@@ -49,9 +80,10 @@ class InverseKinematics:
         )
 
     def gains(self, q: ArrayLike) -> Array:
-        """J's singular values, largest first. Up to three joints can only place the tool, so only that counts."""
+        """J's singular values, largest first. For an arm that can only place its tool, only that counts."""
         jacobian = self._chain.jacobian(self._chain.finite_joints(q, "q"))
-        return np.linalg.svd(jacobian[: self._chain.steered_axes], compute_uv=False)
+        gains = np.linalg.svd(jacobian[: self._chain.steered_axes], compute_uv=False)
+        return gains[: max(1, self._chain.dof - self._chain.freedom.spare)]
 
     def _hint(self, near: ArrayLike) -> Array:
         return self._chain.finite_joints(near, "near")
