@@ -22,7 +22,10 @@ def singular_damping(robot: Robot, jacobian: Array, state: State, target: Target
     rows, rank = robot.chain.freedom.met
     _, gains, motions = np.linalg.svd(jacobian[:rows])
     effort, edge = np.zeros(robot.dof), _LOST[rows] * gains[0]
-    for gain, motion in zip(gains[:rank].tolist(), motions):
+    if not rank or gains[rank - 1] >= edge:
+        return effort
+    # The null space mingles with the weakest motion, and so shares its damping.
+    for gain, motion in zip(np.pad(gains[:rank], (0, robot.dof - rank), "edge").tolist(), motions):
         if gain < edge:
             momentum = robot.mass_matrix(state.q) @ motion
             slip = momentum @ (target.dq - state.dq) / (momentum @ motion)

@@ -103,6 +103,16 @@ def test_admittance_rests_at_the_edge_of_reach_and_comes_back():
     assert_allclose(trace["q"][-1], start, atol=1e-3)
 
 
+@pytest.mark.parametrize("law", ["admittance", "cartesian_impedance"])
+def test_four_joints_rest_at_full_stretch(law):
+    rows = [{"d": 0.1, "alpha": "90 deg"}, {"a": 0.15}, {"a": 0.14}, {"a": 0.08}]
+    robot = {"dh": {"convention": "standard", "joints": rows}, "rotor_inertia": 0.01}
+    controller = {"type": law, "stiffness": 100, "damping": 30}
+    trace = pushed(robot, [0, 0.5, -0.8, -0.3], controller, 2, {"force": [20, 0, 0]})
+    assert np.linalg.norm(trace["tcp_pose"][-1, :3] - [0, 0, 0.1]) == pytest.approx(0.37, abs=1e-3)
+    assert np.abs(trace["dq"][-20:]).max() < 0.05
+
+
 @pytest.mark.parametrize("mass", [5, 50])
 def test_admittance_leaves_a_stop_at_once(mass):
     law = {"type": "admittance", "stiffness": 0, "damping": 100, "mass": mass}

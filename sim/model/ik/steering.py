@@ -41,11 +41,10 @@ def steer(
     change, free = _fit(jacobian[:3], error[:3], moves, preferred, damping, trust)
     if turns and len(error) == 6 and free.size:
         turning, left = jacobian[3:] @ free, error[3:] - jacobian[3:] @ change
-        # The turn that cannot be made bends the problem in proportion to its size, so it damps the step.
-        lost = float(np.linalg.norm(left @ np.linalg.svd(turning)[0][:, min(turns, free.shape[1]) :]))
-        # So do the motions that keep the TCP in place, as the position nears a singularity.
-        bent = trust * min(1.0, clearance(jacobian[:3], moves) / CLEAR)
-        turn, still_free = _fit(turning, left, turns, preferred @ free, damping + lost, max(bent, 1e-12))
+        # A turn that is left over bends the problem, the more so as the position nears a singularity.
+        straight = np.clip(clearance(jacobian[:3], moves) / CLEAR, 1e-6, 1) ** 2
+        bend = float(np.linalg.norm(left) / straight)
+        turn, still_free = _fit(turning, left, turns, preferred @ free, damping + bend, trust)
         change, free = change + free @ turn, free @ still_free
     return change + free @ (preferred @ free)
 

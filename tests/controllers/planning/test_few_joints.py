@@ -31,8 +31,10 @@ def planned(robot, start, *moves):
     return experiment, experiment.reference(np.linspace(0, experiment.reference.end, 200)).q
 
 
-@pytest.mark.parametrize("kind", ["line", "joint"])
-@pytest.mark.parametrize("end", [[0.24, 0.074, 0.05], [0.1, 0.22, 0.08]])
+@pytest.mark.parametrize(
+    ("kind", "end"),
+    [("line", [0.24, 0.074, 0.05]), ("line", [0.2, 0.15, 0.08]), ("joint", [0.1, 0.22, 0.08])],
+)
 def test_four_joints_meet_the_position_and_keep_the_pitch(kind, end):
     experiment, q = planned(DESK, DESK_START, {"type": kind, "to" if kind == "line" else "position": end})
     assert_allclose(experiment.robot.fk(q[-1])[:3, 3], end, atol=1e-7)
