@@ -71,7 +71,7 @@ class PoseFollower:
         return self._move(change)
 
     def _is_safe(self, change: Array) -> bool:
-        """Whether it is surely within the speeds and ranges. The room to the limits is measured only once it is spent."""
+        """Whether it is surely within the speeds and ranges. The room to the limits is measured once it is spent."""
         size = hypot(*change.tolist())
         if size >= self._room:
             self._room = float(np.minimum(self.q - self._chain.lower, self._chain.upper - self.q).min())

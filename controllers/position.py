@@ -11,7 +11,7 @@ from ..sim.model.free_inertia import free_inertia
 from ..sim.signals import State, Target
 from .base import Controller
 
-# A load that gives more than this acceleration, rad/s², flings a joint past this speed, rad/s, before the integral has it.
+# A load that gives more than this acceleration, rad/s², flings a joint past this speed, rad/s.
 _VIOLENT, _FLUNG = 4000.0, 20.0
 # A joint is very light if its drive can give it this acceleration. With its rotor, a UR5's wrist has 280.
 _LIGHT = 1000.0
@@ -75,7 +75,10 @@ class PositionLoop(Controller):
 
 
 def _forgone(mass: Array, effort: Array, most: Array) -> tuple[Array, Array]:
-    """The acceleration a, (n,), that brings `effort` − M a within ±`most`; and the joints at that limit, which alone lose any."""
+    """The acceleration a, (n,), that brings `effort` − M a within ±`most`; and the joints at that limit.
+
+    Only those joints lose any acceleration.
+    """
     forgone, at_limit, limit = np.zeros(len(most)), np.zeros(len(most), bool), np.zeros(len(most))
     while (excess := ~at_limit * np.maximum(np.abs(left := effort - mass @ forgone) - most, 0)).any():
         worst = (excess / np.sqrt(mass.diagonal())).argmax()

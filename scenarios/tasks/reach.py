@@ -21,7 +21,7 @@ _NEAREST, _FARTHEST = 0.05, 0.15
 
 
 class Reach(Task):
-    """The goal lies within ±0.15 m of the start on each axis, where the arm can be with its tool turned as at the start.
+    """The goal lies within ±0.15 m of the start on each axis, where the arm can be with its tool unturned.
 
     An arm with too few joints keeps that orientation as nearly as it can.
     """

@@ -134,7 +134,8 @@ class TwistLockTask(Task):
                     raise bad_value(
                         "position",
                         f"the lever is out of reach: {robot.name} cannot point its tool down at "
-                        f"({x:z.3f}, {y:z.3f}, {z:z.3f}) m, within its joints' limits. Move the lock or the arm's 'base'",
+                        f"({x:z.3f}, {y:z.3f}, {z:z.3f}) m, within its joints' limits. "
+                        "Move the lock or the arm's 'base'",
                     )
 
     def brief(self) -> Mapping[str, Any]:
