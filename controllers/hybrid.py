@@ -7,14 +7,14 @@ import numpy as np
 
 from ..assets.frames import Array
 from ..sim.input.parameters import parameter
-from ..sim.input.value_types import Forces, Number
+from ..sim.input.value_types import Number
 from ..sim.model import Robot
 from ..sim.model.ik.steering import steer
 from ..sim.model.rotations import pose_error
 from ..sim.signals import State, Target
 from .base import Controller
 from .posture import singular_damping
-from .set_force import SetForce
+from .set_force import ForceOrSize, SetForce, pressing
 
 
 class Hybrid(Controller):
@@ -25,7 +25,7 @@ class Hybrid(Controller):
     J⁺ is the rule of `steer`, and spare joints keep the reference's posture.
     """
 
-    force: Forces | None = parameter(None, "that the tool exerts, along `frame`; left out: the task's")
+    force: ForceOrSize | None = parameter(None, "that the tool exerts, along `frame`; left out: the task's")
     axes: tuple[Literal["x", "y", "z"], ...] = parameter(("z",), "the axes that hold the force")
     frame: Literal["base", "tool"] = parameter("base", "whose axes they are")
     integral_gain: Number = parameter(8, "k_i, 1/s", ge=0)
@@ -34,7 +34,7 @@ class Hybrid(Controller):
 
     def __init__(self, robot: Robot, brief: Mapping[str, Any] | None = None, **parameters: Any) -> None:
         super().__init__(robot, brief, **parameters)
-        self._set = SetForce(self.force, self.brief, self.axes)
+        self._set = SetForce(pressing(self.force, self.axes, self.frame), self.brief, self.axes)
         self._selected = np.diag([float(axis in self.axes) for axis in "xyz"])
 
     def update(self, state: State, target: Target) -> None:

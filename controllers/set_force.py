@@ -1,16 +1,39 @@
 """What the laws that hold a force share."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
+from pydantic import PlainValidator
 
 from ..assets.frames import Array
 from ..sim.errors import bad_value
+from ..sim.input.notes import note
+from ..sim.input.value_types import ARRAY_SCHEMA, AS_LIST, read_vector
 
 # As shares of the set force: what counts as contact, and the largest error that is integrated.
 _TOUCH = 0.1
 _ERROR_LIMIT = 0.15
+
+
+def _force_or_size(value: Any) -> Array:
+    count = 3 if isinstance(value, list | tuple | np.ndarray) and len(value) != 1 else 1
+    return read_vector(value, ("force",) * count, spread=count == 1)
+
+
+ForceOrSize = Annotated[Array, PlainValidator(_force_or_size), AS_LIST, ARRAY_SCHEMA]
+
+
+def pressing(force: Array | None, axes: Sequence[str], frame: str) -> Array | None:
+    """One number as a force along the one axis that holds it. Along the base's z, it presses down."""
+    if force is None or len(force) == 3:
+        return force
+    if len(set(axes)) != 1:
+        raise bad_value("force", "one number needs one axis; give three, as in 'force: [0, 0, -20]'")
+    size = -abs(force[0]) if (frame, axes[0]) == ("base", "z") else force[0]
+    vector = np.array([size if axis in axes else 0.0 for axis in "xyz"])
+    note(f"is one number, so the tool exerts {vector.tolist()} N along the {frame}'s axes.", "force")
+    return vector
 
 
 class SetForce:

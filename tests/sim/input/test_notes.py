@@ -187,3 +187,11 @@ def test_a_row_of_totals_among_commands_is_pointed_out(tmp_path):
         PLAIN, {"duration": None, "reference": {"type": "commands", "file": tmp_path / "a.csv"}}
     ).notes
     assert "a.csv:3: the index 'total'" in note
+
+
+def test_one_number_for_a_hybrid_laws_force_presses_down():
+    one, three = (
+        run(PLAIN, {"controller": {"type": "hybrid", "force": force}}) for force in (20, [0, 0, -20])
+    )
+    assert (one.trace["tau"] == three.trace["tau"]).all()
+    assert "[0.0, 0.0, -20.0] N" in one.notes[0]
