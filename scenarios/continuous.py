@@ -16,6 +16,7 @@ from .run.stability import Numb
 
 # The built-in laws take 2 to 10 evaluations a tick. One that switches, such as sign(error), takes no end of them.
 _MOST_EVALUATIONS_PER_TICK, _SPARE_EVALUATIONS = 50, 5000
+CONTACT = "the scene has contact"
 
 
 class Unsolved(Exception):
@@ -25,9 +26,8 @@ class Unsolved(Exception):
 def obstacle(experiment: Experiment, trace: Trace) -> str | None:
     """Why the run has no smooth differential equation; None if it has one."""
     robot = experiment.robot
-    with experiment.new_world() as world:
-        if experiment.scenario.task.build(world).solid:
-            return "the scene has contact"
+    if experiment.scenario.task.builder():
+        return CONTACT
     if (trace["q"] < robot.lower - 1e-6).any() or (trace["q"] > robot.upper + 1e-6).any():
         return "a joint runs into its stop"
     if robot.drive == "dc_motor":

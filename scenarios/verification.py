@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import cache
 from math import ceil
 from typing import Any
 
@@ -9,8 +10,9 @@ import numpy as np
 
 from ..assets.frames import Array
 from ..sim.errors import RunError, bad_value
-from .continuous import Unsolved, integrate, obstacle
+from .continuous import CONTACT, Unsolved, integrate, obstacle
 from .run.experiment import Experiment
+from .run.metrics import PEAK_TOLERANCE
 from .run.result import Result
 from .run.runner import run_experiment
 from .run.stability import MAX_SUBSTEPS
@@ -18,7 +20,22 @@ from .schema.source import ScenarioLike
 
 # A recommendation is tried out if that takes no more physics steps than this.
 _MOST_STEPS_TRIED = 100_000
+_MOST_STEPS_FOR_A_PEAK = 300_000
 _Signals = Mapping[str, Array]
+
+
+@dataclass(frozen=True)
+class Peak:
+    """The largest contact force, N: in the run, and as it tends to with ever finer steps.
+
+    `error` is the first's share above the second, and `enough_substeps` brings it within 5%, as a run has shown.
+    All three are None if the peak does not settle, as that of a blow between rigid bodies never does.
+    """
+
+    force: float
+    limit: float | None = None
+    error: float | None = None
+    enough_substeps: int | None = None
 
 
 @dataclass(frozen=True)
@@ -26,7 +43,7 @@ class Verification:
     """`gaps` holds each channel's largest difference and its unit, and `error` the joints' likely error.
 
     `enough_substeps` would meet the tolerance: `tried` says whether a run has shown it, or it is an
-    estimate. It is None if no allowed number would.
+    estimate. It is None if no allowed number would. `peak` is None for a run that touches nothing.
     """
 
     method: str
@@ -35,6 +52,7 @@ class Verification:
     error: float
     enough_substeps: int | None
     tried: bool
+    peak: Peak | None = None
 
 
 def verify(
@@ -56,6 +74,7 @@ def verify(
             raise RunError(result.metrics["outcome"], result.metrics["message"])
         return result
 
+    @cache
     def rerun(substeps: int) -> Result:
         return finished(Experiment(scenario, {**(overrides or {}), "substeps": substeps}, seed))
 
@@ -93,7 +112,30 @@ def verify(
         tried = not reason and enough <= MAX_SUBSTEPS and enough * experiment.ticks <= _MOST_STEPS_TRIED
         if tried:
             left = _gap(rerun(enough).trace, judge, "q")
-    return Verification(method, substeps, gaps, error, enough if enough <= MAX_SUBSTEPS else None, tried)
+    peak = None
+    if _peak_of(first) and reason == CONTACT:
+        most = min(MAX_SUBSTEPS, max(4 * substeps, _MOST_STEPS_FOR_A_PEAK // len(trace["t"])))
+        peak = _refine_peak(_peak_of(first), substeps, most, lambda count: _peak_of(rerun(count)))
+    return Verification(
+        method, substeps, gaps, error, enough if enough <= MAX_SUBSTEPS else None, tried, peak
+    )
+
+
+def _peak_of(result: Result) -> float:
+    return max(result.metrics["peak_force"], result.metrics["peak_arm_force"])
+
+
+def _refine_peak(force: float, substeps: int, most: int, peak_with: Callable[[int], float]) -> Peak:
+    """Halves the step until the peak settles. The error is first order, so as much is left as last changed."""
+    counts, peaks = [substeps], [force]
+    while len(peaks) < 3 or abs(peaks[-1] - peaks[-2]) > PEAK_TOLERANCE / 2 * peaks[-1]:
+        if 2 * counts[-1] > most:
+            return Peak(force)
+        counts.append(2 * counts[-1])
+        peaks.append(peak_with(counts[-1]))
+    limit = 2 * peaks[-1] - peaks[-2]
+    outside = [count for count, peak in zip(counts, peaks) if abs(peak - limit) > PEAK_TOLERANCE * limit]
+    return Peak(force, limit, force / limit - 1 if limit else None, 2 * max(outside) if outside else substeps)
 
 
 def _continuous(experiment: Experiment, t: Array) -> _Signals:

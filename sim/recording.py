@@ -1,10 +1,10 @@
 """The preallocated arrays that the loop writes into."""
 
-from math import hypot
-
 import numpy as np
 
 from ..assets.frames import Array
+from .physics.contacts import force_of
+from .physics.peak import Peak
 from .physics.plant import Plant
 
 
@@ -38,22 +38,24 @@ class Recording:
         for name, value in {**plant.drive.signals(), **plant.scene.observe()}.items():
             self.optional[name] = np.zeros((rows, *np.shape(value)))
             self.optional[name][0] = value
-        # Over every physics step, not only those that end a tick.
-        self.peak_contact_force = 0.0
+        # Of the contacts on the tool, and on any one link before the sensor.
+        self.peak, self.arm_peak = Peak(), Peak()
         self.q[0], self.dq[0], self._phase = plant.q, plant.dq, ""
 
     def add_step(self, tick: int, substep: int) -> None:
         """Logs the physics step that the plant has just made. A tick's first one stands for its efforts."""
         plant = self._plant
-        if plant.contact is not None:
-            self.peak_contact_force = max(self.peak_contact_force, hypot(*plant.contact[:3].tolist()))
+        if plant.scene.solid:
+            tool, links = plant.contacts.tool, plant.contacts.links
+            self.peak.add(0.0 if tool is None else force_of(tool))
+            self.arm_peak.add(max(map(force_of, links.values())) if links else 0.0)
         if substep:
             return
         self.tau[tick] = plant.effort
         if self.substeps > 1:
             self.dq_after[tick] = plant.dq
         if plant.load is not None:
-            self.load[tick] = plant.load
+            self.load[tick] += plant.load
         if self.optional:
             for name, value in plant.drive.signals().items():
                 self.optional[name][tick] = value
@@ -64,8 +66,10 @@ class Recording:
         self.q[row], self.dq[row] = plant.q, plant.dq
         if self.substeps > 1:
             self.dq_before[row] = plant.dq_before
-        if plant.contact is not None:
-            self.outside[row] = plant.contact
+        if plant.contacts.tool is not None:
+            self.outside[row] = plant.contacts.tool
+        if plant.contacts.links:
+            self.load[row] = plant.link_loads()
         if plant.push is not None:
             self.pushed[row] = plant.push
             self.outside[row] += plant.push

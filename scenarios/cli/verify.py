@@ -35,3 +35,13 @@ def verify(
     else:
         how = "meets" if found.tried else "should, by a first-order estimate, meet"
         print(f"substeps: {found.enough_substeps} {how} a tolerance of {tolerance:g}.")
+    if (peak := found.peak) and peak.error is None:
+        print(
+            f"The peak force, {peak.force:.4g} N, did not settle at the steps that were tried. "
+            "If it is a blow between rigid bodies, it has no limit: give the body a 'stiffness'."
+        )
+    elif peak:
+        print(
+            f"The peak force, {peak.force:.4g} N, is off by {peak.error:+.1%}: it tends to {peak.limit:.4g} N."
+        )
+        print(f"substeps: {peak.enough_substeps} brings it within 5%.")

@@ -84,7 +84,7 @@ class ArmEnv(gymnasium.Env[Array, Array], gymnasium.utils.EzPickle):
             failure = error.outcome
         log, out_of_time = loop.recording, loop.tick >= last_tick
         forces = starmap(hypot, log.outside[first : loop.tick + 1, :3].tolist())
-        self._peak_force = max(self._peak_force, log.peak_contact_force, *forces)
+        self._peak_force = max(self._peak_force, log.peak.force, *forces)
         if self._peak_force > self._options.force_limit:
             failure = failure or "too_much_force"
 

@@ -43,7 +43,7 @@ class Rig:
                 "armrig: no display could be opened, so render_mode='human' shows nothing.", file=sys.stderr
             )
         self.world = World(scenario.period / max(needed, experiment.substeps), self.windowed)
-        self._plant = Plant(self.world, experiment.robot, sample.setup.start, (), scenario.task.build)
+        self._plant = Plant(self.world, experiment.robot, sample.setup.start, (), scenario.task.builder())
 
     def begin(
         self, rng: np.random.Generator, chosen: Mapping[str, Any]

@@ -83,5 +83,7 @@ def compare(result: Result, baseline: Baseline) -> Comparison:
 
     added = [name for name in signals if name not in baseline.bands]
     added += [name for name in facts if name not in header.facts]
-    added += [name for name in figures if header.metrics and name not in header.metrics]
+    added += [
+        name for name, value in figures.items() if value and header.metrics and name not in header.metrics
+    ]
     return Comparison(gaps, moved, added)

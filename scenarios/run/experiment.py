@@ -43,13 +43,20 @@ class Experiment:
         seed: int | None = None,
         *,
         probe: bool = True,
+        inspect: bool = True,
         load: Loader = load_spec,
     ) -> None:
-        """Without `probe` the controller is made but never called, and the substeps are not worked out."""
+        """Without `probe` the controller is made but never called, and the substeps are not worked out.
+
+        Without `inspect`, calling that method is left to whoever makes the plant.
+        """
         overrides = {**(overrides or {}), **({} if seed is None else {"seed": seed})}
         with collecting() as heard:
             try:
-                self._read(Source(scenario, overrides), probe, load)
+                self._read(source := Source(scenario, overrides), probe, load)
+                if inspect and self.scenario.task.builder():
+                    with source.locating(), self.new_world() as world:
+                        self.inspect(self.new_plant(world))
             except InputError as error:
                 # A slip of a unit, or a column that was not read, is often the true cause.
                 if notes := texts(heard):
@@ -103,7 +110,12 @@ class Experiment:
 
     def new_plant(self, world: World) -> Plant:
         """Fills an empty world with the arm and the task's scene."""
-        return Plant(world, self.robot, self.start, self.scenario.disturbances, self.scenario.task.build)
+        return Plant(world, self.robot, self.start, self.scenario.disturbances, self.scenario.task.builder())
+
+    def inspect(self, plant: Plant) -> None:
+        """Raises InputError if the plant cannot start, and takes note of what its world had to guess at."""
+        plant.require_clear()
+        self.notes += [note for note in dict.fromkeys(plant.world.notes) if note not in self.notes]
 
     def new_loop(self, plant: Plant) -> Loop:
         scenario = self.scenario

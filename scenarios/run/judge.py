@@ -9,7 +9,7 @@ from ...sim.loop import Loop
 from ..metric_text import NOTHING_JUDGED, shown
 from ..tasks.task import Metrics
 from .experiment import Experiment
-from .metrics import limit_notes, signal_metrics, step_metrics
+from .metrics import blow_notes, limit_notes, signal_metrics, step_metrics
 from .result import Result
 
 
@@ -21,7 +21,10 @@ def judge(experiment: Experiment, loop: Loop, failure: RunError | None = None) -
     metrics: Metrics = dict.fromkeys(experiment.metric_units)
     clipped = int(log.clipped.sum())
     metrics |= {"message": "", "duration": 0.0, "substeps": loop.substeps, "clipped_ticks": clipped}
-    notes, files = list(experiment.notes), dict(experiment.reference.files)
+    notes, files = (
+        list(experiment.notes),
+        dict(experiment.reference.files),
+    )
 
     if loop.tick:
         metrics |= signal_metrics(trace, experiment.robot)
@@ -29,12 +32,19 @@ def judge(experiment: Experiment, loop: Loop, failure: RunError | None = None) -
             # What a later disturbance does is no part of the step response.
             until = min((load.start for load in scenario.disturbances if load.start > step.at), default=inf)
             metrics |= step_metrics(trace, experiment.start, step.to, step.at, until)
-        peak_force = max(metrics["peak_force"], log.peak_contact_force)
+        peak_force = max(metrics["peak_force"], log.peak.force)
         claim = loop.controller.outcome
-        verdict = scenario.task.judge(trace, peak_force, None if claim is None else str(claim))
+        verdict = scenario.task.judge(
+            trace, max(peak_force, log.arm_peak.force), None if claim is None else str(claim)
+        )
         metrics |= {"success": verdict.success, "outcome": verdict.outcome, **verdict.metrics}
-        metrics |= {"duration": float(trace["t"][-1]), "peak_force": peak_force}
+        metrics |= {
+            "duration": float(trace["t"][-1]),
+            "peak_force": peak_force,
+            "peak_arm_force": log.arm_peak.force,
+        }
         files |= verdict.files
+        notes += blow_notes(log)
         notes += (strains := limit_notes(trace, experiment.robot, clipped))
         if strains and experiment.judges_nothing and not failure:
             notes.append(NOTHING_JUDGED)

@@ -1,14 +1,18 @@
 """The figures that every run reports."""
 
+from math import ceil
+
 import numpy as np
 
 from ...assets.frames import Array
 from ...sim.model import Robot
+from ...sim.recording import Recording
 from ...sim.signals import TICK_SLACK
 from ...sim.trace import Trace, blocks
 from ..tasks.task import Metrics
 
 _SETTLED_WITHIN = 0.02
+PEAK_TOLERANCE = 0.05
 
 # A prismatic joint counts in m and N, where a revolute one counts in rad and N·m.
 METRIC_UNITS = {
@@ -25,6 +29,7 @@ METRIC_UNITS = {
     "overshoot": "%",
     "settling_time": "s",
     "peak_force": "N",
+    "peak_arm_force": "N",
     "peak_effort": "N·m",
     "rms_effort": "N·m",
     "clipped_ticks": "",
@@ -71,6 +76,30 @@ def step_metrics(trace: Trace, before: Array, after: Array, at: float, until: fl
         "overshoot": 100 * max(0.0, float(beyond.max())),
         "settling_time": max(0.0, float(settled[0] - at)) if len(settled) else None,
     }
+
+
+def blow_notes(log: Recording) -> list[str]:
+    """What the wrench's trace does not tell of the run's contacts."""
+    notes, peak = [], max(log.peak, log.arm_peak, key=lambda each: each.force)
+    if log.arm_peak.force:
+        notes.append(
+            f"Warning: an arm link was struck with {log.arm_peak.force:.3g} N, which the wrist sensor cannot feel."
+        )
+    if peak.rise < peak.force / 3:  # a ripple on a steady push is no blow
+        return notes
+    if peak.steps == 1:
+        notes.append(
+            f"The peak force, {peak.force:.3g} N, came within one physics step, so it depends on the step. "
+            "Raise 'substeps'; and give the body a 'stiffness', since a blow between rigid ones has no peak."
+        )
+    elif (shortfall := peak.shortfall()) > 2 * PEAK_TOLERANCE:
+        enough = ceil(1.3 * log.substeps * shortfall / PEAK_TOLERANCE)
+        notes.append(
+            f"The peak force, {peak.force:.3g} N, rose in only {peak.steps} physics steps, so it may be "
+            f"{shortfall:.0%} too low. About 'substeps: {enough}' would bring it within {PEAK_TOLERANCE:.0%}; "
+            "'armrig verify' measures it."
+        )
+    return notes
 
 
 def limit_notes(trace: Trace, robot: Robot, clipped_ticks: int) -> list[str]:

@@ -25,8 +25,9 @@ class Trials:
     def run(self, job: Job) -> Metrics:
         try:
             scenario = Placed(job.scenario, Path(job.folder))
-            experiment = Experiment(scenario, job.overrides, job.seed, load=self._robot)
-            return play(experiment, self._plant(experiment)).metrics
+            experiment = Experiment(scenario, job.overrides, job.seed, inspect=False, load=self._robot)
+            experiment.inspect(plant := self._plant(experiment))
+            return play(experiment, plant).metrics
         except InputError as error:
             return unjudged(BAD_INPUT, str(error))
 

@@ -1,6 +1,6 @@
 """What every task offers."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
@@ -96,6 +96,10 @@ class Task(Spec):
     def build(self, world: World) -> Scene:
         """Puts the task's bodies into the world."""
         return Scene()
+
+    def builder(self) -> Callable[[World], Scene] | None:
+        """`build`, if there is anything to build."""
+        return None if type(self).build is Task.build else self.build
 
     def fits(self, other: "Task") -> bool:
         """Whether the scene that `other` built will serve, once it is reset."""

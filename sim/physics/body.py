@@ -2,21 +2,16 @@
 
 from collections.abc import Sequence
 
-import numpy as np
-
-from ...assets.frames import Array
-from .engine import bullet
+from .engine import Client, bullet
 
 ROOT = -1
 _MOVING, _STATIC = 1, 2  # PyBullet's collision groups
-# Takes the (3, 4) sums Σ f (r, 1)ᵀ, flattened, to the wrench (Σ f, Σ r × f).
-_WRENCH_FROM_SUMS = np.array([[*(r[3] * f), *np.cross(r[:3], f)] for f in np.eye(3) for r in np.eye(4)]).T
 
 
 class Body:
     """`joints` and `links` give indices by name. A link has the index of the joint that carries it."""
 
-    def __init__(self, client: int, handle: int) -> None:
+    def __init__(self, client: Client, handle: int) -> None:
         self.client, self.handle = client, handle
         count = bullet.getNumJoints(handle, physicsClientId=client)
         infos = [bullet.getJointInfo(handle, index, physicsClientId=client) for index in range(count)]
@@ -62,6 +57,14 @@ class Body:
         mass, _, moments, *_ = bullet.getDynamicsInfo(self.handle, link, self.client)
         return mass, moments
 
+    def centre_of_mass(self, link: int) -> Sequence[float]:
+        """In the link's own frame."""
+        return bullet.getDynamicsInfo(self.handle, link, self.client)[3]
+
+    def set_margin(self, margin: float) -> None:
+        """By how much the root link's meshes are padded."""
+        bullet.changeDynamics(self.handle, ROOT, collisionMargin=margin, physicsClientId=self.client)
+
     def set_inertia(self, link: int, mass: float, moments: Sequence[float]) -> None:
         bullet.changeDynamics(
             self.handle, link, mass=mass, localInertiaDiagonal=moments, physicsClientId=self.client
@@ -103,20 +106,6 @@ class Body:
     def velocity(self) -> Sequence[float]:
         """Of the root link's centre of mass."""
         return bullet.getBaseVelocity(self.handle, self.client)[0]
-
-    def contact_wrench(self, link: int) -> Array | None:
-        """What other bodies exerted on a link in the last step, (6,), about the world's origin; None if nothing."""
-        # A point gives the size and the direction of its normal force, and of its two friction forces.
-        parts = [
-            (size, *direction, *point[5], 1.0)
-            for point in bullet.getContactPoints(self.handle, -1, link, -2, self.client)
-            if point[9]
-            for size, direction in ((point[9], point[7]), point[10:12], point[12:14])
-        ]
-        if not parts:
-            return None
-        table = np.array(parts).T
-        return _WRENCH_FROM_SUMS.dot((table[0] * table[1:4]).dot(table[4:].T).ravel())
 
     def push_joint(self, joint: int, effort: float) -> None:
         """Applies a torque or force to a joint during the next step."""

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...assets.frames import Array
-from .engine import bullet
+from .engine import Client, bullet
 
 FIELD_OF_VIEW = 35.0  # degrees, from top to bottom
 
@@ -19,7 +19,7 @@ class View(NamedTuple):
     pitch: float = -20.0
 
 
-def picture(client: int, view: View, width: int, height: int) -> Array:
+def picture(client: Client, view: View, width: int, height: int) -> Array:
     """(height, width, 3) bytes of red, green and blue."""
     eye, lens = _matrices(view, width / height)
     pixels = bullet.getCameraImage(

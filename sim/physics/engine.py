@@ -10,6 +10,8 @@ from contextlib import contextmanager, suppress
 from importlib import import_module
 from typing import Any
 
+from ..errors import ArmrigError
+
 # The descriptors are the whole process's: a second thread would save the diverted ones, and restore those for good.
 _diverting = threading.RLock()
 
@@ -44,3 +46,23 @@ def captured_output() -> Iterator[list[str]]:
 
 with captured_output():
     bullet: Any = import_module("pybullet")
+
+
+class Client:
+    """PyBullet's id of a world. It goes to the next world once this one is closed, so calls must then fail."""
+
+    def __init__(self, gui: bool) -> None:
+        with captured_output():
+            self._id: int | None = bullet.connect(bullet.GUI if gui else bullet.DIRECT)
+        self._owner = os.getpid()
+
+    def __index__(self) -> int:
+        if self._id is None:
+            raise ArmrigError("this world has been closed; make a new one")
+        return self._id
+
+    def close(self) -> None:
+        closing, self._id = self._id, None
+        if closing is not None and os.getpid() == self._owner and bullet.isConnected(closing):
+            with captured_output():
+                bullet.disconnect(physicsClientId=closing)

@@ -7,11 +7,13 @@ from operator import sub
 import numpy as np
 
 from ...assets.frames import Array, pin
-from ..errors import RunError
+from ..errors import InputError, RunError
 from ..model import Robot
 from ..model.urdf.assembly import SENSOR_JOINT
 from ..signals import Scene
+from .ballast import Ballast, ballast_for
 from .body import ROOT
+from .contacts import Contacts
 from .disturbances import Disturbance, loads_at
 from .drive import drive_of
 from .engine import bullet
@@ -20,6 +22,7 @@ from .world import World
 
 # PyBullet silently clamps joint speeds at 100, so an unstable loop thrashes there and never gives NaN.
 _RUNAWAY_SPEED = 99.0
+_MOST_OVERLAP = 1e-3
 
 
 class Plant:
@@ -29,7 +32,7 @@ class Plant:
     effort     what the drives gave during it
     load       the disturbances' joint efforts, Jᵀw included; None if there were none
     push       their wrench on the tool, about the world's origin; None if there was none
-    contact    the same for what the tool touched
+    contacts   what it touched
     """
 
     def __init__(
@@ -38,10 +41,10 @@ class Plant:
         robot: Robot,
         start: Array,
         disturbances: Sequence[Disturbance] = (),
-        build_scene: Callable[[World], Scene] = lambda _: Scene(),
+        build_scene: Callable[[World], Scene] | None = None,
     ) -> None:
         self.world, self.robot = world, robot
-        self.body = world.arm = world.load(robot.urdf)
+        self.body = world.arm = world.load(robot.urdf, hollow=["armrig_tool"], solid=bool(build_scene))
         self._client, self._handle = world.client, self.body.handle
         self._joints = [self.body.joints[name] for name in robot.joint_names]
         self._tool = self.body.joints[SENSOR_JOINT]
@@ -49,20 +52,33 @@ class Plant:
             self.body.set_surface(link, friction=1)
         self._lower, self._upper = robot.lower.tolist(), robot.upper.tolist()
         self._as_loaded = robot
-        self._inertias = [self.body.inertia(link) for link in range(len(self.body.links))]
-        self.scene = build_scene(world)
+        self._inertias = self._loaded_inertias = [
+            self.body.inertia(link) for link in range(len(self.body.links))
+        ]
+        self._ballast: Ballast | None = None
+        self.scene = build_scene(world) if build_scene else Scene()
         self._hold(start, disturbances)
 
     def vary(self, mass_scale: Array, payload: float, viscous_friction: float) -> None:
         """Changes the arm as loaded by these amounts, in the engine and in `robot` alike. Then `restart`."""
         self.robot = self._as_loaded.varied(mass_scale, payload, viscous_friction)
-        factors = {ROOT: 1.0, **dict(zip(self._joints, mass_scale.tolist()))}
-        for link, (mass, moments) in enumerate(self._inertias):
+        factors, self._inertias, self._ballast = (
+            {ROOT: 1.0, **dict(zip(self._joints, mass_scale.tolist()))},
+            [],
+            None,
+        )
+        for link, (mass, moments) in enumerate(self._loaded_inertias):
             factor = factors.setdefault(link, factors[self.body.parents[link]])
-            if link == self._tool:
-                self.body.set_inertia(link, mass + payload, moments)
-            elif mass:
-                self.body.set_inertia(link, factor * mass, [factor * moment for moment in moments])
+            scaled = factor * mass, [factor * moment for moment in moments]
+            self._inertias.append((mass + payload, moments) if link == self._tool else scaled)
+
+    def require_clear(self) -> None:
+        depth, link = self.world.deepest_overlap()
+        if depth > _MOST_OVERLAP:
+            part = "the tool" if link == "armrig_tool" else f"link '{link}'"
+            raise InputError(
+                f"{part} overlaps a body by {1e3 * depth:.3g} mm at the start. Move the body, or give another 'start'."
+            )
 
     def restart(self, start: Array, disturbances: Sequence[Disturbance], task: object) -> None:
         """Puts the arm and the scene back, so that they step exactly as new ones would."""
@@ -77,12 +93,28 @@ class Plant:
         self.disturbances = disturbances
         self.drive = drive_of(self.robot, self.world.step)
         self._transmission = Transmission(self.robot, self.world.step)
+        for link, (mass, moments) in enumerate(self._inertias):
+            self.body.set_inertia(link, mass, moments)
+        self._lacks_ballast = bool(self.robot.rotor_inertia.any())
+        if self.scene.solid:
+            self._take_ballast()
         self.q, self.dq = _read_only(start), _read_only(0 * start)
-        # The joints are at least this far from their stops. It stays 0 where the arm could touch something.
-        self._room = 0.0
+        # The joints are at least this far from their stops.
+        self._room, self._free = 0.0, True
+        self.contacts = Contacts(self.body, [self._tool])
         self.load: Array | None = None
         self.push: Array | None = None
-        self.contact: Array | None = None
+
+    def _take_ballast(self) -> None:
+        """It costs a call a step, so an arm that can touch nothing goes without until it meets a stop."""
+        if not self._lacks_ballast:
+            return
+        centres = np.array([self.body.centre_of_mass(link) for link in self._joints])
+        self._ballast, self._lacks_ballast = self._ballast or ballast_for(self.robot, centres), False
+        for link, more_moment, more_mass in zip(self._joints, self._ballast.moments, self._ballast.masses):
+            mass, moments = self._inertias[link]
+            self.body.set_inertia(link, mass + more_mass, [moment + more_moment for moment in moments])
+        self._transmission.add_ballast(self._ballast)
 
     def step(self, command: Array, t: float) -> None:
         """Advances one physics step from time t under the drives' command, (n,)."""
@@ -90,26 +122,42 @@ class Plant:
         pushed = None
         if self.disturbances:
             effort, pushed = self._disturb(effort, t)
-        efforts = self._transmission.link_efforts(self.q, self.dq, effort, pushed, self._room > 0).tolist()
+        if on_stop := self._is_on_a_stop():
+            self._take_ballast()
+        efforts = self._transmission.link_efforts(self.q, self.dq, effort, pushed, self._free).tolist()
         bullet.setJointMotorControlArray(
             self._handle, self._joints, bullet.TORQUE_CONTROL, forces=efforts, physicsClientId=self._client
         )
+        self._free = not on_stop
         if self.scene.solid:
             self.scene.act(t)
-        bullet.stepSimulation(self._client)
-        if self.scene.solid:
-            self.contact = self.body.contact_wrench(self._tool)
+            bullet.stepSimulation(self._client)
+            self.contacts.read()
+            self._free = not (on_stop or self.contacts.bodies)
+        else:
+            bullet.stepSimulation(self._client)
         self._read_joints()
+
+    def link_loads(self) -> Array:
+        """The joint efforts, (n,), that the last step's contacts on links before the F/T sensor came to."""
+        model = self._transmission.model
+        axes = pin.computeJointJacobians(model, model.createData(), self.q - self.world.step * self.dq)
+        links, wrenches = zip(*self.contacts.links.items())
+        carried = np.greater_equal.outer(links, self._joints)
+        return (np.dot(wrenches, axes.reshape(6, -1)) * carried).sum(axis=0)
+
+    def _is_on_a_stop(self) -> bool:
+        if self._room <= 0:
+            q = self.q.tolist()
+            self._room = min(*map(sub, q, self._lower), *map(sub, self._upper, q))
+        return self._room <= 0
 
     def _read_joints(self) -> None:
         q, dq, _, _ = zip(*bullet.getJointStates(self._handle, self._joints, self._client))
         speed = hypot(*dq)
         if not speed < _RUNAWAY_SPEED:
             self._check_speeds(dq)
-        if self.world.holds_one_body:
-            self._room -= speed * self.world.step
-            if self._room <= 0:
-                self._room = min(*map(sub, q, self._lower), *map(sub, self._upper, q))
+        self._room -= speed * self.world.step
         self.dq_before, self.q, self.dq = self.dq, _read_only(q), _read_only(dq)
 
     def _disturb(self, effort: Array, t: float) -> tuple[Array, Array | None]:

@@ -4,51 +4,69 @@ import numpy as np
 
 from ...assets.frames import Array, pin
 from ..model import Robot
+from .ballast import Ballast
 
 _MOST_GUESSES = 200
 
 
 class Transmission:
-    """Turns the efforts at the joints into those that PyBullet must apply to the bare links.
+    """Turns the efforts τ at the joints into those that PyBullet must apply to its arm, which has no rotors.
 
-    The links get τ − A·a, where A is the rotor inertia and a the coming step's acceleration by Pinocchio.
-    Contacts and joint stops are unknown until the step is over, so the prediction uses the last step's:
-    whatever effort explains the acceleration that PyBullet then gave. That is first order in the step,
-    like the integrator, and exact under a steady load.
+    With M the true mass matrix, and M′ the engine's:
+
+        u       = rnea(M′, last q, last q̇, observed q̈) − last applied      what contacts and stops did
+        q̈       = aba(M, q, q̇, τ + u)
+        applied = rnea(M′, q, q̇, q̈) − u
+
+    That is exact in free motion and under a steady load. After a change in u, the error shrinks at each step by
+    1 − the eigenvalues of M⁻¹M′, which `add_ballast` brings near 1. Without ballast the last line is τ − rotors · q̈.
     """
 
     def __init__(self, robot: Robot, step: float) -> None:
         self._step, self._rotor, self._coulomb = np.array(step), robot.rotor_inertia, robot.coulomb_friction
-        self._model, self._links = robot.pinocchio_model(), robot.pinocchio_model()
+        self.model, self._links = robot.pinocchio_model(), robot.pinocchio_model()
         self._links.armature = np.zeros(robot.dof)
-        self._data, self._links_data = self._model.createData(), self._links.createData()
+        self._data, self._links_data = self.model.createData(), self._links.createData()
         self._viscous = robot.viscous_friction if robot.viscous_friction.any() else None
         self._sticks = bool(self._coulomb.any())
         self._predicts = self._sticks or bool(self._rotor.any())
         self._last: tuple[Array, Array, Array] | None = None
+        self._ballasted = False
         self._slip = np.zeros(robot.dof)
+
+    def add_ballast(self, ballast: Ballast) -> None:
+        """Call it once the engine's links carry the ballast."""
+        ballast.add_to(self._links)
+        self._ballasted = True
 
     def link_efforts(self, q: Array, dq: Array, effort: Array, pushed: Array | None, free: bool) -> Array:
         """(n,). `pushed` is Jᵀw for a wrench that PyBullet itself will apply in this step.
 
-        `free` promises that neither a contact nor a stop can act in it, which spares the next step some work.
+        `free` says that neither a contact nor a stop acted in the last step, so that u is 0.
         """
         if self._viscous is not None:
             effort = effort - self._viscous * dq
         if not self._predicts:
             return effort
-        total = effort if pushed is None else effort + pushed
-        if self._last:
+        outside = pushed
+        if self._last and not free:
             last_q, last_dq, last_known = self._last
-            observed = (dq - last_dq) / self._step
-            total = total + (pin.rnea(self._links, self._links_data, last_q, last_dq, observed) - last_known)
-        acceleration = pin.aba(self._model, self._data, q, dq, total)
+            felt = (
+                pin.rnea(self._links, self._links_data, last_q, last_dq, (dq - last_dq) / self._step)
+                - last_known
+            )
+            outside = felt if pushed is None else felt + pushed
+        acceleration = pin.aba(self.model, self._data, q, dq, effort if outside is None else effort + outside)
         if self._sticks:
-            mobility = pin.computeMinverse(self._model, self._data, q).reshape(len(q), -1)
+            mobility = pin.computeMinverse(self.model, self._data, q).reshape(len(q), -1)
             dry = self._dry_friction(dq + self._step * acceleration, self._step * mobility)
             effort, acceleration = effort + dry, acceleration + mobility.dot(dry)
-        applied = effort - self._rotor * acceleration
-        self._last = None if free else (q, dq, applied if pushed is None else applied + pushed)
+        if self._ballasted:
+            applied = pin.rnea(self._links, self._links_data, q, dq, acceleration)
+            applied = applied if outside is None else applied - outside
+        else:
+            applied = effort - self._rotor * acceleration
+        self._last = q, dq, applied if pushed is None else applied + pushed
         return applied
 
     def _dry_friction(self, free_speed: Array, response: Array) -> Array:

@@ -9,7 +9,7 @@ from functools import cache
 from ...assets.frames import Array
 from ..errors import InputError
 from .camera import View
-from .engine import bullet
+from .engine import Client, bullet
 
 _TRY_WINDOW = "import pybullet as p; p.disconnect(p.connect(p.GUI))"
 
@@ -32,7 +32,7 @@ def require_display() -> None:
 class Window:
     """The window of a world that was made with `gui=True`."""
 
-    def __init__(self, client: int, view: View, panels: bool = False) -> None:
+    def __init__(self, client: Client, view: View, panels: bool = False) -> None:
         self._client, self._label, self._line = client, -1, -1
         for preview in ("RGB_BUFFER", "DEPTH_BUFFER", "SEGMENTATION_MARK"):
             self._configure(f"COV_ENABLE_{preview}_PREVIEW", False)

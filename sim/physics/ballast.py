@@ -1,0 +1,57 @@
+"""Inertia on the links that stands in for the rotors', which PyBullet's solver cannot be told of."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...assets.frames import Array, pin
+from ..model import Robot
+
+_POSES = 48
+# The transmission is stable while the eigenvalues of M⁻¹M′ stay under 2, and quickest with all at 1.
+_MOST_EIGENVALUE = 1.7
+_SHARE_OF_ROTOR = 0.8
+_SHARE_OF_ROOM = 0.7  # the rest is for the links nearer the base
+
+
+class Ballast(NamedTuple):
+    """For each joint's link: a moment about every axis, kg·m², and a mass at `centres`, (n, 3), in the link's frame."""
+
+    moments: Array
+    masses: Array
+    centres: Array
+
+    def add_to(self, model: Any) -> None:
+        for joint, (moment, mass, centre) in enumerate(zip(*self), start=1):
+            model.inertias[joint] += pin.Inertia(mass, centre, moment * np.eye(3))
+
+
+def ballast_for(robot: Robot, centres: Array) -> Ballast:
+    """Brings the engine's mass matrix M′ near the true M, from the last link to the first.
+
+    A link gets what its rotor needs beyond that of the links after it, as far as the bound on M⁻¹M′ allows. The bound
+    is checked where it is tightest: at poses on a 45° grid, where axes line up, and at the ends of the slides.
+    """
+    model, dof, slides = robot.pinocchio_model(), robot.dof, np.array(robot.prismatic)
+    data, rng = model.createData(), np.random.default_rng(0)
+    grid = np.where(
+        slides, rng.choice([-2.0, 0, 2], (_POSES, dof)), np.pi / 4 * rng.integers(-4, 5, (_POSES, dof))
+    )
+    room, columns = np.empty((_POSES, dof, dof)), np.empty((dof, _POSES, 3, dof))
+    for row, q in enumerate(grid.clip(robot.lower, robot.upper)):
+        room[row] = (_MOST_EIGENVALUE - 1) * robot.mass_matrix(q) + np.diag(robot.rotor_inertia)
+        pin.computeJointJacobians(model, data, q)
+        for joint, centre in enumerate(centres):
+            jacobian = pin.getFrameJacobian(model, data, joint + 1, pin.SE3(np.eye(3), centre), pin.LOCAL)
+            columns[joint, row] = jacobian.reshape(2, 3, dof)[0 if slides[joint] else 1]
+
+    amounts = np.zeros(dof)
+    for joint in reversed(range(dof)):
+        wanted = _SHARE_OF_ROTOR * robot.rotor_inertia[joint] - amounts[slides == slides[joint]].sum()
+        if wanted > 0:
+            # An amount b adds b JᵀJ to M′.
+            jacobian = columns[joint]
+            most = 1 / np.linalg.eigvalsh(jacobian @ np.linalg.solve(room, jacobian.mT)).max()
+            amounts[joint] = min(wanted, _SHARE_OF_ROOM * most)
+            room -= amounts[joint] * jacobian.mT @ jacobian
+    return Ballast(amounts * ~slides, amounts * slides, centres)

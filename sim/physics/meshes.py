@@ -1,0 +1,88 @@
+"""Makes a link's meshes collide as they are drawn."""
+
+import xml.etree.ElementTree as ET
+from copy import deepcopy
+from functools import lru_cache
+from itertools import count
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ..errors import InputError
+
+MOST_TRIANGLES = 200_000
+# PyBullet pads a mesh by 1 mm, and lets that be changed on a root link only. On others the mesh is shrunk instead.
+ROOT_MARGIN, _MARGIN = 1e-5, 1e-3
+_WORTH_A_NOTE = 2e-4
+_file_numbers = count()
+
+
+class _Shape(NamedTuple):
+    """An STL file for each part, and how far they may be from the mesh, m."""
+
+    parts: list[bytes]
+    error: float
+    concave: bool = False
+
+
+def hollow_out(link: ET.Element, folder: Path, root: bool, fixed: bool) -> list[str]:
+    """Replaces the link's collision meshes by files in `folder`, in place. Returns notes.
+
+    On the `root` link of a `fixed` body, a concave mesh is its own triangles. On any other it is cut into
+    convex parts, since PyBullet finds no contact between two sets of triangles.
+    """
+    notes = []
+    for collision in link.findall("collision"):
+        if (mesh := collision.find("geometry/mesh")) is None:
+            continue
+        path, scale = Path(mesh.attrib["filename"]), tuple(map(float, mesh.get("scale", "1 1 1").split()))
+        shape = _shape(path, path.stat().st_mtime_ns, scale, 0.0 if root else _MARGIN, root and fixed)
+        link.remove(collision)
+        for data in shape.parts:
+            file = folder / f"{next(_file_numbers)}.stl"
+            file.write_bytes(data)
+            mesh.attrib = {"filename": str(file)}
+            link.append(part := deepcopy(collision))
+            if shape.concave:
+                part.set("concave", "yes")
+        if shape.error > _WORTH_A_NOTE:
+            notes.append(
+                f"Warning: {path.name} collides up to {1e3 * shape.error:.2g} mm off its surface, so its hollows "
+                "are not true. It is not watertight, too finely curved, or under 2 mm thick. Mend it, or give "
+                "convex parts."
+            )
+    return notes
+
+
+@lru_cache(maxsize=64)
+def _shape(path: Path, modified: int, scale: tuple[float, ...], padding: float, still: bool) -> _Shape:
+    from .convex_parts import TOLERANCES, as_mesh, convex_parts, whole  # trimesh is slow to import
+
+    meshes = _read(path, scale)
+    if still and max(whole(mesh).error for mesh in meshes) > TOLERANCES[0]:
+        return _Shape([_stl(mesh) for mesh in meshes], 0.0, concave=True)
+    cut = [convex_parts(mesh, padding) for mesh in meshes]
+    return _Shape(
+        [_stl(as_mesh(part)) for each in cut for part in each.corners], max(each.error for each in cut)
+    )
+
+
+def _read(path: Path, scale: tuple[float, ...]) -> list[Any]:
+    """Each object in the file, in metres."""
+    import trimesh
+
+    try:
+        scene = trimesh.load_scene(path, split_objects=True, skip_materials=True, ignore_broken=True)
+        if scene.units and path.suffix.lower() == ".dae":
+            scene = scene.convert_units("m")
+        found = [each for each in scene.dump() if isinstance(each, trimesh.Trimesh) and len(each.faces)]
+    except Exception as error:
+        raise InputError(f"{path}: cannot be read as a mesh ({error}). Save it as STL or OBJ.") from None
+    if not 0 < (triangles := sum(len(each.faces) for each in found)) <= MOST_TRIANGLES:
+        raise InputError(
+            f"{path}: has {triangles:,} triangles; a mesh that collides may have 1 to {MOST_TRIANGLES:,}."
+        )
+    return [trimesh.Trimesh(each.vertices, each.faces).apply_scale(scale) for each in found]
+
+
+def _stl(mesh: Any) -> bytes:
+    return mesh.export(file_type="stl")
