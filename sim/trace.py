@@ -4,8 +4,9 @@ import json
 import zipfile
 import zlib
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from functools import cache
-from importlib.metadata import version
+from importlib.metadata import PackageNotFoundError, version
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -95,4 +96,8 @@ def trace_meta(robot: Robot, channels: Mapping[str, Channel], **more: Any) -> di
 
 @cache
 def _versions() -> dict[str, str]:
-    return {package: version(package) for package in ("armrig", "numpy", "pin", "pybullet")}
+    found = {}
+    for package in ("armrig", "numpy", "pin", "pybullet"):
+        with suppress(PackageNotFoundError):  # conda's packages may have other names
+            found[package] = version(package)
+    return found

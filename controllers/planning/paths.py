@@ -8,6 +8,7 @@ from pydantic import model_validator
 
 from ...assets.frames import Array, pin, transform
 from ...sim.errors import bad_value
+from ...sim.input.notes import note
 from ...sim.input.parameters import parameter
 from ...sim.input.value_types import Angles, AngularSpeed, Length, Number, Position, Speed
 from ...sim.model import Robot
@@ -35,6 +36,8 @@ class _PathMove(Reference):
     def _knows_where_to_turn(self) -> Self:
         if self.orientation not in (None, "hold") and self.rpy is None:
             raise bad_value("orientation", f"'{self.orientation}' needs 'rpy', the orientation to turn to")
+        if self.orientation == "hold" and self.rpy is not None:
+            note("is not used, since 'orientation' is 'hold'.", "rpy")
         return self
 
     @abstractmethod

@@ -29,6 +29,7 @@ def study(
     from rich.table import Table
 
     from ...sim.errors import InputError, unknown
+    from ...sim.input.notes import collecting, texts
     from .. import studies
     from ..metric_text import shown
     from ..run.folder import fresh_folder
@@ -49,7 +50,7 @@ def study(
     console = Console(markup=False, highlight=False)
     if not console.is_terminal:
         console.width = 200
-    with console.status(f"studying {name}"):
+    with console.status(f"studying {name}"), collecting() as heard:
         result = getattr(studies, name)(**options)
         result.save(folder := out or fresh_folder(f"study-{name}"))
     for title, rows in result.tables.items():
@@ -57,6 +58,6 @@ def study(
         for row in rows:
             table.add_row(*("" if value is None else shown(value) for value in row.values()))
         console.print(table)
-    for note in result.notes:
+    for note in (*texts(heard), *result.notes):
         print(f"note: {note}")
     print(f"files: {folder}")

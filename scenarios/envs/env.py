@@ -1,5 +1,6 @@
 """The one environment class: a scenario, a task and an action mode, turned by the ordinary loop."""
 
+import warnings
 from collections.abc import Mapping
 from itertools import starmap
 from math import hypot
@@ -10,6 +11,7 @@ import numpy as np
 
 from ...assets.frames import Array
 from ...sim.errors import InputError, RunError
+from ...sim.input.notes import collecting, texts
 from ...sim.input.parameters import parse
 from ...sim.signals import State
 from ..run.experiment import Experiment
@@ -42,9 +44,14 @@ class ArmEnv(gymnasium.Env[Array, Array], gymnasium.utils.EzPickle):
         given = {**kind.env_defaults, **keywords}
         if isinstance(ranges := keywords.get("randomize"), Mapping):
             given["randomize"] = {**kind.env_defaults.get("randomize", {}), **ranges}
-        self._options = options = parse(Options, given)
+        with collecting() as heard:
+            self._options = options = parse(Options, given)
+        for doubt in texts(heard):
+            warnings.warn(doubt, stacklevel=2)
         chosen = {key: value for key in ("robot", "duration") if (value := getattr(options, key)) is not None}
-        self._experiment = experiment = Experiment(options.scenario, chosen | options.overrides)
+        self._experiment = experiment = Experiment(
+            options.scenario, chosen | options.overrides, inspect=False
+        )
         self._rig = Rig(experiment, kind, options)
         self.ticks_per_step = options.ticks_per_step or (2 if options.action_mode == "torque" else 10)
         self._step_seconds = self.ticks_per_step * experiment.scenario.period
@@ -85,7 +92,7 @@ class ArmEnv(gymnasium.Env[Array, Array], gymnasium.utils.EzPickle):
         log, out_of_time = loop.recording, loop.tick >= last_tick
         forces = starmap(hypot, log.outside[first : loop.tick + 1, :3].tolist())
         self._peak_force = max(self._peak_force, log.peak.force, *forces)
-        if self._peak_force > self._options.force_limit:
+        if max(self._peak_force, log.arm_peak.force) > self._options.force_limit:
             failure = failure or "too_much_force"
 
         met, terms, truth = self._task.assess(log, loop.tick, self._true_tip())
@@ -104,6 +111,7 @@ class ArmEnv(gymnasium.Env[Array, Array], gymnasium.utils.EzPickle):
             "outcome": outcome,
             "reward_terms": terms,
             "peak_force": self._peak_force,
+            "peak_arm_force": log.arm_peak.force,
         }
         if self.render_mode == "human":
             self.render()

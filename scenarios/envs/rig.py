@@ -44,6 +44,7 @@ class Rig:
             )
         self.world = World(scenario.period / max(needed, experiment.substeps), self.windowed)
         self._plant = Plant(self.world, experiment.robot, sample.setup.start, (), scenario.task.builder())
+        experiment.inspect(self._plant)
 
     def begin(
         self, rng: np.random.Generator, chosen: Mapping[str, Any]

@@ -21,7 +21,7 @@ from ..schema.source import ScenarioLike, Source
 from ..tasks.task import Setup
 from .metrics import METRIC_UNITS
 from .notes import cut_off_notes, jump_notes, substep_notes
-from .stability import stable_substeps
+from .stability import Needs, load_substeps, stable_substeps
 
 _SETTLING_SECONDS = 1.0
 _POSES_PROBED = 5
@@ -74,11 +74,11 @@ class Experiment:
         with source.locating("task"):
             task = given.task.within(self._setup(given))
         with collecting():  # each controller that is made would repeat its notes
-            needed = self._stable_substeps(given) if probe else 1
-        self.substeps = given.substeps or needed
+            needs = self._needs(given) if probe else Needs()
+        self.substeps = given.substeps or max(needs)
         with source.locating():
             require_few_enough(self.ticks, self.substeps, "duration")
-        self.notes = self._notes(given, needed)
+        self.notes = self._notes(given, needs)
         self.scenario = given.model_copy(
             update={
                 "name": given.name or source.name,
@@ -153,16 +153,19 @@ class Experiment:
             self.robot, self.model, self.start, self.reference, given.sensor, given.period, self.ticks
         )
 
-    def _stable_substeps(self, given: Scenario) -> int:
+    def _needs(self, given: Scenario) -> Needs:
         along = self.reference(np.linspace(0, self.ticks * given.period, _POSES_PROBED)).q
         poses = np.unique([self.start, *along], axis=0)
-        return stable_substeps(self.new_controller, self.robot, poses, given.period, spare=not given.substeps)
+        return Needs(
+            stable_substeps(self.new_controller, self.robot, poses, given.period, spare=not given.substeps),
+            load_substeps(self.robot, self.start, given.disturbances, given.period),
+        )
 
-    def _notes(self, given: Scenario, needed_substeps: int) -> list[str]:
+    def _notes(self, given: Scenario, needs: Needs) -> list[str]:
         return [
             *dict.fromkeys((*self.robot.notes, *self.model.notes)),
             *self.reference.notes,
             *jump_notes(given, self.reference, self.start),
-            *substep_notes(given, needed_substeps),
+            *substep_notes(given, self.robot, self.start, needs),
             *cut_off_notes(given, self.reference),
         ]

@@ -8,9 +8,8 @@ from ...assets.frames import Array
 from ...controllers.planning.reference import Trajectory
 from ...sim.model import Robot
 from ...sim.model.free_inertia import free_inertia
-from ...sim.robots import load_spec
 from ..schema.scenario import Scenario
-from .stability import load_substeps
+from .stability import Needs
 
 # kg·m² or kg: less than the geared rotor of a small industrial wrist.
 _LIGHT = 0.02
@@ -26,26 +25,23 @@ def jump_notes(scenario: Scenario, reference: Trajectory, start: Array) -> Itera
         )
 
 
-def substep_notes(scenario: Scenario, needed: int) -> Iterator[str]:
-    """`needed` is what the gains ask for."""
-    taken = scenario.substeps or needed
-    if needed == 1 and not scenario.disturbances:
-        return
-    robot = load_spec(scenario.robot, simulated=False)
-    q = robot.home if scenario.start is None else scenario.start
-    cause, for_loads = _bare_joint(robot, q), load_substeps(robot, q, scenario.disturbances, scenario.period)
+def substep_notes(scenario: Scenario, robot: Robot, start: Array, needs: Needs) -> Iterator[str]:
+    taken, (needed, for_loads) = scenario.substeps or max(needs), needs
+    cause = _bare_joint(robot, start) if max(needs) > 1 else ""
     if needed > taken:
         yield (
             f"Warning: these gains are unstable with a period of {scenario.period:g} s and substeps: "
             f"{taken}. Raise 'substeps' to {needed} or more, or lower the gains.{cause}"
         )
     elif not scenario.substeps and needed > 1:
-        yield f"These gains need {needed} substeps a tick to stay stable, so the run takes {needed}.{cause}"
+        yield f"These gains need {needed} substeps a tick to stay stable, so the run takes {taken}.{cause}"
     if for_loads > taken:
         yield (
             "Warning: a disturbance can fling a joint faster than a controller can answer. "
             f"Raise 'substeps' to {for_loads} or more.{cause}"
         )
+    elif not scenario.substeps and for_loads > needed:
+        yield f"A disturbance would fling a joint at a longer step, so the run takes {taken} substeps.{cause}"
 
 
 def _bare_joint(robot: Robot, q: Array) -> str:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from math import ceil
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,6 +18,13 @@ _MARGIN = 1.1
 _NUDGE = 1e-6
 # What a load may add to a joint's speed in the one step before any law can answer; PyBullet's clamp is 100.
 _KICK = 50.0
+
+
+class Needs(NamedTuple):
+    """The substeps that each part of an experiment asks for."""
+
+    gains: int = 1
+    loads: int = 1
 
 
 class Numb:

@@ -181,7 +181,8 @@ class Plant:
                 raise RunError(
                     "diverged",
                     f"joint '{name}' ran away to PyBullet's speed limit of 100. "
-                    "Check the signs of the gains, lower them, or raise 'substeps'.",
+                    "Its command or its load is too much for its inertia: see the run's notes, check the signs of the "
+                    "gains and lower them, or raise 'substeps'.",
                 )
 
 

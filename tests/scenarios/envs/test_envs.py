@@ -221,3 +221,16 @@ def test_options_set_one_episodes_draws():
         for options, message in (({"paylod": 1}, "'payload'"), ({"masses": [1, 2]}, "6 factors")):
             with pytest.raises(InputError, match=message):
                 env.reset(options=options)
+
+
+def test_a_blow_on_a_link_ends_the_episode():
+    env, struck = gym.make("armrig/SurfaceFollow-v0", action_mode="torque"), []
+    for seed in range(12):
+        env.reset(seed=seed)
+        action, ended = np.random.default_rng(seed).uniform(-1, 1, 6), False
+        while not ended and env.unwrapped._loop.tick < 300:
+            *_, ended, _, info = env.step(action)
+            assert ended or info["peak_arm_force"] <= 60
+        if info["peak_arm_force"] > 60 > info["peak_force"]:
+            struck.append(info["outcome"])
+    assert set(struck) == {"too_much_force"}
