@@ -7,6 +7,7 @@ from ...assets.tables.tools import SOCKET_BORE, SOCKET_DEPTH, SOCKET_FACE_RADIUS
 from .hand import Hand, Skill
 
 _TOUCH_FORCE = 14.0
+_DESCENT_SPEED = 0.025  # any faster, and the face would strike a flat housing with over 60 N
 _REST_SECONDS = 0.12
 _REST_DISTANCE = 3e-4
 _HOP = 0.003
@@ -44,7 +45,7 @@ def _press(hand: Hand, floor: float) -> Skill[complex | None]:
     while hand.state.t - since < _REST_SECONDS:
         if hand.z < floor:
             return None
-        yield hand.force / hand.damping, (hand.lift - _TOUCH_FORCE) / hand.damping
+        yield hand.force / hand.damping, max((hand.lift - _TOUCH_FORCE) / hand.damping, -_DESCENT_SPEED)
         torque, lift = torque + hand.torque, lift + hand.lift
         # A ball on the bore's rim bears the force for a while too, but the socket is then sliding on to it.
         if hand.lift < 0.7 * _TOUCH_FORCE or abs(hand.z - height) > _REST_DISTANCE:
