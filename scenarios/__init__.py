@@ -9,14 +9,16 @@ if TYPE_CHECKING:
     from .run.result import Result
     from .run.runner import run
     from .sweeps.sweep import SweepResult, sweep
+    from .tasks.task import Task
     from .verification import Verification, verify
 
-__all__ = ["Result", "SweepResult", "Verification", "run", "sweep", "verify"]
+__all__ = ["Result", "SweepResult", "Task", "Verification", "run", "sweep", "verify"]
 
 # Imported on first use, so that `armrig --help` does not wait for the physics.
 _HOMES = {
     "Verification": ".verification",
     "verify": ".verification",
+    "Task": ".tasks.task",
     "Result": ".run.result",
     "run": ".run.runner",
     "SweepResult": ".sweeps.sweep",

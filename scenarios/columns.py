@@ -8,6 +8,7 @@ _PARTS = {
     "tcp_twist": [*((f"v{axis}", "m/s") for axis in "xyz"), *((f"w{axis}", "rad/s") for axis in "xyz")],
     **dict.fromkeys(("wrench", "wrench_raw", "wrench_true"), _WRENCH),
 }
+_BODY_PARTS = {("pose", 7): _PARTS["tcp_pose"], ("force", 3): _WRENCH[:3]}
 
 
 def columns_of(trace: Trace, channel: str) -> list[tuple[str, str]]:
@@ -15,8 +16,8 @@ def columns_of(trace: Trace, channel: str) -> list[tuple[str, str]]:
     unit, joints, values = trace.meta["units"].get(channel, ""), trace.meta["joint_names"], trace[channel]
     if values.ndim == 1:
         return [("", unit)]
-    if channel in _PARTS:
-        return _PARTS[channel]
+    if parts := _PARTS.get(channel) or _BODY_PARTS.get((channel.partition(".")[2], values.shape[1])):
+        return parts
     if trace.meta["frames"].get(channel) == "joints":
         turning, _, sliding = unit.partition(" or ")
         kinds = trace.meta["joint_units"]

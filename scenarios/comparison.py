@@ -49,6 +49,9 @@ def gather(sources: Sequence[str], simulate: Callable[[Experiment], Result]) -> 
         for number, (name, result) in enumerate(zip(names, results), start=1)
     }
     known = METRIC_UNITS | {name: unit for task in TASKS.values() for name, unit in task.metric_units.items()}
+    known |= {
+        name: unit for each in results for name, unit in each.trace.meta.get("metric_units", {}).items()
+    }
     given = [name for result in results for name, value in result.metrics.items() if value not in (None, "")]
     order = dict.fromkeys(name for result in results for name in result.metrics if name in given)
     return Comparison(runs, {name: unit_of(name, known.get(name, ""), joints) for name in order})

@@ -1,6 +1,7 @@
 """Writes a trace for spreadsheets and MATLAB, with its units."""
 
 import json
+import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -47,4 +48,16 @@ def export_mat(trace: Trace, path: Path) -> None:
         "meta": json.dumps(trace.meta),
     }
     with replacing(path) as scratch, scratch.open("wb") as file:
-        savemat(file, variables, oned_as="column", do_compression=True)
+        savemat(
+            file, _named_for_matlab(variables), long_field_names=True, oned_as="column", do_compression=True
+        )
+
+
+def _named_for_matlab(variables: dict[str, Any]) -> dict[str, Any]:
+    """`cube.pose` becomes `cube_pose`."""
+    return {
+        re.sub(r"\W", "_", name, flags=re.ASCII): _named_for_matlab(value)
+        if isinstance(value, dict)
+        else value
+        for name, value in variables.items()
+    }

@@ -1,8 +1,7 @@
 """What passes round the loop, and what the loop asks of the parts plugged into it."""
 
-from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple, Protocol
+from typing import NamedTuple, Protocol
 
 from numpy.typing import ArrayLike
 
@@ -90,26 +89,3 @@ class Channel(NamedTuple):
 
     unit: str
     frame: str = ""
-
-
-class Scene:
-    """What a task puts into the world beside the arm. This one is empty."""
-
-    # Whether the arm can touch anything. If not, the loop never asks for contacts.
-    solid = False
-    channels: Mapping[str, Channel] = {}
-    # Points that a close-up picture should hold, in the base frame.
-    focus: Sequence[Sequence[float]] = ()
-
-    def reset(self, task: Any) -> None:
-        """Starts again, for a task that `fits` the first."""
-
-    def act(self, t: float) -> None:
-        """Applies the scene's own forces for the physics step that starts at t."""
-
-    def observe(self) -> Mapping[str, Any]:
-        """The true value of each channel now."""
-        return {}
-
-    def pose(self, values: Mapping[str, Any]) -> None:
-        """Puts the bodies where one row of the channels has them. For pictures, never during a run."""

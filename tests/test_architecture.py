@@ -17,7 +17,7 @@ from typer.main import get_command
 from armrig.scenarios.cli import app
 from armrig.scenarios.run.experiment import Experiment
 from armrig.sim import load_robot
-from armrig.sim.signals import Scene
+from armrig.sim.physics.scene.scene import Scene
 
 ROOT = Path(__file__).parents[1]
 LAYERS = ("assets", "sim", "controllers", "scenarios")
@@ -154,7 +154,7 @@ def test_the_promised_names():
         "sim": "ArmrigError InputError Robot Trace fit_calibration fit_calibration_csv load_robot load_trace",
         "controllers": "Controller PerJoint State Target parameter",
         "controllers.planning": "Teacher",
-        "scenarios": "Result SweepResult Verification run sweep verify",
+        "scenarios": "Result SweepResult Task Verification run sweep verify",
         "scenarios.envs": "SaveTraces",
         "scenarios.studies": "Study accuracy reach servo sizing workspace",
     }

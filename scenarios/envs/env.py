@@ -15,11 +15,13 @@ from ...sim.input.notes import collecting, texts
 from ...sim.input.parameters import parse
 from ...sim.signals import State
 from ..run.experiment import Experiment
+from ..tasks.blame import blaming
 from ..tasks.ranges import Chosen
 from ..tasks.reach import Reach
 from ..tasks.surface import Surface
-from ..tasks.task import Task
+from ..tasks.task import Assessment, Task
 from ..tasks.track import Track
+from ..tasks.truth import Truth
 from ..tasks.twistlock import TwistLockTask
 from ..view.viewpoints import view_of
 from .options import Options
@@ -71,7 +73,7 @@ class ArmEnv(gymnasium.Env[Array, Array], gymnasium.utils.EzPickle):
         chosen = parse(Chosen, {} if options is None else options).given(self._experiment.robot.dof)
         super().reset(seed=seed)
         self._begin(self.np_random, chosen)
-        truth = self._task.assess(self._loop.recording, 0, self._true_tip()).truth
+        truth = self._assess().truth
         if self.render_mode == "human":
             self.render()
         return self._observe(), {"is_success": False, **truth, "drawn": self._drawn}
@@ -95,7 +97,7 @@ class ArmEnv(gymnasium.Env[Array, Array], gymnasium.utils.EzPickle):
         if max(self._peak_force, log.arm_peak.force) > self._options.force_limit:
             failure = failure or "too_much_force"
 
-        met, terms, truth = self._task.assess(log, loop.tick, self._true_tip())
+        met, terms, truth = self._assess()
         success = met and not failure and (self._task.ends_on_success or out_of_time)
         if self._options.reward == "sparse":
             terms = {"success": float(success)}
@@ -156,8 +158,10 @@ class ArmEnv(gymnasium.Env[Array, Array], gymnasium.utils.EzPickle):
         senses.t, senses.q, senses.dq = self._loop.tick * state.period, state.q, state.dq
         return senses
 
-    def _true_tip(self) -> Array:
-        return self._experiment.robot.fk(self._loop.recording.q[self._loop.tick])[:3, 3]
+    def _assess(self) -> Assessment:
+        loop = self._loop
+        with blaming(self._task):
+            return self._task.assess(Truth(loop.plant, loop.recording, loop.tick), loop.recording)
 
     def _observe(self) -> Array:
         state = self._sense()

@@ -43,7 +43,9 @@ class Rig:
                 "armrig: no display could be opened, so render_mode='human' shows nothing.", file=sys.stderr
             )
         self.world = World(scenario.period / max(needed, experiment.substeps), self.windowed)
-        self._plant = Plant(self.world, experiment.robot, sample.setup.start, (), scenario.task.builder())
+        self._plant = Plant(
+            self.world, experiment.robot, sample.setup.start, (), self._staged(sample).setting
+        )
         experiment.inspect(self._plant)
 
     def begin(
@@ -54,7 +56,7 @@ class Rig:
         episode = self._task.episode(rng, draw)
         plant.vary(draw.masses, draw.payload, draw.joint_friction)
         plant.restart(
-            episode.setup.start, [*scenario.disturbances, *self._pushes(rng)], self._staged(episode)
+            episode.setup.start, [*scenario.disturbances, *self._pushes(rng)], self._staged(episode).setting
         )
         changes = {
             "force_noise": draw.noise * scenario.sensor.force_noise,

@@ -12,16 +12,21 @@ from ...sim.input.notes import collecting, texts
 from ...sim.input.slips import measured
 from ...sim.loop import Loop
 from ...sim.physics.plant import Plant
+from ...sim.physics.scene.time_step import blow_substeps, joint_substeps
 from ...sim.physics.world import World
+from ...sim.recording import Recording
 from ...sim.robots import load_spec
 from ..schema.controller import read_controller
 from ..schema.scenario import Scenario, require_few_enough
 from ..schema.sections import Loader, read_expectations, read_model, read_scenario
 from ..schema.source import ScenarioLike, Source
+from ..schema.task import stage_task
+from ..tasks.blame import blaming
 from ..tasks.task import Setup
+from ..tasks.truth import Truth
 from .metrics import METRIC_UNITS
 from .notes import cut_off_notes, jump_notes, substep_notes
-from .stability import Needs, load_substeps, stable_substeps
+from .stability import MAX_SUBSTEPS, Needs, load_substeps, stable_substeps
 
 _SETTLING_SECONDS = 1.0
 _POSES_PROBED = 5
@@ -33,6 +38,7 @@ class Experiment:
     scenario   its sections, with nothing left to a default that could change
     robot      the plant's truth
     model      the controller's belief
+    setting    what the scene is made from
     notes      what the user should know before trusting the run
     """
 
@@ -54,7 +60,7 @@ class Experiment:
         with collecting() as heard:
             try:
                 self._read(source := Source(scenario, overrides), probe, load)
-                if inspect and self.scenario.task.builder():
+                if inspect and (self.setting.solid or self.scenario.task.says("done")):
                     with source.locating(), self.new_world() as world:
                         self.inspect(self.new_plant(world))
             except InputError as error:
@@ -68,14 +74,18 @@ class Experiment:
     def _read(self, source: Source, probe: bool, load: Loader) -> None:
         given, self.robot = read_scenario(source, load)
         beliefs, self.model = read_model(source, given, self.robot, load)
-        self.metric_units, self.brief = {**METRIC_UNITS, **given.task.metric_units}, given.task.brief()
+        task, scene = stage_task(source, given)
+        self.metric_units = {**METRIC_UNITS, **task.metric_units, **task.setting.metric_units()}
+        with source.locating("task"), blaming(task):
+            self.brief = task.brief()
         self._chosen = read_controller(source, given.controller, self.model, self.brief)
         self._plan(source, given)
-        with source.locating("task"):
-            task = given.task.within(self._setup(given))
+        with source.locating("task"), blaming(task):
+            task = task.within(self._setup(given))
+        self.setting = task.setting
         with collecting():  # each controller that is made would repeat its notes
             needs = self._needs(given) if probe else Needs()
-        self.substeps = given.substeps or max(needs)
+        self.substeps = given.substeps or min(max(needs), MAX_SUBSTEPS)
         with source.locating():
             require_few_enough(self.ticks, self.substeps, "duration")
         self.notes = self._notes(given, needs)
@@ -87,6 +97,7 @@ class Experiment:
                 "substeps": self.substeps,
                 "start": self.start,
                 "controller": self._chosen.section,
+                "scene": scene,
                 "task": task,
                 "expect": read_expectations(source, given, self.metric_units),
             }
@@ -95,7 +106,8 @@ class Experiment:
     @property
     def judges_nothing(self) -> bool:
         """Whether any run that gets to its end succeeds."""
-        return self.scenario.task.type == "none" and not self.scenario.expect
+        task = self.scenario.task
+        return not (task.says("judge") or task.says("done") or self.scenario.expect)
 
     @property
     def step(self) -> float:
@@ -110,11 +122,14 @@ class Experiment:
 
     def new_plant(self, world: World) -> Plant:
         """Fills an empty world with the arm and the task's scene."""
-        return Plant(world, self.robot, self.start, self.scenario.disturbances, self.scenario.task.builder())
+        return Plant(world, self.robot, self.start, self.scenario.disturbances, self.setting)
 
     def inspect(self, plant: Plant) -> None:
         """Raises InputError if the plant cannot start, and takes note of what its world had to guess at."""
         plant.require_clear()
+        if (task := self.scenario.task).says("done"):  # a slip in it should not cost a whole run
+            with blaming(task):
+                task.model_copy().done(Truth(plant, Recording(plant, self.scenario.period, 0), 0))
         self.notes += [note for note in dict.fromkeys(plant.world.notes) if note not in self.notes]
 
     def new_loop(self, plant: Plant) -> Loop:
@@ -156,9 +171,12 @@ class Experiment:
     def _needs(self, given: Scenario) -> Needs:
         along = self.reference(np.linspace(0, self.ticks * given.period, _POSES_PROBED)).q
         poses = np.unique([self.start, *along], axis=0)
+        traced = [self.setting.bodies[name] for name in self.setting.traced]
         return Needs(
             stable_substeps(self.new_controller, self.robot, poses, given.period, spare=not given.substeps),
             load_substeps(self.robot, self.start, given.disturbances, given.period),
+            blow_substeps(traced, self.robot, poses, given.period),
+            joint_substeps(traced, given.period),
         )
 
     def _notes(self, given: Scenario, needs: Needs) -> list[str]:

@@ -2,12 +2,17 @@
 
 from math import inf
 
+import numpy as np
+
 from ...controllers.planning.joint_references import Step
 from ...sim.channels import build_trace
 from ...sim.errors import RunError
 from ...sim.loop import Loop
+from ...sim.trace import Trace
 from ..metric_text import NOTHING_JUDGED, shown
-from ..tasks.task import Metrics
+from ..tasks.blame import guarded
+from ..tasks.task import Metrics, Verdict
+from ..tasks.truth import Truth
 from .experiment import Experiment
 from .metrics import blow_notes, limit_notes, signal_metrics, step_metrics
 from .result import Result
@@ -17,7 +22,14 @@ def judge(experiment: Experiment, loop: Loop, failure: RunError | None = None) -
     """A run succeeds if it ran to its end, its task is done and it meets every expectation."""
     scenario, log = experiment.scenario, loop.recording
     windows = [[load.start, load.stop] for load in loop.plant.disturbances]
-    trace = build_trace(loop, scenario=scenario.name, seed=scenario.seed, disturbances=windows)
+    truth = Truth(loop.plant, log, max(loop.tick - 1, 0))
+    trace = build_trace(
+        loop,
+        scenario=scenario.name,
+        seed=scenario.seed,
+        disturbances=windows,
+        metric_units=experiment.metric_units,
+    )
     metrics: Metrics = dict.fromkeys(experiment.metric_units)
     clipped = int(log.clipped.sum())
     metrics |= {"message": "", "duration": 0.0, "substeps": loop.substeps, "clipped_ticks": clipped}
@@ -32,11 +44,12 @@ def judge(experiment: Experiment, loop: Loop, failure: RunError | None = None) -
             # What a later disturbance does is no part of the step response.
             until = min((load.start for load in scenario.disturbances if load.start > step.at), default=inf)
             metrics |= step_metrics(trace, experiment.start, step.to, step.at, until)
-        peak_force = max(metrics["peak_force"], log.peak.force)
-        claim = loop.controller.outcome
-        verdict = scenario.task.judge(
-            trace, max(peak_force, log.arm_peak.force), None if claim is None else str(claim)
-        )
+        peak_force = truth["peak_force"] = max(metrics["peak_force"], log.peak.force)
+        metrics |= {name: truth[name] for name in experiment.setting.metric_units()}
+        try:
+            verdict = _verdict(experiment, trace, truth, loop.controller.outcome)
+        except RunError as error:
+            failure, verdict = failure or error, Verdict(False, error.outcome, {})
         metrics |= {"success": verdict.success, "outcome": verdict.outcome, **verdict.metrics}
         metrics |= {
             "duration": float(trace["t"][-1]),
@@ -64,3 +77,20 @@ def judge(experiment: Experiment, loop: Loop, failure: RunError | None = None) -
             "message": "; ".join(filter(None, [metrics["message"], *causes])),
         }
     return Result(trace, metrics, tuple(notes), files=files)
+
+
+def _verdict(experiment: Experiment, trace: Trace, truth: Truth, claim: object) -> Verdict:
+    task = experiment.scenario.task
+
+    def checked() -> Verdict:
+        success, outcome, metrics, files = Verdict(
+            *task.judge(trace, truth, None if claim is None else str(claim))
+        )
+        if strays := metrics.keys() - experiment.metric_units.keys():
+            raise KeyError(f"list {', '.join(sorted(strays))} in its metric_units")
+        plain = {
+            name: value.item() if isinstance(value, np.generic) else value for name, value in metrics.items()
+        }
+        return Verdict(bool(success), str(outcome), plain, files)
+
+    return guarded(task, checked)()

@@ -26,22 +26,26 @@ def jump_notes(scenario: Scenario, reference: Trajectory, start: Array) -> Itera
 
 
 def substep_notes(scenario: Scenario, robot: Robot, start: Array, needs: Needs) -> Iterator[str]:
-    taken, (needed, for_loads) = scenario.substeps or max(needs), needs
-    cause = _bare_joint(robot, start) if max(needs) > 1 else ""
+    taken, (needed, for_loads, _, for_joints) = scenario.substeps or max(needs), needs
+    cause = _bare_joint(robot, start) if max(needed, for_loads) > 1 else ""
     if needed > taken:
         yield (
             f"Warning: these gains are unstable with a period of {scenario.period:g} s and substeps: "
             f"{taken}. Raise 'substeps' to {needed} or more, or lower the gains.{cause}"
         )
-    elif not scenario.substeps and needed > 1:
+    elif not scenario.substeps and needed == taken > 1:
         yield f"These gains need {needed} substeps a tick to stay stable, so the run takes {taken}.{cause}"
     if for_loads > taken:
         yield (
             "Warning: a disturbance can fling a joint faster than a controller can answer. "
             f"Raise 'substeps' to {for_loads} or more.{cause}"
         )
-    elif not scenario.substeps and for_loads > needed:
+    elif not scenario.substeps and taken == for_loads > needed:
         yield f"A disturbance would fling a joint at a longer step, so the run takes {taken} substeps.{cause}"
+    if for_joints > taken:
+        yield f"Warning: a spring or damper of the scene is too stiff for this step. Raise 'substeps' to {for_joints}."
+    elif not scenario.substeps and taken > max(needed, for_loads):
+        yield f"The scene's springs and contacts need {taken} substeps a tick, so the run takes {taken}."
 
 
 def _bare_joint(robot: Robot, q: Array) -> str:

@@ -25,6 +25,8 @@ class Needs(NamedTuple):
 
     gains: int = 1
     loads: int = 1
+    blows: int = 1
+    joints: int = 1
 
 
 class Numb:

@@ -13,6 +13,7 @@ from ...controllers.registry import BUILT_IN, find_controller
 from ...sim.input.orientations import OTHER_FORMS
 from ...sim.input.parameters import Spec
 from ...sim.physics.disturbances import DISTURBANCES
+from ...sim.physics.scene.spec import BodySpec
 from ..tasks.registry import TASKS
 from .scenario import Scenario
 
@@ -34,7 +35,9 @@ def scenario_schema() -> dict[str, Any]:
         "Task": TASKS,
         "Controller": laws,
     }
-    specs = dict.fromkeys([Scenario, *(spec for kinds in families.values() for spec in kinds.values())])
+    specs = dict.fromkeys(
+        [Scenario, BodySpec, *(spec for kinds in families.values() for spec in kinds.values())]
+    )
     links, whole = models_json_schema([(spec, "validation") for spec in specs])
     definitions = whole["$defs"]
 
@@ -52,13 +55,17 @@ def scenario_schema() -> dict[str, Any]:
     definition(REFERENCES["program"])["properties"]["moves"]["items"] = {"$ref": "#/$defs/Move"}
     root = definition(Scenario)
     root["properties"]["controller"] = {"$ref": "#/$defs/Controller"}
+    root["properties"]["scene"]["additionalProperties"] = {"$ref": "#/$defs/BodySpec"}
+    root["properties"]["floor"]["anyOf"].append({"type": "boolean"})
 
     kept = {
         family: {name: definition(spec) for name, spec in kinds.items()} for family, kinds in families.items()
     }
     moved = [id(each) for kinds in kept.values() for each in kinds.values()] + [id(root)]
     definitions = {name: each for name, each in definitions.items() if id(each) not in moved}
-    definitions |= {family: _by_type(kinds, closed=family != "Controller") for family, kinds in kept.items()}
+    definitions |= {
+        family: _by_type(kinds, closed=family not in ("Controller", "Task")) for family, kinds in kept.items()
+    }
     return {"$schema": "https://json-schema.org/draft/2020-12/schema", **root, "$defs": definitions}
 
 

@@ -17,7 +17,7 @@ from ...sim.errors import bad_value
 from ...sim.input.notes import Note
 from ...sim.input.parameters import Spec, one_of, parameter, typed_section
 from ...sim.input.slips import spell_out_units
-from ...sim.input.value_types import Seconds
+from ...sim.input.value_types import Length, Seconds
 from ...sim.model.joint_values import JointPositions
 from ...sim.model.spec import RobotSpec
 from ...sim.physics.disturbances import DISTURBANCES, Disturbance
@@ -70,6 +70,9 @@ class Scenario(Spec):
     disturbances: list[Annotated[SerializeAsAny[Disturbance], one_of(Disturbance, DISTURBANCES)]] = parameter(
         []
     )
+    scene: dict[str, dict[str, Any]] = parameter({}, "bodies by name, beside the task's own")
+    floor: Length | None = parameter(None, "its height, or true for 0; left out: there is none")
+    self_collision: bool = parameter(False, "whether the arm can meet itself")
     task: Annotated[SerializeAsAny[Task], one_of(Task, TASKS)] = parameter("none")
     expect: dict[str, Expectation] = parameter({}, "bounds on metrics; the run fails if it misses one")
     _large_values: tuple[Note, ...] = ()
@@ -88,8 +91,13 @@ class Scenario(Spec):
     @classmethod
     def _expand(cls, data: Any) -> Any:
         # A section left empty means the same as one left out.
-        emptied = ("model", "reference", "sensor", "disturbances", "task", "expect")
+        emptied = ("model", "reference", "sensor", "disturbances", "scene", "task", "expect")
         return {key: value for key, value in data.items() if value is not None or key not in emptied}
+
+    @field_validator("floor", mode="before")
+    @classmethod
+    def _at_zero(cls, height: Any) -> Any:
+        return {True: 0.0, False: None}[height] if isinstance(height, bool) else height
 
     @field_validator("controller", mode="before")
     @classmethod

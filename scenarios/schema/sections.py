@@ -19,6 +19,7 @@ from .expectation import Expectation
 from .scenario import FORMAT, Scenario
 from .sensor import read_sensor
 from .source import Source
+from .task import read_task
 
 # Makes a robot, given its section and whether it is simulated or only believed.
 Loader = Callable[[RobotSpec, bool], Robot]
@@ -41,7 +42,7 @@ def read_scenario(source: Source, load: Loader = load_spec) -> tuple[Scenario, R
 
 def _read_sections(source: Source, load: Loader) -> tuple[Scenario, Robot]:
     spec, robot = read_robot(source, load)
-    data = {**source.data, "robot": spec, "sensor": read_sensor(source)}
+    data = {**source.data, "robot": spec, "sensor": read_sensor(source), "task": read_task(source, robot)}
     with source.locating():
         return parse(Scenario, data, robot=robot, folder=source.folder_for("reference", "file")), robot
 

@@ -74,6 +74,9 @@ class Source:
 
     def _override(self, dotted: str, value: Any) -> None:
         parts = dotted.strip().replace("[", ".").replace("]", "").split(".")
+        if folded(parts[0]) == "expect" and len(parts) > 2:  # the name of a body's metric has a dot in it
+            bound = parts[-1:] if folded(parts[-1]) in ("below", "above", "equals") else []
+            parts = [parts[0], ".".join(parts[1 : len(parts) - len(bound)]), *bound]
         key = tuple(int(part) if part.isdecimal() else part for part in parts)
         section: Any = self.data
         for depth, part in enumerate(key):

@@ -11,7 +11,7 @@ from ...sim.robots import load_spec
 from ..run.experiment import Experiment
 from ..run.runner import play
 from ..schema.source import Placed
-from ..tasks.task import Metrics, Task
+from ..tasks.task import Metrics
 from .worker import BAD_INPUT, Job, unjudged
 
 
@@ -20,7 +20,7 @@ class Trials:
 
     def __init__(self) -> None:
         self._robots: dict[bool, tuple[str, Robot]] = {}
-        self._last: tuple[Plant, Task] | None = None
+        self._last: Plant | None = None
 
     def run(self, job: Job) -> Metrics:
         try:
@@ -39,17 +39,15 @@ class Trials:
         return robot if simulated else deepcopy(robot)  # a controller may edit its model
 
     def _plant(self, experiment: Experiment) -> Plant:
-        task = experiment.scenario.task
-        if self._last:
-            plant, built_for = self._last
+        if (plant := self._last) is not None:
             if (
                 plant.robot is experiment.robot
                 and plant.world.step == experiment.step
-                and task.fits(built_for)
+                and plant.scene.fits(experiment.setting)
             ):
-                plant.restart(experiment.start, experiment.scenario.disturbances, task)
+                plant.restart(experiment.start, experiment.scenario.disturbances, experiment.setting)
                 return plant
             self._last = None
             plant.world.close()
-        self._last = experiment.new_plant(experiment.new_world()), task
-        return self._last[0]
+        self._last = experiment.new_plant(experiment.new_world())
+        return self._last

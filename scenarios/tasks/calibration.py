@@ -12,6 +12,7 @@ from ...sim.input.value_types import Seconds
 from ...sim.sensors.calibration import fit_calibration, require_determined, residuals
 from ...sim.trace import Trace
 from .task import Setup, Task, Verdict
+from .truth import Truth
 
 FILE = "calibration.json"
 _STILL = 1e-9  # the reference's speed, rad/s or m/s
@@ -45,7 +46,7 @@ class SensorCalibration(Task):
                 f"and it is not among the last {self.check_poses} (`check_poses`)."
             ) from None
 
-    def judge(self, trace: Trace, peak_force: float, claim: str | None) -> Verdict:
+    def judge(self, trace: Trace, truth: Truth, claim: str | None) -> Verdict:
         setup, raw = self._setup, trace["wrench_raw"]
         stops = self._stops(setup)
         if stops[-1].start >= len(raw):

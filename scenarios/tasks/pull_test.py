@@ -4,74 +4,26 @@ from collections.abc import Mapping
 from math import pi
 from typing import Any, ClassVar
 
-from ...assets import urdf_path
-from ...assets.frames import transform
-from ...assets.tables.twistlock import CONE_GAP, CONE_HEIGHT, PLATE, TRAVEL
+from ...assets.tables.twistlock import CASTING_SIZE, CONE_GAP, CONE_HEIGHT, PLATE, TRAVEL
 from ...sim.input.parameters import parameter
 from ...sim.input.value_types import Angle, Force, Speed
-from ...sim.physics.body import ROOT
-from ...sim.physics.world import World
-from ...sim.signals import Channel, Scene
+from ...sim.physics.scene.prop import Prop
+from ...sim.physics.scene.scene import Scene
+from ...sim.signals import Channel
 from ...sim.trace import Trace
-from .lock import Lock
+from .lock import fixture, lock
 from .task import Task, Verdict
+from .truth import Truth
 
 # All assumed.
 _SLING_STIFFNESS = 1e4
 _SLING_DAMPING = 400.0
 _SHAFT_FRICTION = 2.0
-_STEEL_FRICTION = 0.55  # each body's; PyBullet multiplies the two, to 0.3
+_STEEL_FRICTION = 0.3025
 
 _CLEAR_OF_CONE = PLATE + CONE_GAP + CONE_HEIGHT
+_PLACES = {"locked": (0.8, -0.2, 0), "open": (0.8, 0.2, 0)}
 _HELD_WITHIN = CONE_GAP + 0.002
-
-
-class _Rig:
-    """A deck lock, cone up, with a loose casting on it and a sling on the casting."""
-
-    def __init__(self, world: World, y: float, angle: float) -> None:
-        pose = transform((0.8, y, 0), (pi, 0, 0))
-        self._lock = Lock(world, pose, {"friction": _STEEL_FRICTION})
-        self._lock.set_up(angle, _SHAFT_FRICTION)
-        self._casting = world.load(urdf_path("fixtures", "casting"), pose, fixed=False)
-        self._casting.set_surface(ROOT, _STEEL_FRICTION)
-        self._rest = self._casting.position()[2]
-        self.pull = 0.0
-
-    def lift(self) -> float:
-        return self._casting.position()[2] - self._rest
-
-    def place(self, lift: float) -> None:
-        x, y, _ = self._casting.position()
-        self._casting.shift_to((x, y, self._rest + lift))
-
-    def hoist(self, height: float, speed: float, most: float) -> None:
-        stretch, rate = height - self.lift(), speed - self._casting.velocity()[2]
-        self.pull = min(most, max(0.0, _SLING_STIFFNESS * stretch + _SLING_DAMPING * rate))
-        self._casting.push(ROOT, self._casting.position(), (0, 0, self.pull), (0, 0, 0))
-        self._lock.act()
-
-
-class _PullScene(Scene):
-    solid = True
-    channels: Mapping[str, Channel] = {"casting_lift": Channel("m"), "sling_force": Channel("N")}
-    focus = ((0.8, -0.28, -0.1), (0.8, 0.28, 0.25))
-
-    def __init__(self, world: World, task: "PullTest") -> None:
-        self._rigs = [_Rig(world, -0.2, task.locked_angle), _Rig(world, 0.2, task.open_angle)]
-        self._task = task
-
-    def act(self, t: float) -> None:
-        for rig in self._rigs:
-            rig.hoist(self._task.speed * t, self._task.speed, self._task.pull)
-
-    def observe(self) -> Mapping[str, Any]:
-        rigs = self._rigs
-        return {"casting_lift": [rig.lift() for rig in rigs], "sling_force": [rig.pull for rig in rigs]}
-
-    def pose(self, values: Mapping[str, Any]) -> None:
-        for rig, lift in zip(self._rigs, values["casting_lift"]):
-            rig.place(lift)
 
 
 class PullTest(Task):
@@ -82,14 +34,50 @@ class PullTest(Task):
     pull: Force = parameter(1000, "the most that the hoist pulls with", gt=0)
     speed: Speed = parameter(0.05, "of its hook", gt=0)
 
-    shaped_by = None
+    channels: ClassVar = {"casting_lift": Channel("m"), "sling_force": Channel("N")}
+    traces_bodies = False
     metric_units: ClassVar[Mapping[str, str]] = {"locked_lift": "m", "locked_pull": "N", "open_lift": "m"}
     headline_metrics: ClassVar[tuple[str, ...]] = tuple(metric_units)
 
-    def build(self, world: World) -> Scene:
-        return _PullScene(world, self)
+    def bodies(self) -> Mapping[str, Mapping[str, Any]]:
+        """Two deck locks, cone up, each with a loose casting on it."""
+        bodies = {}
+        for (name, position), angle in zip(_PLACES.items(), (self.locked_angle, self.open_angle)):
+            placed = {"position": position, "rpy": (pi, 0, 0)}
+            others = [f"{other}_{part}" for other in _PLACES.keys() - {name} for part in ("lock", "casting")]
+            bodies[f"{name}_lock"] = {**lock(angle, _SHAFT_FRICTION), **placed, "ignore": others}
+            bodies[f"{name}_casting"] = {
+                **fixture("casting"),
+                **placed,
+                "free": True,
+                "friction": _STEEL_FRICTION,
+                "ignore": others,
+            }
+        return bodies
 
-    def judge(self, trace: Trace, peak_force: float, claim: str | None) -> Verdict:
+    def act(self, scene: Scene, t: float) -> None:
+        for name in _PLACES:
+            casting = scene[f"{name}_casting"]
+            stretch, rate = self.speed * t - _lift(casting), self.speed - casting.body.velocity()[2]
+            pull = scene.memory[name] = min(
+                self.pull, max(0.0, _SLING_STIFFNESS * stretch + _SLING_DAMPING * rate)
+            )
+            casting.push((0, 0, pull))
+
+    def signals(self, scene: Scene) -> Mapping[str, Any]:
+        return {
+            "casting_lift": [_lift(scene[f"{name}_casting"]) for name in _PLACES],
+            "sling_force": [scene.memory.get(name, 0.0) for name in _PLACES],
+        }
+
+    def pose(self, scene: Scene, values: Mapping[str, Any]) -> None:
+        for (name, (x, y, _)), lift in zip(_PLACES.items(), values["casting_lift"]):
+            scene[f"{name}_casting"].place((x, y, lift, 1, 0, 0, 0))
+
+    def focus(self) -> list[list[float]]:
+        return [[0.8, -0.28, -0.1], [0.8, 0.28, 0.25]]
+
+    def judge(self, trace: Trace, truth: Truth, claim: str | None) -> Verdict:
         locked_lift, open_lift = trace["casting_lift"].max(axis=0).tolist()
         locked_pull = float(trace["sling_force"][:, 0].max())
         if locked_lift > _HELD_WITHIN or locked_pull < self.pull:
@@ -98,3 +86,8 @@ class PullTest(Task):
             outcome = "held_and_freed" if open_lift > _CLEAR_OF_CONE else "not_freed"
         metrics = {"locked_lift": locked_lift, "locked_pull": locked_pull, "open_lift": open_lift}
         return Verdict(outcome == "held_and_freed", outcome, metrics)
+
+
+def _lift(casting: Prop) -> float:
+    """Of its centre of mass."""
+    return casting.body.position()[2] - CASTING_SIZE[2] / 2

@@ -15,6 +15,7 @@ from ...sim.recording import Recording
 from ...sim.signals import State
 from .ranges import Draw
 from .task import EXPERT_GAIN, Assessment, Setup, Task
+from .truth import Truth
 
 _TOLERANCE = 0.02
 _NEAREST, _FARTHEST = 0.05, 0.15
@@ -60,7 +61,8 @@ class Reach(Task):
     def observe(self, state: State, tip: Array) -> Array:
         return (self._told - tip) / 0.05
 
-    def assess(self, log: Recording, tick: int, tip: Array) -> Assessment:
+    def assess(self, truth: Truth, log: Recording) -> Assessment:
+        tip = truth["tcp_pose"][:3]
         before, self._distance = self._distance, float(np.linalg.norm(self._truth - tip))
         terms = {"progress": (before - self._distance) / 0.02, "time": -0.05}
         return Assessment(self._distance < _TOLERANCE, terms, {"distance": self._distance})

@@ -13,13 +13,14 @@ from ...sim.errors import bad_value
 from ...sim.input.parameters import parameter
 from ...sim.input.value_types import Angle, Force, Length, Number, Position, Seconds
 from ...sim.model.robot import GRAVITY
-from ...sim.physics.world import World
+from ...sim.physics.scene.scene import Scene
 from ...sim.recording import Recording
-from ...sim.signals import Channel, Scene, State
+from ...sim.signals import Channel, State
 from ...sim.trace import Trace
 from .ranges import Draw
 from .task import Assessment, Setup, Task, Verdict
 from .track import TOLERANCE, TipPath
+from .truth import Truth
 
 # All assumed.
 _MASS = 1.5
@@ -27,40 +28,6 @@ _DAMPING_RATIO = 0.3
 _WIDTH, _THICKNESS, _LEAD_IN, _TRAVEL = 0.16, 0.02, 0.05, 0.2
 # The expert's adaptive impedance: N·s/m, and 1/s.
 _DAMPING, _ADAPTATION = 1200.0, 3.0
-
-
-class _Workpiece(Scene):
-    """A rigid part on a vertical spring.
-
-    Springy contacts would not do: their stiffness counts once for each point, so it would double at the
-    seam, and wherever a soft surface let the probe's shank touch too.
-    """
-
-    solid = True
-    channels: Mapping[str, Channel] = {"surface_sag": Channel("m")}
-
-    def __init__(self, world: World, task: "Surface") -> None:
-        self._body = world.load(_urdf(task))
-        self._slide, self._step = self._body.joints["spring"], world.step
-        self.reset(task)
-
-    def reset(self, task: "Surface") -> None:
-        self._body.place((task.position + np.array([0, 0, task.height])).tolist())
-        self._body.place_joint(self._slide, 0)
-        self._body.set_surface(self._slide, task.friction)
-        self._stiffness, self._damping = task.stiffness, 2 * _DAMPING_RATIO * sqrt(task.stiffness * _MASS)
-        self._rise = 0.0
-
-    def act(self, t: float) -> None:
-        before, self._rise = self._rise, self._body.joint_position(self._slide)
-        spring = self._stiffness * self._rise + self._damping * (self._rise - before) / self._step
-        self._body.push_joint(self._slide, _MASS * GRAVITY - spring)
-
-    def observe(self) -> Mapping[str, Any]:
-        return {"surface_sag": -self._body.joint_position(self._slide)}
-
-    def pose(self, values: Mapping[str, Any]) -> None:
-        self._body.place_joint(self._slide, -values["surface_sag"])
 
 
 def _urdf(task: "Surface") -> str:
@@ -98,7 +65,8 @@ class Surface(Task):
         ("rms_force_error", "max_force_error", "ramp_force_offset"), "N"
     )
     headline_metrics: ClassVar[tuple[str, ...]] = (*metric_units, "peak_force")
-    shaped_by = ("slope", "ramp_length", "radius")
+    channels: ClassVar = {"surface_sag": Channel("m")}
+    traces_bodies = False
 
     env_defaults: ClassVar = {
         "scenario": "ur5-surface-follow",
@@ -120,10 +88,33 @@ class Surface(Task):
         if self.stiffness > (most := _MASS / setup.period**2):
             raise bad_value("stiffness", f"a period of {setup.period:g} s allows {most:g} N/m; shorten it")
 
-    def build(self, world: World) -> Scene:
-        return _Workpiece(world, self)
+    def bodies(self) -> Mapping[str, Mapping[str, Any]]:
+        """A rigid part on a vertical spring, which bears its weight at 0.
 
-    def judge(self, trace: Trace, peak_force: float, claim: str | None) -> Verdict:
+        Springy contacts would not do: their stiffness counts once for each point, so it would double at the
+        seam, and wherever a soft surface let the probe's shank touch too.
+        """
+        spring = {
+            "spring": self.stiffness,
+            "rest": f"{_MASS * GRAVITY / self.stiffness!r} m",
+            "damping": 2 * _DAMPING_RATIO * sqrt(self.stiffness * _MASS),
+        }
+        position = self.position + np.array([0, 0, self.height])
+        body = {
+            "urdf_text": _urdf(self),
+            "position": position,
+            "friction": self.friction,
+            "joints": {"spring": spring},
+        }
+        return {"surface": body}
+
+    def signals(self, scene: Scene) -> Mapping[str, Any]:
+        return {"surface_sag": -scene["surface"].joints["spring"].position}
+
+    def pose(self, scene: Scene, values: Mapping[str, Any]) -> None:
+        scene["surface"].joints["spring"].place(-values["surface_sag"])
+
+    def judge(self, trace: Trace, truth: Truth, claim: str | None) -> Verdict:
         judged = trace["t"] >= self.settle
         if not judged.any():
             return Verdict(False, "unfinished", {})
@@ -144,7 +135,7 @@ class Surface(Task):
 
     def episode(self, rng: np.random.Generator, draw: Draw) -> Self:
         friction = self.friction if draw.friction is None else draw.friction
-        task = self.model_copy(update={"position": self.position - draw.pose_error, "friction": friction})
+        task = self.changed(position=self.position - draw.pose_error, friction=friction)
         task._path, task._strayed, task._climb = TipPath(self.setup), 0.0, 0.0
         return task
 
@@ -154,7 +145,8 @@ class Surface(Task):
             [*(position - tip)[:2] / 0.02, *velocity[:2] / 0.05, (state.wrench[2] - self.force) / 10]
         )
 
-    def assess(self, log: Recording, tick: int, tip: Array) -> Assessment:
+    def assess(self, truth: Truth, log: Recording) -> Assessment:
+        tick, tip = truth.tick, truth["tcp_pose"][:3]
         distance = float(np.linalg.norm((self._path.at(tick * log.period)[0] - tip)[:2]))
         self._strayed = max(self._strayed, distance)
         error = float(log.outside[tick, 2] - self.force)

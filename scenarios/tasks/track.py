@@ -9,6 +9,7 @@ from ...sim.recording import Recording
 from ...sim.signals import State
 from .ranges import Draw
 from .task import EXPERT_GAIN, Assessment, Setup, Task
+from .truth import Truth
 
 TOLERANCE = 0.01
 
@@ -54,7 +55,8 @@ class Track(Task):
         position, velocity = self._path.at(state.t)
         return np.concatenate([(position - tip) / 0.05, velocity / 0.25])
 
-    def assess(self, log: Recording, tick: int, tip: Array) -> Assessment:
+    def assess(self, truth: Truth, log: Recording) -> Assessment:
+        tick, tip = truth.tick, truth["tcp_pose"][:3]
         self._errors.append(error := float(np.linalg.norm(self.marker(tick * log.period) - tip)))
         rms = float(np.sqrt(np.mean(np.square(self._errors))))
         terms = {"closeness": 1 / (1 + error / (2 * TOLERANCE))}

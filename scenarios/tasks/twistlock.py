@@ -1,12 +1,11 @@
 """Opening or closing a twist-lock that sits in a corner casting."""
 
 from collections.abc import Mapping
-from math import cos, inf, radians, sin
+from math import cos, radians, sin
 from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
 
-from ...assets import urdf_path
 from ...assets.frames import Array, transform
 from ...assets.tables.twistlock import KNOB_HEIGHT, LEVER_RADIUS, TRAVEL
 from ...controllers.twistlock.controller import TwistLock
@@ -15,14 +14,14 @@ from ...controllers.twistlock.lever import Lever
 from ...sim.errors import InputError, bad_value
 from ...sim.input.parameters import Spec, parameter
 from ...sim.input.value_types import Angle, Force, Position, Torque
-from ...sim.physics.body import ROOT
-from ...sim.physics.world import World
+from ...sim.physics.scene.scene import Scene
 from ...sim.recording import Recording
-from ...sim.signals import Channel, Scene, State
+from ...sim.signals import Channel, State
 from ...sim.trace import Trace
-from .lock import SURFACE, Lock
+from .lock import SHAFT, SURFACE, fixture, lock
 from .ranges import Draw
 from .task import Assessment, Setup, Task, Verdict
+from .truth import Truth
 
 ANGLE_TOLERANCE = radians(1)
 _MOST_TILT = radians(5)  # of the socket, on an arm with too few joints to hold it upright
@@ -36,36 +35,6 @@ class PoseError(Spec):
 
     position: Position = parameter((0, 0, 0), "base axes")
     yaw: Angle = parameter(0)
-
-
-class TwistLockScene(Scene):
-    solid = True
-    channels: Mapping[str, Channel] = {"lock_angle": Channel("rad")}
-
-    def __init__(self, world: World, task: "TwistLockTask") -> None:
-        pose = transform(task.position, (0, 0, task.yaw))
-        self.lock = Lock(world, pose)
-        self.focus = [(task.position + np.array([0, 0, height])).tolist() for height in (-0.06, 0.22)]
-        for name in ("casting", "stand"):
-            fixture = world.load(urdf_path("fixtures", name), pose)
-            fixture.set_surface(ROOT, **SURFACE)
-            # Both are bolted down with the cone clear of the casting, so looking for contact only costs time.
-            self.lock.body.ignore(fixture)
-        self.reset(task)
-
-    def reset(self, task: "TwistLockTask") -> None:
-        jam = inf if task.jam_at is None else task.jam_at
-        rust = (jam, jam + _RUST_WIDTH) if task.goal == "open" else (jam - _RUST_WIDTH, jam)
-        self.lock.set_up(task.first_angle, task.friction, rust, task.jam_torque)
-
-    def act(self, t: float) -> None:
-        self.lock.act()
-
-    def observe(self) -> Mapping[str, Any]:
-        return {"lock_angle": self.lock.angle()}
-
-    def pose(self, values: Mapping[str, Any]) -> None:
-        self.lock.place(values["lock_angle"])
 
 
 class TwistLockTask(Task):
@@ -87,7 +56,8 @@ class TwistLockTask(Task):
         "false_claim": "",
     }
     headline_metrics: ClassVar[tuple[str, ...]] = ("lock_angle", "lock_angle_error", "peak_force")
-    shaped_by = ("position", "yaw")
+    channels: ClassVar = {"lock_angle": Channel("rad")}
+    traces_bodies = False
 
     env_defaults: ClassVar = {
         "scenario": "twistlock-open",
@@ -148,13 +118,33 @@ class TwistLockTask(Task):
             "success": self._success,
         }
 
-    def build(self, world: World) -> TwistLockScene:
-        return TwistLockScene(world, self)
+    def bodies(self) -> Mapping[str, Mapping[str, Any]]:
+        placed = {"position": self.position, "rpy": (0, 0, self.yaw), **SURFACE}
+        return {
+            # All are bolted down with the cone clear of the casting, so looking for contact only costs time.
+            "lock": {**lock(self.first_angle, self.friction), **placed, "ignore": ["casting", "stand"]},
+            **{name: {**fixture(name), **placed} for name in ("casting", "stand")},
+        }
 
-    def judge(self, trace: Trace, peak_force: float, claim: str | None) -> Verdict:
+    def act(self, scene: Scene, t: float) -> None:
+        if self.jam_at is not None:
+            shaft = scene["lock"].joints[SHAFT]
+            past = (shaft.position - self.jam_at) * (1 if self.goal == "open" else -1)
+            shaft.set_friction(self.jam_torque if 0 <= past <= _RUST_WIDTH else shaft.law.friction)
+
+    def signals(self, scene: Scene) -> Mapping[str, Any]:
+        return {"lock_angle": scene["lock"].joints[SHAFT].position}
+
+    def pose(self, scene: Scene, values: Mapping[str, Any]) -> None:
+        scene["lock"].joints[SHAFT].place(values["lock_angle"])
+
+    def focus(self) -> list[list[float]]:
+        return [(self.position + np.array([0, 0, height])).tolist() for height in (-0.06, 0.22)]
+
+    def judge(self, trace: Trace, truth: Truth, claim: str | None) -> Verdict:
         angle = float(trace["lock_angle"][-1])
         error = abs(angle - self.last_angle)
-        turned, gentle = error <= ANGLE_TOLERANCE, peak_force < self.force_limit
+        turned, gentle = error <= ANGLE_TOLERANCE, truth.hardest_force < self.force_limit
         if turned:
             outcome = self._success if gentle else "too_much_force"
         else:
@@ -177,7 +167,7 @@ class TwistLockTask(Task):
             "pose_error": PoseError.model_construct(position=draw.pose_error, yaw=draw.yaw_error),
             "friction": self.friction if draw.friction is None else draw.friction,
         }
-        task, robot, start = self.model_copy(update=changes), self.setup.model, self.setup.start
+        task, robot, start = self.changed(**changes), self.setup.model, self.setup.start
         hover = pointing_down(robot.fk(start))
         hover[:3, 3] = task.brief()["lever_pose"][:3, 3] + (0, 0, _HOVER)
         if not len(solutions := robot.inverse.nearest(hover, start)):
@@ -194,8 +184,8 @@ class TwistLockTask(Task):
             [forward.real, forward.imag, outward / 0.01, (tip[2] - lever.height) / 0.01, turned / 0.5]
         )
 
-    def assess(self, log: Recording, tick: int, tip: Array) -> Assessment:
-        angle = float(log.optional["lock_angle"][tick])
+    def assess(self, truth: Truth, log: Recording) -> Assessment:
+        angle, tip = truth["lock_angle"], truth["tcp_pose"][:3]
         gap = float(np.linalg.norm(self.knob(angle) - tip - (0, 0, _SEATED)))
         left = abs(self.last_angle - angle)
         terms = {"approach": ((self._gap or gap) - gap) / 0.01, "turn": 20 * (self._left - left) / TRAVEL}

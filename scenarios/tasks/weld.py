@@ -5,7 +5,6 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from ...assets import urdf_path
 from ...assets.frames import Array
 from ...assets.shapes import Shape, ball, box, rod
 from ...assets.urdf import Link, urdf_text
@@ -14,10 +13,12 @@ from ...controllers.planning.commands.playback import CommandSequence
 from ...sim.errors import InputError
 from ...sim.input.parameters import parameter
 from ...sim.input.value_types import Length
-from ...sim.physics.world import World
-from ...sim.signals import Channel, Scene
+from ...sim.physics.scene.scene import Scene
+from ...sim.signals import Channel
 from ...sim.trace import Trace
+from .lock import fixture
 from .task import Metrics, Setup, Task, Verdict
+from .truth import Truth
 
 # PyBullet is not asked about gaps wider than this, m: every stave of the workpiece would answer.
 LOOKOUT = 0.01
@@ -38,22 +39,6 @@ def _shapes(obstacle: Obstacle) -> list[Shape]:
     return []
 
 
-class _Cell(Scene):
-    solid = True
-    channels: Mapping[str, Channel] = {"clearance": Channel("m")}
-
-    def __init__(self, world: World, task: "Weld") -> None:
-        shapes = [shape for obstacle in task.obstacles for shape in _shapes(obstacle)]
-        if task.floor is not None:
-            shapes.append(box((0, 0, task.floor - 0.01), (1.4, 1.4, 0.02), "white"))
-        self._world, self._bodies = world, [world.load(urdf_text("cell", [Link("cell", shapes=shapes)]))]
-        if any(isinstance(obstacle, Workpiece) for obstacle in task.obstacles):
-            self._bodies.append(world.load(urdf_path("fixtures", "workpiece")))
-
-    def observe(self) -> Mapping[str, Any]:
-        return {"clearance": min(self._world.gap_to_arm(body, LOOKOUT) for body in self._bodies)}
-
-
 class Weld(Task):
     """Succeeds if the arm touches nothing, and the true tip is where the plan is meant to put it."""
 
@@ -62,7 +47,8 @@ class Weld(Task):
     tolerance: Length = parameter(0.0005, "of the tip after a command: at a target, or on a seam", gt=0)
     tolerance_between: Length = parameter(0.001, "of the tip from a seam, during commands", gt=0)
 
-    shaped_by = ("obstacles", "floor")
+    channels: ClassVar = {"clearance": Channel("m")}
+    traces_bodies = False
     metric_units: ClassVar[Mapping[str, str]] = {
         "commands": "",
         "min_clearance": "m",
@@ -93,10 +79,19 @@ class Weld(Task):
     def brief(self) -> Mapping[str, Any]:
         return {"obstacles": self.obstacles, "floor": self.floor}
 
-    def build(self, world: World) -> Scene:
-        return _Cell(world, self)
+    def bodies(self) -> Mapping[str, Mapping[str, Any]]:
+        shapes = [shape for obstacle in self.obstacles for shape in _shapes(obstacle)]
+        if self.floor is not None:
+            shapes.append(box((0, 0, self.floor - 0.01), (1.4, 1.4, 0.02), "white"))
+        bodies = {"cell": {"urdf_text": urdf_text("cell", [Link("cell", shapes=shapes)])}}
+        if any(isinstance(obstacle, Workpiece) for obstacle in self.obstacles):
+            bodies["workpiece"] = fixture("workpiece")
+        return bodies
 
-    def judge(self, trace: Trace, peak_force: float, claim: str | None) -> Verdict:
+    def signals(self, scene: Scene) -> Mapping[str, Any]:
+        return {"clearance": min(scene.world.gap_to_arm(prop.body, LOOKOUT) for prop in scene.values())}
+
+    def judge(self, trace: Trace, truth: Truth, claim: str | None) -> Verdict:
         plan = self.plan
         swept = plan.lattice.robot.fk(plan.lattice.swept(plan.path, _SAMPLES_A_COMMAND))[:, :3, 3]
         planned = self._errors(np.arange(len(swept)) * plan.seconds / _SAMPLES_A_COMMAND, swept)
@@ -104,7 +99,7 @@ class Weld(Task):
         metrics |= {**plan.figures, **{f"planned_{name}": value for name, value in planned.items()}}
         if plan.seam:
             metrics["seam_commands"] = plan.seam.last - plan.seam.first
-        if metrics["min_clearance"] <= 0 or peak_force > 0:
+        if metrics["min_clearance"] <= 0 or truth.hardest_force > 0:
             return Verdict(False, "collided", metrics)
         if trace["t"][-1] < plan.end:
             return Verdict(False, "unfinished", metrics)

@@ -6,6 +6,7 @@ import numpy as np
 
 from ...assets.frames import Array
 from ...sim.physics.camera import View
+from ...sim.physics.scene.scene import Scene
 from ...sim.physics.world import World
 from ..run.experiment import Experiment
 from .viewpoints import view_around, view_of
@@ -21,7 +22,9 @@ class Stage:
     def __init__(self, world: World, experiment: Experiment) -> None:
         self._robot = experiment.robot
         self._arm = world.load(self._robot.urdf)
-        self._scene = experiment.scenario.task.build(world)
+        self._scene = Scene(world, experiment.setting)
+        self._traced = set(experiment.setting.traced) - {"floor"}
+        self._focus = experiment.scenario.task.focus()
 
     def pose(self, q: Array, channels: Mapping[str, Array], row: int) -> None:
         """Puts the arm at q, and the scene as that row of its channels has it."""
@@ -31,8 +34,9 @@ class Stage:
 
     def views(self, q: Array) -> list[View]:
         """All of the (N, n) poses and the scene, then a close-up if the scene has a focus."""
-        focus = self._scene.focus
-        whole = view_of(self._robot, q[:: 1 + len(q) // _POSES_FRAMED], focus)
+        focus = self._focus
+        traced = [body.spec.position.tolist() for name, body in self._scene.items() if name in self._traced]
+        whole = view_of(self._robot, q[:: 1 + len(q) // _POSES_FRAMED], [*focus, *traced])
         return [whole, view_around(np.array(focus))._replace(pitch=-30)] if focus else [whole]
 
 

@@ -51,8 +51,8 @@ def _existing_folder(path: Path, info: ValidationInfo) -> Path:
     return path
 
 
-_Description = Annotated[File, BeforeValidator(_out_of_its_package)]
-_Folder = Annotated[Path, AfterValidator(_existing_folder)]
+DescriptionFile = Annotated[File, BeforeValidator(_out_of_its_package)]
+Folder = Annotated[Path, AfterValidator(_existing_folder)]
 
 
 class Frame(Spec):
@@ -77,7 +77,9 @@ class Tool(Frame):
     """What is bolted to the F/T sensor. `position` and `rpy` move the TCP from where the tool has it."""
 
     name: str | None = parameter(None, "a built-in tool")
-    urdf: _Description | None = parameter(None, "a rigid tool whose link `tcp`, if any, is its centre point")
+    urdf: DescriptionFile | None = parameter(
+        None, "a rigid tool whose link `tcp`, if any, is its centre point"
+    )
 
     @classmethod
     def _expand(cls, data: Any) -> Any:
@@ -119,8 +121,8 @@ class RobotSpec(Spec):
     """Per-joint values take one number for all; left out, they are the robot's own."""
 
     name: str | None = parameter(None, "a built-in robot")
-    packages: dict[str, _Folder] = parameter({}, "the folder of each package that is not found by itself")
-    urdf: _Description | None = parameter(None, "or a URDF or xacro file: a path, or package://NAME/PATH")
+    packages: dict[str, Folder] = parameter({}, "the folder of each package that is not found by itself")
+    urdf: DescriptionFile | None = parameter(None, "or a URDF or xacro file: a path, or package://NAME/PATH")
     xacro_args: dict[str, str | bool | int | float] = parameter({}, "values for a xacro's arguments")
     dh: DHTable | None = parameter(None, "or a Denavit-Hartenberg table")
     tip: str | None = parameter(None, "the link that carries the F/T sensor and the tool")

@@ -1,11 +1,39 @@
 """A body in a world, with PyBullet's hidden damping and holding motors switched off."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import product
+from typing import NamedTuple
 
+import numpy as np
+
+from ...assets.frames import Array, pin
 from .engine import Client, bullet
 
 ROOT = -1
-_MOVING, _STATIC = 1, 2  # PyBullet's collision groups
+_NO_OFFSET = ((0, 0, 0), (0, 0, 0, 1))
+# PyBullet silently clamps joint speeds at 100, so an unstable loop thrashes there and never gives NaN.
+RUNAWAY_SPEED = 99.0
+MOST_OVERLAP = 1e-3  # at the start of a run, m
+
+
+class Layer(NamedTuple):
+    """Which links can meet. The arm meets bodies' own surfaces, and those meet `skin`s; one of a pair must yield."""
+
+    skin: bool = False
+    yields: bool = True
+    arm: bool = False
+
+    def meets(self, other: "Layer") -> bool:
+        kinds = not (self.skin or other.skin) if self.arm or other.arm else self.skin != other.skin
+        return kinds and (self.yields or other.yields)
+
+
+# PyBullet's group and mask for each.
+_LAYERS = [Layer(*flags) for flags in product((False, True), repeat=3)]
+_FILTERS = {
+    layer: (1 << place, sum(1 << bit for bit, other in enumerate(_LAYERS) if layer.meets(other)))
+    for place, layer in enumerate(_LAYERS)
+}
 
 
 class Body:
@@ -17,8 +45,11 @@ class Body:
         infos = [bullet.getJointInfo(handle, index, physicsClientId=client) for index in range(count)]
         self.joints = {info[1].decode(): info[0] for info in infos}
         self.links = {info[12].decode(): info[0] for info in infos}
-        self.first_moving_link = next((info[0] for info in infos if info[2] != bullet.JOINT_FIXED), count)
         self.parents = [info[16] for info in infos]
+        self._carried, self._layers = {ROOT: False}, {}
+        for info in infos:
+            self._carried[info[0]] = info[2] != bullet.JOINT_FIXED or self._carried[info[16]]
+        self._centre = bullet.getDynamicsInfo(handle, ROOT, client)[3:5]
         bullet.changeDynamics(handle, ROOT, linearDamping=0, angularDamping=0, physicsClientId=client)
         for info in infos:
             if info[2] != bullet.JOINT_FIXED:
@@ -70,34 +101,69 @@ class Body:
             self.handle, link, mass=mass, localInertiaDiagonal=moments, physicsClientId=self.client
         )
 
+    def is_carried(self, link: int) -> bool:
+        """Whether a joint moves it."""
+        return self._carried[link]
+
+    def is_solid(self, link: int) -> bool:
+        return bool(bullet.getCollisionShapeData(self.handle, link, self.client))
+
+    def yields(self, link: int) -> bool:
+        return self._layers[link].yields
+
+    def set_layer(self, link: int, layer: Layer) -> None:
+        self._layers[link] = layer
+        bullet.setCollisionFilterGroupMask(self.handle, link, *_FILTERS[layer], self.client)
+
+    def ignore(self, link: int, other: "Body", its_link: int) -> None:
+        """Switches off the collisions between two links."""
+        bullet.setCollisionFilterPair(self.handle, other.handle, link, its_link, 0, self.client)
+
     def forget_contacts(self) -> None:
         """Drops PyBullet's cached contact points, whose history would change the next run's last bits."""
-        for link in (ROOT, *self.links.values()):
+        for link, layer in self._layers.items():
             # Setting a link's filter, even to what it was, is the one call that renews its place in the cache.
-            group, mask = (_STATIC, ~_STATIC) if link == ROOT else (_MOVING, ~0)
-            bullet.setCollisionFilterGroupMask(self.handle, link, group, mask, self.client)
+            self.set_layer(link, layer)
 
-    def place(self, position: Sequence[float]) -> None:
-        """Puts the root link, upright, at `position`. For setting a scene up, never for moving it."""
-        bullet.resetBasePositionAndOrientation(self.handle, position, (0, 0, 0, 1), self.client)
+    def gaps_to(self, other: "Body", within: float) -> Iterator[tuple[float, int, int]]:
+        """Each distance up to `within` m, negative where they overlap, with this body's link and the other's."""
+        for point in bullet.getClosestPoints(self.handle, other.handle, within, physicsClientId=self.client):
+            yield point[8], point[3], point[4]
 
-    def shift_to(self, position: Sequence[float]) -> None:
-        """Like `place`, but the body keeps its orientation."""
-        _, orientation = bullet.getBasePositionAndOrientation(self.handle, self.client)
-        bullet.resetBasePositionAndOrientation(self.handle, position, orientation, self.client)
+    def gap_between(self, link: int, other_link: int) -> float:
+        """How far two of its own links overlap, as a negative distance; 0 if they do not."""
+        points = bullet.getClosestPoints(
+            self.handle, self.handle, 0, link, other_link, physicsClientId=self.client
+        )
+        return min((point[8] for point in points), default=0.0)
 
-    def ignore(self, other: "Body") -> None:
-        """Switches off all collisions between two bodies."""
-        for mine in (ROOT, *self.links.values()):
-            for theirs in (ROOT, *other.links.values()):
-                bullet.setCollisionFilterPair(self.handle, other.handle, mine, theirs, 0, self.client)
+    def place(self, position: Sequence[float], quaternion: Sequence[float] = (0, 0, 0, 1)) -> None:
+        """Puts the root link's frame there, at rest. For setting a scene up, never for moving it."""
+        centre = np.add(
+            position, (turn := pin.Quaternion(np.array(quaternion, float))) * np.array(self._centre[0])
+        )
+        axes = (turn * pin.Quaternion(np.array(self._centre[1]))).coeffs()
+        bullet.resetBasePositionAndOrientation(self.handle, centre.tolist(), axes.tolist(), self.client)
+
+    def set_velocity(self, velocity: Array, spin: Array) -> None:
+        """For setting a scene up, never for moving it."""
+        bullet.resetBaseVelocity(self.handle, velocity.tolist(), spin.tolist(), self.client)
+
+    def pose(self) -> Sequence[float]:
+        """The position and the quaternion x y z w of the root link's frame."""
+        centre, axes = bullet.getBasePositionAndOrientation(self.handle, self.client)
+        if self._centre == _NO_OFFSET:
+            return centre + axes
+        turn = pin.Quaternion(np.array(axes)) * pin.Quaternion(np.array(self._centre[1])).conjugate()
+        return [*(centre - turn * np.array(self._centre[0])), *turn.coeffs()]
 
     def place_joint(self, joint: int, position: float) -> None:
         """Puts a joint at rest at `position`. For setting a scene up, never for moving it."""
         bullet.resetJointState(self.handle, joint, position, 0, physicsClientId=self.client)
 
-    def joint_position(self, joint: int) -> float:
-        return bullet.getJointState(self.handle, joint, self.client)[0]
+    def joint_state(self, joint: int) -> tuple[float, float]:
+        """Its position and speed."""
+        return bullet.getJointState(self.handle, joint, self.client)[:2]
 
     def position(self) -> Sequence[float]:
         """Of the root link's centre of mass."""

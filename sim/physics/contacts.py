@@ -35,7 +35,7 @@ class Contacts:
             self.bodies[other] = _added(self.bodies.get(other), wrench)
             if link in self._tool_links:
                 self.tool = _added(self.tool, wrench)
-            elif link >= self._arm.first_moving_link:
+            elif self._arm.is_carried(link):
                 self.links[link] = _added(self.links.get(link), wrench)
 
     def _parts(self) -> dict[tuple[int, int], list[tuple[float, ...]]]:

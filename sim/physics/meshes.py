@@ -1,13 +1,19 @@
 """Makes a link's meshes collide as they are drawn."""
 
 import xml.etree.ElementTree as ET
+from collections.abc import Collection
 from copy import deepcopy
-from functools import lru_cache
+from functools import lru_cache, reduce
 from itertools import count
+from operator import add
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
+
+from ...assets.frames import pin
 from ..errors import InputError
+from ..model.urdf.shapes import is_readable
 
 MOST_TRIANGLES = 200_000
 # PyBullet pads a mesh by 1 mm, and lets that be changed on a root link only. On others the mesh is shrunk instead.
@@ -24,7 +30,34 @@ class _Shape(NamedTuple):
     concave: bool = False
 
 
-def hollow_out(link: ET.Element, folder: Path, root: bool, fixed: bool) -> list[str]:
+def hollowed(
+    urdf: str, folder: Path, links: Collection[str] | bool, fixed: bool
+) -> tuple[str, bool, list[str]]:
+    """The URDF with these links' meshes, or all, hollowed out; whether its root link has one of them; and notes."""
+    robot, notes, meshed_root = ET.fromstring(urdf), [], False
+    carried = {end.get("link") for end in robot.iterfind("joint/child")}
+    for link in robot.findall("link/collision/geometry/mesh/../../.."):
+        if links is True or (links and link.get("name") in links):
+            notes += _hollow_out(link, folder, root := link.get("name") not in carried, fixed)
+            meshed_root |= root
+    for mesh in robot.iterfind("link/visual/geometry/mesh"):
+        if not is_readable(path := Path(mesh.attrib["filename"])):  # by PyBullet, as an ASCII STL is not
+            mesh.set("filename", str(file := folder / f"{next(_file_numbers)}.stl"))
+            file.write_bytes(_stl(reduce(add, _read(path, (1.0, 1.0, 1.0)))))
+    ET.indent(robot)  # PyBullet breaks a line at 8,192 characters
+    return ET.tostring(robot, encoding="unicode"), meshed_root, notes
+
+
+def solid_inertia(path: Path, scale: tuple[float, ...]) -> tuple[Any, float]:
+    """The Pinocchio inertia of a mesh that is filled evenly with 1 kg, and its longest side, m."""
+    mesh = reduce(add, _read(path, scale))
+    body, size = mesh if mesh.is_volume else mesh.convex_hull, float(mesh.extents.max())
+    if not body.volume > 1e-9 * size**3:  # it is flat
+        return pin.Inertia.FromSphere(1.0, size / 2), size
+    return pin.Inertia(1.0, np.array(body.center_mass), body.moment_inertia / body.volume), size
+
+
+def _hollow_out(link: ET.Element, folder: Path, root: bool, fixed: bool) -> list[str]:
     """Replaces the link's collision meshes by files in `folder`, in place. Returns notes.
 
     On the `root` link of a `fixed` body, a concave mesh is its own triangles. On any other it is cut into
@@ -68,6 +101,10 @@ def _shape(path: Path, modified: int, scale: tuple[float, ...], padding: float, 
 
 def _read(path: Path, scale: tuple[float, ...]) -> list[Any]:
     """Each object in the file, in metres."""
+    with path.open("rb") as file:
+        stated = int.from_bytes(file.read(84)[80:], "little")
+    if path.stat().st_size == 84 + 50 * stated:  # a binary STL can be refused unread
+        _require_few_enough(path, stated)
     import trimesh
 
     try:
@@ -77,11 +114,16 @@ def _read(path: Path, scale: tuple[float, ...]) -> list[Any]:
         found = [each for each in scene.dump() if isinstance(each, trimesh.Trimesh) and len(each.faces)]
     except Exception as error:
         raise InputError(f"{path}: cannot be read as a mesh ({error}). Save it as STL or OBJ.") from None
-    if not 0 < (triangles := sum(len(each.faces) for each in found)) <= MOST_TRIANGLES:
-        raise InputError(
-            f"{path}: has {triangles:,} triangles; a mesh that collides may have 1 to {MOST_TRIANGLES:,}."
-        )
+    _require_few_enough(path, sum(len(each.faces) for each in found))
     return [trimesh.Trimesh(each.vertices, each.faces).apply_scale(scale) for each in found]
+
+
+def _require_few_enough(path: Path, triangles: int) -> None:
+    if not 0 < triangles <= MOST_TRIANGLES:
+        raise InputError(
+            f"{path}: has {triangles:,} triangles, but a mesh that collides may have 1 to {MOST_TRIANGLES:,}. "
+            "Simplify it, or check the file."
+        )
 
 
 def _stl(mesh: Any) -> bytes:

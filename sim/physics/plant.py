@@ -1,6 +1,6 @@
 """The arm in a PyBullet world."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from math import hypot
 from operator import sub
 
@@ -10,19 +10,18 @@ from ...assets.frames import Array, pin
 from ..errors import InputError, RunError
 from ..model import Robot
 from ..model.urdf.assembly import SENSOR_JOINT
-from ..signals import Scene
 from .ballast import Ballast, ballast_for
-from .body import ROOT
+from .body import MOST_OVERLAP, ROOT, RUNAWAY_SPEED, Layer
 from .contacts import Contacts
 from .disturbances import Disturbance, loads_at
 from .drive import drive_of
 from .engine import bullet
+from .scene.scene import Scene, Setting
+from .self_collision import excuse_neighbours
 from .transmission import Transmission
 from .world import World
 
-# PyBullet silently clamps joint speeds at 100, so an unstable loop thrashes there and never gives NaN.
-_RUNAWAY_SPEED = 99.0
-_MOST_OVERLAP = 1e-3
+_EMPTY = Setting()
 
 
 class Plant:
@@ -41,22 +40,26 @@ class Plant:
         robot: Robot,
         start: Array,
         disturbances: Sequence[Disturbance] = (),
-        build_scene: Callable[[World], Scene] | None = None,
+        setting: Setting = _EMPTY,
     ) -> None:
         self.world, self.robot = world, robot
-        self.body = world.arm = world.load(robot.urdf, hollow=["armrig_tool"], solid=bool(build_scene))
+        self.body = world.arm = world.load(
+            robot.urdf, hollow=["armrig_tool"], solid=setting.solid, meets_itself=setting.self_collision
+        )
         self._client, self._handle = world.client, self.body.handle
         self._joints = [self.body.joints[name] for name in robot.joint_names]
         self._tool = self.body.joints[SENSOR_JOINT]
         for link in (ROOT, *self.body.links.values()):
             self.body.set_surface(link, friction=1)
+            self.body.set_layer(link, Layer(yields=self.body.is_carried(link), arm=True))
+        self._own_pairs = excuse_neighbours(self.body, robot, self._joints) if setting.self_collision else []
         self._lower, self._upper = robot.lower.tolist(), robot.upper.tolist()
         self._as_loaded = robot
         self._inertias = self._loaded_inertias = [
             self.body.inertia(link) for link in range(len(self.body.links))
         ]
         self._ballast: Ballast | None = None
-        self.scene = build_scene(world) if build_scene else Scene()
+        self.scene = Scene(world, setting)
         self._hold(start, disturbances)
 
     def vary(self, mass_scale: Array, payload: float, viscous_friction: float) -> None:
@@ -73,17 +76,19 @@ class Plant:
             self._inertias.append((mass + payload, moments) if link == self._tool else scaled)
 
     def require_clear(self) -> None:
-        depth, link = self.world.deepest_overlap()
-        if depth > _MOST_OVERLAP:
-            part = "the tool" if link == "armrig_tool" else f"link '{link}'"
-            raise InputError(
-                f"{part} overlaps a body by {1e3 * depth:.3g} mm at the start. Move the body, or give another 'start'."
-            )
+        """Raises InputError if anything starts inside something else."""
+        self.scene.require_clear(self.body)
+        names = {ROOT: "base", **{link: name for name, link in self.body.links.items()}}
+        for one, other in self._own_pairs:
+            if self.body.gap_between(one, other) < -MOST_OVERLAP:
+                raise InputError(
+                    f"links '{names[one]}' and '{names[other]}' overlap at the start; give another 'start'."
+                )
 
-    def restart(self, start: Array, disturbances: Sequence[Disturbance], task: object) -> None:
-        """Puts the arm and the scene back, so that they step exactly as new ones would."""
+    def restart(self, start: Array, disturbances: Sequence[Disturbance], setting: Setting) -> None:
+        """Puts the arm back, and the scene as a `setting` that fits has it, to step as new ones would."""
         self._hold(start, disturbances)
-        self.scene.reset(task)
+        self.scene.reset(setting)
         if self.scene.solid:
             self.world.forget_contacts()
 
@@ -133,6 +138,7 @@ class Plant:
             self.scene.act(t)
             bullet.stepSimulation(self._client)
             self.contacts.read()
+            self.scene.read(self.contacts.bodies)
             self._free = not (on_stop or self.contacts.bodies)
         else:
             bullet.stepSimulation(self._client)
@@ -155,7 +161,7 @@ class Plant:
     def _read_joints(self) -> None:
         q, dq, _, _ = zip(*bullet.getJointStates(self._handle, self._joints, self._client))
         speed = hypot(*dq)
-        if not speed < _RUNAWAY_SPEED:
+        if not speed < RUNAWAY_SPEED:
             self._check_speeds(dq)
         self._room -= speed * self.world.step
         self.dq_before, self.q, self.dq = self.dq, _read_only(q), _read_only(dq)
@@ -177,7 +183,7 @@ class Plant:
 
     def _check_speeds(self, dq: Sequence[float]) -> None:
         for name, speed in zip(self.robot.joint_names, dq):
-            if not abs(speed) < _RUNAWAY_SPEED:
+            if not abs(speed) < RUNAWAY_SPEED:
                 raise RunError(
                     "diverged",
                     f"joint '{name}' ran away to PyBullet's speed limit of 100. "

@@ -2,20 +2,15 @@
 
 import tempfile
 import weakref
-import xml.etree.ElementTree as ET
 from collections.abc import Collection
 from pathlib import Path
 from typing import Self
 
-import numpy as np
-
-from ...assets.frames import Array
 from ..errors import InputError
 from ..model.robot import GRAVITY
-from ..model.rotations import quaternions
 from .body import Body
 from .engine import Client, bullet, captured_output
-from .meshes import ROOT_MARGIN, hollow_out
+from .meshes import ROOT_MARGIN, hollowed
 from .window import require_display
 
 # What any call raises once the user has closed the window.
@@ -61,72 +56,45 @@ class World:
 
     def load(
         self,
-        urdf: str | Path,
-        pose: Array | None = None,
+        urdf: str,
         fixed: bool = True,
-        hollow: Collection[str] = (),
+        hollow: Collection[str] | bool = (),
         solid: bool = True,
+        seen: bool = True,
+        meets_itself: bool = False,
     ) -> Body:
-        """Adds a body from a URDF file, or from URDF text, with its root link at `pose`.
+        """Adds a body from URDF text, with its root link at the origin.
 
-        The meshes of the links named in `hollow` collide as they are drawn, and the others' as their convex hulls.
-        A body that is not `solid` touches nothing.
+        The meshes of the links named in `hollow`, or of all, collide as they are drawn, and the others' as their
+        convex hulls. A body that is not `solid` touches nothing.
         """
-        pose = np.eye(4) if pose is None else pose
-        if isinstance(urdf, Path):
-            return self._load_file(urdf, pose, fixed, solid)
+        flags = self._flags | bullet.URDF_IGNORE_COLLISION_SHAPES * (not solid)
+        flags |= bullet.URDF_IGNORE_VISUAL_SHAPES * (not seen) | bullet.URDF_USE_SELF_COLLISION * meets_itself
+        printed: list[str] = []
         with tempfile.TemporaryDirectory() as folder:
             meshed_root = False
             if hollow and solid and "<mesh" in urdf:
-                root = ET.fromstring(urdf)
-                carried = {end.get("link") for end in root.iterfind("joint/child")}
-                for link in root.findall("link/collision/geometry/mesh/../../.."):
-                    if (name := link.get("name")) in hollow:
-                        self.notes += hollow_out(link, Path(folder), name not in carried, fixed)
-                        meshed_root |= name not in carried
-                ET.indent(root)  # PyBullet breaks a line at 8,192 characters
-                urdf = ET.tostring(root, encoding="unicode")
+                urdf, meshed_root, notes = hollowed(urdf, Path(folder), hollow, fixed)
+                self.notes += notes
             (path := Path(folder, "body.urdf")).write_text(urdf, encoding="utf-8")
-            body = self._load_file(path, pose, fixed, solid)
+            try:
+                with captured_output() as printed:
+                    handle = bullet.loadURDF(
+                        str(path), useFixedBase=fixed, flags=flags, physicsClientId=self.client
+                    )
+            except bullet.error:
+                raise InputError(f"PyBullet cannot load the URDF: {' '.join(printed)}") from None
+        self._bodies.append(body := Body(self.client, handle))
         if meshed_root:
             body.set_margin(ROOT_MARGIN)
         return body
 
-    def _load_file(self, urdf: Path, pose: Array, fixed: bool, solid: bool) -> Body:
-        printed: list[str] = []
-        try:
-            with captured_output() as printed:
-                handle = bullet.loadURDF(
-                    str(urdf),
-                    pose[:3, 3],
-                    quaternions(pose[None, :3, :3])[0],
-                    useFixedBase=fixed,
-                    flags=self._flags | (0 if solid else bullet.URDF_IGNORE_COLLISION_SHAPES),
-                    physicsClientId=self.client,
-                )
-        except bullet.error:
-            raise InputError(f"PyBullet cannot load the URDF: {' '.join(printed)}") from None
-        self._bodies.append(Body(self.client, handle))
-        return self._bodies[-1]
-
     def gap_to_arm(self, body: Body, within: float) -> float:
         """The least distance from a body to the arm's moving links, up to `within` m; negative if they overlap."""
         assert self.arm
-        points = bullet.getClosestPoints(self.arm.handle, body.handle, within, physicsClientId=self.client)
-        return min([within, *(point[8] for point in points if point[3] >= self.arm.first_moving_link)])
-
-    def deepest_overlap(self) -> tuple[float, str]:
-        """How far the arm's moving links are inside any other body, m, and the name of that link."""
-        assert self.arm
-        names = {link: name for name, link in self.arm.links.items()}
-        depths = [
-            (-point[8], names[point[3]])
-            for body in self._bodies
-            if body is not self.arm
-            for point in bullet.getClosestPoints(self.arm.handle, body.handle, 0, physicsClientId=self.client)
-            if point[3] >= self.arm.first_moving_link
-        ]
-        return max(depths, default=(0.0, ""))
+        return min(
+            [within, *(gap for gap, link, _ in self.arm.gaps_to(body, within) if self.arm.is_carried(link))]
+        )
 
     def forget_contacts(self) -> None:
         """After this, and once every body has been put back, the world steps exactly as a new one would."""

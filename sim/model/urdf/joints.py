@@ -36,7 +36,7 @@ def clean(document: Document, tip: str) -> tuple[list[JointData], list[str]]:
     moving = document.moving_to(tip)
     held = [joint for joint in document.joints if joint not in moving and joint.get("type") != "fixed"]
     rangeless = [joint for joint in moving if joint.get("type") != "continuous" and not _range(joint)]
-    data = [_take_joint_data(document, joint) for joint in moving]
+    data = [take_joint_data(document, joint) for joint in moving]
     for joint in held:
         _hold(document, joint)
     for joint in document.joints:
@@ -74,7 +74,7 @@ def _hold(document: Document, joint: ET.Element) -> None:
     joint.set("type", "fixed")
 
 
-def _take_joint_data(document: Document, joint: ET.Element) -> JointData:
+def take_joint_data(document: Document, joint: ET.Element) -> JointData:
     name, kind = joint.get("name", ""), joint.get("type", "of no type")
     place = f"{document.source}: joint '{name}'"
     if kind not in ("revolute", "continuous", "prismatic"):

@@ -3,13 +3,14 @@
 import xml.etree.ElementTree as ET
 from pathlib import Path
 
+from ...errors import InputError
 from .document import Document, attribute, remove
 from .packages import Packages, find_file
 
 _STL_HEADER, _STL_TRIANGLE = 84, 50
 
 
-def resolve_meshes(document: Document, packages: Packages) -> list[str]:
+def resolve_meshes(document: Document, packages: Packages, must_touch: bool = False) -> list[str]:
     """Gives each mesh its full path, or drops its shape. Returns notes."""
     dropped: dict[str, list[tuple[str, str]]] = {}
     for link in document.links.values():
@@ -18,7 +19,7 @@ def resolve_meshes(document: Document, packages: Packages) -> list[str]:
                 continue
             reference = mesh.get("filename", "")
             path = find_file(reference, document.source.parent, packages)
-            if path and _is_readable(path):
+            if path and is_readable(path):
                 mesh.set("filename", str(path))
                 continue
             link.remove(shape)
@@ -27,6 +28,8 @@ def resolve_meshes(document: Document, packages: Packages) -> list[str]:
                 if path
                 else "not found; correct the path, or give the package's folder under 'packages'"
             )
+            if must_touch and shape.tag == "collision":
+                raise InputError(f"{document.source}: mesh '{reference}': {reason}.")
             dropped.setdefault(reason, []).append((reference, shape.tag))
     return [_note(document, reason, shapes) for reason, shapes in dropped.items()]
 
@@ -50,7 +53,7 @@ def inline_colours(document: Document) -> None:
             ET.SubElement(ET.SubElement(visual, "material", name=f"rgba {rgba}"), "color", rgba=rgba)
 
 
-def _is_readable(path: Path) -> bool:
+def is_readable(path: Path) -> bool:
     try:
         data = path.read_bytes()
     except OSError:

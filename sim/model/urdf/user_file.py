@@ -19,9 +19,12 @@ _SOLIDS = {"box": ("size",), "cylinder": ("radius", "length"), "sphere": ("radiu
 
 
 def read_users_file(
-    path: Path, packages: Packages, xacro_args: Mapping[str, object]
+    path: Path, packages: Packages, xacro_args: Mapping[str, object], must_touch: bool = False
 ) -> tuple[Document, list[str]]:
-    """The file as one tree of sound links and joints, and notes on what was mended."""
+    """The file as one tree of sound links and joints, and notes on what was mended.
+
+    If it `must_touch`, a collision mesh that cannot be had is an error.
+    """
     text = read_text(path)
     if text.lstrip().startswith("<?xml"):
         text = text.lstrip()
@@ -43,7 +46,7 @@ def read_users_file(
     return document, [
         *unused,
         *_drop_odd_solids(document),
-        *resolve_meshes(document, packages),
+        *resolve_meshes(document, packages, must_touch),
         *mend_inertias(document),
     ]
 

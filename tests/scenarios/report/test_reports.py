@@ -26,6 +26,7 @@ from armrig.scenarios.run.experiment import Experiment
 from armrig.scenarios.run.runner import run_experiment
 from armrig.sim import InputError, load_trace
 from armrig.sim.physics.camera import View, picture, pixels_of
+from armrig.sim.physics.scene.scene import Scene
 from armrig.sim.physics.window import Window, has_display, require_display
 from armrig.sim.physics.world import World
 
@@ -110,7 +111,7 @@ def test_the_shaft_angle_is_shown_in_degrees():
 )
 def test_a_scene_takes_the_pose_of_its_channels(name, values):
     with World(0.005) as world:
-        scene = Experiment(name).scenario.task.build(world)
+        scene = Scene(world, Experiment(name).setting)
         scene.pose(values)
         for channel, value in values.items():
             assert scene.observe()[channel] == approx(value)

@@ -1,7 +1,6 @@
 """Contacts, stops and blows, judged by the joint torques, closed forms and SciPy."""
 
 import re
-from typing import Any
 
 import numpy as np
 import pytest
@@ -10,17 +9,13 @@ from numpy.testing import assert_allclose
 from random_arms import random_arm
 from scipy.integrate import solve_ivp
 
-from armrig.assets.frames import transform
 from armrig.assets.shapes import ball, box
 from armrig.assets.urdf import Link, urdf_text
 from armrig.controllers import Controller
 from armrig.scenarios import run, verify
 from armrig.scenarios.run.experiment import Experiment
-from armrig.scenarios.tasks.task import Task
 from armrig.sim import ArmrigError, InputError, load_robot
-from armrig.sim.physics.body import ROOT
 from armrig.sim.physics.world import World
-from armrig.sim.signals import Scene
 
 UR5 = load_robot("ur5", tool="probe")
 TIP = UR5.fk(UR5.home)[:3, 3]
@@ -28,21 +23,9 @@ FLANGE = load_robot("ur5").fk(UR5.home)
 INERTIAL = '<inertial><origin xyz="0 0 0.1"/><mass value="0.8"/><inertia ixx="1e-3" iyy="1e-3" izz="1e-3"/></inertial>'
 
 
-class Blocks(Task):
-    shapes: Any
-    surface: Any
-
-    def build(self, world):
-        world.load(urdf_text("blocks", [Link("blocks", shapes=self.shapes)])).set_surface(
-            ROOT, **self.surface
-        )
-        scene = Scene()
-        scene.solid = True
-        return scene
-
-
 def among(*shapes, friction=0.0, **spring):
-    return {"task": Blocks(type="blocks", shapes=shapes, surface={"friction": friction, **spring})}
+    text = urdf_text("blocks", [Link("blocks", shapes=shapes)])
+    return {"scene": {"blocks": {"urdf_text": text, "friction": friction, **spring}}, "substeps": 1}
 
 
 def floor_at(height):
@@ -224,7 +207,7 @@ def test_a_mesh_that_cannot_be_hollow_says_so(tmp_path):
 
 
 def test_an_arm_that_starts_inside_a_body_is_refused():
-    with pytest.raises(InputError, match=r"the tool overlaps a body by 5 mm"):
+    with pytest.raises(InputError, match=r"'blocks' overlaps the tool by 5 mm"):
         run(falling(**among(floor_at(TIP[2] + 0.005))))
     with pytest.raises(InputError, match="overlaps"):
         Experiment("twistlock-open", {"task.position": [0.5, 0, 0.4]})
@@ -232,9 +215,9 @@ def test_an_arm_that_starts_inside_a_body_is_refused():
 
 def test_a_closed_world_cannot_move_the_next_ones_bodies():
     with World(0.005) as closed:
-        stale = closed.load(UR5.urdf, transform())
+        stale = closed.load(UR5.urdf)
     with World(0.005) as world:
         body = world.load(UR5.urdf)
         with pytest.raises(ArmrigError, match="closed"):
             stale.place_joint(0, 1.0)
-        assert body.joint_position(0) == 0
+        assert body.joint_state(0) == (0, 0)

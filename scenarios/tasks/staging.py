@@ -1,0 +1,74 @@
+"""Puts a task's bodies and a scenario's together."""
+
+import re
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from ...sim.errors import ParameterError, bad_value, unknown
+from ...sim.input.notes import under
+from ...sim.input.orientations import OTHER_FORMS
+from ...sim.input.parameters import parse
+from ...sim.physics.scene.description import Description, describe
+from ...sim.physics.scene.scene import MOST_BODIES, RESERVED, Setting
+from ...sim.physics.scene.spec import SHAPES, BodySpec
+
+_FLOOR_SIZE, _FLOOR_THICKNESS = 10.0, 0.2
+# Of each group, a body takes one.
+_ALTERNATIVES = ({*SHAPES, "urdf_text"}, {"rpy", *OTHER_FORMS})
+
+
+class Surroundings(NamedTuple):
+    """What a scenario says of its world. Paths in `scene` are absolute."""
+
+    scene: Mapping[str, Mapping[str, Any]] = {}
+    floor: float | None = None
+    self_collision: bool = False
+
+
+def stage(own: Mapping[str, Mapping[str, Any]], surroundings: Surroundings, traces_own: bool) -> Setting:
+    """Raises a ParameterError at a key of the section `scene`."""
+    sections = dict(own)
+    if surroundings.floor is not None:
+        size, height = [_FLOOR_SIZE, _FLOOR_SIZE, _FLOOR_THICKNESS], surroundings.floor - _FLOOR_THICKNESS / 2
+        sections["floor"] = {
+            "box": [f"{side} m" for side in size],
+            "position": [0, 0, height],
+            "colour": "white",
+        }
+    for name, section in surroundings.scene.items():
+        replaced = {key for group in _ALTERNATIVES if group & section.keys() for key in group}
+        sections[name] = _merged(
+            {k: v for k, v in sections.get(name, {}).items() if k not in replaced}, section
+        )
+    if len(sections) > MOST_BODIES:
+        raise bad_value(
+            "scene",
+            f"has {len(sections)} bodies, over the limit of {MOST_BODIES}. Put fixed ones into one URDF.",
+        )
+    bodies = {name: _described(name, section, sections) for name, section in sections.items()}
+    traced = tuple(name for name in bodies if traces_own or name not in own)
+    return Setting(bodies, traced, surroundings.self_collision)
+
+
+def _merged(below: Mapping[str, Any], above: Mapping[str, Any]) -> dict[str, Any]:
+    both = [key for key in above if isinstance(above[key], Mapping) and isinstance(below.get(key), Mapping)]
+    return {**below, **above, **{key: _merged(below[key], above[key]) for key in both}}
+
+
+def _described(name: str, section: Mapping[str, Any], names: Mapping[str, Any]) -> Description:
+    try:
+        if not re.fullmatch(r"[^\W\d][\w-]*", name):
+            raise bad_value(
+                (), "a body's name starts with a letter, and has only letters, digits, _ and -; rename it"
+            )
+        with under("scene", name):
+            body = describe(parse(BodySpec, section))
+        for other in set(body.spec.ignore) - names.keys():
+            raise bad_value("ignore", unknown("body", other, names))
+        for joint in body.joints.keys() & RESERVED:
+            raise bad_value(
+                "urdf", f"its joint '{joint}' would clash with the name {name}.{joint}; rename it"
+            )
+    except ParameterError as error:
+        raise error.under("scene", name) from None
+    return body

@@ -1,0 +1,95 @@
+"""Finds a user's class: `file.py:Class`, `module:Class`, or an entry point."""
+
+import hashlib
+import sys
+import traceback
+from collections.abc import Mapping
+from importlib import import_module
+from importlib.metadata import entry_points
+from pathlib import Path
+from types import ModuleType
+from typing import TypeVar
+
+from ..errors import InputError, unknown
+from .files import WHERE_PATHS_START, users_path
+
+Base = TypeVar("Base")
+
+
+def find_class(
+    name: object, folder: Path, base: type[Base], public_name: str, built_in: Mapping[str, str]
+) -> tuple[type[Base], str]:
+    """The subclass of `base` that `name` stands for, and a name that finds it again from any folder.
+
+    For a base that users know as armrig.….Thing, entry points are in the group armrig.things.
+    `built_in` gives `module:Class` for each of our own.
+    """
+
+    def is_kind(value: object) -> bool:
+        return isinstance(value, type) and issubclass(value, base)
+
+    kind = base.__name__.lower()
+    if isinstance(name, type):
+        found, class_name, name = name, name.__name__, _name_of(name)
+    else:
+        name = str(name).strip()
+        source, _, class_name = _place_of(name, kind, built_in).rpartition(":")
+        module = _import(source, folder)
+        if source.endswith(".py"):
+            name = f"{module.__file__}:{class_name}"
+        if not hasattr(module, class_name):
+            others = [key for key, value in vars(module).items() if is_kind(value) and value is not base]
+            raise InputError(f"{source}: {unknown('class', class_name, others)}")
+        found = getattr(module, class_name)
+    if not is_kind(found):
+        raise InputError(f"{class_name} must be a subclass of {public_name}")
+    return found, name
+
+
+def _place_of(name: str, kind: str, built_in: Mapping[str, str]) -> str:
+    if ":" in (place := built_in.get(name, name)):
+        return place
+    plugins = {point.name: point.value for point in entry_points(group=f"armrig.{kind}s")}
+    if name not in plugins:
+        hint = "For your own, write file.py:Class or module:Class."
+        raise InputError(f"{unknown(kind, name, [*built_in, *plugins])} {hint}")
+    return plugins[name]
+
+
+def _import(source: str, folder: Path) -> ModuleType:
+    path = users_path(source, folder)
+    if source.endswith(".py") and not path.is_file():
+        raise InputError(f"there is no file {path}; {WHERE_PATHS_START}")
+    try:
+        return _run_file(path) if source.endswith(".py") else import_module(source)
+    except Exception as error:
+        lines = [
+            frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == str(path)
+        ]
+        where = f"{source}:{lines[-1]}" if lines else source
+        raise InputError(f"cannot import {where}: {type(error).__name__}: {error}") from error
+
+
+def _name_of(found: type) -> str:
+    file = getattr(sys.modules.get(found.__module__), "__file__", None)
+    in_package = "." in found.__module__ and found.__module__.partition(".")[0] in sys.modules
+    return f"{Path(file).resolve() if file and not in_package else found.__module__}:{found.__name__}"
+
+
+def _run_file(path: Path) -> ModuleType:
+    """Imports a file under a name of its own, again whenever its text has changed."""
+    source = path.read_bytes()
+    name = f"_armrig_user_{hashlib.sha256(bytes(path) + source).hexdigest()[:16]}"
+    if name not in sys.modules:
+        module = sys.modules[name] = ModuleType(name)
+        module.__file__ = str(path)
+        # As for a script, the file's neighbours can be imported.
+        sys.path.insert(0, str(path.parent))
+        try:
+            exec(compile(source, path, "exec"), vars(module))
+        except BaseException:
+            del sys.modules[name]
+            raise
+        finally:
+            sys.path.remove(str(path.parent))
+    return sys.modules[name]

@@ -1,0 +1,199 @@
+"""Turns what a user says of a body into a URDF, and its joints' laws in SI."""
+
+import xml.etree.ElementTree as ET
+from functools import lru_cache
+from math import inf, radians
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ....assets.frames import pin
+from ....assets.shapes import COLOURS, Shape
+from ....assets.urdf import Link, numbers, urdf_text
+from ...errors import InputError, bad_value, unknown
+from ...input.notes import note, under
+from ...input.slips import measured
+from ...input.spelling import with_keys_respelt
+from ...input.units import Dimension
+from ...model.urdf.document import Document, attribute, inertia_of, remove, set_inertia
+from ...model.urdf.inertias import scaled, weigh_empty_links, widen_point_masses
+from ...model.urdf.joints import JointData, take_joint_data
+from ...model.urdf.merging import merge_fixed_links
+from ...model.urdf.user_file import read_users_file
+from ..meshes import solid_inertia
+from .spec import BodySpec, JointSpec
+
+# So heavy that no contact disturbs a body on a prescribed motion, whose own joints still feel its acceleration.
+CARRIER_MASS = 1e8
+_LARGEST_MESH = 20.0
+# Of a revolute joint, and of a prismatic one.
+_DIMENSIONS: dict[str, tuple[Dimension, Dimension]] = {
+    **dict.fromkeys(("start", "rest", "lower", "upper", "detent_width"), ("angle", "length")),
+    **dict.fromkeys(("friction", "detent"), ("torque", "force")),
+    "spring": ("rotational stiffness", "stiffness"),
+    "damping": ("rotational damping", "damping"),
+}
+
+
+class JointLaw(NamedTuple):
+    """`JointSpec` in SI, with nothing left out. `inertia` is what the joint moves, kg·m² or kg."""
+
+    prismatic: bool
+    inertia: float
+    start: float
+    friction: float
+    damping: float
+    spring: float
+    rest: float
+    lower: float
+    upper: float
+    detent: float
+    detent_width: float
+
+
+class Description(NamedTuple):
+    """`moving_mass` is that of all that a contact can move, kg; inf if that is nothing."""
+
+    spec: BodySpec
+    urdf: str
+    joints: dict[str, JointLaw]
+    moving_mass: float
+
+    @property
+    def can_yield(self) -> bool:
+        return self.moving_mass < inf
+
+
+class _Parts(NamedTuple):
+    urdf: str
+    joints: list[tuple[JointData, float]]
+    moving_mass: float
+    notes: list[str]
+
+
+def describe(spec: BodySpec) -> Description:
+    """Raises a ParameterError at the key that is wrong."""
+    key = "mesh" if spec.mesh else "urdf" if spec.urdf else "urdf_text"
+    try:
+        if spec.urdf:
+            parts = _assemble(
+                *read_users_file(spec.urdf, spec.packages, spec.xacro_args, must_touch=True), *_kind(spec)
+            )
+        else:
+            parts = _from_text(spec.urdf_text or _shape_text(spec), *_kind(spec))
+    except InputError as error:
+        raise bad_value(key, str(error)) from None
+    for remark in parts.notes:
+        note(remark)
+    given = with_keys_respelt(spec.joints, names := [joint.name for joint, _ in parts.joints])
+    for name in given.keys() - names:
+        raise bad_value(("joints", name), unknown("joint", name, names))
+    laws = {joint.name: _law(joint, inertia, given.get(joint.name)) for joint, inertia in parts.joints}
+    return Description(spec, parts.urdf, laws, parts.moving_mass)
+
+
+def _kind(spec: BodySpec) -> tuple[float | None, bool, bool]:
+    return spec.mass, spec.is_free, spec.motion is not None
+
+
+def _shape_text(spec: BodySpec) -> str:
+    colour = spec.colour or ("orange" if spec.is_free else "blue")
+    if not spec.mesh:
+        kind: Any = next(key for key in ("box", "sphere", "cylinder") if getattr(spec, key) is not None)
+        shape = Shape(kind, tuple(np.ravel(getattr(spec, kind)).tolist()), np.eye(4), colour)
+        return urdf_text("body", [Link("body", shape.solid(1), [shape])])
+    inertia, size = solid_inertia(spec.mesh, tuple(spec.scale.tolist()))
+    if size > _LARGEST_MESH:
+        raise InputError(
+            f"{spec.mesh.name} is {size:.3g} m across. If it is in millimetres, add 'scale: 0.001'."
+        )
+    document = Document(urdf_text("body", [Link("body", inertia)]), spec.mesh)
+    for role in ("collision", "visual"):
+        shape = ET.SubElement(document.links["body"], role)
+        ET.SubElement(
+            ET.SubElement(shape, "geometry"), "mesh", filename=str(spec.mesh), scale=numbers(spec.scale)
+        )
+        if role == "visual":
+            ET.SubElement(
+                ET.SubElement(shape, "material", name=colour), "color", rgba=numbers([*COLOURS[colour], 1])
+            )
+    return document.text()
+
+
+@lru_cache(maxsize=256)
+def _from_text(text: str, mass: float | None, free: bool, carried: bool) -> _Parts:
+    return _assemble(Document(text, Path("the URDF")), [], mass, free, carried)
+
+
+def _assemble(document: Document, notes: list[str], mass: float | None, free: bool, carried: bool) -> _Parts:
+    moving = [joint for joint in document.joints if joint.get("type") != "fixed"]
+    for joint in moving:
+        if leader := attribute(joint, "mimic", "joint"):
+            notes.append(
+                f"{document.source.name}: joint '{joint.get('name')}' moves freely, not with '{leader}'."
+            )
+            remove(joint, "mimic")
+    joints = [take_joint_data(document, joint) for joint in moving]
+    for joint in document.joints:
+        remove(joint, "dynamics")
+    notes += merge_fixed_links(document)
+    _weigh(document, mass, free)
+    notes += weigh_empty_links(document, [joint.name for joint in joints])
+    links = document.links
+    masses = [inertia_of(link).mass for name, link in links.items() if free or document.moving_to(name)]
+    inertias = []
+    if joints:
+        model = pin.buildModelFromXML(document.text())
+        notes += widen_point_masses(document, list(model.names)[1:])
+        model = pin.buildModelFromXML(document.text())
+        mobility = (
+            pin.computeMinverse(model, model.createData(), np.zeros(model.nq))
+            .reshape(model.nv, -1)
+            .diagonal()
+        )
+        inertias = [float(1 / mobility[model.getJointId(joint.name) - 1]) for joint in joints]
+    if carried:
+        set_inertia(
+            links[document.root_link], pin.Inertia(CARRIER_MASS, np.zeros(3), CARRIER_MASS * np.eye(3))
+        )
+    return _Parts(document.text(), list(zip(joints, inertias)), sum(masses) or inf, notes)
+
+
+def _weigh(document: Document, mass: float | None, free: bool) -> None:
+    total = sum(inertia_of(link).mass for link in document.links.values())
+    if free and not total:
+        raise InputError(f"{document.source} gives no link a mass, so it cannot be free. Add an <inertial>.")
+    for name, link in document.links.items():
+        inertia = scaled(inertia_of(link), mass / total if mass else 1)
+        if free and name == document.root_link and not inertia.mass:
+            inertia = pin.Inertia.FromSphere(1e-6, 0.01)  # PyBullet would fix a root that weighs nothing
+        set_inertia(link, inertia)  # and make a link with no <inertial> weigh 1 kg
+
+
+def _law(joint: JointData, inertia: float, given: JointSpec | None) -> JointLaw:
+    values = {
+        **dict.fromkeys(("spring", "rest", "detent"), 0.0),
+        "friction": joint.coulomb_friction,
+        "damping": joint.viscous_friction,
+        "lower": joint.lower,
+        "upper": joint.upper,
+        "detent_width": 0.005 if joint.prismatic else radians(5),
+    }
+    for key, value in given or ():
+        try:
+            if value is not None:
+                with under("joints", joint.name, key):
+                    values[key] = measured(value, _DIMENSIONS[key][joint.prismatic])
+            if values.get(key, 0) < 0 and key not in ("start", "rest", "lower", "upper"):
+                raise ValueError("must not be negative")
+        except ValueError as error:
+            raise bad_value(("joints", joint.name, key), str(error)) from None
+    lower, upper = values["lower"], values["upper"]
+    if lower >= upper:
+        raise bad_value(("joints", joint.name, "upper"), f"must be above 'lower', which is {lower:g}")
+    if not lower - 1e-9 <= values.setdefault("start", min(max(0.0, lower), upper)) <= upper + 1e-9:
+        raise bad_value(
+            ("joints", joint.name, "start"), f"must be between the stops, {lower:g} and {upper:g}"
+        )
+    return JointLaw(joint.prismatic, inertia, **values)

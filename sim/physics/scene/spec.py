@@ -1,0 +1,149 @@
+"""One body of a scenario's `scene` section."""
+
+from math import pi
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from pydantic import PlainValidator, ValidationInfo, model_validator
+
+from ....assets.frames import Array, transform
+from ...errors import bad_value
+from ...input.parameters import Spec, parameter
+from ...input.value_types import (
+    ARRAY_SCHEMA,
+    AS_LIST,
+    Angle,
+    Angles,
+    Damping,
+    File,
+    Length,
+    Mass,
+    Number,
+    PerAxis,
+    Position,
+    Seconds,
+    Stiffness,
+    read_vector,
+)
+from ...model.spec import DescriptionFile, Folder
+
+SHAPES = ("box", "sphere", "cylinder", "mesh", "urdf")
+Colour = Literal["aluminium", "blue", "graphite", "orange", "oxide", "steel", "white", "yellow"]
+
+
+def _vector(*dimensions: Any) -> Any:
+    def read(value: object, _: ValidationInfo) -> Array:
+        return read_vector(value, dimensions)
+
+    return PlainValidator(read)
+
+
+_Velocity = Annotated[Array, _vector("speed", "speed", "speed"), AS_LIST, ARRAY_SCHEMA]
+_Spin = Annotated[Array, _vector(*["angular speed"] * 3), AS_LIST, ARRAY_SCHEMA]
+_Cylinder = Annotated[Array, _vector("length", "length"), AS_LIST, ARRAY_SCHEMA]
+# Whether these are angles or lengths is known only once the file has been read.
+_Amount = float | str
+
+
+class JointSpec(Spec):
+    """A joint of a body's URDF feels −spring · (q − rest) − damping · q̇, its friction, its detents and its stops."""
+
+    start: _Amount | None = parameter(None, "rad or m; left out: 0, or the nearest stop")
+    friction: _Amount | None = parameter(None, "Coulomb, N·m or N; left out: the file's")
+    damping: _Amount | None = parameter(None, "N·m·s/rad or N·s/m; left out: the file's")
+    spring: _Amount = parameter(0, "N·m/rad or N/m")
+    rest: _Amount = parameter(0, "where the spring is slack")
+    lower: _Amount | None = parameter(None, "a stop; left out: the file's")
+    upper: _Amount | None = parameter(None, "a stop; left out: the file's")
+    detent: _Amount = parameter(0, "the most that a notch at each stop pulls towards it with, N·m or N")
+    detent_width: _Amount | None = parameter(None, "left out: 5° or 5 mm")
+
+
+class Motion(Spec):
+    """The offset from `position` is velocity · t + amplitude · sin(2π t / period + phase) + the path's."""
+
+    velocity: _Velocity = parameter((0, 0, 0), "m/s, base axes")
+    spin: _Spin = parameter((0, 0, 0), "rad/s, about the body's origin, base axes")
+    amplitude: Position = parameter((0, 0, 0), "of a sine along each base axis")
+    period: Seconds | None = parameter(None, "of that sine", gt=0)
+    phase: Angle = parameter(0, "of that sine")
+    times: list[Seconds] = parameter([], "of a path's corners")
+    offsets: list[Position] = parameter([], "a path's corners, joined by straight lines")
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        if self.amplitude.any() and self.period is None:
+            raise bad_value("period", "a sine needs its period; add it")
+        if len(self.times) != len(self.offsets) or (np.diff(self.times) <= 0).any():
+            raise bad_value("times", "give one for each of 'offsets', and let them rise")
+        return self
+
+    def offset(self, t: float) -> Array:
+        """(3,), at time t."""
+        offset = self.velocity * t
+        if self.period:
+            offset = offset + self.amplitude * np.sin(2 * pi * t / self.period + self.phase)
+        if self.times:
+            offset = offset + [np.interp(t, self.times, axis) for axis in zip(*self.offsets)]
+        return offset
+
+
+class BodySpec(Spec):
+    """One shape, or one file. It is fixed unless it has a `mass`, is `free`, or has a `motion`."""
+
+    box: Position | None = parameter(None, "its full sizes")
+    sphere: Length | None = parameter(None, "its radius", gt=0)
+    cylinder: _Cylinder | None = parameter(None, "its radius, and its length along z")
+    mesh: File | None = parameter(None, "an STL, OBJ or DAE file")
+    scale: PerAxis = parameter(1, "of a mesh")
+    packages: dict[str, Folder] = parameter({}, "the folder of each package that is not found by itself")
+    urdf: DescriptionFile | None = parameter(None, "a URDF or xacro file")
+    urdf_text: str | None = parameter(None, "or the URDF itself, as a task may make it")
+    xacro_args: dict[str, str | bool | int | float] = parameter({}, "values for a xacro's arguments")
+    position: Position = parameter((0, 0, 0), "of a primitive's centre, or of a file's origin")
+    rpy: Angles = parameter((0, 0, 0), "roll, pitch and yaw, as in URDF")
+    mass: Mass | None = parameter(None, "makes it free; a file's masses are scaled to this", gt=0)
+    free: bool = parameter(False, "makes a URDF free, with its own masses")
+    motion: Motion | None = parameter(None, "a prescribed motion, which no force disturbs")
+    friction: Number | None = parameter(
+        None, "the coefficient; left out: the other body's, or else 0.5", ge=0, le=10
+    )
+    stiffness: Stiffness | None = parameter(None, "N/m at each contact point; left out: rigid", gt=0)
+    damping: Damping = parameter(0, "N·s/m at each contact point", ge=0)
+    joints: dict[str, JointSpec] = parameter({}, "by their names in the URDF")
+    ignore: list[str] = parameter([], "the bodies that it passes through")
+    colour: Colour | None = parameter(None, "of a primitive or a mesh")
+
+    @model_validator(mode="after")
+    def _makes_sense(self) -> Self:
+        shapes = [key for key in (*SHAPES, "urdf_text") if getattr(self, key) is not None]
+        if len(shapes) != 1:
+            raise ValueError(f"give exactly one of: {', '.join(SHAPES)}")
+        for key in ("box", "cylinder", "scale"):
+            if (sizes := getattr(self, key)) is not None and (sizes <= 0).any():
+                raise bad_value(key, "must be above 0")
+        described = shapes[0].startswith("urdf")
+        slips = {
+            "scale": (self.mesh is None and (self.scale != 1).any(), "only a mesh is scaled; remove it"),
+            "free": (
+                self.free and not (described or self.mass),
+                "a shape has no mass of its own; give a 'mass'",
+            ),
+            "motion": (
+                self.motion and self.is_free,
+                "a free body moves by its forces; remove this, or its 'mass'",
+            ),
+            "damping": (self.damping and not self.stiffness, "a rigid contact has none; add a 'stiffness'"),
+        }
+        for key, (wrong, mend) in slips.items():
+            if wrong:
+                raise bad_value(key, mend)
+        return self
+
+    @property
+    def is_free(self) -> bool:
+        return self.free or self.mass is not None
+
+    @property
+    def pose(self) -> Array:
+        return transform(self.position, self.rpy)
