@@ -166,7 +166,13 @@ def test_the_promised_names():
     commands = "calibrate check compare export fk ik list regress run schema show study sweep teach verify"
     assert sorted(get_command(app).commands) == commands.split()
     ids = sorted(name for name in gymnasium.registry if name.startswith("armrig/"))
-    assert ids == ["armrig/Reach-v0", "armrig/SurfaceFollow-v0", "armrig/Track-v0", "armrig/TwistLock-v0"]
+    assert ids == [
+        "armrig/Reach-v0",
+        "armrig/Scenario-v0",
+        "armrig/SurfaceFollow-v0",
+        "armrig/Track-v0",
+        "armrig/TwistLock-v0",
+    ]
 
 
 def test_no_other_file_touches_a_robots_private_members():

@@ -82,7 +82,9 @@ def _print_verdict(experiment: "Experiment", result: "Result") -> None:
     print(f"{scenario.name}: {verdict} ({metrics['outcome']}) after {metrics['duration']:g} s")
     if metrics["message"]:
         print(f"  {metrics['message']}")
-    for name in scenario.task.headline_metrics:
+    for name in dict.fromkeys(
+        [*scenario.task.headline_metrics, *(name for name in scenario.expect if "." in name)]
+    ):
         if metrics[name] is not None:
             unit = unit_of(name, experiment.metric_units[name], result.trace.meta["joint_units"])
             print(f"  {name:20} {with_unit(name, metrics[name], unit)}")

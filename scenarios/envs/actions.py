@@ -11,13 +11,13 @@ from ...controllers.base import Controller
 from ...controllers.cartesian_impedance import CartesianImpedance
 from ...controllers.pose_follower import PoseFollower
 from ...controllers.position import PositionLoop
-from ...sim.model import Robot
 from ...sim.model.ik.steering import steer_within_limits
-from ...sim.model.rotations import pose_error
+from ...sim.model.rotations import displaced, pose_error
 from ...sim.signals import State, Target
 
 # How far a target may lead the arm, m: without a leash, a blocked arm's target would run away.
 _LEASH = 0.05
+_TURN_LEASH = 0.2  # rad
 # The lag with which a commanded velocity takes hold, s, so that the drives see no jumps.
 _LAG = 0.02
 _FEEL_LAG = 0.006
@@ -27,13 +27,15 @@ _STIFFNESS = (200.0, 5000.0)
 class ActionLaw(Controller):
     """`speed` is the TCP speed, m/s, that a full action stands for.
 
-    The Cartesian modes keep the tool's orientation as it starts if `upright`, and as the reference has it if not.
+    With a `turn_speed`, rad/s, the Cartesian modes take three more values, which turn the tool about the base axes.
+    Without, they keep its orientation as it starts if `upright`, and as the reference has it if not.
     """
 
     drive = "torque"
 
     speed: float
     upright: bool
+    turn_speed: float = 0.0
 
     def start(self, state: State) -> None:
         super().start(state)
@@ -41,28 +43,34 @@ class ActionLaw(Controller):
         self._follower = PoseFollower(self.robot, state.q, state.period)
         self._smooth: Array | float = 0.0
 
-    @classmethod
-    def size(cls, robot: Robot) -> int:
-        return robot.dof
+    @property
+    def size(self) -> int:
+        return self.robot.dof
 
     def command(self, action: Array) -> None:
         self._action = action
 
     @abstractmethod
     def action_for(self, state: State, velocity: Array) -> Array:
-        """The action, not yet clipped, that moves the TCP at about `velocity`, (3,). For the experts."""
+        """The action, not yet clipped, that moves the TCP at about `velocity`, (3,) or (6,). For the experts."""
 
     def _smoothed(self, wanted: Array, period: float) -> Array:
         self._smooth = self._smooth + period / (period + _LAG) * (wanted - self._smooth)
         return self._smooth
 
     def _joint_velocity(self, q: Array, velocity: Array) -> Array:
-        if self.upright:
+        if self.upright and len(velocity) == 3:
             velocity = np.concatenate([velocity, 10 * pose_error(self._upright, self.robot.fk(q))[3:]])
         return steer_within_limits(self.robot.chain, q, self.robot.jacobian(q), _LAG * velocity) / _LAG
 
-    def _glide(self, target: Target, shift: ArrayLike) -> Target:
-        """Moves the TCP's target by `shift`, (3,), in this tick."""
+    def _turning_action(self, spin: Array) -> Array:
+        """For a (3,) spin, or an empty one for none. Empty if actions do not turn the tool."""
+        return np.pad(spin, (0, 3 - len(spin))) / self.turn_speed if self.turn_speed else np.empty(0)
+
+    def _glide(self, target: Target, shift: ArrayLike, turn: ArrayLike = ()) -> Target:
+        """Moves the TCP's target by `shift`, (3,), in this tick; and turns it, if actions do."""
+        if self.turn_speed:
+            return self._follower.follow(displaced(self._follower.reached, np.concatenate([shift, turn])))
         if self.upright:
             return self._follower.follow(self._upright, shift)
         return self._follower.follow(self.robot.fk(target.q), shift, target.q)
@@ -107,40 +115,41 @@ class AdmittanceTarget(ActionLaw, PositionLoop):
     """v = action × speed + F / B, in base axes, over the position loop. A blocked tool pushes with B × speed."""
 
     damping: float = 450.0
+    rotational_damping: float = 20.0
 
-    @classmethod
-    def size(cls, robot: Robot) -> int:
-        return 3
+    @property
+    def size(self) -> int:
+        return 6 if self.turn_speed else 3
 
     def start(self, state: State) -> None:
         super().start(state)
-        self._lagged = [(0.0, 0.0)] * 3  # on each axis, the wanted speed and the felt force
+        self._mobility = np.repeat([1 / self.damping, 1 / self.rotational_damping], 3)[: self.size]
+        self._felt, self._feel = np.zeros(self.size), state.period / (state.period + _FEEL_LAG)
 
     def command(self, action: Array) -> None:
         # A diagonal action is no faster, and pushes no harder, than one along an axis.
-        self._wanted = (action * (self.speed / max(1.0, hypot(*action.tolist())))).tolist()
+        halves = zip(action.reshape(-1, 3), (self.speed, self.turn_speed))
+        self._wanted = np.concatenate([half * (full / max(1.0, hypot(*half))) for half, full in halves])
 
     def update(self, state: State, target: Target) -> Target:
-        # On floats: this runs at every tick of the twist-lock's training, and NumPy would take thrice as long.
-        period = state.period
-        follow, feel = period / (period + _LAG), period / (period + _FEEL_LAG)
-        self._lagged = [
-            (speed + follow * (wanted - speed), force + feel * (felt - force))
-            for (speed, force), wanted, felt in zip(self._lagged, self._wanted, state.wrench.tolist())
-        ]
-        return self._glide(target, [(speed + force / self.damping) * period for speed, force in self._lagged])
+        self._felt += self._feel * (state.wrench[: len(self._felt)] - self._felt)
+        move = (self._smoothed(self._wanted, state.period) + self._mobility * self._felt) * state.period
+        return self._glide(target, move[:3], move[3:])
 
     def action_for(self, state: State, velocity: Array) -> Array:
-        action = (velocity - state.wrench[:3] / self.damping) / self.speed
-        return action / max(1.0, np.abs(action).max())
+        wanted = (
+            np.pad(velocity, (0, 6 - len(velocity)))[: self.size] - self._mobility * state.wrench[: self.size]
+        )
+        action = wanted[:3] / self.speed
+        return np.concatenate([action / max(1.0, np.abs(action).max()), self._turning_action(wanted[3:])])
 
 
 class VariableImpedance(ActionLaw, CartesianImpedance):
     """Three values move the spring's anchor, as a velocity; three set its stiffness, 200 to 5,000 N/m, in log scale."""
 
-    @classmethod
-    def size(cls, robot: Robot) -> int:
-        return 6
+    @property
+    def size(self) -> int:
+        return 9 if self.turn_speed else 6
 
     def start(self, state: State) -> None:
         super().start(state)
@@ -151,16 +160,21 @@ class VariableImpedance(ActionLaw, CartesianImpedance):
 
     def update(self, state: State, target: Target) -> Target:
         soft, stiff = _STIFFNESS
-        self._spring[:3] = soft * (stiff / soft) ** ((self._action[3:] + 1) / 2)
+        self._spring[:3] = soft * (stiff / soft) ** ((self._action[3:6] + 1) / 2)
         self._damper[:3] = 1.4 * np.sqrt(self._spring[:3] * self._mass)
         shift = self._smoothed(self.speed * self._action[:3], state.period) * state.period
         ahead = (self._follower.reached - self.robot.fk(state.q))[:3, 3]
         if (lead := np.linalg.norm(ahead)) > _LEASH:
             shift -= ahead * (1 - _LEASH / lead)
-        return self._glide(target, shift)
+        turn = self.turn_speed * self._action[6:] * state.period
+        if self.turn_speed:
+            ahead = pose_error(self._follower.reached, self.robot.fk(state.q))[3:]
+            turn -= ahead * max(0.0, 1 - _TURN_LEASH / (np.linalg.norm(ahead) or 1))
+        return self._glide(target, shift, turn)
 
     def action_for(self, state: State, velocity: Array) -> Array:
-        return np.concatenate([velocity / max(self.speed, np.abs(velocity).max()), np.ones(3)])
+        action = velocity[:3] / max(self.speed, np.abs(velocity[:3]).max())
+        return np.concatenate([action, np.ones(3), self._turning_action(velocity[3:])])
 
 
 class Residual(ActionLaw):

@@ -11,12 +11,12 @@ import numpy as np
 
 from ...assets.frames import Array
 from ...sim.errors import InputError, RunError
-from ...sim.input.notes import collecting, texts
+from ...sim.input.notes import Note, collecting, texts
 from ...sim.input.parameters import parse
 from ...sim.signals import State
 from ..run.experiment import Experiment
 from ..tasks.blame import blaming
-from ..tasks.ranges import Chosen
+from ..tasks.ranges import TASKS_OWN
 from ..tasks.reach import Reach
 from ..tasks.surface import Surface
 from ..tasks.task import Assessment, Task
@@ -42,12 +42,16 @@ class ArmEnv(gymnasium.Env[Array, Array], gymnasium.utils.EzPickle):
 
     def __init__(self, **keywords: Any) -> None:
         gymnasium.utils.EzPickle.__init__(self, **keywords)
-        kind, self._closed = self.kind, False
-        given = {**kind.env_defaults, **keywords}
+        kind, self._closed = self._kind_for(keywords), False
+        given = {"action_mode": "admittance", **kind.env_defaults, **keywords}
         if isinstance(ranges := keywords.get("randomize"), Mapping):
             given["randomize"] = {**kind.env_defaults.get("randomize", {}), **ranges}
         with collecting() as heard:
             self._options = options = parse(Options, given)
+        if kind.episode is Task.episode and (unused := options.randomize.model_fields_set & set(TASKS_OWN)):
+            heard.append(
+                Note(("randomize",), f"this task does not use {', '.join(sorted(unused))}; draw its own keys")
+            )
         for doubt in texts(heard):
             warnings.warn(doubt, stacklevel=2)
         chosen = {key: value for key in ("robot", "duration") if (value := getattr(options, key)) is not None}
@@ -70,7 +74,8 @@ class ArmEnv(gymnasium.Env[Array, Array], gymnasium.utils.EzPickle):
     ) -> tuple[Array, dict[str, Any]]:
         """`options` sets some of the values that the episode would draw, by their names in `info["drawn"]`."""
         self._require_open()
-        chosen = parse(Chosen, {} if options is None else options).given(self._experiment.robot.dof)
+        if not isinstance(chosen := {} if options is None else options, Mapping):
+            raise InputError(f"options should be keys and values, not {options!r}")
         super().reset(seed=seed)
         self._begin(self.np_random, chosen)
         truth = self._assess().truth
@@ -123,14 +128,14 @@ class ArmEnv(gymnasium.Env[Array, Array], gymnasium.utils.EzPickle):
         """What a scripted expert would do now, from the sensors alone. Ask once a step, from the reset on."""
         self._require_open()
         state = self._sense()
-        velocity = self._task.expert_velocity(state, self._experiment.model.fk(state.q)[:3, 3])
+        velocity = self._expert_velocity(state)
         return np.clip(self._law.action_for(state, velocity), -1, 1).astype(np.float32)
 
     def render(self) -> Any:
         self._require_open()
         if self.render_mode != "rgb_array" and not self._rig.windowed:
             return None
-        if self._viewer is None:
+        if self._viewer is None or self._viewer.world is not self._rig.world:
             reference = self._experiment.reference
             poses = np.vstack([self._start, reference(np.linspace(0, reference.end, 5)).q])
             view, marked = view_of(self._experiment.robot, poses), self._task.marker(0) is not None
@@ -147,11 +152,30 @@ class ArmEnv(gymnasium.Env[Array, Array], gymnasium.utils.EzPickle):
             raise gymnasium.error.ClosedEnvironmentError("this environment is closed; make a new one")
 
     def _begin(self, rng: np.random.Generator, chosen: Mapping[str, Any]) -> None:
-        self._loop, self._law, self._task, draw = self._rig.begin(rng, chosen)
-        self._drawn = {name: value for name, value in draw._asdict().items() if value is not None}
+        self._loop, self._law, self._task, self._drawn = self._rig.begin(rng, chosen)
+        self._expert = None
         self._start, self._peak_force, self._ended = self._loop.state.q, 0.0, False
         self._loop.port.start()
         self._senses = self._loop.state._onlooker(self._step_seconds)
+
+    def _kind_for(self, keywords: Mapping[str, Any]) -> type[Task]:
+        return self.kind
+
+    def _expert_velocity(self, state: State) -> Array:
+        """The task's own expert's; or else the advice of the scenario's controller, if that is made of skills."""
+        if self._task.says("expert_velocity"):
+            return self._task.expert_velocity(state, self._experiment.model.fk(state.q)[:3, 3])
+        if self._options.action_mode == "residual":
+            return np.zeros(3)
+        if self._expert is None:
+            expert: Any = self._experiment.new_controller(self._task.brief())
+            if not hasattr(expert, "advice"):
+                raise InputError(
+                    "this task has no expert: give it 'expert_velocity', or its scenario a controller made of skills"
+                )
+            expert.start(state)
+            self._expert = expert
+        return self._expert.advice()
 
     def _sense(self) -> State:
         senses, state = self._senses, self._loop.state
@@ -165,7 +189,8 @@ class ArmEnv(gymnasium.Env[Array, Array], gymnasium.utils.EzPickle):
 
     def _observe(self) -> Array:
         state = self._sense()
-        own = self._task.observe(state, self._experiment.model.fk(state.q)[:3, 3])
+        with blaming(self._task):
+            own = np.ravel(self._task.observe(state, self._experiment.model.fk(state.q)[:3, 3]))
         values = np.concatenate(
             [state.q - self._experiment.start, state.dq, state.wrench / _WRENCH_SCALE, own]
         )
@@ -201,3 +226,21 @@ class TrackEnv(ArmEnv):
 
 class TwistLockEnv(ArmEnv):
     kind = TwistLockTask
+
+
+class ScenarioEnv(ArmEnv):
+    """Of any scenario whose task has a reward."""
+
+    def _kind_for(self, keywords: Mapping[str, Any]) -> type[Task]:
+        if "scenario" not in keywords:
+            raise InputError(
+                "say which scenario, as in gymnasium.make('armrig/Scenario-v0', scenario='mine.yaml')"
+            )
+        arm = {} if keywords.get("robot") is None else {"robot": keywords["robot"]}
+        overrides = arm | dict(keywords.get("overrides") or {})
+        task = Experiment(keywords["scenario"], overrides, probe=False, inspect=False).scenario.task
+        if not (task.says("reward") or task.says("assess")):
+            raise InputError(
+                f"the task '{task.type}' has no reward; give its class a method reward(self, truth)"
+            )
+        return type(task)

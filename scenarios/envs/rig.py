@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...sim.errors import InputError
+from ...sim.input.parameters import parse
 from ...sim.loop import Loop
 from ...sim.physics.disturbances import Disturbance, ToolLoad
 from ...sim.physics.plant import Plant
@@ -14,7 +15,8 @@ from ...sim.physics.window import has_display
 from ...sim.physics.world import World
 from ..run.experiment import Experiment
 from ..run.stability import stable_substeps
-from ..tasks.ranges import Draw
+from ..tasks.blame import blaming
+from ..tasks.ranges import Chosen
 from ..tasks.registry import TASKS
 from ..tasks.task import Task
 from .actions import ACTION_LAWS, ActionLaw, Residual
@@ -25,14 +27,15 @@ _CALM_SECONDS = (0.3, 1.2)
 
 
 class Rig:
-    """Loading a world takes tens of milliseconds, so a reset puts its bodies back instead."""
+    """Loading a world takes tens of milliseconds, so a reset puts its bodies back, unless their shapes change."""
 
     def __init__(self, experiment: Experiment, kind: type[Task], options: Options) -> None:
         self._experiment, self._task, self._options = experiment, _task_of(experiment, kind), options
-        self.law = ACTION_LAWS[options.action_mode]
-        self.action_size = self.law.size(experiment.model)
         scenario, rng = experiment.scenario, np.random.default_rng(0)
-        sample = self._task.episode(rng, options.randomize.draw(rng, experiment.robot.dof))
+        with blaming(self._task):
+            self.task_keys = list(self._task.draw(rng))
+            sample = self._task.episode(rng, options.randomize.draw(rng, experiment.robot.dof))
+        self.action_size = self._new_law(sample).size
         needed = stable_substeps(
             lambda: self._new_law(sample), experiment.robot, [sample.setup.start], scenario.period
         )
@@ -42,22 +45,30 @@ class Rig:
             print(
                 "armrig: no display could be opened, so render_mode='human' shows nothing.", file=sys.stderr
             )
-        self.world = World(scenario.period / max(needed, experiment.substeps), self.windowed)
-        self._plant = Plant(
-            self.world, experiment.robot, sample.setup.start, (), self._staged(sample).setting
-        )
+        self._step = scenario.period / max(needed, experiment.substeps)
+        self._build(sample)
         experiment.inspect(self._plant)
 
     def begin(
         self, rng: np.random.Generator, chosen: Mapping[str, Any]
-    ) -> tuple[Loop, ActionLaw, Task, Draw]:
-        experiment, scenario, plant = self._experiment, self._experiment.scenario, self._plant
-        draw = self._options.randomize.draw(rng, plant.robot.dof)._replace(**chosen)
-        episode = self._task.episode(rng, draw)
-        plant.vary(draw.masses, draw.payload, draw.joint_friction)
-        plant.restart(
-            episode.setup.start, [*scenario.disturbances, *self._pushes(rng)], self._staged(episode).setting
+    ) -> tuple[Loop, ActionLaw, Task, dict[str, Any]]:
+        """`chosen` sets some of the values that would be drawn. Returns those values too, by name."""
+        experiment, scenario = self._experiment, self._experiment.scenario
+        own = {key: value for key, value in chosen.items() if key in self.task_keys}
+        general = parse(Chosen, {key: value for key, value in chosen.items() if key not in own})
+        draw = self._options.randomize.draw(rng, experiment.robot.dof)._replace(
+            **general.given(experiment.robot.dof)
         )
+        with blaming(self._task):
+            episode = self._task.fixing(own).episode(rng, draw)
+        if not self._plant.scene.fits(setting := self._staged(episode).setting):
+            self.world.close()
+            self._build(episode)
+        plant = self._plant
+        plant.vary(draw.masses, draw.payload, draw.joint_friction)
+        plant.restart(episode.setup.start, [*scenario.disturbances, *self._pushes(rng)], setting)
+        if self.task_keys:
+            plant.require_clear()
         changes = {
             "force_noise": draw.noise * scenario.sensor.force_noise,
             "torque_noise": draw.noise * scenario.sensor.torque_noise,
@@ -74,7 +85,14 @@ class Rig:
             ticks=experiment.ticks,
             rng=np.random.default_rng(rng.integers(2**63)),
         )
-        return loop, law, episode, draw
+        drawn = {name: value for name, value in draw._asdict().items() if value is not None}
+        return loop, law, episode, drawn | {key: getattr(episode, key) for key in self.task_keys}
+
+    def _build(self, episode: Task) -> None:
+        self.world = World(self._step, self.windowed, seen=self._options.render_mode is not None)
+        self._plant = Plant(
+            self.world, self._experiment.robot, episode.setup.start, (), self._staged(episode).setting
+        )
 
     def _staged(self, episode: Task) -> Task:
         """The task that the scene and the brief come from."""
@@ -82,11 +100,16 @@ class Rig:
         return episode if self._task is own else own
 
     def _new_law(self, episode: Task) -> ActionLaw:
-        law = self.law(self._experiment.model, speed=episode.action_speed, upright=episode.upright)
+        law = ACTION_LAWS[self._options.action_mode](
+            self._experiment.model,
+            speed=episode.action_speed,
+            upright=episode.upright,
+            turn_speed=episode.action_turn_speed if episode.action_axes == 6 else 0,
+        )
         if isinstance(law, Residual):
             law.follow(self._experiment.new_controller(self._staged(episode).brief()))
         # The stiffest that the agent can ask for, which the substeps must allow.
-        law.command(np.ones(self.action_size))
+        law.command(np.ones(law.size))
         return law
 
     def _pushes(self, rng: np.random.Generator) -> list[Disturbance]:
@@ -103,10 +126,10 @@ class Rig:
 
 
 def _task_of(experiment: Experiment, kind: type[Task]) -> Task:
-    """The scenario's own task. Reaching and tracking, which no scenario names, go on among any other's bodies."""
+    """The scenario's own task. Reaching and tracking, which have no bodies, go on among any other's bodies."""
     own = experiment.scenario.task
     if isinstance(own, kind):
         return own
-    for name in (name for name, named in TASKS.items() if named is kind):
+    for name in (name for name, named in TASKS.items() if named is kind and kind.bodies is not Task.bodies):
         raise InputError(f"this environment needs a scenario with 'task: {{type: {name}}}'")
     return kind.model_construct(type=kind.__name__).within(own.setup)

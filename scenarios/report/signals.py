@@ -12,6 +12,7 @@ from .figures import Sheets, draw, legend
 from .time_marks import shade
 
 _AXIS_COLOURS = {"x": "tab:red", "y": "tab:green", "z": "tab:blue"}
+_MOST_LINES = 8
 
 
 def signal_plots(trace: Trace) -> Iterator[tuple[str, Figure]]:
@@ -28,6 +29,8 @@ def _plots(sheets: Sheets, trace: Trace) -> Iterator[tuple[str, Figure]]:
         yield "surface", _surface(sheets, trace)
     if "casting_lift" in trace:
         yield "pull_test", _pull_test(sheets, trace)
+    if any("." in channel for channel in trace):
+        yield "scene", _scene(sheets, trace)
     joints = partial(_joints, sheets, trace)
     yield "position", joints("Joint position", trace["q"], "rad", "m", trace["q_ref"])
     yield "speed", joints("Joint speed", trace["dq"], "rad/s", "m/s", trace["dq_ref"])
@@ -112,5 +115,30 @@ def _pull_test(sheets: Sheets, trace: Trace) -> Figure:
     for panel, both in zip(panels, (1000 * trace["casting_lift"], trace["sling_force"])):
         for values, label in zip(both.T, ("locked", "open")):
             draw(panel, trace["t"], values, label=label)
+        legend(panel)
+    return figure
+
+
+def _scene(sheets: Sheets, trace: Trace) -> Figure:
+    """The bodies that are touched or that move; of very many, those that do so most."""
+    lines: dict[str, dict[str, Array]] = {"force by the robot (N)": {}}
+    for channel in (name for name in trace if "." in name):
+        (body, _, part), values = channel.partition("."), trace[channel]
+        if part == "force":
+            label, values = "force by the robot (N)", np.linalg.norm(values, axis=1)
+        elif part == "pose":
+            label, values = "moved (mm)", 1000 * np.linalg.norm(values[:, :3] - values[0, :3], axis=1)
+        else:
+            turns = trace.meta["units"][channel] == "rad"
+            body, (label, values) = (
+                channel,
+                ("angle (°)", np.degrees(values)) if turns else ("slide (mm)", 1000 * values),
+            )
+        if np.ptp(values) > 1e-3 or part == "force":
+            lines.setdefault(label, {})[body] = values
+    figure, panels = sheets.blank("The scene", list(lines))
+    for panel, named in zip(panels, lines.values()):
+        for name in sorted(named, key=lambda name: -np.ptp(named[name]))[:_MOST_LINES]:
+            draw(panel, trace["t"], named[name], label=name)
         legend(panel)
     return figure

@@ -31,6 +31,8 @@ def _range(dimension: Dimension, least: float = 0.0) -> Any:
     return BeforeValidator(read)
 
 
+# What only a task can put to use. The rest is the arm's and the sensor's.
+TASKS_OWN = ("pose_error", "yaw_error", "friction")
 _Pair = tuple[float, float]
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from ...assets.frames import Array
 from ...controllers.planning.moves import JointMove
+from ...controllers.planning.sequence import last_point
 from ...sim.errors import InputError
 from ...sim.model import Robot
 from ...sim.model.ik.numeric import TYPED, descend
@@ -22,12 +23,14 @@ _NEAREST, _FARTHEST = 0.05, 0.15
 
 
 class Reach(Task):
-    """The goal lies within ±0.15 m of the start on each axis, where the arm can be with its tool unturned.
+    """Succeeds if the TCP ends within 20 mm of the goal, which in a run is where the reference ends.
 
+    An episode's goal lies within ±0.15 m of the start on each axis, where the arm can be with its tool unturned.
     An arm with too few joints keeps that orientation as nearly as it can.
     """
 
     env_defaults: ClassVar = {"scenario": Path(__file__).with_suffix(".yaml"), "action_mode": "joint_target"}
+    success_outcome = "reached"
     action_speed = 0.4
 
     _told: Array
@@ -36,6 +39,10 @@ class Reach(Task):
 
     def within(self, setup: Setup) -> Self:
         return super().within(setup._replace(start=_clear_of_singularities(setup.model, setup.start)))
+
+    def done(self, truth: Truth) -> bool:
+        goal = self.setup.model.fk(last_point(self.setup.reference))[:3, 3]
+        return bool(np.linalg.norm(goal - truth["tcp_pose"][:3]) < _TOLERANCE)
 
     def episode(self, rng: np.random.Generator, draw: Draw) -> Self:
         robot, start = self.setup.model, self.setup.start

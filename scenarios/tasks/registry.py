@@ -2,8 +2,10 @@
 
 from .calibration import SensorCalibration
 from .pull_test import PullTest
+from .reach import Reach
 from .surface import Surface
 from .task import Task
+from .track import Track
 from .twistlock import TwistLockTask
 from .weld import Weld
 
@@ -11,7 +13,9 @@ TASKS: dict[str, type[Task]] = {
     "ft_calibration": SensorCalibration,
     "none": Task,
     "pull_test": PullTest,
+    "reach": Reach,
     "surface": Surface,
+    "track": Track,
     "twistlock": TwistLockTask,
     "weld": Weld,
 }

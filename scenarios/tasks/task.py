@@ -206,10 +206,19 @@ class Task(Spec):
         task._surroundings, task._given = surroundings, frozenset(self.model_fields_set)
         return task.drawn(rng)
 
+    def fixing(self, values: Mapping[str, Any]) -> Self:
+        """A copy with these values, which will not be drawn."""
+        if not values:
+            return self
+        checked = parse(type(self), {**dict(self), **values})
+        task = self.model_copy(update={key: getattr(checked, key) for key in values})
+        task._given = self._given | values.keys()
+        return task
+
     def drawn(self, rng: np.random.Generator) -> Self:
         """A copy with new random values."""
         values = {key: value for key, value in self.draw(rng).items() if key not in self._given}
-        checked = parse(type(self), {**dict(self), **values}) if values else self
+        checked = self.fixing(values)
         return self.changed(**{key: getattr(checked, key) for key in values})
 
     def changed(self, **values: Any) -> Self:

@@ -7,8 +7,9 @@ import numpy as np
 from ...assets.frames import Array
 from ...sim.recording import Recording
 from ...sim.signals import State
+from ...sim.trace import Trace
 from .ranges import Draw
-from .task import EXPERT_GAIN, Assessment, Setup, Task
+from .task import EXPERT_GAIN, Assessment, Setup, Task, Verdict
 from .truth import Truth
 
 TOLERANCE = 0.01
@@ -33,18 +34,24 @@ class TipPath:
 
 
 class Track(Task):
-    """Succeeds if the TCP's RMS distance from the path, over the episode's steps, is under 10 mm."""
+    """Succeeds if the TCP's RMS distance from the path, over a run's ticks or an episode's steps, is under 10 mm."""
 
     env_defaults: ClassVar = {
         "scenario": "ur5-quintic",
         "action_mode": "torque",
         "randomize": {"push": [10, 30]},
     }
+    metric_units: ClassVar = {"rms_distance": "m"}
     action_speed = 1.0
     ends_on_success = False
 
     _path: TipPath
     _errors: list[float]
+
+    def judge(self, trace: Trace, truth: Truth, claim: str | None) -> Verdict:
+        path = self.setup.model.chain.positions(self.setup.reference(trace["t"]).q)
+        rms = float(np.sqrt(np.mean(np.sum((path - trace["tcp_pose"][:, :3]) ** 2, axis=1))))
+        return Verdict(rms < TOLERANCE, "tracked" if rms < TOLERANCE else "strayed", {"rms_distance": rms})
 
     def episode(self, rng: np.random.Generator, draw: Draw) -> Self:
         task = self.model_copy()
