@@ -18,7 +18,8 @@ from armrig.sim.input.yaml_io import parse_yaml
 ROOT = Path(__file__).parents[1]
 EXAMPLES = ROOT / "examples"
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-TUTORIAL = ROOT / "docs/tutorial.md"
+# Those whose blocks build on each other.
+WALKS = [ROOT / f"docs/{name}.md" for name in ("tutorial", "own-scene", "own-task")]
 FENCED = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 
 
@@ -59,13 +60,13 @@ def namespace(tmp_path, monkeypatch):
     return vars(module)
 
 
-@each(page for page in PAGES if page != TUTORIAL and blocks(page, "python"))
+@each(page for page in PAGES if page not in WALKS and blocks(page, "python"))
 def test_python_blocks_run(path, namespace):
     for _, code in blocks(path, "python"):
         exec(compile(code, path, "exec"), namespace)
 
 
-@each(page for page in PAGES if page != TUTORIAL and whole_scenarios(page))
+@each(page for page in PAGES if page not in WALKS and whole_scenarios(page))
 def test_scenario_blocks_are_valid(path, cli):
     for text in whole_scenarios(path):
         Path("block.yaml").write_text(text, encoding="utf-8")
@@ -73,19 +74,20 @@ def test_scenario_blocks_are_valid(path, cli):
         assert checked.returncode == 0, checked.stderr
 
 
-def test_the_tutorial_from_top_to_bottom(namespace, cli):
+@each(WALKS)
+def test_a_walk_from_top_to_bottom(path, namespace, cli):
     """A block whose first line is `# NAME` is saved as that file. A command that is to fail says so."""
-    for language, text in blocks(TUTORIAL, "sh", "python", "yaml"):
-        if named := re.match(r"\s*# (\w+\.(?:py|yaml))\n", text):
+    for language, text in blocks(path, "sh", "python", "yaml", "xml"):
+        if named := re.match(r"\s*(?:#|<!--) (\w+\.(?:py|yaml|urdf))\b", text):
             Path(named[1]).write_text(text, encoding="utf-8")
         elif language == "python":
-            exec(compile(text, TUTORIAL, "exec"), namespace)
+            exec(compile(text, path, "exec"), namespace)
         else:
             for line in text.strip().splitlines():
                 program, *arguments = shlex.split(line, comments=True)
                 done = cli(*arguments)
                 assert (program, done.returncode) == ("armrig", int("# fails" in line)), done
-    assert Path("baselines/push.npz").is_file()
+    assert Path("baselines/push.npz").is_file() == (path.stem == "tutorial")
 
 
 @each(PAGES)

@@ -2,7 +2,7 @@
 
 import tempfile
 import weakref
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from pathlib import Path
 from typing import Self
 
@@ -62,8 +62,9 @@ class World:
         solid: bool = True,
         seen: bool = True,
         meets_itself: bool = False,
+        position: Sequence[float] = (0, 0, 0),
     ) -> Body:
-        """Adds a body from URDF text, with its root link at the origin.
+        """Adds a body from URDF text, with its root link at `position`.
 
         The meshes of the links named in `hollow`, or of all, collide as they are drawn, and the others' as their
         convex hulls. A body that is not `solid` touches nothing.
@@ -80,7 +81,7 @@ class World:
             try:
                 with captured_output() as printed:
                     handle = bullet.loadURDF(
-                        str(path), useFixedBase=fixed, flags=flags, physicsClientId=self.client
+                        str(path), position, useFixedBase=fixed, flags=flags, physicsClientId=self.client
                     )
             except bullet.error:
                 raise InputError(f"PyBullet cannot load the URDF: {' '.join(printed)}") from None

@@ -22,12 +22,12 @@ class Prop:
     def __init__(self, world: World, description: Description, skinned: bool) -> None:
         spec, urdf, self._step = description.spec, description.urdf, world.step
         self.moves = spec.is_free or spec.motion is not None
+        at = spec.position.tolist()  # bodies loaded in one heap would each be paired with all the others
         # A copy that never moves can be a body of its own, and so keep a concave mesh's triangles.
         apart = skinned and not (self.moves or description.joints)
         self.body = world.load(
-            with_skin(urdf) if skinned and not apart else urdf, fixed=not self.moves, hollow=True
-        )
-        self.engine_bodies = [self.body, *([world.load(urdf, hollow=True, seen=False)] if apart else [])]
+            with_skin(urdf) if skinned and not apart else urdf, fixed=not self.moves, hollow=True, position=at)
+        self.engine_bodies = [self.body, *([world.load(urdf, hollow=True, seen=False, position=at)] if apart else [])]
         self.own: list[tuple[Body, int]] = []
         self.skin: list[tuple[Body, int]] = []
         for body in self.engine_bodies:
