@@ -63,11 +63,11 @@ class SensorCalibration(Task):
         except InputError as error:
             return Verdict(False, "undetermined", {"message": str(error)})
         force, torque = residuals(calibration, rotations[fitted:], readings[fitted:])
-        truth = setup.robot.tool.inertia
+        tool = setup.robot.tool.inertia
         metrics = {
             "fitted_mass": calibration.mass,
-            "relative_mass_error": abs(calibration.mass / truth.mass - 1) if truth.mass else None,
-            "com_error": float(np.linalg.norm(calibration.com - truth.lever)),
+            "relative_mass_error": abs(calibration.mass / tool.mass - 1) if tool.mass else None,
+            "com_error": float(np.linalg.norm(calibration.com - tool.lever)),
             "force_residual": force,
             "torque_residual": torque,
         }
