@@ -38,6 +38,7 @@ class Joint:
     origin: Array
     kind: Literal["fixed", "revolute", "prismatic"] = "fixed"
     limits: Limits | None = None
+    mimics: str | None = None
 
 
 def numbers(values: Iterable[float], digits: int = 12) -> str:
@@ -86,6 +87,8 @@ def joint_element(joint: Joint) -> ET.Element:
             effort=numbers([joint.limits.effort]),
             velocity=numbers([joint.limits.speed]),
         )
+    if joint.mimics:
+        ET.SubElement(element, "mimic", joint=joint.mimics)
     return element
 
 

@@ -26,6 +26,7 @@ CHANNELS = {
     "wrench_true": Channel("N, then N·m", _AT_TCP),
     "voltage": Channel("V", "joints"),
     "current": Channel("A", "joints"),
+    "grip_width": Channel("m"),
     "phase": Channel("index into meta.phases"),
 }
 

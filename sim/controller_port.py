@@ -1,6 +1,7 @@
 """The loop's side of a controller: gives it its targets, checks what it returns, and words what it did wrong."""
 
 import traceback
+from collections import deque
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -10,7 +11,7 @@ from numpy.typing import ArrayLike
 from ..assets.frames import Array
 from .errors import RunError
 from .recording import Recording
-from .signals import ControlLaw, State, Target, Trajectory
+from .signals import TICK_SLACK, ControlLaw, Grip, State, Target, Trajectory
 from .trace import blocks
 
 _FLOAT = np.dtype(float)
@@ -24,6 +25,7 @@ class ControllerPort:
         self._law, self._state, self._log, self._shape = law, state, log, state.q.shape
         self._targets, self._started = _targets(reference, log), False
         self._steered: Target | None = None
+        self._grips: deque[Grip] = deque(getattr(reference, "grips", ()))
 
     def start(self) -> None:
         """Starts the controller, unless that has been done."""
@@ -39,6 +41,8 @@ class ControllerPort:
         state, target = self._state, next(self._targets)
         try:
             if not substep:
+                while self._grips and self._grips[0].t <= state.t + TICK_SLACK:
+                    state.grip(*self._grips.popleft()[1:])
                 self._steered = self._law.update(state, target)
                 if self._steered is not None:
                     target = self._steered = _as_target(self._steered, self._shape)

@@ -5,6 +5,8 @@ import numpy as np
 from ..assets.frames import Array
 from .controller_port import ControllerPort
 from .model import Robot
+from .model.gripper import NoGripperError
+from .physics.fingers import Fingers
 from .physics.plant import Plant
 from .recording import Recording
 from .sensors.encoders import Encoders
@@ -30,6 +32,24 @@ class _Feeling:
 
     def tare(self) -> None:
         self._feed.tare(self.tick)
+
+
+class _Hand:
+    """Gives a controller the gripper's width and its drive, and nothing else of the plant."""
+
+    def __init__(self, fingers: Fingers | None) -> None:
+        self._fingers = fingers
+
+    def width(self) -> float:
+        return self._present().width
+
+    def grip(self, width: float, force: float | None) -> None:
+        self._present().grip(width, force)
+
+    def _present(self) -> Fingers:
+        if self._fingers is None:
+            raise NoGripperError
+        return self._fingers
 
 
 class Loop:
@@ -58,7 +78,13 @@ class Loop:
             Encoders(plant.robot, plant.world.step),
             _Feeling(self.feed, self.recording),
         )
-        self.state = State(*self._encoders.read(plant.q, plant.dq), plant.world.step, period, self._feeling)
+        self.state = State(
+            *self._encoders.read(plant.q, plant.dq),
+            plant.world.step,
+            period,
+            self._feeling,
+            _Hand(plant.gripper),
+        )
         self.port = ControllerPort(controller, reference, self.state, self.recording)
 
     def advance(self, ticks: int) -> None:

@@ -33,9 +33,9 @@ class Recording:
         self.outside, self.pushed = np.zeros((rows, 6)), np.zeros((rows, 6))
         self.wrench_raw, self.wrench = np.zeros((rows, 6)), np.zeros((rows, 6))
         self.phase_changes: list[tuple[int, str]] = []
-        # The channels that only some runs have: the drives', and the scene's.
+        # The channels that only some runs have: the drives', the gripper's and the scene's.
         self.optional: dict[str, Array] = {}
-        for name, value in {**plant.drive.signals(), **plant.scene.observe()}.items():
+        for name, value in {**plant.drive.signals(), **plant.observe()}.items():
             self.optional[name] = np.zeros((rows, *np.shape(value)))
             self.optional[name][0] = value
         # Of the contacts on the tool, and on any one link before the sensor.
@@ -74,7 +74,7 @@ class Recording:
             self.pushed[row] = plant.push
             self.outside[row] += plant.push
         if self.optional:
-            for name, value in plant.scene.observe().items():
+            for name, value in plant.observe().items():
                 self.optional[name][row] = value
         if plant.drive.clipped:
             self.clipped[tick], plant.drive.clipped = True, False

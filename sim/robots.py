@@ -19,8 +19,8 @@ from .model.spec import RobotSpec, name_or_urdf
 def load_robot(robot: str | PathLike[str] | Mapping[str, Any], **options: Any) -> Robot:
     """A built-in robot by name, a URDF or xacro file, or a scenario's `robot` section, such as {"dh": …}.
 
-    `options` are more keys of that section: tip, packages, xacro_args, base, tool, payload, rotor_inertia,
-    viscous_friction, coulomb_friction, max_effort, max_speed, max_acceleration and mass_scale.
+    `options` are more keys of that section: tip, packages, xacro_args, base, tool, gripper, payload,
+    rotor_inertia, viscous_friction, coulomb_friction, max_effort, max_speed, max_acceleration and mass_scale.
     `notes` says what was assumed or mended.
     """
     section = name_or_urdf(robot)

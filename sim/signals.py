@@ -28,6 +28,33 @@ class Feeling(Protocol):
     def tare(self) -> None: ...
 
 
+class Hand(Protocol):
+    """The gripper, as far as a controller may know it."""
+
+    def width(self) -> float: ...
+    def grip(self, width: float, force: float | None) -> None: ...
+
+
+class _IdleHand:
+    """For the states that only probe a law."""
+
+    def width(self) -> float:
+        return 0.0
+
+    def grip(self, width: float, force: float | None) -> None: ...
+
+
+_IDLE = _IdleHand()
+
+
+class Grip(NamedTuple):
+    """What a reference asks of the gripper, from the time t on."""
+
+    t: float
+    width: float
+    force: float | None
+
+
 class State:
     """What the sensors say.
 
@@ -37,10 +64,13 @@ class State:
     q, dq    the encoders' positions and speeds, (n,), read-only
     """
 
-    __slots__ = ("_feeling", "dq", "dt", "period", "q", "t")
+    __slots__ = ("_feeling", "_hand", "dq", "dt", "period", "q", "t")
 
-    def __init__(self, q: Array, dq: Array, dt: float, period: float, feeling: Feeling) -> None:
+    def __init__(
+        self, q: Array, dq: Array, dt: float, period: float, feeling: Feeling, hand: Hand = _IDLE
+    ) -> None:
         self.t, self.q, self.dq, self.dt, self.period, self._feeling = 0.0, q, dq, dt, period, feeling
+        self._hand = hand
 
     @property
     def wrench(self) -> Array:
@@ -56,13 +86,33 @@ class State:
         """Zeroes `wrench` by its mean over the last 0.2 s. Call it with the tool still and free."""
         self._feeling.tare()
 
-    def _onlooker(self, period: float) -> "State":
-        """A state on the same sensors, for one who looks every `period` and whose `tare` changes nothing."""
-        return _Onlooker(self.q, self.dq, period, period, self._feeling)
+    @property
+    def grip_width(self) -> float:
+        """The gap between the gripper's fingertips, m."""
+        return self._hand.width()
+
+    def grip(self, width: float, force: float | None = None) -> None:
+        """Moves the fingers towards `width`, m, from now on. Each presses with at most `force`, N.
+
+        Both are cut to the limits of `robot.gripper`. Left out, the force is its greatest.
+        """
+        self._hand.grip(width, force)
+
+    def _onlooker(self, period: float) -> "_Onlooker":
+        """A state on the same sensors, for one who looks every `period`, and whose `tare` and `grip` change nothing."""
+        return _Onlooker(self.q, self.dq, period, period, self._feeling, self._hand)
 
 
 class _Onlooker(State):
+    """`grip_request` is the width and the force last asked for."""
+
+    grip_request: tuple[float, float | None] | None = None
+
     def tare(self) -> None: ...
+
+    def grip(self, width: float, force: float | None = None) -> None:
+        self._hand.width()  # raises if there is no gripper
+        self.grip_request = width, force
 
 
 class ControlLaw(Protocol):
@@ -77,7 +127,7 @@ class ControlLaw(Protocol):
 
 
 class Trajectory(Protocol):
-    """A reference, ready to be sampled."""
+    """A reference, ready to be sampled. It may also have `grips`, in the order of their times."""
 
     def __call__(self, t: Array, /) -> Target:
         """The targets at (N,) times, with (N, n) arrays in each field."""

@@ -115,7 +115,7 @@ def publicly_held(value, path, seen):
         parts = {f"[{index}]": item for index, item in enumerate(value)}
     elif type(value).__module__.startswith("armrig."):
         names = (name for name in dir(value) if not name.startswith(("_", "model_")))
-        parts = {f".{name}": getattr(value, name) for name in names}
+        parts = {f".{name}": getattr(value, name, None) for name in names}
     else:
         return
     for step, item in parts.items():

@@ -15,6 +15,7 @@ def generated_urdfs() -> dict[Path, str]:
         urdf_path("robots", "weld-arm"): weld.arm_urdf(),
         urdf_path("fixtures", "workpiece"): weld.workpiece_urdf(),
         urdf_path("tools", "gripper"): tools.gripper_urdf(),
+        urdf_path("tools", "parallel_gripper"): tools.parallel_gripper_urdf(),
         urdf_path("tools", "probe"): tools.probe_urdf(),
         urdf_path("tools", "socket"): tools.socket_urdf(),
         urdf_path("fixtures", "casting"): twistlock.casting_urdf(),

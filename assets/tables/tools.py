@@ -7,9 +7,11 @@ from collections.abc import Sequence
 from math import cos, pi, sin
 from typing import Any
 
-from ..frames import transform
+import numpy as np
+
+from ..frames import transform, z_along
 from ..shapes import Shape, ball, box, inertia, rod
-from ..urdf import Joint, Link, urdf_text
+from ..urdf import Joint, Limits, Link, urdf_text
 
 # The socket is a flat face round an eight-sided bore with no chamfer. Its TCP is the bore's mouth.
 SOCKET_LENGTH = 0.12
@@ -18,6 +20,11 @@ SOCKET_BORE = 0.0073  # from the axis to a wall; 7.9 mm to a corner, which bound
 SOCKET_FACE_RADIUS = 0.032
 PROBE_LENGTH = 0.12
 PROBE_RADIUS = 0.01
+# The parallel gripper's fingers slide along y. Its TCP is half-way between its pads, 15 mm short of their ends.
+GRIPPER_LENGTH = 0.145
+GRIPPER_PALM = 0.09  # from the sensor to the palm's face
+FINGER = (0.032, 0.012, 0.07)
+FINGER_LIMITS = Limits(lower=0, upper=0.045, effort=250, speed=0.075)
 
 _SENSOR = rod((0, 0, 0), (0, 0, 0.03), 0.04, "graphite")
 
@@ -54,3 +61,19 @@ def gripper_urdf() -> str:
         *(box((0, y, 0.127), (0.016, 0.008, 0.046), "aluminium") for y in (-0.02, 0.02)),
     ]
     return _tool_urdf("gripper", ball((0, 0, 0.15), 0.025, "steel").solid(0.5), shapes, 0.15)
+
+
+def parallel_gripper_urdf() -> str:
+    housing = box((0, 0, (0.03 + GRIPPER_PALM) / 2), (0.05, 0.12, GRIPPER_PALM - 0.03), "blue")
+    links = [
+        Link("palm", inertia(0.8, (0, 0, 0.045), (0.0014, 0.0008, 0.001)), [_SENSOR, housing]),
+        Link("tcp"),
+    ]
+    joints = [Joint("tcp_mount", "palm", "tcp", transform((0, 0, GRIPPER_LENGTH)))]
+    for name, side, leader in (("left_finger", 1, None), ("right_finger", -1, "left_finger")):
+        slide = z_along(np.array([0.0, side, 0.0]), np.array([0, 0, GRIPPER_PALM]))
+        pad = box((0, side * FINGER[1] / 2, GRIPPER_PALM + FINGER[2] / 2), FINGER, "aluminium")
+        pad = pad.moved(np.linalg.inv(slide))
+        links.append(Link(name, pad.solid(0.2), [pad]))
+        joints.append(Joint(name, "palm", name, slide, "prismatic", FINGER_LIMITS, leader))
+    return urdf_text("parallel_gripper", links, joints)

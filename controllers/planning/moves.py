@@ -8,15 +8,21 @@ from pydantic import SerializeAsAny, model_validator
 from ...assets.frames import Array, transform
 from ...sim.errors import bad_value
 from ...sim.input.parameters import one_of, parameter
-from ...sim.input.value_types import Angles, Number, Position, Seconds
+from ...sim.input.value_types import Angles, Force, Length, Number, Position, Seconds
 from ...sim.model import Robot
+from ...sim.model.gripper import NoGripperError
 from ...sim.model.joint_values import JointPositions
+from ...sim.signals import Grip
 from .paths import Arc, Line
 from .piecewise import quintic_moves
 from .reference import Reference, Trajectory
 from .sequence import Still
 from .timing import quintic_seconds
 from .tracing import orientation_notes
+
+_SQUEEZE_SECONDS = 0.1
+# A width or a force may be over the limit by this share, as when a rounded figure is typed.
+_ROUNDING = 0.01
 
 
 class JointMove(Reference):
@@ -69,5 +75,37 @@ class Wait(Reference):
         return Still(start, self.duration)
 
 
-MOVES: dict[str, type[Reference]] = {"arc": Arc, "joint": JointMove, "line": Line, "wait": Wait}
+class GripMove(Reference):
+    """Close or open the gripper, while the arm stands still. It keeps pressing until the next grip."""
+
+    width: Length = parameter(doc="between the fingertips; less than a part's, to hold that", ge=0)
+    force: Force | None = parameter(None, "of each finger; left out: the gripper's greatest", gt=0)
+    duration: Seconds | None = parameter(None, "until the next move; left out: enough for any width", ge=0)
+
+    def plan(self, robot: Robot, start: Array) -> Trajectory:
+        if not (gripper := robot.gripper):
+            raise NoGripperError
+        if self.width > gripper.max_width * (1 + _ROUNDING):
+            raise bad_value(
+                "width", f"is {self.width:g} m, but the gripper opens to {gripper.max_width:.4g} m"
+            )
+        if self.force and self.force > gripper.max_force * (1 + _ROUNDING):
+            raise bad_value(
+                "force",
+                f"is {self.force:g} N, but the gripper gives {gripper.max_force:.4g} N. "
+                "Ask for less, or raise 'robot.gripper.max_force'",
+            )
+        longest = max(self.width - gripper.min_width, gripper.max_width - self.width) / gripper.max_speed
+        still = Still(start, longest + _SQUEEZE_SECONDS if self.duration is None else self.duration)
+        still.grips = [Grip(0.0, self.width, self.force)]
+        return still
+
+
+MOVES: dict[str, type[Reference]] = {
+    "arc": Arc,
+    "grip": GripMove,
+    "joint": JointMove,
+    "line": Line,
+    "wait": Wait,
+}
 Move = Annotated[SerializeAsAny[Reference], one_of(Reference, MOVES)]

@@ -27,7 +27,7 @@ _ROUNDING = 0.01
 
 
 class Program(InlineOrFile):
-    """Joint, line and arc moves and waits, each from rest to rest.
+    """Joint, line and arc moves, grips and waits, each from rest to rest.
 
     With `times`, joint moves in a row pass through their points without stopping.
     Its `file` is a taught program, or a CSV table of waypoints.

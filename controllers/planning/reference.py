@@ -7,7 +7,7 @@ from typing import Any, Self
 from ...assets.frames import Array
 from ...sim.input.parameters import Spec
 from ...sim.model import Robot
-from ...sim.signals import Target
+from ...sim.signals import Grip, Target
 
 
 class Trajectory(ABC):
@@ -17,6 +17,7 @@ class Trajectory(ABC):
     # What the user should hear about it, and text for the run's folder by file name.
     notes: Sequence[str] = ()
     files: Mapping[str, str] = {}
+    grips: Sequence[Grip] = ()
 
     @abstractmethod
     def __call__(self, t: Array, /) -> Target:

@@ -26,6 +26,11 @@ class Chained(Trajectory):
         self._starts = np.cumsum([0, *(part.end for part in parts)])
         self.end = float(self._starts[-1])
         self.notes = [note for part in parts for note in part.notes]
+        self.grips = [
+            grip._replace(t=grip.t + start)
+            for part, start in zip(parts, self._starts.tolist())
+            for grip in part.grips
+        ]
 
     def __call__(self, t: Array, /) -> Target:
         whole = Still(last_point(self._parts[-1]))(t)

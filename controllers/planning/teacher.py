@@ -54,6 +54,9 @@ class Teacher:
     def wait(self, duration: float) -> None:
         self._add({"type": "wait", "duration": duration})
 
+    def grip(self, width: float, force: float | None = None) -> None:
+        self._add({"type": "grip", "width": width, "force": force})
+
     def undo(self) -> None:
         """Forgets the last thing recorded."""
         if self._via is not None:

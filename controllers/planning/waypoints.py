@@ -17,7 +17,8 @@ from .joint_tables import joint_columns, read_joint_table
 
 _POSITION: dict[str, Dimension] = {"x": "length", "y": "length", "z": "length"}
 _OF_A_PATH: dict[str, Dimension] = {"speed": "speed", "acceleration": "acceleration"}
-_OPTIONAL: dict[str, Dimension] = {**_OF_A_PATH, "wait": "time", "time": "time"}
+_OF_A_GRIP: dict[str, Dimension] = {"grip_width": "length", "grip_force": "force"}
+_OPTIONAL: dict[str, Dimension] = {**_OF_A_PATH, **_OF_A_GRIP, "wait": "time", "time": "time"}
 _ALIASES = {
     **orientation.ALIASES,
     **{f"{stem}{axis}": axis for stem in ("position", "pos") for axis in _POSITION},
@@ -62,6 +63,9 @@ def read_waypoints(path: Path, robot: Robot) -> Iterator[Waypoint]:
     for row, (line, kind, values) in enumerate(zip(table.lines, kinds, goals.tolist())):
         extras = {name: value for name, value in zip(optional, options[row].tolist()) if not isnan(value)}
         time, wait = extras.pop("time", None), extras.pop("wait", 0)
+        grip = {name.removeprefix("grip_"): extras.pop(name) for name in _OF_A_GRIP if name in extras}
+        if grip and "width" not in grip:
+            unused.setdefault("'grip_force' is not used in a row without a 'grip_width'.", line)
         kind = kind.lower() or ("arc" if via else "joint" if joints else "line")
         if kind not in _KINDS:
             raise table.error(line, unknown("move", kind, _KINDS))
@@ -78,8 +82,9 @@ def read_waypoints(path: Path, robot: Robot) -> Iterator[Waypoint]:
         else:
             pose = {"to": values[:3], "rpy": rpys[row] if turn else None}
         if kind == "via":
-            if wait:
-                raise table.error(line, "an arc does not stop at its 'via'; move the wait to another row.")
+            if wait or "width" in grip:
+                stop = "wait" if wait else "grip"
+                raise table.error(line, f"an arc does not stop at its 'via'; move the {stop} to another row.")
             if time is not None:
                 raise table.error(line, "an arc cannot be timed at its 'via'; leave this row's time empty.")
             if turn and rpys[row] != rpys[row + 1]:
@@ -92,6 +97,8 @@ def read_waypoints(path: Path, robot: Robot) -> Iterator[Waypoint]:
             move = pose | extras | ({"via": via} if via else {})
         via = None
         yield Waypoint(line, {"type": kind, **move}, time)
+        if "width" in grip:
+            yield Waypoint(line, {"type": "grip", **grip})
         if wait:
             yield Waypoint(line, {"type": "wait", "duration": wait})
     for message, line in unused.items():

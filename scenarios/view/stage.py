@@ -6,6 +6,7 @@ import numpy as np
 
 from ...assets.frames import Array
 from ...sim.physics.camera import View
+from ...sim.physics.fingers import Fingers, moving_urdf
 from ...sim.physics.scene.scene import Scene
 from ...sim.physics.world import World
 from ..run.experiment import Experiment
@@ -21,15 +22,18 @@ class Stage:
 
     def __init__(self, world: World, experiment: Experiment) -> None:
         self._robot = experiment.robot
-        self._arm = world.load(self._robot.urdf)
+        self._arm = world.load(moving_urdf(self._robot))
+        self._fingers = self._robot.gripper and Fingers(self._arm, self._robot.gripper, world.step)
         self._scene = Scene(world, experiment.setting)
         self._traced = set(experiment.setting.traced) - {"floor"}
         self._focus = experiment.scenario.task.focus()
 
     def pose(self, q: Array, channels: Mapping[str, Array], row: int) -> None:
-        """Puts the arm at q, and the scene as that row of its channels has it."""
+        """Puts the arm at q, and the fingers and the scene as that row of the channels has it."""
         for name, position in zip(self._robot.joint_names, q):
             self._arm.place_joint(self._arm.joints[name], position)
+        if self._fingers:
+            self._fingers.place(channels["grip_width"][row])
         self._scene.pose({name: channels[name][row] for name in self._scene.channels})
 
     def views(self, q: Array) -> list[View]:

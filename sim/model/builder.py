@@ -8,17 +8,19 @@ import numpy as np
 
 from ...assets import urdf_path
 from ...assets.frames import Array
-from ..errors import bad_value
+from ..errors import bad_value, unknown
 from ..input.parameters import parse
 from .motors import Motor, Motors
 from .robot import Robot
-from .spec import RobotSpec
+from .spec import GripperSpec, RobotSpec
 from .urdf.assembly import mount_tool, place_base, read_tool, scale_masses
-from .urdf.document import Document
+from .urdf.document import Document, parent_of
+from .urdf.fingers import KEY, Finger, moving_joints, take_fingers
+from .urdf.hand import mount_fingers
 from .urdf.inertias import mend_inertias, weigh_empty_links, widen_point_masses
 from .urdf.joints import clean
 from .urdf.merging import merge_fixed_links
-from .urdf.tips import choose_tip, farthest_link, unsensed_notes
+from .urdf.tips import beyond_flange, choose_tip, farthest_link, unsensed_notes
 from .urdf.user_file import read_users_file
 
 # Assumed for a robot that does not state it, in rad/s² or m/s².
@@ -27,10 +29,14 @@ _DEFAULT_ACCELERATION = 5.0
 
 def build_robot(spec: RobotSpec) -> Robot:
     document, own, notes = _describe(spec)
-    tip = spec.tip or own.get("tip")
-    if not tip:
-        tip, tip_notes = choose_tip(document)
-        notes += tip_notes
+    parts, tool_notes = read_tool(spec.tool, spec.packages)
+    finger_joints = _finger_joints(spec, document, parts)
+    tip, tip_notes = _tip(spec.tip or own.get("tip"), document, finger_joints)
+    own_fingers, own_notes = (
+        take_fingers(document, finger_joints) if spec.urdf and finger_joints else ([], [])
+    )
+    tools_fingers, finger_notes = take_fingers(parts, finger_joints) if finger_joints else ([], [])
+    notes += [*tip_notes, *own_notes, *finger_notes]
     joints, joint_notes = clean(document, tip)
     path = document.source
     if not joints:
@@ -49,10 +55,13 @@ def build_robot(spec: RobotSpec) -> Robot:
         return np.full(len(names), given, float)
 
     scale_masses(document, names, per_joint("mass_scale", 1))
-    parts, tool_notes = read_tool(spec.tool, spec.packages)
+    tool_notes += clean(parts, parts.root_link)[1]
     if spec.urdf:
         tool_notes += unsensed_notes(document, tip)
-    tool = mount_tool(document, tip, parts, spec.tool.matrix, spec.payload)
+    mounts = _mounts(document, tip, own_fingers) | _mounts(parts, None, tools_fingers)
+    tool, gripper = mount_tool(document, tip, parts, spec.tool.matrix, spec.payload), None
+    if fingers := own_fingers + tools_fingers:
+        tool, gripper = mount_fingers(document, tip, tool, fingers, mounts, spec.gripper or GripperSpec())
     tool_notes += merge_fixed_links(document)
     place_base(document, spec.base.matrix)
     notes += [*joint_notes, *tool_notes, *weigh_empty_links(document, names), *mend_inertias(document)]
@@ -82,7 +91,45 @@ def build_robot(spec: RobotSpec) -> Robot:
         notes=tuple(notes),
         motors=motors,
         drive=spec.drive,
+        gripper=gripper,
     )
+
+
+def _finger_joints(spec: RobotSpec, arm: Document, parts: Document) -> list[str]:
+    """Those that the user names; or all of a built-in tool's."""
+    names = (spec.gripper and spec.gripper.joints) or (moving_joints(parts) if spec.tool.name else [])
+    if spec.gripper and not names:
+        raise bad_value(KEY, "name the joints that move the fingers, or use the tool 'parallel_gripper'")
+    known = [*moving_joints(arm), *moving_joints(parts)]
+    for name in names:
+        if name not in known:
+            raise bad_value(KEY, unknown("moving joint", name, known))
+        if known.count(name) > 1:
+            raise bad_value(KEY, f"both the arm and the tool have a joint '{name}'; rename one")
+    return names
+
+
+def _tip(given: str | None, document: Document, finger_joints: list[str]) -> tuple[str, list[str]]:
+    tip, notes = (given, []) if given else choose_tip(document)
+    for joint in document.moving_to(tip):
+        if (name := joint.get("name")) in finger_joints:
+            if given or joint is document.moving_to(tip)[0]:
+                raise bad_value(KEY, f"'{name}' is one of the arm's joints, on the way to the tip '{tip}'")
+            tip = parent_of(joint)
+            return tip, [f"{document.source.name}: the arm is taken to end at '{tip}'; 'tip' changes it."]
+    return tip, notes
+
+
+def _mounts(document: Document, tip: str | None, fingers: list[Finger]) -> dict[str, Array]:
+    """The poses, in the sensor's frame, of the links that carry fingers. A tool has no `tip`."""
+    names = [finger.parent for finger in fingers if isinstance(finger.parent, str)]
+    if not (tip and names):
+        return {name: document.pose_of(name) for name in names}
+    for name in set(names) - {tip, *beyond_flange(document, tip)}:
+        raise bad_value(
+            KEY, f"a finger is on link '{name}', before the F/T sensor at '{tip}'; choose another 'tip'"
+        )
+    return {name: np.linalg.solve(document.pose_of(tip), document.pose_of(name)) for name in names}
 
 
 def tip_on_the_jaw(spec: RobotSpec) -> str | None:

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from ...assets.frames import Array, pin
 from ..errors import InputError, bad_value, unknown
 from .chain import Chain
+from .gripper import Gripper
 from .ik import selection
 from .ik.inverse import InverseKinematics
 from .motors import Motors
@@ -32,6 +33,7 @@ class Robot:
     Its methods may be called from several threads at once.
 
     `chain` ends at the TCP, and `sensor_chain` at the F/T sensor. `inverse` solves the first for its joints.
+    The fingers of a `gripper` are none of its joints: in `urdf` and in the mechanics they are rigid, and wide open.
     """
 
     name: str
@@ -51,6 +53,7 @@ class Robot:
     notes: tuple[str, ...] = ()
     motors: Motors | None = None
     drive: str = "torque"
+    gripper: Gripper | None = None
     dof: int = field(init=False)
 
     def __post_init__(self) -> None:

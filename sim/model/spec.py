@@ -13,7 +13,7 @@ from ..errors import bad_value, unknown
 from ..input.files import WHERE_PATHS_START, users_path
 from ..input.parameters import Spec, parameter
 from ..input.spelling import respelt
-from ..input.value_types import NOT_NEGATIVE, Angles, File, Mass, Numbers, PerAxis, Position
+from ..input.value_types import NOT_NEGATIVE, Angles, File, Force, Mass, Numbers, PerAxis, Position, Speed
 from .dh_table import DHTable
 from .motors import Motor
 from .rotations import as_pose
@@ -77,9 +77,7 @@ class Tool(Frame):
     """What is bolted to the F/T sensor. `position` and `rpy` move the TCP from where the tool has it."""
 
     name: str | None = parameter(None, "a built-in tool")
-    urdf: DescriptionFile | None = parameter(
-        None, "a rigid tool whose link `tcp`, if any, is its centre point"
-    )
+    urdf: DescriptionFile | None = parameter(None, "a tool whose link `tcp`, if any, is its centre point")
 
     @classmethod
     def _expand(cls, data: Any) -> Any:
@@ -114,6 +112,14 @@ class Payload(Spec):
         return self
 
 
+class GripperSpec(Spec):
+    """The fingers that move, in the arm's file or in the tool's."""
+
+    joints: list[str] = parameter([], "their joints; those that mimic them come along")
+    max_force: Force | None = parameter(None, "of each finger; left out: from the joints' limits", gt=0)
+    max_speed: Speed | None = parameter(None, "at which the width changes; left out: likewise", gt=0)
+
+
 _Amounts = Annotated[Numbers, NOT_NEGATIVE]
 
 
@@ -128,6 +134,7 @@ class RobotSpec(Spec):
     tip: str | None = parameter(None, "the link that carries the F/T sensor and the tool")
     base: Frame = parameter({}, "where the arm stands")
     tool: Tool = parameter({})
+    gripper: GripperSpec | None = parameter(None)
     payload: Payload = parameter({})
     rotor_inertia: _Amounts | None = parameter(None, "reflected to the joint, kg·m² or kg")
     viscous_friction: _Amounts | None = parameter(None, "N·m·s/rad or N·s/m")

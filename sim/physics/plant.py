@@ -1,21 +1,24 @@
 """The arm in a PyBullet world."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from math import hypot
 from operator import sub
+from typing import Any
 
 import numpy as np
 
 from ...assets.frames import Array, pin
 from ..errors import InputError, RunError
 from ..model import Robot
-from ..model.urdf.assembly import SENSOR_JOINT
+from ..model.gripper import CENTRE_LINK
+from ..model.urdf.document import SENSOR_JOINT, TOOL_LINK
 from .ballast import Ballast, ballast_for
 from .body import MOST_OVERLAP, ROOT, RUNAWAY_SPEED, Layer
 from .contacts import Contacts
 from .disturbances import Disturbance, loads_at
 from .drive import drive_of
 from .engine import bullet
+from .fingers import Fingers, finger_links, moving_urdf
 from .scene.scene import Scene, Setting
 from .self_collision import excuse_neighbours
 from .transmission import Transmission
@@ -32,6 +35,7 @@ class Plant:
     load       the disturbances' joint efforts, Jᵀw included; None if there were none
     push       their wrench on the tool, about the world's origin; None if there was none
     contacts   what it touched
+    gripper    its fingers and their drive; None if it has none
     """
 
     def __init__(
@@ -44,11 +48,17 @@ class Plant:
     ) -> None:
         self.world, self.robot = world, robot
         self.body = world.arm = world.load(
-            robot.urdf, hollow=["armrig_tool"], solid=setting.solid, meets_itself=setting.self_collision
+            moving_urdf(robot),
+            hollow=[TOOL_LINK, *finger_links(robot)],
+            solid=setting.solid,
+            meets_itself=setting.self_collision,
         )
         self._client, self._handle = world.client, self.body.handle
         self._joints = [self.body.joints[name] for name in robot.joint_names]
         self._tool = self.body.joints[SENSOR_JOINT]
+        self.gripper = Fingers(self.body, robot.gripper, world.step) if robot.gripper else None
+        self._centre = self.body.links[CENTRE_LINK] if self.gripper else self._tool
+        self._sensed = [self._tool, *(self.gripper.links if self.gripper else ())]
         for link in (ROOT, *self.body.links.values()):
             self.body.set_surface(link, friction=1)
             self.body.set_layer(link, Layer(yields=self.body.is_carried(link), arm=True))
@@ -60,6 +70,8 @@ class Plant:
         ]
         self._ballast: Ballast | None = None
         self.scene = Scene(world, setting)
+        if self.gripper and setting.bodies:
+            self.gripper.expect_parts(min(body.moving_mass for body in setting.bodies.values()))
         self._hold(start, disturbances)
 
     def vary(self, mass_scale: Array, payload: float, viscous_friction: float) -> None:
@@ -73,7 +85,8 @@ class Plant:
         for link, (mass, moments) in enumerate(self._loaded_inertias):
             factor = factors.setdefault(link, factors[self.body.parents[link]])
             scaled = factor * mass, [factor * moment for moment in moments]
-            self._inertias.append((mass + payload, moments) if link == self._tool else scaled)
+            kept = mass + payload * (link == self._centre), moments
+            self._inertias.append(kept if link in (self._centre, *self._sensed) else scaled)
 
     def require_clear(self) -> None:
         """Raises InputError if anything starts inside something else."""
@@ -101,12 +114,14 @@ class Plant:
         for link, (mass, moments) in enumerate(self._inertias):
             self.body.set_inertia(link, mass, moments)
         self._lacks_ballast = bool(self.robot.rotor_inertia.any())
-        if self.scene.solid:
+        if self.gripper:
+            self.gripper.reset()
+        if self.scene.solid or self.gripper:
             self._take_ballast()
         self.q, self.dq = _read_only(start), _read_only(0 * start)
         # The joints are at least this far from their stops.
         self._room, self._free = 0.0, True
-        self.contacts = Contacts(self.body, [self._tool])
+        self.contacts = Contacts(self.body, self._sensed)
         self.load: Array | None = None
         self.push: Array | None = None
 
@@ -134,6 +149,8 @@ class Plant:
             self._handle, self._joints, bullet.TORQUE_CONTROL, forces=efforts, physicsClientId=self._client
         )
         self._free = not on_stop
+        if self.gripper:
+            self.gripper.act()
         if self.scene.solid:
             self.scene.act(t)
             bullet.stepSimulation(self._client)
@@ -142,7 +159,16 @@ class Plant:
             self._free = not (on_stop or self.contacts.bodies)
         else:
             bullet.stepSimulation(self._client)
+        if self.gripper:
+            self.gripper.read()
+            # The model's fingers are rigid, so what the true ones do to the arm counts as a load from outside.
+            self._free = False
         self._read_joints()
+
+    def observe(self) -> Mapping[str, Any]:
+        """The true value now of each of the scene's channels, and of the gripper's."""
+        values = self.scene.observe()
+        return {**values, "grip_width": self.gripper.width} if self.gripper else values
 
     def link_loads(self) -> Array:
         """The joint efforts, (n,), that the last step's contacts on links before the F/T sensor came to."""

@@ -12,9 +12,18 @@ from ....assets.frames import Array, pin
 from ....assets.shapes import inertia
 from ....assets.urdf import Joint, Link, joint_element, link_element, urdf_text
 from ..spec import Payload, Tool
-from .document import SENSOR_JOINT, TCP_TAG, Document, absorb, inertia_of, origin_of, set_inertia, set_origin
+from .document import (
+    SENSOR_JOINT,
+    TCP_TAG,
+    TOOL_LINK,
+    Document,
+    absorb,
+    inertia_of,
+    origin_of,
+    set_inertia,
+    set_origin,
+)
 from .inertias import scaled
-from .joints import clean
 from .packages import Packages
 from .tips import beyond_flange
 from .user_file import read_users_file
@@ -45,7 +54,7 @@ def scale_masses(arm: Document, joint_names: Sequence[str], factors: Array) -> N
 
 
 def read_tool(tool: Tool, packages: Packages) -> tuple[Document, list[str]]:
-    """The tool's links, made rigid, and notes."""
+    """The tool's links, and notes."""
     notes = []
     if tool.urdf:
         parts, notes = read_users_file(tool.urdf, packages, {})
@@ -53,7 +62,7 @@ def read_tool(tool: Tool, packages: Packages) -> tuple[Document, list[str]]:
         parts = Document.read(urdf_path("tools", tool.name))
     else:
         parts = Document(urdf_text("bare", [Link("bare")]), Path())
-    return parts, notes + clean(parts, parts.root_link)[1]
+    return parts, notes
 
 
 def mount_tool(arm: Document, tip: str, parts: Document, offset: Array, payload: Payload) -> MountedTool:
@@ -66,12 +75,12 @@ def mount_tool(arm: Document, tip: str, parts: Document, offset: Array, payload:
     kept = (pose @ origin_of(mark) for link, pose in pieces for mark in link.findall(TCP_TAG))
     tcp = (parts.pose_of("tcp") if "tcp" in parts.links else next(kept, np.eye(4))) @ offset
     carried = pin.SE3(tcp).act(inertia(payload.mass, payload.com, payload.inertia))
-    body = ET.Element("link", name="armrig_tool")
+    body = ET.Element("link", name=TOOL_LINK)
     for link, pose in pieces:
         if (part := inertia_of(link)).mass > 0:
             carried = carried + pin.SE3(pose).act(part)
         absorb(body, link, pose)
     set_inertia(body, carried)
     set_origin(ET.SubElement(body, TCP_TAG, format="1"), tcp)
-    arm.add(joint_element(Joint(SENSOR_JOINT, tip, "armrig_tool", np.eye(4))), body, "child")
+    arm.add(joint_element(Joint(SENSOR_JOINT, tip, TOOL_LINK, np.eye(4))), body, "child")
     return MountedTool(tcp, carried)

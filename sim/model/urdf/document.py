@@ -13,7 +13,7 @@ from ....assets.urdf import add_origin, inertial_element
 from ...errors import InputError, bad_value, unknown
 from ...input.files import read_text
 
-SENSOR_JOINT = "armrig_sensor"
+SENSOR_JOINT, TOOL_LINK = "armrig_sensor", "armrig_tool"
 # Keeps the TCP in the tool's link, so that a robot's own text loads again as the same robot.
 TCP_TAG = "armrig_tcp"
 

@@ -38,7 +38,7 @@ def clean(document: Document, tip: str) -> tuple[list[JointData], list[str]]:
     rangeless = [joint for joint in moving if joint.get("type") != "continuous" and not _range(joint)]
     data = [take_joint_data(document, joint) for joint in moving]
     for joint in held:
-        _hold(document, joint)
+        hold(document, joint)
     for joint in document.joints:
         # The plant applies friction itself, by the same law as the model.
         remove(joint, "dynamics", "mimic", *(() if joint in moving else ("axis", "limit")))
@@ -64,13 +64,16 @@ def _axis(document: Document, joint: ET.Element) -> Array:
     return axis / np.linalg.norm(axis)
 
 
-def _hold(document: Document, joint: ET.Element) -> None:
+def motion_of(joint: ET.Element, motion: Array) -> Array:
+    """The (4, 4) transform of a slide along, or a turn about, the vector `motion`."""
+    slides = joint.get("type") == "prismatic"
+    return transform(motion) if slides else pin.SE3(pin.exp3(motion), np.zeros(3)).homogeneous
+
+
+def hold(document: Document, joint: ET.Element) -> None:
     """Fixes a joint at zero, or as near to it as its range allows."""
     if position := np.clip(0, *(_range(joint) or (0, 0))):
-        motion = position * _axis(document, joint)
-        slides = joint.get("type") == "prismatic"
-        step = transform(motion) if slides else pin.SE3(pin.exp3(motion), np.zeros(3)).homogeneous
-        set_origin(joint, origin_of(joint) @ step)
+        set_origin(joint, origin_of(joint) @ motion_of(joint, position * _axis(document, joint)))
     joint.set("type", "fixed")
 
 

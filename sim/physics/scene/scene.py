@@ -157,7 +157,7 @@ class Scene(Mapping[str, Prop]):
     def require_clear(self, arm: Body) -> None:
         """Raises InputError if a body starts inside the arm, or inside another that it can meet."""
         names = {
-            link: "the tool" if name == "armrig_tool" else f"link '{name}'"
+            link: "the tool" if name.startswith(("armrig_tool", "armrig_finger")) else f"link '{name}'"
             for name, link in arm.links.items()
         }
         moving = [link for link in names if arm.is_carried(link)]

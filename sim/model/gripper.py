@@ -1,0 +1,70 @@
+"""A gripper: fingers behind the F/T sensor, which one drive moves together."""
+
+import xml.etree.ElementTree as ET
+from dataclasses import dataclass, field
+from math import isfinite
+from pathlib import Path
+
+from ...assets.frames import Array
+from ..errors import InputError
+from .urdf.document import TOOL_LINK, Document
+
+# Has no mass, and marks the whole tool's centre of mass.
+CENTRE_LINK = "armrig_tool_centre"
+
+
+class NoGripperError(InputError, AttributeError):
+    """It is an AttributeError too, so that a debugger can list a state that has no `grip_width`."""
+
+    def __init__(self, *_: object) -> None:
+        super().__init__(
+            "this robot has no gripper; give it the tool 'parallel_gripper', or name its fingers under 'robot.gripper'"
+        )
+
+
+def finger_name(joint: str) -> str:
+    """Of that joint and its link, in the description with free fingers. It cannot clash with the arm's names."""
+    return f"armrig_finger_{joint}"
+
+
+@dataclass(frozen=True, eq=False)
+class Gripper:
+    """A width is the gap between the fingertips, m; a force is what each finger presses with, N.
+
+    The joints go in step along a straight line, from `closed` to `open`, both (k,). `widths` holds the gap at even
+    steps along it. `parts` is a URDF of the tool with its fingers free.
+    """
+
+    joint_names: tuple[str, ...]
+    max_force: float
+    max_speed: float
+    closed: Array = field(repr=False)
+    open: Array = field(repr=False)
+    widths: Array = field(repr=False)
+    parts: str = field(repr=False)
+
+    @property
+    def min_width(self) -> float:
+        return max(float(self.widths[0]), 0.0)
+
+    @property
+    def max_width(self) -> float:
+        return float(self.widths[-1])
+
+    @property
+    def stroke(self) -> float:
+        return self.max_width - self.min_width
+
+    def within_limits(self, width: float, force: float | None = None) -> tuple[float, float]:
+        """The nearest width and force that it can give. No force stands for its greatest."""
+        width, force = float(width), self.max_force if force is None else float(force)
+        if not (isfinite(width) and force >= 0):
+            raise InputError(f"a grip needs a finite width and a force of 0 or more, not {width} and {force}")
+        return min(max(width, self.min_width), self.max_width), min(force, self.max_force)
+
+    def freed_in(self, urdf: str) -> str:
+        """A robot's URDF with these fingers in the place of its rigid ones."""
+        document = Document(urdf, Path())
+        document.root.remove(document.links[TOOL_LINK])
+        document.root.extend(ET.fromstring(self.parts))
+        return document.text()

@@ -1,0 +1,124 @@
+"""Finds, from the collision shapes, which way fingers open and how wide they stand."""
+
+import xml.etree.ElementTree as ET
+from collections.abc import Callable, Sequence
+from itertools import product
+
+import numpy as np
+
+from ....assets.frames import Array
+from ...errors import bad_value
+from .document import origin_of
+from .fingers import KEY, Finger
+
+_STEPS = 32
+_TIP = 0.25  # the share of a finger's length that counts as its tip
+_CUBE = np.array(list(product((-0.5, 0.5), repeat=3)))
+_ANGLES = np.linspace(0, 2 * np.pi, 32, endpoint=False)
+_CIRCLE = np.stack([np.cos(_ANGLES), np.sin(_ANGLES), 0 * _ANGLES], axis=1)
+
+
+def outline(link: ET.Element) -> Array:
+    """Points, (m, 3), in the link's frame, that span its collision shapes."""
+    clouds = [moved(origin_of(shape), _points(shape)) for shape in link.findall("collision")]
+    return np.vstack([np.empty((0, 3)), *clouds])
+
+
+def moved(pose: Array, points: Array) -> Array:
+    return points @ pose[:3, :3].T + pose[:3, 3]
+
+
+def travel(fingers: Sequence[Finger], mounts: dict[str, Array], palm: Array) -> tuple[Array, Array, Array]:
+    """The joints' values when closed and when open, (k,), and the gap between the fingertips at even steps between.
+
+    `mounts`, and the outline of the `palm`, which may hold a fixed jaw, are in the sensor's frame.
+    """
+    names = [finger.data.name for finger in fingers]
+    solid = [(finger, points) for finger in fingers if len(points := outline(finger.link))]
+    if not solid:
+        raise bad_value(KEY, "these joints carry no <collision> shape, so they could hold nothing; add some")
+
+    def clouds(values: Array) -> list[Array]:
+        return [
+            *(moved(finger.pose(dict(zip(names, values)), mounts), points) for finger, points in solid),
+            palm,
+        ]
+
+    ranges = {finger.leader: finger.data[2:4] for finger in fingers if finger.leader == finger.data.name}
+    for name, ends in ranges.items():
+        if not np.isfinite(ends).all():
+            raise bad_value(KEY, f"joint '{name}' has no range; give its <limit> a lower and an upper end")
+    offsets = np.array([finger.offset for finger in fingers])
+    gears = np.array([[finger.multiplier * (finger.leader == name) for name in ranges] for finger in fingers])
+    lower, upper = np.array(list(ranges.values())).T
+    middle, swings = offsets + gears @ (lower + upper) / 2, (gears * (upper - lower) / 2).T
+
+    halfway = clouds(middle)
+    reach = np.mean([_centre(cloud) for cloud in halfway[:-1]], axis=0)
+    reach /= np.linalg.norm(reach) or 1
+    depth = _TIP * max(np.ptp(cloud @ reach) for cloud in halfway[:-1])
+    tips = [cloud @ reach >= (cloud @ reach).max(initial=-np.inf) - depth for cloud in halfway]
+
+    def centres(values: Array) -> Array:
+        return np.array([_centre(cloud[tip]) for cloud, tip in zip(clouds(values), tips) if len(cloud)])
+
+    # A lone finger closes on the palm; several close on each other.
+    count = len(solid) + (sum(isinstance(finger.parent, str) for finger in fingers) == 1)
+
+    def spread(values: Array) -> float:
+        return centres(values)[:count].var(axis=0).sum()
+
+    swing = sum(each * np.sign(spread(middle + each / 8) - spread(middle - each / 8)) for each in swings)
+    places, motions = centres(middle), centres(middle + swing / 8) - centres(middle - swing / 8)
+    one, *others = np.argsort(-(places[: len(solid)] @ reach))
+    other = next((index for index in others if motions[index] @ motions[one] < 0), len(solid))
+    if other == len(places) or not motions[one].any():
+        raise bad_value(
+            KEY, "these joints close on nothing; name both fingers' joints, and give both <collision> shapes"
+        )
+    across = (motions[one] - motions[other]) / np.linalg.norm(motions[one] - motions[other])
+
+    def gap(values: Array) -> float:
+        now = clouds(values)
+        return (now[one][tips[one]] @ across).min() - (now[other][tips[other]] @ across).max()
+
+    return _while_opening(middle - swing, middle + swing, gap)
+
+
+def _while_opening(closed: Array, opened: Array, gap: Callable[[Array], float]) -> tuple[Array, Array, Array]:
+    """Cuts the travel to where the gap grows, since a finger that swings far comes back."""
+    way = np.linspace(closed, opened, _STEPS + 1)
+    widths = np.array([gap(values) for values in way]).round(9)
+    kept = slice(widths.argmin(), widths.argmax() + 1)
+    way, widths = way[kept], widths[kept]
+    if len(widths) < 2 or widths[-1] <= 0 or (np.diff(widths) <= 0).any():
+        raise bad_value(
+            KEY, "the gap between these fingers does not grow steadily; check their axes and ranges"
+        )
+    return way[0], way[-1], widths
+
+
+def _centre(cloud: Array) -> Array:
+    return (cloud.min(axis=0) + cloud.max(axis=0)) / 2
+
+
+def _points(shape: ET.Element) -> Array:
+    solid = shape.findall("geometry/*")[0]
+
+    def size(key: str) -> Array:
+        return np.array(solid.get(key, "1").split(), float)
+
+    if solid.tag == "box":
+        return _CUBE * size("size")
+    if solid.tag == "cylinder":
+        return np.vstack([_CIRCLE * size("radius") + size("length") * [0, 0, end] for end in (-0.5, 0.5)])
+    if solid.tag == "sphere":
+        return np.vstack([np.roll(_CIRCLE, turn, axis=1) for turn in range(3)]) * size("radius")
+    import trimesh  # slow to import
+
+    try:
+        return trimesh.load_mesh(solid.attrib["filename"], skip_materials=True).vertices * size("scale")
+    except Exception as error:
+        raise bad_value(
+            KEY, f"{solid.get('filename')} cannot be read ({error}); save it as STL or OBJ"
+        ) from None

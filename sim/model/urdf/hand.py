@@ -1,0 +1,85 @@
+"""Makes a gripper of a tool's palm and its fingers."""
+
+import xml.etree.ElementTree as ET
+from collections.abc import Sequence
+from copy import deepcopy
+from pathlib import Path
+
+import numpy as np
+
+from ....assets.frames import Array, pin, transform
+from ....assets.urdf import Joint, Link, joint_element, link_element
+from ...errors import bad_value
+from ..gripper import CENTRE_LINK, Gripper, finger_name
+from ..spec import GripperSpec
+from .assembly import MountedTool
+from .document import TOOL_LINK, Document, absorb, inertia_of, set_inertia, set_origin
+from .fingers import Finger
+from .fingertips import outline, travel
+from .inertias import mend_inertias
+
+_ASSUMED_SPEED = 0.1  # m/s
+
+
+def mount_fingers(
+    arm: Document,
+    tip: str,
+    tool: MountedTool,
+    fingers: Sequence[Finger],
+    mounts: dict[str, Array],
+    spec: GripperSpec,
+) -> tuple[MountedTool, Gripper]:
+    """Makes the fingers, wide open, a rigid part of the arm's tool. The gripper keeps them free."""
+    body, names = arm.links[TOOL_LINK], tuple(finger.data.name for finger in fingers)
+    palm, carried = deepcopy(body), tool.inertia
+    closed, opened, widths = travel(fingers, mounts, np.vstack([outline(palm), outline(arm.links[tip])]))
+    for finger in fingers:
+        pose = finger.pose(dict(zip(names, opened)), mounts)
+        carried = carried + pin.SE3(pose).act(inertia_of(finger.link))
+        absorb(body, deepcopy(finger.link), pose)
+    set_inertia(body, carried)
+
+    # By virtual work, F Δwidth = Σ τ Δq over the joints that have a drive of their own.
+    rates = abs(opened - closed) / np.ptp(widths)
+    driven = [
+        (finger.data, rate) for finger, rate in zip(fingers, rates) if finger.leader == finger.data.name
+    ]
+    pushes = [
+        finger.data.max_effort * rate
+        for finger, rate in zip(fingers, rates)
+        if isinstance(finger.parent, str) and rate
+    ]
+    force = spec.max_force or min(pushes) * min(len(pushes), 2)
+    if np.isinf(force):
+        raise bad_value(
+            ("gripper", "max_force"), "the fingers' joints have no effort limit; give a force in N"
+        )
+    speed = spec.max_speed or min(data.max_speed / rate for data, rate in driven if rate)
+    parts = _free_parts(palm, carried.lever, fingers, mounts, np.sort([closed, opened], axis=0).T)
+    speed = _ASSUMED_SPEED if np.isinf(speed) else speed
+    gripper = Gripper(names, round(float(force), 6), round(float(speed), 9), closed, opened, widths, parts)
+    return tool._replace(inertia=carried), gripper
+
+
+def _free_parts(
+    palm: ET.Element, centre: Array, fingers: Sequence[Finger], mounts: dict[str, Array], ranges: Array
+) -> str:
+    robot = ET.Element("robot")
+    mark = Joint(CENTRE_LINK, TOOL_LINK, CENTRE_LINK, transform(centre))
+    robot.extend([palm, link_element(Link(CENTRE_LINK)), joint_element(mark)])
+    for finger, (lower, upper) in zip(fingers, ranges.tolist()):
+        if isinstance(finger.parent, str):
+            parent, origin = TOOL_LINK, mounts[finger.parent] @ finger.origin
+        else:
+            parent, origin = finger_name(finger.parent.data.name), finger.origin
+        name = finger_name(finger.data.name)
+        finger.link.set("name", name)
+        joint = ET.Element("joint", name=name, type=finger.joint.attrib["type"])
+        ET.SubElement(joint, "parent", link=parent)
+        ET.SubElement(joint, "child", link=name)
+        set_origin(joint, origin)
+        joint.extend(finger.joint.findall("axis"))
+        ET.SubElement(joint, "limit", lower=repr(lower), upper=repr(upper), effort="0", velocity="0")
+        robot.extend([finger.link, joint])
+    mend_inertias(document := Document(ET.tostring(robot, encoding="unicode"), Path()))
+    return document.text()
