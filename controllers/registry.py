@@ -18,6 +18,8 @@ BUILT_IN = {
     "impedance": ".impedance:Impedance",
     "inverse_dynamics": ".inverse_dynamics:InverseDynamics",
     "pd": ".pd:PD",
+    "peg_in_hole": ".peg_in_hole:PegInHole",
+    "peg_position": ".peg_in_hole:StiffPeg",
     "pid": ".pid:PID",
     "position": ".position:PositionLoop",
     "twistlock": ".twistlock.controller:TwistLock",

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from .. import urdf_path
-from . import scara, teaching_arm, tools, twistlock, ur5, weld
+from . import peg, scara, teaching_arm, tools, twistlock, ur5, weld
 
 
 def generated_urdfs() -> dict[Path, str]:
@@ -16,6 +16,7 @@ def generated_urdfs() -> dict[Path, str]:
         urdf_path("fixtures", "workpiece"): weld.workpiece_urdf(),
         urdf_path("tools", "gripper"): tools.gripper_urdf(),
         urdf_path("tools", "parallel_gripper"): tools.parallel_gripper_urdf(),
+        urdf_path("tools", "peg"): peg.peg_urdf(),
         urdf_path("tools", "probe"): tools.probe_urdf(),
         urdf_path("tools", "socket"): tools.socket_urdf(),
         urdf_path("fixtures", "casting"): twistlock.casting_urdf(),

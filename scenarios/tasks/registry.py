@@ -1,6 +1,7 @@
 """The tasks that a scenario can name."""
 
 from .calibration import SensorCalibration
+from .peg_in_hole import PegInHoleTask
 from .pull_test import PullTest
 from .reach import Reach
 from .surface import Surface
@@ -12,6 +13,7 @@ from .weld import Weld
 TASKS: dict[str, type[Task]] = {
     "ft_calibration": SensorCalibration,
     "none": Task,
+    "peg_in_hole": PegInHoleTask,
     "pull_test": PullTest,
     "reach": Reach,
     "surface": Surface,

@@ -1,0 +1,79 @@
+"""Puts a round peg into a hole whose pose is told wrong: by touch, or blindly for comparison."""
+
+import numpy as np
+
+from ..assets.frames import Array, pin, transform
+from ..sim.errors import InputError
+from ..sim.input.parameters import parameter
+from ..sim.input.value_types import Length, Speed
+from ..sim.signals import State
+from .skills import Hand, Skill, SkillController, insert, move_to, relax, tare, tilt_in
+
+_STANDOFF = 0.02
+# How far short of the drawing's depth it may stop, and how near the limit it may feel, and still claim success.
+_DEPTH_SLACK, _FORCE_SHARE = 0.0005, 0.85
+
+
+def facing(hole: Array, tool: Array) -> Array:
+    """The TCP's pose at a hole's mouth, pointing in, by the least turn from the pose `tool`."""
+    pose = hole.copy()
+    pose[:3, :3] = pin.Quaternion.FromTwoVectors(tool[:3, 2], -hole[:3, 2]).matrix() @ tool[:3, :3]
+    return pose
+
+
+class _PegController(SkillController):
+    def start(self, state: State) -> None:
+        if "hole_pose" not in self.brief:
+            raise InputError(f"{type(self).__name__} needs 'task: {{type: peg_in_hole}}'")
+        super().start(state)
+        self._mouth = facing(self.brief["hole_pose"], self.hand.pose)
+
+
+class PegInHole(_PegController):
+    """Tilts the peg into the hole, straightens it, and pushes it home. Its outcomes:
+
+    inserted         it stalled at the hole's depth, measured from where it felt the mouth
+    jammed           it stalled short of that
+    not_found        no hole caught the peg
+    too_much_force   it felt nearly as much as the task allows, or more
+    """
+
+    doubt: Length = parameter(0.003, "how far the told hole may be off, on each axis", gt=0)
+    lever: Length = parameter(0.03, gt=0)
+
+    def script(self, hand: Hand) -> Skill[str]:
+        depth, inward = self.brief["depth"], self._mouth[:3, 2]
+        self.phase = "approach"
+        yield from tare(hand)
+        if not (yield from move_to(hand, self._mouth @ transform((0, 0, -_STANDOFF - self.doubt)))):
+            return "not_found"
+        self.phase = "search"
+        mouth = yield from tilt_in(hand, self._mouth, self.brief["peg_diameter"] / 2, self.doubt)
+        if mouth is None:
+            yield from relax(hand)
+            return "not_found"
+        self.phase = "insert"
+        yield from insert(hand, depth + self.doubt)
+        reached = (hand.position - mouth).dot(inward)
+        print("REACHED", round(reached*1e3,2), round(hand.damping)) 
+        if hand.peak_force > _FORCE_SHARE * hand.force_limit:
+            return "too_much_force"
+        if reached > depth - _DEPTH_SLACK:
+            return "inserted"
+        yield from relax(hand)
+        return "jammed" if reached > 2 * self.doubt else "not_found"
+
+
+class StiffPeg(_PegController):
+    """Stiff position control straight into the told hole. It stops only at the force limit."""
+
+    speed: Speed = parameter(0.01, "on the way in", gt=0)
+
+    def script(self, hand: Hand) -> Skill[None]:
+        self.phase = "approach"
+        yield from tare(hand)
+        yield from move_to(hand, self._mouth @ transform((0, 0, -0.005)))
+        self.phase = "insert"
+        twist = np.concatenate([self.speed * self._mouth[:3, 2], np.zeros(3)])
+        while (hand.goal - self._mouth)[:3, 3].dot(self._mouth[:3, 2]) < self.brief["depth"]:
+            yield twist

@@ -1,0 +1,75 @@
+"""The base of a controller that is written as a sequence of skills."""
+
+from abc import abstractmethod
+
+import numpy as np
+
+from ...assets.frames import Array
+from ...sim.input.parameters import parameter
+from ...sim.input.value_types import Force, Length, Number, Seconds
+from ...sim.signals import State, Target
+from ..pose_follower import PoseFollower
+from ..position import PositionLoop
+from .free_motion import until, wait
+from .hand import STILL, Hand, Skill
+from .pressing import relax
+
+_USUAL_LIMIT = 40.0
+# Near a singularity the arm is immovable one way, which must not make it stiff in all.
+_HEAVIEST = 4.0
+
+
+class SkillController(PositionLoop):
+    """Runs `script` under admittance control. What that returns is the outcome.
+
+    Over the force limit it runs `give_up` instead, and ends with `too_much_force`.
+    """
+
+    force_limit: Force | None = parameter(None, "left out: the task's, or else 40 N", gt=0)
+    damping: Number | None = parameter(None, "N·s/m; left out: enough for a rigid contact", gt=0)
+    lever: Length = parameter(0.05, "the size of what touches; turning is damped by damping · lever²", gt=0)
+    sensor_delay: Seconds | None = parameter(None, "to allow for; left out: the task's, or else 0", ge=0)
+
+    @abstractmethod
+    def script(self, hand: Hand) -> Skill[str | None]:
+        """The job: `yield from` one skill after another, and return the outcome."""
+
+    def give_up(self, hand: Hand) -> Skill[None]:
+        """What it does once the force has passed the limit."""
+        yield from relax(hand)
+
+    def start(self, state: State) -> None:
+        super().start(state)
+        limit = self.force_limit or self.brief.get("force_limit", _USUAL_LIMIT)
+        self.hand = Hand(self.robot, state, limit, self.damping or self._steady_damping(state.q), self.lever)
+        self._follower = PoseFollower(self.robot, state.q, state.period)
+        self._job = self._whole_job(self.hand)
+
+    def update(self, state: State, target: Target) -> Target:
+        self.hand.sense()
+        return self._follower.follow(self.hand.moved(next(self._job, STILL)))
+
+    def advice(self) -> Array:
+        """The TCP's twist that it wants now, (6,), for a caller who moves the arm instead of `update`."""
+        self.hand.sense()
+        self.hand.goal = self.hand.pose
+        return self.hand.advised(next(self._job, STILL))
+
+    def _steady_damping(self, q: Array) -> float:
+        """B = m ω (4 + 3 ω delay), where m is the arm's mass at the TCP in its heaviest direction.
+
+        Against a rigid contact the servo's impedance is m (s + ω)³ / s², which is never under 2.6 m ω.
+        A B below that chatters. The delay's term is the servo's stiffness, 3 m ω², for that long.
+        """
+        jacobian, omega = self.robot.jacobian(q)[:3], self.bandwidth
+        mobility = np.linalg.eigvalsh(jacobian @ np.linalg.solve(self.robot.mass_matrix(q), jacobian.T))
+        delay = self.brief.get("sensor_delay", 0) if self.sensor_delay is None else self.sensor_delay
+        return omega * (4 + 3 * omega * delay) / max(mobility[0], mobility[1] / _HEAVIEST)
+
+    def _whole_job(self, hand: Hand) -> Skill[None]:
+        outcome = yield from until(self.script(hand), lambda: hand.felt > hand.force_limit)
+        if hand.felt > hand.force_limit:
+            self.phase, outcome = "give_up", "too_much_force"
+            yield from self.give_up(hand)
+        yield from wait(hand, 0.05)
+        self.outcome = outcome or "finished"

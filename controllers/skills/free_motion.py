@@ -1,0 +1,69 @@
+"""Skills that push on nothing: waiting, taring, moving and gripping."""
+
+from collections.abc import Callable
+from math import sqrt
+
+from ...assets.frames import Array
+from ...sim.model.rotations import pose_error
+from .hand import LAG, STILL, Hand, Result, Skill, size
+
+_ACCELERATION = 1.0
+_TURN_RADIUS = 0.2  # a turn is as far as a point at this distance goes, m
+_ARRIVED = 2e-4
+_LOST = 0.02  # of the arm behind its goal, m
+_FINGERS_STILL, _FINGERS_WATCHED = 2e-4, 0.15
+
+
+def wait(hand: Hand, seconds: float) -> Skill[None]:
+    for _ in range(round(seconds / hand.state.period)):
+        yield STILL
+
+
+def until(skill: Skill[Result], condition: Callable[[], object]) -> Skill[Result | None]:
+    """Runs a skill, but cuts it short, with the finding None, once the condition holds."""
+    try:
+        while not condition():
+            yield next(skill)
+    except StopIteration as finished:
+        return finished.value
+    return None
+
+
+def tare(hand: Hand) -> Skill[None]:
+    """Stands still, and zeroes the sensor. The tool must be free."""
+    yield from wait(hand, 0.2)
+    hand.state.tare()
+    yield from wait(hand, 0.05)
+    hand.peak_force = 0.0
+
+
+def move_to(hand: Hand, pose: Array, speed: float = 0.25) -> Skill[bool]:
+    """Moves through free space in a straight line, to a (4, 4) pose.
+
+    False if the force changes by a third of the limit, or if the arm cannot get there.
+    """
+    now, period, load = 0.0, hand.state.period, hand.wrench[:3]
+    deadline = hand.state.t + 2 + 2 * _distance(pose_error(pose, hand.goal)) / speed
+    while (distance := _distance(error := pose_error(pose, hand.goal))) > _ARRIVED:
+        if size(hand.wrench[:3] - load) > hand.force_limit / 3 or hand.state.t > deadline:
+            return False
+        braking = min(sqrt(_ACCELERATION * distance), distance / (4 * LAG + 2 * period))
+        now = min(now + _ACCELERATION * period, speed, braking)
+        yield error * (now / distance)
+    return _distance(pose_error(pose, hand.pose)) < _LOST
+
+
+def grip(hand: Hand, width: float, force: float) -> Skill[float]:
+    """Moves the fingers until they stop, and returns their width. The hand gives way, so it centres on a fixed part."""
+    state = hand.state
+    state.grip(width, force)
+    before, since = state.grip_width, state.t
+    while state.t < since + _FINGERS_WATCHED:
+        yield hand.give(turning=True)
+        if abs(state.grip_width - before) > _FINGERS_STILL:
+            before, since = state.grip_width, state.t
+    return state.grip_width
+
+
+def _distance(error: Array) -> float:
+    return size(error[:3]) + _TURN_RADIUS * size(error[3:])

@@ -1,0 +1,76 @@
+"""Skills that find a hole, and put the tool into it. The tool goes in along its z axis."""
+
+from math import hypot, pi, radians
+
+import numpy as np
+
+from ...assets.frames import Array, transform
+from ...sim.model.rotations import pose_error
+from .free_motion import move_to, tare
+from .hand import Hand, Skill, along, size
+from .pressing import press, touch
+
+_TILT = radians(15)
+_STRAIGHTENING = 0.25  # rad/s
+_HOVER = 0.001
+
+
+def search(hand: Hand, radius: float, pitch: float, drop: float) -> Skill[bool]:
+    """Slides outwards on a spiral, pressing, until the tool sinks by `drop`. False if it passes `radius`.
+
+    Call it in touch with the surface. `pitch`, between turns, must be under the width in which the tool drops.
+    """
+    start, (x, y, z) = hand.position, hand.pose[:3, :3].T
+    force, angle, level = 0.3 * hand.force_limit, 0.0, 0.0
+    # It must have the time to sink while it crosses the hole.
+    speed = force / hand.damping * min(pitch / drop, 4) / 2
+    while (depth := (hand.position - start).dot(z)) < level + drop:
+        if (out := pitch * angle / (2 * pi)) > radius:
+            return False
+        step = speed * hand.state.period
+        angle += step / hypot(out, pitch / (2 * pi))
+        level += (depth - level) * step / (4 * pitch)  # so that a slope is no hole
+        error = start + out * (np.cos(angle) * x + np.sin(angle) * y) - hand.position
+        sinking = (force + hand.wrench[:3].dot(z)) / hand.damping
+        sliding = (error - error.dot(z) * z) / (0.1 + hand.state.period)
+        if hand.felt > 2 * force:  # against the hole's far wall
+            sliding = (hand.wrench[:3] - hand.wrench[:3].dot(z) * z) / hand.damping
+        yield np.concatenate([sliding + sinking * z, np.zeros(3)])
+    return True
+
+
+def tilt_in(hand: Hand, mouth: Array, radius: float, doubt: float) -> Skill[Array | None]:
+    """Starts a round peg into a hole with no chamfer, however small the clearance.
+
+    It tilts the peg, dips its low edge into the hole, slides until the rim cradles it, and straightens up.
+    `mouth`, (4, 4), is the TCP's pose at the hole's mouth, to within `doubt` on each axis: half the radius at most.
+    Returns where the TCP was in the cradle, (3,), which is at the true mouth; or None if nothing caught it.
+    """
+    x, _, z = mouth[:3, :3].T
+    # The low edge, on the side of +x, goes over the told centre.
+    over = transform((0.2 * radius, 0, -doubt - _HOVER), (0, -_TILT, 0)) @ transform((-radius, 0, 0))
+    if not (yield from move_to(hand, mouth @ over)):
+        return None
+    yield from tare(hand)
+    if not (yield from touch(hand, z, 2 * (doubt + _HOVER) + radius * _TILT)):
+        return None
+    force, slant = 0.5 * hand.force_limit, z + 0.7 * x
+    if not (yield from press(hand, slant, radius + doubt, force)):
+        return None
+    cradle, wrench, period = hand.position, 0.7 * force * along(slant), hand.state.period
+    while (angle := size(turn := pose_error(mouth, hand.goal)[3:])) > radians(0.5):
+        twist = hand.give(wrench)
+        ease = np.clip(2 - hand.felt / force * 1.5, 0.1, 1)
+        twist[3:] = turn * min(ease * _STRAIGHTENING / angle, 1 / (0.05 + 2 * period))
+        yield twist
+    return cradle
+
+
+def insert(hand: Hand, depth: float, force: float | None = None) -> Skill[float]:
+    """Pushes along the tool, and lets the hole steer it on all other axes, until it stalls or has gone `depth`.
+
+    Returns how far it went. `force` is half the limit if left out.
+    """
+    start, way = hand.position, hand.pose[:3, 2]
+    yield from press(hand, way, depth, force or 0.5 * hand.force_limit, turning=True)
+    return float((hand.position - start).dot(way))

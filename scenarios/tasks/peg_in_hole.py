@@ -1,0 +1,96 @@
+"""Putting a round peg into a close hole with no chamfer."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, ClassVar, Self
+
+import numpy as np
+
+from ...assets.frames import Array, pin, transform
+from ...assets.tables.peg import PEG_DIAMETER, PEG_LENGTH, plate_urdf
+from ...controllers.peg_in_hole import PegInHole, facing
+from ...sim.errors import bad_value
+from ...sim.input.parameters import Spec, parameter
+from ...sim.input.value_types import Angles, Force, Length, Number, Position, Stiffness
+from ...sim.model.rotations import pose_error
+from ...sim.signals import State
+from ...sim.trace import Trace
+from .ranges import Draw
+from .task import Setup, Task, Verdict
+from .truth import Truth
+
+HOME_WITHIN = 0.001
+_HOVER = 0.023  # of the peg over the told mouth, at an episode's start
+
+
+class PoseError(Spec):
+    """Told pose minus true pose, at the hole's mouth."""
+
+    position: Position = parameter((0, 0, 0), "base axes")
+    rpy: Angles = parameter((0, 0, 0), "about the hole's own axes")
+
+
+class PegInHoleTask(Task):
+    """Succeeds if the peg ends within 1 mm of the hole's bottom, with the true force under the limit."""
+
+    position: Position = parameter((0.5, 0.1, 0.25), "of the middle of the hole's mouth")
+    rpy: Angles = parameter((0, 0, 0), "of the plate, whose z axis points out of the hole")
+    pose_error: PoseError = parameter({})
+    clearance: Length = parameter(0.0003, "on the diameter", gt=0, le=0.005)
+    depth: Length = parameter(0.025, ge=0.01, lt=PEG_LENGTH)
+    friction: Number = parameter(0.2, "the coefficient", ge=0, le=10)
+    stiffness: Stiffness = parameter(1e5, "at each contact point", gt=0)
+    force_limit: Force = parameter(30, "on the tool", gt=0)
+
+    success_outcome = "inserted"
+    metric_units: ClassVar[Mapping[str, str]] = {"depth": "m", "controller_outcome": "", "false_claim": ""}
+    headline_metrics: ClassVar[tuple[str, ...]] = ("depth", "peak_force")
+
+    @property
+    def hole(self) -> Array:
+        return transform(self.position, self.rpy)
+
+    def bodies(self) -> Mapping[str, Mapping[str, Any]]:
+        plate = {
+            "urdf_text": plate_urdf(PEG_DIAMETER + self.clearance, self.depth),
+            "position": self.position,
+            "rpy": self.rpy,
+            "friction": self.friction,
+            "stiffness": self.stiffness,
+            "damping": 100,
+        }
+        return {"plate": plate}
+
+    def brief(self) -> Mapping[str, Any]:
+        told = self.hole @ transform(rpy=self.pose_error.rpy)
+        told[:3, 3] += self.pose_error.position
+        return {
+            "hole_pose": told,
+            "peg_diameter": PEG_DIAMETER,
+            "depth": self.depth,
+            "force_limit": self.force_limit,
+            "sensor_delay": self.setup.sensor.delay,
+        }
+
+    def focus(self) -> Sequence[Sequence[float]]:
+        return [(self.hole @ (0, 0, height, 1))[:3].tolist() for height in (-0.05, 0.15)]
+
+    def _tip(self, truth: Truth) -> Array:
+        """The peg's end in the hole's frame, (3,)."""
+        return pin.SE3(self.hole).actInv(np.array(truth["tcp_pose"][:3]))
+
+    def _inserted(self, truth: Truth) -> float:
+        """How deep the peg is in the hole; 0 if it is anywhere else."""
+        x, y, z = self._tip(truth)
+        return max(0.0, -z) if np.hypot(x, y) < PEG_DIAMETER / 2 and -z < self.depth + HOME_WITHIN else 0.0
+
+    def done(self, truth: Truth) -> bool:
+        return self._inserted(truth) > self.depth - HOME_WITHIN and truth.hardest_force < self.force_limit
+
+    def judge(self, trace: Trace, truth: Truth, claim: str | None) -> Verdict:
+        success, outcome, *_ = super().judge(trace, truth, claim)
+        metrics = {
+            "depth": self._inserted(truth),
+            "controller_outcome": claim,
+            "false_claim": claim == self.success_outcome and not success,
+        }
+        return Verdict(success, outcome if truth.hardest_force < self.force_limit else "too_much_force", metrics)
