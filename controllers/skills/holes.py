@@ -8,11 +8,13 @@ from ...assets.frames import Array, transform
 from ...sim.model.rotations import pose_error
 from .free_motion import move_to, tare
 from .hand import Hand, Skill, along, size
-from .pressing import press, touch
+from .pressing import press, relax, touch
 
 _TILT = radians(15)
 _STRAIGHTENING = 0.25  # rad/s
 _HOVER = 0.001
+# It rocks with this share of force × lever, once round in this time, s. A peg that sinks this far is free, m.
+_ROCKING, _ROCKING_TIME, _FREED = 0.5, 0.8, 5e-4
 
 
 def search(hand: Hand, radius: float, pitch: float, drop: float) -> Skill[bool]:
@@ -42,35 +44,58 @@ def search(hand: Hand, radius: float, pitch: float, drop: float) -> Skill[bool]:
 def tilt_in(hand: Hand, mouth: Array, radius: float, doubt: float) -> Skill[Array | None]:
     """Starts a round peg into a hole with no chamfer, however small the clearance.
 
-    It tilts the peg, dips its low edge into the hole, slides until the rim cradles it, and straightens up.
-    `mouth`, (4, 4), is the TCP's pose at the hole's mouth, to within `doubt` on each axis: half the radius at most.
-    Returns where the TCP was in the cradle, (3,), which is at the true mouth; or None if nothing caught it.
+    It tilts the peg, feels for the surface beside the hole, dips its low edge in, slides until the rim cradles it,
+    and straightens up. `mouth`, (4, 4), is the TCP's pose at the hole's mouth, to within `doubt` on each axis: half
+    the radius at most. Returns the point of the surface that it felt, (3,); or None if it felt no surface or no hole.
     """
     x, _, z = mouth[:3, :3].T
-    # The low edge, on the side of +x, goes over the told centre.
-    over = transform((0.2 * radius, 0, -doubt - _HOVER), (0, -_TILT, 0)) @ transform((-radius, 0, 0))
-    if not (yield from move_to(hand, mouth @ over)):
+    edge = np.array([radius, 0, 0])  # the low one, once it is tilted
+
+    def over(place: float, depth: float) -> Array:
+        return mouth @ transform((place, 0, depth), (0, -_TILT, 0)) @ transform(-edge)
+
+    beside, reach = -radius - 1.6 * doubt, 1.75 * doubt + _HOVER
+    if not (yield from move_to(hand, over(beside, -reach))):
         return None
     yield from tare(hand)
-    if not (yield from touch(hand, z, 2 * (doubt + _HOVER) + radius * _TILT)):
+    if not (yield from touch(hand, z, 2 * reach)):
         return None
+    surface = hand.position + hand.pose[:3, :3].dot(edge)
+    yield from relax(hand)
+    for place in (beside, 0.3 * radius):
+        if not (yield from move_to(hand, over(place, (surface - mouth[:3, 3]).dot(z) - _HOVER))):
+            return None
     force, slant = 0.5 * hand.force_limit, z + 0.7 * x
+    if not (yield from touch(hand, z, 2 * _HOVER + radius * _TILT * 2)):
+        return None
     if not (yield from press(hand, slant, radius + doubt, force)):
         return None
-    cradle, wrench, period = hand.position, 0.7 * force * along(slant), hand.state.period
+    wrench, period = 0.7 * force * along(slant), hand.state.period
     while (angle := size(turn := pose_error(mouth, hand.goal)[3:])) > radians(0.5):
         twist = hand.give(wrench)
         ease = np.clip(2 - hand.felt / force * 1.5, 0.1, 1)
         twist[3:] = turn * min(ease * _STRAIGHTENING / angle, 1 / (0.05 + 2 * period))
         yield twist
-    return cradle
+    return surface
 
 
 def insert(hand: Hand, depth: float, force: float | None = None) -> Skill[float]:
     """Pushes along the tool, and lets the hole steer it on all other axes, until it stalls or has gone `depth`.
 
-    Returns how far it went. `force` is half the limit if left out.
+    At a stall it rocks the tool, which frees a wedged peg. Returns how far it went. `force` is half the limit if left out.
     """
-    start, way = hand.position, hand.pose[:3, 2]
-    yield from press(hand, way, depth, force or 0.5 * hand.force_limit, turning=True)
-    return float((hand.position - start).dot(way))
+    start, (x, y, z), force = hand.position, hand.pose[:3, :3].T, force or 0.5 * hand.force_limit
+
+    def gone() -> float:
+        return float((hand.position - start).dot(z))
+
+    while (yield from press(hand, z, depth - gone(), force, turning=True)):
+        stalled = gone()
+        for angle in np.arange(0, 2 * pi, 2 * pi * hand.state.period / _ROCKING_TIME):
+            torque = _ROCKING * force * hand.lever * (np.cos(angle) * x + np.sin(angle) * y)
+            yield hand.give(np.concatenate([0.7 * force * z, torque]), turning=True)
+            if gone() > stalled + _FREED:
+                break
+        else:
+            break
+    return gone()

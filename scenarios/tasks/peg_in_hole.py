@@ -68,7 +68,7 @@ class PegInHoleTask(Task):
             "peg_diameter": PEG_DIAMETER,
             "depth": self.depth,
             "force_limit": self.force_limit,
-            "sensor_delay": self.setup.sensor.delay,
+            "sensor_delay": self.setup.sensor.delay if hasattr(self, "_setup") else 0.0,
         }
 
     def focus(self) -> Sequence[Sequence[float]]:
