@@ -10,7 +10,7 @@ from .free_motion import move_to, tare
 from .hand import Hand, Skill, along, size
 from .pressing import press, relax, touch
 
-_TILT = radians(15)
+_TILT = radians(20)
 _STRAIGHTENING = 0.25  # rad/s
 _HOVER = 0.001
 # It rocks with this share of force × lever, once round in this time, s. A peg that sinks this far is free, m.
@@ -62,13 +62,13 @@ def tilt_in(hand: Hand, mouth: Array, radius: float, doubt: float) -> Skill[Arra
         return None
     surface = hand.position + hand.pose[:3, :3].dot(edge)
     yield from relax(hand)
-    for place in (beside, 0.3 * radius):
+    for place in (beside, -0.1 * radius):
         if not (yield from move_to(hand, over(place, (surface - mouth[:3, 3]).dot(z) - _HOVER))):
             return None
     force, slant = 0.5 * hand.force_limit, z + 0.7 * x
     if not (yield from touch(hand, z, 2 * _HOVER + radius * _TILT * 2)):
         return None
-    if not (yield from press(hand, slant, radius + doubt, force)):
+    if not (yield from press(hand, slant, 1.5 * radius + doubt, force)):
         return None
     wrench, period = 0.7 * force * along(slant), hand.state.period
     while (angle := size(turn := pose_error(mouth, hand.goal)[3:])) > radians(0.5):

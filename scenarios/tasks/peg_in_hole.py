@@ -12,6 +12,7 @@ from ...sim.errors import bad_value
 from ...sim.input.parameters import Spec, parameter
 from ...sim.input.value_types import Angles, Force, Length, Number, Position, Stiffness
 from ...sim.model.rotations import pose_error
+from ...sim.physics.scene.scene import Scene
 from ...sim.signals import State
 from ...sim.trace import Trace
 from .ranges import Draw
@@ -70,6 +71,10 @@ class PegInHoleTask(Task):
             "force_limit": self.force_limit,
             "sensor_delay": self.setup.sensor.delay if hasattr(self, "_setup") else 0.0,
         }
+
+    def act(self, scene: Scene, t: float) -> None:
+        # PyBullet keeps a contact point with its first normal, so one from the hole's edge would become a ledge.
+        scene["plate"].body.forget_contacts()
 
     def focus(self) -> Sequence[Sequence[float]]:
         return [(self.hole @ (0, 0, height, 1))[:3].tolist() for height in (-0.05, 0.15)]
