@@ -7,11 +7,12 @@ from ..sim.errors import InputError
 from ..sim.input.parameters import parameter
 from ..sim.input.value_types import Length, Speed
 from ..sim.signals import State
-from .skills import Hand, Skill, SkillController, insert, move_to, relax, tare, tilt_in
+from .skills import Hand, Skill, SkillController, insert, move_to, relax, tilt_in
 
 _STANDOFF = 0.02
+_LANDING = 0.0015  # the last of the way, which it goes gently
 # How far short of the drawing's depth it may stop, and how near the limit it may feel, and still claim success.
-_DEPTH_SLACK, _FORCE_SHARE = 0.0005, 0.85
+_DEPTH_SLACK, _FORCE_SHARE = 0.0005, 0.75
 
 
 def facing(hole: Array, tool: Array) -> Array:
@@ -32,8 +33,9 @@ class _PegController(SkillController):
 class PegInHole(_PegController):
     """Tilts the peg into the hole, straightens it, and pushes it home. Its outcomes:
 
-    inserted         it stalled at the hole's depth, measured from where it felt the mouth
+    inserted         it stalled at the hole's depth, measured from the surface that it felt
     jammed           it stalled short of that
+    blocked          it could not get in front of the hole
     not_found        no hole caught the peg
     too_much_force   it felt nearly as much as the task allows, or more
     """
@@ -44,18 +46,17 @@ class PegInHole(_PegController):
     def script(self, hand: Hand) -> Skill[str]:
         depth, inward = self.brief["depth"], self._mouth[:3, 2]
         self.phase = "approach"
-        yield from tare(hand)
         if not (yield from move_to(hand, self._mouth @ transform((0, 0, -_STANDOFF - self.doubt)))):
-            return "not_found"
+            return "blocked"
         self.phase = "search"
-        mouth = yield from tilt_in(hand, self._mouth, self.brief["peg_diameter"] / 2, self.doubt)
-        if mouth is None:
+        surface = yield from tilt_in(hand, self._mouth, self.brief["peg_diameter"] / 2, self.doubt)
+        if surface is None:
             yield from relax(hand)
             return "not_found"
         self.phase = "insert"
-        yield from insert(hand, depth + self.doubt)
-        reached = (hand.position - mouth).dot(inward)
-        print("REACHED", round(reached*1e3,2), round(hand.damping)) 
+        yield from insert(hand, depth - _LANDING - (hand.position - surface).dot(inward))
+        yield from insert(hand, 2 * _LANDING, hand.force_limit / 4)
+        reached = (hand.position - surface).dot(inward)
         if hand.peak_force > _FORCE_SHARE * hand.force_limit:
             return "too_much_force"
         if reached > depth - _DEPTH_SLACK:
@@ -71,7 +72,6 @@ class StiffPeg(_PegController):
 
     def script(self, hand: Hand) -> Skill[None]:
         self.phase = "approach"
-        yield from tare(hand)
         yield from move_to(hand, self._mouth @ transform((0, 0, -0.005)))
         self.phase = "insert"
         twist = np.concatenate([self.speed * self._mouth[:3, 2], np.zeros(3)])

@@ -14,6 +14,7 @@ BUILT_IN = {
     "cascade": ".cascade:Cascade",
     "constant_voltage": ".constant_voltage:ConstantVoltage",
     "constant_torque": ".constant_torque:ConstantTorque",
+    "door": ".door:OpenDoor",
     "hybrid": ".hybrid:Hybrid",
     "impedance": ".impedance:Impedance",
     "inverse_dynamics": ".inverse_dynamics:InverseDynamics",

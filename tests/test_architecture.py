@@ -154,6 +154,8 @@ def test_the_promised_names():
         "sim": "ArmrigError InputError Robot Trace fit_calibration fit_calibration_csv load_robot load_trace",
         "controllers": "Controller PerJoint State Target parameter",
         "controllers.planning": "Teacher",
+        "controllers.skills": "Hand Skill SkillController follow grip insert move_to press relax search tare tilt_in "
+        "touch until wait",
         "scenarios": "Result SweepResult Task Verification run sweep verify",
         "scenarios.envs": "SaveTraces",
         "scenarios.studies": "Study accuracy reach servo sizing workspace",
@@ -167,6 +169,8 @@ def test_the_promised_names():
     assert sorted(get_command(app).commands) == commands.split()
     ids = sorted(name for name in gymnasium.registry if name.startswith("armrig/"))
     assert ids == [
+        "armrig/Door-v0",
+        "armrig/PegInHole-v0",
         "armrig/Reach-v0",
         "armrig/Scenario-v0",
         "armrig/SurfaceFollow-v0",

@@ -39,7 +39,12 @@ def plate_urdf(diameter: float, depth: float) -> str:
     outer = diameter / 2 + _WALL
     middle, inner = outer - _WALL / 2, outer / sqrt(2)
     ring = [
-        box((middle * cos(yaw), middle * sin(yaw), -depth / 2), (_WALL, 2 * outer * _HALF_SIDE, depth), "blue", yaw)
+        box(
+            (middle * cos(yaw), middle * sin(yaw), -depth / 2),
+            (_WALL, 2 * outer * _HALF_SIDE, depth),
+            "blue",
+            yaw,
+        )
         for yaw in (2 * pi * side / _SIDES for side in range(_SIDES))
     ]
     middle, slab = (_PLATE / 2 + inner) / 2, (_PLATE / 2 - inner, _PLATE, depth)

@@ -1,10 +1,13 @@
 """Moves what the hand holds along its one freedom, which it learns on the way."""
 
+from math import inf, sqrt
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ...assets.frames import Array
 from ...sim.errors import InputError
+from ...sim.model.rotations import pose_error
 from .hand import Hand, Skill, size
 from .pressing import Stall
 
@@ -14,9 +17,14 @@ _CREEP = 0.01  # m/s
 
 
 def follow(
-    hand: Hand, twist: ArrayLike, distance: float, speed: float = 0.08, force: float | None = None
+    hand: Hand,
+    twist: ArrayLike,
+    distance: float,
+    angle: float = inf,
+    speed: float = 0.08,
+    force: float | None = None,
 ) -> Skill[bool]:
-    """Follows a hinge, a rail or a screw for `distance` of the TCP's path. False if it stalls.
+    """Follows a hinge, a rail or a screw for `distance` of the TCP's path, or until it has turned by `angle`. False if it stalls.
 
     `twist` is a guess at the motion now, of any size: a direction, (3,), or with its turning, (6,).
     Under a firm grasp that motion, ξ, is constant in the tool's axes. With w⊥ the wrench across it:
@@ -31,14 +39,16 @@ def follow(
     force, period, scale = force or 0.7 * hand.force_limit, hand.state.period, hand.scale
     screw = _turned(np.pad(guess, (0, 6 - len(guess))) * scale, hand.pose[:3, :3].T)
     now, travelled, before, stall = 0.0, 0.0, hand.position, Stall(hand, _CREEP / 2)
-    while travelled < distance:
+    start = hand.pose
+    while travelled < distance and (turned := size(pose_error(hand.pose, start)[3:])) < angle:
         screw /= size(screw)
+        left = min(distance - travelled, (angle - turned) * hand.lever / (size(screw[3:]) + 1e-9))
         axes, wrench = hand.pose[:3, :3], hand.wrench / scale
         way = _turned(screw, axes)
         against = -wrench.dot(way)
         across = wrench + against * way
         wanted = speed * max(0.1, 1 - size(across) / (0.4 * hand.force_limit))
-        braking = _CREEP + np.sqrt(_ACCELERATION * (distance - travelled))
+        braking = _CREEP + sqrt(_ACCELERATION * left)
         now = min(now + _ACCELERATION * period, now + (wanted - now) * period / (period + 0.1), braking)
         # The spare force bounds the speed through a damping that falls once it is seen to move.
         now = min(now, max(force - against, 0) / hand.damping * (1 + 8 * min(travelled / 0.02, 1)))

@@ -1,6 +1,7 @@
 """The base of a controller that is written as a sequence of skills."""
 
 from abc import abstractmethod
+from math import sqrt
 
 import numpy as np
 
@@ -10,17 +11,18 @@ from ...sim.input.value_types import Force, Length, Number, Seconds
 from ...sim.signals import State, Target
 from ..pose_follower import PoseFollower
 from ..position import PositionLoop
-from .free_motion import until, wait
+from .free_motion import tare, until, wait
 from .hand import STILL, Hand, Skill
 from .pressing import relax
 
 _USUAL_LIMIT = 40.0
 # Near a singularity the arm is immovable one way, which must not make it stiff in all.
 _HEAVIEST = 4.0
+_STIFFEST = 1e6  # of what it may meet, N/m; assumed
 
 
 class SkillController(PositionLoop):
-    """Runs `script` under admittance control. What that returns is the outcome.
+    """Tares the sensor, and runs `script` under admittance control. What that returns is the outcome.
 
     Over the force limit it runs `give_up` instead, and ends with `too_much_force`.
     """
@@ -28,7 +30,7 @@ class SkillController(PositionLoop):
     force_limit: Force | None = parameter(None, "left out: the task's, or else 40 N", gt=0)
     damping: Number | None = parameter(None, "N·s/m; left out: enough for a rigid contact", gt=0)
     lever: Length = parameter(0.05, "the size of what touches; turning is damped by damping · lever²", gt=0)
-    sensor_delay: Seconds | None = parameter(None, "to allow for; left out: the task's, or else 0", ge=0)
+    sensor_delay: Seconds = parameter(0, "to allow for in that damping", ge=0)
 
     @abstractmethod
     def script(self, hand: Hand) -> Skill[str | None]:
@@ -60,13 +62,15 @@ class SkillController(PositionLoop):
 
         Against a rigid contact the servo's impedance is m (s + ω)³ / s², which is never under 2.6 m ω.
         A B below that chatters. The delay's term is the servo's stiffness, 3 m ω², for that long.
+        B is also at least √(k m) / 2, so that a blow at the speed F / B on a stiffness k peaks under 2 F.
         """
         jacobian, omega = self.robot.jacobian(q)[:3], self.bandwidth
         mobility = np.linalg.eigvalsh(jacobian @ np.linalg.solve(self.robot.mass_matrix(q), jacobian.T))
-        delay = self.brief.get("sensor_delay", 0) if self.sensor_delay is None else self.sensor_delay
-        return omega * (4 + 3 * omega * delay) / max(mobility[0], mobility[1] / _HEAVIEST)
+        mass = 1 / max(mobility[0], mobility[1] / _HEAVIEST)
+        return max(mass * omega * (4 + 3 * omega * self.sensor_delay), sqrt(_STIFFEST * mass) / 2)
 
     def _whole_job(self, hand: Hand) -> Skill[None]:
+        yield from tare(hand)
         outcome = yield from until(self.script(hand), lambda: hand.felt > hand.force_limit)
         if hand.felt > hand.force_limit:
             self.phase, outcome = "give_up", "too_much_force"

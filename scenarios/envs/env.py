@@ -16,6 +16,8 @@ from ...sim.input.parameters import parse
 from ...sim.signals import State
 from ..run.experiment import Experiment
 from ..tasks.blame import blaming
+from ..tasks.door import DoorTask
+from ..tasks.peg_in_hole import PegInHoleTask
 from ..tasks.ranges import TASKS_OWN
 from ..tasks.reach import Reach
 from ..tasks.surface import Surface
@@ -212,6 +214,14 @@ class ArmEnv(gymnasium.Env[Array, Array], gymnasium.utils.EzPickle):
 
 
 # Classes, since gymnasium.make reads the render modes from the entry point.
+class DoorEnv(ArmEnv):
+    kind = DoorTask
+
+
+class PegInHoleEnv(ArmEnv):
+    kind = PegInHoleTask
+
+
 class ReachEnv(ArmEnv):
     kind = Reach
 

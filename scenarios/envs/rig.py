@@ -19,7 +19,7 @@ from ..tasks.blame import blaming
 from ..tasks.ranges import Chosen
 from ..tasks.registry import TASKS
 from ..tasks.task import Task
-from .actions import ACTION_LAWS, ActionLaw, Residual
+from .actions import ACTION_LAWS, ActionLaw, AdmittanceTarget, Residual
 from .options import Options
 
 _PUSH_SECONDS = (0.1, 0.5)
@@ -106,6 +106,8 @@ class Rig:
             upright=episode.upright,
             turn_speed=episode.action_turn_speed if episode.action_axes == 6 else 0,
         )
+        if isinstance(law, AdmittanceTarget):
+            law.damping, law.rotational_damping = episode.action_damping
         if isinstance(law, Residual):
             law.follow(self._experiment.new_controller(self._staged(episode).brief()))
         # The stiffest that the agent can ask for, which the substeps must allow.

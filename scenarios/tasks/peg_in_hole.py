@@ -7,16 +7,16 @@ import numpy as np
 
 from ...assets.frames import Array, pin, transform
 from ...assets.tables.peg import PEG_DIAMETER, PEG_LENGTH, plate_urdf
-from ...controllers.peg_in_hole import PegInHole, facing
-from ...sim.errors import bad_value
+from ...controllers.peg_in_hole import facing
 from ...sim.input.parameters import Spec, parameter
 from ...sim.input.value_types import Angles, Force, Length, Number, Position, Stiffness
 from ...sim.model.rotations import pose_error
 from ...sim.physics.scene.scene import Scene
 from ...sim.signals import State
 from ...sim.trace import Trace
+from .placing import starting_at
 from .ranges import Draw
-from .task import Setup, Task, Verdict
+from .task import Task, Verdict
 from .truth import Truth
 
 HOME_WITHIN = 0.001
@@ -46,6 +46,19 @@ class PegInHoleTask(Task):
     metric_units: ClassVar[Mapping[str, str]] = {"depth": "m", "controller_outcome": "", "false_claim": ""}
     headline_metrics: ClassVar[tuple[str, ...]] = ("depth", "peak_force")
 
+    env_defaults: ClassVar = {
+        "scenario": "ur5-peg-in-hole",
+        "duration": 20,
+        "force_limit": 30,
+        "randomize": {"pose_error": 0.003, "yaw_error": "1 deg"},
+    }
+    action_axes = 6
+    action_speed = 0.04
+    action_damping = (1500.0, 1.5)
+
+    _mouth: Array
+    _gap: float | None = None
+
     @property
     def hole(self) -> Array:
         return transform(self.position, self.rpy)
@@ -69,7 +82,6 @@ class PegInHoleTask(Task):
             "peg_diameter": PEG_DIAMETER,
             "depth": self.depth,
             "force_limit": self.force_limit,
-            "sensor_delay": self.setup.sensor.delay if hasattr(self, "_setup") else 0.0,
         }
 
     def act(self, scene: Scene, t: float) -> None:
@@ -98,4 +110,28 @@ class PegInHoleTask(Task):
             "controller_outcome": claim,
             "false_claim": claim == self.success_outcome and not success,
         }
-        return Verdict(success, outcome if truth.hardest_force < self.force_limit else "too_much_force", metrics)
+        return Verdict(
+            success, outcome if truth.hardest_force < self.force_limit else "too_much_force", metrics
+        )
+
+    def episode(self, rng: np.random.Generator, draw: Draw) -> Self:
+        """It starts in front of the told hole, which is tilted by the drawn `yaw_error` in a random direction."""
+        heading = rng.uniform(0, 2 * np.pi)
+        tilt = draw.yaw_error * np.array([np.cos(heading), np.sin(heading), 0])
+        task = self.changed(
+            pose_error=PoseError.model_construct(position=draw.pose_error, rpy=tilt),
+            friction=self.friction if draw.friction is None else draw.friction,
+        )
+        task._mouth = facing(task.brief()["hole_pose"], self.setup.model.fk(self.setup.start))
+        task._setup, task._gap = starting_at(self.setup, task._mouth @ transform((0, 0, -_HOVER))), None
+        return task
+
+    def observe(self, state: State, tip: Array) -> Array:
+        """The move to the told mouth, in 10 mm and 0.2 rad."""
+        return pose_error(self._mouth, self.setup.model.fk(state.q)) / np.repeat([0.01, 0.2], 3)
+
+    def reward(self, truth: Truth) -> Mapping[str, float]:
+        """Progress to the hole's bottom, in 5 mm. Sideways counts thrice, so that resting beside the hole is no goal."""
+        x, y, z = self._tip(truth)
+        before, self._gap = self._gap, float(3 * np.hypot(x, y) + abs(z + self.depth)) / 0.005
+        return {"progress": 0.0 if before is None else before - self._gap}

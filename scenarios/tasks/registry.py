@@ -1,6 +1,7 @@
 """The tasks that a scenario can name."""
 
 from .calibration import SensorCalibration
+from .door import DoorTask
 from .peg_in_hole import PegInHoleTask
 from .pull_test import PullTest
 from .reach import Reach
@@ -11,6 +12,7 @@ from .twistlock import TwistLockTask
 from .weld import Weld
 
 TASKS: dict[str, type[Task]] = {
+    "door": DoorTask,
     "ft_calibration": SensorCalibration,
     "none": Task,
     "peg_in_hole": PegInHoleTask,

@@ -83,6 +83,8 @@ class Task(Spec):
     # The TCP's speed, m/s, and its rate of turn, rad/s, under a full action.
     action_speed: ClassVar[float] = 0.1
     action_turn_speed: ClassVar[float] = 0.5
+    # Of the admittance mode, N·s/m and N·m·s/rad. A stiff contact needs more.
+    action_damping: ClassVar[tuple[float, float]] = (450.0, 20.0)
     # Whether an episode ends as soon as the task is done. If not, success is judged at the time limit.
     ends_on_success: ClassVar[bool] = True
     # Whether actions keep the tool's orientation as it starts, rather than as the reference has it.

@@ -1,0 +1,66 @@
+"""Opens a door whose hinge is told wrong."""
+
+from math import radians
+
+import numpy as np
+
+from ..assets.frames import transform
+from ..sim.errors import InputError
+from ..sim.input.parameters import parameter
+from ..sim.input.value_types import Force, Length, Speed
+from ..sim.model.rotations import pose_error
+from ..sim.signals import State
+from .skills import Hand, Skill, SkillController, follow, grip, move_to, relax
+
+STANDOFF = 0.05
+_OPENING = 0.02  # of the fingers, beyond the handle's width
+# The hand may have twisted a little on the handle, so it turns this much more.
+_PAST = radians(3)
+
+
+class OpenDoor(SkillController):
+    """Grips the handle, and follows the door where it goes. It keeps hold at the end. Its outcomes:
+
+    opened           the hand turned through the task's angle, with the handle between its fingers
+    blocked          it could not get to the handle
+    not_found        the fingers closed on something else, or on nothing
+    jammed           the door stalled
+    lost             the handle left the fingers
+    too_much_force   it felt more than the task allows
+    """
+
+    speed: Speed = parameter(0.1, "the handle's top speed", gt=0)
+    grip_force: Force = parameter(120, "of each finger", gt=0)
+    lever: Length = parameter(0.08, gt=0)
+
+    def start(self, state: State) -> None:
+        if "handle_pose" not in self.brief:
+            raise InputError(f"{type(self).__name__} needs 'task: {{type: door}}'")
+        super().start(state)
+
+    def script(self, hand: Hand) -> Skill[str]:
+        handle, width, axis = self.brief["handle_pose"], self.brief["handle_width"], self.brief["hinge_axis"]
+
+        def holds() -> bool:
+            return abs(hand.state.grip_width - width) < 0.2 * width
+
+        self.phase = "approach"
+        hand.state.grip(width + _OPENING, self.grip_force)
+        for pose in (handle @ transform((0, 0, -STANDOFF)), handle):
+            if not (yield from move_to(hand, pose)):
+                return "blocked"
+        self.phase = "grip"
+        yield from grip(hand, 0, self.grip_force)
+        if not holds():
+            return "not_found"
+
+        self.phase = "open"
+        shut, angle = hand.pose, self.brief["angle"] + _PAST
+        guess = np.concatenate([np.cross(axis, hand.position - self.brief["hinge_position"]), axis])
+        yield from follow(hand, guess, 2 * angle * np.linalg.norm(guess[:3]), angle, self.speed)
+        if not holds():
+            return "lost"
+        if pose_error(hand.pose, shut)[3:].dot(axis) > angle - _PAST / 2:
+            return "opened"
+        yield from relax(hand)
+        return "jammed"

@@ -1,0 +1,102 @@
+"""Skills, put together as a user would."""
+
+import numpy as np
+import pytest
+
+from armrig.assets.frames import transform
+from armrig.controllers.skills import SkillController, move_to, press, search, touch, wait
+from armrig.scenarios import run
+from armrig.sim import InputError, load_robot
+
+ROBOT = load_robot("ur5", tool="probe")
+HOME = ROBOT.fk(ROBOT.home)
+TIP, DOWN = HOME[:3, 3], (0, 0, -1)
+
+
+def scripted(script, scene=None, **parameters):
+    law = type("Scripted", (SkillController,), {"script": lambda self, hand: script(hand)})
+    scenario = {
+        "robot": {"name": "ur5", "tool": "probe"},
+        "duration": 20,
+        "substeps": 1,
+        "controller": {"type": law, **parameters},
+        "scene": scene or {},
+    }
+    return run(scenario)
+
+
+def table(gap, size=(0.2, 0.2), offset=(0, 0), **keys):
+    centre = TIP + (*offset, -gap - 0.01)
+    return {"box": [*size, 0.02], "position": centre.tolist(), "friction": 0.2, **keys}
+
+
+@pytest.mark.parametrize(
+    "surface", [{}, {"stiffness": 1e6}, {"stiffness": 2e4}], ids=["rigid", "stiff", "soft"]
+)
+def test_a_press_settles_at_its_force_without_chatter(surface):
+    def script(hand):
+        assert (yield from touch(hand, DOWN, 0.02))
+        assert (yield from press(hand, DOWN, 0.02, force=15))
+        for _ in range(200):
+            yield hand.give(np.array([0, 0, -15, 0, 0, 0]))
+
+    result = scripted(script, {"table": table(0.005, **surface)})
+    assert result.trace["wrench_true"][-60:, 2] == pytest.approx(15, abs=0.5)
+    assert result.metrics["peak_force"] < 30
+
+
+def test_a_touch_ends_where_there_is_nothing():
+    def script(hand):
+        return "touched" if (yield from touch(hand, (1, 0, 0), 0.01)) else "free"
+
+    result = scripted(script)
+    assert result.metrics["outcome"] == "free"
+    assert result.trace["tcp_pose"][-1, :3] == pytest.approx(TIP + (0.01, 0, 0), abs=5e-4)
+
+
+@pytest.mark.parametrize(("offset", "arrives"), [((0.05, -0.05, 0.1), True), ((0.8, 0, 0), False)])
+def test_a_move_says_whether_it_arrived(offset, arrives):
+    goal = transform(offset) @ HOME @ transform(rpy=(0.4, 0.2, 0))
+
+    def script(hand):
+        return str((yield from move_to(hand, goal)))
+
+    result = scripted(script)
+    assert result.metrics["outcome"] == str(arrives)
+    assert np.allclose(ROBOT.fk(result.trace["q"][-1]), goal, atol=1e-3) == arrives
+
+
+@pytest.mark.parametrize(("radius", "found"), [(0.02, True), (0.003, False)])
+def test_a_search_finds_a_slot_within_its_radius(radius, found):
+    def script(hand):
+        yield from touch(hand, DOWN, 0.02)
+        return str((yield from search(hand, radius, pitch=0.006, drop=0.0015)))
+
+    slot = {"near": table(0.002, offset=(-0.094, 0)), "far": table(0.002, offset=(0.128, 0))}
+    assert scripted(script, slot).metrics["outcome"] == str(found)
+
+
+def test_a_drifting_hand_keeps_its_place_on_a_moving_part():
+    def script(hand):
+        hand.drift = np.array([0.02, 0, 0.01])
+        yield from wait(hand, 1)
+        hand.drift = None
+        yield from wait(hand, 0.2)
+        assert hand.position == pytest.approx(TIP, abs=2e-4)
+
+    assert scripted(script).trace["tcp_pose"][-1, :3] == pytest.approx(TIP + (0.02, 0, 0.01), abs=2e-4)
+
+
+def test_it_gives_up_over_the_limit():
+    def script(hand):
+        yield from press(hand, DOWN, 0.02, force=30)
+        return "done"
+
+    result = scripted(script, {"table": table(0.002, stiffness=2e4)}, force_limit=20)
+    assert result.metrics["outcome"] == "too_much_force"
+    assert abs(result.trace["wrench_true"][-1, 2]) < 2
+
+
+def test_a_direction_must_have_a_length():
+    with pytest.raises(InputError, match="a direction is three numbers"):
+        next(touch(None, (0, 0, 0), 0.01))
