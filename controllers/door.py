@@ -4,18 +4,20 @@ from math import radians
 
 import numpy as np
 
-from ..assets.frames import transform
+from ..assets.frames import Array, transform
 from ..sim.errors import InputError
 from ..sim.input.parameters import parameter
 from ..sim.input.value_types import Force, Length, Speed
 from ..sim.model.rotations import pose_error
 from ..sim.signals import State
-from .skills import Hand, Skill, SkillController, follow, grip, move_to, relax
+from .skills import Hand, Skill, SkillController, follow, grip, move_to, relax, until
 
 STANDOFF = 0.05
-_OPENING = 0.02  # of the fingers, beyond the handle's width
+_OPENING = 0.012  # of the fingers, beyond the handle's width
 # The hand may have twisted a little on the handle, so it turns this much more.
-_PAST = radians(3)
+_PAST = radians(4)
+# The filter shaves a peak, and the motion is known only roughly, so it stops at this share of the limit across it.
+_FORCE_SHARE = 0.8
 
 
 class OpenDoor(SkillController):
@@ -26,12 +28,12 @@ class OpenDoor(SkillController):
     not_found        the fingers closed on something else, or on nothing
     jammed           the door stalled
     lost             the handle left the fingers
-    too_much_force   it felt more than the task allows
+    too_much_force   it felt nearly as much as the task allows, or more
     """
 
     speed: Speed = parameter(0.1, "the handle's top speed", gt=0)
     grip_force: Force = parameter(120, "of each finger", gt=0)
-    lever: Length = parameter(0.08, gt=0)
+    lever: Length = parameter(0.2, gt=0)
 
     def start(self, state: State) -> None:
         if "handle_pose" not in self.brief:
@@ -39,6 +41,23 @@ class OpenDoor(SkillController):
         super().start(state)
 
     def script(self, hand: Hand) -> Skill[str]:
+        handle, most = self.brief["handle_pose"], _FORCE_SHARE * self.brief["cross_force_limit"]
+        way = self._swing(handle[:3, 3])[:3].dot(handle[:3, :3])  # in the tool's axes
+        across = np.eye(3) - np.outer(way, way) / way.dot(way)
+        outcome = yield from until(
+            self._open(hand),
+            lambda: np.linalg.norm(hand.wrench[:3].dot(hand.pose[:3, :3]).dot(across)) > most,
+        )
+        if outcome != "opened":
+            yield from relax(hand)
+        return outcome or "too_much_force"
+
+    def _swing(self, point: Array) -> Array:
+        """The twist of a point of the door, (6,), as it turns at 1 rad/s about the told hinge."""
+        axis = self.brief["hinge_axis"]
+        return np.concatenate([np.cross(axis, point - self.brief["hinge_position"]), axis])
+
+    def _open(self, hand: Hand) -> Skill[str]:
         handle, width, axis = self.brief["handle_pose"], self.brief["handle_width"], self.brief["hinge_axis"]
 
         def holds() -> bool:
@@ -56,11 +75,8 @@ class OpenDoor(SkillController):
 
         self.phase = "open"
         shut, angle = hand.pose, self.brief["angle"] + _PAST
-        guess = np.concatenate([np.cross(axis, hand.position - self.brief["hinge_position"]), axis])
+        guess = self._swing(hand.position)
         yield from follow(hand, guess, 2 * angle * np.linalg.norm(guess[:3]), angle, self.speed)
         if not holds():
             return "lost"
-        if pose_error(hand.pose, shut)[3:].dot(axis) > angle - _PAST / 2:
-            return "opened"
-        yield from relax(hand)
-        return "jammed"
+        return "opened" if pose_error(hand.pose, shut)[3:].dot(axis) > angle - _PAST / 4 else "jammed"

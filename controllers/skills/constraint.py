@@ -11,9 +11,11 @@ from ...sim.model.rotations import pose_error
 from .hand import Hand, Skill, size
 from .pressing import Stall
 
-_LEARNING_TIME = 0.3
+_LEARNING_TIME = 0.8
 _ACCELERATION = 0.15
 _CREEP = 0.01  # m/s
+# It drives by a force alone, since a torque would twist the grasp.
+_FORCE_ONLY = np.repeat([1.0, 0.0], 3)
 
 
 def follow(
@@ -41,13 +43,13 @@ def follow(
     now, travelled, before, stall = 0.0, 0.0, hand.position, Stall(hand, _CREEP / 2)
     start = hand.pose
     while travelled < distance and (turned := size(pose_error(hand.pose, start)[3:])) < angle:
-        screw /= size(screw)
+        screw /= size(screw[:3])
         left = min(distance - travelled, (angle - turned) * hand.lever / (size(screw[3:]) + 1e-9))
         axes, wrench = hand.pose[:3, :3], hand.wrench / scale
         way = _turned(screw, axes)
         against = -wrench.dot(way)
-        across = wrench + against * way
-        wanted = speed * max(0.1, 1 - size(across) / (0.4 * hand.force_limit))
+        across = wrench + against * way * _FORCE_ONLY
+        wanted = speed * max(0.1, 1 - size(across) / (0.25 * hand.force_limit))
         braking = _CREEP + sqrt(_ACCELERATION * left)
         now = min(now + _ACCELERATION * period, now + (wanted - now) * period / (period + 0.1), braking)
         # The spare force bounds the speed through a damping that falls once it is seen to move.
@@ -55,7 +57,7 @@ def follow(
         forward = now + min(force - against, 0) / hand.damping
         screw += _turned(across, axes.T) * (period / (hand.damping * max(now, _CREEP) * _LEARNING_TIME))
         yield (forward * way + across / hand.damping) / scale
-        travelled += (hand.position - before).dot(way[:3]) / size(way[:3])
+        travelled += (hand.position - before).dot(way[:3])
         before = hand.position
         if stall.after(travelled):
             return False

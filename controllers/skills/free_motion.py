@@ -11,6 +11,7 @@ _ACCELERATION = 1.0
 _TURN_RADIUS = 0.2  # a turn is as far as a point at this distance goes, m
 _ARRIVED = 2e-4
 _LOST = 0.02  # of the arm behind its goal, m
+_SQUEEZED = 0.003  # the fingers are on a part once they are this far behind, m
 _FINGERS_STILL, _FINGERS_WATCHED = 2e-4, 0.15
 
 
@@ -53,9 +54,18 @@ def move_to(hand: Hand, pose: Array, speed: float = 0.25) -> Skill[bool]:
     return _distance(pose_error(pose, hand.pose)) < _LOST
 
 
-def grip(hand: Hand, width: float, force: float) -> Skill[float]:
-    """Moves the fingers until they stop, and returns their width. The hand gives way, so it centres on a fixed part."""
-    state = hand.state
+def grip(hand: Hand, width: float, force: float | None = None) -> Skill[float]:
+    """Moves the fingers until they stop, and returns their width. `force` is each finger's; left out, the greatest.
+
+    They close no faster than the hand gives way, so that it centres on a fixed part under a sixth of the limit.
+    """
+    state, gentle = hand.state, hand.force_limit / 6
+    asked, load = state.grip_width, hand.wrench[:3]
+    while width < asked > state.grip_width - _SQUEEZED:
+        spare = max(gentle - size(hand.wrench[:3] - load) / 2, gentle / 4)
+        asked -= 2 * spare / hand.damping * state.period
+        state.grip(max(asked, width), force)
+        yield hand.give(turning=True)
     state.grip(width, force)
     before, since = state.grip_width, state.t
     while state.t < since + _FINGERS_WATCHED:

@@ -49,7 +49,7 @@ class DoorTask(Task):
     action_axes = 6
     uses_gripper = True
     action_speed = 0.15
-    action_damping = (1500.0, 10.0)
+    action_damping = (1500.0, 60.0)
 
     _told: Mapping[str, Any]
     _before: tuple[float, float] | None = None
@@ -65,6 +65,8 @@ class DoorTask(Task):
             "position": self.position,
             "rpy": self.rpy,
             "friction": 0.8,
+            "stiffness": 5e4,
+            "damping": 100,
             "joints": {"hinge": {"friction": self.friction, "spring": 2, "damping": 0.5}},
         }
         return {"door": door}
@@ -77,6 +79,7 @@ class DoorTask(Task):
             "hinge_axis": transform(rpy=self.rpy)[:3, 2],
             "angle": self.angle,
             "force_limit": self.force_limit,
+            "cross_force_limit": self.cross_force_limit,
         }
 
     def focus(self) -> Sequence[Sequence[float]]:
