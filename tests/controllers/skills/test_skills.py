@@ -3,8 +3,10 @@
 import numpy as np
 import pytest
 
-from armrig.assets.frames import transform
-from armrig.controllers.skills import SkillController, move_to, press, search, touch, wait
+from armrig.assets.frames import transform, z_along
+from armrig.assets.shapes import box
+from armrig.assets.urdf import Joint, Limits, Link, urdf_text
+from armrig.controllers.skills import SkillController, follow, grip, move_to, press, search, touch, wait
 from armrig.scenarios import run
 from armrig.sim import InputError, load_robot
 
@@ -13,10 +15,10 @@ HOME = ROBOT.fk(ROBOT.home)
 TIP, DOWN = HOME[:3, 3], (0, 0, -1)
 
 
-def scripted(script, scene=None, **parameters):
+def scripted(script, scene=None, tool="probe", **parameters):
     law = type("Scripted", (SkillController,), {"script": lambda self, hand: script(hand)})
     scenario = {
-        "robot": {"name": "ur5", "tool": "probe"},
+        "robot": {"name": "ur5", "tool": tool},
         "duration": 20,
         "substeps": 1,
         "controller": {"type": law, **parameters},
@@ -100,3 +102,21 @@ def test_it_gives_up_over_the_limit():
 def test_a_direction_must_have_a_length():
     with pytest.raises(InputError, match="a direction is three numbers"):
         next(touch(None, (0, 0, 0), 0.01))
+
+
+def test_it_follows_a_rail_that_runs_20_degrees_off_the_guess():
+    knob, rail = box((0, 0, 0), (0.02, 0.02, 0.02), "steel"), z_along((0.94, 0, 0.34))
+    slide = Joint("slide", "rail", "knob", rail, "prismatic", Limits(0, 0.3, 100, 1))
+    links = [Link("rail"), Link("knob", knob.solid(1), [knob.moved(np.linalg.inv(rail))])]
+    centre = load_robot("ur5", tool="parallel_gripper").fk(ROBOT.home)[:3, 3]
+    drawer = {"urdf_text": urdf_text("drawer", links, [slide]), "position": centre.tolist(), "stiffness": 5e4}
+
+    def script(hand):
+        assert (yield from grip(hand, 0, 100)) == pytest.approx(0.02, abs=0.001)
+        return str((yield from follow(hand, (1, 0, 0), 0.1)))
+
+    scene = {"drawer": {**drawer, "damping": 100, "joints": {"slide": {"friction": 5}}}}
+    metrics = scripted(script, scene, "parallel_gripper", lever=0.2).metrics
+    assert metrics["outcome"] == "True", metrics["message"]
+    assert metrics["drawer.slide"] == pytest.approx(0.1, abs=0.003)
+    assert metrics["peak_force"] < 20
