@@ -12,6 +12,7 @@ FAMILIES = {
     "scara": "scara-pd",
     "ur5": "ur5-quintic",
     "force": "ur5-surface-follow",
+    "skills": "ur5-door",
     "twistlock": "twistlock-open",
     "teaching-arm": "teaching-arm-program",
     "weld": "weld-crack",

@@ -26,7 +26,7 @@ def follow(
     speed: float = 0.08,
     force: float | None = None,
 ) -> Skill[bool]:
-    """Follows a hinge, a rail or a screw for `distance` of the TCP's path, or until it has turned by `angle`. False if it stalls.
+    """Follows a hinge, a rail or a screw for `distance` of the TCP's path, or `angle` of turn. False if it stalls.
 
     `twist` is a guess at the motion now, of any size: a direction, (3,), or with its turning, (6,).
     Under a firm grasp that motion, ξ, is constant in the tool's axes. With w⊥ the wrench across it:

@@ -82,7 +82,8 @@ def tilt_in(hand: Hand, mouth: Array, radius: float, doubt: float) -> Skill[Arra
 def insert(hand: Hand, depth: float, force: float | None = None) -> Skill[float]:
     """Pushes along the tool, and lets the hole steer it on all other axes, until it stalls or has gone `depth`.
 
-    At a stall it rocks the tool, which frees a wedged peg. Returns how far it went. `force` is half the limit if left out.
+    At a stall it rocks the tool, which frees a wedged peg. Returns how far it went.
+    `force` is half the limit if left out.
     """
     start, (x, y, z), force = hand.position, hand.pose[:3, :3].T, force or 0.5 * hand.force_limit
 

@@ -90,7 +90,9 @@ class ArmEnv(gymnasium.Env[Array, Array], gymnasium.utils.EzPickle):
         action, loop, last_tick = self._checked(action), self._loop, self._experiment.ticks
         if self._ended:
             raise gymnasium.error.ResetNeeded("the episode is over, or has not begun; call reset()")
-        self._law.command(action)
+        if gripper := self._rig.gripper:
+            loop.state.grip(gripper.max_width * (action[-1] + 1) / 2)
+        self._law.command(action[: self._law.size])
         first, failure = loop.tick + 1, None
         try:
             loop.advance(min(self.ticks_per_step, last_tick - loop.tick))
@@ -131,7 +133,11 @@ class ArmEnv(gymnasium.Env[Array, Array], gymnasium.utils.EzPickle):
         self._require_open()
         state = self._sense()
         velocity = self._expert_velocity(state)
-        return np.clip(self._law.action_for(state, velocity), -1, 1).astype(np.float32)
+        action = self._law.action_for(state, velocity)
+        if gripper := self._rig.gripper:
+            width, _ = self._senses.grip_request or (gripper.max_width, None)
+            action = np.append(action, 2 * width / gripper.max_width - 1)
+        return np.clip(action, -1, 1).astype(np.float32)
 
     def render(self) -> Any:
         self._require_open()
@@ -193,6 +199,8 @@ class ArmEnv(gymnasium.Env[Array, Array], gymnasium.utils.EzPickle):
         state = self._sense()
         with blaming(self._task):
             own = np.ravel(self._task.observe(state, self._experiment.model.fk(state.q)[:3, 3]))
+        if gripper := self._rig.gripper:
+            own = np.append(own, 2 * state.grip_width / gripper.max_width - 1)
         values = np.concatenate(
             [state.q - self._experiment.start, state.dq, state.wrench / _WRENCH_SCALE, own]
         )

@@ -35,7 +35,11 @@ class Rig:
         with blaming(self._task):
             self.task_keys = list(self._task.draw(rng))
             sample = self._task.episode(rng, options.randomize.draw(rng, experiment.robot.dof))
-        self.action_size = self._new_law(sample).size
+        # The one that actions work, if they do.
+        self.gripper = experiment.robot.gripper if sample.uses_gripper else None
+        if sample.uses_gripper and not self.gripper:
+            raise InputError("this task works a gripper; give the robot one, as in 'tool: parallel_gripper'")
+        self.action_size = self._new_law(sample).size + sample.uses_gripper
         needed = stable_substeps(
             lambda: self._new_law(sample), experiment.robot, [sample.setup.start], scenario.period
         )

@@ -131,7 +131,7 @@ class PegInHoleTask(Task):
         return pose_error(self._mouth, self.setup.model.fk(state.q)) / np.repeat([0.01, 0.2], 3)
 
     def reward(self, truth: Truth) -> Mapping[str, float]:
-        """Progress to the hole's bottom, in 5 mm. Sideways counts thrice, so that resting beside the hole is no goal."""
+        """Progress to the hole's bottom, in 5 mm. Sideways counts thrice, so that centring pays."""
         x, y, z = self._tip(truth)
         before, self._gap = self._gap, float(3 * np.hypot(x, y) + abs(z + self.depth)) / 0.005
         return {"progress": 0.0 if before is None else before - self._gap}

@@ -28,7 +28,7 @@ def scripted(script, scene=None, tool="probe", **parameters):
 
 
 def table(gap, size=(0.2, 0.2), offset=(0, 0), **keys):
-    centre = TIP + (*offset, -gap - 0.01)
+    centre = np.add(TIP, (*offset, -gap - 0.01))
     return {"box": [*size, 0.02], "position": centre.tolist(), "friction": 0.2, **keys}
 
 
@@ -53,7 +53,7 @@ def test_a_touch_ends_where_there_is_nothing():
 
     result = scripted(script)
     assert result.metrics["outcome"] == "free"
-    assert result.trace["tcp_pose"][-1, :3] == pytest.approx(TIP + (0.01, 0, 0), abs=5e-4)
+    assert result.trace["tcp_pose"][-1, :3] == pytest.approx(np.add(TIP, (0.01, 0, 0)), abs=5e-4)
 
 
 @pytest.mark.parametrize(("offset", "arrives"), [((0.05, -0.05, 0.1), True), ((0.8, 0, 0), False)])
@@ -86,7 +86,7 @@ def test_a_drifting_hand_keeps_its_place_on_a_moving_part():
         yield from wait(hand, 0.2)
         assert hand.position == pytest.approx(TIP, abs=2e-4)
 
-    assert scripted(script).trace["tcp_pose"][-1, :3] == pytest.approx(TIP + (0.02, 0, 0.01), abs=2e-4)
+    assert scripted(script).trace["tcp_pose"][-1, :3] == pytest.approx(np.add(TIP, (0.02, 0, 0.01)), abs=2e-4)
 
 
 def test_it_gives_up_over_the_limit():
@@ -112,7 +112,10 @@ def test_it_follows_a_rail_that_runs_20_degrees_off_the_guess():
     drawer = {"urdf_text": urdf_text("drawer", links, [slide]), "position": centre.tolist(), "stiffness": 5e4}
 
     def script(hand):
-        assert (yield from grip(hand, 0, 100)) == pytest.approx(0.02, abs=0.001)
+        hand.state.grip(0.026)
+        yield from wait(hand, 0.5)
+        # Each pad sinks in by its force over the stiffness of four points.
+        assert (yield from grip(hand, 0, 100)) == pytest.approx(0.02 - 2 * 100 / (4 * 5e4), abs=2e-4)
         return str((yield from follow(hand, (1, 0, 0), 0.1)))
 
     scene = {"drawer": {**drawer, "damping": 100, "joints": {"slide": {"friction": 5}}}}

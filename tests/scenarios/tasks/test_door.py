@@ -30,7 +30,12 @@ def test_it_opens_with_the_hinge_told_wrong():
 
 
 def test_seven_joints_lift_a_lid():
-    lid = {"task.radius": 0.25, "task.position": [0.55, -0.25, 0.2], "task.rpy": [0, "90 deg", 0], "task.hinge_error": [0, 0.03, 0.03]}
+    lid = {
+        "task.radius": 0.25,
+        "task.position": [0.55, -0.25, 0.2],
+        "task.rpy": [0, "90 deg", 0],
+        "task.hinge_error": [0, 0.03, 0.03],
+    }
     metrics = door(robot=IIWA, start=[0, 0.5, 0, -1.5, 0, 1.1, 0], **lid).metrics
     assert metrics["outcome"] == metrics["controller_outcome"] == "opened"
 
