@@ -26,12 +26,8 @@ class Prop:
         # A copy that never moves can be a body of its own, and so keep a concave mesh's triangles.
         apart = skinned and not (self.moves or description.joints)
         self.body = world.load(
-            with_skin(urdf) if skinned and not apart else urdf, fixed=not self.moves, hollow=True, position=at
-        )
-        self.engine_bodies = [
-            self.body,
-            *([world.load(urdf, hollow=True, seen=False, position=at)] if apart else []),
-        ]
+            with_skin(urdf) if skinned and not apart else urdf, fixed=not self.moves, hollow=True, position=at)
+        self.engine_bodies = [self.body, *([world.load(urdf, hollow=True, seen=False, position=at)] if apart else [])]
         self.own: list[tuple[Body, int]] = []
         self.skin: list[tuple[Body, int]] = []
         for body in self.engine_bodies:
