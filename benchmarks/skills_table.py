@@ -16,7 +16,7 @@ DOOR = {"task.hinge_error": "-50mm..50mm", "task.handle_error": "-3mm..3mm"}
 ROWS = [
     ("peg, `peg_in_hole`", "ur5-peg-in-hole", PEG, {}, "peak_force"),
     ("peg, `peg_position`", "ur5-peg-in-hole", PEG, {"controller.type": "peg_position"}, "peak_force"),
-    ("door, `door`", "ur5-door", DOOR, {}, "peak_cross_force"),
+    ("door, `door`", "ur5-door", DOOR, {"controller.hold_until": 0}, "peak_cross_force"),
 ]
 
 if __name__ == "__main__":

@@ -7,10 +7,10 @@ import numpy as np
 from ..assets.frames import Array, transform
 from ..sim.errors import InputError
 from ..sim.input.parameters import parameter
-from ..sim.input.value_types import Force, Length, Speed
+from ..sim.input.value_types import Force, Length, Seconds, Speed
 from ..sim.model.rotations import pose_error
 from ..sim.signals import State
-from .skills import Hand, Skill, SkillController, follow, grip, move_to, relax, until
+from .skills import Hand, Skill, SkillController, follow, grip, move_to, relax, until, wait
 
 STANDOFF = 0.05
 _OPENING = 0.012  # of the fingers, beyond the handle's width
@@ -33,6 +33,7 @@ class OpenDoor(SkillController):
 
     speed: Speed = parameter(0.1, "the handle's top speed", gt=0)
     grip_force: Force = parameter(120, "of each finger", gt=0)
+    hold_until: Seconds = parameter(0, "it holds the open door until this time at least", ge=0)
     lever: Length = parameter(0.2, gt=0)
 
     def start(self, state: State) -> None:
@@ -77,6 +78,8 @@ class OpenDoor(SkillController):
         shut, angle = hand.pose, self.brief["angle"] + _PAST
         guess = self._swing(hand.position)
         yield from follow(hand, guess, 2 * angle * np.linalg.norm(guess[:3]), angle, self.speed)
+        if opened := pose_error(hand.pose, shut)[3:].dot(axis) > angle - _PAST / 4:
+            yield from wait(hand, self.hold_until - hand.state.t)
         if not holds():
             return "lost"
-        return "opened" if pose_error(hand.pose, shut)[3:].dot(axis) > angle - _PAST / 4 else "jammed"
+        return "opened" if opened else "jammed"
