@@ -13,6 +13,7 @@ FAMILIES = {
     "ur5": "ur5-quintic",
     "force": "ur5-surface-follow",
     "skills": "ur5-door",
+    "gripper": "ur5-pick-place",
     "twistlock": "twistlock-open",
     "teaching-arm": "teaching-arm-program",
     "weld": "weld-crack",

@@ -145,7 +145,18 @@ def test_a_controller_is_handed_nothing_of_the_world(name):
         )
         assert "[0]['plant'].world" in leaks([{"plant": loop.plant}])
         public = {name for name in dir(loop.state) if not name.startswith("_")}
-        assert public == {"t", "dt", "period", "q", "dq", "wrench", "wrench_raw", "tare", "grip", "grip_width"}
+        assert public == {
+            "t",
+            "dt",
+            "period",
+            "q",
+            "dq",
+            "wrench",
+            "wrench_raw",
+            "tare",
+            "grip",
+            "grip_width",
+        }
 
 
 def test_the_promised_names():

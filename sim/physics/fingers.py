@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ..errors import RunError
 from ..model import Robot
 from ..model.gripper import Gripper, finger_name
 from .body import Body
@@ -12,8 +13,11 @@ _GAIN = 0.2
 # The share of a finger's lag behind the first that the linkage takes up in one step.
 _LINKAGE_GAIN = 0.2
 _UNBREAKABLE = 1e6
+# N/m at each contact point; assumed. A rigid pad may press with one corner alone, about which a part then pivots.
+_PAD_STIFFNESS = 3e5
+_MOST_LAG = 0.05  # of the longest travel
 # PyBullet's solver starts each step afresh, and passes a squeeze through a part the more slowly the lighter that is.
-_ITERATIONS_PER_MASS_RATIO, _FEWEST_ITERATIONS, _MOST_ITERATIONS = 150, 300, 5000
+_ITERATIONS_PER_MASS_RATIO, _FEWEST_ITERATIONS, _MOST_ITERATIONS = 60, 300, 2000
 
 
 def moving_urdf(robot: Robot) -> str:
@@ -36,6 +40,7 @@ class Fingers:
         self._arm, self._gripper, self._step = arm, gripper, step
         self.links = [arm.joints[finger_name(name)] for name in gripper.joint_names]
         self._swing = gripper.open - gripper.closed
+        self._most_lag = _MOST_LAG * abs(self._swing).max()
         self._shares = np.linspace(0, 1, len(gripper.widths))
         self._slopes = np.gradient(gripper.widths, self._shares)
         # The joints on the palm share the drive, and the gears bring it to the others.
@@ -49,10 +54,22 @@ class Fingers:
             bullet.changeDynamics(arm.handle, link, frictionAnchor=True, physicsClientId=arm.client)
         self.reset()
 
+    def soften_pads(self) -> None:
+        """For free parts. A body on joints cannot pivot between rigid ones."""
+        for link in self.links:
+            self._arm.set_surface(link, friction=1, stiffness=_PAD_STIFFNESS)
+
     def expect_parts(self, lightest: float) -> None:
         """Gives the solver enough iterations to hold a part of that mass. It stops sooner once it has converged."""
-        ratio = max(self._arm.inertia(link)[0] for link in self.links) / lightest
+        arm = self._arm
+        ratio = max(arm.inertia(link)[0] for link in self.links) / lightest
         iterations = int(np.clip(_ITERATIONS_PER_MASS_RATIO * ratio, _FEWEST_ITERATIONS, _MOST_ITERATIONS))
+        # A finger that turns has next to no inertia, so its linkage is slow to converge whatever it holds.
+        if any(
+            bullet.getJointInfo(arm.handle, link, arm.client)[2] == bullet.JOINT_REVOLUTE
+            for link in self.links
+        ):
+            iterations = _MOST_ITERATIONS
         bullet.setPhysicsEngineParameter(numSolverIterations=iterations, physicsClientId=self._arm.client)
 
     def reset(self) -> None:
@@ -87,10 +104,15 @@ class Fingers:
 
     def read(self) -> None:
         """Catches up with the step that has been made."""
-        positions = [
-            state[0] for state in bullet.getJointStates(self._arm.handle, self.links, self._arm.client)
-        ]
-        self._share = float((positions - self._gripper.closed) @ self._swing / (self._swing @ self._swing))
+        states = bullet.getJointStates(self._arm.handle, self.links, self._arm.client)
+        travel = [state[0] for state in states] - self._gripper.closed
+        self._share = float(travel @ self._swing / (self._swing @ self._swing))
+        if not abs(travel - self._share * self._swing).max() < self._most_lag:
+            raise RunError(
+                "diverged",
+                "the gripper's fingers fell out of step, as the load on them is too much for their inertia. "
+                "Raise 'substeps', or grip with less force.",
+            )
         self.width = float(np.interp(self._share, self._shares, self._gripper.widths))
 
     def _share_at(self, width: float) -> float:

@@ -72,6 +72,8 @@ class Plant:
         self.scene = Scene(world, setting)
         if self.gripper and setting.bodies:
             self.gripper.expect_parts(min(body.moving_mass for body in setting.bodies.values()))
+            if any(body.spec.is_free for body in setting.bodies.values()):
+                self.gripper.soften_pads()
         self._hold(start, disturbances)
 
     def vary(self, mass_scale: Array, payload: float, viscous_friction: float) -> None:
