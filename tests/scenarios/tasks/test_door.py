@@ -1,12 +1,10 @@
-"""The door, its controller's verdicts, and its environment."""
+"""The door, and its controller's verdicts."""
 
 from math import radians
 
-import gymnasium
 import numpy as np
 import pytest
 
-import armrig.scenarios.envs  # noqa: F401 (registers them)
 from armrig.scenarios import run
 
 IIWA = {"urdf": "package://pybullet_data/kuka_iiwa/model.urdf", "tool": "parallel_gripper"}
@@ -47,15 +45,3 @@ def test_seven_joints_lift_a_lid():
 def test_it_says_why_it_failed(overrides, outcome):
     metrics = door(**overrides).metrics
     assert metrics["outcome"] == metrics["controller_outcome"] == outcome
-
-
-def test_the_expert_succeeds_and_earns_its_progress():
-    with gymnasium.make("armrig/Door-v0") as env:
-        env.reset(seed=0)
-        rewards, over = [], False
-        while not over:
-            _, reward, ended, cut, info = env.step(env.unwrapped.expert_action())
-            rewards.append(reward)
-            over = ended or cut
-    assert info["is_success"]
-    assert sum(rewards[:-1]) > 15

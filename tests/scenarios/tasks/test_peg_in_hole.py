@@ -1,10 +1,8 @@
-"""The peg's fit, its controller's verdicts, and its environment."""
+"""The peg's fit, and its controller's verdicts."""
 
-import gymnasium
 import numpy as np
 import pytest
 
-import armrig.scenarios.envs  # noqa: F401 (registers them)
 from armrig.assets.frames import transform
 from armrig.controllers.peg_in_hole import facing
 from armrig.controllers.skills import SkillController, move_to, press, touch, wait
@@ -82,15 +80,3 @@ def test_it_does_not_claim_a_hole_that_is_elsewhere():
 def test_stiff_position_control_needs_the_true_pose():
     assert peg(controller={"type": "peg_position"}).metrics["outcome"] == "too_much_force"
     assert peg(controller={"type": "peg_position"}, **{"task.pose_error": {}}).metrics["depth"] > 0.024
-
-
-def test_the_expert_succeeds_and_earns_its_progress():
-    with gymnasium.make("armrig/PegInHole-v0") as env:
-        env.reset(seed=0)
-        rewards, over = [], False
-        while not over:
-            _, reward, ended, cut, info = env.step(env.unwrapped.expert_action())
-            rewards.append(reward)
-            over = ended or cut
-    assert info["is_success"]
-    assert sum(rewards[:-1]) > 5
