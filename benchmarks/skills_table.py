@@ -12,11 +12,11 @@ from armrig.scenarios.sweeps.summary import wilson_interval
 
 PEG = {"task.pose_error.position": "-3mm..3mm", "task.pose_error.rpy": "-1deg..1deg"}
 DOOR = {"task.hinge_error": "-50mm..50mm", "task.handle_error": "-3mm..3mm"}
-# Each row: its label, its scenario, what is drawn, what is fixed, and the force that is judged.
+# Each row: its label, its scenario, what is drawn, what is fixed, the force that is judged, and its seed.
 ROWS = [
-    ("peg, `peg_in_hole`", "ur5-peg-in-hole", PEG, {}, "peak_force"),
-    ("peg, `peg_position`", "ur5-peg-in-hole", PEG, {"controller.type": "peg_position"}, "peak_force"),
-    ("door, `door`", "ur5-door", DOOR, {"controller.hold_until": 0}, "peak_cross_force"),
+    ("peg, `peg_in_hole`", "ur5-peg-in-hole", PEG, {}, "peak_force", None),
+    ("peg, `peg_position`", "ur5-peg-in-hole", PEG, {"controller.type": "peg_position"}, "peak_force", None),
+    ("door, `door`", "ur5-door", DOOR, {"controller.hold_until": 0}, "peak_cross_force", 1),
 ]
 
 if __name__ == "__main__":
@@ -29,10 +29,16 @@ if __name__ == "__main__":
     print("| row | success (95% interval) | peak force: median, worst (N) | median time (s) | false claims |")
     print("|---|---|---|---|---|")
     for number in arguments.rows or range(len(ROWS)):
-        label, scenario, vary, fixed, force = ROWS[number]
+        label, scenario, vary, fixed, force, seed = ROWS[number]
         folder = arguments.out / f"row-{number}"
         rows = sweep(
-            scenario, vary, arguments.trials, overrides=fixed, out=folder, workers=arguments.workers
+            scenario,
+            vary,
+            arguments.trials,
+            overrides=fixed,
+            seed=seed,
+            out=folder,
+            workers=arguments.workers,
         ).rows
         good, forces = sum(row["success"] for row in rows), [row[force] for row in rows]
         low, high = wilson_interval(good, len(rows))

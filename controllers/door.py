@@ -32,9 +32,9 @@ class OpenDoor(SkillController):
     """
 
     speed: Speed = parameter(0.1, "the handle's top speed", gt=0)
-    grip_force: Force = parameter(120, "of each finger", gt=0)
+    grip_force: Force = parameter(50, "of each finger", gt=0)
     hold_until: Seconds = parameter(0, "it holds the open door until this time at least", ge=0)
-    lever: Length = parameter(0.2, gt=0)
+    lever: Length = parameter(0.15, gt=0)
 
     def start(self, state: State) -> None:
         if "handle_pose" not in self.brief:

@@ -4,7 +4,7 @@ robot: {name: ur5, tool: parallel_gripper}
 start: [3.84, -0.85, 1.25, -3.54, -2.27, 1.57]
 duration: 30  # a limit: the run ends when the controller is done
 substeps: 1
-controller: {type: door, hold_until: 10}  # so that rounding cannot change the length of the run
+controller: {type: door, hold_until: 10.5}  # so that rounding cannot change the length of the run
 sensor:
   force_noise: 0.3
   torque_noise: 0.01

@@ -34,7 +34,8 @@ def test_seven_joints_lift_a_lid():
         "task.rpy": [0, "90 deg", 0],
         "task.hinge_error": [0, 0.03, 0.03],
     }
-    metrics = door(robot=IIWA, start=[0, 0.5, 0, -1.5, 0, 1.1, 0], **lid).metrics
+    firmly = {"type": "door", "grip_force": 120, "lever": 0.2}  # it carries the lid's weight
+    metrics = door(robot=IIWA, controller=firmly, start=[0, 0.5, 0, -1.5, 0, 1.1, 0], **lid).metrics
     assert metrics["outcome"] == metrics["controller_outcome"] == "opened"
 
 
