@@ -1,7 +1,7 @@
 """The base of every controller."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import cache
 from inspect import getmembers
 from typing import Any, ClassVar, get_origin, get_type_hints
@@ -14,6 +14,7 @@ from ..sim.errors import InputError
 from ..sim.input.parameters import Spec, parse
 from ..sim.model import Robot
 from ..sim.signals import State, Target
+from .logbook import Logbook, log_nothing
 
 
 class Controller(ABC):
@@ -23,6 +24,7 @@ class Controller(ABC):
     brief    what the scenario's task tells it, such as where a camera saw the lever
     phase    set it to name what the controller is doing; the trace records it
     outcome  set it to end the run
+    log      call it, as log(name, value, unit=""), to add a channel of your own to the trace
     drive    "torque" or "dc_motor", if the law suits only one: its command is then efforts, or volts
     """
 
@@ -31,6 +33,8 @@ class Controller(ABC):
     phase: str = ""
     outcome: str | None = None
     drive: ClassVar[str | None] = None
+    log = Logbook()
+    _log_to: Callable[..., None] = staticmethod(log_nothing)
 
     def __init__(self, robot: Robot, brief: Mapping[str, Any] | None = None, **parameters: Any) -> None:
         if self.drive not in (None, robot.drive):

@@ -8,12 +8,14 @@ from .base import Controller
 
 
 class PD(Controller):
-    """τ = Kp e + Kd ė + g(q), with e = q_ref − q."""
+    """τ = Kp e + Kd ė + g(q), with e = q_ref − q. Without g(q), the arm sags by g / Kp."""
 
     drive = "torque"
 
     kp: PerJoint = parameter(doc="N·m/rad or N/m")
     kd: PerJoint = parameter(doc="N·m·s/rad or N·s/m")
+    gravity_compensation: bool = parameter(True, "whether it adds g(q)")
 
     def control(self, state: State, target: Target) -> Array:
-        return self.kp * (target.q - state.q) + self.kd * (target.dq - state.dq) + self.robot.gravity(state.q)
+        feedback = self.kp * (target.q - state.q) + self.kd * (target.dq - state.dq)
+        return feedback + self.robot.gravity(state.q) if self.gravity_compensation else feedback

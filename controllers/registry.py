@@ -6,6 +6,7 @@ from pathlib import Path
 from ..sim.errors import InputError
 from ..sim.input.plugins import find_class
 from .base import Controller, parameters_of
+from .function_law import law_of
 
 BUILT_IN = {
     "adaptive_impedance": ".adaptive_impedance:AdaptiveImpedance",
@@ -16,6 +17,7 @@ BUILT_IN = {
     "constant_torque": ".constant_torque:ConstantTorque",
     "door": ".door:OpenDoor",
     "hybrid": ".hybrid:Hybrid",
+    "idle": ".idle:Idle",
     "impedance": ".impedance:Impedance",
     "inverse_dynamics": ".inverse_dynamics:InverseDynamics",
     "pd": ".pd:PD",
@@ -33,7 +35,7 @@ BUILT_IN = {
 def find_controller(name: object, folder: Path = Path()) -> tuple[type[Controller], str]:
     """The class that `name` stands for, and a name that finds it again from any folder."""
     places = {key: f"{__package__}{place}" for key, place in BUILT_IN.items()}
-    law, name = find_class(name, folder, Controller, "armrig.controllers.Controller", places)
+    law, name = find_class(name, folder, Controller, "armrig.controllers.Controller", places, law_of)
     if inspect.isabstract(law):
         raise InputError(f"{law.__name__} needs the method control(self, state, target)")
     try:

@@ -6,19 +6,35 @@ from typing import TYPE_CHECKING
 from .lazy import lazy_exports
 
 if TYPE_CHECKING:
+    from .linear.closed_loop import Linearization, linearize
     from .run.result import Result
     from .run.runner import run
+    from .run.simulation import Simulation
     from .sweeps.sweep import SweepResult, sweep
     from .tasks.task import Task
     from .verification import Verification, verify
 
-__all__ = ["Result", "SweepResult", "Task", "Verification", "run", "sweep", "verify"]
+__all__ = [
+    "Linearization",
+    "Result",
+    "Simulation",
+    "SweepResult",
+    "Task",
+    "Verification",
+    "linearize",
+    "run",
+    "sweep",
+    "verify",
+]
 
 # Imported on first use, so that `armrig --help` does not wait for the physics.
 _HOMES = {
     "Verification": ".verification",
     "verify": ".verification",
     "Task": ".tasks.task",
+    "Linearization": ".linear.closed_loop",
+    "linearize": ".linear.closed_loop",
+    "Simulation": ".run.simulation",
     "Result": ".run.result",
     "run": ".run.runner",
     "SweepResult": ".sweeps.sweep",

@@ -11,8 +11,8 @@ from ..controllers.base import Controller
 from ..sim.physics.disturbances import loads_at
 from ..sim.signals import State, Target
 from ..sim.trace import Trace
+from .linear.probe import Numb
 from .run.experiment import Experiment
-from .run.stability import Numb
 
 # The built-in laws take 2 to 10 evaluations a tick. One that switches, such as sign(error), takes no end of them.
 _MOST_EVALUATIONS_PER_TICK, _SPARE_EVALUATIONS = 50, 5000
@@ -87,16 +87,6 @@ def _load(experiment: Experiment, t: float, q: Array) -> Array:
     )
 
 
-class _Watched(Numb):
-    felt = False
-
-    def wrench(self) -> Array:
-        self.felt = True
-        return super().wrench()
-
-    wrench_raw = wrench
-
-
 def _started(experiment: Experiment, feeling: Numb) -> tuple[Controller, State]:
     period = experiment.scenario.period
     law = experiment.new_controller()
@@ -107,7 +97,7 @@ def _started(experiment: Experiment, feeling: Numb) -> tuple[Controller, State]:
 
 def _is_memoryless(experiment: Experiment) -> bool:
     """Whether the law gives the same answer to the same question, whatever it was asked before."""
-    feeling, rest = _Watched(), 0 * experiment.start
+    feeling, rest = Numb(), 0 * experiment.start
     law, state = _started(experiment, feeling)
     if type(law).update is not Controller.update:
         return False
@@ -115,4 +105,4 @@ def _is_memoryless(experiment: Experiment) -> bool:
     for offset in (1e-3, -3e-3, 1e-3, 1e-3):
         state.q, state.dq = experiment.start + offset, rest + offset
         answers.append(np.asarray(law.control(state, Target(experiment.start, rest, rest))).tolist())
-    return not feeling.felt and answers[0] == answers[2] == answers[3]
+    return not feeling.asked and answers[0] == answers[2] == answers[3]

@@ -18,7 +18,7 @@ def export_csv(trace: Trace, path: Path) -> None:
     """One row a tick, under headings such as `q.elbow (rad)`. The phase is written by name."""
     numeric = [channel for channel in trace if channel != "phase"]
     header = [
-        f"{channel}{'.' if name else ''}{name} ({unit.replace('·', '*').replace('²', '^2')})"
+        f"{channel}{'.' if name else ''}{name} ({unit.replace('·', '*').replace('²', '^2') or '1'})"
         for channel in numeric
         for name, unit in columns_of(trace, channel)
     ]

@@ -16,6 +16,7 @@ from .trace import blocks
 
 _FLOAT = np.dtype(float)
 _TARGETS_AHEAD = 1024
+_OURS = tuple(str(Path(__file__).parents[1] / folder) for folder in ("sim", "controllers"))
 
 
 class ControllerPort:
@@ -25,6 +26,7 @@ class ControllerPort:
         self._law, self._state, self._log, self._shape = law, state, log, state.q.shape
         self._targets, self._started = _targets(reference, log), False
         self._steered: Target | None = None
+        law._log_to = log.own.log
         self._grips: deque[Grip] = deque(getattr(reference, "grips", ()))
 
     def start(self) -> None:
@@ -36,13 +38,19 @@ class ControllerPort:
             except Exception as error:
                 raise _blame(error) from error
 
-    def command(self, tick: int, substep: int) -> Array:
-        """The servo law's command, (n,), for the next physics step. The outer loop runs before a tick's first."""
+    def command(self, tick: int, substep: int, given: Array | None = None) -> Array:
+        """The servo law's command, (n,), for the next physics step. The outer loop runs before a tick's first.
+
+        A command that is `given` takes the place of both.
+        """
         state, target = self._state, next(self._targets)
         try:
             if not substep:
                 while self._grips and self._grips[0].t <= state.t + TICK_SLACK:
                     state.grip(*self._grips.popleft()[1:])
+            if given is not None:
+                return given
+            if not substep:
                 self._steered = self._law.update(state, target)
                 if self._steered is not None:
                     target = self._steered = _as_target(self._steered, self._shape)
@@ -107,7 +115,8 @@ def _as_command(returned: object, shape: tuple[int, ...]) -> Array:
 def _blame(error: Exception) -> RunError:
     """Names the error and the line of the controller's own file at which it arose."""
     frames = traceback.extract_tb(error.__traceback__)[1:]
-    own = [frame for frame in frames if frame.filename == frames[0].filename != __file__]
+    theirs = [frame for frame in frames if not frame.filename.startswith(_OURS)] or frames
+    own = [frame for frame in theirs if frame.filename == theirs[0].filename != __file__]
     place = f" at {Path(own[-1].filename).name}:{own[-1].lineno}" if own else ""
     mend = ". Parameters and readings cannot be changed: make memory in start()" * ("read-only" in str(error))
     return RunError("controller_error", f"the controller raised {type(error).__name__}{place}: {error}{mend}")

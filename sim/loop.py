@@ -87,14 +87,17 @@ class Loop:
         )
         self.port = ControllerPort(controller, reference, self.state, self.recording)
 
-    def advance(self, ticks: int) -> None:
-        """Runs `ticks` more ticks, or fewer if the controller names an outcome. Raises RunError."""
+    def advance(self, ticks: int, given: Array | None = None) -> None:
+        """Runs `ticks` more ticks, or fewer if the controller names an outcome. Raises RunError.
+
+        A command that is `given` takes the place of the controller's.
+        """
         plant, state, log = self.plant, self.state, self.recording
         self.port.start()
         for tick in range(self.tick, min(self.tick + ticks, log.capacity - 1)):
             for substep in range(self.substeps):
                 state.t = (tick + substep / self.substeps) * self.period
-                command = self.port.command(tick, substep)
+                command = self.port.command(tick, substep, given)
                 plant.step(command, state.t)
                 state.q, state.dq = self._encoders.read(plant.q, plant.dq)
                 log.add_step(tick, substep)

@@ -1,11 +1,64 @@
 """The preallocated arrays that the loop writes into."""
 
+import re
+from collections.abc import Collection
+
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..assets.frames import Array
 from .physics.contacts import force_of
 from .physics.peak import Peak
 from .physics.plant import Plant
+from .signals import Channel
+from .trace import CHANNELS
+
+_OF_TASKS = ("lock_angle", "surface_sag", "clearance", "casting_lift", "sling_force")
+# A baseline has a signal `tracking_error`, and the last three would confuse numpy.savez.
+_TAKEN = {*CHANNELS, *_OF_TASKS, "tracking_error", "meta", "file", "allow_pickle"}
+
+
+class OwnChannels:
+    """What a controller logs. A tick keeps its first value, which goes with the state in its row."""
+
+    def __init__(self, capacity: int, taken: Collection[str]) -> None:
+        self.tick, self.channels = 0, dict[str, Channel]()
+        self._capacity, self._taken = capacity, {*_TAKEN, *taken}
+        self._rows: dict[str, tuple[Array, Array]] = {}
+
+    def log(self, name: str, value: ArrayLike, unit: str = "") -> None:
+        values = np.asarray(value)
+        if values.dtype.kind not in "biuf" or values.ndim > 1 or not values.size:
+            found = f"shape {values.shape}" if values.dtype.kind in "biuf" else repr(value)
+            raise ValueError(f"log('{name}') takes a number or one row of numbers, not {found}")
+        if name not in self._rows:
+            self._open(name, values.shape, unit)
+        rows, written = self._rows[name]
+        if values.shape != rows.shape[1:]:
+            raise ValueError(
+                f"log('{name}') had shape {rows.shape[1:]} at first, and now {values.shape}; keep to one"
+            )
+        if not written[self.tick]:
+            rows[self.tick], written[self.tick] = values, True
+
+    def rows(self, count: int) -> dict[str, Array]:
+        """A tick in which nothing was logged repeats the last value. Before the first, it holds NaN."""
+        return {
+            name: rows[np.maximum.accumulate(np.arange(count) * written[:count])]
+            for name, (rows, written) in self._rows.items()
+        }
+
+    def _open(self, name: str, shape: tuple[int, ...], unit: str) -> None:
+        if name in self._taken:
+            raise ValueError(
+                f"the trace has a channel '{name}' of its own; log under another name, such as '{name}_mine'"
+            )
+        if not (isinstance(name, str) and re.fullmatch(r"[^\W\d_][\w -]{0,60}", name)):
+            raise ValueError(
+                f"a channel's name starts with a letter, and has only letters, digits, spaces, _ and -: not {name!r}"
+            )
+        self.channels[name] = Channel(str(unit))
+        self._rows[name] = np.full((self._capacity, *shape), np.nan), np.zeros(self._capacity, bool)
 
 
 class Recording:
@@ -38,6 +91,7 @@ class Recording:
         for name, value in {**plant.drive.signals(), **plant.observe()}.items():
             self.optional[name] = np.zeros((rows, *np.shape(value)))
             self.optional[name][0] = value
+        self.own = OwnChannels(rows, self.optional)
         # Of the contacts on the tool, and on any one link before the sensor.
         self.peak, self.arm_peak = Peak(), Peak()
         self.q[0], self.dq[0], self._phase = plant.q, plant.dq, ""
@@ -62,7 +116,8 @@ class Recording:
 
     def end_tick(self, tick: int, phase: str) -> None:
         """Logs what the tick came to, and starts the next row."""
-        plant, row = self._plant, tick + 1
+        plant = self._plant
+        row = self.own.tick = tick + 1
         self.q[row], self.dq[row] = plant.q, plant.dq
         if self.substeps > 1:
             self.dq_before[row] = plant.dq_before

@@ -15,12 +15,21 @@ from .model import Robot
 from .model.builder import build_robot
 from .model.spec import RobotSpec, name_or_urdf
 
+_RATINGS = (
+    "rotor_inertia",
+    "viscous_friction",
+    "coulomb_friction",
+    "max_effort",
+    "max_speed",
+    "max_acceleration",
+)
+
 
 def load_robot(robot: str | PathLike[str] | Mapping[str, Any], **options: Any) -> Robot:
     """A built-in robot by name, a URDF or xacro file, or a scenario's `robot` section, such as {"dh": …}.
 
-    `options` are more keys of that section: tip, packages, xacro_args, base, tool, gripper, payload,
-    rotor_inertia, viscous_friction, coulomb_friction, max_effort, max_speed, max_acceleration and mass_scale.
+    `options` are more keys of that section: tip, packages, xacro_args, base, gravity, tool, gripper,
+    payload, rotor_inertia, viscous_friction, coulomb_friction, max_effort, max_speed, max_acceleration and mass_scale.
     `notes` says what was assumed or mended.
     """
     section = name_or_urdf(robot)
@@ -29,6 +38,19 @@ def load_robot(robot: str | PathLike[str] | Mapping[str, Any], **options: Any) -
         spec = parse(RobotSpec, section)
     require_joints_units(section, arm := load_spec(spec))
     return _with_notes(arm, heard)
+
+
+def section_of(robot: Robot) -> dict[str, Any]:
+    """The scenario's `robot` section that gives this robot, with the ratings and friction that it has now."""
+    section, loaded = robot.spec.model_dump(mode="json"), load_spec(robot.spec, simulated=False)
+    for key in (*_RATINGS, "lower", "upper", "home"):
+        if not np.array_equal(values := getattr(robot, key), getattr(loaded, key)):
+            if key not in _RATINGS:
+                raise InputError(
+                    f"this robot's '{key}' was changed after loading; say it in its description, or by 'start'"
+                )
+            section[key] = np.asarray(values).tolist()
+    return section
 
 
 def require_joints_units(section: object, robot: Robot) -> None:

@@ -1,5 +1,6 @@
 """What passes round the loop, and what the loop asks of the parts plugged into it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
@@ -120,6 +121,7 @@ class ControlLaw(Protocol):
 
     phase: str
     outcome: str | None
+    _log_to: Callable[..., None]
 
     def start(self, state: State) -> None: ...
     def update(self, state: State, target: Target) -> Target | None: ...

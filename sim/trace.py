@@ -26,6 +26,27 @@ DAMAGED_NPZ = (
     *(ValueError, KeyError, TypeError, AttributeError, OverflowError),
 )
 
+_AT_TCP = "about the TCP, base axes"
+CHANNELS = {
+    "t": Channel("s"),
+    "q": Channel("rad or m", "joints"),
+    "dq": Channel("rad/s or m/s", "joints"),
+    "ddq": Channel("rad/s² or m/s²", "joints"),
+    "tau": Channel("N·m or N", "joints"),
+    "tau_ext": Channel("N·m or N", "joints"),
+    "q_ref": Channel("rad or m", "joints"),
+    "dq_ref": Channel("rad/s or m/s", "joints"),
+    "tcp_pose": Channel("m, then a quaternion x y z w", "base"),
+    "tcp_twist": Channel("m/s, then rad/s", _AT_TCP),
+    "wrench_raw": Channel("N, then N·m", "sensor"),
+    "wrench": Channel("N, then N·m", _AT_TCP),
+    "wrench_true": Channel("N, then N·m", _AT_TCP),
+    "voltage": Channel("V", "joints"),
+    "current": Channel("A", "joints"),
+    "grip_width": Channel("m"),
+    "phase": Channel("index into meta.phases"),
+}
+
 
 class Trace(Mapping[str, NDArray[Any]]):
     """Arrays by name, each with one row a tick. `meta` holds the joint names, units, frames and seed."""

@@ -163,11 +163,13 @@ def test_the_promised_names():
     """A name may be added here. None may go."""
     exports = {
         "sim": "ArmrigError InputError Robot Trace fit_calibration fit_calibration_csv load_robot load_trace",
-        "controllers": "Controller PerJoint State Target parameter",
+        "controllers": "AdaptiveImpedance Admittance CartesianImpedance Cascade ConstantTorque "
+        "ConstantVoltage Controller FixedAdmittance Hybrid Idle Impedance InverseDynamics OpenDoor PD PID "
+        "PegInHole PerJoint PositionLoop State StiffPeg StiffPosition Target TorqueImpedance TwistLock parameter",
         "controllers.planning": "Teacher",
         "controllers.skills": "Hand Skill SkillController follow grip insert move_to press relax search tare tilt_in "
         "touch until wait",
-        "scenarios": "Result SweepResult Task Verification run sweep verify",
+        "scenarios": "Linearization Result Simulation SweepResult Task Verification linearize run sweep verify",
         "scenarios.envs": "SaveTraces",
         "scenarios.studies": "Study accuracy reach servo sizing workspace",
     }

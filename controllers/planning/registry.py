@@ -7,9 +7,11 @@ from .paths import Arc, Line
 from .program import Program
 from .reference import Reference
 from .stops import Stops
+from .waves import Chirp, Sine
 
 REFERENCES: dict[str, type[Reference]] = {
     "arc": Arc,
+    "chirp": Chirp,
     "commands": Commands,
     "cubic": Cubic,
     "follow": Follow,
@@ -18,6 +20,7 @@ REFERENCES: dict[str, type[Reference]] = {
     "program": Program,
     "quintic": Quintic,
     "reach": Reach,
+    "sine": Sine,
     "step": Step,
     "stops": Stops,
 }

@@ -37,6 +37,8 @@ def signals_of(trace: Trace) -> dict[str, Signal]:
     signals = {}
     for channel, array in arrays.items():
         values = np.asarray(array, float).reshape(len(array), -1)
+        if channel in trace.meta.get("logged", ()):
+            values = np.nan_to_num(values, posinf=0, neginf=0)  # it has no value until it is first logged
         columns, units = _describe(trace, channel)
         for unit in dict.fromkeys(units):
             kept = [index for index, found in enumerate(units) if found == unit]

@@ -1,7 +1,7 @@
 """What all our plots share."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -21,10 +21,12 @@ _WIDTH, _DPI = 8.0, 110
 _MOST_POINTS = 4000
 
 
-def time_panels(title: str, labels: Sequence[str], panel_height: float = 2.3) -> tuple[Figure, list[Axes]]:
+def time_panels(
+    title: str, labels: Sequence[str], panel_height: float = 2.3, make: Callable[..., Figure] = Figure
+) -> tuple[Figure, list[Axes]]:
     """A column of panels over one time axis, with one y label each."""
     height = 0.9 + panel_height * max(len(labels), 1.3)
-    figure = Figure(figsize=(_WIDTH, height))
+    figure = make(figsize=(_WIDTH, height))
     # Fixed margins: an automatic layout would double the time that a plot takes.
     figure.subplots_adjust(TIME_AXIS[0], 0.55 / height, TIME_AXIS[1], 1 - 0.52 / height, hspace=0.14)
     panels = list(figure.subplots(len(labels), 1, sharex=True, squeeze=False)[:, 0])

@@ -1,6 +1,7 @@
 """Several runs on the same axes, and the page that holds them."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from operator import itemgetter
 from pathlib import Path
 from textwrap import fill
 
@@ -11,6 +12,7 @@ from ...assets.frames import Array
 from ...sim.input.csv_writer import write_csv
 from ...sim.input.files import write_text
 from ...sim.trace import Trace
+from ..columns import columns_of
 from ..comparison import Comparison
 from .figures import draw, legend, save, time_panels
 from .html import embedded, render
@@ -18,6 +20,7 @@ from .time_marks import shade
 
 _DASHES = ("-", "--", "-.", ":")
 _LEGEND_LETTERS = 16
+_MOST_CHANNELS = 12
 
 
 def write_comparison(folder: Path, comparison: Comparison) -> Path:
@@ -57,6 +60,17 @@ def overlay_plots(traces: Mapping[str, Trace]) -> Iterator[tuple[str, Figure]]:
         plots["lock"] = ("Twist-lock", ["shaft angle (°)"], lambda t: np.degrees(t["lock_angle"]))
     for name, plot in plots.items():
         yield name, _overlay(traces, *plot)
+    own = [
+        name
+        for trace in traces.values()
+        for name in trace
+        if name in trace.meta.get("logged", ()) or "." in name
+    ]
+    for channel in list(dict.fromkeys(own))[:_MOST_CHANNELS]:
+        having = {label: trace for label, trace in traces.items() if channel in trace}
+        columns = max((columns_of(trace, channel) for trace in having.values()), key=len)[:_MOST_CHANNELS]
+        labels = [f"{name} ({unit})".strip() if unit else name for name, unit in columns]
+        yield f"channel_{channel}", _overlay(having, channel, labels, itemgetter(channel))
 
 
 def _overlay(

@@ -8,11 +8,12 @@ from matplotlib.figure import Figure
 
 from ...assets.frames import Array
 from ...sim.trace import Trace
+from .channel_plot import channel_plot
 from .figures import Sheets, draw, legend
 from .time_marks import shade
 
 _AXIS_COLOURS = {"x": "tab:red", "y": "tab:green", "z": "tab:blue"}
-_MOST_LINES = 8
+_MOST_LINES, _MOST_PANELS = 8, 4
 
 
 def signal_plots(trace: Trace) -> Iterator[tuple[str, Figure]]:
@@ -31,6 +32,13 @@ def _plots(sheets: Sheets, trace: Trace) -> Iterator[tuple[str, Figure]]:
         yield "pull_test", _pull_test(sheets, trace)
     if any("." in channel for channel in trace):
         yield "scene", _scene(sheets, trace)
+    logged = trace.meta.get("logged", [])
+    for first in range(0, len(logged), _MOST_PANELS):
+        name, some = (
+            f"logged_{1 + first // _MOST_PANELS}" if first else "logged",
+            logged[first : first + _MOST_PANELS],
+        )
+        yield name, channel_plot(trace, some, "Logged by the controller", sheets.blank)
     joints = partial(_joints, sheets, trace)
     yield "position", joints("Joint position", trace["q"], "rad", "m", trace["q_ref"])
     yield "speed", joints("Joint speed", trace["dq"], "rad/s", "m/s", trace["dq_ref"])

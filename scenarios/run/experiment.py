@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 
 from ...controllers.base import Controller
-from ...sim.errors import InputError
+from ...sim.errors import InputError, bad_value
 from ...sim.input.notes import collecting, texts
 from ...sim.input.slips import measured
 from ...sim.loop import Loop
+from ...sim.model import Robot
 from ...sim.physics.plant import Plant
 from ...sim.physics.scene.time_step import blow_substeps, joint_substeps
 from ...sim.physics.world import World
@@ -18,7 +19,7 @@ from ...sim.recording import Recording
 from ...sim.robots import load_spec
 from ..schema.controller import read_controller
 from ..schema.scenario import Scenario, require_few_enough
-from ..schema.sections import Loader, read_expectations, read_model, read_scenario
+from ..schema.sections import Loader, read_expectations, read_model, read_scenario, why_unrepeatable
 from ..schema.source import ScenarioLike, Source
 from ..schema.task import stage_task
 from ..tasks.blame import blaming
@@ -97,6 +98,7 @@ class Experiment:
                 "substeps": self.substeps,
                 "start": self.start,
                 "controller": self._chosen.section,
+                "cannot_be_repeated": why_unrepeatable(source),
                 "scene": scene,
                 "task": task,
                 "expect": read_expectations(source, given, self.metric_units),
@@ -114,8 +116,13 @@ class Experiment:
         """The physics step, s."""
         return self.scenario.period / self.substeps
 
-    def new_controller(self, brief: Mapping[str, Any] | None = None) -> Controller:
-        return self._chosen.law(self.model, brief or self.brief, **self._chosen.parameters)
+    def cannot_be_repeated(self, reason: str) -> None:
+        self.scenario = self.scenario.model_copy(update={"cannot_be_repeated": reason})
+
+    def new_controller(
+        self, brief: Mapping[str, Any] | None = None, model: Robot | None = None
+    ) -> Controller:
+        return self._chosen.law(model or self.model, brief or self.brief, **self._chosen.parameters)
 
     def new_world(self) -> World:
         return World(self.step, seen=False)
@@ -147,11 +154,14 @@ class Experiment:
 
     def _plan(self, source: Source, given: Scenario) -> None:
         """Settles where the arm starts, what it is to follow, and for how long."""
-        self.start = next(
-            q for q in (given.start, given.reference.first_point(), self.robot.home) if q is not None
-        )
+        with source.locating("reference"):
+            first_point = given.reference.first_point()
+        self.start = next(q for q in (given.start, first_point, self.robot.home) if q is not None)
         with source.locating("reference"):
             self.reference = given.reference.told(self.brief, given.seed).plan(self.model, self.start)
+        if self.reference.endless and not given.duration:
+            with source.locating():
+                raise bad_value("duration", "this reference has no end, so the run needs one; add it")
         self.ticks = (
             ceil((given.duration or self.reference.end + _SETTLING_SECONDS) / given.period - 1e-6) or 1
         )

@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Callable
+from dataclasses import replace
 from itertools import count
 from pathlib import Path
 
@@ -46,7 +47,14 @@ def save_run(
     report: bool,
     video: bool = False,
     on_progress: Callable[[int], object] | None = None,
-) -> None:
+) -> Result:
+    """Returns the result, which now knows its folder."""
+    result = replace(result, folder=folder)
+    if reason := experiment.scenario.cannot_be_repeated:
+        result = replace(
+            result, notes=(*result.notes, f"This run cannot be repeated from its folder: {reason}.")
+        )
+        result.trace.meta["cannot_be_repeated"] = reason
     # An earlier run's page and plots must not stand beside this run's data. Another task's files stay, since
     # this run may have read them.
     if (folder / _TRACE).exists():
@@ -71,6 +79,7 @@ def save_run(
         from ..report.page import write_report  # Matplotlib takes longer to import than most runs take
 
         write_report(folder, experiment, result, frames)
+    return result
 
 
 def load_metrics(folder: Path) -> Metrics:

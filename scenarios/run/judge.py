@@ -18,13 +18,17 @@ from .metrics import blow_notes, limit_notes, signal_metrics, step_metrics
 from .result import Result
 
 
-def judge(experiment: Experiment, loop: Loop, failure: RunError | None = None) -> Result:
-    """A run succeeds if it ran to its end, its task is done and it meets every expectation."""
+def judge(experiment: Experiment, loop: Loop, failure: RunError | None = None, final: bool = True) -> Result:
+    """A run succeeds if it ran to its end, its task is done and it meets every expectation.
+
+    Unless this is `final`, the loop can go on afterwards.
+    """
     scenario, log = experiment.scenario, loop.recording
     windows = [[load.start, load.stop] for load in loop.plant.disturbances]
     truth = Truth(loop.plant, log, max(loop.tick - 1, 0))
     trace = build_trace(
         loop,
+        final,
         scenario=scenario.name,
         seed=scenario.seed,
         disturbances=windows,

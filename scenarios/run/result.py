@@ -3,9 +3,13 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from ...sim.trace import Trace
 from ..tasks.task import Metrics
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True)
@@ -20,6 +24,17 @@ class Result:
     notes: tuple[str, ...] = ()
     folder: Path | None = None
     files: Mapping[str, str] = field(default_factory=dict)
+
+    def plot(self, *channels: str) -> "Figure":
+        """A Matplotlib figure of these channels of the trace, over time. With none: `q`."""
+        from ..report.channel_plot import users_plot  # Matplotlib is slow to import
+
+        return users_plot(self.trace, channels or ["q"])
+
+    def _repr_html_(self) -> str:
+        from ..report.notebook import summary_html
+
+        return summary_html(self)
 
 
 class Interrupted(KeyboardInterrupt):

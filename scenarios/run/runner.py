@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Mapping
 from contextlib import nullcontext
-from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -30,6 +29,7 @@ def run(
 ) -> Result:
     """Runs a built-in scenario by name, a scenario file, or the same keys as a mapping.
 
+    A mapping may hold objects: a `Robot`, a class or a function as the law, and a function of time as the reference.
     `overrides` takes dotted keys. Nothing is written unless `out` names a folder; one that holds a run
     is refused without `overwrite`, and `report=False` leaves out the plots and the page.
     Bad input raises InputError. A run that fails returns, with the cause in its metrics.
@@ -54,8 +54,9 @@ def run_experiment(
     result = simulate(experiment, on_progress, gui)
     interrupted = result.metrics["outcome"] == "interrupted"
     if out:
-        save_run(out, experiment, result, report and not interrupted, video and not interrupted, on_progress)
-        result = replace(result, folder=out)
+        result = save_run(
+            out, experiment, result, report and not interrupted, video and not interrupted, on_progress
+        )
     if interrupted:
         raise Interrupted(result)
     return result

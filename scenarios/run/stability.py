@@ -11,11 +11,11 @@ from ...assets.frames import Array
 from ...sim.model import Robot
 from ...sim.physics.disturbances import Disturbance, loads_at
 from ...sim.signals import ControlLaw, State, Target
+from ..linear.probe import CREEP, Numb, slopes, smooth_efforts
 
 MAX_SUBSTEPS = 1000
 # With room to spare, the law must stay stable with gains this much higher, since only a few poses are tried.
 _MARGIN = 1.1
-_NUDGE = 1e-6
 # What a load may add to a joint's speed in the one step before any law can answer; PyBullet's clamp is 100.
 _KICK = 50.0
 
@@ -27,17 +27,6 @@ class Needs(NamedTuple):
     loads: int = 1
     blows: int = 1
     joints: int = 1
-
-
-class Numb:
-    """A wrist sensor that feels nothing."""
-
-    def wrench(self) -> Array:
-        return np.zeros(6)
-
-    wrench_raw = wrench
-
-    def tare(self) -> None: ...
 
 
 def stable_substeps(
@@ -77,24 +66,16 @@ def load_substeps(robot: Robot, q: Array, loads: Sequence[Disturbance], period: 
 def _linearise(
     make_law: Callable[[], ControlLaw], robot: Robot, q: Array, period: float
 ) -> tuple[Array, Array]:
-    # The joints creep, so that no nudge crosses the jump that a friction term has at rest.
-    creep = np.full(robot.dof, 1e-3)
+    creep = np.full(robot.dof, CREEP)
 
     def effort(nudge: Array) -> Array:
         law, state, target = make_law(), State(q, creep, period, period, Numb()), Target(q, creep, 0 * creep)
         law.start(state)
         target = law.update(state, target) or target
         state.q, state.dq = q + nudge[: robot.dof], creep + nudge[robot.dof :]
-        # Coulomb friction is bounded, so it cannot destabilise; but its jump would swamp the slope.
-        sliding = robot.viscous_friction * state.dq
-        command = np.asarray(law.control(state, target), float)
-        if robot.drive == "dc_motor" and robot.motors:
-            command = robot.motors.torque_per_amp * robot.motors.steady_current(command, state.dq)
-        return command - robot.gravity(state.q) - sliding
+        return smooth_efforts(robot, law.control(state, target), state.dq) - robot.gravity(state.q)
 
-    nudges = _NUDGE * np.eye(2 * robot.dof)
-    slopes = (np.array([effort(nudge) for nudge in nudges]) - effort(0 * nudges[0])).T / _NUDGE
-    gains = -np.linalg.solve(robot.mass_matrix(q), slopes)
+    gains = -np.linalg.solve(robot.mass_matrix(q), slopes(effort, 2 * robot.dof))
     return gains[:, : robot.dof], gains[:, robot.dof :]
 
 

@@ -19,7 +19,7 @@ from ...sim.input.parameters import Spec, one_of, parameter, typed_section
 from ...sim.input.slips import spell_out_units
 from ...sim.input.value_types import Length, Seconds
 from ...sim.model.joint_values import JointPositions
-from ...sim.model.spec import RobotSpec
+from ...sim.model.spec import Gravity, RobotSpec
 from ...sim.physics.disturbances import DISTURBANCES, Disturbance
 from ...sim.sensors.force_torque import SensorSpec
 from ..run.stability import MAX_SUBSTEPS
@@ -60,6 +60,7 @@ class Scenario(Spec):
     seed: int = parameter(0, "of all randomness", ge=0)
     robot: RobotSpec = parameter(doc="the plant")
     model: dict[str, Any] = parameter({}, "the keys of `robot` that the controller believes otherwise")
+    gravity: Gravity | None = parameter(None, "m/s²: its size, along −z, or a vector; left out: the robot's")
     duration: Seconds | None = parameter(None, "left out: the reference's length and 1 s more", gt=0)
     period: Seconds = parameter(0.005, "of one tick", ge=1e-6)
     substeps: int | None = parameter(None, "left out: the fewest that are stable", ge=1, le=MAX_SUBSTEPS)
@@ -75,6 +76,9 @@ class Scenario(Spec):
     self_collision: bool = parameter(False, "whether the arm can meet itself")
     task: Annotated[SerializeAsAny[Task], one_of(Task, TASKS)] = parameter("none")
     expect: dict[str, Expectation] = parameter({}, "bounds on metrics; the run fails if it misses one")
+    cannot_be_repeated: str | None = parameter(
+        None, "why not, in a saved run that Python objects were part of"
+    )
     _large_values: tuple[Note, ...] = ()
 
     def remembering(self, heard: list[Note]) -> Self:
@@ -86,7 +90,7 @@ class Scenario(Spec):
     @model_serializer(mode="wrap", when_used="json")
     def _with_units(self, write: SerializerFunctionWrapHandler) -> Any:
         spell_out_units(data := write(self), self._large_values)
-        return data
+        return {key: value for key, value in data.items() if value or key != "cannot_be_repeated"}
 
     @classmethod
     def _expand(cls, data: Any) -> Any:

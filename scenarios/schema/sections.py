@@ -6,10 +6,12 @@ from copy import copy
 from dataclasses import replace
 from typing import Any
 
+from ...controllers.planning.function_of_time import FunctionOfTime
 from ...sim.errors import InputError, bad_value, unknown
 from ...sim.input.files import users_path
 from ...sim.input.notes import revising
 from ...sim.input.parameters import parse, require_format
+from ...sim.input.plugins import can_be_found
 from ...sim.input.spelling import respelt, with_keys_respelt
 from ...sim.model import Robot
 from ...sim.model.builder import tip_on_the_jaw
@@ -41,8 +43,13 @@ def read_scenario(source: Source, load: Loader = load_spec) -> tuple[Scenario, R
 
 
 def _read_sections(source: Source, load: Loader) -> tuple[Scenario, Robot]:
+    if reason := source.data.get("cannot_be_repeated"):
+        with source.locating("cannot_be_repeated"):
+            raise InputError(f"{reason}. Run it again from the Python code that made it.")
     spec, robot = read_robot(source, load)
     data = {**source.data, "robot": spec, "sensor": read_sensor(source), "task": read_task(source, robot)}
+    if callable(function := data.get("reference")):
+        data["reference"] = FunctionOfTime(type="function", function=function, dof=robot.dof)
     with source.locating():
         return parse(Scenario, data, robot=robot, folder=source.folder_for("reference", "file")), robot
 
@@ -65,7 +72,13 @@ def _robot_spec(source: Source) -> RobotSpec:
     if isinstance(section, dict):
         section = _with_tool_and_packages_found(section, source)
     with source.locating("robot"):
-        return parse(RobotSpec, section, folder=source.folder_for("robot", "urdf"))
+        spec = parse(RobotSpec, section, folder=source.folder_for("robot", "urdf"))
+    if (gravity := source.data.get("gravity")) is None:
+        return spec
+    with source.locating():
+        return spec.model_copy(
+            update={"gravity": parse(RobotSpec, {"name": "ur5", "gravity": gravity}).gravity}
+        )
 
 
 def read_model(source: Source, given: Scenario, robot: Robot, load: Loader) -> tuple[dict[str, Any], Robot]:
@@ -81,6 +94,17 @@ def read_model(source: Source, given: Scenario, robot: Robot, load: Loader) -> t
         if model.joint_names != robot.joint_names:
             raise InputError(f"must have the robot's joints: {', '.join(robot.joint_names)}")
     return spec.model_dump(mode="json", include=set(differences)), model
+
+
+def why_unrepeatable(source: Source) -> str | None:
+    """What keeps the scenario from being written as a file, if anything."""
+    if callable(source.data.get("reference")):
+        return "its reference was a Python function"
+    for key in ("controller", "task"):
+        kind = section.get("type") if isinstance(section := source.data.get(key), Mapping) else section
+        if callable(kind) and not can_be_found(kind):
+            return f"its {key} was defined in a notebook, a script or a function, where no other process finds it"
+    return None
 
 
 def read_expectations(source: Source, given: Scenario, units: Mapping[str, str]) -> dict[str, Expectation]:

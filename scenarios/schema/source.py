@@ -10,7 +10,9 @@ from ...sim.errors import InputError, Key, ParameterError, Problem, unknown
 from ...sim.input.notes import placing, under
 from ...sim.input.spelling import folded, respelt, with_keys_respelt
 from ...sim.input.yaml_io import line_of, parse_yaml, read_yaml_text
+from ...sim.model import Robot
 from ...sim.model.spec import name_or_urdf
+from ...sim.robots import section_of
 from ..catalog import built_in_scenarios
 
 ScenarioLike = str | PathLike[str] | Mapping[str, Any]
@@ -121,6 +123,8 @@ def _folded_key(key: Key) -> Key:
 
 
 def _copied(data: Any) -> Any:
+    if isinstance(data, Robot):
+        return section_of(data)
     if isinstance(data, Mapping):
         return {key: _copied(value) for key, value in data.items()}
     return [_copied(item) for item in data] if isinstance(data, list | tuple) else data

@@ -45,7 +45,13 @@ class Parcel(NamedTuple):
 
     def moved(self, job: Job, root: Path) -> Job:
         places = {text: f"{root}{path}" for text, path in self.named.items()}
-        return Job(moved(job.scenario, places), f"{root}{job.folder}", moved(job.overrides, places), job.seed)
+        return Job(
+            moved(job.scenario, places),
+            f"{root}{job.folder}",
+            moved(job.overrides, places),
+            job.seed,
+            job.objects,
+        )
 
 
 def pack(plan: Plan) -> Parcel:

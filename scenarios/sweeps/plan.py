@@ -4,7 +4,7 @@ import hashlib
 import json
 import zlib
 from collections.abc import Callable, Mapping
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import product
 from os import PathLike
 from pathlib import Path
@@ -13,10 +13,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...sim.errors import InputError
+from ...sim.model import Robot
 from ...sim.model.builder import tip_on_the_jaw
+from ...sim.robots import section_of
 from ..run.experiment import Experiment
 from ..schema.source import ScenarioLike, Source
 from .axes import Range, read_axes
+from .objects import restored, token_for
 from .survey import Survey, survey
 from .user_files import anchored, needed_files
 from .worker import Job
@@ -52,15 +55,17 @@ class Plan:
         seed: int | None = None,
     ) -> None:
         source = Source(scenario)
-        self._scenario, self._data = scenario, _plain({"name": source.name, **source.data})
-        self._overrides, self._vary = _plain(dict(overrides or {})), _plain(dict(vary or {}))
+        self._objects: dict[str, str] = {}
+        plain = partial(_plain, objects=self._objects)
+        self._scenario, self._data = scenario, plain({"name": source.name, **source.data})
+        self._overrides, self._vary = plain(dict(overrides or {})), plain(dict(vary or {}))
         if both := sorted(self._vary.keys() & self._overrides.keys()):
             raise InputError(f"{both[0]} is both set and varied. Leave out one of the two.")
         self.grid, drawn = read_axes(self._vary)
         self.cells = [dict(zip(self.grid, values)) for values in product(*self.grid.values())]
         self.trials = self._count(trials, needed=bool(drawn) or not self.grid)
 
-        first = Experiment(scenario, {**self._overrides, **self.cells[0]}, seed, probe=False)
+        first = self._experiment({**self._overrides, **self.cells[0]}, seed)
         self.name, self.seed, self.judges_nothing = (
             first.scenario.name,
             first.scenario.seed,
@@ -90,13 +95,13 @@ class Plan:
         if not 0 <= index < self.trials:
             raise InputError(f"there is no trial {index}; this sweep has trials 0 to {self.trials - 1}.")
         trial = self.trial(index)
-        return Experiment(self._scenario, self._overrides_of(trial), trial.seed, probe=probe)
+        return self._experiment(self._overrides_of(trial), trial.seed, probe)
 
     def job(self, index: int) -> Job:
         """The same experiment as plain data, for another process."""
         trial = self.trial(index)
         overrides = self._anchor(self._overrides_of(trial))
-        return Job(self._anchored, str(self._folder.resolve()), overrides, trial.seed)
+        return Job(self._anchored, str(self._folder.resolve()), overrides, trial.seed, self._objects)
 
     def first_jobs(self) -> list[Job]:
         """One of each cell."""
@@ -129,6 +134,11 @@ class Plan:
             if tip := tip_on_the_jaw(self.experiment(cell, probe=False).scenario.robot):
                 self._tips[cell] = {"robot.tip": tip}
 
+    def _experiment(
+        self, overrides: dict[str, Any], seed: int | None = None, probe: bool = False
+    ) -> Experiment:
+        return Experiment(self._scenario, restored(overrides, self._objects), seed, probe=probe)
+
     def _overrides_of(self, trial: Trial) -> dict[str, Any]:
         return {**self._overrides, **trial.values, **self._tips.get(trial.cell, {})}
 
@@ -160,7 +170,7 @@ class Plan:
         if self.ranges:
             lows, highs = self._fill(lambda _, span: span.ends[0]), self._fill(lambda _, span: span.ends[1])
             for values in (self.cells[0] | lows, self.cells[-1] | highs):
-                Experiment(self._scenario, self._overrides | values, probe=False)
+                self._experiment(self._overrides | values)
         for index in range(len(self.cells)):
             self.experiment(index, probe=False)
 
@@ -176,7 +186,7 @@ def _spread(value: Range | list[Any], key: str, resolved: Any) -> Range | list[A
     return [value] * len(resolved) if isinstance(value, Range) and isinstance(resolved, list) else value
 
 
-def _plain(data: Any) -> Any:
+def _plain(data: Any, objects: dict[str, str]) -> Any:
     """As JSON holds it, since the definition is stored and sent to other processes."""
 
     def convert(value: object) -> Any:
@@ -186,8 +196,12 @@ def _plain(data: Any) -> Any:
             return list(value)
         if isinstance(value, PathLike):
             return str(value)
+        if isinstance(value, Robot):
+            return section_of(value)
+        if callable(value):
+            return token_for(value, objects)
         raise InputError(
-            f"a sweep takes numbers, text, lists and mappings, not {value!r}. Name a controller as file.py:Class."
+            f"a sweep takes numbers, text, lists, mappings, robots, classes and functions; not {value!r}."
         )
 
     return json.loads(json.dumps(data, default=convert))

@@ -14,9 +14,8 @@ from typing import Any, NamedTuple
 
 from ...sim.errors import InputError
 from ...sim.model.urdf.packages import Lookups
-from ..run.experiment import Experiment
-from ..schema.source import Placed
 from .installation import own_folders
+from .trials import experiment_of
 from .user_files import quoted_files, references, texts
 from .worker import Job, private_pipes, start_child
 
@@ -74,9 +73,7 @@ def _load(jobs: list[Job]) -> None:
     built = set()
     for job in jobs:
         with suppress(Exception):  # the trial itself will report it
-            experiment = Experiment(
-                Placed(job.scenario, Path(job.folder)), job.overrides, job.seed, probe=False
-            )
+            experiment = experiment_of(job, probe=False)
             if (words := tuple(texts(job.overrides))) not in built:
                 built.add(words)
                 with experiment.new_world() as world:

@@ -2,6 +2,7 @@
 
 from copy import deepcopy
 from pathlib import Path
+from typing import Any
 
 from ...sim.errors import InputError
 from ...sim.model import Robot
@@ -12,7 +13,13 @@ from ..run.experiment import Experiment
 from ..run.runner import play
 from ..schema.source import Placed
 from ..tasks.task import Metrics
+from .objects import restored
 from .worker import BAD_INPUT, Job, unjudged
+
+
+def experiment_of(job: Job, **options: Any) -> Experiment:
+    scenario, overrides = restored([job.scenario, job.overrides], job.objects)
+    return Experiment(Placed(scenario, Path(job.folder)), overrides, job.seed, **options)
 
 
 class Trials:
@@ -24,8 +31,7 @@ class Trials:
 
     def run(self, job: Job) -> Metrics:
         try:
-            scenario = Placed(job.scenario, Path(job.folder))
-            experiment = Experiment(scenario, job.overrides, job.seed, inspect=False, load=self._robot)
+            experiment = experiment_of(job, inspect=False, load=self._robot)
             experiment.inspect(plant := self._plant(experiment))
             return play(experiment, plant).metrics
         except InputError as error:
@@ -44,6 +50,8 @@ class Trials:
                 plant.robot is experiment.robot
                 and plant.world.step == experiment.step
                 and plant.scene.fits(experiment.setting)
+                # A used world orders the contacts between bodies otherwise, which changes the last bits.
+                and not any(body.spec.is_free for body in experiment.setting.bodies.values())
             ):
                 plant.restart(experiment.start, experiment.scenario.disturbances, experiment.setting)
                 return plant

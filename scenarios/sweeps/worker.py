@@ -25,12 +25,13 @@ _ONE_THREAD = dict.fromkeys(
 
 
 class Job(NamedTuple):
-    """`folder` is where the scenario's relative paths start."""
+    """`folder` is where the scenario's relative paths start. `objects` holds the pickles that texts stand for."""
 
     scenario: dict[str, Any]
     folder: str
     overrides: dict[str, Any]
     seed: int
+    objects: Mapping[str, str] = {}
 
 
 def unjudged(outcome: str, message: str) -> dict[str, Any]:

@@ -9,6 +9,7 @@ from ...assets.frames import Array
 from ...sim.errors import InputError
 from ...sim.input.parameters import parameter
 from ...sim.input.value_types import Seconds
+from ...sim.model.spec import GRAVITY
 from ...sim.sensors.calibration import fit_calibration, require_determined, residuals
 from ...sim.trace import Trace
 from .task import Setup, Task, Verdict
@@ -36,6 +37,8 @@ class SensorCalibration(Task):
     file_names: ClassVar[tuple[str, ...]] = (FILE,)
 
     def check(self, setup: Setup) -> None:
+        if setup.robot.spec.gravity.tolist() != [0, 0, -GRAVITY]:
+            raise InputError(f"the fit assumes a gravity of {GRAVITY} m/s² along −z; leave 'gravity' out")
         stops = self._stops(setup)[: -self.check_poses]
         q = setup.reference(np.array([0, *(rows.start for rows in stops)]) * setup.period).q[1:]
         try:

@@ -12,7 +12,7 @@ from ...assets.urdf import Joint, Limits, Link, urdf_text
 from ...sim.errors import bad_value
 from ...sim.input.parameters import parameter
 from ...sim.input.value_types import Angle, Force, Length, Number, Position, Seconds
-from ...sim.model.robot import GRAVITY
+from ...sim.model.spec import GRAVITY
 from ...sim.physics.scene.scene import Scene
 from ...sim.recording import Recording
 from ...sim.signals import Channel, State

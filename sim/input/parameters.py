@@ -151,7 +151,11 @@ def parameter(default: Any = ..., doc: str = "", **limits: Any) -> Any:
 def typed_section(data: object, kinds: Collection[str]) -> dict[str, Any]:
     """A section with its key `type` spelt out. The type alone is its short form."""
     section = with_keys_respelt(data, ["type"]) if isinstance(data, Mapping) else {"type": data}
-    if not isinstance(section.get("type"), str | type):
+    if not (isinstance(kind := section.get("type"), str) or callable(kind)):
+        if hasattr(kind, "control"):
+            raise ValueError(
+                f"give the class, {type(kind).__name__}, and its parameters: each run makes its own"
+            )
         raise ValueError(f"needs the key 'type', one of: {', '.join(sorted(kinds))}")
     return section | {"type": respelt(section["type"], kinds)}
 

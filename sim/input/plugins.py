@@ -3,12 +3,12 @@
 import hashlib
 import sys
 import traceback
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from importlib import import_module
 from importlib.metadata import entry_points
 from pathlib import Path
 from types import ModuleType
-from typing import TypeVar
+from typing import Any, TypeVar, cast
 
 from ..errors import InputError, unknown
 from .files import WHERE_PATHS_START, users_path
@@ -17,20 +17,26 @@ Base = TypeVar("Base")
 
 
 def find_class(
-    name: object, folder: Path, base: type[Base], public_name: str, built_in: Mapping[str, str]
+    name: object,
+    folder: Path,
+    base: type[Base],
+    public_name: str,
+    built_in: Mapping[str, str],
+    from_function: Callable[[Any], type[Base]] | None = None,
 ) -> tuple[type[Base], str]:
     """The subclass of `base` that `name` stands for, and a name that finds it again from any folder.
 
     For a base that users know as armrig.….Thing, entry points are in the group armrig.things.
-    `built_in` gives `module:Class` for each of our own.
+    `built_in` gives `module:Class` for each of our own. With `from_function`, a function will do too.
     """
 
     def is_kind(value: object) -> bool:
         return isinstance(value, type) and issubclass(value, base)
 
     kind = base.__name__.lower()
-    if isinstance(name, type):
-        found, class_name, name = name, name.__name__, _name_of(name)
+    found: Any
+    if callable(name):
+        found, class_name, name = name, _short_name(name), _name_of(name)
     else:
         name = str(name).strip()
         source, _, class_name = _place_of(name, kind, built_in).rpartition(":")
@@ -41,9 +47,25 @@ def find_class(
             others = [key for key, value in vars(module).items() if is_kind(value) and value is not base]
             raise InputError(f"{source}: {unknown('class', class_name, others)}")
         found = getattr(module, class_name)
+    if from_function and callable(found) and not isinstance(found, type):
+        found = from_function(found)
     if not is_kind(found):
         raise InputError(f"{class_name} must be a subclass of {public_name}")
-    return found, name
+    return cast("type[Base]", found), name
+
+
+def can_be_found(value: object) -> bool:
+    """Whether another process will find this class or function by its name.
+
+    A script's function is not counted, since it tends to lean on what the script has done by then.
+    """
+    module = sys.modules.get(name := getattr(value, "__module__", ""))
+    in_a_file = hasattr(module, "__file__") and (isinstance(value, type) or name != "__main__")
+    return in_a_file and getattr(module, _short_name(value), None) is value
+
+
+def _short_name(value: object) -> str:
+    return getattr(value, "__name__", type(value).__name__)
 
 
 def _place_of(name: str, kind: str, built_in: Mapping[str, str]) -> str:
@@ -70,10 +92,11 @@ def _import(source: str, folder: Path) -> ModuleType:
         raise InputError(f"cannot import {where}: {type(error).__name__}: {error}") from error
 
 
-def _name_of(found: type) -> str:
-    file = getattr(sys.modules.get(found.__module__), "__file__", None)
-    in_package = "." in found.__module__ and found.__module__.partition(".")[0] in sys.modules
-    return f"{Path(file).resolve() if file and not in_package else found.__module__}:{found.__name__}"
+def _name_of(found: object) -> str:
+    module_name = getattr(found, "__module__", None) or type(found).__module__
+    file = getattr(sys.modules.get(module_name), "__file__", None)
+    in_package = "." in module_name and module_name.partition(".")[0] in sys.modules
+    return f"{Path(file).resolve() if file and not in_package else module_name}:{_short_name(found)}"
 
 
 def _run_file(path: Path) -> ModuleType:

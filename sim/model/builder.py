@@ -88,6 +88,7 @@ def build_robot(spec: RobotSpec) -> Robot:
         viscous_friction=per_joint("viscous_friction", viscous),
         coulomb_friction=per_joint("coulomb_friction", coulomb),
         tool=tool,
+        spec=spec,
         notes=tuple(notes),
         motors=motors,
         drive=spec.drive,

@@ -14,11 +14,12 @@ from .gripper import Gripper
 from .ik import selection
 from .ik.inverse import InverseKinematics
 from .motors import Motors
+from .rows import by_rows
 from .scratch import Scratch
+from .spec import RobotSpec
 from .urdf.assembly import BASE_JOINT, SENSOR_JOINT, MountedTool
 from .urdf.inertias import scaled
 
-GRAVITY = 9.81
 # A smaller speed or acceleration counts as none, so that rounding does not decide the sign of friction.
 _AT_REST, _STARTING = 1e-7, 1e-4
 _FRAMES = {"base": pin.LOCAL_WORLD_ALIGNED, "tool": pin.LOCAL}
@@ -30,9 +31,10 @@ class Robot:
 
     M(q) q̈ + C(q, q̇) q̇ + g(q) + friction(q̇) = τ + Jᵀ w, where w is the outside wrench on the tool.
     Joint values are rad or m; efforts N·m or N. Twists are linear then angular, at the TCP.
-    Its methods may be called from several threads at once.
+    Its methods may be called from several threads at once. Given N rows of joint values, they give N results.
 
     `chain` ends at the TCP, and `sensor_chain` at the F/T sensor. `inverse` solves the first for its joints.
+    `spec` is what it was loaded from.
     The fingers of a `gripper` are none of its joints: in `urdf` and in the mechanics they are rigid, and wide open.
     """
 
@@ -50,6 +52,7 @@ class Robot:
     viscous_friction: Array
     coulomb_friction: Array
     tool: MountedTool
+    spec: RobotSpec
     notes: tuple[str, ...] = ()
     motors: Motors | None = None
     drive: str = "torque"
@@ -61,7 +64,7 @@ class Robot:
         self._shape = (self.dof,)
         self._has_friction = bool(self.viscous_friction.any() or self.coulomb_friction.any())
         model: Any = pin.buildModelFromXML(self.urdf)
-        model.gravity.linear = np.array([0, 0, -GRAVITY])
+        model.gravity.linear = self.spec.gravity.copy()
         model.armature = self.rotor_inertia
         self._sensor_frame = model.getFrameId(SENSOR_JOINT)
         tcp = model.frames[self._sensor_frame].placement * pin.SE3(self.tool.tcp)
@@ -99,25 +102,30 @@ class Robot:
         """One of (k, n) solutions, (n,), with each angle at the legal turn nearest to `current`."""
         return selection.choose(self.chain, solutions, current, rule, weights)
 
+    @by_rows
     def singularities(self, q: ArrayLike, tolerance: float = 1e-3) -> tuple[str, ...]:
         """Those of 'shoulder', 'elbow' and 'wrist' that q is at; 'other' for an arm without a closed form."""
         measures = self.inverse.singularity_measures(q)
         return tuple(name for name, measure in measures.items() if abs(measure) <= tolerance)
 
+    @by_rows
     def manipulability(self, q: ArrayLike) -> float:
         """The product of J's singular values, √det(JJᵀ); of its linear rows alone for up to three joints."""
         return float(self.inverse.gains(q).prod())
 
+    @by_rows
     def jacobian(self, q: ArrayLike, frame: Literal["base", "tool"] = "base") -> Array:
         """J, (6, n): twist = J q̇, along the axes of `frame`."""
         if frame not in _FRAMES:
             raise InputError(unknown("frame", frame, _FRAMES))
         return self.chain.jacobian(self._joints(q), _FRAMES[frame])
 
+    @by_rows
     def tip_velocity(self, q: ArrayLike, dq: ArrayLike, frame: Literal["base", "tool"] = "base") -> Array:
         """The twist J q̇, (6,)."""
         return self.jacobian(q, frame) @ self._joints(dq)
 
+    @by_rows
     def joint_velocity(
         self, q: ArrayLike, twist: ArrayLike, frame: Literal["base", "tool"] = "base"
     ) -> Array:
@@ -129,19 +137,23 @@ class Robot:
             )
         return np.linalg.lstsq(self.jacobian(q, frame)[: len(twist)], twist, rcond=1e-10)[0]
 
+    @by_rows
     def mass_matrix(self, q: ArrayLike) -> Array:
         """M, (n, n), with the rotor inertia on its diagonal."""
         return pin.crba(self._model, self._scratch.data, self._joints(q)).reshape(self.dof, -1)
 
+    @by_rows
     def coriolis(self, q: ArrayLike, dq: ArrayLike) -> Array:
         """C, (n, n), from the Christoffel symbols, so that Ṁ − 2C is skew-symmetric."""
         matrix = pin.computeCoriolisMatrix(self._model, self._scratch.data, self._joints(q), self._joints(dq))
         return matrix.reshape(self.dof, -1)
 
+    @by_rows
     def gravity(self, q: ArrayLike) -> Array:
         """g, (n,): the efforts that hold the arm still."""
         return pin.computeGeneralizedGravity(self._model, self._scratch.data, self._joints(q))
 
+    @by_rows
     def friction(self, dq: ArrayLike, ddq: ArrayLike | None = None) -> Array:
         """viscous · q̇ + Coulomb · sign(q̇), (n,). A joint at rest has none, unless `ddq` is to break it loose."""
         dq = self._joints(dq)
@@ -149,6 +161,7 @@ class Robot:
         sliding = np.where(np.abs(dq) > _AT_REST, np.sign(dq), starting)
         return self.viscous_friction * dq + self.coulomb_friction * sliding
 
+    @by_rows
     def inverse_dynamics(self, q: ArrayLike, dq: ArrayLike, ddq: ArrayLike) -> Array:
         """τ = M q̈ + C q̇ + g + friction, (n,)."""
         try:
@@ -157,6 +170,7 @@ class Robot:
             tau = pin.rnea(self._model, self._scratch.data, *map(self._joints, (q, dq, ddq)))
         return tau + self.friction(dq, ddq) if self._has_friction else tau
 
+    @by_rows
     def forward_dynamics(self, q: ArrayLike, dq: ArrayLike, tau: ArrayLike) -> Array:
         """q̈ = M⁻¹ (τ − C q̇ − g − friction), (n,)."""
         joints = self._joints

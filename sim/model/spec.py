@@ -5,15 +5,29 @@ from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import AfterValidator, BeforeValidator, ValidationInfo, model_validator
+from pydantic import AfterValidator, BeforeValidator, PlainValidator, ValidationInfo, model_validator
 
 from ...assets import asset_names
 from ...assets.frames import Array, rpy_of, transform
 from ..errors import bad_value, unknown
 from ..input.files import WHERE_PATHS_START, users_path
 from ..input.parameters import Spec, parameter
+from ..input.slips import measured
 from ..input.spelling import respelt
-from ..input.value_types import NOT_NEGATIVE, Angles, File, Force, Mass, Numbers, PerAxis, Position, Speed
+from ..input.value_types import (
+    ARRAY_SCHEMA,
+    AS_LIST,
+    NOT_NEGATIVE,
+    Angles,
+    File,
+    Force,
+    Mass,
+    Numbers,
+    PerAxis,
+    Position,
+    Speed,
+    read_vector,
+)
 from .dh_table import DHTable
 from .motors import Motor
 from .rotations import as_pose
@@ -120,6 +134,18 @@ class GripperSpec(Spec):
     max_speed: Speed | None = parameter(None, "at which the width changes; left out: likewise", gt=0)
 
 
+def _downwards(value: Any, _: ValidationInfo) -> Array:
+    if isinstance(value, list | tuple | np.ndarray):
+        return read_vector(value, ("acceleration",) * 3)
+    if (size := measured(value, "acceleration")) < 0:
+        raise ValueError(
+            f"one number is its size, along −z: write {-size:g}, or a vector such as [0, 0, {size:g}]"
+        )
+    return read_vector((0, 0, 0.0 - size), ("number",) * 3)
+
+
+GRAVITY = 9.81
+Gravity = Annotated[Array, PlainValidator(_downwards), AS_LIST, ARRAY_SCHEMA]
 _Amounts = Annotated[Numbers, NOT_NEGATIVE]
 
 
@@ -133,6 +159,7 @@ class RobotSpec(Spec):
     dh: DHTable | None = parameter(None, "or a Denavit-Hartenberg table")
     tip: str | None = parameter(None, "the link that carries the F/T sensor and the tool")
     base: Frame = parameter({}, "where the arm stands")
+    gravity: Gravity = parameter(GRAVITY, "m/s²: its size, along −z, or a vector")
     tool: Tool = parameter({})
     gripper: GripperSpec | None = parameter(None)
     payload: Payload = parameter({})

@@ -23,6 +23,7 @@ def require_agreement(robot: Robot) -> None:
     centre = np.clip(0, robot.lower, robot.upper)
     lower, upper = np.maximum(robot.lower, centre - 2), np.minimum(robot.upper, centre + 2)
     with World(_STEP, seen=False) as world:
+        world.set_gravity(robot.spec.gravity)
         body = world.load(robot.urdf)
         joints = [body.joints[name] for name in robot.joint_names]
         link_names = {index: name for name, index in body.links.items()}

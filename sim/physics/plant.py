@@ -47,6 +47,7 @@ class Plant:
         setting: Setting = _EMPTY,
     ) -> None:
         self.world, self.robot = world, robot
+        world.set_gravity(robot.spec.gravity)
         self.body = world.arm = world.load(
             moving_urdf(robot),
             hollow=[TOOL_LINK, *finger_links(robot)],

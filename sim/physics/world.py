@@ -6,8 +6,11 @@ from collections.abc import Collection, Sequence
 from pathlib import Path
 from typing import Self
 
+import numpy as np
+
+from ...assets.frames import Array
 from ..errors import InputError
-from ..model.robot import GRAVITY
+from ..model.spec import GRAVITY
 from .body import Body
 from .engine import Client, bullet, captured_output
 from .meshes import ROOT_MARGIN, hollowed
@@ -18,7 +21,7 @@ WorldClosed: type[Exception] = bullet.error
 
 
 class World:
-    """Gravity is along −z. `step` is the physics step in seconds. A world that is not `seen` loads quicker."""
+    """`step` is the physics step in seconds. A world that is not `seen` loads quicker."""
 
     def __init__(self, step: float, gui: bool = False, seen: bool = True) -> None:
         self.step = step
@@ -35,7 +38,7 @@ class World:
         self.close = weakref.finalize(self, self.client.close)
         # A window would draw a frame for each shape that is loaded; `Window` turns drawing back on.
         bullet.configureDebugVisualizer(bullet.COV_ENABLE_RENDERING, False, physicsClientId=self.client)
-        bullet.setGravity(0, 0, -GRAVITY, physicsClientId=self.client)
+        self.set_gravity(np.array([0, 0, -GRAVITY]))
         bullet.setPhysicsEngineParameter(
             fixedTimeStep=step,
             deterministicOverlappingPairs=1,
@@ -53,6 +56,10 @@ class World:
 
     def __exit__(self, *_: object) -> None:
         self.close()
+
+    def set_gravity(self, gravity: Array) -> None:
+        self.gravity = gravity
+        bullet.setGravity(*gravity.tolist(), physicsClientId=self.client)
 
     def load(
         self,

@@ -14,7 +14,7 @@ from ..input.files import read_text
 from ..input.notes import collecting
 from ..input.parameters import Spec, parameter, parse, require_format
 from ..input.value_types import Mass, Position, Wrench
-from ..model.robot import GRAVITY
+from ..model.spec import GRAVITY
 
 FORMAT = 1
 # The RMS swing of gravity's direction, about the axis round which it swings least, that a fit needs.

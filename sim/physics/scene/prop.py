@@ -2,10 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-import numpy as np
-
 from ....assets.frames import Array
-from ...model.robot import GRAVITY
 from ...model.rotations import quaternions
 from ..body import ROOT, Body, Layer
 from ..world import World
@@ -13,21 +10,24 @@ from .description import CARRIER_MASS, Description
 from .friction import DEFAULT_FRICTION, SKIN, with_skin
 from .joint import Joint
 
-_UP = np.array([0, 0, GRAVITY])
-
 
 class Prop:
     """`joints` are by name. `own` and `skin` list the engine's bodies and links that carry each of its surfaces."""
 
     def __init__(self, world: World, description: Description, skinned: bool) -> None:
         spec, urdf, self._step = description.spec, description.urdf, world.step
+        self._gravity = world.gravity
         self.moves = spec.is_free or spec.motion is not None
         at = spec.position.tolist()  # bodies loaded in one heap would each be paired with all the others
         # A copy that never moves can be a body of its own, and so keep a concave mesh's triangles.
         apart = skinned and not (self.moves or description.joints)
         self.body = world.load(
-            with_skin(urdf) if skinned and not apart else urdf, fixed=not self.moves, hollow=True, position=at)
-        self.engine_bodies = [self.body, *([world.load(urdf, hollow=True, seen=False, position=at)] if apart else [])]
+            with_skin(urdf) if skinned and not apart else urdf, fixed=not self.moves, hollow=True, position=at
+        )
+        self.engine_bodies = [
+            self.body,
+            *([world.load(urdf, hollow=True, seen=False, position=at)] if apart else []),
+        ]
         self.own: list[tuple[Body, int]] = []
         self.skin: list[tuple[Body, int]] = []
         for body in self.engine_bodies:
@@ -71,7 +71,7 @@ class Prop:
         wanted: Array = (
             self.spec.position + self.spec.motion.offset(t + self._step) - self.body.position()
         ) / self._step
-        self.push((CARRIER_MASS * ((wanted - self.body.velocity()) / self._step + _UP)).tolist())
+        self.push((CARRIER_MASS * ((wanted - self.body.velocity()) / self._step - self._gravity)).tolist())
 
     def depths_in(self, other: Body, others_links: Sequence[int]) -> Iterator[tuple[float, int, int]]:
         """For each place where it overlaps these links of another body: the depth, its own link and the other's."""

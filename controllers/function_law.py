@@ -1,0 +1,60 @@
+"""A plain function as a control law."""
+
+from collections.abc import Callable
+from functools import lru_cache
+from inspect import Parameter, signature
+from operator import attrgetter
+from types import SimpleNamespace
+from typing import Any
+
+from ..sim.errors import InputError
+from ..sim.signals import State, Target
+from .base import Controller
+
+_BY_NAME = {
+    **{name: name for name in ("state", "target")},
+    **{name: f"state.{name}" for name in ("t", "q", "dq", "wrench")},
+    **{name: f"law.{name}" for name in ("robot", "brief", "log")},
+}
+_BY_PLACE = ("state", "target", "robot")
+
+
+@lru_cache(maxsize=64)
+def law_of(function: Callable[..., Any]) -> type[Controller]:
+    """The function gets what its arguments name. Those with other names and defaults are its parameters."""
+    arguments = [
+        each
+        for each in signature(function).parameters.values()
+        if each.kind not in (each.VAR_POSITIONAL, each.VAR_KEYWORD)
+    ]
+    tunable = {
+        each.name: each.default
+        for each in arguments
+        if each.name not in _BY_NAME and each.default is not Parameter.empty
+    }
+    wanted = [each.name for each in arguments if each.name not in tunable]
+    sources, name = wanted, getattr(function, "__name__", type(function).__name__)
+    if strays := [each for each in wanted if each not in _BY_NAME]:
+        sources = _BY_PLACE[: len(wanted)]
+        if len(wanted) > len(sources) or any(
+            each in _BY_NAME and each != source for each, source in zip(wanted, sources)
+        ):
+            raise InputError(
+                f"{name} has an argument '{strays[0]}'. Give it a default, or name it one of: {', '.join(_BY_NAME)}"
+            )
+    getters = {each: attrgetter(_BY_NAME[source]) for each, source in zip(wanted, sources)}
+    tunable = {
+        key: value
+        for key, value in tunable.items()
+        if isinstance(value, int | float | str) and not hasattr(Controller, key) and key[0] != "_"
+    }
+
+    def control(self: Controller, state: State, target: Target) -> Any:
+        offered = SimpleNamespace(law=self, state=state, target=target)
+        given = {each: get(offered) for each, get in getters.items()}
+        return function(**given, **{key: getattr(self, key) for key in tunable})
+
+    hints = {
+        key: type(value) if isinstance(value, bool | str) else int | float for key, value in tunable.items()
+    }
+    return type(name, (Controller,), {**tunable, "__annotations__": hints, "control": control})

@@ -1,0 +1,14 @@
+"""No control at all."""
+
+import numpy as np
+
+from ..assets.frames import Array
+from ..sim.signals import State, Target
+from .base import Controller
+
+
+class Idle(Controller):
+    """It commands nothing, on any kind of drive. A `Simulation` without a controller has this one."""
+
+    def control(self, state: State, target: Target) -> Array:
+        return np.zeros(self.robot.dof)

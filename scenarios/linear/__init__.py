@@ -1,0 +1,1 @@
+"""Control laws and closed loops, linearised by nudging them."""

@@ -1,0 +1,206 @@
+"""The closed loop about one point of its reference, in continuous time."""
+
+from collections.abc import Iterator, Mapping
+from copy import deepcopy
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ...assets.frames import Array, pin
+from ...sim.errors import InputError, bad_value
+from ...sim.model import Robot
+from ...sim.sensors.force_torque import SensorSpec
+from ...sim.signals import Target
+from ..run.experiment import Experiment
+from ..schema.source import ScenarioLike
+from .probe import CREEP, slopes
+from .sampled_law import SampledLaw, sampled_law
+
+# The law is sampled at this time, s, and at twice it. The error is first order, so that cancels.
+_STEP = 1e-4
+_ROUNDS = 100
+_WRENCH, _POSE = ("fx", "fy", "fz", "tx", "ty", "tz"), ("x", "y", "z", "rx", "ry", "rz")
+
+
+@dataclass(frozen=True, repr=False)
+class Linearization:
+    """ẋ = A x + B u and y = C x + D u, for small changes. `states`, `inputs` and `outputs` name the parts.
+
+    x   the joints' positions and speeds, then the law's memory, then the sensor's
+    u   an outside load on each joint, then the wrench on the tool: about the TCP, base axes
+    y   the joints' positions, then the TCP's displacement and rotation vector in base axes
+    """
+
+    A: Array
+    B: Array
+    C: Array
+    D: Array
+    states: tuple[str, ...]
+    inputs: tuple[str, ...]
+    outputs: tuple[str, ...]
+    notes: tuple[str, ...]
+
+    @property
+    def poles(self) -> Array:
+        """In 1/s, the slowest or most unstable first."""
+        return np.sort_complex(np.linalg.eigvals(self.A))[::-1]
+
+    def __repr__(self) -> str:
+        slowest = f"the slowest pole at {self.poles[0]:.4g}"
+        return "\nnote: ".join([f"<Linearization of {len(self.A)} states, with {slowest}>", *self.notes])
+
+
+def linearize(
+    scenario: ScenarioLike, overrides: Mapping[str, Any] | None = None, *, at: float = 0.0
+) -> Linearization:
+    """The loop with the arm on its reference at the time `at`. Raises InputError if the law has no linear model."""
+    experiment = Experiment(scenario, overrides, probe=False, inspect=False)
+    if not 0 <= at <= (end := float(experiment.scenario.duration or 0)):
+        raise bad_value("at", f"must be within the run, from 0 to {end:g} s")
+    robot, sampled = experiment.robot, experiment.reference(np.array([float(at)]))
+    point = Target(sampled.q[0], sampled.dq[0], sampled.ddq[0])
+    if experiment.model.coulomb_friction.any():
+        point.dq = np.where(np.abs(point.dq) < CREEP, CREEP, point.dq)
+    _require_within_limits(experiment, point)
+    try:
+        laws = [
+            sampled_law(
+                lambda: experiment.new_controller(model=_unlimited(experiment.model)), robot, at, point, step
+            )
+            for step in (_STEP, 2 * _STEP)
+        ]
+        if "wrench_raw" in laws[0].felt:
+            raise InputError(
+                "it reads wrench_raw, which depends on the tool's acceleration; read wrench instead"
+            )
+        (fine, states), (coarse, same) = (
+            _closed(law, step, robot, point, experiment.scenario.sensor)
+            for law, step in zip(laws, (_STEP, 2 * _STEP))
+        )
+        if states != same:
+            raise InputError("its memory changes with the sample time")
+    except Exception as error:
+        cause = error if isinstance(error, InputError) else f"it raised {type(error).__name__}: {error}"
+        raise InputError(f"the controller cannot be linearised: {cause}.") from error
+
+    rates, joints = 2 * fine - coarse, robot.joint_names
+    seen = np.vstack([np.eye(robot.dof), robot.jacobian(point.q)])
+    return Linearization(
+        A=rates[:, : len(states)],
+        B=rates[:, len(states) :],
+        C=np.pad(seen, ((0, 0), (0, len(states) - robot.dof))),
+        D=np.zeros((len(seen), len(seen))),
+        states=states,
+        inputs=(*(f"load_{name}" for name in joints), *_WRENCH),
+        outputs=(*(f"q_{name}" for name in joints), *_POSE),
+        notes=tuple(_notes(experiment, point, laws[0])),
+    )
+
+
+def _unlimited(model: Robot) -> Robot:
+    """At so short a sample time, even a nudge would meet the limits that a law keeps to."""
+    twin = deepcopy(model)
+    twin.max_speed = np.full(model.dof, 1e6)
+    return twin
+
+
+def _closed(
+    law: SampledLaw, step: float, robot: Robot, point: Target, sensor: SensorSpec
+) -> tuple[Array, tuple[str, ...]]:
+    """[A B], and the states' names."""
+    dof, model, size = robot.dof, robot.pinocchio_model(), len(law.F)
+    lag, into_lag, out_of_lag, through = _sensor_lag(sensor) if law.felt else _sensor_lag(SensorSpec())
+    # The columns are q, q̇, the law's memory, the sensor's, the joints' loads and the wrench.
+    widths = [dof, dof, size, len(lag), dof, 6]
+    q, dq, memory, lagged, loads, wrench = np.split(np.eye(sum(widths)), np.cumsum(widths)[:-1])
+    readings = np.vstack([q, dq, out_of_lag @ lagged + through @ wrench])
+
+    def accelerations(nudge: Array) -> Array:
+        return pin.aba(
+            model, model.createData(), point.q + nudge[:dof], point.dq + nudge[dof:], law.efforts - sliding
+        )
+
+    sliding = robot.coulomb_friction * np.sign(point.dq)
+    efforts = law.H @ memory + law.K @ readings + loads + robot.jacobian(point.q).T @ wrench
+    rates = np.vstack(
+        [
+            dq,
+            slopes(accelerations, 2 * dof, central=True) @ np.vstack([q, dq])
+            + np.linalg.solve(robot.mass_matrix(point.q), efforts),
+            ((law.F - np.eye(size)) @ memory + law.G @ readings) / step,
+            lag @ lagged + into_lag @ wrench,
+        ]
+    )
+    names = [f"{kind}_{name}" for kind in ("q", "dq") for name in robot.joint_names]
+    names += [*law.memory, *(f"sensor[{index}]" for index in range(len(lag)))]
+    fleeting = np.zeros(sum(widths), bool)
+    fleeting[2 * dof : 2 * dof + size] = np.abs(law.F.diagonal() - 1) > 0.5
+    return _without(rates, fleeting), tuple(name for name, gone in zip(names, fleeting) if not gone)
+
+
+def _without(rates: Array, fleeting: Array) -> Array:
+    """Takes out the memory that lasts a sample or two, such as the last reading: it only stands for a derivative.
+
+    On the slow motion, f = L s with L (A_ss + A_sf L) = A_fs + A_ff L. The inputs count as states that stay still.
+    """
+    square = np.pad(rates, ((0, len(fleeting) - len(rates)), (0, 0)))
+    (slow, to_slow), (to_fast, fast) = (
+        [square[rows][:, columns] for columns in (~fleeting, fleeting)] for rows in (~fleeting, fleeting)
+    )
+    last, reduced, follow = slow, slow, np.zeros_like(to_fast)
+    for _ in range(_ROUNDS if fleeting.any() else 0):
+        follow = np.linalg.solve(fast, follow @ reduced - to_fast)
+        last, reduced = reduced, slow + to_slow @ follow
+    if not np.allclose(last, reduced, rtol=1e-5, atol=1e-6 * np.abs(reduced).max()):
+        raise InputError("it has a memory that is neither quick nor slow beside the sample time")
+    return reduced[: len(rates) - fleeting.sum()]
+
+
+def _sensor_lag(sensor: SensorSpec) -> tuple[Array, Array, Array, Array]:
+    """A, B, C and D from the true wrench to the felt one: the filter, and the delay as (1 − Ts/2) / (1 + Ts/2)."""
+    lag, into, out, through = np.empty((0, 0)), np.empty((0, 1)), np.empty((1, 0)), np.ones((1, 1))
+    stages = [(2 * np.pi * sensor.cutoff, 1, 0)] if sensor.cutoff else []
+    for rate, gain, direct in stages + ([(2 / sensor.delay, 2, -1)] if sensor.delay else []):
+        lag = np.block([[lag, np.zeros((len(lag), 1))], [rate * out, np.array([[-rate]])]])
+        into, out, through = (
+            np.vstack([into, rate * through]),
+            np.hstack([direct * out, [[gain]]]),
+            direct * through,
+        )
+    one = np.eye(6)
+    return np.kron(lag, one), np.kron(into, one), np.kron(out, one), np.kron(through, one)
+
+
+def _require_within_limits(experiment: Experiment, point: Target) -> None:
+    robot = experiment.robot
+    needed = robot.inverse_dynamics(point.q, point.dq, point.ddq)
+    for joint in np.flatnonzero(np.abs(needed) > robot.max_effort):
+        raise InputError(
+            f"the drive of joint '{robot.joint_names[joint]}' is at its limit there, so the loop is open."
+        )
+
+
+def _notes(experiment: Experiment, point: Target, law: SampledLaw) -> Iterator[str]:
+    robot, scenario = experiment.robot, experiment.scenario
+    missing = (
+        robot.inverse_dynamics(point.q, point.dq, point.ddq) - robot.viscous_friction * point.dq - law.efforts
+    )
+    remarks = {
+        f"The law's efforts are up to {np.abs(missing).max():.3g} off those that keep the arm on its reference there, "
+        "so it will not be quite at this point.": np.abs(
+            np.linalg.solve(robot.mass_matrix(point.q), missing)
+        ).max()
+        > 1e-3,
+        "The arm moves there, so the model holds for that instant only.": np.abs(point.dq).max() > CREEP,
+        "A joint is on its stop there; the model leaves it free.": (
+            (point.q <= robot.lower) | (point.q >= robot.upper)
+        ).any(),
+        "Coulomb friction is left out: a joint that sticks follows no linear model.": robot.coulomb_friction.any(),
+        "The motors' inductance and the encoders' counts are left out.": robot.drive == "dc_motor",
+        "The scene is left out: the model is of the arm in free space.": experiment.setting.solid,
+        "The sensor's delay is taken as a first-order Padé form.": law.felt and scenario.sensor.delay,
+        "The tool's inertia is taken to be compensated exactly in the felt wrench.": law.felt
+        and (scenario.sensor.calibration or experiment.model.tool.inertia != robot.tool.inertia),
+    }
+    yield from (remark for remark, holds in remarks.items() if holds)

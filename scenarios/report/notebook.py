@@ -1,0 +1,23 @@
+"""A result as a notebook shows it."""
+
+from ..metric_text import unit_of, with_unit
+from ..run.result import Result
+from .channel_plot import as_png
+from .html import embedded, render
+
+
+def summary_html(result: Result) -> str:
+    trace, units = result.trace, result.trace.meta.get("metric_units", {})
+    values = {
+        name: with_unit(name, value, unit_of(name, units.get(name, ""), trace.meta["joint_units"]))
+        for name, value in result.metrics.items()
+        if value is not None and name not in ("success", "outcome", "message")
+    }
+    return render(
+        "notebook.html",
+        name=trace.meta.get("scenario", "run"),
+        metrics=result.metrics,
+        notes=result.notes,
+        plot=embedded(as_png(trace, ["q", "tau"])) if len(trace["t"]) else "",
+        values=values,
+    )

@@ -1,0 +1,157 @@
+"""A run that its user steps by hand."""
+
+from collections.abc import Mapping
+from math import isfinite
+from os import PathLike
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...assets.frames import Array
+from ...sim.errors import InputError, RunError, bad_value
+from ...sim.input.parameters import parse
+from ...sim.input.units import quantity
+from ...sim.model import Robot
+from ...sim.physics.disturbances import JointLoad, ToolLoad
+from ...sim.signals import State
+from ..schema.source import ScenarioLike, Source
+from ..tasks.truth import Truth
+from .experiment import Experiment
+from .folder import claim_folder, save_run
+from .judge import judge
+from .result import Result
+
+
+class Simulation:
+    """The loop of `run`, a tick at a time. It takes what `run` takes, and a controller is optional.
+
+    state    what the sensors say now, as a controller gets it
+    truth    what is really so, by the names of the trace's channels
+    robot    the controller's model of the arm
+    done     whether the run is over: at its end, at a controller's outcome, or at a failure
+    """
+
+    def __init__(
+        self, scenario: ScenarioLike, overrides: Mapping[str, Any] | None = None, seed: int | None = None
+    ) -> None:
+        self._has_controller = Source(scenario, overrides).data.get("controller") is not None
+        idle = {} if self._has_controller else {"controller": "idle"}
+        self._experiment = experiment = Experiment(scenario, {**(overrides or {}), **idle}, seed)
+        self._world = experiment.new_world()
+        self._loop = experiment.new_loop(experiment.new_plant(self._world))
+        self._failure: RunError | None = None
+        self._closed = self._by_hand = False
+        self.state: State = self._loop.state
+        self.robot: Robot = experiment.model
+        self.done = False
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    @property
+    def truth(self) -> Mapping[str, Any]:
+        return Truth(self._loop.plant, self._loop.recording, self._loop.tick)
+
+    def step(self, command: ArrayLike | None = None) -> None:
+        """One tick under `command`, (n,) in N·m, N or V, held through its substeps; or else under the controller.
+
+        A run that diverges, or whose controller raises, is `done`, and its result says why.
+        """
+        loop = self._loop
+        if self.done:
+            raise InputError(f"the run {self._ending()}; ask for its result(), or make a new Simulation")
+        if command is not None:
+            command, self._by_hand = self._checked(command), True
+        elif not self._has_controller:
+            raise InputError("this scenario has no controller, so give step() a command")
+        try:
+            loop.advance(1, command)
+            self.state.t = loop.tick * loop.period
+            self.done = loop.tick > self._experiment.ticks or loop.controller.outcome is not None
+        except RunError as error:
+            self._failure, self.done = error, True
+
+    def push(
+        self,
+        force: ArrayLike | None = None,
+        torque: ArrayLike | None = None,
+        *,
+        joints: ArrayLike | None = None,
+        duration: float | str | None = None,
+        frame: str = "base",
+    ) -> None:
+        """From now on, for `duration` or for good: a force and a torque at the TCP, or efforts on the `joints`."""
+        wrench = {key: value for key, value in (("force", force), ("torque", torque)) if value is not None}
+        if bool(wrench) == (joints is not None):
+            raise InputError("give push() either a force or a torque on the tool, or efforts on the joints")
+        kind, keys = (
+            (ToolLoad, {"type": "wrench", "frame": frame, **wrench})
+            if wrench
+            else (JointLoad, {"type": "joint_torque", "value": joints})
+        )
+        now = self._loop.tick * self._loop.period
+        stop = None if duration is None else now + _seconds(duration)
+        load, experiment = (
+            parse(kind, {**keys, "start": now, "stop": stop}, robot=self.robot),
+            self._experiment,
+        )
+        self._loop.plant.disturbances = loads = [*experiment.scenario.disturbances, load]
+        experiment.scenario = experiment.scenario.model_copy(update={"disturbances": loads})
+
+    def result(
+        self, out: str | PathLike[str] | None = None, *, report: bool = True, overwrite: bool = False
+    ) -> Result:
+        """As `run` gives it. Before the end it is the run so far, which does not count as a success."""
+        experiment, failure = self._experiment, self._failure
+        if not self._loop.tick and not failure:
+            raise InputError("no step has been made yet; call step() first")
+        if not failure and self._loop.tick <= experiment.ticks and self._loop.controller.outcome is None:
+            failure = RunError("unfinished", "the run has not been stepped to its end")
+        result = judge(experiment, self._loop, failure, final=False)
+        if out is None:
+            return result
+        if self._by_hand:
+            experiment.cannot_be_repeated("its commands were given by hand")
+        claim_folder(folder := Path(out), overwrite)
+        return save_run(folder, experiment, result, report)
+
+    def close(self) -> None:
+        """Frees the world. The result can still be had."""
+        self._closed = self.done = True
+        self._world.close()
+
+    def _ending(self) -> str:
+        if self._failure:
+            return f"has failed ({self._failure.outcome}: {self._failure})"
+        return (
+            "has been closed"
+            if self._closed
+            else f"ended at t = {(self._loop.tick - 1) * self._loop.period:g} s"
+        )
+
+    def _checked(self, command: ArrayLike) -> Array:
+        try:
+            values = np.asarray(command, float)
+        except (TypeError, ValueError):
+            raise InputError(f"a command is {self.robot.dof} numbers, one a joint; not {command!r}") from None
+        if values.shape != self.state.q.shape:
+            raise InputError(
+                f"a command has shape {self.state.q.shape}, one value a joint; not {values.shape}"
+            )
+        if not isfinite(sum(values.tolist())):
+            raise InputError(f"a command must be finite, not {values}")
+        return values
+
+
+def _seconds(duration: object) -> float:
+    try:
+        if (seconds := quantity(duration, "time")) <= 0:
+            raise ValueError("must be above 0")
+    except ValueError as error:
+        raise bad_value("duration", str(error)) from None
+    return seconds

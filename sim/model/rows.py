@@ -1,0 +1,47 @@
+"""Lets a method of one configuration take many."""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import Any, Concatenate, ParamSpec
+
+import numpy as np
+
+from ..errors import InputError
+
+Arguments = ParamSpec("Arguments")
+Method = Callable[Concatenate[Any, Arguments], Any]
+
+
+def by_rows(method: Method[Arguments]) -> Method[Arguments]:
+    """Where the first argument has N rows, the results are stacked. An argument of one row serves for all."""
+
+    @wraps(method)
+    def call(robot: Any, *given: Any, **named: Any) -> Any:
+        first: Any = given[0] if given else named.get("q", named.get("dq"))
+        shape = first.shape if type(first) is np.ndarray else np.shape(first)
+        if len(shape) != 2 or shape[1] != robot.dof:
+            return method(robot, *given, **named)
+        return _stacked(method, robot, shape[0], given, named)
+
+    return call
+
+
+def _stacked(
+    method: Callable[..., Any], robot: Any, count: int, given: tuple[Any, ...], named: dict[str, Any]
+) -> Any:
+    if not count:
+        raise InputError(f"{method.__name__} got no rows")
+    for value in (*given, *named.values()):
+        if np.ndim(value) == 2 and len(value) != count:
+            raise InputError(
+                f"{method.__name__} got {count} rows in one argument, and {len(value)} in another"
+            )
+
+    def result(index: int) -> Any:
+        def row(value: Any) -> Any:
+            return value[index] if np.ndim(value) == 2 else value
+
+        return method(robot, *map(row, given), **{key: row(value) for key, value in named.items()})
+
+    results = [result(index) for index in range(count)]
+    return results if isinstance(results[0], tuple) else np.array(results)
