@@ -1,6 +1,7 @@
 """Installed from a wheel or a git URL, armrig runs anywhere, even beside a sim.py and a controllers.py."""
 
 import os
+import re
 import shutil
 import site
 import subprocess
@@ -13,6 +14,18 @@ import pytest
 
 ROOT = Path(__file__).parents[1]
 OFFLINE = ["--quiet", "--no-deps", "--no-build-isolation", "--no-index"]
+SCRIPT = """
+from armrig.controllers import PD
+from armrig.scenarios import Simulation, linearize, run
+
+sim = Simulation("scara-pd")
+reveal_type(sim.result())
+reveal_type(sim.robot)
+reveal_type(linearize("scara-pd"))
+reveal_type(law := PD(sim.robot, kp=1, kd=1))
+reveal_type(run("scara-pd").plot("q"))
+law.log("name", 1.0, unit="m")
+"""
 
 
 def call(*command, cwd=None):
@@ -64,3 +77,19 @@ def test_installed_copy_runs_elsewhere(tmp_path, source, package, options):
     assert done.stderr == ""
     where = call(python, "-c", "import armrig.sim as s; s.load_robot('ur5'); print(s.__file__)", cwd=work)
     assert where.stdout.startswith(paths["purelib"])
+    if package is as_wheel:
+        assert_typed(python, work)
+
+
+def assert_typed(python, work):
+    assert len(list(python.parents[1].rglob("armrig/*/py.typed"))) == 4
+    (work / "script.py").write_text(SCRIPT)
+    call_pyright = [sys.executable, "-m", "pyright", "--pythonpath", python, "script.py"]
+    said = call(*call_pyright, cwd=work).stdout
+    assert re.findall(r'is "(\w+)"$', said, re.MULTILINE) == [
+        "Result",
+        "Robot",
+        "Linearization",
+        "PD",
+        "Figure",
+    ]

@@ -1,0 +1,35 @@
+import numpy as np
+import pytest
+from scipy import signal
+
+from armrig.scenarios.run.experiment import Experiment
+
+START, AMPLITUDE = np.array([0.2, 0.5, 0.1]), np.array([0.3, -0.2, 0.01])
+TIMES = np.linspace(0, 1.99, 20_000)
+
+
+@pytest.mark.parametrize("sweep", ["linear", "logarithmic"])
+def test_a_chirp_is_scipys_and_has_its_own_derivatives(sweep):
+    chirp = {
+        "type": "chirp",
+        "amplitude": AMPLITUDE,
+        "start_frequency": 0.5,
+        "end_frequency": 4,
+        "duration": 2,
+    }
+    scenario = {
+        "robot": "scara",
+        "controller": "idle",
+        "start": START,
+        "reference": {**chirp, "sweep": sweep},
+    }
+    reference = Experiment(scenario).reference
+    target = reference(TIMES)
+    wave = signal.chirp(TIMES, 0.5, 2, 4, sweep, phi=-90)
+    assert np.abs(target.q - START - np.outer(wave, AMPLITUDE)).max() < 1e-12
+    for values, rates in ((target.q, target.dq), (target.dq, target.ddq)):
+        assert (
+            np.abs(np.gradient(values, TIMES, axis=0, edge_order=2) - rates).max()
+            < 1e-4 * np.abs(rates).max()
+        )
+    assert not reference(np.array([2.5])).dq.any()
