@@ -1,7 +1,8 @@
 """URDFs of robots, tools and fixtures, with the data that URDF cannot hold."""
 
+import tomllib
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 __all__ = ["asset_names", "urdf_path"]
 
@@ -10,9 +11,19 @@ Kind = Literal["robots", "tools", "fixtures"]
 
 def asset_names(kind: Kind) -> list[str]:
     """The names of the built-in assets of one kind."""
-    return sorted(path.stem for path in (Path(__file__).parent / kind).glob("*.urdf"))
+    files = (Path(__file__).parent / kind).iterdir()
+    return sorted({path.stem for path in files if path.suffix in (".urdf", ".toml")})
+
+
+def robot_data(name: str) -> dict[str, Any]:
+    """What a built-in robot's URDF cannot hold. One that is `like` another has that one's URDF, and its other data."""
+    data = tomllib.loads((Path(__file__).parent / "robots" / f"{name}.toml").read_text(encoding="utf-8"))
+    return robot_data(data["like"]) | data if "like" in data else data
 
 
 def urdf_path(kind: Kind, name: str) -> Path:
     """Where a built-in asset's URDF is. A robot's other data stands beside it, in a .toml file."""
-    return Path(__file__).parent / kind / f"{name}.urdf"
+    path = Path(__file__).parent / kind / f"{name}.urdf"
+    if not path.exists() and path.with_suffix(".toml").exists():
+        return path.with_stem(robot_data(name).get("like", name))
+    return path

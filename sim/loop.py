@@ -85,6 +85,7 @@ class Loop:
             self._feeling,
             _Hand(plant.gripper),
         )
+        self.state.sensor_delay = sensor.delay
         self.port = ControllerPort(controller, reference, self.state, self.recording)
 
     def advance(self, ticks: int, given: Array | None = None) -> None:

@@ -63,15 +63,16 @@ class State:
     dt       the time between calls of `control`, s
     period   the time between calls of `update`, s
     q, dq    the encoders' positions and speeds, (n,), read-only
+    sensor_delay   how old the wrench is, s
     """
 
-    __slots__ = ("_feeling", "_hand", "dq", "dt", "period", "q", "t")
+    __slots__ = ("_feeling", "_hand", "dq", "dt", "period", "q", "sensor_delay", "t")
 
     def __init__(
         self, q: Array, dq: Array, dt: float, period: float, feeling: Feeling, hand: Hand = _IDLE
     ) -> None:
         self.t, self.q, self.dq, self.dt, self.period, self._feeling = 0.0, q, dq, dt, period, feeling
-        self._hand = hand
+        self._hand, self.sensor_delay = hand, 0.0
 
     @property
     def wrench(self) -> Array:
@@ -101,7 +102,9 @@ class State:
 
     def _onlooker(self, period: float) -> "_Onlooker":
         """A state on the same sensors, for one who looks every `period`, and whose `tare` and `grip` change nothing."""
-        return _Onlooker(self.q, self.dq, period, period, self._feeling, self._hand)
+        onlooker = _Onlooker(self.q, self.dq, period, period, self._feeling, self._hand)
+        onlooker.sensor_delay = self.sensor_delay
+        return onlooker
 
 
 class _Onlooker(State):

@@ -156,6 +156,7 @@ def test_a_controller_is_handed_nothing_of_the_world(name):
             "tare",
             "grip",
             "grip_width",
+            "sensor_delay",
         }
 
 

@@ -14,6 +14,7 @@ from ..position import PositionLoop
 from .free_motion import tare, until, wait
 from .hand import STILL, Hand, Skill
 from .pressing import relax
+from .sway import SwayFilter
 
 _USUAL_LIMIT = 40.0
 # Near a singularity the arm is immovable one way, which must not make it stiff in all.
@@ -24,13 +25,16 @@ _STIFFEST = 1e6  # of what it may meet, N/m; assumed
 class SkillController(PositionLoop):
     """Tares the sensor, and runs `script` under admittance control. What that returns is the outcome.
 
-    Over the force limit it runs `give_up` instead, and ends with `too_much_force`.
+    Over the force limit it runs `give_up` instead, and ends with `too_much_force`. If the brief has a `camera`,
+    the hand drifts along with what that sees, so that the skills find it where it was first reported.
     """
 
     force_limit: Force | None = parameter(None, "left out: the task's, or else 40 N", gt=0)
     damping: Number | None = parameter(None, "N·s/m; left out: enough for a rigid contact", gt=0)
     lever: Length = parameter(0.05, "the size of what touches; turning is damped by damping · lever²", gt=0)
-    sensor_delay: Seconds = parameter(0, "to allow for in that damping", ge=0)
+    sensor_delay: Seconds | None = parameter(
+        None, "to allow for in that damping; left out: the sensor's", ge=0
+    )
 
     @abstractmethod
     def script(self, hand: Hand) -> Skill[str | None]:
@@ -43,31 +47,38 @@ class SkillController(PositionLoop):
     def start(self, state: State) -> None:
         super().start(state)
         limit = self.force_limit or self.brief.get("force_limit", _USUAL_LIMIT)
-        self.hand = Hand(self.robot, state, limit, self.damping or self._steady_damping(state.q), self.lever)
+        self.hand = Hand(self.robot, state, limit, self.damping or self._steady_damping(state), self.lever)
         self._follower = PoseFollower(self.robot, state.q, state.period)
+        self._sway = SwayFilter(self.brief["camera"], state) if "camera" in self.brief else None
         self._job = self._whole_job(self.hand)
 
     def update(self, state: State, target: Target) -> Target:
-        self.hand.sense()
+        self._sense()
         return self._follower.follow(self.hand.moved(next(self._job, STILL)))
 
     def advice(self) -> Array:
         """The TCP's twist that it wants now, (6,), for a caller who moves the arm instead of `update`."""
-        self.hand.sense()
+        self._sense()
         self.hand.goal = self.hand.pose
         return self.hand.advised(next(self._job, STILL))
 
-    def _steady_damping(self, q: Array) -> float:
+    def _sense(self) -> None:
+        self.hand.sense()
+        if self._sway:
+            self.hand.drift = self._sway.drift(self.hand.state, self.hand.drifted)
+
+    def _steady_damping(self, state: State) -> float:
         """B = m ω (4 + 3 ω delay), where m is the arm's mass at the TCP in its heaviest direction.
 
         Against a rigid contact the servo's impedance is m (s + ω)³ / s², which is never under 2.6 m ω.
         A B below that chatters. The delay's term is the servo's stiffness, 3 m ω², for that long.
         B is also at least √(k m) / 2, so that a blow at the speed F / B on a stiffness k peaks under 2 F.
         """
+        q, delay = state.q, state.sensor_delay if self.sensor_delay is None else self.sensor_delay
         jacobian, omega = self.robot.jacobian(q)[:3], self.bandwidth
         mobility = np.linalg.eigvalsh(jacobian @ np.linalg.solve(self.robot.mass_matrix(q), jacobian.T))
         mass = 1 / max(mobility[0], mobility[1] / _HEAVIEST)
-        return max(mass * omega * (4 + 3 * omega * self.sensor_delay), sqrt(_STIFFEST * mass) / 2)
+        return max(mass * omega * (4 + 3 * omega * delay), sqrt(_STIFFEST * mass) / 2)
 
     def _whole_job(self, hand: Hand) -> Skill[None]:
         yield from tare(hand)

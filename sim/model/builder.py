@@ -1,12 +1,11 @@
 """Builds a Robot from a built-in name, a DH table or a user's file."""
 
-import tomllib
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ...assets import urdf_path
+from ...assets import robot_data, urdf_path
 from ...assets.frames import Array
 from ..errors import bad_value, unknown
 from ..input.parameters import parse
@@ -160,5 +159,4 @@ def _describe(spec: RobotSpec) -> tuple[Document, dict[str, Any], list[str]]:
     if spec.urdf:
         document, notes = read_users_file(spec.urdf, spec.packages, spec.xacro_args)
         return document, {}, notes
-    path = urdf_path("robots", str(spec.name))
-    return Document.read(path), tomllib.loads(path.with_suffix(".toml").read_text(encoding="utf-8")), []
+    return Document.read(urdf_path("robots", str(spec.name))), robot_data(str(spec.name)), []

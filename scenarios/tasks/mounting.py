@@ -1,0 +1,90 @@
+"""How a lock is mounted, how it sways, and what a camera makes of it."""
+
+from math import floor
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import PlainValidator
+
+from ...assets.frames import Array, transform
+from ...controllers.skills.sway import Sighting
+from ...sim.input.parameters import Spec, parameter
+from ...sim.input.value_types import ARRAY_SCHEMA, AS_LIST, Angle, Length, Position, Seconds, read_vector
+from ...sim.physics.scene.spec import Motion
+from ...sim.signals import TICK_SLACK, State
+
+# The camera's, s. Assumed.
+FRAME_TIME, LATENCY = 0.1, 0.1
+
+# About base x, and then base y.
+Tilt = Annotated[
+    Array, PlainValidator(lambda value: read_vector(value, ("angle", "angle"))), AS_LIST, ARRAY_SCHEMA
+]
+
+
+def mounted(position: Array, yaw: float, tilt: Array) -> Array:
+    """The pose, (4, 4), that is turned by `yaw` about base z, and then tilted."""
+    return transform(position, (*tilt, 0)) @ transform(rpy=(0, 0, yaw))
+
+
+class PoseError(Spec):
+    """Told pose minus true pose. It turns about the part that is told of, so its angles misplace all the rest."""
+
+    position: Position = parameter((0, 0, 0), "base axes")
+    yaw: Angle = parameter(0, "about the shaft")
+    tilt: Tilt = parameter((0, 0), "about base x, then base y")
+
+    def told(self, pose: Array) -> Array:
+        """What is told of a true pose, (4, 4), whose z axis is along the shaft."""
+        told = transform(rpy=(*self.tilt, 0)) @ pose @ transform(rpy=(0, 0, self.yaw))
+        told[:3, 3] = pose[:3, 3] + self.position
+        return told
+
+
+class Sway(Spec):
+    """The container's offset is amplitude · sin(2π t / period + phase). The arm cannot disturb it."""
+
+    amplitude: Position = parameter((0, 0, 0), "along each base axis")
+    period: Seconds = parameter(8, gt=0)
+    phase: Angle = parameter(0)
+    jitter: Length = parameter(0.0003, "1σ on each axis of each of the camera's reports; assumed", ge=0)
+
+    @property
+    def motion(self) -> Motion | None:
+        """For a body's key of that name. None if it stands still."""
+        if not self.amplitude.any():
+            return None
+        still = {"velocity": np.zeros(3), "spin": np.zeros(3), "times": [], "offsets": []}
+        return Motion.model_construct(amplitude=self.amplitude, period=self.period, phase=self.phase, **still)
+
+    def offset(self, t: float) -> Array:
+        """(3,), at time t."""
+        return motion.offset(t) if (motion := self.motion) else np.zeros(3)
+
+    def sighted(self, name: str, told: Array) -> dict[str, Any]:
+        """For a brief: the first report under `name`, and under sway the `camera`. `told`, (4, 4), is without sway."""
+        if not self.amplitude.any():
+            return {name: told}
+        camera = Camera(told, self)
+        return {name: camera._report(0).pose, "camera": camera}
+
+
+class Camera:
+    """`camera(state)` is its latest `Sighting`. They come at 10 Hz, 0.1 s late, with the pose error and a jitter."""
+
+    def __init__(self, told: Array, sway: Sway) -> None:
+        self._told, self._sway = told, sway
+        # Each set-up has a jitter of its own, which repeats.
+        self._seed = np.round(1e6 * np.abs([*told[:3, 3], *sway.amplitude, sway.phase])).astype(int).tolist()
+        self._frame, self._latest = 0, self._report(0)
+
+    def __call__(self, state: State) -> Sighting:
+        if (frame := floor(state.t / FRAME_TIME + TICK_SLACK)) != self._frame:
+            self._frame, self._latest = frame, self._report(frame)
+        return self._latest
+
+    def _report(self, frame: int) -> Sighting:
+        taken, pose = frame * FRAME_TIME - LATENCY, self._told.copy()
+        jitter = np.random.default_rng([frame, *self._seed]).normal(0, self._sway.jitter, 3)
+        pose[:3, 3] += self._sway.offset(taken) + jitter
+        return Sighting(taken, pose)
