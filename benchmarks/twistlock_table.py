@@ -4,49 +4,97 @@ Each row is a sweep in its own folder under --out, so an interrupted table resum
 """
 
 import argparse
+from collections import Counter
+from collections.abc import Callable
 from itertools import product
 from pathlib import Path
 from statistics import median
+from typing import NamedTuple
 
 from armrig.scenarios import sweep
 from armrig.scenarios.sweeps.summary import wilson_interval
 
-ALWAYS = {"task.goal": ["open", "close"], "task.friction": "1..5"}
-SMALL = {**ALWAYS, "task.pose_error.position": "-5mm..5mm", "task.pose_error.yaw": "-3deg..3deg"}
-LARGE = {**ALWAYS, "task.pose_error.position": "-15mm..15mm", "task.pose_error.yaw": "-10deg..10deg"}
-SEIZED = {**SMALL, "task.jam_at": "10deg..70deg"}
-ABSENT = {**SMALL, "task.pose_error.position": ["90mm..160mm", "-160mm..60mm", "-15mm..15mm"]}
+
+def succeeded(trial):
+    """By the truth, and in the controller's own word too, unless it is one that cannot tell."""
+    return trial["success"] and trial["controller_outcome"] in (trial["outcome"], "finished")
+
+
+def jammed(trial, limit=60):
+    return trial["outcome"] == "jammed" and trial["peak_force"] < limit
+
+
+def opened_if_35_allows(trial):
+    needed = (trial["task.friction"] + 0.5) / 0.15  # with the detent, N
+    return succeeded(trial) or (needed >= 35 and jammed(trial, 35))
+
+
+class Row(NamedTuple):
+    """`right` judges a row of the sweep's results."""
+
+    label: str
+    scenario: str
+    vary: dict
+    fixed: dict | None = None
+    right: Callable = succeeded
+    trials: int = 200
+
+
+def camera(mm, yaw, tilt):
+    return {
+        "task.friction": "1..5",
+        "task.pose_error.position": f"-{mm}mm..{mm}mm",
+        "task.pose_error.yaw": f"-{yaw}deg..{yaw}deg",
+        "task.pose_error.tilt": f"-{tilt}deg..{tilt}deg",
+    }
+
+
+BOTH_WAYS = {"task.goal": ["open", "close"]}
+LARGE, USUAL, SMALL = (BOTH_WAYS | camera(*errors) for errors in ((25, 15, 5), (10, 3, 3), (5, 3, 0)))
+SWAY = {
+    "task.sway.amplitude": ["-20mm..20mm", "-20mm..20mm", 0],
+    "task.sway.period": "6..11",
+    "task.sway.phase": "0deg..360deg",
+}
+UPRIGHT, GENTLE, CB3 = "twistlock-open", {"task.force_limit": 50}, {"robot.name": "ur5-cb3"}
+UNKNOWN = {"model.coulomb_friction": 0, "model.viscous_friction": 0}
 BASELINES = ["twistlock_position", "twistlock_admittance", "twistlock_impedance"]
 
-# Each row: its label, what is drawn, what is fixed, and the outcomes that are right.
-TURNED = ("opened", "closed")
 ROWS = [
-    ("twistlock, ±5 mm ±3°", SMALL, {}, TURNED),
-    ("twistlock, ±15 mm ±10°", LARGE, {}, TURNED),
-    ("twistlock, seized", SEIZED, {}, ("jammed",)),
-    ("twistlock, no lever", ABSENT, {}, ("not_found",)),
-    ("twistlock, 5 substeps, ±5 mm ±3°", SMALL, {"substeps": 5}, TURNED),
-    ("twistlock, 5 substeps, ±15 mm ±10°", LARGE, {"substeps": 5}, TURNED),
-    *((f"{law}, ±5 mm ±3°", SMALL, {"controller.type": law}, TURNED) for law in BASELINES),
-    *((f"{law}, ±15 mm ±10°", LARGE, {"controller.type": law}, TURNED) for law in BASELINES),
-    ("twistlock, 5 substeps, seized", SEIZED, {"substeps": 5}, ("jammed",)),
+    Row("upright, ±25 mm", UPRIGHT, LARGE, GENTLE),
+    Row("on a wall, ±25 mm", "twistlock-wall", LARGE, GENTLE),
+    Row("overhead, ±25 mm", "twistlock-overhead", LARGE, GENTLE | {"task.sway.amplitude": [0, 0, 0]}),
+    Row("overhead, swaying", "twistlock-overhead", USUAL | SWAY),
+    Row("`ur5-cb3`, friction known", UPRIGHT, USUAL, CB3),
+    Row("`ur5-cb3`, friction unknown", UPRIGHT, USUAL, CB3 | UNKNOWN),
+    Row("20 ms of delay", UPRIGHT, USUAL, {"sensor.delay": "20 ms"}),
+    Row("1 MN/m", UPRIGHT, USUAL, {"task.stiffness": 1e6, "substeps": 20}, trials=100),
+    Row("seized", UPRIGHT, USUAL | {"task.jam_at": "10deg..80deg"}, right=jammed),
+    Row("`force_limit` 35 N", UPRIGHT, USUAL, {"task.force_limit": 35}, opened_if_35_allows),
+    *(Row(f"`{law}`, ±5 mm", UPRIGHT, SMALL, {"controller.type": law}, trials=50) for law in BASELINES),
 ]
 
 SPRINGS = [(600, 22), (600, 30), (1000, 14), (1000, 18), (1600, 9), (1600, 12)]
 SPRINGS += [(2400, 5), (2400, 7), (3600, 4)]
-TUNING = [
+LAWS = [
     *({"type": BASELINES[0], "bandwidth": b, "overtravel": f"{d} deg"} for b, d in product((15, 40), (0, 2))),
     *({"type": law, "stiffness": k, "overtravel": f"{d} deg"} for law in BASELINES[1:] for k, d in SPRINGS),
 ]
+TUNING = [
+    Row(", ".join(map(str, law.values())), UPRIGHT, SMALL, {"controller": law}, trials=16) for law in LAWS
+]
 
 
-def print_row(label, rows, right):
-    good = sum(row["outcome"] in right for row in rows)
-    low, high = wilson_interval(good, len(rows))
-    forces = [row["peak_force"] for row in rows]
+def print_row(row, trials):
+    misses = Counter(
+        trial["controller_outcome"] or trial["outcome"] for trial in trials if not row.right(trial)
+    )
+    good, forces = len(trials) - misses.total(), [trial["peak_force"] for trial in trials]
+    low, high = wilson_interval(good, len(trials))
     print(
-        f"| {label} | {good}/{len(rows)} ({low:.1%} to {high:.1%}) | {median(forces):.0f}, {max(forces):.1f} "
-        f"| {median(row['duration'] for row in rows):.1f} | {sum(row['false_claim'] for row in rows)} |",
+        f"| {row.label} | {good}/{len(trials)} ({low:.1%} to {high:.1%}) | {median(forces):.0f}, {max(forces):.1f} "
+        f"| {median(trial['duration'] for trial in trials):.1f} | {sum(trial['false_claim'] for trial in trials)} "
+        f"| {', '.join(f'{count} {outcome}' for outcome, count in misses.items())} |",
         flush=True,
     )
 
@@ -54,21 +102,26 @@ def print_row(label, rows, right):
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--out", type=Path, default=Path("build/twistlock"))
-    parser.add_argument("--trials", type=int, help="a row; 200, or 16 with --tune")
+    parser.add_argument("--trials", type=int, help="a row; left out: each row's own")
     parser.add_argument("--rows", type=int, nargs="+", help="only these, counted from 0")
+    parser.add_argument("--workers", type=int)
     parser.add_argument("--tune", action="store_true")
     arguments = parser.parse_args()
     # Tuning has its own seed, so that the table does not judge a baseline on the trials it was tuned on.
-    tuning = [(", ".join(map(str, law.values())), SMALL, {"controller": law}, TURNED) for law in TUNING]
-    rows, trials, seed = (tuning, 16, 1) if arguments.tune else (ROWS, 200, 0)
+    rows, kind, seed = (TUNING, "tune", 1) if arguments.tune else (ROWS, "row", 1000)
     print(
-        "| row | right outcome (95% interval) | peak force: median, worst (N) | median time (s) | false claims |"
+        "| row | right (95% interval) | peak force: median, worst (N) | median time (s) | false claims | misses |"
     )
-    print("|---|---|---|---|---|")
+    print("|---|---|---|---|---|---|")
     for number in arguments.rows or range(len(rows)):
-        label, vary, fixed, right = rows[number]
-        folder = arguments.out / f"{'tune' if arguments.tune else 'row'}-{number}"
+        row = rows[number]
         result = sweep(
-            "twistlock-open", vary, arguments.trials or trials, overrides=fixed, seed=seed, out=folder
+            row.scenario,
+            row.vary,
+            arguments.trials or row.trials,
+            overrides=row.fixed,
+            seed=seed if arguments.tune else seed + number,
+            out=arguments.out / f"{kind}-{number}",
+            workers=arguments.workers,
         )
-        print_row(label, result.rows, right)
+        print_row(row, result.rows)

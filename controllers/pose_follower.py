@@ -63,6 +63,11 @@ class PoseFollower:
         self.hindered = True
         return self.step(steer_within_limits(self._chain, self.q, jacobian, error, preferred))
 
+    def go(self, q: Array) -> Target:
+        """A `step` to the joints q, which become the posture."""
+        self._posture = q
+        return self.step(q - self.q)
+
     def step(self, change: Array) -> Target:
         """The target that moves the joints by `change`, (n,), in this tick, as far as they may go."""
         if not self._is_safe(change):

@@ -19,7 +19,7 @@ from .sway import SwayFilter
 _USUAL_LIMIT = 40.0
 # Near a singularity the arm is immovable one way, which must not make it stiff in all.
 _HEAVIEST = 4.0
-_STIFFEST = 1e6  # of what it may meet, N/m; assumed
+STIFFEST = 1e6  # of what it may meet, N/m; assumed
 
 
 class SkillController(PositionLoop):
@@ -40,6 +40,10 @@ class SkillController(PositionLoop):
     def script(self, hand: Hand) -> Skill[str | None]:
         """The job: `yield from` one skill after another, and return the outcome."""
 
+    def overloaded(self, hand: Hand) -> bool:
+        """Whether to give up."""
+        return hand.felt > hand.force_limit
+
     def give_up(self, hand: Hand) -> Skill[None]:
         """What it does once the force has passed the limit."""
         yield from relax(hand)
@@ -47,14 +51,21 @@ class SkillController(PositionLoop):
     def start(self, state: State) -> None:
         super().start(state)
         limit = self.force_limit or self.brief.get("force_limit", _USUAL_LIMIT)
-        self.hand = Hand(self.robot, state, limit, self.damping or self._steady_damping(state), self.lever)
+        self.hand = Hand(self.robot, state, limit, self.damping or self.steady_damping(state), self.lever)
         self._follower = PoseFollower(self.robot, state.q, state.period)
         self._sway = SwayFilter(self.brief["camera"], state) if "camera" in self.brief else None
         self._job = self._whole_job(self.hand)
 
     def update(self, state: State, target: Target) -> Target:
         self._sense()
-        return self._follower.follow(self.hand.moved(next(self._job, STILL)))
+        hand = self.hand
+        pose = hand.moved(next(self._job, STILL))
+        if hand.joints is None:
+            return self._follower.follow(pose)
+        target, hand.joints = self._follower.go(hand.joints), None
+        hand.goal = self._follower.reached
+        hand.goal[:3, 3] -= hand.drifted
+        return target
 
     def advice(self) -> Array:
         """The TCP's twist that it wants now, (6,), for a caller who moves the arm instead of `update`."""
@@ -67,23 +78,27 @@ class SkillController(PositionLoop):
         if self._sway:
             self.hand.drift = self._sway.drift(self.hand.state, self.hand.drifted)
 
-    def _steady_damping(self, state: State) -> float:
+    def delay(self, state: State) -> float:
+        """The sensor's delay that it allows for, s."""
+        return state.sensor_delay if self.sensor_delay is None else self.sensor_delay
+
+    def steady_damping(self, state: State) -> float:
         """B = m ω (4 + 3 ω delay), where m is the arm's mass at the TCP in its heaviest direction.
 
         Against a rigid contact the servo's impedance is m (s + ω)³ / s², which is never under 2.6 m ω.
         A B below that chatters. The delay's term is the servo's stiffness, 3 m ω², for that long.
         B is also at least √(k m) / 2, so that a blow at the speed F / B on a stiffness k peaks under 2 F.
         """
-        q, delay = state.q, state.sensor_delay if self.sensor_delay is None else self.sensor_delay
+        q, delay = state.q, self.delay(state)
         jacobian, omega = self.robot.jacobian(q)[:3], self.bandwidth
         mobility = np.linalg.eigvalsh(jacobian @ np.linalg.solve(self.robot.mass_matrix(q), jacobian.T))
         mass = 1 / max(mobility[0], mobility[1] / _HEAVIEST)
-        return max(mass * omega * (4 + 3 * omega * delay), sqrt(_STIFFEST * mass) / 2)
+        return max(mass * omega * (4 + 3 * omega * delay), sqrt(STIFFEST * mass) / 2)
 
     def _whole_job(self, hand: Hand) -> Skill[None]:
         yield from tare(hand)
-        outcome = yield from until(self.script(hand), lambda: hand.felt > hand.force_limit)
-        if hand.felt > hand.force_limit:
+        outcome = yield from until(self.script(hand), lambda: self.overloaded(hand))
+        if self.overloaded(hand):
             self.phase, outcome = "give_up", "too_much_force"
             yield from self.give_up(hand)
         yield from wait(hand, 0.05)

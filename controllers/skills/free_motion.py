@@ -1,7 +1,9 @@
 """Skills that push on nothing: waiting, taring, moving and gripping."""
 
 from collections.abc import Callable
-from math import sqrt
+from math import ceil, sqrt
+
+import numpy as np
 
 from ...assets.frames import Array
 from ...sim.model.rotations import pose_error
@@ -9,6 +11,7 @@ from .hand import LAG, STILL, Hand, Result, Skill, size
 
 _ACCELERATION = 1.0
 _TURN_RADIUS = 0.2  # a turn is as far as a point at this distance goes, m
+_JOINTS_SHARE = 0.6  # of the joints' top speeds and accelerations
 _ARRIVED = 2e-4
 _LOST = 0.02  # of the arm behind its goal, m
 _SQUEEZED = 0.003  # the fingers are on a part once they are this far behind, m
@@ -52,6 +55,20 @@ def move_to(hand: Hand, pose: Array, speed: float = 0.25) -> Skill[bool]:
         now = min(now + _ACCELERATION * period, speed, braking)
         yield error * (now / distance)
     return _distance(pose_error(pose, hand.pose)) < _LOST
+
+
+def move_joints(hand: Hand, q: Array) -> Skill[bool]:
+    """Moves through free space in a straight line of the joints, to q, (n,). False at a bump, as for `move_to`."""
+    robot, start, load = hand.robot, hand.state.q, hand.wrench[:3]
+    # A quintic's speed and acceleration peak at 1.875 and 5.77 times those of its distance and time.
+    way = np.abs(q - start) / _JOINTS_SHARE
+    seconds = max((1.875 * way / robot.max_speed).max(), sqrt((5.77 * way / robot.max_acceleration).max()))
+    for s in np.linspace(0, 1, ceil(seconds / hand.state.period) + 1):
+        if size(hand.wrench[:3] - load) > hand.force_limit / 3:
+            return False
+        hand.joints = start + (q - start) * s**3 * (10 - 15 * s + 6 * s**2)
+        yield STILL
+    return True
 
 
 def grip(hand: Hand, width: float, force: float | None = None) -> Skill[float]:

@@ -44,14 +44,19 @@ class Hand:
     force_limit   what the skills take their forces from
     damping       of the admittance, N·s/m
     lever         the size of what touches, m: the damping about an axis is damping · lever²
+    unwinding     the rate, 1/s, at which `goal` comes back to `pose`. At 0, a push on a stop overshoots by up to a
+                  third, as the servo's integral winds up; a quarter of the servo's bandwidth prevents that
+    joints        set it, (n,), to command the joints for this tick, in place of the twist
     drift         set it to the velocity, (3,), of a swaying workpiece. The hand then moves along with it,
                   and `pose` and `goal` leave out the `drifted` distance, so that skills see it stand still.
     """
 
     def __init__(self, robot: Robot, state: State, force_limit: float, damping: float, lever: float) -> None:
-        self.state, self.force_limit, self._chain = state, force_limit, robot.chain
+        self.robot, self.state, self.force_limit, self._chain = robot, state, force_limit, robot.chain
         self.damping, self.lever = damping, lever
         self.drift: Array | None = None
+        self.joints: Array | None = None
+        self.unwinding = 0.0
         self.drifted, self.peak_force = np.zeros(3), 0.0
         self._twist, self._blend = STILL, state.period / (state.period + LAG)
         self.sense()
@@ -84,9 +89,11 @@ class Hand:
 
     def moved(self, twist: Array) -> Array:
         """The pose to command after one more tick at this twist."""
-        period = self.state.period
+        period, behind = self.state.period, self.position - self.goal[:3, 3]
         self._twist = self._twist + self._blend * (twist - self._twist)
         self.goal = displaced(self.goal, self._twist * period)
+        if self.unwinding:
+            self.goal[:3, 3] += self.unwinding * period * behind
         self._drift_on()
         commanded = self.goal.copy()
         commanded[:3, 3] += self.drifted

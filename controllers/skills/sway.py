@@ -9,12 +9,13 @@ from scipy.linalg import expm
 from ...assets.frames import Array
 from ...sim.signals import State
 
-# All assumed: a swing's ω, rad/s; the jerk that this leaves unexplained, m/s³/√Hz; and a report's noise, m.
-_SWING, _JERK, _NOISE = 0.8, 0.006, 0.0003
+# All assumed: the swings' ω, rad/s; the jerk that they leave unexplained, m/s³/√Hz; and a report's noise, m.
+_SWINGS, _JERK, _NOISE = np.geomspace(0.4, 2, 24), 0.0008, 0.0003
+_FORGETTING = 0.99  # of a swing's record, at each report
 # The doubt of position, velocity and acceleration at the first report.
 _FIRST_DOUBT = (_NOISE, 0.02, 0.02)
 _CATCHING_UP = 0.4  # s
-_MODEL = np.array([[0, 1, 0], [0, 0, 1], [0, -(_SWING**2), 0]])
+_MODELS = np.array([[[0, 1, 0], [0, 0, 1], [0, -(omega**2), 0]] for omega in _SWINGS])
 
 
 class Sighting(NamedTuple):
@@ -25,14 +26,15 @@ class Sighting(NamedTuple):
 
 
 class SwayFilter:
-    """A Kalman filter on each base axis, for a pendulum about an unknown centre: d³x/dt³ = −ω² ẋ + noise.
+    """Kalman filters on each base axis, for a pendulum about an unknown centre: d³x/dt³ = −ω² ẋ + noise.
 
-    x is the offset from the first report.
+    x is the offset from the first report. There is one for each ω, and they count by how well they have predicted.
     """
 
     def __init__(self, camera: Callable[[State], Sighting], state: State) -> None:
         self._camera, self._first = camera, camera(state)
-        self._t, self._covariance = self._first.t, np.diag(np.square(_FIRST_DOUBT))
+        self._t, self._covariances = self._first.t, np.diag(np.square(_FIRST_DOUBT))
+        self._estimates, self._surprise = np.zeros_like(_MODELS), np.zeros(len(_SWINGS))
         self._estimate = np.zeros((3, 3))  # rows x, ẋ and ẍ
 
     def drift(self, state: State, drifted: Array) -> Array:
@@ -45,9 +47,19 @@ class SwayFilter:
 
     def _correct(self, sighting: Sighting) -> None:
         elapsed, self._t = sighting.t - self._t, sighting.t
-        step = expm(_MODEL * elapsed)
-        estimate = step @ self._estimate
-        covariance = step @ self._covariance @ step.T + np.diag([0, 0, _JERK**2 * elapsed])
-        gain = covariance[0] / (covariance[0, 0] + _NOISE**2)
-        self._estimate = estimate + np.outer(gain, (sighting.pose - self._first.pose)[:3, 3] - estimate[0])
-        self._covariance = covariance - np.outer(gain, covariance[0])
+        steps = expm(_MODELS * elapsed)
+        estimates = steps @ self._estimates
+        covariances = steps @ self._covariances @ steps.mT + np.diag([0, 0, _JERK**2 * elapsed])
+        misses, spread = (
+            (sighting.pose - self._first.pose)[:3, 3] - estimates[:, 0],
+            covariances[:, 0, 0] + _NOISE**2,
+        )
+        gains = covariances[:, :, :1] / spread[:, None, None]
+        self._estimates = estimates + gains * misses[:, None]
+        self._covariances = covariances - gains * covariances[:, :1]
+        self._surprise = (
+            _FORGETTING * self._surprise + np.sum(misses**2, axis=1) / spread + 3 * np.log(spread)
+        )
+        self._estimate = np.average(
+            self._estimates, axis=0, weights=np.exp((self._surprise.min() - self._surprise) / 2)
+        )

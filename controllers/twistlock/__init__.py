@@ -1,4 +1,1 @@
-"""Turning a container twist-lock by its lever.
-
-The shaft is upright, so points and forces in the horizontal plane are complex numbers, x + iy.
-"""
+"""Turning a container twist-lock by its lever, in any orientation."""

@@ -3,7 +3,6 @@
 Their defaults are the best of a grid search: see docs/twistlock.md.
 """
 
-from cmath import rect
 from collections.abc import Mapping
 from typing import Any
 
@@ -21,7 +20,6 @@ from ..cartesian_impedance import CartesianImpedance
 from ..planning.piecewise import quintic_moves
 from ..pose_follower import PoseFollower
 from ..position import PositionLoop
-from .hand import pointing_down
 from .lever import Lever
 
 _TARE_AT = 0.2
@@ -42,18 +40,17 @@ class _ToldArc(Controller):
     def start(self, state: State) -> None:
         super().start(state)
         self._path_follower = PoseFollower(self.robot, state.q, state.period)
-        self._pose = pointing_down(self.robot.fk(state.q))
-        lever, top = self._lever, self._lever.height + KNOB_RADIUS
-        x, y, low, high = lever.start.real, lever.start.imag, top - self.depth, top + _CLEARANCE
-        past = lever.travel + self.overtravel
-        # Each leg's phase, its seconds, and where it ends: a point, and an angle turned about the pivot.
+        lever, tool = self._lever, self.robot.fk(state.q)
+        self._pose = lever.over(0, 0, tool)
+        low, high, past = KNOB_RADIUS - self.depth, KNOB_RADIUS + _CLEARANCE, lever.travel + self.overtravel
+        # Each leg's phase, its seconds, and where it ends: a point in the lever's axes from the knob, and the turn.
         legs = [
-            ("approach", _TARE_AT + state.period, (*self._pose[:3, 3], 0)),
-            ("approach", 1.5, (x, y, high, 0)),
-            ("engage", 1.5, (x, y, low, 0)),
-            ("turn", self.turn_time, (x, y, low, past)),
-            ("release", 1.0, (x, y, low, lever.travel)),
-            ("retreat", 1.0, (x, y, high + _CLEARANCE, lever.travel)),
+            ("approach", _TARE_AT + state.period, (*(tool[:3, 3] - lever.start) @ lever.axes, 0)),
+            ("approach", 1.5, (0, 0, high, 0)),
+            ("engage", 1.5, (0, 0, low, 0)),
+            ("turn", self.turn_time, (0, 0, low, past)),
+            ("release", 1.0, (0, 0, low, lever.travel)),
+            ("retreat", 1.0, (0, 0, high + _CLEARANCE, lever.travel)),
         ]
         phases, seconds, points = zip(*legs)
         times = np.cumsum([0, *seconds])
@@ -65,10 +62,8 @@ class _ToldArc(Controller):
         if 0 <= state.t - _TARE_AT + TICK_SLACK < state.period:
             state.tare()
         if step := next(self._steps, None):
-            (x, y, z, angle), self.phase = step
-            pivot = self._lever.pivot
-            point = pivot + (complex(x, y) - pivot) * rect(1, self._lever.sense * angle)
-            self._pose[:3, 3] = point.real, point.imag, z
+            (*offset, angle), self.phase = step
+            self._pose[:3, 3] = self._lever.knob(angle) + self._lever.axes.dot(offset)
         else:
             self.outcome = "finished"  # it cannot tell whether the lever turned
         on_path = self._path_follower.follow(self._pose)

@@ -1,53 +1,76 @@
 """What the controller believes about the lever."""
 
-from cmath import rect
 from collections.abc import Mapping
-from math import asin, atan2, sqrt
+from math import asin, cos, sin
 from typing import Any
 
-from ...sim.errors import InputError
+import numpy as np
 
-# Travel at which the touch outweighs the camera's yaw, m: the socket's play over the yaw's likely error.
-_TRUSTED_CHORD = 0.006
+from ...assets.frames import Array
+from ...sim.errors import InputError
+from ..peg_in_hole import facing
+from ..skills.hand import size
+
+# The knob's place is noted at this spacing. After the second length, the notes outweigh the camera's angles. m.
+_SPACING, _TRUSTED_CHORD = 0.001, 0.006
 
 
 class Lever:
     """The knob's circle: first as told, then as felt.
 
-    `sense` is +1 if the goal lies anticlockwise, seen from above, and −1 if clockwise.
+    start   where the turn begins, (3,)
+    axes    there, (3, 3): x points away from the shaft, and z along it, out of the lock
+    sense   +1 if the goal lies anticlockwise about z, and −1 if clockwise
     """
 
     def __init__(self, brief: Mapping[str, Any]) -> None:
         if "lever_pose" not in brief:
             raise InputError("it needs to be told where the lever is; add 'task: {type: twistlock}'")
-        pose = brief["lever_pose"]
+        self._told: Array = np.asarray(brief["lever_pose"])
         self.radius: float = brief["lever_radius"]
         self.travel: float = abs(brief["turn"])
         self.sense = 1 if brief["turn"] > 0 else -1
-        self.height: float = pose[2, 3]
-        self._outward = rect(1, atan2(pose[1, 0], pose[0, 0]))
-        self.anchor(complex(pose[0, 3], pose[1, 3]))
+        self.anchor(self._told[:3, 3])
 
-    def anchor(self, knob: complex) -> None:
-        """Takes `knob` as the start of the turn."""
-        self.start = knob
-        self.pivot = self._told_pivot = knob - self.radius * self._outward
+    def anchor(self, knob: Array) -> None:
+        """Takes `knob` as the start of the turn, and forgets what it has felt."""
+        self.start, self.axes, self._noted = knob, self._told[:3, :3], 0.0
+        self._moments = self.axes * _TRUSTED_CHORD**3 / 3
 
-    def track(self, knob: complex) -> None:
-        """Re-estimates the pivot: it is one lever's length from both the start and `knob`."""
-        chord = knob - self.start
-        length = abs(chord)
-        if 0 < length < 2 * self.radius:
-            inward = 1j * self.sense * chord / length
-            felt = self.start + chord / 2 + inward * sqrt(self.radius**2 - length**2 / 4)
-            trust = length**4 / (length**4 + _TRUSTED_CHORD**4)
-            self.pivot = self._told_pivot + trust * (felt - self._told_pivot)
+    def track(self, knob: Array) -> None:
+        """Turns the circle about its start, to fit the knob's path.
 
-    def forward(self, knob: complex) -> complex:
-        """The unit tangent at `knob`, towards the goal."""
-        outward = knob - self.pivot
-        return 1j * self.sense * outward / abs(outward)
+        The axes R minimise ∫ |knob − start − R chord|² ds, so they are the rotation nearest to
+        ∫ (knob − start) chordᵀ ds.
+        """
+        angle = self.turned(knob)
+        if (step := self.radius * (angle - self._noted)) > _SPACING:
+            self._noted = angle
+            self._moments = self._moments + step * np.outer(knob - self.start, self._chord(angle))
+            left, _, right = np.linalg.svd(self._moments)
+            self.axes = left * (1, 1, np.linalg.det(left @ right)) @ right
 
-    def turned(self, knob: complex) -> float:
-        """The angle from the start to `knob`, rad. It rests on their distance alone, not on the pivot."""
-        return 2 * asin(min(1.0, abs(knob - self.start) / (2 * self.radius)))
+    @property
+    def pivot(self) -> Array:
+        return self.start - self.radius * self.axes[:, 0]
+
+    def knob(self, angle: float) -> Array:
+        """Where the knob is after this much of the turn, (3,)."""
+        return self.start + self.axes @ self._chord(angle)
+
+    def forward(self, angle: float) -> Array:
+        """The unit tangent there, towards the goal."""
+        return self.axes.dot((-sin(angle), self.sense * cos(angle), 0))
+
+    def turned(self, knob: Array) -> float:
+        """The angle from the start to `knob`, rad. It rests on their distance alone, not on the axes."""
+        return 2 * asin(min(1.0, size(knob - self.start) / (2 * self.radius)))
+
+    def over(self, angle: float, height: float, tool: Array) -> Array:
+        """The socket's pose, (4, 4), at a height over the knob's centre, by the least turn from the pose `tool`."""
+        pose = facing(self._told, tool)
+        pose[:3, 3] = self.knob(angle) + height * self._told[:3, 2]
+        return pose
+
+    def _chord(self, angle: float) -> Array:
+        return self.radius * np.array([cos(angle) - 1, self.sense * sin(angle), 0])

@@ -1,53 +1,90 @@
-"""Finds the knob by touch, and seats the socket on it."""
+"""Finds the knob by touch, seats the socket on it, and draws it off again. The socket goes on along its z axis."""
 
-from cmath import rect
-from math import pi
+from math import pi, sqrt
 
+import numpy as np
+
+from ...assets.frames import Array, transform
 from ...assets.tables.tools import SOCKET_BORE, SOCKET_DEPTH, SOCKET_FACE_RADIUS
-from .hand import Hand, Skill
+from ...assets.tables.twistlock import KNOB_RADIUS
+from ..skills import Hand, Skill, move_to
+from ..skills.hand import along, size
 
-_TOUCH_FORCE = 14.0
-_DESCENT_SPEED = 0.025  # any faster, and the face would strike a flat housing with over 60 N
-_REST_SECONDS = 0.12
-_REST_DISTANCE = 3e-4
-_HOP = 0.003
-_MOST_HOPS = 4
+# It presses with this, N, or with this share of the force limit if that is less.
+_PRESS, _PRESS_SHARE = 18.0, 0.45
+_REST_SECONDS, _REST_DISTANCE = 0.12, 3e-4
+_HOP, _MOST_HOPS = 0.003, 4
 # Spaced so that the faces of neighbouring probes overlap.
 _RING = 1.4 * SOCKET_FACE_RADIUS
+_LIFT_SPEED, _LIFT_ACCELERATION, _LIFT_SECONDS = 0.25, 1.0, 2.0
 
 
-def probe_points(told: complex) -> list[complex]:
-    """Where to try: the told point, then a ring round it."""
-    return [told, *(told + rect(_RING, side * pi / 3) for side in range(6))]
+def probes(told: Array) -> list[Array]:
+    """The poses to try: the told one, (4, 4), then a ring round it."""
+    angles = np.arange(6) * pi / 3
+    return [told, *(told @ transform((_RING * np.cos(angle), _RING * np.sin(angle), 0)) for angle in angles)]
 
 
-def seat(hand: Hand, floor: float) -> Skill[bool]:
-    """Presses down from here, and steps over to whatever the face touches. True once it is in the bore."""
+def seat(hand: Hand, depth: float, speed: float) -> Skill[bool]:
+    """Goes in by up to `depth`, and steps over to whatever the face touches. True once that is in the bore."""
+    inward = hand.pose[:3, 2]
     for _ in range(_MOST_HOPS):
-        if (offset := (yield from _press(hand, floor))) is None:
+        if (wrench := (yield from _feel(hand, depth, speed))) is None:
             return False
-        # The face begins at the bore's wall, so a touch nearer the axis is on the bore's bottom.
-        if abs(offset) < SOCKET_BORE / 2:
+        # A ball's force passes through its centre, but for friction.
+        force, torque = wrench[:3], wrench[3:]
+        if size(torque - np.cross((KNOB_RADIUS - SOCKET_DEPTH) * inward, force)) < SOCKET_BORE / 2 * size(
+            force
+        ):
             return True
-        knob, floor = hand.xy + offset, hand.z - SOCKET_DEPTH - _HOP
-        clear = hand.z + _HOP
-        yield from hand.rise(clear)
-        yield from hand.travel(knob, clear)
+        ball = _touched(wrench, inward)
+        on_an_edge = not 1.3 * SOCKET_BORE < size(ball) < 0.95 * SOCKET_FACE_RADIUS
+        ball += KNOB_RADIUS * (-force / size(force) if on_an_edge else inward)
+        beside = ball - (height := ball.dot(inward)) * inward
+        above = hand.goal.copy()
+        above[:3, 3] = hand.position + beside + (height - KNOB_RADIUS - _HOP) * inward
+        yield from lift(hand, KNOB_RADIUS + _HOP - height)
+        yield from move_to(hand, above)
+        depth = SOCKET_DEPTH + 3 * _HOP
     return False
 
 
-def _press(hand: Hand, floor: float) -> Skill[complex | None]:
-    """Descends until it rests on something, and returns where that is from the TCP. None at the height `floor`.
+def lift(hand: Hand, distance: float) -> Skill[None]:
+    """Draws the socket back, giving way all the while. It waits while anything holds it, but not for ever."""
+    outward, start, speed = along(-hand.pose[:3, 2]), hand.position, 0.0
+    deadline = hand.state.t + _LIFT_SECONDS
+    while (left := distance - (hand.goal[:3, 3] - start).dot(outward[:3])) > 0 and hand.state.t < deadline:
+        speed = min(
+            speed + _LIFT_ACCELERATION * hand.state.period, _LIFT_SPEED, sqrt(_LIFT_ACCELERATION * left)
+        )
+        speed *= hand.felt < _press(hand) / 2
+        yield speed * outward + hand.give()
 
-    A force F up at r gives the torque r × F, so the mean torque over the mean force tells r.
-    """
-    since, height, torque, lift = hand.state.t, hand.z, 0j, 0.0
-    while hand.state.t - since < _REST_SECONDS:
-        if hand.z < floor:
-            return None
-        yield hand.force / hand.damping, max((hand.lift - _TOUCH_FORCE) / hand.damping, -_DESCENT_SPEED)
-        torque, lift = torque + hand.torque, lift + hand.lift
-        # A ball on the bore's rim bears the force for a while too, but the socket is then sliding on to it.
-        if hand.lift < 0.7 * _TOUCH_FORCE or abs(hand.z - height) > _REST_DISTANCE:
-            since, height, torque, lift = hand.state.t, hand.z, 0j, 0.0
-    return 1j * torque / lift
+
+def _press(hand: Hand) -> float:
+    return min(_PRESS, _PRESS_SHARE * hand.force_limit)
+
+
+def _feel(hand: Hand, depth: float, speed: float) -> Skill[Array | None]:
+    """Goes in until it rests on something, and returns the sum of the wrenches then, (6,). None at `depth`."""
+    inward, start, force = along(hand.pose[:3, 2]), hand.position, _press(hand)
+    z, since, rest, total = inward[:3], hand.state.t, 0.0, np.zeros(6)
+    while (gone := (hand.position - start).dot(z)) < depth:
+        free = hand.felt < force / 5
+        yield hand.give(inward * (speed * hand.damping if free else force))
+        total = total + hand.wrench
+        if free:
+            since, rest, total = hand.state.t, gone, np.zeros(6)
+        elif hand.state.t > since + _REST_SECONDS:
+            # A ball on the bore's rim bears the force for a while too, but the socket is then sliding on to it.
+            resting = abs(gone - rest) < _REST_DISTANCE and hand.felt > 0.7 * force
+            if resting or size(_touched(total, z)) > SOCKET_FACE_RADIUS / 2:
+                return total
+            since, rest, total = hand.state.t, gone, np.zeros(6)
+    return None
+
+
+def _touched(wrench: Array, z: Array) -> Array:
+    """Where the face is touched, from the TCP. A force f at p gives the torque p × f, so p = z × torque / (z · f)."""
+    point = np.cross(z, wrench[3:]) / min(z.dot(wrench[:3]), -0.1 * size(wrench[:3]))
+    return point / max(1, size(point) / (1.1 * SOCKET_FACE_RADIUS))

@@ -1,96 +1,128 @@
 """Swings the lever, with the socket on its knob."""
 
-from math import radians
+from math import radians, sqrt
 
+import numpy as np
+
+from ...assets.frames import Array
 from ...assets.tables.tools import SOCKET_BORE
 from ...assets.tables.twistlock import KNOB_RADIUS
-from .hand import Hand, Skill
+from ..skills import Hand, Skill, press, until
+from ..skills.controller import STIFFEST
+from ..skills.hand import along
+from ..skills.pressing import Stall
 from .lever import Lever
 
-_STALL_SECONDS = 0.15
-_STALL_DISTANCE = 3e-4
-_LIGHT_TOUCH = 3.0
-# How far the socket stands ahead of the knob under that touch: its clearance, and a little give.
-_PLAY = 2 * (SOCKET_BORE - KNOB_RADIUS)
-_CREEP_SPEED = 0.02
-_BRAKING = 0.3  # m/s², ahead of where the stop should be
-_ACCELERATION = 0.5
-_HEIGHT_GAIN = 5.0  # 1/s
+# Shares of the force limit: what keeps the knob at the bore's bottom; the touch at which it is measured; the rise of
+# the load that is a blow; and what a blow may come to.
+_SEATING, _LIGHT, _JUMP, _BLOW = 0.07, 0.1, 0.06, 0.92
+_PLAY = SOCKET_BORE - KNOB_RADIUS
+_SLOWEST = 0.02  # m/s: a turn in 12 s
+_ACCELERATION = 0.2
+_MEMORY = 0.15  # of the usual load, s
+_REACTION = 0.01  # from a reading to a halt, s
 
 
 class Turner:
     """Pushes along the tangent at (force − load) / damping, and gives way across it.
 
-    So the load never settles above `force`, whatever blocks the lever.
+    So the load never settles above `force`, whatever blocks the lever. That is slow, so while the load is steady it
+    glides faster: at the speed v from which a sudden halt, which adds Z v, stays within the force limit.
+
+        Z = √(k m) + delay / (1 / k + 1 / servo)
+
+    k is the contact's stiffness, as felt at the first stop; m the arm's `mass`; and `servo` its stiffness, N/m.
+    A place is measured as the mean over `dwell` seconds.
     """
 
-    def __init__(self, hand: Hand, lever: Lever, height: float) -> None:
-        self._hand, self._lever, self._height = hand, lever, height
+    def __init__(
+        self, hand: Hand, lever: Lever, mass: float, servo: float, delay: float, dwell: float
+    ) -> None:
+        self._hand, self._lever, self._mass, self._servo, self._dwell = hand, lever, mass, servo, dwell
+        self._delay = delay + hand.state.period + _REACTION
+        self._seating = _SEATING * hand.force_limit * hand.pose[:3, 2]
+        self._compliance = 1 / STIFFEST
+
+    def is_held(self, force: float) -> Skill[bool]:
+        """Whether the socket can move neither to the shaft nor away from it."""
+        for way in (self._lever.axes[:, 0], -self._lever.axes[:, 0]):
+            if not (yield from press(self._hand, force * way + self._seating, SOCKET_BORE, force)):
+                return False
+        return True
 
     def find_start(self, force: float) -> Skill[bool]:
         """Backs the lever on to its first stop, from which the turn is measured. False if there is none."""
         hand, lever = self._hand, self._lever
-        lever.anchor(hand.xy)
-        stall = _Stall(hand, force)
-        while not stall.reached():
-            if lever.turned(hand.xy) > radians(12):
-                return False
-            yield self._pushing(-lever.forward(hand.xy), force, 1.5 * _CREEP_SPEED)
-        lever.anchor((yield from self.ease_off(-1)))
+        lever.anchor(hand.position)
+        back = -lever.forward(0)
+        if not (yield from press(hand, force * back + self._seating, radians(8) * lever.radius, force)):
+            return False
+        place, load = hand.position, -hand.wrench[:3].dot(back)
+        yield from self._ease_off(back)
+        if (eased := load + hand.wrench[:3].dot(back)) > 0:
+            self._compliance = max((place - hand.position).dot(back) / eased, 1 / STIFFEST)
+        lever.anchor((yield from self._measure(back)))
         return True
 
-    def turn(self, force: float, top_speed: float, creep_until: float) -> Skill[bool]:
-        """Turns until the lever stalls. False if nothing stops it, so that the knob cannot be in the socket.
-
-        It creeps up to the angle `creep_until`, and again where the stop should be, to soften the blow.
-        """
-        hand, lever = self._hand, self._lever
-        stall, speed = _Stall(hand, force), 0.0
-        while not stall.reached():
-            lever.track(hand.xy)
-            turned = lever.turned(hand.xy)
-            left = 0.0 if turned < creep_until else lever.travel - turned
-            if left < -radians(8):
+    def turn(self, force: float, top_speed: float) -> Skill[bool]:
+        """Turns until the lever stalls. False if nothing stops it, so that the knob cannot be in the socket."""
+        hand, lever, period = self._hand, self._lever, self._hand.state.period
+        impedance = sqrt(self._mass / self._compliance) + self._delay / (self._compliance + 1 / self._servo)
+        stall, glide, usual, twist = Stall(hand, _SLOWEST), 0.0, 0.0, np.zeros(6)
+        way, jump = lever.forward(lever.turned(hand.position)), _JUMP * hand.force_limit
+        while True:
+            lever.track(knob := self._knob(way))
+            way = lever.forward(angle := lever.turned(knob))
+            if (left := lever.travel - angle) < -radians(8):
                 return False
-            braking = (_CREEP_SPEED**2 + 2 * _BRAKING * max(0.0, left * lever.radius)) ** 0.5
-            speed = min(speed + _ACCELERATION * hand.state.period, top_speed, braking)
-            yield self._pushing(lever.forward(hand.xy), force, speed)
-        return True
+            if usual < 0.8 * force:
+                stall = Stall(hand, _SLOWEST)
+            if stall.after(angle * lever.radius):
+                return True
+            usual += (hand.felt - usual) * period / (period + _MEMORY)
+            if hand.felt > min(usual + jump, force):
+                glide = 0.0
+            elif hand.felt < force - jump / 2:
+                safe = max((_BLOW * hand.force_limit - usual) / impedance, _SLOWEST)
+                braking = sqrt(2 * _ACCELERATION * max(left, 0) * lever.radius)
+                glide = min(glide + _ACCELERATION * period, safe, braking)
+            pushing = (force - hand.felt) / hand.damping
+            across = hand.wrench[:3] + self._seating
+            across -= across.dot(way) * way
+            twist[:3] = (
+                min(max(pushing, glide) if glide else pushing, top_speed) * way + across / hand.damping
+            )
+            yield twist.copy()
 
-    def ease_off(self, way: int) -> Skill[complex]:
-        """Relaxes a push forward (+1) or backward (−1) to a light touch, and returns where the knob is."""
-        hand = self._hand
-        along, settled, began = way * self._lever.forward(hand.xy), 0.0, hand.state.t
-        while settled < 0.05 and hand.state.t < began + 1:
-            load = -(hand.force / along).real
-            settled = settled + hand.state.period if abs(load - _LIGHT_TOUCH) < 1.5 else 0.0
-            yield self._pushing(along, _LIGHT_TOUCH, _CREEP_SPEED)
-        return hand.xy - _PLAY * along
+    def turned(self) -> Skill[float]:
+        """At a stall: eases off, and measures the angle from the first stop."""
+        way = self._lever.forward(self._lever.turned(self._hand.position))
+        yield from self._ease_off(way)
+        return self._lever.turned((yield from self._measure(way)))
 
     def back_off(self, force: float, distance: float) -> Skill[None]:
-        """Draws the lever back by `distance`, or as far as it goes under `force`."""
-        hand, origin = self._hand, self._hand.xy
-        stall = _Stall(hand, force)
-        while abs(hand.xy - origin) < distance and not stall.reached():
-            yield self._pushing(-self._lever.forward(hand.xy), force, _CREEP_SPEED)
+        """Draws the lever back by `distance`, or as far as it goes under `force` in a second."""
+        hand, deadline = self._hand, self._hand.state.t + 1
+        back = -self._lever.forward(self._lever.turned(hand.position))
+        yield from until(
+            press(hand, force * back + self._seating, distance, force), lambda: hand.state.t > deadline
+        )
 
-    def _pushing(self, along: complex, force: float, top_speed: float) -> tuple[complex, float]:
-        hand = self._hand
-        felt = hand.force / along  # real: along the push; imaginary: across it
-        speed = max(-2 * _CREEP_SPEED, min(top_speed, (force + felt.real) / hand.damping))
-        up = _HEIGHT_GAIN * (self._height - hand.z) + hand.lift / hand.damping
-        return along * complex(speed, felt.imag / hand.damping), up
+    def _knob(self, way: Array) -> Array:
+        """Where the TCP would be if it were centred on the knob, which it is pushing that way."""
+        return self._hand.position + self._compliance * self._hand.wrench[:3] - _PLAY * way
 
+    def _touching(self, way: Array) -> Array:
+        return self._hand.give(_LIGHT * self._hand.force_limit * along(way) + np.pad(self._seating, (0, 3)))
 
-class _Stall:
-    """Tells when the socket has stood still for a while under nearly the full force."""
+    def _ease_off(self, way: Array) -> Skill[None]:
+        hand, deadline = self._hand, self._hand.state.t + 1
+        while -hand.wrench[:3].dot(way) > 1.3 * _LIGHT * hand.force_limit and hand.state.t < deadline:
+            yield self._touching(way)
 
-    def __init__(self, hand: Hand, force: float) -> None:
-        self._hand, self._load = hand, 0.85 * force
-        self._since, self._place = hand.state.t, hand.xy
-
-    def reached(self) -> bool:
-        hand = self._hand
-        if abs(hand.force) < self._load or abs(hand.xy - self._place) > _STALL_DISTANCE:
-            self._since, self._place = hand.state.t, hand.xy
-        return hand.state.t - self._since >= _STALL_SECONDS
+    def _measure(self, way: Array) -> Skill[Array]:
+        places = []
+        for _ in range(max(1, round(self._dwell / self._hand.state.period))):
+            yield self._touching(way)
+            places.append(self._knob(way))
+        return np.mean(places, axis=0)

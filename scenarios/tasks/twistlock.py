@@ -1,24 +1,26 @@
 """Opening or closing a twist-lock that sits in a corner casting."""
 
 from collections.abc import Mapping
-from math import cos, radians, sin
+from itertools import product
+from math import cos, pi, radians
 from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
 
-from ...assets.frames import Array, transform
-from ...assets.tables.twistlock import KNOB_HEIGHT, LEVER_RADIUS, TRAVEL
+from ...assets.frames import Array, rpy_of, transform
+from ...assets.tables.twistlock import KNOB_HEIGHT, KNOB_RADIUS, LEVER_RADIUS, TRAVEL
+from ...controllers.twistlock.approach import postures
 from ...controllers.twistlock.controller import TwistLock
-from ...controllers.twistlock.hand import pointing_down
 from ...controllers.twistlock.lever import Lever
 from ...sim.errors import InputError, bad_value
-from ...sim.input.parameters import Spec, parameter
-from ...sim.input.value_types import Angle, Force, Position, Torque
+from ...sim.input.parameters import parameter
+from ...sim.input.value_types import Angle, Force, Position, Stiffness, Torque
 from ...sim.physics.scene.scene import Scene
 from ...sim.recording import Recording
 from ...sim.signals import Channel, State
 from ...sim.trace import Trace
 from .lock import SHAFT, SURFACE, fixture, lock
+from .mounting import PoseError, Sway, Tilt, mounted
 from .ranges import Draw
 from .task import Assessment, Setup, Task, Verdict
 from .truth import Truth
@@ -28,13 +30,6 @@ _MOST_TILT = radians(5)  # of the socket, on an arm with too few joints to hold 
 _RUST_WIDTH = radians(3)
 _HOVER = 0.027  # of the socket's mouth over the told knob's centre, at an episode's start
 _SEATED = 0.006  # of the knob's centre over the mouth, when it is well inside
-
-
-class PoseError(Spec):
-    """Told pose minus true pose. The lever's pose is at its knob, so yaw misplaces the shaft."""
-
-    position: Position = parameter((0, 0, 0), "base axes")
-    yaw: Angle = parameter(0)
 
 
 class TwistLockTask(Task):
@@ -48,6 +43,11 @@ class TwistLockTask(Task):
     force_limit: Force = parameter(60, "on the tool", gt=0)
     position: Position = parameter((0.64, 0.05, -0.03), "of the shaft's axis in the casting's top face")
     yaw: Angle = parameter("135 deg", "the way that the lever points when locked")
+    tilt: Tilt = parameter(
+        (0, 0), "about base x, then base y, after `yaw`; [180 deg, 0] hangs it upside down"
+    )
+    sway: Sway = parameter({})
+    stiffness: Stiffness = parameter(SURFACE["stiffness"], "at each contact point", gt=0)
 
     metric_units: ClassVar[Mapping[str, str]] = {
         "lock_angle": "rad",
@@ -56,7 +56,6 @@ class TwistLockTask(Task):
         "false_claim": "",
     }
     headline_metrics: ClassVar[tuple[str, ...]] = ("lock_angle", "lock_angle_error", "peak_force")
-    channels: ClassVar = {"lock_angle": Channel("rad")}
     traces_bodies = False
 
     env_defaults: ClassVar = {
@@ -67,6 +66,7 @@ class TwistLockTask(Task):
     }
     upright = True
 
+    _told: Mapping[str, Any]
     _lever: Lever
     _expert: TwistLock | None
     _gap: float | None
@@ -84,34 +84,30 @@ class TwistLockTask(Task):
     def _success(self) -> str:
         return "opened" if self.goal == "open" else "closed"
 
-    def knob(self, angle: float) -> Array:
-        """Where the knob's centre truly is at this shaft angle, (3,)."""
-        heading = self.yaw + angle
-        return self.position + np.array(
-            [LEVER_RADIUS * cos(heading), LEVER_RADIUS * sin(heading), KNOB_HEIGHT]
-        )
+    def lever_pose(self, angle: float) -> Array:
+        """The truth at this shaft angle, without sway, (4, 4): at the knob's centre, with x away from the shaft."""
+        return mounted(self.position, self.yaw + angle, self.tilt) @ transform((LEVER_RADIUS, 0, KNOB_HEIGHT))
 
     def check(self, setup: Setup) -> None:
-        """The socket must get over the knob and on to it, pointing down, all along the lever's swing."""
+        """The socket must get over the knob and on to it, facing it, all along the lever's swing."""
         robot, q = setup.robot, setup.start
-        pose = pointing_down(robot.fk(q))
-        for angle in np.linspace(self.first_angle, self.last_angle, 4):
-            for height in (_HOVER, -_SEATED):
-                pose[:3, 3] = self.knob(angle) + np.array([0, 0, height])
-                solutions = robot.inverse.nearest(pose, q)
-                if not len(solutions) or robot.fk(q := solutions[0])[2, 2] > -cos(_MOST_TILT):
-                    x, y, z = pose[:3, 3]
-                    raise bad_value(
-                        "position",
-                        f"the lever is out of reach: {robot.name} cannot point its tool down at "
-                        f"({x:z.3f}, {y:z.3f}, {z:z.3f}) m, within its joints' limits. "
-                        "Move the lock or the arm's 'base'",
-                    )
+        lever, tool = Lever({**self.brief(), "lever_pose": self.lever_pose(self.first_angle)}), robot.fk(q)
+        for angle, height in product(np.linspace(0, TRAVEL, 4), (_HOVER, -_SEATED)):
+            pose = lever.over(angle, height, tool)
+            spun = (robot.inverse.nearest(pose @ transform(rpy=(0, 0, spin)), q) for spin in (0, pi))
+            reached = next((solutions[0] for solutions in spun if len(solutions)), None)
+            if reached is None or robot.fk(q := reached)[:3, 2].dot(pose[:3, 2]) < cos(_MOST_TILT):
+                x, y, z = pose[:3, 3]
+                raise bad_value(
+                    "position",
+                    f"the lever is out of reach: {robot.name} cannot point its tool at the knob from "
+                    f"({x:z.3f}, {y:z.3f}, {z:z.3f}) m, within its joints' limits. "
+                    "Move the lock or the arm's 'base'",
+                )
 
     def brief(self) -> Mapping[str, Any]:
-        heading, knob = self.yaw + self.first_angle, self.knob(self.first_angle)
         return {
-            "lever_pose": transform(knob + self.pose_error.position, (0, 0, heading + self.pose_error.yaw)),
+            **self.sway.sighted("lever_pose", self.pose_error.told(self.lever_pose(self.first_angle))),
             "lever_radius": LEVER_RADIUS,
             "turn": self.last_angle - self.first_angle,
             "force_limit": self.force_limit,
@@ -119,9 +115,11 @@ class TwistLockTask(Task):
         }
 
     def bodies(self) -> Mapping[str, Mapping[str, Any]]:
-        placed = {"position": self.position, "rpy": (0, 0, self.yaw), **SURFACE}
+        rpy = rpy_of(mounted(self.position, self.yaw, self.tilt)) if self.tilt.any() else (0, 0, self.yaw)
+        placed = {**SURFACE, "position": self.position, "rpy": rpy, "stiffness": self.stiffness}
+        placed["motion"] = self.sway.motion
         return {
-            # All are bolted down with the cone clear of the casting, so looking for contact only costs time.
+            # All are bolted together with the cone clear of the casting, so looking for contact only costs time.
             "lock": {**lock(self.first_angle, self.friction), **placed, "ignore": ["casting", "stand"]},
             **{name: {**fixture(name), **placed} for name in ("casting", "stand")},
         }
@@ -132,14 +130,27 @@ class TwistLockTask(Task):
             past = (shaft.position - self.jam_at) * (1 if self.goal == "open" else -1)
             shaft.set_friction(self.jam_torque if 0 <= past <= _RUST_WIDTH else shaft.law.friction)
 
+    @property
+    def channels(self) -> Mapping[str, Channel]:  # pyright: ignore[reportIncompatibleVariableOverride]
+        return {"lock_angle": Channel("rad")} | (
+            {"sway": Channel("m", "base")} if self.sway.amplitude.any() else {}
+        )
+
     def signals(self, scene: Scene) -> Mapping[str, Any]:
-        return {"lock_angle": scene["lock"].joints[SHAFT].position}
+        values: dict[str, Any] = {"lock_angle": scene["lock"].joints[SHAFT].position}
+        if self.sway.amplitude.any():
+            values["sway"] = np.subtract(scene["casting"].pose()[:3], self.position)
+        return values
 
     def pose(self, scene: Scene, values: Mapping[str, Any]) -> None:
         scene["lock"].joints[SHAFT].place(values["lock_angle"])
+        if "sway" in values:
+            for name in self.bodies():
+                scene[name].place([*(self.position + values["sway"]), *scene[name].pose()[3:]])
 
     def focus(self) -> list[list[float]]:
-        return [(self.position + np.array([0, 0, height])).tolist() for height in (-0.06, 0.22)]
+        mount = mounted(self.position, self.yaw, self.tilt)
+        return [(mount @ (0, 0, height, 1))[:3].tolist() for height in (-0.06, 0.22)]
 
     def judge(self, trace: Trace, truth: Truth, claim: str | None) -> Verdict:
         angle = float(trace["lock_angle"][-1])
@@ -164,29 +175,33 @@ class TwistLockTask(Task):
     def episode(self, rng: np.random.Generator, draw: Draw) -> Self:
         """It starts over the told knob."""
         changes = {
-            "pose_error": PoseError.model_construct(position=draw.pose_error, yaw=draw.yaw_error),
+            "pose_error": self.pose_error.model_copy(
+                update={"position": draw.pose_error, "yaw": draw.yaw_error}
+            ),
             "friction": self.friction if draw.friction is None else draw.friction,
         }
         task, robot, start = self.changed(**changes), self.setup.model, self.setup.start
-        hover = pointing_down(robot.fk(start))
-        hover[:3, 3] = task.brief()["lever_pose"][:3, 3] + (0, 0, _HOVER)
-        if not len(solutions := robot.inverse.nearest(hover, start)):
+        task._told, task._expert, task._gap, task._left = task.brief(), None, None, TRAVEL
+        task._lever = Lever(task._told)
+        if (posture := next(postures(robot, task._lever, start, _HOVER), None)) is None:
             raise InputError(f"{robot.name} cannot reach the lever; move the task's 'position'")
-        task._setup = self.setup._replace(start=robot.choose(solutions, start))
-        task._lever, task._expert, task._gap, task._left = Lever(task.brief()), None, None, TRAVEL
+        task._setup = self.setup._replace(start=posture)
         return task
 
     def observe(self, state: State, tip: Array) -> Array:
-        lever, xy = self._lever, complex(tip[0], tip[1])
-        forward, outward = lever.forward(xy), abs(xy - lever.pivot) - lever.radius
-        turned = lever.sense * np.angle((xy - lever.pivot) / (lever.start - lever.pivot))
-        return np.array(
-            [forward.real, forward.imag, outward / 0.01, (tip[2] - lever.height) / 0.01, turned / 0.5]
-        )
+        """By what is told: the tangent, along base x and y after `tilt`; the way out and up from the arc; the turn."""
+        lever = self._lever
+        if camera := self._told.get("camera"):
+            tip = tip - (camera(state).pose[:3, 3] - lever.start)
+        x, y, height = (tip - lever.pivot) @ lever.axes
+        turned = lever.sense * np.arctan2(y, x)
+        forward = lever.forward(turned) @ transform(rpy=(*self.tilt, 0))[:3, :2]
+        return np.array([*forward, (np.hypot(x, y) - lever.radius) / 0.01, height / 0.01, turned / 0.5])
 
     def assess(self, truth: Truth, log: Recording) -> Assessment:
         angle, tip = truth["lock_angle"], truth["tcp_pose"][:3]
-        gap = float(np.linalg.norm(self.knob(angle) - tip - (0, 0, _SEATED)))
+        seated = (self.lever_pose(angle) @ (0, 0, -_SEATED, 1))[:3] + truth.get("sway", 0)
+        gap = float(np.linalg.norm(seated - tip))
         left = abs(self.last_angle - angle)
         terms = {"approach": ((self._gap or gap) - gap) / 0.01, "turn": 20 * (self._left - left) / TRAVEL}
         self._gap, self._left = gap, left
@@ -194,6 +209,8 @@ class TwistLockTask(Task):
 
     def expert_velocity(self, state: State, tip: Array) -> Array:
         if self._expert is None:
-            self._expert = TwistLock(self.setup.model, self.brief(), damping=450, speed=0.06)
+            self._expert = TwistLock(
+                self.setup.model, self._told, height_doubt=_HOVER - KNOB_RADIUS, damping=600, speed=0.06
+            )
             self._expert.start(state)
-        return self._expert.advice()
+        return self._expert.advice()[:3]
