@@ -168,8 +168,8 @@ def test_the_promised_names():
         "ConstantVoltage Controller FixedAdmittance Hybrid Idle Impedance InverseDynamics OpenDoor PD PID "
         "PegInHole PerJoint PositionLoop State StiffPeg StiffPosition Target TorqueImpedance TwistLock parameter",
         "controllers.planning": "Teacher",
-        "controllers.skills": "Hand Skill SkillController follow grip insert move_joints move_to press relax search tare tilt_in "
-        "touch until wait",
+        "controllers.skills": "Hand Skill SkillController follow grip insert move_joints move_to press relax "
+        "search tare tilt_in touch until wait",
         "scenarios": "Linearization Result Simulation SweepResult Task Verification linearize run sweep verify",
         "scenarios.envs": "SaveTraces",
         "scenarios.studies": "Study accuracy reach servo sizing workspace",
