@@ -32,8 +32,10 @@ def obstacle(experiment: Experiment, trace: Trace) -> str | None:
         return "a joint runs into its stop"
     if robot.drive == "dc_motor":
         return "the encoders count in steps"
-    if robot.coulomb_friction.any():
+    if robot.coulomb_friction.any() or robot.friction_exponent.min() < 1:
         return "the joints can stick"
+    if kinds := robot.imperfections.kinds():
+        return f"the arm has {' and '.join(kinds)}"
     return None if _is_memoryless(experiment) else "the controller has memory, or feels the wrench"
 
 

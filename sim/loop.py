@@ -75,11 +75,11 @@ class Loop:
         self.substeps = self.recording.substeps
         self.feed = WrenchFeed(sensor, plant.robot, model, self.recording, rng)
         self._encoders, self._feeling = (
-            Encoders(plant.robot, plant.world.step),
+            Encoders(plant.robot, plant.world.step, self.substeps, rng),
             _Feeling(self.feed, self.recording),
         )
         self.state = State(
-            *self._encoders.read(plant.q, plant.dq),
+            *self._encoders.read(*plant.at_encoders()),
             plant.world.step,
             period,
             self._feeling,
@@ -100,7 +100,7 @@ class Loop:
                 state.t = (tick + substep / self.substeps) * self.period
                 command = self.port.command(tick, substep, given)
                 plant.step(command, state.t)
-                state.q, state.dq = self._encoders.read(plant.q, plant.dq)
+                state.q, state.dq = self._encoders.read(*plant.at_encoders())
                 log.add_step(tick, substep)
             log.end_tick(tick, self.controller.phase)
             self.tick = self._feeling.tick = tick + 1

@@ -19,6 +19,8 @@ _RATINGS = (
     "rotor_inertia",
     "viscous_friction",
     "coulomb_friction",
+    "friction_exponent",
+    "torque_offset",
     "max_effort",
     "max_speed",
     "max_acceleration",
@@ -26,10 +28,9 @@ _RATINGS = (
 
 
 def load_robot(robot: str | PathLike[str] | Mapping[str, Any], **options: Any) -> Robot:
-    """A built-in robot by name, a URDF or xacro file, or a scenario's `robot` section, such as {"dh": …}.
+    """A built-in robot by name, a URDF, xacro or robot file, or a scenario's `robot` section, such as {"dh": …}.
 
-    `options` are more keys of that section: tip, packages, xacro_args, base, gravity, tool, gripper,
-    payload, rotor_inertia, viscous_friction, coulomb_friction, max_effort, max_speed, max_acceleration and mass_scale.
+    `options` are more keys of that section, such as tip, base, tool and payload.
     `notes` says what was assumed or mended.
     """
     section = name_or_urdf(robot)

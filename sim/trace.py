@@ -41,6 +41,8 @@ CHANNELS = {
     "wrench_raw": Channel("N, then N·m", "sensor"),
     "wrench": Channel("N, then N·m", _AT_TCP),
     "wrench_true": Channel("N, then N·m", _AT_TCP),
+    "q_motor": Channel("rad or m", "joints"),
+    "dq_motor": Channel("rad/s or m/s", "joints"),
     "voltage": Channel("V", "joints"),
     "current": Channel("A", "joints"),
     "grip_width": Channel("m"),

@@ -20,7 +20,7 @@ SetOption = Annotated[
     typer.Option("--set", metavar="KEY=VALUE", help="Override a dotted key with a YAML value. Repeatable."),
 ]
 RobotArgument = Annotated[
-    str, typer.Argument(metavar="ROBOT", help="A built-in name, a URDF or xacro file, or a scenario file.")
+    str, typer.Argument(metavar="ROBOT", help="A built-in name, a URDF, xacro or robot file, or a scenario.")
 ]
 TipOption = Annotated[str | None, typer.Option(metavar="LINK", help="The link at the end of the arm.")]
 XacroOption = Annotated[
@@ -39,31 +39,38 @@ def read_overrides(
     from ...sim.input.yaml_io import parse_yaml
 
     return {
-        key: parse_yaml(text, f"{option} {key}") for key, text in _pairs(settings, option, example).items()
+        key: parse_yaml(text, f"{option} {key}") for key, text in pairs(settings, option, example).items()
     }
 
 
 def open_robot(
     robot: str, tip: str | None, xacro_args: list[str] | None = None, packages: list[str] | None = None
 ) -> "Robot":
-    """The robot of a built-in name, a URDF, a xacro or a scenario file. Its notes go to standard error."""
+    """The robot of a built-in name, a URDF, a xacro, a robot file or a scenario. Its notes go to standard error."""
     from ...sim import load_robot
+    from ...sim.model.robot_file import is_robot_file
 
     # ROS writes name:=value.
-    arguments = _pairs(
+    arguments = pairs(
         [text.replace(":=", "=", 1) for text in xacro_args or ()], "--xacro-arg", "ur_type=ur5e"
     )
-    named = {"xacro_args": arguments, "packages": _pairs(packages, "--package", "ur_description=../ur")}
-    if Path(robot).suffix.lower() in (".yaml", ".yml"):
+    named = {"xacro_args": arguments, "packages": pairs(packages, "--package", "ur_description=../ur")}
+    if is_robot_file(robot) and _is_a_scenario(Path(robot)):
         overrides = {
-            f"robot.{key}.{name}": text for key, pairs in named.items() for name, text in pairs.items()
+            f"robot.{key}.{name}": text for key, given in named.items() for name, text in given.items()
         }
         arm = _robot_of_scenario(robot, overrides | ({"robot.tip": tip} if tip else {}))
     else:
-        arm = load_robot(robot, tip=tip, **named)
+        arm = load_robot(robot, tip=tip, **{key: given for key, given in named.items() if given})
     for note in arm.notes:
         print(f"note: {note}", file=sys.stderr)
     return arm
+
+
+def _is_a_scenario(file: Path) -> bool:
+    from ..schema.source import Source
+
+    return not {"name", "urdf", "dh"} & (keys := Source(file).data.keys()) or "robot" in keys
 
 
 def _robot_of_scenario(file: str, overrides: dict[str, Any]) -> "Robot":
@@ -77,7 +84,7 @@ def _robot_of_scenario(file: str, overrides: dict[str, Any]) -> "Robot":
     return read_robot(Source(file, overrides))[1]
 
 
-def _pairs(settings: list[str] | None, option: str, example: str) -> dict[str, str]:
+def pairs(settings: list[str] | None, option: str, example: str) -> dict[str, str]:
     from ...sim.errors import InputError
 
     pairs = {}

@@ -14,7 +14,7 @@ from ...sim.sensors.force_torque import SensorSpec
 from ...sim.signals import Target
 from ..run.experiment import Experiment
 from ..schema.source import ScenarioLike
-from .probe import CREEP, slopes
+from .probe import CREEP, slopes, smooth_friction
 from .sampled_law import SampledLaw, sampled_law
 
 # The law is sampled at this time, s, and at twice it. The error is first order, so that cancels.
@@ -60,7 +60,10 @@ def linearize(
         raise bad_value("at", f"must be within the run, from 0 to {end:g} s")
     robot, sampled = experiment.robot, experiment.reference(np.array([float(at)]))
     point = Target(sampled.q[0], sampled.dq[0], sampled.ddq[0])
-    if experiment.model.coulomb_friction.any():
+    if (
+        experiment.model.coulomb_friction.any()
+        or min(*robot.friction_exponent, *experiment.model.friction_exponent) < 1
+    ):
         point.dq = np.where(np.abs(point.dq) < CREEP, CREEP, point.dq)
     _require_within_limits(experiment, point)
     try:
@@ -184,8 +187,9 @@ def _require_within_limits(experiment: Experiment, point: Target) -> None:
 def _notes(experiment: Experiment, point: Target, law: SampledLaw) -> Iterator[str]:
     robot, scenario = experiment.robot, experiment.scenario
     missing = (
-        robot.inverse_dynamics(point.q, point.dq, point.ddq) - robot.viscous_friction * point.dq - law.efforts
+        robot.inverse_dynamics(point.q, point.dq, point.ddq) - smooth_friction(robot, point.dq) - law.efforts
     )
+    flaws = robot.imperfections.kinds()
     remarks = {
         f"The law's efforts are up to {np.abs(missing).max():.3g} off those that keep the arm on its reference there, "
         "so it will not be quite at this point.": np.abs(
@@ -197,6 +201,7 @@ def _notes(experiment: Experiment, point: Target, law: SampledLaw) -> Iterator[s
             (point.q <= robot.lower) | (point.q >= robot.upper)
         ).any(),
         "Coulomb friction is left out: a joint that sticks follows no linear model.": robot.coulomb_friction.any(),
+        f"Warning: the arm has {' and '.join(flaws)}, which the model leaves out.": flaws,
         "The motors' inductance and the encoders' counts are left out.": robot.drive == "dc_motor",
         "The scene is left out: the model is of the arm in free space.": experiment.setting.solid,
         "The sensor's delay is taken as a first-order Padé form.": law.felt and scenario.sensor.delay,

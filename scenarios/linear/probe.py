@@ -36,7 +36,11 @@ def smooth_efforts(robot: Robot, command: object, dq: Array) -> Array:
     efforts = np.asarray(command, float)
     if robot.drive == "dc_motor" and robot.motors:
         efforts = robot.motors.torque_per_amp * robot.motors.steady_current(efforts, dq)
-    return efforts - robot.viscous_friction * dq
+    return efforts - smooth_friction(robot, dq)
+
+
+def smooth_friction(robot: Robot, dq: Array) -> Array:
+    return robot.torque_offset + robot.viscous_friction * np.copysign(abs(dq) ** robot.friction_exponent, dq)
 
 
 def slopes(

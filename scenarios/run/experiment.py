@@ -12,6 +12,7 @@ from ...sim.input.notes import collecting, texts
 from ...sim.input.slips import measured
 from ...sim.loop import Loop
 from ...sim.model import Robot
+from ...sim.physics.flexible_joints import flexible_substeps
 from ...sim.physics.plant import Plant
 from ...sim.physics.scene.time_step import blow_substeps, joint_substeps
 from ...sim.physics.world import World
@@ -187,6 +188,7 @@ class Experiment:
             load_substeps(self.robot, self.start, given.disturbances, given.period),
             blow_substeps(traced, self.robot, poses, given.period),
             joint_substeps(traced, given.period),
+            flexible_substeps(self.robot, poses, given.period),
         )
 
     def _notes(self, given: Scenario, needs: Needs) -> list[str]:

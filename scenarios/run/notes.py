@@ -9,7 +9,7 @@ from ...controllers.planning.reference import Trajectory
 from ...sim.model import Robot
 from ...sim.model.free_inertia import free_inertia
 from ..schema.scenario import Scenario
-from .stability import Needs
+from .stability import MAX_SUBSTEPS, Needs
 
 # kg·m² or kg: less than the geared rotor of a small industrial wrist.
 _LIGHT = 0.02
@@ -26,7 +26,7 @@ def jump_notes(scenario: Scenario, reference: Trajectory, start: Array) -> Itera
 
 
 def substep_notes(scenario: Scenario, robot: Robot, start: Array, needs: Needs) -> Iterator[str]:
-    taken, (needed, for_loads, _, for_joints) = scenario.substeps or max(needs), needs
+    taken, (needed, for_loads, _, for_joints, for_gears) = scenario.substeps or max(needs), needs
     cause = _bare_joint(robot, start) if max(needed, for_loads) > 1 else ""
     if needed > taken:
         yield (
@@ -45,7 +45,13 @@ def substep_notes(scenario: Scenario, robot: Robot, start: Array, needs: Needs) 
     if for_joints > taken:
         yield f"Warning: a spring or damper of the scene is too stiff for this step. Raise 'substeps' to {for_joints}."
     elif not scenario.substeps and taken > max(needed, for_loads):
-        yield f"The scene's springs and contacts need {taken} substeps a tick, so the run takes {taken}."
+        what = "The flexible joints" if taken == for_gears else "The scene's springs and contacts"
+        yield f"{what} need {taken} substeps a tick, so the run takes {min(taken, MAX_SUBSTEPS)}."
+    if for_gears > min(taken, MAX_SUBSTEPS):
+        yield (
+            f"Warning: the flexible joints need {for_gears} substeps a tick. Raise 'substeps', shorten 'period', "
+            "or make the lightest links' joints rigid."
+        )
 
 
 def _bare_joint(robot: Robot, q: Array) -> str:

@@ -27,6 +27,7 @@ class Needs(NamedTuple):
     loads: int = 1
     blows: int = 1
     joints: int = 1
+    gears: int = 1
 
 
 def stable_substeps(
@@ -75,7 +76,10 @@ def _linearise(
         state.q, state.dq = q + nudge[: robot.dof], creep + nudge[robot.dof :]
         return smooth_efforts(robot, law.control(state, target), state.dq) - robot.gravity(state.q)
 
-    gains = -np.linalg.solve(robot.mass_matrix(q), slopes(effort, 2 * robot.dof))
+    # A drive turns only the rotor of a flexible joint at once.
+    rigid = ~robot.imperfections.flexible
+    mass = robot.mass_matrix(q) * np.outer(rigid, rigid) + np.diag(robot.rotor_inertia * ~rigid)
+    gains = -np.linalg.solve(mass, slopes(effort, 2 * robot.dof))
     return gains[:, : robot.dof], gains[:, robot.dof :]
 
 

@@ -85,6 +85,10 @@ def read_model(source: Source, given: Scenario, robot: Robot, load: Loader) -> t
     """The keys in which the controller's belief differs, and that belief: always an object of its own."""
     with source.locating("model"):
         differences = with_keys_respelt(given.model, RobotSpec.model_fields)
+        if "file" in differences:
+            differences = parse(
+                RobotSpec, differences, folder=source.folder_for("model", "file")
+            ).model_dump()
         # The keys that come from `robot` have had their notes.
         with revising(lambda note: note if differences.keys() & note.key[1:2] else None):
             spec = parse(
@@ -126,6 +130,8 @@ def _with_tool_and_packages_found(section: dict[str, Any], source: Source) -> di
     """Their paths may start elsewhere than the URDF's, since each can be overridden by itself."""
     with source.locating("robot"):
         section = with_keys_respelt(section, RobotSpec.model_fields)
+    if section.get("file"):
+        section["file"] = str(users_path(str(section["file"]), source.folder_for("robot", "file")))
     if "tool" in section:
         with source.locating("robot", "tool"):
             section["tool"] = parse(Tool, section["tool"], folder=source.folder_for("robot", "tool", "urdf"))

@@ -7,6 +7,7 @@ import numpy as np
 
 from ...sim.errors import InputError, bad_value
 from ...sim.input.files import users_path
+from ...sim.input.notes import Note, revising
 from ...sim.input.parameters import parse, typed_section
 from ...sim.input.plugins import find_class
 from ...sim.input.spelling import with_keys_respelt
@@ -44,7 +45,13 @@ def read_task(source: Source, robot: Robot) -> Task:
 def stage_task(source: Source, given: Scenario) -> tuple[Task, dict[str, Any]]:
     """The task, with its keys drawn and its bodies described; and the `scene` section that repeats it."""
     scene = {name: _anchored(source, name, section) for name, section in given.scene.items()}
-    with source.locating(), blaming(given.task):
+
+    def unless_derived(note: Note) -> Note | None:
+        """Our own tasks place their bodies by their keys, which have had their notes."""
+        derived = note.unit and note.key[:1] == ("scene",) and note.key[1] not in scene
+        return None if derived and type(given.task) in TASKS.values() else note
+
+    with source.locating(), revising(unless_derived), blaming(given.task):
         surroundings = Surroundings(scene, given.floor, given.self_collision)
         task = given.task.among(surroundings, np.random.default_rng([given.seed, 1]))
         shared = {*task.bodies(), *(() if given.floor is None else ["floor"])}

@@ -33,7 +33,9 @@ _USUAL: dict[Dimension, _Usual] = {
             r"(tool|payload|calibration)\.|amplitude|width$|height$": 1.5,
         },
     ),
-    "angle": _Usual(_TURN, "deg", {r"error|overtravel|step$|dead_band": 0.8, r"resolution": 0.05}),
+    "angle": _Usual(
+        _TURN, "deg", {r"error|overtravel|step$|dead_band": 0.8, r"resolution|backlash|encoder": 0.05}
+    ),
     "time": _Usual(
         1000,
         "ms",

@@ -9,10 +9,11 @@ from ...assets import robot_data, urdf_path
 from ...assets.frames import Array
 from ..errors import bad_value, unknown
 from ..input.parameters import parse
+from .imperfections import imperfections_of
 from .motors import Motor, Motors
 from .robot import Robot
 from .spec import GripperSpec, RobotSpec
-from .urdf.assembly import mount_tool, place_base, read_tool, scale_masses
+from .urdf.assembly import mount_tool, place_base, read_tool, replace_inertias, scale_masses
 from .urdf.document import Document, parent_of
 from .urdf.fingers import KEY, Finger, moving_joints, take_fingers
 from .urdf.hand import mount_fingers
@@ -53,6 +54,9 @@ def build_robot(spec: RobotSpec) -> Robot:
             raise bad_value(key, f"has {len(given)} values; give {len(names)}, or one number for all")
         return np.full(len(names), given, float)
 
+    for name in spec.links.keys() - names:
+        raise bad_value(("links", name), unknown("joint", name, names))
+    replace_inertias(document, tip, spec.links)
     scale_masses(document, names, per_joint("mass_scale", 1))
     tool_notes += clean(parts, parts.root_link)[1]
     if spec.urdf:
@@ -70,6 +74,7 @@ def build_robot(spec: RobotSpec) -> Robot:
     if spec.urdf and (unlimited := [name for name, most in zip(names, max_effort) if np.isinf(most)]):
         notes.append(f"{path.name} gives no effort limit for {', '.join(unlimited)}; 'max_effort' sets one.")
     motors = _motors(spec, own, prismatic)
+    rotors = per_joint("rotor_inertia", motors.rotor_inertia if motors else 0)
     return Robot(
         name=spec.name or path.stem,
         urdf=document.text(),
@@ -83,9 +88,12 @@ def build_robot(spec: RobotSpec) -> Robot:
         max_acceleration=per_joint(
             "max_acceleration", [most or _DEFAULT_ACCELERATION for most in acceleration]
         ),
-        rotor_inertia=per_joint("rotor_inertia", motors.rotor_inertia if motors else 0),
+        rotor_inertia=rotors,
         viscous_friction=per_joint("viscous_friction", viscous),
         coulomb_friction=per_joint("coulomb_friction", coulomb),
+        friction_exponent=per_joint("friction_exponent", 1),
+        torque_offset=per_joint("torque_offset", 0),
+        imperfections=imperfections_of(spec, per_joint, names, prismatic, rotors),
         tool=tool,
         spec=spec,
         notes=tuple(notes),

@@ -8,14 +8,14 @@ import numpy as np
 from pydantic import ValidationInfo, field_validator, model_validator
 
 from ...assets.dh import TIP, DHRow, dh_urdf, sketch_links
-from ...assets.frames import Array, pin
+from ...assets.frames import pin
 from ...assets.urdf import Limits, Link
 from ..errors import bad_value
 from ..input.parameters import Spec, parameter
 from ..input.slips import measured
 from ..input.units import Dimension
 from ..input.value_types import Angle, Length, Mass, Numbers, Position
-from .urdf.inertias import is_possible
+from .urdf.inertias import tensor_of
 
 _ASSUMED_MASS = 1.0
 _DIMENSIONS: dict[str, tuple[Dimension, Dimension]] = {
@@ -61,10 +61,8 @@ class DHJoint(Spec):
                 raise bad_value(
                     key, f"{angle:g} rad is more than a turn. For degrees, write '{angle:g} deg'."
                 )
-        if self.inertia is not None and not is_possible(_tensor(self.inertia)):
-            raise bad_value(
-                "inertia", "no body has these moments: each must be between 0 and the sum of the others"
-            )
+        if self.inertia is not None:
+            tensor_of(self.inertia)
         return self
 
 
@@ -114,18 +112,9 @@ class DHTable(Spec):
         return [row.name or f"joint{number}" for number, row in enumerate(self.joints, start=1)]
 
 
-def _tensor(moments: Array) -> Array:
-    if len(moments) not in (1, 3, 6):
-        raise bad_value("inertia", f"has {len(moments)} values; give Ixx, Iyy, Izz, and maybe Ixy, Ixz, Iyz")
-    tensor = np.eye(3) * moments[:3]
-    if len(moments) == 6:
-        tensor[[0, 0, 1], [1, 2, 2]] = tensor[[1, 2, 2], [0, 0, 1]] = moments[3:]
-    return tensor
-
-
 def _weighed(sketch: Link, row: DHJoint) -> Link:
     """`sketch` weighs 1 kg."""
     mass = _ASSUMED_MASS if row.mass is None else row.mass
     com = sketch.inertia.lever if row.com is None else row.com
-    tensor = mass * sketch.inertia.inertia if row.inertia is None else _tensor(row.inertia)
+    tensor = mass * sketch.inertia.inertia if row.inertia is None else tensor_of(row.inertia)
     return Link(sketch.name, pin.Inertia(mass, np.array(com), tensor), sketch.shapes)

@@ -13,6 +13,7 @@ from .chain import Chain
 from .gripper import Gripper
 from .ik import selection
 from .ik.inverse import InverseKinematics
+from .imperfections import Imperfections
 from .motors import Motors
 from .rows import by_rows
 from .scratch import Scratch
@@ -51,6 +52,9 @@ class Robot:
     rotor_inertia: Array
     viscous_friction: Array
     coulomb_friction: Array
+    friction_exponent: Array
+    torque_offset: Array
+    imperfections: Imperfections
     tool: MountedTool
     spec: RobotSpec
     notes: tuple[str, ...] = ()
@@ -62,7 +66,7 @@ class Robot:
     def __post_init__(self) -> None:
         self.dof = len(self.joint_names)
         self._shape = (self.dof,)
-        self._has_friction = bool(self.viscous_friction.any() or self.coulomb_friction.any())
+        self._has_friction = bool(np.any([self.viscous_friction, self.coulomb_friction, self.torque_offset]))
         model: Any = pin.buildModelFromXML(self.urdf)
         model.gravity.linear = self.spec.gravity.copy()
         model.armature = self.rotor_inertia
@@ -155,11 +159,15 @@ class Robot:
 
     @by_rows
     def friction(self, dq: ArrayLike, ddq: ArrayLike | None = None) -> Array:
-        """viscous · q̇ + Coulomb · sign(q̇), (n,). A joint at rest has none, unless `ddq` is to break it loose."""
+        """(viscous · |q̇|^exponent + Coulomb) · sign(q̇) + offset, (n,).
+
+        A joint at rest has no Coulomb friction, unless `ddq` is to break it loose.
+        """
         dq = self._joints(dq)
         starting = 0.0 if ddq is None else np.sign(ddq) * (np.abs(ddq) > _STARTING)
         sliding = np.where(np.abs(dq) > _AT_REST, np.sign(dq), starting)
-        return self.viscous_friction * dq + self.coulomb_friction * sliding
+        viscous = self.viscous_friction * np.copysign(np.abs(dq) ** self.friction_exponent, dq)
+        return viscous + self.coulomb_friction * sliding + self.torque_offset
 
     @by_rows
     def inverse_dynamics(self, q: ArrayLike, dq: ArrayLike, ddq: ArrayLike) -> Array:

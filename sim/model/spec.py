@@ -1,5 +1,6 @@
 """What a user can say about a robot: the `robot` section of a scenario, and `load_robot`'s keywords."""
 
+from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
@@ -13,7 +14,7 @@ from ..errors import bad_value, unknown
 from ..input.files import WHERE_PATHS_START, users_path
 from ..input.parameters import Spec, parameter
 from ..input.slips import measured
-from ..input.spelling import respelt
+from ..input.spelling import respelt, with_keys_respelt
 from ..input.value_types import (
     ARRAY_SCHEMA,
     AS_LIST,
@@ -25,19 +26,21 @@ from ..input.value_types import (
     Numbers,
     PerAxis,
     Position,
+    Seconds,
     Speed,
     read_vector,
 )
 from .dh_table import DHTable
 from .motors import Motor
+from .robot_file import is_robot_file, read_robot_file
 from .rotations import as_pose
-from .urdf.inertias import is_possible
+from .urdf.inertias import is_possible, tensor_of
 from .urdf.packages import SCHEME, find_file
 
 
 def name_or_urdf(data: Any) -> Any:
     if isinstance(data, PathLike) or (isinstance(data, str) and ("." in data or "/" in data)):
-        return {"urdf": data}
+        return {"file" if is_robot_file(data) else "urdf": data}
     return {"name": data} if isinstance(data, str) else data
 
 
@@ -126,6 +129,19 @@ class Payload(Spec):
         return self
 
 
+class LinkInertia(Spec):
+    """Of all that a joint carries up to the next joint or the F/T sensor, in its link's frame."""
+
+    mass: Mass = parameter(doc="kg", gt=0)
+    com: Position = parameter(doc="its centre of mass")
+    inertia: Numbers = parameter(doc="Ixx, Iyy, Izz and maybe Ixy, Ixz, Iyz about that centre")
+
+    @model_validator(mode="after")
+    def _possible(self) -> Self:
+        tensor_of(self.inertia)
+        return self
+
+
 class GripperSpec(Spec):
     """The fingers that move, in the arm's file or in the tool's."""
 
@@ -152,6 +168,7 @@ _Amounts = Annotated[Numbers, NOT_NEGATIVE]
 class RobotSpec(Spec):
     """Per-joint values take one number for all; left out, they are the robot's own."""
 
+    file: str | None = parameter(None, "a robot file, whose keys the others here replace", exclude=True)
     name: str | None = parameter(None, "a built-in robot")
     packages: dict[str, Folder] = parameter({}, "the folder of each package that is not found by itself")
     urdf: DescriptionFile | None = parameter(None, "or a URDF or xacro file: a path, or package://NAME/PATH")
@@ -166,12 +183,34 @@ class RobotSpec(Spec):
     rotor_inertia: _Amounts | None = parameter(None, "reflected to the joint, kg·m² or kg")
     viscous_friction: _Amounts | None = parameter(None, "N·m·s/rad or N·s/m")
     coulomb_friction: _Amounts | None = parameter(None, "N·m or N")
+    friction_exponent: _Amounts | None = parameter(None, "of the speed in viscous friction; under 1, concave")
+    torque_offset: Numbers | None = parameter(None, "what a drive's effort reads too high, N·m or N")
     max_effort: _Amounts | None = parameter(None, "the drives' limit, N·m or N")
     max_speed: _Amounts | None = parameter(None, "rated, rad/s or m/s")
     max_acceleration: _Amounts | None = parameter(None, "that paths are timed for, rad/s² or m/s²")
     motors: list[Motor] | None = parameter(None, "one a joint")
     drive: Literal["torque", "dc_motor"] = parameter("torque", "whether controllers command efforts or volts")
     mass_scale: _Amounts = parameter(1, "multiplies the mass and inertia of each joint's link")
+    links: dict[str, LinkInertia] = parameter({}, "by the joint's name, instead of the description's")
+    joint_stiffness: _Amounts | None = parameter(None, "between motor and link; 0 is rigid, N·m/rad or N/m")
+    joint_damping: _Amounts | None = parameter(None, "beside that spring, N·m·s/rad or N·s/m")
+    backlash: _Amounts | None = parameter(None, "the whole play, rad or m")
+    encoder_counts: _Amounts | None = parameter(None, "in a turn of the joint or a metre; 0 is exact")
+    encoder_noise: _Amounts | None = parameter(None, "1σ, rad or m")
+    encoder_side: Literal["motor", "link"] = parameter("motor", "of a flexible joint")
+    command_delay: Seconds = parameter(0, "until a command reaches the drives", ge=0, le=10)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _over_its_file(cls, data: Any, info: ValidationInfo) -> Any:
+        section = name_or_urdf(data)
+        if not isinstance(section, Mapping):
+            return data
+        section = with_keys_respelt(section, cls.model_fields)
+        if not (file := section.pop("file", None)):
+            return data
+        given = {key: value for key, value in section.items() if value is not None}
+        return read_robot_file(users_path(str(file), _start(info)), cls) | given
 
     @classmethod
     def _expand(cls, data: Any) -> Any:
@@ -183,7 +222,9 @@ class RobotSpec(Spec):
             raise ValueError("give either the 'name' of a built-in robot, a 'urdf' file or a 'dh' table")
         if self.name is not None and self.name not in asset_names("robots"):
             raise bad_value("name", unknown("robot", self.name, asset_names("robots")))
-        for key in ("max_speed", "max_acceleration", "mass_scale"):
+        if self.friction_exponent is not None and self.friction_exponent.max() > 1:
+            raise bad_value("friction_exponent", "must be at most 1")
+        for key in ("max_speed", "max_acceleration", "mass_scale", "friction_exponent"):
             if (values := getattr(self, key)) is not None and not values.all():
                 raise bad_value(key, "must be above 0")
         return self

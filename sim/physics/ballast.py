@@ -33,13 +33,15 @@ def ballast_for(robot: Robot, centres: Array) -> Ballast:
     is checked where it is tightest: at poses on a 45° grid, where axes line up, and at the ends of the slides.
     """
     model, dof, slides = robot.pinocchio_model(), robot.dof, np.array(robot.prismatic)
+    rotors = robot.rotor_inertia * ~robot.imperfections.flexible
     data, rng = model.createData(), np.random.default_rng(0)
     grid = np.where(
         slides, rng.choice([-2.0, 0, 2], (_POSES, dof)), np.pi / 4 * rng.integers(-4, 5, (_POSES, dof))
     )
     room, columns = np.empty((_POSES, dof, dof)), np.empty((dof, _POSES, 3, dof))
     for row, q in enumerate(grid.clip(robot.lower, robot.upper)):
-        room[row] = (_MOST_EIGENVALUE - 1) * robot.mass_matrix(q) + np.diag(robot.rotor_inertia)
+        mass = robot.mass_matrix(q) - np.diag(robot.rotor_inertia - rotors)
+        room[row] = (_MOST_EIGENVALUE - 1) * mass + np.diag(rotors)
         pin.computeJointJacobians(model, data, q)
         for joint, centre in enumerate(centres):
             jacobian = pin.getFrameJacobian(model, data, joint + 1, pin.SE3(np.eye(3), centre), pin.LOCAL)
@@ -47,7 +49,7 @@ def ballast_for(robot: Robot, centres: Array) -> Ballast:
 
     amounts = np.zeros(dof)
     for joint in reversed(range(dof)):
-        wanted = _SHARE_OF_ROTOR * robot.rotor_inertia[joint] - amounts[slides == slides[joint]].sum()
+        wanted = _SHARE_OF_ROTOR * rotors[joint] - amounts[slides == slides[joint]].sum()
         if wanted > 0:
             # An amount b adds b JᵀJ to M′.
             jacobian = columns[joint]

@@ -130,12 +130,12 @@ class Body:
         for point in bullet.getClosestPoints(self.handle, other.handle, within, physicsClientId=self.client):
             yield point[8], point[3], point[4]
 
-    def gap_between(self, link: int, other_link: int) -> float:
-        """How far two of its own links overlap, as a negative distance; 0 if they do not."""
+    def gap_between(self, link: int, other_link: int, within: float = 0.0) -> float:
+        """The distance between two of its own links, up to `within` m; negative where they overlap."""
         points = bullet.getClosestPoints(
-            self.handle, self.handle, 0, link, other_link, physicsClientId=self.client
+            self.handle, self.handle, within, link, other_link, physicsClientId=self.client
         )
-        return min((point[8] for point in points), default=0.0)
+        return min((point[8] for point in points), default=within)
 
     def place(self, position: Sequence[float], quaternion: Sequence[float] = (0, 0, 0, 1)) -> None:
         """Puts the root link's frame there, at rest. For setting a scene up, never for moving it."""

@@ -1,5 +1,6 @@
 """The joint drives. PyBullet's torque mode ignores the URDF's limit, so they clip the command themselves."""
 
+from collections import deque
 from collections.abc import Mapping
 from operator import le
 
@@ -76,6 +77,19 @@ class MotorDrive(TorqueDrive):
         gap = self._winding - steady
         self.current, self._winding = steady + gap * self._left_on_average, steady + gap * self._left_at_end
         return self._motors.torque_per_amp * self.current
+
+
+class Delay:
+    """Gives each command `steps` physics steps later, blending two for a part of a step. The first fills the wait."""
+
+    def __init__(self, steps: float) -> None:
+        whole, self._part = divmod(round(steps, 9), 1)
+        self._waiting: deque[Array] = deque(maxlen=int(whole) + 2)
+
+    def __call__(self, command: Array) -> Array:
+        waiting = self._waiting
+        waiting.extend([command.copy()] * (1 if waiting else waiting.maxlen or 0))
+        return waiting[1] + self._part * (waiting[0] - waiting[1]) if self._part else waiting[1]
 
 
 def drive_of(robot: Robot, step: float) -> TorqueDrive:

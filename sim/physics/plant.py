@@ -16,9 +16,10 @@ from .ballast import Ballast, ballast_for
 from .body import MOST_OVERLAP, ROOT, RUNAWAY_SPEED, Layer
 from .contacts import Contacts
 from .disturbances import Disturbance, loads_at
-from .drive import drive_of
+from .drive import Delay, drive_of
 from .engine import bullet
 from .fingers import Fingers, finger_links, moving_urdf
+from .flexible_joints import FlexibleJoints
 from .scene.scene import Scene, Setting
 from .self_collision import excuse_neighbours
 from .transmission import Transmission
@@ -114,6 +115,10 @@ class Plant:
         self.disturbances = disturbances
         self.drive = drive_of(self.robot, self.world.step)
         self._transmission = Transmission(self.robot, self.world.step)
+        flaws = self.robot.imperfections
+        self._delay = Delay(flaws.delay / self.world.step) if flaws.delay else None
+        self._motors = FlexibleJoints(self.robot, self.world.step, start) if flaws.flexible.any() else None
+        self._encoded = None if flaws.encoders_on_links else self._motors
         for link, (mass, moments) in enumerate(self._inertias):
             self.body.set_inertia(link, mass, moments)
         self._lacks_ballast = bool(self.robot.rotor_inertia.any())
@@ -141,7 +146,12 @@ class Plant:
 
     def step(self, command: Array, t: float) -> None:
         """Advances one physics step from time t under the drives' command, (n,)."""
-        self.effort = effort = self.drive.effort(command, self.dq)
+        motors = self._motors
+        self.effort = effort = self.drive.effort(
+            self._delay(command) if self._delay else command, motors.dq if motors else self.dq
+        )
+        if motors:
+            effort = motors.link_efforts(effort, self.q, self.dq)
         pushed = None
         if self.disturbances:
             effort, pushed = self._disturb(effort, t)
@@ -167,10 +177,19 @@ class Plant:
             # The model's fingers are rigid, so what the true ones do to the arm counts as a load from outside.
             self._free = False
         self._read_joints()
+        if motors:
+            motors.follow(self.q, self.dq)
+
+    def at_encoders(self) -> tuple[Array, Array]:
+        """The true positions and speeds where the encoders sit."""
+        side = self._encoded or self
+        return side.q, side.dq
 
     def observe(self) -> Mapping[str, Any]:
-        """The true value now of each of the scene's channels, and of the gripper's."""
+        """The true value now of each of the scene's channels, the gripper's, and the motor sides'."""
         values = self.scene.observe()
+        if self._motors:
+            values = {**values, "q_motor": self._motors.q, "dq_motor": self._motors.dq}
         return {**values, "grip_width": self.gripper.width} if self.gripper else values
 
     def link_loads(self) -> Array:

@@ -23,12 +23,19 @@ class Transmission:
     """
 
     def __init__(self, robot: Robot, step: float) -> None:
-        self._step, self._rotor, self._coulomb = np.array(step), robot.rotor_inertia, robot.coulomb_friction
+        rigid = ~robot.imperfections.flexible  # the others' rotors and friction are on their motor side
+        self._step, self._exponent = np.array(step), robot.friction_exponent
+        self._rotor, self._coulomb = rigid * robot.rotor_inertia, rigid * robot.coulomb_friction
         self.model, self._links = robot.pinocchio_model(), robot.pinocchio_model()
-        self._links.armature = np.zeros(robot.dof)
+        self.model.armature, self._links.armature = self._rotor, np.zeros(robot.dof)
         self._data, self._links_data = self.model.createData(), self._links.createData()
-        self._viscous = robot.viscous_friction if robot.viscous_friction.any() else None
-        self._sticks = bool(self._coulomb.any())
+        # Concave friction is infinitely steep at rest, so it is solved for with the dry kind.
+        linear, viscous = self._exponent == 1, rigid * robot.viscous_friction
+        self._viscous, self._concave, self._offset = (
+            values if values.any() else None
+            for values in (viscous * linear, viscous * ~linear, rigid * robot.torque_offset)
+        )
+        self._sticks = bool(self._coulomb.any()) or self._concave is not None
         self._predicts = self._sticks or bool(self._rotor.any())
         self._last: tuple[Array, Array, Array] | None = None
         self._ballasted = False
@@ -46,6 +53,8 @@ class Transmission:
         """
         if self._viscous is not None:
             effort = effort - self._viscous * dq
+        if self._offset is not None:
+            effort = effort - self._offset
         if not self._predicts:
             return effort
         outside = pushed
@@ -59,7 +68,10 @@ class Transmission:
         acceleration = pin.aba(self.model, self._data, q, dq, effort if outside is None else effort + outside)
         if self._sticks:
             mobility = pin.computeMinverse(self.model, self._data, q).reshape(len(q), -1)
-            dry = self._dry_friction(dq + self._step * acceleration, self._step * mobility)
+            most = self._coulomb
+            if self._concave is not None:
+                most = most + self._concave * abs(dq) ** self._exponent
+            dry = self._dry_friction(dq + self._step * acceleration, self._step * mobility, most)
             effort, acceleration = effort + dry, acceleration + mobility.dot(dry)
         if self._ballasted:
             applied = pin.rnea(self._links, self._links_data, q, dq, acceleration)
@@ -69,14 +81,14 @@ class Transmission:
         self._last = q, dq, applied if pushed is None else applied + pushed
         return applied
 
-    def _dry_friction(self, free_speed: Array, response: Array) -> Array:
-        """The efforts f, within ±coulomb, that stop each joint in this step or else oppose its motion.
+    def _dry_friction(self, free_speed: Array, response: Array, most: Array) -> Array:
+        """The efforts f, within ±most, that stop each joint in this step or else oppose its motion.
 
         The speeds will be free_speed + response · f. Starting from the last step's guess at which joints slip and
         which way, the first wrong one is changed until none is (Murty's rule). PyBullet's own friction motors
         would see the links' inertia without the rotors', and hold a light wrist far too long.
         """
-        slip, most = self._slip, self._coulomb
+        slip = self._slip
         friction = -slip * most
         for _ in range(_MOST_GUESSES):
             stuck, friction = slip == 0, -slip * most

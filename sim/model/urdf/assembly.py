@@ -1,7 +1,7 @@
 """Bolts a base, an F/T sensor, a tool and a payload to an arm's URDF."""
 
 import xml.etree.ElementTree as ET
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -11,19 +11,20 @@ from ....assets import urdf_path
 from ....assets.frames import Array, pin
 from ....assets.shapes import inertia
 from ....assets.urdf import Joint, Link, joint_element, link_element, urdf_text
-from ..spec import Payload, Tool
+from ..spec import LinkInertia, Payload, Tool
 from .document import (
     SENSOR_JOINT,
     TCP_TAG,
     TOOL_LINK,
     Document,
     absorb,
+    child_of,
     inertia_of,
     origin_of,
     set_inertia,
     set_origin,
 )
-from .inertias import scaled
+from .inertias import scaled, tensor_of
 from .packages import Packages
 from .tips import beyond_flange
 from .user_file import read_users_file
@@ -42,6 +43,16 @@ def place_base(arm: Document, pose: Array) -> None:
     if not np.array_equal(pose, np.eye(4)):
         mount = Joint(BASE_JOINT, "armrig_world", arm.root_link, pose)
         arm.add(joint_element(mount), link_element(Link(mount.parent)), "parent")
+
+
+def replace_inertias(arm: Document, tip: str, links: Mapping[str, LinkInertia]) -> None:
+    """Each named joint's link gets the whole inertia, and what is fixed to it before the F/T sensor gets none."""
+    sensed = beyond_flange(arm, tip)
+    for name, link in arm.links.items():
+        moving = arm.moving_to(name)
+        if moving and name not in sensed and (given := links.get(str(moving[-1].get("name")))):
+            body = pin.Inertia(given.mass, np.array(given.com), tensor_of(given.inertia))
+            set_inertia(link, body if child_of(moving[-1]) == name else pin.Inertia.Zero())
 
 
 def scale_masses(arm: Document, joint_names: Sequence[str], factors: Array) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ....assets.frames import Array, pin
 from ....assets.shapes import ball
-from ...errors import InputError
+from ...errors import InputError, bad_value
 from .document import SENSOR_JOINT, Document, child_of, inertia_of, set_inertia
 
 # PyBullet zeroes a tensor that rounding takes over the edge, as it may for a thin rod or a flat disc.
@@ -19,6 +19,20 @@ def is_possible(tensor: Array) -> bool:
     """Whether the principal moments obey the triangle inequality, to the digits that people type."""
     small, middle, large = np.linalg.eigvalsh(tensor)
     return bool(large - small - middle <= 1e-4 * abs(large))
+
+
+def tensor_of(moments: Array) -> Array:
+    """From the key `inertia`: Ixx, Iyy, Izz, and maybe Ixy, Ixz, Iyz."""
+    if len(moments) not in (1, 3, 6):
+        raise bad_value("inertia", f"has {len(moments)} values; give Ixx, Iyy, Izz, and maybe Ixy, Ixz, Iyz")
+    tensor = np.eye(3) * moments[:3]
+    if len(moments) == 6:
+        tensor[[0, 0, 1], [1, 2, 2]] = tensor[[1, 2, 2], [0, 0, 1]] = moments[3:]
+    if not is_possible(tensor):
+        raise bad_value(
+            "inertia", "no body has these moments: each must be between 0 and the sum of the others"
+        )
+    return tensor
 
 
 def scaled(body: Any, factor: float) -> Any:

@@ -1,0 +1,71 @@
+"""How a joint falls short of rigid, exact and prompt."""
+
+from collections.abc import Callable, Sequence
+from math import pi
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...assets.frames import Array
+from ..errors import bad_value
+from .spec import RobotSpec
+
+
+class Imperfections(NamedTuple):
+    """Only the plant has them. Each array is (n,), and 0 stands for none. `resolution` is an encoder's count."""
+
+    stiffness: Array
+    damping: Array
+    backlash: Array
+    resolution: Array
+    noise: Array
+    encoders_on_links: bool
+    delay: float
+
+    @property
+    def flexible(self) -> Array:
+        return self.stiffness > 0
+
+    def kinds(self) -> list[str]:
+        """Those that there are, in words."""
+        present = {
+            "flexible joints": self.flexible.any(),
+            "imperfect encoders": self.resolution.any() or self.noise.any(),
+            "a command delay": self.delay,
+        }
+        return [kind for kind, is_there in present.items() if is_there]
+
+
+def imperfections_of(
+    spec: RobotSpec,
+    per_joint: Callable[[str, Any], Array],
+    names: Sequence[str],
+    prismatic: Sequence[bool],
+    rotors: Array,
+) -> Imperfections:
+    stiffness, damping, backlash, counts, noise = (
+        per_joint(key, 0)
+        for key in ("joint_stiffness", "joint_damping", "backlash", "encoder_counts", "encoder_noise")
+    )
+    for key, values in (("joint_damping", damping), ("backlash", backlash)):
+        # One number for all serves the flexible joints.
+        astray = (values > 0) & (stiffness == 0)
+        if astray.any() and not (stiffness.any() and len(getattr(spec, key)) == 1):
+            raise bad_value(
+                key, f"joint '{names[astray.argmax()]}' is rigid; give it a 'joint_stiffness' too"
+            )
+    if (bare := (stiffness > 0) & (rotors == 0)).any():
+        raise bad_value(
+            "joint_stiffness",
+            f"joint '{names[bare.argmax()]}' has no motor side; give it a 'rotor_inertia' too",
+        )
+    resolution = np.divide(np.where(prismatic, 1, 2 * pi), counts, out=0 * counts, where=counts > 0)
+    return Imperfections(
+        stiffness,
+        damping * (stiffness > 0),
+        backlash * (stiffness > 0),
+        resolution,
+        noise,
+        spec.encoder_side == "link",
+        spec.command_delay,
+    )
