@@ -179,7 +179,10 @@ def test_the_promised_names():
         assert sorted(module.__all__) == names.split()
         assert all(hasattr(module, name) for name in module.__all__)
 
-    commands = "calibrate check compare export fk ik list regress run schema show study sweep teach verify"
+    commands = (
+        "calibrate check compare excite export fk identify ik list regress replay run schema show study sweep "
+        "teach verify"
+    )
     assert sorted(get_command(app).commands) == commands.split()
     ids = sorted(name for name in gymnasium.registry if name.startswith("armrig/"))
     assert ids == [

@@ -107,3 +107,10 @@ def test_a_finished_sweep_resumes_with_nothing_to_run():
     assert [row["controller.kp"] for row in found.rows] == [10, 20, 10, 20]
     assert summary["overall"].keys() <= found.summary["overall"].keys()
     assert found.summary["overall"]["success_rate"] == 1
+
+
+def test_a_robot_file():
+    robot = load_robot(Path(__file__).parent / "formats/robot-v1/robot.yaml")
+    true = load_robot("ur5-cb3", payload=1)
+    motion = np.random.default_rng(0).uniform(-1, 1, (3, 20, 6))
+    assert_allclose(robot.inverse_dynamics(*motion), true.inverse_dynamics(*motion), atol=0.5)

@@ -17,6 +17,7 @@ from . import (
     compare,
     export,
     kinematics,
+    real_arm,
     regress,
     run,
     study,
@@ -44,6 +45,9 @@ app.command()(export.export)
 app.command()(catalog.schema)
 app.command()(sweep.sweep)
 app.command()(calibrate.calibrate)
+app.command()(real_arm.excite)
+app.command()(real_arm.identify)
+app.command()(real_arm.replay)
 app.command(context_settings=kinematics.NEGATIVE_NUMBERS)(kinematics.fk)
 app.command(context_settings=kinematics.NEGATIVE_NUMBERS)(kinematics.ik)
 app.command()(teach.teach)

@@ -1,0 +1,1 @@
+"""Real arms: their logs, a model fitted to those, a replay, and a motion worth logging."""

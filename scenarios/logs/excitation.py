@@ -1,0 +1,159 @@
+"""A motion that shows an arm's parameters, within its limits and clear of itself and the floor."""
+
+from collections.abc import Callable
+from math import pi
+from typing import NamedTuple
+
+import numpy as np
+
+from ...assets.frames import Array
+from ...controllers.planning.commands.obstacles import segment_distance
+from ...sim.errors import InputError
+from ...sim.input.value_types import read_vector
+from ...sim.model import Robot
+from ...sim.physics.room import Room
+from .fit import links_of
+from .regression import body_regressors
+
+CANDIDATES = 400
+KNOT = 0.1  # s between the points that the path goes through
+_HARMONICS, _FUNDAMENTAL, _FADE = 5, 0.1, 2.0
+# The shares of each rating, and of the way to each end of a range, that are used.
+_SHARE, _RANGE = 0.5, 0.85
+_MOST_EFFORT = 0.8
+# Assumed where the description has no speed limit, rad/s or m/s; and no shapes, m.
+_SPEED, _RADIUS = 2.0, 0.05
+MARGIN = 0.05
+
+
+class Excitation(NamedTuple):
+    """t, (N,), and q, (N, n), from rest to rest at the same place."""
+
+    t: Array
+    q: Array
+    notes: list[str]
+
+
+def centre_of(robot: Robot, given: str | None) -> Array:
+    """The joint values in `given`; or home, but mid-range for a joint that is near a limit there."""
+    if given is None:
+        near = np.minimum(robot.home - robot.lower, robot.upper - robot.home) < np.minimum(
+            0.25 * (robot.upper - robot.lower), 1
+        )
+        return np.where(
+            near, np.add(robot.lower, robot.upper, where=near, out=0 * robot.home) / 2, robot.home
+        )
+    try:
+        q = read_vector(
+            given.strip("[]").split(","), ["length" if slides else "angle" for slides in robot.prismatic]
+        )
+        robot.require_within_limits(q)
+    except ValueError as error:
+        raise InputError(f"--start: {error}") from None
+    return q
+
+
+def excite(
+    robot: Robot,
+    centre: Array,
+    floor: float,
+    duration: float,
+    seed: int = 0,
+    on_progress: Callable[[int], object] = lambda done: None,
+) -> Excitation:
+    """A sum of sines about `centre`, faded in and out. A random search raises log det(1 + YᵀY), for the regressor Y.
+
+    Each link keeps `MARGIN` from the floor and from the others, or most of what it has at the centre if that is less.
+    """
+    t, rng = np.linspace(0, duration, round(duration / KNOT) + 1), np.random.default_rng(seed)
+    angles = 2 * pi * _FUNDAMENTAL * np.outer(t, np.arange(1, _HARMONICS + 1))
+    ramp = (np.minimum(t, duration - t) / _FADE).clip(0, 1)
+    waves = np.hstack([np.sin(angles), np.cos(angles)]) * (ramp**3 * (10 - 15 * ramp + 6 * ramp**2))[:, None]
+    doubt = np.concatenate([link.doubt for link in links_of(robot)])
+
+    def shaped(weights: Array, size: float) -> tuple[Array, Array, Array]:
+        """Each joint's swing is scaled to the first limit that it meets."""
+        swing = waves @ weights
+        speed = np.gradient(swing, t, axis=0)
+        acceleration = np.gradient(speed, t, axis=0)
+        room = [
+            _RANGE * np.minimum(robot.upper - centre, pi) / swing.max(axis=0),
+            _RANGE * np.maximum(robot.lower - centre, -pi) / swing.min(axis=0),
+            _SHARE * np.where(np.isfinite(robot.max_speed), robot.max_speed, _SPEED) / abs(speed).max(axis=0),
+            _SHARE * robot.max_acceleration / abs(acceleration).max(axis=0),
+        ]
+        scale = size * np.min(room, axis=0)
+        return centre + scale * swing, scale * speed, scale * acceleration
+
+    def worth(motion: tuple[Array, Array, Array]) -> float:
+        rows = slice(0, round((_FADE + 1 / _FUNDAMENTAL) / KNOT), 2)
+        regressor = (body_regressors(robot, *(each[rows] for each in motion)) * doubt).reshape(-1, len(doubt))
+        return float(np.linalg.slogdet(np.eye(len(doubt)) + 100 * regressor.T @ regressor)[1])
+
+    with Room(robot, floor) as room:
+        clear, notes = _clearance(robot, room, centre, floor)
+        best: tuple[float, Array, float] | None = None
+        fall = np.tile(1 / np.arange(1, _HARMONICS + 1), 2)[:, None]
+        for index in range(CANDIDATES):
+            on_progress(index)
+            change = fall * rng.normal(size=(2 * _HARMONICS, robot.dof))
+            if best:
+                weights = best[1] + 0.5 * change * (rng.random(robot.dof) < 0.4)
+                size = min(1.0, best[2] * rng.uniform(0.98, 1.15))
+            else:
+                weights, size = change, 0.9**index
+            motion = shaped(weights, size)
+            if (value := worth(motion)) > (best[0] if best else -np.inf):
+                efforts = abs(robot.inverse_dynamics(*motion)) <= _MOST_EFFORT * robot.max_effort
+                if efforts.all() and clear(motion[0]):
+                    best = value, weights, size
+    if not best or np.ptp((q := shaped(*best[1:])[0]), axis=0).max() < 0.05:
+        raise InputError(
+            "no motion from this start is clear and within the drives' limits. Give another --start."
+        )
+    if cramped := np.array(robot.joint_names)[
+        np.ptp(q, axis=0) < np.where(robot.prismatic, 0.01, 0.1)
+    ].tolist():
+        notes.append(f"{', '.join(cramped)} can hardly move from this start; --start gives another.")
+    return Excitation(t, q, notes)
+
+
+def _clearance(
+    robot: Robot, room: Room, centre: Array, floor: float
+) -> tuple[Callable[[Array], bool], list[str]]:
+    """A test of (N, n) poses. An arm that lacks some shapes is also taken as rods between its joints."""
+    rods = [(one, other) for one in range(robot.dof) for other in range(one + 2, robot.dof)]
+
+    def rod_gaps(q: Array) -> Array:
+        ends = robot.sensor_chain.skeleton(q)
+        ends[:, -1] = robot.chain.positions(q)
+        gaps = [segment_distance(*(ends[:, k] for k in (a, a + 1, b, b + 1))) - 2 * _RADIUS for a, b in rods]
+        return np.column_stack([*gaps, ends[:, :, 2] - floor - _RADIUS])
+
+    at_centre = room.gaps(centre, MARGIN)
+    own, heights = np.split(at_centre, [room.pair_count])
+    if own.min(initial=0) < -1e-3 or robot.fk(centre)[2, 3] < floor - 1e-3:
+        raise InputError(
+            "at its start the arm is inside itself or the floor. Give another --start or --floor."
+        )
+    least, least_rods = (
+        np.where(gaps >= MARGIN, MARGIN, gaps - 0.2 * abs(gaps) - 1e-6)
+        for gaps in (at_centre, rod_gaps(centre[None])[0])
+    )
+
+    # Such as a shoulder's housing, where the base's frame is not at its foot.
+    least[room.pair_count :][sunk := heights < 1e-3] = -np.inf
+
+    def clear(q: Array) -> bool:
+        if room.shapeless and (rod_gaps(q) < least_rods).any():
+            return False
+        low = robot.chain.positions(q)[:, 2].min() < min(floor + MARGIN, robot.fk(centre)[2, 3] - 1e-6)
+        return not low and all((room.gaps(pose, MARGIN) >= least).all() for pose in q)
+
+    notes = [
+        f"Some links have no collision shapes, so all are also assumed to be rods of radius {_RADIUS:g} m."
+    ]
+    under = [
+        "Warning: a link reaches the floor at the start, so it is not kept clear of it. --floor lowers that."
+    ]
+    return clear, notes * room.shapeless + under * bool(sunk.any())

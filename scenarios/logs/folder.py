@@ -1,0 +1,188 @@
+"""What `identify` and `replay` write."""
+
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...sim.errors import InputError
+from ...sim.input.csv_writer import write_csv
+from ...sim.input.files import write_json, write_text
+from ...sim.input.parameters import parse
+from ...sim.input.yaml_io import yaml_text
+from ...sim.model import Robot, robot_file
+from ...sim.model.spec import RobotSpec
+from ..report.figures import draw, legend, save, time_panels
+from ..report.html import embedded, render
+from ..run.experiment import Experiment
+from .excitation import Excitation
+from .fit import DRIVE_PARTS
+from .identification import Identification
+from .motion import CUTOFF
+from .replay import Replay
+from .scores import Efforts
+
+FORMAT = 1
+ROBOT, FIT, REPLAY, PAGE = "robot.yaml", "fit.json", "replay.json", "report.html"
+SCENARIO, TRAJECTORY = "scenario.yaml", "trajectory.csv"
+_STYLES = (
+    {"color": "black", "linewidth": 1.8},
+    {"color": "tab:orange", "linewidth": 0.9},
+    {"color": "tab:cyan"},
+)
+
+Table = list[list[str]]
+
+
+def error_table(robot: Robot, truth: Efforts, others: Mapping[str, Efforts]) -> Table:
+    errors = [[*each, whole] for whole, each in map(truth.error, others.values())]
+    rows = zip([*robot.joint_names, "all joints"], *errors)
+    return [["error", *others], *([name, *(f"{cell:.1f}%" for cell in cells)] for name, *cells in rows)]
+
+
+def save_identification(folder: Path, found: Identification, scored_on: str, notes: Sequence[str]) -> None:
+    robot, fit = found.robot, found.fit
+    (before, each_before), (after, each_after) = map(found.measured.error, (found.before, found.after))
+    figures: dict[str, Any] = {
+        "format": FORMAT,
+        "success": not found.doubts,
+        "joint_names": robot.joint_names,
+        "scored_on": scored_on,
+        "error_before": before,
+        "error_after": after,
+        "joint_errors_before": each_before,
+        "joint_errors_after": each_after,
+        **{key: getattr(robot, key).tolist() for key in (*DRIVE_PARTS, "friction_exponent")},
+    }
+    if "payload: mass" in fit.left:
+        figures |= {"payload_mass": robot.spec.payload.mass, "payload_com": robot.spec.payload.com.tolist()}
+    figures |= {"parameters": len(fit.left), "combinations_determined": fit.combinations}
+    figures |= {"undetermined": found.undetermined, "doubts": found.doubts, "notes": list(notes)}
+    write_text(
+        folder / ROBOT, yaml_text({"format": robot_file.FORMAT, **short_section(found.section, folder)})
+    )
+    write_json(folder / FIT, figures)
+
+    drives = [["joint", *DRIVE_PARTS, "friction_exponent"]]
+    drives += [
+        [name, *(f"{figures[key][j]:.3g}" for key in drives[0][1:])]
+        for j, name in enumerate(robot.joint_names)
+    ]
+    if "payload_mass" in figures:
+        payload = [["payload", "mass (kg)", "x (mm)", "y (mm)", "z (mm)"]]
+        payload += [
+            [
+                "in the TCP's frame",
+                f"{figures['payload_mass']:.3f}",
+                *(f"{1e3 * x:.1f}" for x in figures["payload_com"]),
+            ]
+        ]
+    else:
+        payload = []
+    unknown: dict[str, list[str]] = {}
+    for owner, _, part in (name.rpartition(": ") for name in found.undetermined):
+        unknown.setdefault(owner, []).append(part)
+    _page(
+        folder,
+        robot,
+        found.measured,
+        {"described": found.before, "fitted": found.after},
+        title=f"Identification of {robot.name}",
+        lead=f"Scored on {scored_on}.",
+        tables=[table for table in (payload, drives) if table],
+        undetermined=unknown,
+        counts=(fit.combinations, len(fit.left)),
+        notes=notes,
+        doubts=found.doubts,
+    )
+
+
+def save_replay(folder: Path, robot: Robot, played: Replay, log: Path, notes: Sequence[str]) -> None:
+    error, each = played.measured.error(played.simulated)
+    figures = {
+        "format": FORMAT,
+        "success": not played.doubts,
+        "joint_names": robot.joint_names,
+        "error": error,
+    }
+    figures |= {
+        "joint_errors": each,
+        "max_joint_error": played.strayed,
+        "doubts": played.doubts,
+        "notes": list(notes),
+    }
+    write_json(folder / REPLAY, figures)
+    _page(
+        folder,
+        robot,
+        played.measured,
+        {"simulated": played.simulated},
+        title=f"{robot.name} replays {log.name}",
+        lead=f"The simulated arm followed the log within {played.strayed:.2g} rad or m.",
+        tables=[],
+        undetermined={},
+        notes=notes,
+        doubts=played.doubts,
+    )
+
+
+def save_excitation(folder: Path, robot: Robot, motion: Excitation, rate: int) -> None:
+    """The CSV samples the scenario's own reference."""
+    scenario = {
+        "format": 1,
+        "name": f"{robot.name}-excitation",
+        "robot": robot.spec.model_dump(mode="json") | {"drive": "torque"},
+        "controller": "position",
+        "expect": {"max_joint_error": {"below": 0.02}},
+        "reference": {
+            "type": "cubic",
+            "times": motion.t.round(6).tolist(),
+            "points": motion.q.round(7).tolist(),
+        },
+    }
+    t = np.arange(round(motion.t[-1] * rate) + 1) / rate
+    target = Experiment(scenario, probe=False).reference(t)
+    header = [f"{key}{joint + 1}" for key in ("q", "dq", "ddq") for joint in range(robot.dof)]
+    write_csv(
+        folder / TRAJECTORY,
+        ["t", *header],
+        np.column_stack([t, target.q, target.dq, target.ddq]).round(7).tolist(),
+    )
+    write_text(folder / SCENARIO, yaml_text(scenario | {"robot": short_section(scenario["robot"], folder)}))
+
+
+def short_section(section: Mapping[str, Any], folder: Path) -> dict[str, Any]:
+    """A robot's keys without the defaults. A description in the working folder is named from `folder`."""
+    defaults = parse(RobotSpec, "ur5").model_dump(mode="json") | {"name": None}
+    short = {key: value for key, value in section.items() if value != defaults[key]}
+    if "urdf" in short and all(
+        path.resolve().is_relative_to(Path.cwd()) for path in (Path(short["urdf"]), folder)
+    ):
+        short["urdf"] = Path(os.path.relpath(short["urdf"], folder.resolve())).as_posix()
+    return short
+
+
+def claim(folder: Path, names: Sequence[str], overwrite: bool) -> None:
+    """Makes sure, before the work, that nothing will be lost."""
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"{folder} is a file; choose a folder for --out.")
+    if not overwrite and (found := [name for name in names if (folder / name).exists()]):
+        raise InputError(f"{folder} already holds {found[0]}. Choose another folder, or pass --overwrite.")
+
+
+def _page(folder: Path, robot: Robot, truth: Efforts, others: Mapping[str, Efforts], **values: Any) -> None:
+    labels = [
+        f"{name} ({'N' if slides else 'N·m'})" for name, slides in zip(robot.joint_names, robot.prismatic)
+    ]
+    figure, panels = time_panels(f"Efforts below {CUTOFF:g} Hz", labels, panel_height=1.9)
+    lines = {"measured": truth, **others}
+    for joint, panel in enumerate(panels):
+        for (label, (t, efforts)), style in zip(lines.items(), _STYLES if len(lines) > 2 else _STYLES[::2]):
+            draw(panel, t, efforts[:, joint], label=label, **style)
+    legend(panels[0])
+    plot = embedded(save(figure, folder / "plots" / "efforts.png").read_bytes())
+    write_text(
+        folder / PAGE, render("real_arm.html", errors=error_table(robot, truth, others), plot=plot, **values)
+    )

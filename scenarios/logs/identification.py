@@ -1,0 +1,172 @@
+"""From logs to a robot file's keys, and how well those do on data that the fit did not see."""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...assets.frames import Array
+from ...sim.errors import InputError
+from ...sim.input.notes import collecting
+from ...sim.input.parameters import parse
+from ...sim.model import Robot
+from ...sim.model.spec import RobotSpec
+from ...sim.robots import load_spec
+from .fit import DRIVE_PARTS, Fit, ball, fit, links_of, payload_of
+from .motion import RATE, Stretch
+from .regression import Samples, samples_of
+from .scores import Efforts, measured, predicted
+
+# A parameter is determined if the log takes this share off the doubt about it.
+_DETERMINED = 0.5
+# In per cent. Real arms' fits miss 2 to 15.
+_POOR = 25.0
+_FEWEST_SECONDS = 3
+
+
+class Identification(NamedTuple):
+    """`section` holds the fitted robot's keys. The three efforts are on data that the scored fit did not see.
+
+    `doubts` are reasons not to trust it.
+    """
+
+    section: dict[str, Any]
+    robot: Robot
+    fit: Fit
+    measured: Efforts
+    before: Efforts
+    after: Efforts
+    notes: list[str]
+    doubts: list[str]
+
+    @property
+    def undetermined(self) -> list[str]:
+        return [name for name, left in self.fit.left.items() if left > 1 - _DETERMINED]
+
+
+def identify(
+    robot: Robot,
+    logs: Sequence[Sequence[Stretch]],
+    validation: Sequence[Stretch] = (),
+    only_payload: bool = False,
+    on_progress: Callable[[int], object] = lambda done: None,
+) -> Identification:
+    """Without `validation`, the score is that of a fit to each log's first two thirds, on the last third."""
+    everything = [stretch for log in logs for stretch in log]
+    if (seconds := sum(len(stretch.t) for stretch in everything) / RATE) < _FEWEST_SECONDS:
+        raise InputError(
+            f"the arm moves for only {seconds:.1f} s, which excites too little. Log a longer motion, "
+            "such as that of 'armrig excite'."
+        )
+    fitted = _payload if only_payload else _whole_arm
+    whole, keys, notes = fitted(robot, everything)
+    on_progress(1)
+    section = {**robot.spec.model_dump(mode="json"), **keys}
+    scored = arm = _loaded(section)
+    if not validation:
+        seen, validation = ([each for part in parts for each in part] for parts in zip(*map(thirds, logs)))
+        if not (seen and validation):
+            raise InputError("its pieces are too short to keep one back for the score. Give --validate.")
+        scored = _loaded(section | fitted(robot, seen)[1])
+    on_progress(2)
+    efforts = measured(validation), predicted(robot, validation), predicted(scored, validation)
+    still = np.ptp(np.concatenate([stretch.q for stretch in everything]), axis=0) < 0.02
+    if names := np.array(robot.joint_names)[still].tolist():
+        notes.append(f"{', '.join(names)} hardly move, so the log says little of them.")
+    return Identification(section, arm, whole, *efforts, notes, list(_doubts(robot, *efforts)))
+
+
+def thirds(log: Sequence[Stretch]) -> tuple[list[Stretch], list[Stretch]]:
+    left, first, last = 2 * sum(len(stretch.t) for stretch in log) // 3, [], []
+    for stretch in log:
+        first.append(stretch.rows(slice(max(left, 0))))
+        last.append(stretch.rows(slice(max(left, 0), None)))
+        left -= len(stretch.t)
+    return [each for each in first if len(each.t) >= RATE], [each for each in last if len(each.t) >= RATE]
+
+
+def _loaded(section: dict[str, Any]) -> Robot:
+    with collecting():  # its description has had its notes
+        return load_spec(parse(RobotSpec, section))
+
+
+def _whole_arm(robot: Robot, stretches: Sequence[Stretch]) -> tuple[Fit, dict[str, Any], list[str]]:
+    found = fit(robot, samples_of(robot, stretches), links_of(robot))
+    links = {
+        name: {
+            **_mass_and_centre(body),
+            "inertia": _digits(body.inertia[[0, 1, 2, 0, 0, 1], [0, 1, 2, 1, 2, 2]]),
+        }
+        for name, body in zip(robot.joint_names, found.bodies)
+    }
+    return found, {"mass_scale": [1.0], "links": links, **_drive_keys(found)}, []
+
+
+def _payload(robot: Robot, stretches: Sequence[Stretch]) -> tuple[Fit, dict[str, Any], list[str]]:
+    """Wrong friction would pass for a part of the payload, so it is fitted too if the log shows it to be wrong."""
+    bare = _loaded({**robot.spec.model_dump(mode="json"), "payload": 0})
+    samples, truth = samples_of(bare, stretches), measured(stretches)
+
+    def candidate(free: Sequence[str]) -> tuple[float, Fit, dict[str, Any]]:
+        found = _weighed(bare, samples, free)
+        (body,) = found.bodies
+        keys = {"payload": {**_mass_and_centre(body), "inertia": _digits(body.inertia.diagonal())}}
+        keys |= _drive_keys(found) if free else {}
+        arm = _loaded({**bare.spec.model_dump(mode="json"), **keys})
+        return truth.error(predicted(arm, stretches))[0], found, keys
+
+    (error, found, keys), better, notes = candidate(()), candidate(DRIVE_PARTS), []
+    if better[0] < 0.8 * error - 0.01:
+        _, found, keys = better
+        notes.append(
+            "The described friction, rotors and offsets do not fit this log, so they are fitted too."
+        )
+    if (spread := found.spread["payload: mass"]) > max(0.2, 0.2 * found.bodies[0].mass):
+        raise InputError(
+            f"the log excites too little: it tells the payload's mass only to ±{spread:.2g} kg. "
+            "Move the arm further, as 'armrig excite' does."
+        )
+    return found, keys, notes
+
+
+def _weighed(robot: Robot, samples: Samples, free: Sequence[str]) -> Fit:
+    """The second guess is a ball of the mass that the first fit found."""
+    (body,) = fit(robot, samples, [payload_of(robot, ball(1, 0.2))], free).bodies
+    centre = body.lever if np.linalg.norm(body.lever) < 0.5 else np.zeros(3)
+    return fit(robot, samples, [payload_of(robot, ball(body.mass, 0.05, centre))], free)
+
+
+def _mass_and_centre(body: Any) -> dict[str, Any]:
+    return {"mass": _digits([body.mass])[0], "com": _digits(body.lever)}
+
+
+def _drive_keys(found: Fit) -> dict[str, Any]:
+    return dict(zip(DRIVE_PARTS, map(_digits, found.drives.T))) | {
+        "friction_exponent": found.exponents.tolist()
+    }
+
+
+def _digits(values: Sequence[float] | Array) -> list[float]:
+    return [float(f"{value:.6g}") for value in values]
+
+
+def _doubts(robot: Robot, truth: Efforts, before: Efforts, after: Efforts) -> Iterator[str]:
+    described, fitted = truth.error(before)[0], truth.error(after)[0]
+    scale = np.nansum(truth.values * before.values) / max(np.nansum(before.values**2), 1e-300)
+    weighed = not any("Efforts rest on" in note for note in robot.notes)
+    if (
+        weighed
+        and not 0.4 < scale < 2.5
+        and np.nansum(before.values**2) > 0.01 * np.nansum(truth.values**2) * (scale > 0)
+    ):
+        yield (
+            f"The log's efforts are {scale:.2g} times the description's. Check their sign and unit, the arm and its "
+            "base. If they are currents, give --torque-constants."
+        )
+    if fitted > _POOR:
+        yield (
+            f"The fit misses {fitted:.0f}% of the efforts. Check the arm, the joints' order, zeros and directions, "
+            "the base, and that nothing was touched."
+        )
+    elif fitted > 1.1 * described + 0.5:
+        yield "The fit does worse than the description on data that it did not see. Log a richer motion."
