@@ -17,7 +17,7 @@ from armrig.sim.input.yaml_io import parse_yaml
 
 ROOT = Path(__file__).parents[1]
 EXAMPLES = ROOT / "examples"
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md")), ROOT / "sim/physics/README.md"]
 # Those whose blocks build on each other.
 WALKS = [ROOT / f"docs/{name}.md" for name in ("tutorial", "own-scene", "own-task")]
 FENCED = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
@@ -100,6 +100,20 @@ def test_links_and_anchors_resolve(path):
         if not target.exists() or (anchor and anchor not in anchors(target)):
             broken.append(link)
     assert broken == []
+
+
+def test_the_index_links_every_page():
+    docs = ROOT / "docs"
+    linked = set(re.findall(r"\]\(([^)#]+)", prose(docs / "README.md")))
+    pages = {page.relative_to(docs).as_posix() for page in docs.rglob("*.md")}
+    assert pages - linked == {"README.md"}, "add these pages to docs/README.md"
+
+
+def test_the_generated_reference_is_current():
+    pages = runpy.run_path(str(ROOT / "docs/write_reference.py"))["pages"]()
+    stale = [path.name for path, text in pages.items() if path.read_text(encoding="utf-8") != text]
+    assert not stale, "renew them with: python docs/write_reference.py"
+    assert set(pages) == set((ROOT / "docs/reference").iterdir())
 
 
 def test_the_gallery_names_every_built_in_scenario():
