@@ -51,6 +51,10 @@ def within(annotation: Any) -> Iterator[Any]:
         yield from within(inner)
 
 
+def sections(field: FieldInfo) -> list[type[Spec]]:
+    return [part for part in within(field.annotation) if inspect.isclass(part) and issubclass(part, Spec)]
+
+
 def shown(value: Any) -> str:
     """As YAML spells it, to four digits."""
     if isinstance(value, list | tuple):
@@ -67,7 +71,7 @@ def row(key: str, field: FieldInfo) -> str:
     words = [
         word for part in within(field.annotation) if get_origin(part) is Literal for word in get_args(part)
     ]
-    meaning = field.description or ""
+    meaning = field.description or ("see its section" if sections(field) else "")
     if any(f"`{word}`" not in meaning for word in words):
         meaning = f"{meaning} ({', '.join(f'`{word}`' for word in words)})".strip()
     default = "" if default in ("None", "[]", "{}") else default
@@ -101,8 +105,8 @@ class Tables:
             )
         self._rows = dict.fromkeys(rows.values(), title) | self._rows
         for key, field in fields.items():
-            for inner in within(field.annotation):
-                if inspect.isclass(inner) and issubclass(inner, Spec) and inner not in TYPED:
+            for inner in sections(field):
+                if inner not in TYPED:
                     inside = f"{path}.{key}".lstrip(".")
                     self.add(f"`{inside}`", inside, inner, summary(inner))
 
@@ -116,7 +120,8 @@ def scenario_keys() -> list[str]:
         for name, spec in kinds.items():
             tables.add(f"`{name}`", name, spec, summary(spec))
     intro = f"{UNITS} [Scenarios](../scenarios.md) has an example. Controllers have [their own page](controllers.md)."
-    return ["# Scenario keys", intro, "## Sections", *tables.lines]
+    turns = "Every `rpy` may be [a rotation vector or a quaternion](../input-files.md#orientations) instead."
+    return ["# Scenario keys", f"{intro}\n{turns}", "## Sections", *tables.lines]
 
 
 def controller_parameters() -> list[str]:
