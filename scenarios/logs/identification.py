@@ -1,6 +1,6 @@
 """From logs to a robot file's keys, and how well those do on data that the fit did not see."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,15 +12,14 @@ from ...sim.input.parameters import parse
 from ...sim.model import Robot
 from ...sim.model.spec import RobotSpec
 from ...sim.robots import load_spec
+from .doubts import fit_doubts, fit_warnings
 from .fit import DRIVE_PARTS, Fit, ball, fit, links_of, payload_of
 from .motion import RATE, Stretch
 from .regression import Samples, samples_of
-from .scores import Efforts, measured, predicted
+from .scores import Efforts, efforts_along, measured, predicted
 
 # A parameter is determined if the log takes this share off the doubt about it.
 _DETERMINED = 0.5
-# In per cent. Real arms' fits miss 2 to 15.
-_POOR = 25.0
 _FEWEST_SECONDS = 3
 
 
@@ -73,7 +72,10 @@ def identify(
     still = np.ptp(np.concatenate([stretch.q for stretch in everything]), axis=0) < 0.02
     if names := np.array(robot.joint_names)[still].tolist():
         notes.append(f"{', '.join(names)} hardly move, so the log says little of them.")
-    return Identification(section, arm, whole, *efforts, notes, list(_doubts(robot, *efforts)))
+    speeds = efforts_along((stretch, stretch.dq) for stretch in validation).values
+    if not (doubts := list(fit_doubts(robot, *efforts, speeds))):
+        notes += fit_warnings(robot, arm, efforts[0], efforts[2])
+    return Identification(section, arm, whole, *efforts, notes, doubts)
 
 
 def thirds(log: Sequence[Stretch]) -> tuple[list[Stretch], list[Stretch]]:
@@ -148,25 +150,3 @@ def _drive_keys(found: Fit) -> dict[str, Any]:
 
 def _digits(values: Sequence[float] | Array) -> list[float]:
     return [float(f"{value:.6g}") for value in values]
-
-
-def _doubts(robot: Robot, truth: Efforts, before: Efforts, after: Efforts) -> Iterator[str]:
-    described, fitted = truth.error(before)[0], truth.error(after)[0]
-    scale = np.nansum(truth.values * before.values) / max(np.nansum(before.values**2), 1e-300)
-    weighed = not any("Efforts rest on" in note for note in robot.notes)
-    if (
-        weighed
-        and not 0.4 < scale < 2.5
-        and np.nansum(before.values**2) > 0.01 * np.nansum(truth.values**2) * (scale > 0)
-    ):
-        yield (
-            f"The log's efforts are {scale:.2g} times the description's. Check their sign and unit, the arm and its "
-            "base. If they are currents, give --torque-constants."
-        )
-    if fitted > _POOR:
-        yield (
-            f"The fit misses {fitted:.0f}% of the efforts. Check the arm, the joints' order, zeros and directions, "
-            "the base, and that nothing was touched."
-        )
-    elif fitted > 1.1 * described + 0.5:
-        yield "The fit does worse than the description on data that it did not see. Log a richer motion."

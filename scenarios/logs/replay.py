@@ -11,6 +11,7 @@ from ...sim.model import Robot
 from ..run.experiment import Experiment
 from ..run.result import Result
 from ..run.runner import run_experiment
+from .doubts import replay_warnings, scale_doubts
 from .motion import Stretch
 from .scores import Efforts, efforts_along, measured
 
@@ -51,7 +52,10 @@ def replay(
             f"The simulated arm strayed by up to {strayed:.2g} rad or m, so these are the efforts of another motion. "
             "Check its ranges and 'max_effort'."
         )
-    return Replay(measured(stretches), efforts_along(pairs), float(strayed), notes, doubts)
+    efforts = measured(stretches), efforts_along(pairs)
+    if not (doubts := doubts or list(scale_doubts(robot, *efforts))):
+        notes += replay_warnings(*efforts)
+    return Replay(*efforts, float(strayed), notes, doubts)
 
 
 def _followed(robot: Robot, stretch: Stretch, on_progress: Callable[[int], object]) -> Result:

@@ -67,6 +67,7 @@ def test_a_whole_arm_predicts_another_motion_and_replays_its_own(cli, logged, wr
         assert cli("replay", name, log, "--out", "played", "--overwrite").returncode == 0
         errors[name] = figures("played", "replay.json")["error"]
     assert errors["fit/robot.yaml"] < 2 < 30 < errors["ur5"]
+    assert "poor likeness" in figures("played", "replay.json")["notes"][-1]
 
 
 def test_a_slide_and_a_bare_dh_table(cli, logged, write_log):
@@ -84,6 +85,10 @@ def test_a_slide_and_a_bare_dh_table(cli, logged, write_log):
         (lambda log: {"tau": log["tau"] / 12}, "--torque-constants"),
         (lambda log: {"tau": -log["tau"]}, "their sign"),
         (lambda log: {"tau": log["tau"][:, ::-1]}, "joints' order"),
+        (
+            lambda log: {"tau": log["tau"] * [1, 1, 1, 1, 1, -1]},
+            "wrist_3_joint, which seems to have the wrong sign",
+        ),
     ],
 )
 def test_a_log_that_is_not_of_this_arm_fails(cli, logged, write_log, spoil, words):
@@ -91,6 +96,19 @@ def test_a_log_that_is_not_of_this_arm_fails(cli, logged, write_log, spoil, word
     done = cli("identify", "ur5", write_log(log | spoil(log)), "--out", "fit")
     assert (done.returncode, figures()["success"]) == (1, False)
     assert words in done.stdout
+
+
+def test_a_fit_that_needs_quite_other_links_warns(cli, logged, write_log):
+    Path("light.yaml").write_text("name: ur5\nmass_scale: [1, 1, 0.3, 0.3, 0.3, 1]\npayload: 2.3")
+    done = cli("identify", "light.yaml", write_log(logged("ur5-cb3", 2.3, COM)), "--out", "fit")
+    assert "Warning: the fit takes the link of" in done.stdout
+
+
+def test_currents_replayed_as_torques_fail(cli, logged, write_log):
+    log = {key: values[:800] for key, values in logged("ur5-cb3", 2.3, COM).items()}
+    done = cli("replay", "ur5-cb3", write_log(log | {"tau": log["tau"] / 12}), "--out", "played")
+    assert (done.returncode, figures("played", "replay.json")["success"]) == (1, False)
+    assert "--torque-constants" in done.stdout
 
 
 def test_refusals(cli, logged, write_log):
