@@ -32,7 +32,7 @@ from ..input.value_types import (
 )
 from .dh_table import DHTable
 from .motors import Motor
-from .robot_file import is_robot_file, read_robot_file
+from .robot_file import is_robot_file, overlaid, read_robot_file
 from .rotations import as_pose
 from .urdf.inertias import is_possible, tensor_of
 from .urdf.packages import SCHEME, find_file
@@ -210,7 +210,7 @@ class RobotSpec(Spec):
         if not (file := section.pop("file", None)):
             return data
         given = {key: value for key, value in section.items() if value is not None}
-        return read_robot_file(users_path(str(file), _start(info)), cls) | given
+        return overlaid(read_robot_file(users_path(str(file), _start(info)), cls), given)
 
     @classmethod
     def _expand(cls, data: Any) -> Any:

@@ -26,6 +26,30 @@ def test_a_scenario_names_it_and_adds_to_it(cli):
     assert np.array_equal(run("out").trace["tau"], result.trace["tau"])
 
 
+def test_a_part_of_a_section_leaves_the_rest_of_the_files():
+    keys = "tool: probe\npayload: {mass: 1, com: [0.1, 0, 0]}\nbase: {position: [0, 0, 1], rpy: [0.2, 0, 0]}"
+    Path("held.yaml").write_text(f"name: ur5\n{keys}")
+    changes = {"robot.payload.mass": 3, "robot.tool.position": [0, 0, 0.05], "robot.base.position": [1, 0, 0]}
+    trace = run({"robot": "held.yaml", "controller": "position", "duration": 0.01}, changes).trace
+    expected = load_robot(
+        "ur5",
+        tool={"name": "probe", "position": [0, 0, 0.05]},
+        payload={"mass": 3, "com": [0.1, 0, 0]},
+        base={"position": [1, 0, 0], "rpy": [0.2, 0, 0]},
+    )
+    assert trace["tau"][0] == pytest.approx(expected.gravity(trace["q"][0]), abs=1e-9)
+
+
+def test_a_tool_under_the_files_payload_gets_a_note():
+    scenario = {
+        "robot": {"file": "arms/mine.yaml", "tool": "probe"},
+        "controller": "position",
+        "duration": 0.01,
+    }
+    assert "payload of 1 kg stays" in str(run(scenario).notes)
+    assert "payload of" not in str(run(scenario, {"robot.payload": 0}).notes)
+
+
 def test_it_can_be_the_controllers_belief():
     scenario = {
         "robot": "ur5",
@@ -53,6 +77,7 @@ def test_links_replace_the_descriptions_inertias():
         ("format: 2\nname: ur5", "needs an upgrade"),
         ("file: bad.yaml", "cannot name another"),
         ("robot: ur5", "this is a scenario"),
+        ("urdf: ../gone.urdf", "from the robot file's folder"),
         ("- 1", "keys and values"),
         (f"name: scara\n{LINKS.replace('elbow', 'knee')}", "links.knee"),
     ],
