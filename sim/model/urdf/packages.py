@@ -3,6 +3,7 @@
 import os
 import re
 import sys
+import sysconfig
 from collections.abc import Callable, Iterator, Mapping
 from importlib.util import find_spec
 from pathlib import Path
@@ -74,7 +75,9 @@ def _candidates(name: str, near: Path, packages: Packages) -> Iterator[Path]:
         yield root / name
         manifests = (path for depth in range(3) for path in root.glob("*/" * depth + "package.xml"))
         yield from (path.parent for path in manifests if _declared_name(path.parent) == name)
-    for prefix in (*_listed("AMENT_PREFIX_PATH"), Path(sys.prefix)):
+    # Pinocchio's family of wheels, such as example-robot-data, has a prefix of its own.
+    wheels = Path(sysconfig.get_path("purelib"), "cmeel.prefix")
+    for prefix in (*_listed("AMENT_PREFIX_PATH"), Path(sys.prefix), wheels):
         yield prefix / "share" / name
     if name.isidentifier() and name != "__main__" and (module := find_spec(name)):
         yield from map(Path, module.submodule_search_locations or ())
