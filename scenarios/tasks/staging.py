@@ -2,9 +2,11 @@
 
 import re
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from ...sim.errors import ParameterError, bad_value, unknown
+from ...sim.input.files import users_path
 from ...sim.input.notes import under
 from ...sim.input.orientations import OTHER_FORMS
 from ...sim.input.parameters import parse
@@ -48,6 +50,16 @@ def stage(own: Mapping[str, Mapping[str, Any]], surroundings: Surroundings, trac
     bodies = {name: _described(name, section, sections) for name, section in sections.items()}
     traced = tuple(name for name in bodies if traces_own or name not in own)
     return Setting(bodies, traced, surroundings.self_collision)
+
+
+def beside(file: str | None, bodies: Mapping[str, Mapping[str, Any]]) -> dict[str, Mapping[str, Any]]:
+    """The bodies of a task in `file`. Their paths start from its folder, if they lead to a file from there."""
+    found = dict(bodies)
+    for name, section in found.items():
+        for key in ("mesh", "urdf") if file and isinstance(section, Mapping) else ():
+            if key in section and (path := users_path(str(section[key]), Path(str(file)).parent)).is_file():
+                found[name] = {**section, key: str(path)}
+    return found
 
 
 def _merged(below: Mapping[str, Any], above: Mapping[str, Any]) -> dict[str, Any]:

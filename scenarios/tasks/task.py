@@ -1,5 +1,6 @@
 """What every task offers."""
 
+import sys
 from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar, NamedTuple, Self
 
@@ -18,7 +19,7 @@ from ...sim.signals import Channel, State
 from ...sim.trace import Trace
 from .blame import guarded
 from .ranges import Draw
-from .staging import Surroundings, stage
+from .staging import Surroundings, beside, stage
 from .truth import Truth
 
 Metrics = dict[str, Any]
@@ -226,7 +227,8 @@ class Task(Spec):
     def changed(self, **values: Any) -> Self:
         """A copy with other values, which are not checked, and the bodies that go with them."""
         task = self.model_copy(update=values)
-        task._setting = stage(task.bodies(), task._surroundings, task.traces_bodies)
+        file = getattr(sys.modules.get(type(self).__module__), "__file__", None)
+        task._setting = stage(beside(file, task.bodies()), task._surroundings, task.traces_bodies)
         return task
 
     def within(self, setup: Setup) -> Self:

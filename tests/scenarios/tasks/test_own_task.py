@@ -161,3 +161,14 @@ def test_the_environments_tasks_judge_runs_too(task, good, bad):
         run("ur5-quintic", {"task": task, "controller": law, "expect": None}).metrics["outcome"]
         for law in laws
     ] == [good, bad]
+
+
+def test_its_files_are_found_beside_it_from_any_folder(tmp_path):
+    link = '<link name="a"><collision><geometry><sphere radius="0.1"/></geometry></collision></link>'
+    (tmp_path / "ball.urdf").write_text(f'<robot name="ball">{link}</robot>')
+    (tmp_path / "job.py").write_text(
+        "from armrig.scenarios import Task\n"
+        "class Job(Task):\n"
+        "    def bodies(self): return {'ball': {'urdf': 'ball.urdf', 'position': [2, 0, 0]}}\n"
+    )
+    assert run({**STILL, "task": f"{tmp_path / 'job.py'}:Job"}).metrics["ball.peak_force"] == 0
