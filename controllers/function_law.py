@@ -1,6 +1,6 @@
 """A plain function as a control law."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from functools import lru_cache
 from inspect import Parameter, signature
 from operator import attrgetter
@@ -19,9 +19,17 @@ _BY_NAME = {
 _BY_PLACE = ("state", "target", "robot")
 
 
-@lru_cache(maxsize=64)
+class FunctionLaw(Controller):
+    """All instances call one function, so they share whatever it remembers."""
+
+
 def law_of(function: Callable[..., Any]) -> type[Controller]:
     """The function gets what its arguments name. Those with other names and defaults are its parameters."""
+    return (_law_of if isinstance(function, Hashable) else _law_of.__wrapped__)(function)
+
+
+@lru_cache(maxsize=64)
+def _law_of(function: Callable[..., Any]) -> type[Controller]:
     arguments = [
         each
         for each in signature(function).parameters.values()
@@ -57,4 +65,4 @@ def law_of(function: Callable[..., Any]) -> type[Controller]:
     hints = {
         key: type(value) if isinstance(value, bool | str) else int | float for key, value in tunable.items()
     }
-    return type(name, (Controller,), {**tunable, "__annotations__": hints, "control": control})
+    return type(name, (FunctionLaw,), {**tunable, "__annotations__": hints, "control": control})

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...controllers.base import Controller
+from ...controllers.function_law import FunctionLaw
 from ...sim.errors import InputError, bad_value
 from ...sim.input.notes import collecting, texts
 from ...sim.input.slips import measured
@@ -27,8 +28,8 @@ from ..tasks.blame import blaming
 from ..tasks.task import Setup
 from ..tasks.truth import Truth
 from .metrics import METRIC_UNITS
-from .notes import cut_off_notes, jump_notes, substep_notes
-from .stability import MAX_SUBSTEPS, Needs, load_substeps, stable_substeps
+from .notes import MEMORY_NOTE, cut_off_notes, jump_notes, substep_notes
+from .stability import MAX_SUBSTEPS, Needs, answers_alike, load_substeps, stable_substeps
 
 _SETTLING_SECONDS = 1.0
 _POSES_PROBED = 5
@@ -87,10 +88,12 @@ class Experiment:
         self.setting = task.setting
         with collecting():  # each controller that is made would repeat its notes
             needs = self._needs(given) if probe else Needs()
+            shared = probe and issubclass(self._chosen.law, FunctionLaw)
+            remembers = shared and not answers_alike(self.new_controller, self.start, given.period)
         self.substeps = given.substeps or min(max(needs), MAX_SUBSTEPS)
         with source.locating():
             require_few_enough(self.ticks, self.substeps, "duration")
-        self.notes = self._notes(given, needs)
+        self.notes = self._notes(given, needs) + [MEMORY_NOTE] * remembers
         self.scenario = given.model_copy(
             update={
                 "name": given.name or source.name,

@@ -14,6 +14,11 @@ from .stability import MAX_SUBSTEPS, Needs
 # kg·m² or kg: less than the geared rotor of a small industrial wrist.
 _LIGHT = 0.02
 
+MEMORY_NOTE = (
+    "Warning: the controller's function gives two answers to one reading, so it has a memory or draws random numbers. "
+    "It is called outside the run too, which spoils a memory. Write it as a Controller class, and set up in start()."
+)
+
 
 def jump_notes(scenario: Scenario, reference: Trajectory, start: Array) -> Iterator[str]:
     if scenario.reference.first_point() is None:

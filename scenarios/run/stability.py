@@ -53,6 +53,20 @@ def stable_substeps(
     return fewest
 
 
+def answers_alike(make_law: Callable[[], ControlLaw], q: Array, period: float) -> bool:
+    """Whether fresh copies give one answer to one reading, off the target. One that cannot be probed counts as so."""
+
+    def answer() -> Array:
+        creep = np.full(len(q), CREEP)
+        law, state = make_law(), State(q + 0.01, creep, period, period, Numb())
+        law.start(state)
+        return np.array(law.control(state, Target(q.copy(), 0 * creep, 0 * creep)), dtype=float)
+
+    with suppress(Exception):
+        return np.allclose(answer(), answer(), rtol=1e-9, atol=1e-12, equal_nan=True)
+    return True
+
+
 def load_substeps(robot: Robot, q: Array, loads: Sequence[Disturbance], period: float) -> int:
     """The fewest substeps at which no load that sets in or lets go at once flings a joint out of a servo's hands."""
     fastest = 0.0

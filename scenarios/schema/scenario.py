@@ -107,7 +107,7 @@ class Scenario(Spec):
     @classmethod
     def _typed(cls, section: Any) -> Any:
         section = typed_section(section, [*BUILT_IN, *_OTHER_NAMES])
-        return section | {"type": _OTHER_NAMES.get(section["type"], section["type"])}
+        return section | {"type": _OTHER_NAMES.get(str(section["type"]), section["type"])}
 
     @model_validator(mode="after")
     def _fits_the_period(self) -> Self:

@@ -1,5 +1,7 @@
 """Python objects in a scenario, and a result in Python."""
 
+from dataclasses import dataclass
+
 import numpy as np
 import pytest
 from matplotlib import pyplot
@@ -26,6 +28,19 @@ def test_a_function_is_a_law_with_parameters():
 
     ours = run("scara-pd", {"controller": {"type": law, "kp": 30}}).trace["q"]
     assert ours == pytest.approx(run("scara-pd", {"controller": {"type": PD, "kp": 30, "kd": 2}}).trace["q"])
+
+
+@pytest.mark.parametrize("ki", [0, 20])
+def test_a_function_with_a_memory_is_warned_of(ki):
+    @dataclass
+    class Law:  # which cannot be hashed
+        total: float = 0
+
+        def __call__(self, q, dq, target, robot):
+            self.total = self.total + 0.005 * (target.q - q)
+            return robot.gravity(q) + 5 * (target.q - q) - dq + ki * self.total
+
+    assert ("has a memory" in str(run({**HOLD, "controller": Law()}).notes)) == bool(ki)
 
 
 def test_a_function_that_raises_is_named_with_its_line():
