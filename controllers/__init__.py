@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from .peg_in_hole import PegInHole, StiffPeg
     from .pid import PID
     from .position import PositionLoop
+    from .quay.controller import InsertLock, RemoveLock
     from .twistlock.baselines import FixedAdmittance, StiffPosition, TorqueImpedance
     from .twistlock.controller import TwistLock
 
@@ -42,11 +43,13 @@ __all__ = [
     "Hybrid",
     "Idle",
     "Impedance",
+    "InsertLock",
     "InverseDynamics",
     "OpenDoor",
     "PegInHole",
     "PerJoint",
     "PositionLoop",
+    "RemoveLock",
     "State",
     "StiffPeg",
     "StiffPosition",

@@ -28,7 +28,9 @@ BUILT_IN = {
     "twistlock": ".twistlock.controller:TwistLock",
     "twistlock_admittance": ".twistlock.baselines:FixedAdmittance",
     "twistlock_impedance": ".twistlock.baselines:TorqueImpedance",
+    "twistlock_insert": ".quay.controller:InsertLock",
     "twistlock_position": ".twistlock.baselines:StiffPosition",
+    "twistlock_remove": ".quay.controller:RemoveLock",
 }
 
 

@@ -165,8 +165,8 @@ def test_the_promised_names():
     exports = {
         "sim": "ArmrigError InputError Robot Trace fit_calibration fit_calibration_csv load_robot load_trace",
         "controllers": "AdaptiveImpedance Admittance CartesianImpedance Cascade ConstantTorque "
-        "ConstantVoltage Controller FixedAdmittance Hybrid Idle Impedance InverseDynamics OpenDoor PD PID "
-        "PegInHole PerJoint PositionLoop State StiffPeg StiffPosition Target TorqueImpedance TwistLock parameter",
+        "ConstantVoltage Controller FixedAdmittance Hybrid Idle Impedance InsertLock InverseDynamics OpenDoor PD PID "
+        "PegInHole PerJoint PositionLoop RemoveLock State StiffPeg StiffPosition Target TorqueImpedance TwistLock parameter",
         "controllers.planning": "Teacher",
         "controllers.skills": "Hand Skill SkillController follow grip insert move_joints move_to press relax "
         "search tare tilt_in touch until wait",
@@ -193,6 +193,8 @@ def test_the_promised_names():
         "armrig/SurfaceFollow-v0",
         "armrig/Track-v0",
         "armrig/TwistLock-v0",
+        "armrig/TwistLockInsert-v0",
+        "armrig/TwistLockRemove-v0",
     ]
 
 

@@ -25,7 +25,7 @@ KNOB_RADIUS = 0.007
 KNOB_HEIGHT = 0.115  # of the knob's centre
 
 
-def _oblong(length: float, width: float, bottom: float, top: float, colour: str) -> list[Shape]:
+def oblong(length: float, width: float, bottom: float, top: float, colour: str) -> list[Shape]:
     """A bar along x with round ends."""
     straight = length - width
     ends = [rod((x, 0, bottom), (x, 0, top), width / 2, colour) for x in (-straight / 2, straight / 2)]
@@ -37,14 +37,14 @@ def lock_urdf() -> str:
         box((0, 0, 0.012), (0.14, 0.11, 0.024), "steel"),
         rod((0, 0, 0.024), (0, 0, 0.034), 0.04, "steel"),
         # The collar that locates the housing in the aperture.
-        *_oblong(0.118, 0.058, 0.002 - PLATE, 0, "steel"),
+        *oblong(0.118, 0.058, 0.002 - PLATE, 0, "steel"),
     ]
     shoulder = -PLATE - CONE_GAP
     steps = 5
     cone = [
         shape.moved(transform(rpy=(0, 0, TRAVEL)))
         for step in range(steps)
-        for shape in _oblong(
+        for shape in oblong(
             CONE[0] * (1 - 0.15 * step),
             CONE[1] * (1 - 0.13 * step),
             shoulder - (step + 1) * CONE_HEIGHT / steps,
@@ -75,7 +75,7 @@ def lock_urdf() -> str:
     return urdf_text("twistlock", links, joints)
 
 
-def casting_urdf() -> str:
+def casting_shapes() -> list[Shape]:
     length, width, height = CASTING_SIZE
     radius = APERTURE[1] / 2
     side, end, wall = width / 2 - radius, (length - APERTURE[0]) / 2, 0.016
@@ -95,8 +95,12 @@ def casting_urdf() -> str:
         for x in (-0.062, 0.062):
             shapes.append(box((x, sign * (width - wall) / 2, -height / 2), (0.054, wall, height), "oxide"))
     shapes.append(box((0, 0, 0.012 - height), (length, width, 0.024), "oxide"))
-    body = box((0, 0, -height / 2), CASTING_SIZE, "oxide").solid(CASTING_MASS)
-    return urdf_text("casting", [Link("casting", body, shapes)])
+    return shapes
+
+
+def casting_urdf() -> str:
+    body = box((0, 0, -CASTING_SIZE[2] / 2), CASTING_SIZE, "oxide").solid(CASTING_MASS)
+    return urdf_text("casting", [Link("casting", body, casting_shapes())])
 
 
 def stand_urdf() -> str:

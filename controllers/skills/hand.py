@@ -1,6 +1,6 @@
 """The tool as the skills know it: where it is, what it feels, and how it gives way."""
 
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 from math import hypot
 from typing import TypeVar
 
@@ -49,6 +49,7 @@ class Hand:
     joints        set it, (n,), to command the joints for this tick, in place of the twist
     drift         set it to the velocity, (3,), of a swaying workpiece. The hand then moves along with it,
                   and `pose` and `goal` leave out the `drifted` distance, so that skills see it stand still.
+    load          set it to a function from `pose` to a wrench that is to be left out, such as a held part's weight
     """
 
     def __init__(self, robot: Robot, state: State, force_limit: float, damping: float, lever: float) -> None:
@@ -57,6 +58,7 @@ class Hand:
         self.drift: Array | None = None
         self.joints: Array | None = None
         self.unwinding = 0.0
+        self.load: Callable[[Array], Array] | None = None
         self.drifted, self.peak_force = np.zeros(3), 0.0
         self._twist, self._blend = STILL, state.period / (state.period + LAG)
         self.sense()
@@ -78,6 +80,8 @@ class Hand:
     def sense(self) -> None:
         self.pose, self.wrench = self._chain.pose(self.state.q), self.state.wrench
         self.pose[:3, 3] -= self.drifted
+        if self.load:
+            self.wrench = self.wrench - self.load(self.pose)
         self.felt = size(self.wrench[:3])
         self.peak_force = max(self.peak_force, self.felt)
 

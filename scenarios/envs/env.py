@@ -18,6 +18,7 @@ from ..run.experiment import Experiment
 from ..tasks.blame import blaming
 from ..tasks.door import DoorTask
 from ..tasks.peg_in_hole import PegInHoleTask
+from ..tasks.quay import InsertTask, RemoveTask
 from ..tasks.ranges import TASKS_OWN
 from ..tasks.reach import Reach
 from ..tasks.surface import Surface
@@ -244,6 +245,14 @@ class TrackEnv(ArmEnv):
 
 class TwistLockEnv(ArmEnv):
     kind = TwistLockTask
+
+
+class TwistLockInsertEnv(ArmEnv):
+    kind = InsertTask
+
+
+class TwistLockRemoveEnv(ArmEnv):
+    kind = RemoveTask
 
 
 class ScenarioEnv(ArmEnv):

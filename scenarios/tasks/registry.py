@@ -4,6 +4,7 @@ from .calibration import SensorCalibration
 from .door import DoorTask
 from .peg_in_hole import PegInHoleTask
 from .pull_test import PullTest
+from .quay import InsertTask, RemoveTask
 from .reach import Reach
 from .surface import Surface
 from .task import Task
@@ -21,5 +22,7 @@ TASKS: dict[str, type[Task]] = {
     "surface": Surface,
     "track": Track,
     "twistlock": TwistLockTask,
+    "twistlock_insert": InsertTask,
+    "twistlock_remove": RemoveTask,
     "weld": Weld,
 }

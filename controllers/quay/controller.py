@@ -1,0 +1,187 @@
+"""The two jobs, which share their grasp and their way of letting go."""
+
+from abc import abstractmethod
+from math import pi, radians
+from typing import ClassVar
+
+import numpy as np
+
+from ...assets.frames import Array, transform
+from ...assets.tables.quay import BOTTOM, CENTRE, COLLAR_HEIGHT, SHOULDER, TOP
+from ...assets.tables.tools import GRIPPER_LENGTH, GRIPPER_PALM
+from ...assets.tables.twistlock import CONE, CONE_GAP, TRAVEL
+from ...sim.errors import InputError
+from ...sim.input.parameters import parameter
+from ...sim.input.value_types import Length, Seconds, Torque
+from ...sim.model.gripper import NoGripperError
+from ...sim.signals import State
+from ..skills import Hand, Skill, SkillController, grip, move_to, press, relax, touch, until, wait
+from .load import Load
+from .seating import seat
+from .turning import turn
+
+# How far the lock's origin is above the TCP, while its lower cone stands on the palm.
+HELD = GRIPPER_PALM - GRIPPER_LENGTH - BOTTOM
+# The fingertips are clear under the lower cone once the palm is this far below it.
+STANDOFF = 0.09
+DOUBT = 0.015  # of a told height
+_WIDTH_TOLERANCE, _ANGLE_TOLERANCE = 0.003, radians(4)
+_CAREFUL = 0.05  # m/s
+# Shares of the force limit.
+_FIRM, _LIGHT = 0.4, 0.15
+
+
+class _LockController(SkillController):
+    torque: Torque = parameter(7.5, "the most that it turns the shaft with", gt=1)
+    hold_until: Seconds = parameter(0, "after a success it waits until this time", ge=0)
+    lever: Length = parameter(0.15, gt=0)
+
+    task: ClassVar[str]
+    told: ClassVar[str]
+    starts_loaded: ClassVar[bool]
+
+    @abstractmethod
+    def job(self, hand: Hand, told: Array) -> Skill[str]:
+        """`told` is the reported pose, (4, 4), turned by half a turn if that is nearer to the hand's."""
+
+    def start(self, state: State) -> None:
+        if self.told not in self.brief:
+            raise InputError(f"{type(self).__name__} needs 'task: {{type: {self.task}}}'")
+        if not self.robot.gripper:
+            raise NoGripperError
+        super().start(state)
+        self._open = self.robot.gripper.max_width
+        weight = self.brief["lock_mass"] * self.robot.spec.gravity
+        self._load = Load(weight, np.array([0, 0, HELD + CENTRE]), self.starts_loaded)
+
+    def script(self, hand: Hand) -> Skill[str]:
+        hand.load = self._load
+        yield from self._load.zero(hand)
+        told = self.brief[self.told]
+        if told[:3, 0].dot(hand.pose[:3, 0]) < 0:
+            told = told @ transform(rpy=(0, 0, pi))
+        outcome = yield from self.job(hand, told)
+        yield from relax(hand)
+        if outcome in ("removed", "inserted"):
+            yield from wait(hand, self.hold_until - hand.state.t)
+        return outcome
+
+    def _holds(self) -> bool:
+        return abs(self.hand.state.grip_width - CONE[1]) < _WIDTH_TOLERANCE
+
+    def _turn(self, hand: Hand, angle: float) -> Skill[float | None]:
+        """None if the cone slips in the fingers."""
+        turning = turn(hand, angle, self.torque, _LIGHT * hand.force_limit)
+        return (yield from until(turning, lambda: not self._holds()))
+
+    def _back_away(self, hand: Hand, distance: float) -> Skill[bool]:
+        return (yield from move_to(hand, hand.goal @ transform((0, 0, -distance)), 3 * _CAREFUL))
+
+    def _leave_hanging(self, hand: Hand) -> Skill[bool]:
+        """Hands the weight to the casting, and tugs. It lets go only if the lock holds."""
+        self.phase, self._load.carried = "tug", False
+        yield from wait(hand, hand.state.period)
+        if not (yield from press(hand, -hand.pose[:3, 2], 3 * CONE_GAP, 2 * _LIGHT * hand.force_limit)):
+            self._load.carried = True
+            return False
+        if -hand.wrench[:3].dot(hand.pose[:3, 2]) > -_LIGHT * hand.force_limit:
+            return False
+        self.phase = "release"
+        yield from relax(hand)
+        yield from grip(hand, self._open)
+        yield from self._back_away(hand, STANDOFF)
+        return True
+
+
+class RemoveLock(_LockController):
+    """Takes a twist-lock out from below, and keeps hold of it. Its outcomes:
+
+    removed          it drew the lock clear, and feels its weight
+    not_found        it met no cone where it was told. The lock hangs as it did
+    jammed           the shaft would not open. It has been turned back, and hangs locked
+    stuck            the lock would neither come out nor lock again. It keeps hold
+    slipped          the cone moved in the fingers. It keeps hold
+    too_much_force   it felt more than the task allows. The fingers stay as they are
+    """
+
+    task, told, starts_loaded = "twistlock_remove", "cone_pose", False
+
+    def job(self, hand: Hand, told: Array) -> Skill[str]:
+        if not (yield from self._take(hand, told)):
+            yield from grip(hand, self._open)
+            yield from self._back_away(hand, STANDOFF)
+            return "not_found"
+        self.phase, self._load.carried = "turn", True
+        if (opened := (yield from self._turn(hand, TRAVEL))) is None:
+            return "slipped"
+        if opened < TRAVEL - 2 * _ANGLE_TOLERANCE:
+            self.phase = "turn_back"
+            shut = yield from self._turn(hand, -max(opened, _ANGLE_TOLERANCE))
+            locked = shut is not None and shut > opened - _ANGLE_TOLERANCE
+            return "jammed" if locked and (yield from self._leave_hanging(hand)) else "stuck"
+
+        self.phase = "draw"
+        down, through = -hand.pose[:3, 2], SHOULDER + DOUBT
+        if (yield from press(hand, down, through, _FIRM * hand.force_limit, turning=True)):
+            return "stuck"
+        if not (yield from self._back_away(hand, TOP + DOUBT - through)):
+            return "stuck"
+        yield from wait(hand, 0.2)
+        return "removed" if self._holds() and hand.felt < _LIGHT * hand.force_limit else "slipped"
+
+    def _take(self, hand: Hand, tip: Array) -> Skill[bool]:
+        """Feels for the cone's tip with the palm, so that the fingers take its whole height."""
+        self.phase = "approach"
+        touching = tip @ transform((0, 0, -BOTTOM - HELD))
+        if not (yield from move_to(hand, touching @ transform((0, 0, -STANDOFF)))):
+            return False
+        if not (yield from move_to(hand, touching @ transform((0, 0, -DOUBT)), _CAREFUL)):
+            return False
+        if not (yield from touch(hand, tip[:3, 2], 2 * DOUBT)):
+            return False
+        yield from relax(hand)
+        yield from self._back_away(hand, CONE_GAP)
+        self.phase = "grip"
+        yield from grip(hand, 0)
+        return self._holds()
+
+
+class InsertLock(_LockController):
+    """Puts in the twist-lock that stands on its palm, from below. Its outcomes, of which only the first lets go:
+
+    inserted         the shaft turned to its stop, the lock held a tug, and the hand is clear
+    no_lock          the fingers closed on nothing
+    not_found        the lock did not go in as far as it was told. It has backed away
+    jammed           the shaft stopped short
+    not_locked       the shaft met no stop, or the lock gave way to the tug
+    slipped          the cone moved in the fingers
+    too_much_force   it felt more than the task allows
+    """
+
+    task, told, starts_loaded = "twistlock_insert", "casting_pose", True
+
+    def job(self, hand: Hand, told: Array) -> Skill[str]:
+        self.phase = "grip"
+        hand.state.grip(CONE[1] + _WIDTH_TOLERANCE)
+        yield from wait(hand, 0.3)
+        yield from grip(hand, 0)
+        if not self._holds():
+            return "no_lock"
+        self.phase = "approach"
+        seated = told @ transform((0, 0, -HELD))
+        if not (yield from move_to(hand, below := seated @ transform((0, 0, -TOP - DOUBT)))):
+            return "not_found"
+        self.phase = "seat"
+        if not (yield from seat(hand, HELD + COLLAR_HEIGHT, (TOP, TOP + 3 * DOUBT), _FIRM * hand.force_limit)):
+            risen = (hand.position - below[:3, 3]).dot(up := told[:3, 2])
+            yield from press(hand, -up, risen, _FIRM * hand.force_limit)
+            return "not_found"
+
+        self.phase = "turn"
+        if (turned := (yield from self._turn(hand, -TRAVEL))) is None:
+            return "slipped"
+        if turned < TRAVEL - _ANGLE_TOLERANCE:
+            return "jammed"
+        if turned > TRAVEL + 3 * _ANGLE_TOLERANCE or not (yield from self._leave_hanging(hand)):
+            return "not_locked"
+        return "inserted"

@@ -1,0 +1,261 @@
+"""Taking a twist-lock out of a container that hangs from a crane, and putting one in."""
+
+from collections.abc import Mapping, Sequence
+from math import cos, pi, radians
+from typing import Any, ClassVar, Self
+
+import numpy as np
+
+from ...assets.frames import Array, pin, rpy_of, transform
+from ...assets.tables.quay import BOTTOM, MASS, TOP, corner_urdf, loose_lock_urdf
+from ...assets.tables.twistlock import CONE, CONE_GAP, TRAVEL
+from ...controllers.quay.controller import DOUBT, HELD, STANDOFF
+from ...sim.errors import InputError
+from ...sim.input.parameters import parameter
+from ...sim.input.value_types import Angle, Force, Position, Stiffness, Torque
+from ...sim.model.spec import GRAVITY
+from ...sim.model.rotations import pose_error
+from ...sim.physics.scene.scene import Scene
+from ...sim.signals import State
+from ...sim.trace import Trace
+from .mounting import PoseError, Sway
+from .placing import starting_at
+from .ranges import Draw
+from .task import Setup, Task, Verdict
+from .truth import Truth
+
+WEIGHT = MASS * GRAVITY
+_LOCKED_WITHIN = radians(5)  # the detent's width
+_IN_PLACE = 0.005  # of the lock's origin from the casting's, m
+_IN_HAND = 0.04  # of the lower cone's tip from the palm's middle, m
+_FALLING = 0.3  # m/s: a free fall of 5 mm
+_PERIODS = (6, 11)  # of the sway in an episode, s
+
+
+def _pose(truth: Truth, name: str) -> Any:
+    return pin.XYZQUATToSE3(np.asarray(truth[name], float))
+
+
+def _in_casting(truth: Truth) -> Array:
+    """The lock's origin in the casting's frame, (3,)."""
+    return _pose(truth, "casting.pose").actInv(np.asarray(truth["lock.pose"][:3]))
+
+
+def _from_palm(truth: Truth) -> float:
+    """How far the lower cone's tip is from the palm's middle."""
+    palm = _pose(truth, "tcp_pose").act(np.array([0, 0, HELD + BOTTOM]))
+    return float(np.linalg.norm(_pose(truth, "lock.pose").act(np.array([0, 0, BOTTOM])) - palm))
+
+
+def _is_in_place(truth: Truth) -> bool:
+    return bool(np.linalg.norm(_in_casting(truth)) < _IN_PLACE)
+
+
+def _is_lost(truth: Truth) -> bool:
+    return not _is_in_place(truth) and _from_palm(truth) > _IN_HAND
+
+
+class _QuayTask(Task):
+    position: Position = parameter((0.5, 0.1, 0.75), "of the middle of the aperture's mouth, without sway")
+    yaw: Angle = parameter(0, "of the aperture's length from base x")
+    friction: Torque = parameter(2.0, "on the shaft", ge=0)
+    detent: Torque = parameter(0.5, "at each end", ge=0)
+    stiffness: Stiffness = parameter(1e5, "of the casting, at each contact point", gt=0)
+    pose_error: PoseError = parameter({})
+    sway: Sway = parameter({})
+    force_limit: Force = parameter(80, "on the tool, beyond the lock's weight", gt=0)
+
+    metric_units: ClassVar[Mapping[str, str]] = {
+        "peak_extra_force": "N",
+        "dropped": "",
+        "controller_outcome": "",
+        "false_claim": "",
+    }
+    headline_metrics: ClassVar[tuple[str, ...]] = ("lock.shaft", "peak_extra_force", "dropped")
+    # The name in the brief of the pose that the camera reports.
+    told: ClassVar[str]
+
+    action_axes = 6
+    uses_gripper = True
+    action_speed = 0.15
+    action_turn_speed = 1.2
+    action_damping = (1500.0, 35.0)
+
+    _brief: Mapping[str, Any]
+    _left: float | None = None
+    _fell: bool = False
+
+    def lock_at_start(self) -> tuple[Array, float]:
+        """Its pose, (4, 4), and its shaft's angle."""
+        raise NotImplementedError
+
+    def seen(self) -> Array:
+        """The true pose, (4, 4), of what the camera reports, without sway."""
+        raise NotImplementedError
+
+    def hand_at_start(self, told: Array) -> Array:
+        """The TCP's pose at an episode's start."""
+        raise NotImplementedError
+
+    def left_to_do(self, truth: Truth) -> float:
+        """In units of reward."""
+        raise NotImplementedError
+
+    @property
+    def casting(self) -> Array:
+        return transform(self.position, (0, 0, self.yaw))
+
+    def bodies(self) -> Mapping[str, Mapping[str, Any]]:
+        pose, angle = self.lock_at_start()
+        casting = {
+            "urdf_text": corner_urdf(),
+            "position": self.position,
+            "rpy": (0, 0, self.yaw),
+            "motion": self.sway.motion or {},
+            "friction": 0.3,
+            "stiffness": self.stiffness,
+            "damping": 100,
+        }
+        lock = {
+            "urdf_text": loose_lock_urdf(),
+            "free": True,
+            "position": pose[:3, 3],
+            "rpy": rpy_of(pose),
+            "friction": 0.5,
+            "joints": {"shaft": {"start": angle, "friction": self.friction, "detent": self.detent}},
+        }
+        return {"casting": casting, "lock": lock}
+
+    def brief(self) -> Mapping[str, Any]:
+        sighted = self.sway.sighted(self.told, self.pose_error.told(self.seen()))
+        return {**sighted, "lock_mass": MASS, "force_limit": self.force_limit}
+
+    def check(self, setup: Setup) -> None:
+        if not setup.robot.gripper:
+            raise InputError("this task needs a gripper; give the robot 'tool: parallel_gripper'")
+
+    def act(self, scene: Scene, t: float) -> None:
+        # PyBullet keeps a contact point with its first normal, so one from the aperture's edge would become a ledge.
+        scene["casting"].body.forget_contacts()
+
+    def focus(self) -> Sequence[Sequence[float]]:
+        return [(self.position + (0, 0, height)).tolist() for height in (-0.28, 0.1)]
+
+    def _is_gentle(self, truth: Truth) -> bool:
+        return truth["peak_force"] - WEIGHT < self.force_limit > truth["peak_arm_force"]
+
+    def judge(self, trace: Trace, truth: Truth, claim: str | None) -> Verdict:
+        success, outcome, *_ = super().judge(trace, truth, claim)
+        # A lock that falls back on to the hand has been dropped too.
+        lock, tcp = (np.diff(trace[name][:, 2]) / self.setup.period for name in ("lock.pose", "tcp_pose"))
+        dropped = _is_lost(truth) or bool((np.minimum(tcp, 0) - lock > _FALLING).any())
+        if dropped or not self._is_gentle(truth):
+            success, outcome = False, "dropped" if dropped else "too_much_force"
+        metrics = {
+            "peak_extra_force": max(truth["peak_force"] - WEIGHT, 0.0),
+            "dropped": dropped,
+            "controller_outcome": claim,
+            "false_claim": claim == self.success_outcome and not success,
+        }
+        return Verdict(success, outcome, metrics)
+
+    def episode(self, rng: np.random.Generator, draw: Draw) -> Self:
+        """It starts under the first report. Each tilt's error is drawn up to the yaw's, and a new sway unless it is 0."""
+        error = PoseError.model_construct(
+            position=draw.pose_error, yaw=draw.yaw_error, tilt=draw.yaw_error * rng.uniform(-1, 1, 2)
+        )
+        swing = {
+            "amplitude": self.sway.amplitude * rng.uniform(-1, 1, 3),
+            "period": rng.uniform(*_PERIODS),
+            "phase": rng.uniform(0, 2 * pi),
+        }
+        friction = self.friction if draw.friction is None else draw.friction
+        task = self.model_copy(
+            update={"pose_error": error, "sway": self.sway.model_copy(update=swing), "friction": friction}
+        )
+        task._brief, task._left, task._fell = task.brief(), None, False
+        return task.within(starting_at(self.setup, task.hand_at_start(task._brief[self.told]))).changed()
+
+    def observe(self, state: State, tip: Array) -> Array:
+        """The move to the camera's latest report, in 0.1 m and 1 rad."""
+        told = self._brief["camera"](state).pose if "camera" in self._brief else self._brief[self.told]
+        return pose_error(told, self.setup.model.fk(state.q)) / np.repeat([0.1, 1.0], 3)
+
+    def reward(self, truth: Truth) -> Mapping[str, float]:
+        """Progress, until the lock is dropped."""
+        before, fell = self._left, self._fell
+        self._left, self._fell = self.left_to_do(truth), fell or _is_lost(truth)
+        progress = 0.0 if before is None or self._fell else before - self._left
+        return {"progress": progress, "dropped": -20.0 * (self._fell and not fell)}
+
+
+def _env_defaults(scenario: str) -> Mapping[str, Any]:
+    ranges = {"pose_error": 0.01, "yaw_error": "3 deg", "friction": [1, 5]}
+    return {"scenario": scenario, "duration": 30, "force_limit": 80 + WEIGHT, "randomize": ranges}
+
+
+class RemoveTask(_QuayTask):
+    """Succeeds if the lock ends in the closed fingers, wholly under the casting."""
+
+    success_outcome = "removed"
+    told = "cone_pose"
+    env_defaults: ClassVar = _env_defaults("twistlock-remove")
+
+    def lock_at_start(self) -> tuple[Array, float]:
+        return transform(self.sway.offset(0)) @ self.casting @ transform((0, 0, -CONE_GAP)), 0.0
+
+    def seen(self) -> Array:
+        """The lower cone's tip, with x along its length."""
+        return self.casting @ transform((0, 0, BOTTOM - CONE_GAP), (0, 0, -TRAVEL))
+
+    def hand_at_start(self, told: Array) -> Array:
+        return told @ transform((0, 0, -BOTTOM - HELD - STANDOFF))
+
+    def done(self, truth: Truth) -> bool:
+        gripped = _from_palm(truth) < _IN_HAND and abs(truth["grip_width"] - CONE[1]) < 0.002
+        return gripped and _in_casting(truth)[2] < -TOP - 0.005 and self._is_gentle(truth)
+
+    def left_to_do(self, truth: Truth) -> float:
+        inside = max(_in_casting(truth)[2] + TOP, 0)
+        return (_from_palm(truth) + inside) / 0.02 + 10 * (1 - truth["lock.shaft"] / TRAVEL)
+
+
+class InsertTask(_QuayTask):
+    """Succeeds if the lock ends hanging in the casting, within 5° of locked, with the hand clear of it."""
+
+    success_outcome = "inserted"
+    told = "casting_pose"
+    env_defaults: ClassVar = _env_defaults("twistlock-insert")
+
+    _tcp: Array | None = None
+
+    def check(self, setup: Setup) -> None:
+        super().check(setup)
+        if setup.robot.fk(setup.start)[2, 2] < cos(radians(10)):
+            raise InputError("the lock starts standing on the palm, so give a 'start' at which the tool points up")
+
+    def within(self, setup: Setup) -> Self:
+        task = super().within(setup)
+        task._tcp = setup.robot.fk(setup.start)
+        return task.changed()
+
+    def lock_at_start(self) -> tuple[Array, float]:
+        """Open, and standing on the palm between the open fingers."""
+        return (np.eye(4) if self._tcp is None else self._tcp) @ transform((0, 0, HELD)), TRAVEL
+
+    def seen(self) -> Array:
+        return self.casting
+
+    def hand_at_start(self, told: Array) -> Array:
+        return told @ transform((0, 0, -HELD - TOP - 2 * DOUBT))
+
+    def done(self, truth: Truth) -> bool:
+        locked = _is_in_place(truth) and truth["lock.shaft"] < _LOCKED_WITHIN
+        clear = _from_palm(truth) > STANDOFF - DOUBT and not np.any(truth["lock.force"])
+        return locked and clear and self._is_gentle(truth)
+
+    def left_to_do(self, truth: Truth) -> float:
+        """The shaft's turn pays only in the casting, and the hand's leaving only once it is locked."""
+        shaft = truth["lock.shaft"] if _is_in_place(truth) else TRAVEL
+        away = min(_from_palm(truth), STANDOFF) if shaft < _LOCKED_WITHIN else 0.0
+        return float(np.linalg.norm(_in_casting(truth)) - away) / 0.02 + 10 * shaft / TRAVEL
