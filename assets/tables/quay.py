@@ -5,7 +5,7 @@ the aperture. The sizes of the casting, aperture and upper cone are published; t
 """
 
 from functools import cache
-from itertools import pairwise
+from itertools import pairwise, product
 from math import cos, pi, radians, sin
 
 import numpy as np
@@ -101,6 +101,18 @@ def _upper_cone() -> list[Shape]:
 
 
 def _lower_cone() -> list[Shape]:
-    """It tapers in steps along its length, between two flat flanks."""
-    steps = [(CONE[1], CONE[1], CONE_HEIGHT), (0.082, 0.048, 0.03), (CONE[0], 0.036, 0.015)]
-    return [box((0, 0, LOWER_SHOULDER - size[2] / 2), size, "yellow") for size in steps]
+    """It tapers in steps along its length. Fingers meet each flank at ten points, 1 mm proud of it.
+
+    Between two squeezed faces PyBullet's contact points jump about, with jolts that grow as the step shrinks.
+    """
+    steps = [(CONE[1], CONE[1] - 0.002, CONE_HEIGHT), (0.082, 0.048, 0.03), (CONE[0], 0.036, 0.015)]
+    radius = 0.005
+    points = product(
+        np.linspace(-0.022, 0.022, 5),
+        (CONE[1] / 2 - radius, radius - CONE[1] / 2),
+        (BOTTOM + 0.006, LOWER_SHOULDER - 0.006),
+    )
+    return [
+        *(box((0, 0, LOWER_SHOULDER - size[2] / 2), size, "yellow") for size in steps),
+        *(ball(point, radius, "yellow") for point in points),
+    ]

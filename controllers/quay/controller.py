@@ -14,11 +14,13 @@ from ...sim.errors import InputError
 from ...sim.input.parameters import parameter
 from ...sim.input.value_types import Length, Seconds, Torque
 from ...sim.model.gripper import NoGripperError
+from ...sim.model.rotations import pose_error
 from ...sim.signals import State
 from ..skills import Hand, Skill, SkillController, grip, move_to, press, relax, touch, until, wait
+from ..skills.hand import size
 from .load import Load
 from .seating import seat
-from .turning import turn
+from .turning import PLAY, turn
 
 # How far the lock's origin is above the TCP, while its lower cone stands on the palm.
 HELD = GRIPPER_PALM - GRIPPER_LENGTH - BOTTOM
@@ -26,6 +28,8 @@ HELD = GRIPPER_PALM - GRIPPER_LENGTH - BOTTOM
 STANDOFF = 0.09
 DOUBT = 0.015  # of a told height
 _WIDTH_TOLERANCE, _ANGLE_TOLERANCE = 0.003, radians(4)
+# A hand that swings this far round the shaft has gripped 25 mm off it, with the pads' ends over the cone's.
+_MOST_SWING = 0.035
 _CAREFUL = 0.05  # m/s
 # Shares of the force limit.
 _FIRM, _LIGHT = 0.4, 0.15
@@ -55,7 +59,6 @@ class _LockController(SkillController):
         self._load = Load(weight, np.array([0, 0, HELD + CENTRE]), self.starts_loaded)
 
     def script(self, hand: Hand) -> Skill[str]:
-        hand.load = self._load
         yield from self._load.zero(hand)
         told = self.brief[self.told]
         if told[:3, 0].dot(hand.pose[:3, 0]) < 0:
@@ -79,12 +82,12 @@ class _LockController(SkillController):
 
     def _leave_hanging(self, hand: Hand) -> Skill[bool]:
         """Hands the weight to the casting, and tugs. It lets go only if the lock holds."""
-        self.phase, self._load.carried = "tug", False
-        yield from wait(hand, hand.state.period)
+        self.phase = "tug"
+        yield from self._load.shift(hand, carried=False)
         if not (yield from press(hand, -hand.pose[:3, 2], 3 * CONE_GAP, 2 * _LIGHT * hand.force_limit)):
-            self._load.carried = True
+            yield from self._load.shift(hand, carried=True)
             return False
-        if -hand.wrench[:3].dot(hand.pose[:3, 2]) > -_LIGHT * hand.force_limit:
+        if hand.wrench[:3].dot(hand.pose[:3, 2]) < _LIGHT * hand.force_limit:  # nothing pulls back
             return False
         self.phase = "release"
         yield from relax(hand)
@@ -99,6 +102,7 @@ class RemoveLock(_LockController):
     removed          it drew the lock clear, and feels its weight
     not_found        it met no cone where it was told. The lock hangs as it did
     jammed           the shaft would not open. It has been turned back, and hangs locked
+    off_centre       it had the cone by one end. The same
     stuck            the lock would neither come out nor lock again. It keeps hold
     slipped          the cone moved in the fingers. It keeps hold
     too_much_force   it felt more than the task allows. The fingers stay as they are
@@ -111,14 +115,19 @@ class RemoveLock(_LockController):
             yield from grip(hand, self._open)
             yield from self._back_away(hand, STANDOFF)
             return "not_found"
-        self.phase, self._load.carried = "turn", True
-        if (opened := (yield from self._turn(hand, TRAVEL))) is None:
+        self.phase = "turn"
+        yield from self._load.shift(hand, carried=True)
+        gripped = hand.pose
+        opened = yield from until(
+            self._turn(hand, TRAVEL), lambda: size(hand.position - gripped[:3, 3]) > _MOST_SWING
+        )
+        if not self._holds():
             return "slipped"
+        if opened is None:
+            opened = size(pose_error(hand.pose, gripped)[3:]) - PLAY
+            return "off_centre" if (yield from self._lock_again(hand, opened)) else "stuck"
         if opened < TRAVEL - 2 * _ANGLE_TOLERANCE:
-            self.phase = "turn_back"
-            shut = yield from self._turn(hand, -max(opened, _ANGLE_TOLERANCE))
-            locked = shut is not None and shut > opened - _ANGLE_TOLERANCE
-            return "jammed" if locked and (yield from self._leave_hanging(hand)) else "stuck"
+            return "jammed" if (yield from self._lock_again(hand, opened)) else "stuck"
 
         self.phase = "draw"
         down, through = -hand.pose[:3, 2], SHOULDER + DOUBT
@@ -128,6 +137,11 @@ class RemoveLock(_LockController):
             return "stuck"
         yield from wait(hand, 0.2)
         return "removed" if self._holds() and hand.felt < _LIGHT * hand.force_limit else "slipped"
+
+    def _lock_again(self, hand: Hand, opened: float) -> Skill[bool]:
+        self.phase = "turn_back"
+        shut = yield from self._turn(hand, -max(opened, _ANGLE_TOLERANCE))
+        return shut is not None and shut > opened - _ANGLE_TOLERANCE and (yield from self._leave_hanging(hand))
 
     def _take(self, hand: Hand, tip: Array) -> Skill[bool]:
         """Feels for the cone's tip with the palm, so that the fingers take its whole height."""
@@ -172,7 +186,8 @@ class InsertLock(_LockController):
         if not (yield from move_to(hand, below := seated @ transform((0, 0, -TOP - DOUBT)))):
             return "not_found"
         self.phase = "seat"
-        if not (yield from seat(hand, HELD + COLLAR_HEIGHT, (TOP, TOP + 3 * DOUBT), _FIRM * hand.force_limit)):
+        home = TOP + DOUBT - COLLAR_HEIGHT / 2, TOP + 3 * DOUBT
+        if not (yield from seat(hand, HELD + COLLAR_HEIGHT, home, _FIRM * hand.force_limit)):
             risen = (hand.position - below[:3, 3]).dot(up := told[:3, 2])
             yield from press(hand, -up, risen, _FIRM * hand.force_limit)
             return "not_found"

@@ -9,10 +9,10 @@ from ...sim.model.rotations import pose_error
 from ..skills import Hand, Skill
 from ..skills.hand import along
 
-_SLOW, _FAST, _ACCELERATION = 0.25, 0.9, 4.0  # rad/s, rad/s²
+_SLOW, _FAST, _ACCELERATION = 0.25, 0.9, 2.5  # rad/s, rad/s²
 _DAMPING = 5.0  # N·m·s/rad
 # The collar has met the aperture's walls at this torque, N·m, and has at most this much play.
-_TAKEN_UP, _PLAY = 0.7, radians(9)
+_TAKEN_UP, PLAY = 0.7, radians(9)
 _STOPPED, _STOPPED_FOR = 0.9, 0.1  # a share of the most torque; s
 _BEYOND = radians(15)
 
@@ -38,15 +38,15 @@ def turn(hand: Hand, angle: float, torque: float, push: float) -> Skill[float]:
         twist[3:] += (sense * rate - twist[3:].dot(z)) * z
         return twist
 
-    while resisting() < _TAKEN_UP and turned() < _PLAY:
+    while resisting() < _TAKEN_UP and turned() < PLAY:
         yield at(_SLOW)
     play, rate, free_at = turned(), _SLOW, hand.state.t
     while hand.state.t < free_at + _STOPPED_FOR:
         if (gone := turned() - play) > abs(angle) + _BEYOND:
             return gone
         # It is slow where a seized shaft, or the stop, would give it a blow.
-        fastest = _FAST if radians(5) < gone < abs(angle) - radians(8) else _SLOW
-        rate = min(rate + _ACCELERATION * period, fastest)
+        fastest = _FAST if radians(5) < gone < abs(angle) - radians(12) else _SLOW
+        rate = min(max(fastest, rate - _ACCELERATION * period), rate + _ACCELERATION * period)
         yield at(min(rate, (torque - resisting()) / _DAMPING))
         if resisting() < _STOPPED * torque:
             free_at = hand.state.t

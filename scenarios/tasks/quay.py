@@ -27,7 +27,7 @@ from .truth import Truth
 WEIGHT = MASS * GRAVITY
 _LOCKED_WITHIN = radians(5)  # the detent's width
 _IN_PLACE = 0.005  # of the lock's origin from the casting's, m
-_IN_HAND = 0.04  # of the lower cone's tip from the palm's middle, m
+_IN_HAND = 0.05  # of the lower cone's tip from the palm's middle, m
 _FALLING = 0.3  # m/s: a free fall of 5 mm
 _PERIODS = (6, 11)  # of the sway in an episode, s
 
@@ -136,7 +136,7 @@ class _QuayTask(Task):
 
     def act(self, scene: Scene, t: float) -> None:
         # PyBullet keeps a contact point with its first normal, so one from the aperture's edge would become a ledge.
-        scene["casting"].body.forget_contacts()
+        scene["lock"].body.forget_contacts()
 
     def focus(self) -> Sequence[Sequence[float]]:
         return [(self.position + (0, 0, height)).tolist() for height in (-0.28, 0.1)]
