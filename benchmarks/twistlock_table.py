@@ -72,6 +72,10 @@ ROWS = [
     Row("seized", UPRIGHT, USUAL | {"task.jam_at": "10deg..80deg"}, right=jammed),
     Row("`force_limit` 35 N", UPRIGHT, USUAL, {"task.force_limit": 35}, opened_if_35_allows),
     *(Row(f"`{law}`, ±5 mm", UPRIGHT, SMALL, {"controller.type": law}, trials=50) for law in BASELINES),
+    *(
+        Row(f"{job}, with its 39 N", f"twistlock-{job}", camera(10, 3, 3) | SWAY)
+        for job in ("remove", "insert")
+    ),
 ]
 
 SPRINGS = [(600, 22), (600, 30), (1000, 14), (1000, 18), (1600, 9), (1600, 12)]
@@ -87,7 +91,9 @@ TUNING = [
 
 def print_row(row, trials):
     misses = Counter(
-        trial["controller_outcome"] or trial["outcome"] for trial in trials if not row.right(trial)
+        "dropped" if trial.get("dropped") else trial["controller_outcome"] or trial["outcome"]
+        for trial in trials
+        if not row.right(trial)
     )
     good, forces = len(trials) - misses.total(), [trial["peak_force"] for trial in trials]
     low, high = wilson_interval(good, len(trials))

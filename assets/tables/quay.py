@@ -82,13 +82,20 @@ def _housing() -> list[Shape]:
     # The flange seats on four studs, since its whole face would make some fifty contact points.
     studs = [ball((x, y, -0.008), 0.008, "steel") for x in (-0.06, 0.06) for y in (-0.046, 0.046)]
     flange = box((0, 0, -_FLANGE[2] / 2 - 0.0005), (*_FLANGE[:2], _FLANGE[2] - 0.001), "steel")
-    return [flange, *studs, *collar, *(shape.trim() for shape in oblong(*COLLAR, -0.001, COLLAR_HEIGHT, "steel"))]
+    return [
+        flange,
+        *studs,
+        *collar,
+        *(shape.trim() for shape in oblong(*COLLAR, -0.001, COLLAR_HEIGHT, "steel")),
+    ]
 
 
 def _upper_cone() -> list[Shape]:
     """It collides by its ribs and its tip, which are all of a convex solid that an aperture can touch."""
     corners = {_corner(CONE, degrees, _EDGE) for degrees in (0, 45, 90)}
-    shapes = [box((0, 0, TOP - _EDGE), (0.7 * _TIP[0] * CONE[0], 0.7 * _TIP[1] * CONE[1], 2 * _EDGE), "yellow")]
+    shapes = [
+        box((0, 0, TOP - _EDGE), (0.7 * _TIP[0] * CONE[0], 0.7 * _TIP[1] * CONE[1], 2 * _EDGE), "yellow")
+    ]
     for x, y in sorted({(i * x, j * y + 0.0) for x, y in corners for i in (-1, 1) for j in (-1, 1)}):
         foot, head = (x, y, SHOULDER + _EDGE), (_TIP[0] * x, _TIP[1] * y, TOP - _EDGE)
         shapes += [ball(foot, _EDGE, "yellow"), rod(foot, head, _EDGE, "yellow")]

@@ -80,20 +80,21 @@ class _LockController(SkillController):
     def _back_away(self, hand: Hand, distance: float) -> Skill[bool]:
         return (yield from move_to(hand, hand.goal @ transform((0, 0, -distance)), 3 * _CAREFUL))
 
-    def _leave_hanging(self, hand: Hand) -> Skill[bool]:
-        """Hands the weight to the casting, and tugs. It lets go only if the lock holds."""
+    def _tug(self, hand: Hand) -> Skill[bool]:
+        """Hands the weight to the casting, and pulls. Whether the lock holds."""
         self.phase = "tug"
         yield from self._load.shift(hand, carried=False)
         if not (yield from press(hand, -hand.pose[:3, 2], 3 * CONE_GAP, 2 * _LIGHT * hand.force_limit)):
             yield from self._load.shift(hand, carried=True)
             return False
-        if hand.wrench[:3].dot(hand.pose[:3, 2]) < _LIGHT * hand.force_limit:  # nothing pulls back
-            return False
+        return hand.wrench[:3].dot(hand.pose[:3, 2]) > _LIGHT * hand.force_limit
+
+    def _let_go(self, hand: Hand) -> Skill[bool]:
+        """Whether the hand got clear."""
         self.phase = "release"
         yield from relax(hand)
         yield from grip(hand, self._open)
-        yield from self._back_away(hand, STANDOFF)
-        return True
+        return (yield from self._back_away(hand, STANDOFF))
 
 
 class RemoveLock(_LockController):
@@ -112,8 +113,7 @@ class RemoveLock(_LockController):
 
     def job(self, hand: Hand, told: Array) -> Skill[str]:
         if not (yield from self._take(hand, told)):
-            yield from grip(hand, self._open)
-            yield from self._back_away(hand, STANDOFF)
+            yield from self._let_go(hand)
             return "not_found"
         self.phase = "turn"
         yield from self._load.shift(hand, carried=True)
@@ -141,7 +141,10 @@ class RemoveLock(_LockController):
     def _lock_again(self, hand: Hand, opened: float) -> Skill[bool]:
         self.phase = "turn_back"
         shut = yield from self._turn(hand, -max(opened, _ANGLE_TOLERANCE))
-        return shut is not None and shut > opened - _ANGLE_TOLERANCE and (yield from self._leave_hanging(hand))
+        if shut is None or shut < opened - _ANGLE_TOLERANCE or not (yield from self._tug(hand)):
+            return False
+        yield from self._let_go(hand)
+        return True
 
     def _take(self, hand: Hand, tip: Array) -> Skill[bool]:
         """Feels for the cone's tip with the palm, so that the fingers take its whole height."""
@@ -161,9 +164,10 @@ class RemoveLock(_LockController):
 
 
 class InsertLock(_LockController):
-    """Puts in the twist-lock that stands on its palm, from below. Its outcomes, of which only the first lets go:
+    """Puts in the twist-lock that stands on its palm, from below. Its outcomes, of which only two let go:
 
     inserted         the shaft turned to its stop, the lock held a tug, and the hand is clear
+    not_clear        the same, but the hand met something as it left
     no_lock          the fingers closed on nothing
     not_found        the lock did not go in as far as it was told. It has backed away
     jammed           the shaft stopped short
@@ -197,6 +201,6 @@ class InsertLock(_LockController):
             return "slipped"
         if turned < TRAVEL - _ANGLE_TOLERANCE:
             return "jammed"
-        if turned > TRAVEL + 3 * _ANGLE_TOLERANCE or not (yield from self._leave_hanging(hand)):
+        if turned > TRAVEL + 3 * _ANGLE_TOLERANCE or not (yield from self._tug(hand)):
             return "not_locked"
-        return "inserted"
+        return "inserted" if (yield from self._let_go(hand)) else "not_clear"

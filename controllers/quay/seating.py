@@ -38,7 +38,9 @@ def seat(hand: Hand, collar: float, home: tuple[float, float], force: float) -> 
         if pressing > max(force / 5, 1.25 * size(wrench[:2])):
             x, y = wrench[4] / pressing, -wrench[3] / pressing
             outwards = np.array([x - (1 - _ALONG) * np.clip(x, -_SPINE, _SPINE), y])
-            push[:2] = -_SLIDING * pressing * outwards / max(size(outwards), 2 * _RADIUS if best > least else _FAINT)
+            push[:2] = (
+                -_SLIDING * pressing * outwards / max(size(outwards), 2 * _RADIUS if best > least else _FAINT)
+            )
         else:  # the cone is being steered, which should not tilt it
             wrench[3:5] = 0
         twist = (push + wrench) / hand.damping

@@ -6,5 +6,15 @@ from .recorder import SaveTraces
 
 __all__ = ["SaveTraces"]
 
-for _name in ("Door", "PegInHole", "Reach", "Scenario", "SurfaceFollow", "Track", "TwistLock", "TwistLockInsert", "TwistLockRemove"):
+for _name in (
+    "Door",
+    "PegInHole",
+    "Reach",
+    "Scenario",
+    "SurfaceFollow",
+    "Track",
+    "TwistLock",
+    "TwistLockInsert",
+    "TwistLockRemove",
+):
     register(f"armrig/{_name}-v0", f"{__name__}.env:{_name}Env")

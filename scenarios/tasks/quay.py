@@ -13,8 +13,8 @@ from ...controllers.quay.controller import DOUBT, HELD, STANDOFF
 from ...sim.errors import InputError
 from ...sim.input.parameters import parameter
 from ...sim.input.value_types import Angle, Force, Position, Stiffness, Torque
-from ...sim.model.spec import GRAVITY
 from ...sim.model.rotations import pose_error
+from ...sim.model.spec import GRAVITY
 from ...sim.physics.scene.scene import Scene
 from ...sim.signals import State
 from ...sim.trace import Trace
@@ -232,7 +232,9 @@ class InsertTask(_QuayTask):
     def check(self, setup: Setup) -> None:
         super().check(setup)
         if setup.robot.fk(setup.start)[2, 2] < cos(radians(10)):
-            raise InputError("the lock starts standing on the palm, so give a 'start' at which the tool points up")
+            raise InputError(
+                "the lock starts standing on the palm, so give a 'start' at which the tool points up"
+            )
 
     def within(self, setup: Setup) -> Self:
         task = super().within(setup)
