@@ -166,7 +166,8 @@ def test_the_promised_names():
         "sim": "ArmrigError InputError Robot Trace fit_calibration fit_calibration_csv load_robot load_trace",
         "controllers": "AdaptiveImpedance Admittance CartesianImpedance Cascade ConstantTorque "
         "ConstantVoltage Controller FixedAdmittance Hybrid Idle Impedance InsertLock InverseDynamics OpenDoor PD PID "
-        "PegInHole PerJoint PositionLoop RemoveLock State StiffPeg StiffPosition Target TorqueImpedance TwistLock parameter",
+        "PegInHole PerJoint PositionLoop RemoveLock State StiffPeg StiffPosition Target "
+        "TorqueImpedance TwistLock parameter",
         "controllers.planning": "Teacher",
         "controllers.skills": "Hand Skill SkillController follow grip insert move_joints move_to press relax "
         "search tare tilt_in touch until wait",

@@ -9,7 +9,7 @@ _ZEROING, _SHIFTING = 0.2, 0.2  # s
 
 
 class Load:
-    """For `Hand.load`: the sensor's zero, which turns with the tool, and the share of the lock's weight that is `carried`.
+    """For `Hand.load`: the sensor's zero, which turns with the tool, and the `carried` share of the lock's weight.
 
     `weight`, (3,), is in base axes. `centre` is the lock's centre of mass from the TCP, (3,), in the tool's axes.
     """
@@ -40,5 +40,6 @@ class Load:
 
     def shift(self, hand: Hand, carried: bool) -> Skill[None]:
         """Takes the weight from the casting, or hands it over."""
-        for self.carried in np.linspace(self.carried, carried, 2 + round(_SHIFTING / hand.state.period)):
+        for share in np.linspace(self.carried, carried, 2 + round(_SHIFTING / hand.state.period)):
+            self.carried = share
             yield hand.give()

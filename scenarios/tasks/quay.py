@@ -139,7 +139,7 @@ class _QuayTask(Task):
         scene["lock"].body.forget_contacts()
 
     def focus(self) -> Sequence[Sequence[float]]:
-        return [(self.position + (0, 0, height)).tolist() for height in (-0.28, 0.1)]
+        return [np.add(self.position, (0, 0, height)).tolist() for height in (-0.28, 0.1)]
 
     def _is_gentle(self, truth: Truth) -> bool:
         return truth["peak_force"] - WEIGHT < self.force_limit > truth["peak_arm_force"]
@@ -160,7 +160,7 @@ class _QuayTask(Task):
         return Verdict(success, outcome, metrics)
 
     def episode(self, rng: np.random.Generator, draw: Draw) -> Self:
-        """It starts under the first report. Each tilt's error is drawn up to the yaw's, and a new sway unless it is 0."""
+        """It starts under the first report. The tilt's error is drawn up to the yaw's, and the sway up to its own."""
         error = PoseError.model_construct(
             position=draw.pose_error, yaw=draw.yaw_error, tilt=draw.yaw_error * rng.uniform(-1, 1, 2)
         )
