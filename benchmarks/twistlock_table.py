@@ -58,6 +58,7 @@ SWAY = {
 }
 UPRIGHT, GENTLE, CB3 = "twistlock-open", {"task.force_limit": 50}, {"robot.name": "ur5-cb3"}
 UNKNOWN = {"model.coulomb_friction": 0, "model.viscous_friction": 0}
+QUAY, PROMPT = camera(10, 3, 3) | SWAY, {"controller.hold_until": 0}
 BASELINES = ["twistlock_position", "twistlock_admittance", "twistlock_impedance"]
 
 ROWS = [
@@ -72,10 +73,8 @@ ROWS = [
     Row("seized", UPRIGHT, USUAL | {"task.jam_at": "10deg..80deg"}, right=jammed),
     Row("`force_limit` 35 N", UPRIGHT, USUAL, {"task.force_limit": 35}, opened_if_35_allows),
     *(Row(f"`{law}`, ±5 mm", UPRIGHT, SMALL, {"controller.type": law}, trials=50) for law in BASELINES),
-    *(
-        Row(f"{job}, with its 39 N", f"twistlock-{job}", camera(10, 3, 3) | SWAY)
-        for job in ("remove", "insert")
-    ),
+    Row("remove, with the lock's 39 N", "twistlock-remove", QUAY, PROMPT, trials=100),
+    Row("insert, with the lock's 39 N", "twistlock-insert", QUAY, PROMPT, trials=100),
 ]
 
 SPRINGS = [(600, 22), (600, 30), (1000, 14), (1000, 18), (1600, 9), (1600, 12)]

@@ -4,7 +4,7 @@ robot: {name: ur5, tool: parallel_gripper}
 start: [3.123, -1.465, 1.885, -1.991, 1.571, -1.55]  # the tool points up
 duration: 40  # a limit: the run ends when the controller is done
 substeps: 1
-controller: {type: twistlock_insert}
+controller: {type: twistlock_insert, hold_until: 14}  # so that rounding cannot change the length of the run
 sensor:
   force_noise: 0.3
   torque_noise: 0.01
