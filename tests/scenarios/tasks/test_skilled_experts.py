@@ -7,7 +7,9 @@ import armrig.scenarios.envs  # noqa: F401 (registers them)
 from armrig.sim import InputError
 
 
-@pytest.mark.parametrize(("name", "least"), [("PegInHole", 5), ("Door", 15), ("TwistLockRemove", 15), ("TwistLockInsert", 15)])
+@pytest.mark.parametrize(
+    ("name", "least"), [("PegInHole", 5), ("Door", 15), ("TwistLockRemove", 15), ("TwistLockInsert", 15)]
+)
 def test_the_expert_succeeds_and_earns_its_progress(name, least):
     with gymnasium.make(f"armrig/{name}-v0") as env:
         env.reset(seed=0)
