@@ -2,11 +2,13 @@
 
 from pathlib import Path
 
+import numpy as np
 from PIL import Image, ImageOps
 
-from armrig.scenarios.report.pictures import pictures, telling_rows
+from armrig.scenarios.report.pictures import pictures
 from armrig.scenarios.run.experiment import Experiment
 from armrig.scenarios.run.runner import simulate
+from armrig.sim import Trace
 
 FAMILIES = {
     "scara": "scara-pd",
@@ -20,6 +22,13 @@ FAMILIES = {
 }
 WIDTH, HEIGHT = 280, 230
 MARGIN = 8
+
+
+def telling_rows(trace: Trace) -> list[int]:
+    """The first row, that of the greatest force or else the middle one, and the last."""
+    last = len(trace["t"]) - 1
+    peak = int(np.linalg.norm(trace["wrench_true"][:, :3], axis=1).argmax())
+    return sorted({0, peak if 0 < peak < last else last // 2, last})
 
 
 def trimmed(strip: Image.Image) -> Image.Image:

@@ -1,10 +1,11 @@
 """Gathers runs to be laid side by side."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ..sim.errors import InputError
+from ..sim.input.yaml_io import parse_yaml, read_yaml_text
 from ..sim.trace import load_trace
 from .metric_text import unit_of, with_unit
 from .run.experiment import Experiment
@@ -15,10 +16,24 @@ from .tasks.registry import TASKS
 
 
 class Comparison(NamedTuple):
-    """`runs` is by label. `units` holds each metric that any of them has a value for."""
+    """`runs` is by label. `units` holds each metric that any of them has a value for.
+
+    `settings` holds each run's scenario by dotted keys; it is empty for a trace that has lost its scenario.
+    """
 
     runs: dict[str, Result]
     units: dict[str, str]
+    settings: list[dict[str, Any]]
+
+    def differences(self) -> list[list[str]]:
+        """A table, with its header, of the keys whose values differ."""
+        known = [each for each in self.settings if each]
+        keys = dict.fromkeys(key for each in known for key in each if key != "name")
+        differing = [key for key in keys if any(each.get(key) != known[0].get(key) for each in known)]
+        rows = (
+            [key, *(_short(each.get(key)) if each else "?" for each in self.settings)] for key in differing
+        )
+        return [["setting", *self.runs], *rows]
 
     def table(self) -> dict[str, list[str]]:
         """Each metric's value in each run, as people read it."""
@@ -54,7 +69,35 @@ def gather(sources: Sequence[str], simulate: Callable[[Experiment], Result]) -> 
     }
     given = [name for result in results for name, value in result.metrics.items() if value not in (None, "")]
     order = dict.fromkeys(name for result in results for name in result.metrics if name in given)
-    return Comparison(runs, {name: unit_of(name, known.get(name, ""), joints) for name in order})
+    return Comparison(
+        runs,
+        {name: unit_of(name, known.get(name, ""), joints) for name in order},
+        [dict(_flat(_scenario(item))) for item in opened],
+    )
+
+
+def _scenario(item: Result | Experiment) -> Any:
+    if isinstance(item, Experiment):
+        return item.scenario.model_dump(mode="json")
+    file = Path(item.folder or "", "scenario.yaml")
+    return parse_yaml(read_yaml_text(file), str(file)) if file.is_file() else {}
+
+
+def _flat(section: Any, *path: str) -> Iterator[tuple[str, Any]]:
+    if isinstance(section, list) and any(isinstance(entry, dict) for entry in section):
+        section = dict(enumerate(section))
+    if isinstance(section, dict):
+        for key, value in section.items():
+            yield from _flat(value, *path, str(key))
+    elif section not in (None, []):
+        yield ".".join(path), section
+
+
+def _short(value: Any) -> str:
+    if isinstance(value, list):
+        text = ", ".join(map(_short, value))
+        return f"[{text if len(text) < 60 else text[:56] + '…'}]"
+    return "–" if value is None else f"{value:.6g}" if isinstance(value, float) else str(value)
 
 
 def _open(source: str) -> Result | Experiment:

@@ -1,5 +1,6 @@
 """`armrig compare`."""
 
+from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -12,11 +13,17 @@ if TYPE_CHECKING:
     from ..run.result import Result
 
 
+class Vector(StrEnum):
+    SVG = "svg"
+    PDF = "pdf"
+
+
 def compare(
     runs: Annotated[
         list[str], typer.Argument(metavar="RUN RUN...", help="Run folders, or scenarios to run.")
     ],
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="Left out: a new folder in runs/.")] = None,
+    also: Annotated[Vector | None, typer.Option("--format", help="Write the plots so, too.")] = None,
 ) -> None:
     """Overlay runs of one arm, and tabulate their metrics."""
     from ..comparison import gather
@@ -24,13 +31,16 @@ def compare(
     from ..run.folder import fresh_folder
 
     comparison = gather(runs, _simulate)
-    page = write_comparison(out or fresh_folder("compare"), comparison)
+    page = write_comparison(out or fresh_folder("compare"), comparison, also)
     table = comparison.table()
     messages = table.pop("message", [])
     print_table([["", *comparison.runs], *([metric, *cells] for metric, cells in table.items())], str.ljust)
     for label, message in zip(comparison.runs, messages):
         if message:
             print(f"{label}: {message}")
+    if (differences := comparison.differences())[1:]:
+        print()
+        print_table(differences, str.ljust)
     print(f"page: {page}")
 
 

@@ -35,9 +35,7 @@ def run(
     no_report: Annotated[bool, typer.Option("--no-report", help="Write no plots and no page.")] = False,
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace an earlier run in --out.")] = False,
     gui: Annotated[bool, typer.Option("--gui", help="Show the run in a window, in real time.")] = False,
-    video: Annotated[
-        bool, typer.Option("--video", help="Write replay.gif, and a replay in the page.")
-    ] = False,
+    video: Annotated[bool, typer.Option("--video", help="Write replay.gif.")] = False,
 ) -> None:
     """Run a scenario, and write its trace, metrics and plots."""
     from ...sim.physics.window import require_display

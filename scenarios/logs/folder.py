@@ -14,8 +14,9 @@ from ...sim.input.parameters import parse
 from ...sim.input.yaml_io import yaml_text
 from ...sim.model import Robot, robot_file
 from ...sim.model.spec import RobotSpec
-from ..report.figures import draw, legend, save, time_panels
-from ..report.html import embedded, render
+from ..report.charts import plot_of
+from ..report.figures import draw, legend, time_panels
+from ..report.html import render
 from ..run.experiment import Experiment
 from .excitation import Excitation
 from .fit import DRIVE_PARTS
@@ -182,7 +183,7 @@ def _page(folder: Path, robot: Robot, truth: Efforts, others: Mapping[str, Effor
         for (label, (t, efforts)), style in zip(lines.items(), _STYLES if len(lines) > 2 else _STYLES[::2]):
             draw(panel, t, efforts[:, joint], label=label, **style)
     legend(panels[0])
-    plot = embedded(save(figure, folder / "plots" / "efforts.png").read_bytes())
+    plot = plot_of(figure, folder / "plots" / "efforts.png")
     write_text(
         folder / PAGE, render("real_arm.html", errors=error_table(robot, truth, others), plot=plot, **values)
     )

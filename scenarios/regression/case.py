@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from ..report.charts import Plot, chart_of
 from ..report.figures import save
 from ..run.experiment import Experiment
 from ..run.result import Result
@@ -37,7 +38,7 @@ class Finding:
     status: str
     moved: list[str]
     notes: list[str] = field(default_factory=list)
-    plots: dict[str, str] = field(default_factory=dict)
+    plots: dict[str, Plot] = field(default_factory=dict)
     used: float | None = None
     seconds: float = 0.0
 
@@ -86,11 +87,12 @@ def _other_versions(result: Result, baseline: Baseline) -> list[str]:
     ]
 
 
-def _draw(case: Case, result: Result, comparison: Comparison, out: Path) -> dict[str, str]:
-    """Each plot's path within `out`, by its signal's name."""
+def _draw(case: Case, result: Result, comparison: Comparison, out: Path) -> dict[str, Plot]:
+    """By the signal's name. A picture is a path within `out`."""
     plots = {}
     for gap in worth_drawing(comparison.gaps):
         stem = re.sub(r"\W+", "-", f"{case.name[:60]} {gap.name}", flags=re.ASCII).strip("-")
-        plots[gap.name] = path = f"{PLOTS}/{case.number:02}-{stem}.png"
-        save(overlay(case.name, result.trace["t"], gap), out / path)
+        path = f"{PLOTS}/{case.number:02}-{stem}.png"
+        save(figure := overlay(case.name, result.trace["t"], gap), out / path)
+        plots[gap.name] = Plot(path, chart_of(figure))
     return plots

@@ -65,7 +65,11 @@ def _junit(findings: Sequence[Finding]) -> str:
         )
         if finding.failed:
             SubElement(case, "failure", message=finding.moved[0]).text = "\n".join(finding.moved)
-        if lines := [*(() if finding.failed else finding.moved), *finding.notes, *finding.plots.values()]:
+        if lines := [
+            *(() if finding.failed else finding.moved),
+            *finding.notes,
+            *(plot.picture for plot in finding.plots.values()),
+        ]:
             SubElement(case, "system-out").text = "\n".join(lines)
     indent(root)
     return _NOT_IN_XML.sub("\ufffd", f'<?xml version="1.0" encoding="utf-8"?>\n{tostring(root, "unicode")}\n')

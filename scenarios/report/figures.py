@@ -15,10 +15,10 @@ from PIL import Image
 from ...assets.frames import Array
 from ...sim.input.files import replacing
 
-# Where the time axis starts and ends, as shares of a plot's width. The replay's cursor relies on it.
+# Where the time axis starts and ends, as shares of a plot's width.
 TIME_AXIS = (0.12, 0.78)
 _WIDTH, _DPI = 8.0, 110
-_MOST_POINTS = 4000
+_MOST_POINTS = 3000
 
 
 def time_panels(
@@ -94,6 +94,9 @@ def save(figure: Figure, path: Path) -> Path:
     with replacing(path) as scratch, warnings.catch_warnings():
         # A name in a script that the font lacks is drawn as boxes; the page has it as text.
         warnings.filterwarnings("ignore", "Glyph .* missing")
+        if path.suffix != ".png":
+            figure.savefig(scratch)
+            return path
         figure.set_dpi(_DPI)
         canvas = figure.canvas if isinstance(figure.canvas, FigureCanvasAgg) else FigureCanvasAgg(figure)
         canvas.draw()

@@ -1,10 +1,13 @@
 """What all our pages share. Every value is escaped, so users' text stays text."""
 
 from base64 import b64encode
+from functools import cache
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from markupsafe import Markup
 
 _TEMPLATES = Environment(
     loader=FileSystemLoader(Path(__file__).parent),
@@ -15,9 +18,22 @@ _TEMPLATES = Environment(
 )
 
 
+_TEMPLATES.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+
+
+@cache
+def _plotly() -> Markup:
+    """Plotly's script, which its package carries. That is read, since importing the package takes long."""
+    package = find_spec("plotly")
+    assert package and package.origin
+    return Markup(
+        (Path(package.origin).parent / "package_data" / "plotly.min.js").read_text(encoding="utf-8")
+    )
+
+
 def render(template: str, **values: Any) -> str:
     """Fills a template of this folder. One that extends base.html gives the blocks `title` and `body`."""
-    return _TEMPLATES.get_template(template).render(**values)
+    return _TEMPLATES.get_template(template).render(plotly=_plotly, **values)
 
 
 def embedded(data: bytes, kind: str = "png") -> str:

@@ -14,8 +14,9 @@ from ...sim.input.files import write_text
 from ...sim.trace import Trace
 from ..columns import columns_of
 from ..comparison import Comparison
+from .charts import plot_of
 from .figures import draw, legend, save, time_panels
-from .html import embedded, render
+from .html import render
 from .time_marks import shade
 
 _DASHES = ("-", "--", "-.", ":")
@@ -23,13 +24,16 @@ _LEGEND_LETTERS = 16
 _MOST_CHANNELS = 12
 
 
-def write_comparison(folder: Path, comparison: Comparison) -> Path:
-    """Returns the page. No file shares a name with a run's, so a run's own folder will do."""
-    runs = comparison.runs
-    plots = {
-        name: embedded(save(figure, folder / "plots" / f"compare_{name}.png").read_bytes())
-        for name, figure in overlay_plots({label: run.trace for label, run in runs.items()})
-    }
+def write_comparison(folder: Path, comparison: Comparison, also: str | None = None) -> Path:
+    """Returns the page. No file shares a name with a run's, so a run's own folder will do.
+
+    The plots are PNG, and `also` of that suffix.
+    """
+    runs, plots = comparison.runs, {}
+    for name, figure in overlay_plots({label: run.trace for label, run in runs.items()}):
+        plots[name] = plot_of(figure, folder / "plots" / f"compare_{name}.png")
+        if also:
+            save(figure, folder / "plots" / f"compare_{name}.{also}")
     write_csv(
         folder / "compare.csv",
         ["metric", "unit", *runs],
@@ -39,7 +43,8 @@ def write_comparison(folder: Path, comparison: Comparison) -> Path:
         ),
     )
     page = folder / "compare.html"
-    write_text(page, render("compare.html", labels=list(runs), table=comparison.table(), plots=plots))
+    metrics = [["metric", *runs], *([name, *cells] for name, cells in comparison.table().items())]
+    write_text(page, render("compare.html", metrics=metrics, settings=comparison.differences(), plots=plots))
     return page
 
 

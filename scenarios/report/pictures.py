@@ -1,7 +1,6 @@
 """Pictures of a finished run, posed from its trace."""
 
 from collections.abc import Iterator, Sequence
-from io import BytesIO
 
 import numpy as np
 from PIL import Image, ImageDraw
@@ -39,13 +38,6 @@ def pictures(
             yield [shot(row, view) for view in views]
 
 
-def telling_rows(trace: Trace) -> list[int]:
-    """The first row, that of the greatest force or else the middle one, and the last."""
-    last = len(trace["t"]) - 1
-    peak = int(np.linalg.norm(trace["wrench_true"][:, :3], axis=1).argmax())
-    return sorted({0, peak if 0 < peak < last else last // 2, last})
-
-
 def caption(trace: Trace, row: int) -> str:
     words = [f"{trace['t'][row]:.2f} s", f"force {np.linalg.norm(trace['wrench_true'][row, :3]):.1f} N"]
     if "lock_angle" in trace:
@@ -53,11 +45,6 @@ def caption(trace: Trace, row: int) -> str:
     if "phase" in trace:
         words.append(trace.meta["phases"][trace["phase"][row]])
     return ", ".join(filter(None, words))
-
-
-def jpeg(image: Image.Image) -> bytes:
-    image.save(data := BytesIO(), "jpeg", quality=85)
-    return data.getvalue()
 
 
 def _draw_arrow(image: Image.Image, tail: Array, head: Array) -> None:

@@ -1,9 +1,11 @@
 """Plots of a trace's signals over time."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ...assets.frames import Array
@@ -16,11 +18,42 @@ _AXIS_COLOURS = {"x": "tab:red", "y": "tab:green", "z": "tab:blue"}
 _MOST_LINES, _MOST_PANELS = 8, 4
 
 
-def signal_plots(trace: Trace) -> Iterator[tuple[str, Figure]]:
+class Limit(NamedTuple):
+    """A bound on a metric. Those of peak_force, max_joint_error and peak_effort are drawn."""
+
+    metric: str
+    label: str
+    value: float
+
+
+# The metric that a plot shows, in which of its panels, and with which signs.
+_BOUNDED = {
+    "wrench": ("peak_force", slice(1), (1,)),
+    "lock": ("peak_force", slice(1, 2), (1,)),
+    "error": ("max_joint_error", slice(None), (1, -1)),
+    "torque": ("peak_effort", slice(None), (1, -1)),
+}
+
+
+def signal_plots(trace: Trace, limits: Sequence[Limit] = ()) -> Iterator[tuple[str, Figure]]:
     """Each plot, with the stem of its file; the task's own first. A figure lasts only until the next is drawn."""
     for name, figure in _plots(Sheets(), trace):
+        metric, panels, signs = _BOUNDED.get(name, ("", slice(0), ()))
+        for limit in (limit for limit in limits if limit.metric == metric):
+            for panel in figure.get_axes()[panels]:
+                _draw_limit(panel, limit, signs, trace["t"][-1])
         shade(figure.axes, [trace])
         yield name, figure
+
+
+def _draw_limit(panel: Axes, limit: Limit, signs: Sequence[int], end: float) -> None:
+    """One far beyond the signal would flatten it, so that one shows only in the legend until the user zooms out."""
+    (low, high), heights = panel.get_ylim(), [sign * limit.value for sign in signs]
+    label = f"{limit.label} {limit.value:.3g}"
+    panel.plot([0, end, np.nan] * len(signs), np.repeat(heights, 3), ":", color="#b3261e", label=label)
+    near = 1.08 * np.array(heights) if abs(limit.value) < 5 * max(abs(low), abs(high)) else []
+    panel.set_ylim(min([low, *near]), max([high, *near]))
+    legend(panel)
 
 
 def _plots(sheets: Sheets, trace: Trace) -> Iterator[tuple[str, Figure]]:
@@ -94,6 +127,8 @@ def _wrench(sheets: Sheets, trace: Trace) -> Figure:
         for panel, half in zip(panels, np.split(trace[channel], 2, axis=1)):
             for values, (axis, colour) in zip(half.T, _AXIS_COLOURS.items()):
                 draw(panel, trace["t"], values, color=colour, label=f"{axis} {word}", **style)
+    size = np.linalg.norm(trace["wrench_true"][:, :3], axis=1)
+    draw(panels[0], trace["t"], size, color="black", linewidth=0.8, label="size, true")
     for panel, least in zip(panels, (1.0, 0.1)):
         # With no load, rounding errors would fill the panel and look like a signal.
         low, high = panel.get_ylim()

@@ -9,6 +9,7 @@ from matplotlib.collections import PolyCollection
 from ...sim.trace import Trace
 
 _ROOM_FOR_NAMES = 0.35
+_LEAST_SPAN = 1e-6  # of an axis, or rounding errors would fill it and look like a signal
 _LEAST_NAMED = 0.02  # the share of the time axis that a phase needs for its name to fit
 
 
@@ -16,6 +17,10 @@ def shade(panels: Sequence[Axes], traces: Sequence[Trace]) -> None:
     """Spans the time axis over the traces. Disturbances are amber; a lone trace's phases are grey and white."""
     end = max(max(trace["t"][-1], trace.meta["period"]) for trace in traces)
     panels[0].set_xlim(0, end)
+    for panel in panels:
+        low, high = panel.get_ylim()
+        if (lacking := _LEAST_SPAN * max(1, abs(high)) - (high - low)) > 0:
+            panel.set_ylim(low - lacking / 2, high + lacking / 2)
     windows = {
         (start, end if stop is None else min(stop, end))
         for trace in traces

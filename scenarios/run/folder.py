@@ -69,16 +69,14 @@ def save_run(
     _save_robot(folder / _ROBOT, experiment)
     for name, text in result.files.items():
         write_text(folder / name, text)
-    frames = []
     if video and len(result.trace["t"]):
         from ..report.video import film, save_gif
 
-        frames = film(experiment, result.trace, on_progress)
-        save_gif(frames, folder / _VIDEO)
+        save_gif(film(experiment, result.trace, on_progress), folder / _VIDEO)
     if report:
         from ..report.page import write_report  # Matplotlib takes longer to import than most runs take
 
-        write_report(folder, experiment, result, frames)
+        write_report(folder, experiment, result)
     return result
 
 

@@ -1,4 +1,4 @@
-"""A sweep's plots: success against what was varied, and the distribution of the peak force."""
+"""A sweep's page and plots: success against what was varied, and the distribution of the peak force."""
 
 from collections.abc import Sequence
 from math import ceil, degrees
@@ -11,20 +11,35 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ...assets.frames import Array
+from ...sim.input.files import write_text
 from ...sim.input.units import UNITS
-from ..report.figures import legend, save
+from ..report.charts import plot_of
+from ..report.figures import legend
+from ..report.html import render
 from .plan import Plan
-from .summary import Row, as_text, known, wilson_interval
+from .summary import Row, as_text, known, summarise, wilson_interval
 
 _MOST_BINS = 8
 _TRIALS_PER_BIN = 10
 _MOST_CURVES = 10  # the colours repeat beyond that
 
 
-def write_plots(folder: Path, plan: Plan, rows: Sequence[Row]) -> None:
-    save(_success_figure(plan, rows), folder / "success.png")
+def write_page(folder: Path, plan: Plan, rows: Sequence[Row]) -> None:
+    plots = {"success": plot_of(_success_figure(plan, rows), folder / "plots/success.png")}
     if any(known(rows, "peak_force")):
-        save(_force_figure(plan, rows), folder / "peak_force.png")
+        plots["peak force"] = plot_of(_force_figure(plan, rows), folder / "plots/peak_force.png")
+    summary = summarise(plan, rows)
+    groups = [("all", summary["overall"])]
+    if plan.grid:
+        groups += [
+            (", ".join(f"{k}={as_text(v)}" for k, v in cell["values"].items()), cell)
+            for cell in summary["cells"]
+        ]
+    table = [["trials", "succeeded", "outcomes"]]
+    for label, group in groups:
+        outcomes = ", ".join(f"{name} {count}" for name, count in group["outcomes"].items())
+        table.append([label, f"{group['successes']} of {group['trials']}", outcomes])
+    write_text(folder / "report.html", render("sweep.html", name=plan.name, table=table, plots=plots))
 
 
 def _success_figure(plan: Plan, rows: Sequence[Row]) -> Figure:

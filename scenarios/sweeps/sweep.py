@@ -81,9 +81,9 @@ def run_plan(
     rows = tabulate(plan, [done[index] for index in range(plan.trials)])
     summary = summarise(plan, rows)
     if out:
-        from .plots import write_plots  # Matplotlib is slow to import
+        from .plots import write_page  # Matplotlib is slow to import
 
         write_csv(out / "results.csv", list(rows[0]), (row.values() for row in rows))
         write_json(out / "summary.json", summary)
-        write_plots(out / "plots", plan, rows)
+        write_page(out, plan, rows)
     return SweepResult(rows, summary, out)

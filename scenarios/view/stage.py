@@ -25,6 +25,7 @@ class Stage:
         self._arm = world.load(moving_urdf(self._robot))
         self._fingers = self._robot.gripper and Fingers(self._arm, self._robot.gripper, world.step)
         self._scene = Scene(world, experiment.setting)
+        self.bodies = [self._arm, *(prop.body for prop in self._scene.values())]
         self._traced = set(experiment.setting.traced) - {"floor"}
         self._focus = experiment.scenario.task.focus()
 

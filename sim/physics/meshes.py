@@ -43,14 +43,14 @@ def hollowed(
     for mesh in robot.iterfind("link/visual/geometry/mesh"):
         if not is_readable(path := Path(mesh.attrib["filename"])):  # by PyBullet, as an ASCII STL is not
             mesh.set("filename", str(file := folder / f"{next(_file_numbers)}.stl"))
-            file.write_bytes(_stl(reduce(add, _read(path, (1.0, 1.0, 1.0)))))
+            file.write_bytes(_stl(reduce(add, read_meshes(path, (1.0, 1.0, 1.0)))))
     ET.indent(robot)  # PyBullet breaks a line at 8,192 characters
     return ET.tostring(robot, encoding="unicode"), meshed_root, notes
 
 
 def solid_inertia(path: Path, scale: tuple[float, ...]) -> tuple[Any, float]:
     """The Pinocchio inertia of a mesh that is filled evenly with 1 kg, and its longest side, m."""
-    mesh = reduce(add, _read(path, scale))
+    mesh = reduce(add, read_meshes(path, scale))
     body, size = mesh if mesh.is_volume else mesh.convex_hull, float(mesh.extents.max())
     if not body.volume > 1e-9 * size**3:  # it is flat
         return pin.Inertia.FromSphere(1.0, size / 2), size
@@ -90,7 +90,7 @@ def _hollow_out(link: ET.Element, folder: Path, root: bool, fixed: bool) -> list
 def _shape(path: Path, modified: int, scale: tuple[float, ...], padding: float, still: bool) -> _Shape:
     from .convex_parts import TOLERANCES, as_mesh, convex_parts, whole  # trimesh is slow to import
 
-    meshes = _read(path, scale)
+    meshes = read_meshes(path, scale)
     if still and max(whole(mesh).error for mesh in meshes) > TOLERANCES[0]:
         return _Shape([_stl(mesh) for mesh in meshes], 0.0, concave=True)
     cut = [convex_parts(mesh, padding) for mesh in meshes]
@@ -99,7 +99,7 @@ def _shape(path: Path, modified: int, scale: tuple[float, ...], padding: float, 
     )
 
 
-def _read(path: Path, scale: tuple[float, ...]) -> list[Any]:
+def read_meshes(path: Path, scale: tuple[float, ...]) -> list[Any]:
     """Each object in the file, in metres."""
     with path.open("rb") as file:
         stated = int.from_bytes(file.read(84)[80:], "little")

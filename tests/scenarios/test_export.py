@@ -2,11 +2,15 @@
 
 import csv
 import json
+from collections import defaultdict
 from pathlib import Path
 
+import jsonschema
 import numpy as np
 import pytest
+from imageio_ffmpeg import count_frames_and_secs
 from jsonschema import Draft202012Validator
+from mcap.reader import make_reader
 from numpy.testing import assert_array_equal
 from scipy.io import loadmat
 
@@ -78,3 +82,33 @@ def test_the_schema_catches_mistakes(validator, mistake):
     good = {"robot": "ur5", "controller": {"type": "mine.py:Law", "gain": 3}}
     assert validator.is_valid(good)
     assert not validator.is_valid(good | mistake)
+
+
+@pytest.fixture
+def stored(cli):
+    scene = {"cube": {"box": [0.04] * 3, "mass": 1, "position": [1, 0, 1]}}
+    return run("scara-pd", {"duration": 0.3, "scene": scene, "expect": None}, out="kept", report=False).trace
+
+
+def test_mcap_holds_every_row_under_its_name(cli, stored):
+    assert cli("export", "kept", "--format", "mcap").returncode == 0
+    topics = defaultdict(list)
+    with Path("kept/trace.mcap").open("rb") as file:
+        for schema, channel, message in make_reader(file).iter_messages():
+            topics[channel.topic].append((message.log_time / 1e9, values := json.loads(message.data)))
+            if not message.log_time:
+                jsonschema.validate(values, json.loads(schema.data))
+    assert [row["elbow"] for _, row in topics["/q"]] == stored["q"][:, 1].tolist()
+    assert [t for t, _ in topics["/tau"]] == pytest.approx(stored["t"])
+    last = {row["child_frame_id"]: row["translation"]["z"] for _, row in topics["/tf"]}
+    assert last == {"tcp": stored["tcp_pose"][-1, 2], "cube": stored["cube.pose"][-1, 2]}
+
+
+def test_plots_for_print_and_a_film(cli, stored):
+    assert cli("export", "kept", "--format", "svg", "--out", "figures").returncode == 0
+    assert "<svg" in Path("figures/torque.svg").read_text(encoding="utf-8")
+    assert cli("export", "kept", "--format", "svg", "--out", "figures").returncode == 2
+    assert cli("compare", "kept", "kept", "--out", "both", "--format", "pdf").returncode == 0
+    assert Path("both/plots/compare_tip.pdf").read_bytes().startswith(b"%PDF")
+    assert cli("export", "kept", "--out", "film.mp4").returncode == 0
+    assert count_frames_and_secs("film.mp4")[0] == 4

@@ -1,10 +1,8 @@
 """The page, the pictures, the window and comparisons."""
 
 import csv
-import os
 import re
 import shutil
-import subprocess
 import sys
 import time
 from pathlib import Path
@@ -55,8 +53,9 @@ def assert_same_bits(trace, other):
 
 def test_the_page_stands_alone_and_gives_the_verdict(filmed):
     page = (filmed.folder / "report.html").read_text(encoding="utf-8")
-    assert all(link.startswith("data:") for link in re.findall(r'(?:src|href)="([^"]*)"', page))
     assert "<script>alert" not in page
+    page = re.sub("(?s)<script.*?</script>", "", page)
+    assert all(link.startswith("data:") for link in re.findall(r'(?:src|href)="([^"]*)"', page))
     text = " ".join(re.sub("<[^>]*>", " ", page).split())
     assert "&lt;script&gt;alert(1)" in text
     assert "Failed: expectation_missed" in text
@@ -82,7 +81,7 @@ def test_overwriting_a_run_removes_its_video(filmed, tmp_path):
     assert not (tmp_path / "replay.gif").exists()
 
 
-def test_plots_shade_the_disturbance_on_the_axis_that_the_cursor_assumes(filmed):
+def test_plots_shade_the_disturbance_on_one_time_axis(filmed):
     _, figure = next(signal_plots(filmed.trace))
     for panel in figure.axes:
         assert set(panel.collections[0].get_paths()[0].vertices[:, 0]) == {0.1, 0.3}
@@ -125,32 +124,6 @@ def test_a_point_is_projected_to_where_the_renderer_draws_it():
     assert pixels_of(point[None], view, 200, 150)[0] == approx([columns.mean(), rows.mean()], abs=1.5)
 
 
-@pytest.mark.skipif(not shutil.which("chromium"), reason="needs Chromium")
-def test_the_slider_moves_the_cursor_in_a_browser(filmed, tmp_path):
-    probe = """<script>addEventListener("load", () => {
-        const picture = document.getElementById("frame"), before = picture.src;
-        slider.value = 3;
-        slider.dispatchEvent(new Event("input"));
-        const [plot, cursor] = [".plot img", ".cursor"].map(s => document.querySelector(s).getBoundingClientRect());
-        document.body.textContent = [(cursor.x - plot.x) / plot.width, picture.src != before, document.scripts.length];
-    })</script>"""
-    page = tmp_path / "page.html"
-    page.write_bytes((filmed.folder / "report.html").read_bytes() + probe.encode())
-    flags = (
-        "headless disable-gpu disable-quic no-first-run disable-background-networking disable-sync dump-dom"
-    )
-    flags += " disable-component-update" + " no-sandbox" * (hasattr(os, "geteuid") and os.geteuid() == 0)
-    command = [
-        "chromium",
-        *(f"--{flag}" for flag in flags.split()),
-        f"--user-data-dir={tmp_path / 'profile'}",
-    ]
-    dom = subprocess.run([*command, page.as_uri()], capture_output=True, text=True, timeout=120).stdout
-    share, changed, scripts = re.search("<body>(.*?)</body>", dom, re.S)[1].split(",")
-    assert float(share) == approx(np.interp(0.3, (0, 0.4), TIME_AXIS), abs=0.002)
-    assert (changed, scripts) == ("true", "2")  # ours and the probe; the name is none
-
-
 def test_the_window_keeps_real_time_draws_the_force_and_changes_no_bit(monkeypatch):
     try:
         require_display()
@@ -183,7 +156,9 @@ def test_compare_takes_folders_and_scenarios_and_keeps_names_as_text(cli, filmed
     assert done.returncode == 0
     assert "peak_force is 10, not below 5" in done.stdout
     page = Path("all/compare.html").read_text(encoding="utf-8")
-    assert "<script" not in page
+    assert "<script>alert" not in page
+    assert re.search(r"^period +0.005 +0.01 +0.005$", done.stdout, re.MULTILINE)
+    assert "robot.name" not in done.stdout
     assert "1: &lt;script&gt;" in page
     with Path("all/compare.csv").open(encoding="utf-8-sig") as file:
         rows = {row[0]: row[1:] for row in csv.reader(file)}

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from ..sim.input.csv_writer import write_csv
-from ..sim.input.files import replacing
-from ..sim.trace import Trace, blocks
-from .columns import columns_of
+from ...sim.input.csv_writer import write_csv
+from ...sim.input.files import replacing
+from ...sim.trace import Trace, blocks
+from ..columns import columns_of
 
 
 def export_csv(trace: Trace, path: Path) -> None:

@@ -1,0 +1,205 @@
+"""Turns a Matplotlib figure into one that Plotly draws in a page, so that each plot is defined once."""
+
+from base64 import b64encode
+from html import escape
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.colors import to_rgba
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import StepPatch
+from matplotlib.ticker import FixedLocator
+from numpy.typing import ArrayLike
+
+from .figures import save
+from .html import embedded
+
+Json = dict[str, Any]
+
+_PIXELS_AN_INCH = 100
+_DASHES = {"-": "solid", ":": "dot", "-.": "dashdot"}
+_MARKERS = {"o": "circle", "x": "x-thin", "|": "line-ns"}
+
+
+class Plot(NamedTuple):
+    """`picture` is shown where scripts do not run."""
+
+    picture: str
+    chart: Json
+
+
+def plot_of(figure: Figure, path: Path) -> Plot:
+    """Saves the figure as a PNG, too."""
+    return Plot(embedded(save(figure, path).read_bytes()), chart_of(figure))
+
+
+def packed(values: ArrayLike, kind: str = "f4") -> Json:
+    """As Plotly takes a typed array. Single precision is enough to draw."""
+    with np.errstate(over="ignore"):
+        return {"dtype": kind, "bdata": b64encode(np.asarray(values).astype(f"<{kind}").tobytes()).decode()}
+
+
+def chart_of(figure: Figure) -> Json:
+    """Call it once the figure has been drawn, so that its layout is settled."""
+    over_time = figure.axes[-1].get_xlabel() == "time (s)"
+    title = figure.get_suptitle() or "".join(text.get_text() for text in figure.texts)
+    layout: Json = {
+        "title": {
+            "text": f"<b>{_text(title)}</b>",
+            "x": figure.axes[0].get_position().x0,
+            "font": {"size": 15},
+        },
+        "height": figure.get_figheight() * _PIXELS_AN_INCH,
+        "margin": dict.fromkeys("lrtb", 0) | {"autoexpand": False},
+        "hovermode": "x unified" if over_time else "closest",
+        "shapes": [],
+        "annotations": [],
+    }
+    layout["title"] |= {"y": 1 - 0.1 / figure.get_figheight(), "yanchor": "top"}
+    data = []
+    for index, panel in enumerate(figure.axes):
+        number = str(index + 1) if index else ""
+        place = {"xaxis": f"x{number}", "yaxis": f"y{number}"}
+        layout |= _axes(panel, number, over_time)
+        layout["shapes"] += _bands(panel, number)
+        layout["annotations"] += _words(panel, number)
+        # A panel without a legend shares the first one's, whose entries hide its lines too.
+        legend = f"legend{number if panel.get_legend() else ''}"
+        for trace in _traces(panel):
+            named = not trace["name"].startswith("_")
+            trace |= {
+                "showlegend": named and bool(panel.get_legend()) and trace.get("showlegend", True),
+                "legend": legend,
+                **place,
+            }
+            data.append(trace | ({"legendgroup": legend + trace["name"]} if named else {"name": ""}))
+    return {"data": data, "layout": layout, "overTime": over_time}
+
+
+def _text(words: object) -> str:
+    """Plotly reads some HTML in a label."""
+    return escape(str(words), quote=False).replace("\n", "<br>")
+
+
+def _colour(colour: Any, alpha: float | None = None) -> str:
+    *rgb, alpha = to_rgba(colour, alpha)
+    return f"rgba({','.join(str(round(255 * part)) for part in rgb)},{alpha:.3g})"
+
+
+def _axes(panel: Axes, number: str, over_time: bool) -> Json:
+    box = panel.get_position()
+    common = {
+        "gridcolor": "#e8e8e8",
+        "zeroline": False,
+        "showline": True,
+        "linecolor": "#555",
+        "ticks": "outside",
+    }
+    common |= {"exponentformat": "e"}
+    x = {"domain": [box.x0, box.x1], "range": list(panel.get_xlim()), "anchor": f"y{number}", **common}
+    y = {"domain": [box.y0, box.y1], "range": list(panel.get_ylim()), "anchor": f"x{number}", **common}
+    x["title"], y["title"] = (
+        {"text": _text(words), "standoff": 4} for words in (panel.get_xlabel(), panel.get_ylabel())
+    )
+    y["hoverformat"] = ".5~g"
+    if over_time:
+        x |= {"showticklabels": bool(panel.get_xlabel()), "hoverformat": ".3f"} | (
+            {"matches": "x"} if number else {}
+        )
+    elif isinstance(panel.xaxis.get_major_locator(), FixedLocator):
+        x |= {
+            "tickvals": panel.get_xticks().tolist(),
+            "ticktext": [_text(t.get_text()) for t in panel.get_xticklabels()],
+        }
+    legend = {"x": box.x1 + 0.01, "y": box.y1, "xanchor": "left", "yanchor": "top", "tracegroupgap": 0}
+    return {f"xaxis{number}": x, f"yaxis{number}": y, f"legend{number}": legend | {"font": {"size": 11}}}
+
+
+def _traces(panel: Axes) -> list[Json]:
+    traces = []
+    for group in panel.collections:
+        if group.get_transform() == panel.get_xaxis_transform():
+            continue
+        parts = [np.vstack([path.vertices, [np.nan, np.nan]]) for path in group.get_paths()]  # pyright: ignore
+        x, y = np.vstack([*parts, [np.nan, np.nan]]).T
+        if isinstance(group, LineCollection):
+            style = {"line": {"color": _colour(group.get_edgecolor()[0]), "width": 1}}
+        else:
+            style = {"line": {"width": 0}, "fill": "toself", "fillcolor": _colour(group.get_facecolor()[0])}
+        traces.append(_trace(x, y, group.get_label(), mode="lines", hoverinfo="skip", **style))
+    for stairs in (patch for patch in panel.patches if isinstance(patch, StepPatch)):
+        values, edges, _ = stairs.get_data()
+        line = {"color": _colour(stairs.get_edgecolor()), "shape": "hv", "width": 1.5}
+        traces.append(
+            _trace(edges, np.append(values, values[-1]), stairs.get_label(), mode="lines", line=line)
+        )
+    # A line without a name goes by that of the first one that looks the same.
+    names: dict[str, str] = {}
+    for trace in map(_line, panel.lines):
+        name = names.setdefault(str(trace.get("line") or trace["marker"]), trace["name"])
+        traces.append(trace | {"name": name, "showlegend": False} if trace["name"].startswith("_") else trace)
+    return traces
+
+
+def _line(line: Line2D) -> Json:
+    colour, points = _colour(line.get_color(), line.get_alpha()), np.asarray(line.get_xydata()).T
+    if symbol := _MARKERS.get(str(line.get_marker())):
+        marker = {"symbol": symbol, "color": colour, "line": {"color": colour, "width": 1}}
+        return _trace(points[0], points[1], line.get_label(), mode="markers", marker=marker)
+    style = {
+        "color": colour,
+        "width": 1.3 * line.get_linewidth(),
+        "dash": _DASHES.get(str(line.get_linestyle()), "4px,4px"),
+    }
+    style["shape"] = "hv" if line.get_drawstyle() == "steps-post" else "linear"
+    return _trace(points[0], points[1], line.get_label(), mode="lines", line=style)
+
+
+def _trace(x: ArrayLike, y: ArrayLike, label: object, **style: Any) -> Json:
+    return {"x": packed(x), "y": packed(y), "name": _text(label), **style}
+
+
+def _bands(panel: Axes, number: str) -> list[Json]:
+    style = {
+        "type": "rect",
+        "xref": f"x{number}",
+        "yref": f"y{number} domain",
+        "y0": 0,
+        "y1": 1,
+        "layer": "below",
+    }
+    return [
+        {
+            "x0": box.x0,
+            "x1": box.x1,
+            "fillcolor": _colour(group.get_facecolor()[0]),
+            "line": {"width": 0},
+            **style,
+        }
+        for group in panel.collections
+        if group.get_transform() == panel.get_xaxis_transform()
+        for box in (path.get_extents() for path in group.get_paths())
+    ]
+
+
+def _words(panel: Axes, number: str) -> list[Json]:
+    return [
+        {
+            "text": _text(text.get_text()),
+            **dict(zip("xy", map(float, text.get_position()))),
+            "xref": f"x{number}",
+            "yref": f"y{number} domain"
+            if text.get_transform() == panel.get_xaxis_transform()
+            else f"y{number}",
+            "xanchor": text.get_horizontalalignment(),
+            "yanchor": "top" if text.get_verticalalignment() == "top" else "bottom",
+            "textangle": -text.get_rotation(),
+            "font": {"size": 11, "color": _colour(text.get_color())},
+            "showarrow": False,
+        }
+        for text in panel.texts
+    ]
