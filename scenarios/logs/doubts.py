@@ -70,6 +70,15 @@ def fit_warnings(described: Robot, fitted: Robot, truth: Efforts, after: Efforts
         )
 
 
+def payload_warnings(truth: Efforts, links_kept: Efforts, links_fitted: Efforts) -> Iterator[str]:
+    kept, fitted = truth.error(links_kept)[0], truth.error(links_fitted)[0]
+    if kept > 1.5 * fitted + 0.3:
+        yield (
+            f"Warning: fitting the links too would miss {fitted:.1f}% instead of {kept:.1f}%. So the links or the "
+            "torque constants are off, and the payload may be far off with them. Identify the bare arm first."
+        )
+
+
 def replay_warnings(truth: Efforts, simulated: Efforts) -> Iterator[str]:
     if (error := truth.error(simulated)[0]) > _POOR:
         yield (

@@ -12,7 +12,7 @@ from ...sim.input.parameters import parse
 from ...sim.model import Robot
 from ...sim.model.spec import RobotSpec
 from ...sim.robots import load_spec
-from .doubts import fit_doubts, fit_warnings
+from .doubts import fit_doubts, fit_warnings, payload_warnings
 from .fit import DRIVE_PARTS, Fit, ball, fit, links_of, payload_of
 from .motion import RATE, Stretch
 from .regression import Samples, samples_of
@@ -75,6 +75,11 @@ def identify(
     speeds = efforts_along((stretch, stretch.dq) for stretch in validation).values
     if not (doubts := list(fit_doubts(robot, *efforts, speeds))):
         notes += fit_warnings(robot, arm, efforts[0], efforts[2])
+        if only_payload:
+            free = _loaded(section | _whole_arm(arm, everything)[1])
+            notes += payload_warnings(
+                measured(everything), *(predicted(each, everything) for each in (arm, free))
+            )
     return Identification(section, arm, whole, *efforts, notes, doubts)
 
 

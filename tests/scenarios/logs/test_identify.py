@@ -28,6 +28,14 @@ def test_an_unknown_payload_and_friction_from_a_noisy_log(cli, logged, write_log
     assert fitted.coulomb_friction == pytest.approx(true.coulomb_friction, rel=0.05)
     assert fitted.viscous_friction == pytest.approx(true.viscous_friction, rel=0.05)
     assert ("are fitted too" in done.stdout) == (described == "ur5")
+    assert "Warning" not in done.stdout
+
+
+def test_a_payload_that_makes_up_for_wrong_torque_constants_is_warned_of(cli, logged, write_log):
+    log = write_log(logged("ur5-cb3", 2.3, COM))
+    done = cli("identify", "ur5-cb3", log, "--only", "payload", "--torque-constants", 1.3, "--out", "fit")
+    assert figures()["payload_mass"] > 3
+    assert "the payload may be far off" in done.stdout
 
 
 def test_no_payload_is_found_where_there_is_none(cli, logged, write_log):
