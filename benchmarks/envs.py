@@ -49,17 +49,22 @@ def speed(arguments):
     for name in IDS:
         env = gym.make(name)
         print(f"{name}: a reset takes {1e3 * median(seconds(env.reset) for _ in range(200)):.1f} ms")
-    env = gym.make("armrig/TwistLock-v0")
+    for name in ("armrig/TwistLock-v0", "armrig/Door-v0"):
+        against_robosuite(name, arguments.robosuite)
+
+
+def against_robosuite(name, python):
+    env = gym.make(name)
     list(random_steps(env, 10))  # whatever is loaded on first use
     rounds = []
     for _ in range(3):
         ours, theirs = 600 * 0.05 / seconds(lambda: list(random_steps(env, 600))), np.nan
-        if arguments.robosuite:
-            command = [arguments.robosuite, "-c", ROBOSUITE]
-            theirs = float(subprocess.run(command, capture_output=True, check=True).stdout.split()[-1])
+        if python:
+            done = subprocess.run([python, "-c", ROBOSUITE], capture_output=True, check=True)
+            theirs = float(done.stdout.split()[-1])
         rounds.append((ours, theirs, ours / theirs))
     ours, theirs, ratio = np.median(rounds, axis=0)
-    print(f"TwistLock {ours:.1f}× real time; robosuite's UR5e Door {theirs:.2f}×: ratio {ratio:.1f}")
+    print(f"{name} {ours:.1f}× real time; robosuite's UR5e Door {theirs:.2f}×: ratio {ratio:.1f}")
 
 
 def expert(arguments):

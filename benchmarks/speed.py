@@ -36,11 +36,9 @@ print(json.dumps([time.perf_counter() - began, added, sum(array.nbytes for array
 """
 
 
-def show(measure, against, ours, theirs, unit, target="", ratio=None):
+def show(measure, against, ours, theirs, unit, ratio=None):
     ratio = ratio or ours / theirs
-    print(
-        f"| {measure} | {against} | {ours:.3g} / {theirs:.3g} {unit} | {ratio:.2f}× | {target} |", flush=True
-    )
+    print(f"| {measure} | {against} | {ours:.3g} / {theirs:.3g} {unit} | {ratio:.2f}× |", flush=True)
 
 
 def seconds(action, *arguments, **keywords):
@@ -75,23 +73,23 @@ def workers():
     one, two = (
         seconds(sweep, "twistlock-open", {"task.friction": "1..5"}, 100, workers=count) for count in (1, 2)
     )
-    show("a sweep of 100 trials on 1 worker", "2 workers", one, two, "s", "1.7× or more")
+    show("a sweep of 100 trials on 1 worker", "2 workers", one, two, "s")
 
 
 def length():
     short, long = (
         json.loads(subprocess.check_output([sys.executable, "-c", LONG_RUN, str(s)])) for s in (100, 1000)
     )
-    show("a run of 1,000 s", "100 s", long[0], short[0], "s", "11× or less")
-    show("its added memory", "its trace's size", long[1] / 1e6, long[2] / 1e6, "MB", "2× or less")
+    show("a run of 1,000 s", "100 s", long[0], short[0], "s")
+    show("its added memory", "its trace's size", long[1] / 1e6, long[2] / 1e6, "MB")
 
 
 def start():
     heavy = "import numpy, scipy, pybullet, pinocchio, matplotlib.pyplot"
-    for words, imports, target, rounds in (
-        (["--help"], "import numpy", "2× or less", 9),
-        (["list"], "import numpy", "2× or less", 9),
-        (["run", "scara-pd"], heavy, "3× or less", 9),
+    for words, imports, rounds in (
+        (["--help"], "import numpy", 9),
+        (["list"], "import numpy", 9),
+        (["run", "scara-pd"], heavy, 9),
     ):
         with tempfile.TemporaryDirectory() as folder:
             commands = [[ARMRIG, *words], [sys.executable, "-c", imports]] * rounds
@@ -105,7 +103,6 @@ def start():
             median(times[::2]),
             median(times[1::2]),
             "s",
-            target,
         )
 
 
