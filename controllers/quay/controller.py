@@ -38,7 +38,7 @@ _FIRM, _LIGHT = 0.4, 0.15
 class _LockController(SkillController):
     torque: Torque = parameter(7.5, "the most that it turns the shaft with", gt=1)
     hold_until: Seconds = parameter(0, "after a success it waits until this time", ge=0)
-    lever: Length = parameter(0.15, gt=0)
+    lever: Length = parameter(0.15, "turning is damped by damping · lever²", gt=0)
 
     task: ClassVar[str]
     told: ClassVar[str]
@@ -164,10 +164,10 @@ class RemoveLock(_LockController):
 
 
 class InsertLock(_LockController):
-    """Puts in the twist-lock that stands on its palm, from below. Its outcomes, of which only two let go:
+    """Puts in the twist-lock that stands on its palm, from below. Its outcomes:
 
     inserted         the shaft turned to its stop, the lock held a tug, and the hand is clear
-    not_clear        the same, but the hand met something as it left
+    not_clear        the same, but the hand met something as it left. With the others it keeps hold
     no_lock          the fingers closed on nothing
     not_found        the lock did not go in as far as it was told. It has backed away
     jammed           the shaft stopped short
