@@ -48,7 +48,7 @@ UNITS: dict[Dimension, dict[str, float]] = {
     "frequency": {"Hz": 1, "kHz": 1e3},
     "acceleration": {"m/s²": 1, "cm/s²": 1e-2, "mm/s²": 1e-3},
     "angular acceleration": {"rad/s²": 1, "deg/s²": _DEGREE, "°/s²": _DEGREE},
-    "stiffness": {"N/m": 1, "kN/m": 1e3, "N/mm": 1e3, "N/cm": 1e2, "kN/mm": 1e6, "N/µm": 1e6},
+    "stiffness": {"N/m": 1, "kN/m": 1e3, "N/mm": 1e3, "N/cm": 1e2, "kN/mm": 1e6, "MN/m": 1e6, "N/µm": 1e6},
     "rotational stiffness": {"N·m/rad": 1, "N·m/deg": 1 / _DEGREE, "N·m/°": 1 / _DEGREE, "kN·m/rad": 1e3},
     "damping": {"N·s/m": 1, "kN·s/m": 1e3, "N·s/mm": 1e3, "N/(m/s)": 1, "kg/s": 1},
     "rotational damping": {"N·m·s/rad": 1, "N·m·s/deg": 1 / _DEGREE, "N·m/(rad/s)": 1},

@@ -22,7 +22,7 @@ CASES = {
         {"robot.name": "ur5-cb3", "model": {"coulomb_friction": 0, "viscous_friction": 0}},
     ),
     "a late sensor": ("open", {"sensor.delay": "20 ms"}),
-    "1 MN/m": ("open", {"task.stiffness": "1000 kN/m", "substeps": 3}),
+    "1 MN/m": ("open", {"task.stiffness": "1 MN/m", "substeps": 3}),
     "a low limit": ("open", {"task.force_limit": 35, "task.friction": 3.5}),
     "a Panda": ("open", {"robot": PANDA}),
     "an iiwa": ("overhead", {"robot": IIWA}),
