@@ -108,8 +108,8 @@ class TwistLock(SkillController):
             return "not_found"
         hover, depth = self._lever.over(0, height, hand.goal), 2 * self.height_doubt
         inward, back = hover[:3, 2], 0.5 * hand.force_limit
-        # A blow on the stiffest knob stays well within the limit.
-        speed = min(0.6 * hand.force_limit / sqrt(STIFFEST * self._mass(hand, inward)), _FASTEST_PROBE)
+        # A blow on the stiffest knob stays within the limit, even where it meets two pieces of the face at once.
+        speed = min(0.45 * hand.force_limit / sqrt(STIFFEST * self._mass(hand, inward)), _FASTEST_PROBE)
         self.phase, self._hover, bore = "engage", hover, SOCKET_DEPTH
         for probe in probes(hover):
             # Something higher than the told knob is felt for like any other.
