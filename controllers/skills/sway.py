@@ -4,7 +4,6 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import expm
 
 from ...assets.frames import Array
 from ...sim.signals import State
@@ -46,6 +45,8 @@ class SwayFilter:
         return velocity + (offset - drifted) / _CATCHING_UP
 
     def _correct(self, sighting: Sighting) -> None:
+        from scipy.linalg import expm  # slow to import, and few runs have a sway
+
         elapsed, self._t = sighting.t - self._t, sighting.t
         steps = expm(_MODELS * elapsed)
         estimates = steps @ self._estimates
