@@ -53,19 +53,21 @@ def test_the_reading_matches_newton_euler(scenario, overrides, least_load):
 
 
 def test_the_reading_matches_pybullets_own_joint_reaction_in_contact():
-    experiment = Experiment("twistlock-open", PERFECT)
+    experiment = Experiment("twistlock-open", {**PERFECT, "task.friction": 5})
     with experiment.new_world() as world:
         loop, reactions = experiment.new_loop(experiment.new_plant(world)), []
         joint = loop.plant.body.handle, loop.plant.body.joints["armrig_sensor"]
         mode = bullet.JOINT_FEEDBACK_IN_JOINT_FRAME
         bullet.setPhysicsEngineParameter(jointFeedbackMode=mode, physicsClientId=world.client)
         bullet.enableJointForceTorqueSensor(*joint, True, world.client)
-        for _ in range(1000):
+        while loop.plant.observe()["lock_angle"] < 1 and loop.tick < experiment.ticks:
             loop.advance(1)
             reactions.append(bullet.getJointState(*joint, world.client)[2])
-    readings = loop.recording.wrench_raw[1:1000]
+    readings = loop.recording.wrench_raw[1 : loop.tick]
     assert np.abs(readings).max() > 30
-    assert (np.abs(readings + reactions[:-1]).max(axis=0) < [0.2] * 3 + [0.03] * 3).all()
+    # In the quick approach PyBullet's own figure is 0.3 N off the tool's mass times its acceleration.
+    touching = loop.recording.outside[1 : loop.tick].any(axis=1)
+    assert (np.abs(readings + reactions[:-1])[touching].max(axis=0) < [0.2] * 3 + [0.03] * 3).all()
 
 
 def test_the_first_row_holds_the_tools_weight():
