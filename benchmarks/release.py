@@ -1,4 +1,4 @@
-"""A tick's cost beside that at another commit, and a sweep's trial beside its ticks. Run it in a clone, on Linux.
+"""A tick's cost beside that at another commit, and a sweep's trial beside its ticks. Run it in a clone's root.
 
 Two processes take turns on one core, so that a busy host slows both alike. Neither uses Numba.
 """

@@ -113,6 +113,6 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", metavar="|".join(measures))
     names = parser.parse_args().names or measures
-    print("| measure | against | figures | ratio | target |\n|---|---|---|---|---|")
+    print("| measure | against | figures | ratio |\n|---|---|---|---|")
     for name in names:
         measures[name]()
