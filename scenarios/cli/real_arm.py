@@ -52,8 +52,9 @@ def identify(
     """Fit an arm's inertias and friction, or its payload, to logs of its joints."""
     from ...sim import InputError
     from ..logs import folder, identification
+    from ..run.folder import require_free
 
-    folder.claim(out, (folder.ROBOT, folder.FIT, folder.PAGE), overwrite)
+    require_free(out, (folder.ROBOT, folder.FIT, folder.PAGE), overwrite)
     arm = open_robot(robot, tip, xacro_arg, package)
     read, notes = _read([*logs, *filter(None, [validate])], arm, column, torque_constants)
     held = read.pop() if validate else []
@@ -101,8 +102,9 @@ def replay(
     """Have the simulated arm follow a log's motion, and compare the torques."""
     from ..logs import folder
     from ..logs.replay import replay as play
+    from ..run.folder import require_free
 
-    folder.claim(out, (folder.REPLAY, folder.PAGE), overwrite)
+    require_free(out, (folder.REPLAY, folder.PAGE), overwrite)
     arm = open_robot(robot, tip, xacro_arg, package)
     (stretches,), notes = _read([log], arm, column, torque_constants)
     with progress_bar("replaying", sum(len(stretch.t) for stretch in stretches)) as show:
@@ -133,8 +135,9 @@ def excite(
 ) -> None:
     """Plan a motion worth logging: a scenario to run here, and a CSV for a real arm."""
     from ..logs import excitation, folder
+    from ..run.folder import require_free
 
-    folder.claim(out, (folder.SCENARIO, folder.TRAJECTORY), overwrite)
+    require_free(out, (folder.SCENARIO, folder.TRAJECTORY), overwrite)
     arm = open_robot(robot, tip, xacro_arg, package)
     height = float(arm.base_position()[2]) if floor is None else floor
     with progress_bar("searching", excitation.CANDIDATES) as show:

@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from ...sim.errors import InputError
 from ...sim.input.csv_writer import write_csv
 from ...sim.input.files import write_json, write_text
 from ...sim.input.parameters import parse
@@ -107,8 +106,6 @@ def save_replay(folder: Path, robot: Robot, played: Replay, log: Path, notes: Se
         "success": not played.doubts,
         "joint_names": robot.joint_names,
         "error": error,
-    }
-    figures |= {
         "joint_errors": each,
         "max_joint_error": played.strayed,
         "doubts": played.doubts,
@@ -163,14 +160,6 @@ def short_section(section: Mapping[str, Any], folder: Path) -> dict[str, Any]:
     ):
         short["urdf"] = Path(os.path.relpath(short["urdf"], folder.resolve())).as_posix()
     return short
-
-
-def claim(folder: Path, names: Sequence[str], overwrite: bool) -> None:
-    """Makes sure, before the work, that nothing will be lost."""
-    if folder.exists() and not folder.is_dir():
-        raise InputError(f"{folder} is a file; choose a folder for --out.")
-    if not overwrite and (found := [name for name in names if (folder / name).exists()]):
-        raise InputError(f"{folder} already holds {found[0]}. Choose another folder, or pass --overwrite.")
 
 
 def _page(folder: Path, robot: Robot, truth: Efforts, others: Mapping[str, Efforts], **values: Any) -> None:

@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import count
 from pathlib import Path
@@ -34,9 +34,14 @@ def fresh_folder(name: str) -> Path:
 def claim_folder(folder: Path, overwrite: bool) -> None:
     """Makes sure, before the run, that its results can be kept without losing anything."""
     _make(folder)
-    if not folder.is_dir():
-        raise InputError(f"{folder} is a file; choose a folder for the run.")
-    if not overwrite and (found := [name for name in _RUN_FILES if (folder / name).exists()]):
+    require_free(folder, _RUN_FILES, overwrite)
+
+
+def require_free(folder: Path, names: Sequence[str], overwrite: bool) -> None:
+    """Raises InputError if writing these files there would lose anything. It makes no folder."""
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"{folder} is a file; choose a folder for the results.")
+    if not overwrite and (found := [name for name in names if (folder / name).exists()]):
         raise InputError(f"{folder} already holds {found[0]}. Choose another folder, or pass --overwrite.")
 
 
