@@ -30,8 +30,6 @@ _NOT_MEASURED = {
     "command",
     "commanded",
     "setpoint",
-}
-_NOT_MEASURED |= {
     "ext",
     "external",
     "tcp",

@@ -37,10 +37,10 @@ def plot_of(figure: Figure, path: Path) -> Plot:
     return Plot(embedded(save(figure, path).read_bytes()), chart_of(figure))
 
 
-def packed(values: ArrayLike, kind: str = "f4") -> Json:
+def _packed(values: ArrayLike) -> Json:
     """As Plotly takes a typed array. Single precision is enough to draw."""
     with np.errstate(over="ignore"):
-        return {"dtype": kind, "bdata": b64encode(np.asarray(values).astype(f"<{kind}").tobytes()).decode()}
+        return {"dtype": "f4", "bdata": b64encode(np.asarray(values).astype("<f4").tobytes()).decode()}
 
 
 def chart_of(figure: Figure) -> Json:
@@ -51,6 +51,8 @@ def chart_of(figure: Figure) -> Json:
         "title": {
             "text": f"<b>{_text(title)}</b>",
             "x": figure.axes[0].get_position().x0,
+            "y": 1 - 0.1 / figure.get_figheight(),
+            "yanchor": "top",
             "font": {"size": 15},
         },
         "height": figure.get_figheight() * _PIXELS_AN_INCH,
@@ -59,7 +61,6 @@ def chart_of(figure: Figure) -> Json:
         "shapes": [],
         "annotations": [],
     }
-    layout["title"] |= {"y": 1 - 0.1 / figure.get_figheight(), "yanchor": "top"}
     data = []
     for index, panel in enumerate(figure.axes):
         number = str(index + 1) if index else ""
@@ -98,8 +99,8 @@ def _axes(panel: Axes, number: str, over_time: bool) -> Json:
         "showline": True,
         "linecolor": "#555",
         "ticks": "outside",
+        "exponentformat": "e",
     }
-    common |= {"exponentformat": "e"}
     x = {"domain": [box.x0, box.x1], "range": list(panel.get_xlim()), "anchor": f"y{number}", **common}
     y = {"domain": [box.y0, box.y1], "range": list(panel.get_ylim()), "anchor": f"x{number}", **common}
     x["title"], y["title"] = (
@@ -160,7 +161,7 @@ def _line(line: Line2D) -> Json:
 
 
 def _trace(x: ArrayLike, y: ArrayLike, label: object, **style: Any) -> Json:
-    return {"x": packed(x), "y": packed(y), "name": _text(label), **style}
+    return {"x": _packed(x), "y": _packed(y), "name": _text(label), **style}
 
 
 def _bands(panel: Axes, number: str) -> list[Json]:

@@ -17,18 +17,17 @@ from ..report.charts import plot_of
 from ..report.figures import legend
 from ..report.html import render
 from .plan import Plan
-from .summary import Row, as_text, known, summarise, wilson_interval
+from .summary import Row, as_text, known, wilson_interval
 
 _MOST_BINS = 8
 _TRIALS_PER_BIN = 10
 _MOST_CURVES = 10  # the colours repeat beyond that
 
 
-def write_page(folder: Path, plan: Plan, rows: Sequence[Row]) -> None:
+def write_page(folder: Path, plan: Plan, rows: Sequence[Row], summary: dict[str, Any]) -> None:
     plots = {"success": plot_of(_success_figure(plan, rows), folder / "plots/success.png")}
     if any(known(rows, "peak_force")):
         plots["peak force"] = plot_of(_force_figure(plan, rows), folder / "plots/peak_force.png")
-    summary = summarise(plan, rows)
     groups = [("all", summary["overall"])]
     if plan.grid:
         groups += [

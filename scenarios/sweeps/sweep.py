@@ -85,5 +85,5 @@ def run_plan(
 
         write_csv(out / "results.csv", list(rows[0]), (row.values() for row in rows))
         write_json(out / "summary.json", summary)
-        write_page(out, plan, rows)
+        write_page(out, plan, rows, summary)
     return SweepResult(rows, summary, out)
