@@ -1,7 +1,7 @@
 """Turns a Denavit-Hartenberg table into URDF."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any, Literal
 
@@ -38,9 +38,6 @@ class DHRow:
     @property
     def along_x(self) -> Array:
         return transform((self.a, 0, 0), (self.alpha, 0, 0))
-
-    def with_link(self, link: Link) -> "DHRow":
-        return replace(self, link=link)
 
 
 def dh_urdf(name: str, convention: Literal["standard", "modified"], base: Link, rows: Sequence[DHRow]) -> str:

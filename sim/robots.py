@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from os import PathLike
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,8 +12,10 @@ from .input.notes import Note, collecting, texts
 from .input.parameters import parse
 from .input.spelling import with_keys_respelt
 from .input.units import dimensions_named, quantity
+from .input.yaml_io import read_yaml_text
 from .model import Robot
 from .model.builder import build_robot
+from .model.robot_file import keys_in
 from .model.spec import RobotSpec, name_or_urdf
 
 _RATINGS = (
@@ -57,10 +60,13 @@ def section_of(robot: Robot) -> dict[str, Any]:
 def require_joints_units(section: object, robot: Robot) -> None:
     """Refuses mm/s for a joint that turns, and the like. The section was read before its joints were known."""
     given = with_keys_respelt(section, RobotSpec.model_fields) if isinstance(section, Mapping) else {}
+    if robot.spec.file:
+        path = Path(robot.spec.file)
+        given = keys_in(read_yaml_text(path), path) | {k: v for k, v in given.items() if v is not None}
     for key, field in RobotSpec.model_fields.items():
         kinds = dimensions_named(field.description or "")
         if len(kinds) == 2 and (value := given.get(key)) is not None:
-            entries = np.broadcast_to(np.array(value, object), robot.dof)
+            entries = np.resize(np.array(value, object), robot.dof)
             for joint, (entry, slides) in enumerate(zip(entries, robot.prismatic)):
                 try:
                     quantity(entry, kinds[1 if slides else 0])

@@ -6,7 +6,7 @@ from typing import Any
 
 from ...sim.errors import InputError, Key, ParameterError
 from ...sim.input.files import write_text
-from ...sim.input.notes import placing, revising
+from ...sim.input.notes import located, placing, revising
 from ...sim.input.parameters import Spec, parameter, parse, require_format
 from ...sim.input.value_types import Seconds
 from ...sim.input.yaml_io import line_of, parse_yaml, read_yaml_text, yaml_text
@@ -47,7 +47,7 @@ def load_program(path: Path, robot: Robot) -> Loaded:
             return f"{path}:{line_of(text, key)}"
 
     def locate(error: ParameterError) -> InputError:
-        return InputError("\n".join(f"{place(problem.key)}: {problem}" for problem in error.problems))
+        return located(error, place)
 
     try:
         require_format(data, FORMAT)

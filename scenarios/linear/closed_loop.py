@@ -14,10 +14,10 @@ from ...sim.sensors.force_torque import SensorSpec
 from ...sim.signals import Target
 from ..run.experiment import Experiment
 from ..schema.source import ScenarioLike
-from .probe import CREEP, slopes, smooth_friction
+from .probe import CREEP, slopes
 from .sampled_law import SampledLaw, sampled_law
 
-# The law is sampled at this time, s, and at twice it. The error is first order, so that cancels.
+# The law is sampled with this period, s, and with twice it: Richardson extrapolation cancels the first-order error.
 _STEP = 1e-4
 _ROUNDS = 100
 _WRENCH, _POSE = ("fx", "fy", "fz", "tx", "ty", "tz"), ("x", "y", "z", "rx", "ry", "rz")
@@ -113,18 +113,19 @@ def _closed(
 ) -> tuple[Array, tuple[str, ...]]:
     """[A B], and the states' names."""
     dof, model, size = robot.dof, robot.pinocchio_model(), len(law.F)
-    lag, into_lag, out_of_lag, through = _sensor_lag(sensor) if law.felt else _sensor_lag(SensorSpec())
+    lag, into_lag, out_of_lag, through = _sensor_lag(sensor if law.felt else SensorSpec())
     # The columns are q, q̇, the law's memory, the sensor's, the joints' loads and the wrench.
     widths = [dof, dof, size, len(lag), dof, 6]
     q, dq, memory, lagged, loads, wrench = np.split(np.eye(sum(widths)), np.cumsum(widths)[:-1])
     readings = np.vstack([q, dq, out_of_lag @ lagged + through @ wrench])
+
+    sliding = robot.coulomb_friction * np.sign(point.dq)
 
     def accelerations(nudge: Array) -> Array:
         return pin.aba(
             model, model.createData(), point.q + nudge[:dof], point.dq + nudge[dof:], law.efforts - sliding
         )
 
-    sliding = robot.coulomb_friction * np.sign(point.dq)
     efforts = law.H @ memory + law.K @ readings + loads + robot.jacobian(point.q).T @ wrench
     rates = np.vstack(
         [
@@ -186,26 +187,26 @@ def _require_within_limits(experiment: Experiment, point: Target) -> None:
 
 def _notes(experiment: Experiment, point: Target, law: SampledLaw) -> Iterator[str]:
     robot, scenario = experiment.robot, experiment.scenario
-    missing = (
-        robot.inverse_dynamics(point.q, point.dq, point.ddq) - smooth_friction(robot, point.dq) - law.efforts
-    )
-    flaws = robot.imperfections.kinds()
-    remarks = {
-        f"The law's efforts are up to {np.abs(missing).max():.3g} off those that keep the arm on its reference there, "
-        "so it will not be quite at this point.": np.abs(
-            np.linalg.solve(robot.mass_matrix(point.q), missing)
-        ).max()
-        > 1e-3,
-        "The arm moves there, so the model holds for that instant only.": np.abs(point.dq).max() > CREEP,
-        "A joint is on its stop there; the model leaves it free.": (
-            (point.q <= robot.lower) | (point.q >= robot.upper)
-        ).any(),
-        "Coulomb friction is left out: a joint that sticks follows no linear model.": robot.coulomb_friction.any(),
-        f"Warning: the arm has {' and '.join(flaws)}, which the model leaves out.": flaws,
-        "The motors' inductance and the encoders' counts are left out.": robot.drive == "dc_motor",
-        "The scene is left out: the model is of the arm in free space.": experiment.setting.solid,
-        "The sensor's delay is taken as a first-order Padé form.": law.felt and scenario.sensor.delay,
-        "The tool's inertia is taken to be compensated exactly in the felt wrench.": law.felt
-        and (scenario.sensor.calibration or experiment.model.tool.inertia != robot.tool.inertia),
-    }
-    yield from (remark for remark, holds in remarks.items() if holds)
+    needed = robot.inverse_dynamics(point.q, point.dq, point.ddq)
+    missing = needed - robot.torque_offset - robot.viscous_efforts(point.dq) - law.efforts
+    if np.abs(np.linalg.solve(robot.mass_matrix(point.q), missing)).max() > 1e-3:
+        yield (
+            f"The law's efforts are up to {np.abs(missing).max():.3g} off those that keep the arm on its reference "
+            "there, so it will not be quite at this point."
+        )
+    if np.abs(point.dq).max() > CREEP:
+        yield "The arm moves there, so the model holds for that instant only."
+    if ((point.q <= robot.lower) | (point.q >= robot.upper)).any():
+        yield "A joint is on its stop there; the model leaves it free."
+    if robot.coulomb_friction.any():
+        yield "Coulomb friction is left out: a joint that sticks follows no linear model."
+    if flaws := robot.imperfections.kinds():
+        yield f"Warning: the arm has {' and '.join(flaws)}, which the model leaves out."
+    if robot.drive == "dc_motor":
+        yield "The motors' inductance and the encoders' counts are left out."
+    if experiment.setting.solid:
+        yield "The scene is left out: the model is of the arm in free space."
+    if law.felt and scenario.sensor.delay:
+        yield "The sensor's delay is taken as a first-order Padé form."
+    if law.felt and (scenario.sensor.calibration or experiment.model.tool.inertia != robot.tool.inertia):
+        yield "The tool's inertia is taken to be compensated exactly in the felt wrench."

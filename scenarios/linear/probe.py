@@ -29,18 +29,14 @@ class Numb:
 
 
 def smooth_efforts(robot: Robot, command: object, dq: Array) -> Array:
-    """What the drives make of a command, less the viscous friction, (n,).
+    """What the drives make of a command, less the viscous friction and the offset, (n,).
 
     Coulomb friction is bounded, so it cannot destabilise; but its jump would swamp any slope.
     """
     efforts = np.asarray(command, float)
     if robot.drive == "dc_motor" and robot.motors:
         efforts = robot.motors.torque_per_amp * robot.motors.steady_current(efforts, dq)
-    return efforts - smooth_friction(robot, dq)
-
-
-def smooth_friction(robot: Robot, dq: Array) -> Array:
-    return robot.torque_offset + robot.viscous_friction * np.copysign(abs(dq) ** robot.friction_exponent, dq)
+    return efforts - (robot.torque_offset + robot.viscous_efforts(dq))
 
 
 def slopes(

@@ -47,15 +47,15 @@ def read_controller(
 
 
 def _given(source: Source, section: Mapping[str, Any], law: type[Controller]) -> dict[str, Any]:
-    declared = parameters_of(law).known_keys()
+    section = with_keys_respelt(section, declared := parameters_of(law).known_keys())
     # A law swapped in by an override takes those of the file's parameters that it knows.
     swapped = source.is_overridden(("controller", "type"))
     given = {
         key: value
-        for key, value in with_keys_respelt(section, declared).items()
+        for key, value in section.items()
         if key != "type" and (key in declared or not swapped or source.is_overridden(("controller", key)))
     }
-    if dropped := [str(key) for key in with_keys_respelt(section, declared) if key not in (*given, "type")]:
+    if dropped := [str(key) for key in section if key not in (*given, "type")]:
         note(f"{law.__name__} has no {', '.join(dropped)}, so the file's are not used.")
     for key in given.keys() - set(declared):
         if key in vars(law):

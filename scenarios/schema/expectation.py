@@ -17,9 +17,13 @@ _Bound = Annotated[float | str, BeforeValidator(_as_given)]
 
 
 class Expectation(Spec):
-    below: _Bound | None = parameter(None)
-    above: _Bound | None = parameter(None)
-    equals: bool | int | float | str | None = parameter(None)
+    """Under a metric's name. A value on a bound misses it."""
+
+    below: _Bound | None = parameter(None, "an upper bound, in the metric's unit")
+    above: _Bound | None = parameter(None, "a lower bound, in the metric's unit")
+    equals: bool | int | float | str | None = parameter(
+        None, "the exact value: a number, a word, true or false"
+    )
 
     @classmethod
     def _expand(cls, data: Any) -> Any:

@@ -56,28 +56,38 @@ class Scenario(Spec):
     """One experiment."""
 
     format: int = parameter(FORMAT, "the version of this file format")
-    name: str = parameter("", "left out: the file's name", coerce_numbers_to_str=True)
-    seed: int = parameter(0, "of all randomness", ge=0)
-    robot: RobotSpec = parameter(doc="the plant")
-    model: dict[str, Any] = parameter({}, "the keys of `robot` that the controller believes otherwise")
-    gravity: Gravity | None = parameter(None, "m/s²: its size, along −z, or a vector; left out: the robot's")
-    duration: Seconds | None = parameter(None, "left out: the reference's length and 1 s more", gt=0)
-    period: Seconds = parameter(0.005, "of one tick", ge=1e-6)
-    substeps: int | None = parameter(None, "left out: the fewest that are stable", ge=1, le=MAX_SUBSTEPS)
-    start: JointPositions | None = parameter(None, "left out: the reference's first point, or home")
-    reference: Annotated[SerializeAsAny[Reference], one_of(Reference, REFERENCES)] = parameter("hold")
+    name: str = parameter("", "the run's name; left out: the file's", coerce_numbers_to_str=True)
+    seed: int = parameter(0, "the random seed", ge=0)
+    robot: RobotSpec = parameter(doc="the simulated arm: a built-in name, a file, or a section")
+    model: dict[str, Any] = parameter({}, "`robot` keys that differ in the controller's model")
+    gravity: Gravity | None = parameter(None, "its size along −z, or a vector, m/s²; left out: the robot's")
+    duration: Seconds | None = parameter(
+        None, "the run's length, s; left out: the reference's, plus 1 s", gt=0
+    )
+    period: Seconds = parameter(0.005, "the control period (one tick), s", ge=1e-6)
+    substeps: int | None = parameter(
+        None, "physics steps per tick; left out: the fewest that are stable", ge=1, le=MAX_SUBSTEPS
+    )
+    start: JointPositions | None = parameter(
+        None, "first joint positions, rad or m; left out: the reference's, or home"
+    )
+    reference: Annotated[SerializeAsAny[Reference], one_of(Reference, REFERENCES)] = parameter(
+        "hold", "the motion to follow"
+    )
     controller: dict[str, Any] = parameter(doc="its `type`, and that type's parameters")
-    sensor: SensorSpec = parameter({})
+    sensor: SensorSpec = parameter({}, "the F/T sensor's errors and filter")
     disturbances: list[Annotated[SerializeAsAny[Disturbance], one_of(Disturbance, DISTURBANCES)]] = parameter(
-        []
+        [], "outside forces and torques on the arm"
     )
     scene: dict[str, dict[str, Any]] = parameter({}, "bodies by name, beside the task's own")
-    floor: Length | None = parameter(None, "its height, or true for 0; left out: there is none")
-    self_collision: bool = parameter(False, "whether the arm can meet itself")
-    task: Annotated[SerializeAsAny[Task], one_of(Task, TASKS)] = parameter("none")
+    floor: Length | None = parameter(None, "the floor's height, m; true is 0; left out: no floor")
+    self_collision: bool = parameter(False, "whether the arm's links collide with each other")
+    task: Annotated[SerializeAsAny[Task], one_of(Task, TASKS)] = parameter(
+        "none", "the job, with its scene and success test"
+    )
     expect: dict[str, Expectation] = parameter({}, "bounds on metrics; the run fails if it misses one")
     cannot_be_repeated: str | None = parameter(
-        None, "why not, in a saved run that Python objects were part of"
+        None, "written by armrig: why a saved run that used Python objects cannot be rerun"
     )
     _large_values: tuple[Note, ...] = ()
 

@@ -15,7 +15,7 @@ from ...sim.input.plugins import can_be_found
 from ...sim.input.spelling import respelt, with_keys_respelt
 from ...sim.model import Robot
 from ...sim.model.builder import tip_on_the_jaw
-from ...sim.model.spec import RobotSpec, Tool
+from ...sim.model.spec import RobotSpec, Tool, read_gravity
 from ...sim.robots import load_spec, require_joints_units
 from .expectation import Expectation
 from .scenario import FORMAT, Scenario
@@ -75,10 +75,8 @@ def _robot_spec(source: Source) -> RobotSpec:
         spec = parse(RobotSpec, section, folder=source.folder_for("robot", "urdf"))
     if (gravity := source.data.get("gravity")) is None:
         return spec
-    with source.locating():
-        return spec.model_copy(
-            update={"gravity": parse(RobotSpec, {"name": "ur5", "gravity": gravity}).gravity}
-        )
+    with source.locating("gravity"):
+        return spec.model_copy(update={"gravity": read_gravity(gravity)})
 
 
 def read_model(source: Source, given: Scenario, robot: Robot, load: Loader) -> tuple[dict[str, Any], Robot]:
@@ -86,9 +84,9 @@ def read_model(source: Source, given: Scenario, robot: Robot, load: Loader) -> t
     with source.locating("model"):
         differences = with_keys_respelt(given.model, RobotSpec.model_fields)
         if "file" in differences:
-            differences = parse(
-                RobotSpec, differences, folder=source.folder_for("model", "file")
-            ).model_dump()
+            whole = parse(RobotSpec, differences, folder=source.folder_for("model", "file"))
+            # Gravity is the world's, so the model shares it unless it states its own.
+            differences = whole.model_dump(exclude={"gravity"} - whole.model_fields_set)
         # The keys that come from `robot` have had their notes.
         with revising(lambda note: note if differences.keys() & note.key[1:2] else None):
             spec = parse(
@@ -119,10 +117,7 @@ def read_expectations(source: Source, given: Scenario, units: Mapping[str, str])
         with source.locating("expect", metric):
             if metric not in units:
                 raise InputError(unknown("metric", metric, units))
-            try:
-                expectations[metric] = bound.in_units(units[metric])
-            except ValueError as error:
-                raise InputError(str(error)) from None
+            expectations[metric] = bound.in_units(units[metric])
     return expectations
 
 

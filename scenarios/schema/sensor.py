@@ -21,10 +21,11 @@ def read_sensor(source: Source) -> SensorSpec:
     if isinstance(section, dict):
         with source.locating("sensor"):
             section = with_keys_respelt(section, SensorSpec.model_fields)
-    if isinstance(section, dict) and isinstance(name := section.get("calibration"), str | PathLike):
-        with source.locating("sensor", "calibration"):
-            path = _find(name, source.folder_for("sensor", "calibration"))
-            section = {**section, "calibration": load_calibration(path)}
+        if isinstance(name := section.get("calibration"), str | PathLike):
+            with source.locating("sensor", "calibration"):
+                section["calibration"] = load_calibration(
+                    _find(name, source.folder_for("sensor", "calibration"))
+                )
     with source.locating("sensor"):
         return parse(SensorSpec, {} if section is None else section)
 

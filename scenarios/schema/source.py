@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ...sim.errors import InputError, Key, ParameterError, Problem, unknown
-from ...sim.input.notes import placing, under
+from ...sim.input.notes import located, placing, under
 from ...sim.input.spelling import folded, respelt, with_keys_respelt
 from ...sim.input.yaml_io import line_of, parse_yaml, read_yaml_text
 from ...sim.model import Robot
@@ -63,10 +63,7 @@ class Source:
                 yield
         except InputError as error:
             failure = error if isinstance(error, ParameterError) else ParameterError(Problem((), str(error)))
-            problems = failure.under(*section).problems
-            raise InputError(
-                "\n".join(f"{self._place(problem.key)}: {problem}" for problem in problems)
-            ) from None
+            raise located(failure.under(*section), self._place) from None
 
     def _place(self, key: Key) -> str:
         holds_an_override = any(changed[: len(key)] == _folded_key(key) for changed in self.overridden)

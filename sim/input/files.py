@@ -12,8 +12,6 @@ from .encodings import decode
 from .notes import note
 
 MOST_MEGABYTES = 100
-
-
 WHERE_PATHS_START = "a relative path starts from the scenario's folder, or in --set from the current one"
 
 

@@ -11,13 +11,14 @@ from contextvars import ContextVar
 from functools import partial
 from typing import NamedTuple
 
-from ..errors import Key, Problem
+from ..errors import InputError, Key, ParameterError, Problem
 
 
 class Note(NamedTuple):
     """`place` gives the file and line; it is a function, since finding a line is slow.
 
-    A note with a `unit` is on a value that is unusually large in it. If that was meant, it has no message.
+    A note with a `unit` is on a value that is unusually large in that unit. It has no message if the user wrote a
+    unit, and then only reminds us to write one when the value is saved.
     """
 
     key: Key
@@ -81,6 +82,11 @@ def placing(place_of: Callable[[Key], str]) -> Iterator[None]:
     depth = len(_key.get())
     with revising(lambda each: each._replace(place=each.place or partial(place_of, each.key[depth:]))):
         yield
+
+
+def located(error: ParameterError, place_of: Callable[[Key], str]) -> InputError:
+    """The same problems, each after its file and line."""
+    return InputError("\n".join(f"{place_of(problem.key)}: {problem}" for problem in error.problems))
 
 
 def texts(notes: Iterable[Note]) -> list[str]:

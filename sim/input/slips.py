@@ -70,7 +70,7 @@ def slip(number: float, dimension: Dimension, *key: str | int) -> str:
 
 
 def spell_out_units(data: Any, notes: Iterable[Note]) -> None:
-    """In plain data, gives their units back to the large values that were meant, so that they draw no warning."""
+    """Writes the unit after each large value in `data` that was given with one, so that it reads back unwarned."""
     for each in notes:
         if each.unit and not each.message:
             _spell_out(data, each.key, each.unit)

@@ -7,6 +7,8 @@ from numbers import Real
 from typing import Literal
 from unicodedata import normalize
 
+from ..errors import InputError
+
 Dimension = Literal[
     "number",
     "angle",
@@ -108,9 +110,9 @@ def quantity(value: object, dimension: Dimension, bare_unit: float = 1) -> float
     elif isinstance(value, Real) and not isinstance(value, bool):
         number = float(str(value)) if isinstance(value, int) else float(value)  # a huge int becomes inf
     else:
-        raise ValueError(f"expected {_wanted(dimension)}, not {'nothing' if value is None else repr(value)}")
+        raise InputError(f"expected {_wanted(dimension)}, not {'nothing' if value is None else repr(value)}")
     if not math.isfinite(number):
-        raise ValueError(f"{value} is not a finite number; give {_wanted(dimension)}")
+        raise InputError(f"{value} is not a finite number; give {_wanted(dimension)}")
     return number
 
 
@@ -128,13 +130,13 @@ def _parse(text: str, dimension: Dimension, bare_unit: float) -> float:
     match = _QUANTITY.fullmatch(_plain(text))
     if not match or not (match["factor"] or match["pi"]) or float(match["divisor"] or 1) == 0:
         hint = "; write a decimal point, and no comma" if re.search(r"\d,\d", text) else ""
-        raise ValueError(f"cannot read '{text}' as {_wanted(dimension)}{hint}")
+        raise InputError(f"cannot read '{text}' as {_wanted(dimension)}{hint}")
     number = float(match["factor"] or 1) * (math.pi if match["pi"] else 1) / float(match["divisor"] or 1)
     if match["unit"]:
         found, factor = _BY_SPELLING.get(_spelling(match["unit"]), (None, 1))
         if found != dimension:
             problem = f"is {_named(found)}" if found else "has an unknown unit"
-            raise ValueError(f"'{text}' {problem}; give {_wanted(dimension)}")
+            raise InputError(f"'{text}' {problem}; give {_wanted(dimension)}")
         number *= factor
     elif not (match["pi"] and dimension == "angle"):
         number *= bare_unit

@@ -16,13 +16,13 @@ from pydantic import (
 )
 
 from ...assets.frames import Array
-from ..errors import bad_value
+from ..errors import InputError, bad_value
 from .files import WHERE_PATHS_START, users_path
 from .slips import measured
 from .spelling import folded
 from .units import Dimension, dimension_of, dimensions_named, unit_in
 
-# That of the parameter being read. Types with no dimension of their own take it from the unit that this names.
+# The description of the parameter being read. A type with no dimension of its own finds its unit there.
 description: ContextVar[str] = ContextVar("description", default="")
 
 
@@ -43,11 +43,11 @@ def read_vector(value: object, dimensions: Sequence[Dimension], spread: bool = F
         value = value.tolist()
     if not isinstance(value, list | tuple):
         if not spread:
-            raise ValueError(f"expected a list of {len(dimensions)} values, not {value!r}")
+            raise InputError(f"expected a list of {len(dimensions)} values, not {value!r}")
         vector = np.array([measured(value, dimension, index) for index, dimension in enumerate(dimensions)])
     elif len(value) != len(dimensions):
         alternative = ", or one number for all" if spread else ""
-        raise ValueError(f"has {len(value)} values; give {len(dimensions)}{alternative}")
+        raise InputError(f"has {len(value)} values; give {len(dimensions)}{alternative}")
     else:
         vector = np.empty(len(value))
         for index, (entry, dimension) in enumerate(zip(value, dimensions)):
@@ -81,20 +81,24 @@ def _direction(value: Any) -> Array:
         (0, 0, -1) if isinstance(value, str) and folded(value) == "down" else value, ("number",) * 3
     )
     if not (length := float(np.linalg.norm(vector))):
-        raise ValueError("must not be zero; give a vector, or 'down'")
+        raise InputError("must not be zero; give a vector, or 'down'")
     return vector if abs(length - 1) < 1e-12 else vector / length
 
 
 def _not_negative(values: Array) -> Array:
     if (values < 0).any():
-        raise ValueError(f"must not be negative, but holds {values.min():g}")
+        raise InputError(f"must not be negative, but holds {values.min():g}")
     return values
 
 
+def starting_folder(info: ValidationInfo) -> Path:
+    """Where a relative path starts in the section being read."""
+    return Path((info.context or {}).get("folder", "."))
+
+
 def _existing_file(path: Path, info: ValidationInfo) -> Path:
-    path = users_path(str(path), Path((info.context or {}).get("folder", ".")))
-    if not path.is_file():
-        raise ValueError(f"there is no file {path}; {WHERE_PATHS_START}")
+    if not (path := users_path(str(path), starting_folder(info))).is_file():
+        raise InputError(f"there is no file {path}; {WHERE_PATHS_START}")
     return path
 
 
@@ -114,7 +118,6 @@ Torque = Annotated[float, _scalar("torque")]
 Speed = Annotated[float, _scalar("speed")]
 AngularSpeed = Annotated[float, _scalar("angular speed")]
 Frequency = Annotated[float, _scalar("frequency")]
-Acceleration = Annotated[float, _scalar("acceleration")]
 Stiffness = Annotated[float, _scalar("stiffness")]
 Damping = Annotated[float, _scalar("damping")]
 File = Annotated[Path, AfterValidator(_existing_file)]

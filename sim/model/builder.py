@@ -15,10 +15,10 @@ from .robot import Robot
 from .spec import GripperSpec, RobotSpec
 from .urdf.assembly import mount_tool, place_base, read_tool, replace_inertias, scale_masses
 from .urdf.document import Document, parent_of
-from .urdf.fingers import KEY, Finger, moving_joints, take_fingers
+from .urdf.fingers import KEY, Finger, take_fingers
 from .urdf.hand import mount_fingers
 from .urdf.inertias import mend_inertias, weigh_empty_links, widen_point_masses
-from .urdf.joints import clean
+from .urdf.joints import keep_chain
 from .urdf.merging import merge_fixed_links
 from .urdf.tips import beyond_flange, choose_tip, farthest_link, unsensed_notes
 from .urdf.user_file import read_users_file
@@ -36,8 +36,8 @@ def build_robot(spec: RobotSpec) -> Robot:
         take_fingers(document, finger_joints) if spec.urdf and finger_joints else ([], [])
     )
     tools_fingers, finger_notes = take_fingers(parts, finger_joints) if finger_joints else ([], [])
-    notes += [*tip_notes, *own_notes, *finger_notes]
-    joints, joint_notes = clean(document, tip)
+    joints, joint_notes = keep_chain(document, tip)
+    notes += [*tip_notes, *own_notes, *finger_notes, *joint_notes, *tool_notes]
     path = document.source
     if not joints:
         raise bad_value(
@@ -58,16 +58,16 @@ def build_robot(spec: RobotSpec) -> Robot:
         raise bad_value(("links", name), unknown("joint", name, names))
     replace_inertias(document, tip, spec.links)
     scale_masses(document, names, per_joint("mass_scale", 1))
-    tool_notes += clean(parts, parts.root_link)[1]
+    notes += keep_chain(parts, parts.root_link)[1]
     if spec.urdf:
-        tool_notes += unsensed_notes(document, tip)
+        notes += unsensed_notes(document, tip)
     mounts = _mounts(document, tip, own_fingers) | _mounts(parts, None, tools_fingers)
     tool, gripper = mount_tool(document, tip, parts, spec.tool.matrix, spec.payload), None
     if fingers := own_fingers + tools_fingers:
         tool, gripper = mount_fingers(document, tip, tool, fingers, mounts, spec.gripper or GripperSpec())
-    tool_notes += merge_fixed_links(document)
+    notes += merge_fixed_links(document)
     place_base(document, spec.base.matrix)
-    notes += [*joint_notes, *tool_notes, *weigh_empty_links(document, names), *mend_inertias(document)]
+    notes += [*weigh_empty_links(document, names), *mend_inertias(document)]
     if spec.urdf:
         notes += widen_point_masses(document, names)
     max_effort = per_joint("max_effort", effort)
@@ -105,10 +105,10 @@ def build_robot(spec: RobotSpec) -> Robot:
 
 def _finger_joints(spec: RobotSpec, arm: Document, parts: Document) -> list[str]:
     """Those that the user names; or all of a built-in tool's."""
-    names = (spec.gripper and spec.gripper.joints) or (moving_joints(parts) if spec.tool.name else [])
+    names = (spec.gripper and spec.gripper.joints) or ([*parts.moving_joints] if spec.tool.name else [])
     if spec.gripper and not names:
         raise bad_value(KEY, "name the joints that move the fingers, or use the tool 'parallel_gripper'")
-    known = [*moving_joints(arm), *moving_joints(parts)]
+    known = [*arm.moving_joints, *parts.moving_joints]
     for name in names:
         if name not in known:
             raise bad_value(KEY, unknown("moving joint", name, known))

@@ -1,6 +1,6 @@
 """A user's Denavit-Hartenberg table: its keys, and the URDF that it stands for."""
 
-from collections.abc import Mapping
+from dataclasses import replace
 from math import pi
 from typing import Any, Literal, Self
 
@@ -15,9 +15,8 @@ from ..input.parameters import Spec, parameter
 from ..input.slips import measured
 from ..input.units import Dimension
 from ..input.value_types import Angle, Length, Mass, Numbers, Position
-from .urdf.inertias import tensor_of
+from .urdf.inertias import STAND_IN_MASS, tensor_of
 
-_ASSUMED_MASS = 1.0
 _DIMENSIONS: dict[str, tuple[Dimension, Dimension]] = {
     "lower": ("angle", "length"),
     "upper": ("angle", "length"),
@@ -29,19 +28,19 @@ _DIMENSIONS: dict[str, tuple[Dimension, Dimension]] = {
 class DHJoint(Spec):
     """One row. The joint's value adds to `theta`, or to `d` if it is prismatic."""
 
-    name: str | None = parameter(None, "left out: joint1, joint2, …", min_length=1)
-    type: Literal["revolute", "prismatic"] = parameter("revolute")
-    a: Length = parameter(0, "m")
-    alpha: Angle = parameter(0, "rad")
-    d: Length = parameter(0, "m")
-    theta: Angle = parameter(0, "rad")
-    lower: float = parameter(-2 * pi, "rad or m")
-    upper: float = parameter(2 * pi, "rad or m")
-    max_effort: float | None = parameter(None, "N·m or N; left out: no limit", gt=0)
-    max_speed: float | None = parameter(None, "rad/s or m/s; left out: no limit", gt=0)
-    mass: Mass | None = parameter(None, "of the link that the joint moves, kg", ge=0)
-    com: Position | None = parameter(None, "its centre of mass, in this row's DH frame")
-    inertia: Numbers | None = parameter(None, "Ixx, Iyy, Izz and maybe Ixy, Ixz, Iyz about that centre")
+    name: str | None = parameter(None, "the joint's name; left out: joint1, joint2, …", min_length=1)
+    type: Literal["revolute", "prismatic"] = parameter("revolute", "whether the joint turns or slides")
+    a: Length = parameter(0, "link length, m")
+    alpha: Angle = parameter(0, "link twist, rad")
+    d: Length = parameter(0, "link offset, m")
+    theta: Angle = parameter(0, "joint angle offset, rad")
+    lower: float = parameter(-2 * pi, "lower joint limit, rad or m")
+    upper: float = parameter(2 * pi, "upper joint limit, rad or m")
+    max_effort: float | None = parameter(None, "effort limit, N·m or N; left out: none", gt=0)
+    max_speed: float | None = parameter(None, "rated speed, rad/s or m/s; left out: none", gt=0)
+    mass: Mass | None = parameter(None, "the moved link's mass, kg; left out: 1", ge=0)
+    com: Position | None = parameter(None, "its centre of mass in this row's DH frame, m")
+    inertia: Numbers | None = parameter(None, "Ixx, Iyy, Izz and maybe Ixy, Ixz, Iyz about `com`, kg·m²")
 
     @field_validator(*_DIMENSIONS, mode="before")
     @classmethod
@@ -69,8 +68,8 @@ class DHJoint(Spec):
 class DHTable(Spec):
     """Standard rows are Rz(θ) Tz(d) Tx(a) Rx(α); modified rows are Rx(α) Tx(a) Rz(θ) Tz(d)."""
 
-    convention: Literal["standard", "modified"] = parameter(doc="the two give different arms")
-    joints: list[DHJoint] = parameter(doc="one row a joint, from the base", min_length=1)
+    convention: Literal["standard", "modified"] = parameter(doc="which DH convention the rows follow")
+    joints: list[DHJoint] = parameter(doc="one row for each joint, from the base", min_length=1)
 
     @model_validator(mode="after")
     def _distinct_names(self) -> Self:
@@ -91,13 +90,13 @@ class DHTable(Spec):
             for number, (name, row) in enumerate(zip(self._names(), self.joints), start=1)
         ]
         base, *links = sketch_links(self.convention, rows)
-        rows = [row.with_link(_weighed(link, given)) for row, link, given in zip(rows, links, self.joints)]
+        rows = [replace(row, link=link) for row, link in zip(rows, map(_with_inertia, links, self.joints))]
         return dh_urdf("dh", self.convention, base, rows)
 
     def notes(self) -> list[str]:
         """What had to be assumed."""
-        assumptions: Mapping[str, str] = {
-            "mass": f"{_ASSUMED_MASS:g} kg",
+        assumptions = {
+            "mass": f"{STAND_IN_MASS:g} kg",
             "com": "the drawn link's centre",
             "inertia": "that of the drawn link, filled evenly",
         }
@@ -112,9 +111,9 @@ class DHTable(Spec):
         return [row.name or f"joint{number}" for number, row in enumerate(self.joints, start=1)]
 
 
-def _weighed(sketch: Link, row: DHJoint) -> Link:
-    """`sketch` weighs 1 kg."""
-    mass = _ASSUMED_MASS if row.mass is None else row.mass
+def _with_inertia(sketch: Link, row: DHJoint) -> Link:
+    """What the row leaves out is taken from `sketch`, which weighs 1 kg."""
+    mass = STAND_IN_MASS if row.mass is None else row.mass
     com = sketch.inertia.lever if row.com is None else row.com
     tensor = mass * sketch.inertia.inertia if row.inertia is None else tensor_of(row.inertia)
     return Link(sketch.name, pin.Inertia(mass, np.array(com), tensor), sketch.shapes)

@@ -12,18 +12,18 @@ from ..input.value_types import Number, Torque
 class Motor(Spec):
     """One revolute joint's drive, in SI units, on the motor's side of the reducer."""
 
-    resistance: Number = parameter(doc="R, Ω", gt=0)
-    inductance: Number = parameter(0, "L, H", ge=0)
-    inertia: Number = parameter(doc="J of the rotor, kg·m²", gt=0)
-    torque_constant: Number = parameter(doc="Kt, N·m/A", gt=0)
-    back_emf: Number | None = parameter(None, "Ke, V·s/rad; left out: equal to Kt", gt=0)
-    max_voltage: Number = parameter(doc="V", gt=0)
-    max_current: Number = parameter(doc="A", gt=0)
-    ratio: Number = parameter(doc="N, motor turns a joint turn", gt=0)
-    efficiency: Number = parameter(1, "η of the reducer", gt=0, le=1)
-    encoder_lines: int = parameter(1000, "four counts a line", ge=1)
-    reducer_torque: Torque | None = parameter(None, "the reducer's rating, at the joint", gt=0)
-    power: Number | None = parameter(None, "the motor's rating, W", gt=0)
+    resistance: Number = parameter(doc="winding resistance R, Ω", gt=0)
+    inductance: Number = parameter(0, "winding inductance L, H", ge=0)
+    inertia: Number = parameter(doc="rotor inertia J, kg·m²", gt=0)
+    torque_constant: Number = parameter(doc="torque constant Kt, N·m/A", gt=0)
+    back_emf: Number | None = parameter(None, "back-EMF constant Ke, V·s/rad; left out: Kt", gt=0)
+    max_voltage: Number = parameter(doc="supply voltage, V", gt=0)
+    max_current: Number = parameter(doc="current limit, A", gt=0)
+    ratio: Number = parameter(doc="gear ratio: motor turns per joint turn", gt=0)
+    efficiency: Number = parameter(1, "the reducer's efficiency, 0 to 1", gt=0, le=1)
+    encoder_lines: int = parameter(1000, "lines per motor turn, of four counts each", ge=1)
+    reducer_torque: Torque | None = parameter(None, "the reducer's rated output torque, N·m", gt=0)
+    power: Number | None = parameter(None, "the motor's rated power, W", gt=0)
 
 
 class Motors:

@@ -66,7 +66,6 @@ class Robot:
     def __post_init__(self) -> None:
         self.dof = len(self.joint_names)
         self._shape = (self.dof,)
-        self._has_friction = bool(np.any([self.viscous_friction, self.coulomb_friction, self.torque_offset]))
         model: Any = pin.buildModelFromXML(self.urdf)
         model.gravity.linear = self.spec.gravity.copy()
         model.armature = self.rotor_inertia
@@ -114,7 +113,7 @@ class Robot:
 
     @by_rows
     def manipulability(self, q: ArrayLike) -> float:
-        """The product of J's singular values, √det(JJᵀ); of its linear rows alone for up to three joints."""
+        """The product of J's singular values, √det(JJᵀ); of its linear rows if the arm cannot turn its tool."""
         return float(self.inverse.gains(q).prod())
 
     @by_rows
@@ -166,8 +165,11 @@ class Robot:
         dq = self._joints(dq)
         starting = 0.0 if ddq is None else np.sign(ddq) * (np.abs(ddq) > _STARTING)
         sliding = np.where(np.abs(dq) > _AT_REST, np.sign(dq), starting)
-        viscous = self.viscous_friction * np.copysign(np.abs(dq) ** self.friction_exponent, dq)
-        return viscous + self.coulomb_friction * sliding + self.torque_offset
+        return self.viscous_efforts(dq) + self.coulomb_friction * sliding + self.torque_offset
+
+    def viscous_efforts(self, dq: Array) -> Array:
+        """The first term of `friction`."""
+        return self.viscous_friction * np.copysign(np.abs(dq) ** self.friction_exponent, dq)
 
     @by_rows
     def inverse_dynamics(self, q: ArrayLike, dq: ArrayLike, ddq: ArrayLike) -> Array:
@@ -176,7 +178,9 @@ class Robot:
             tau = pin.rnea(self._model, self._scratch.data, q, dq, ddq)
         except Exception:  # checking only what Pinocchio refuses keeps a controller's tick short
             tau = pin.rnea(self._model, self._scratch.data, *map(self._joints, (q, dq, ddq)))
-        return tau + self.friction(dq, ddq) if self._has_friction else tau
+        # Looked at in every call, since a user may set them after loading.
+        rubs = any(map(np.count_nonzero, (self.viscous_friction, self.coulomb_friction, self.torque_offset)))
+        return tau + self.friction(dq, ddq) if rubs else tau
 
     @by_rows
     def forward_dynamics(self, q: ArrayLike, dq: ArrayLike, tau: ArrayLike) -> Array:
@@ -224,7 +228,6 @@ class Robot:
         model.inertias[self.dof] = pin.Inertia.FromDynamicParameters(last)
         other._model, other._scratch, other.tool = model, Scratch(model), self.tool._replace(inertia=loaded)
         other.viscous_friction = self.viscous_friction + viscous_friction
-        other._has_friction = self._has_friction or viscous_friction > 0
         return other
 
     def base_position(self) -> Array:

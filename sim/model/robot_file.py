@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError, ParameterError, bad_value
-from ..input.files import WHERE_PATHS_START
-from ..input.notes import note, placing
+from ..errors import InputError, Key, ParameterError, bad_value
+from ..input.files import WHERE_PATHS_START, users_path
+from ..input.notes import located, note, placing
 from ..input.orientations import OTHER_FORMS
 from ..input.parameters import Spec, parse, require_format
 from ..input.spelling import folded, with_keys_respelt
@@ -19,27 +19,49 @@ def is_robot_file(name: object) -> bool:
     return str(name).lower().endswith((".yaml", ".yml"))
 
 
-def read_robot_file(path: Path, spec: type[Spec]) -> dict[str, Any]:
-    """The values that it gives, checked. Its paths start from its own folder."""
-    data = parse_yaml(text := read_yaml_text(path), str(path))
+def keys_in(text: str, path: Path) -> dict[str, Any]:
+    """A robot file's keys in their plain spelling, with their values unchecked."""
+    data = parse_yaml(text, str(path))
     if not isinstance(data, Mapping):
         raise InputError(f"{path}: a robot file is keys and values, such as 'name: ur5'.")
-    keys = {folded(key): key for key in data}
+    return with_keys_respelt(data, set(map(folded, data)))
+
+
+def read_robot_file(path: Path, spec: type[Spec]) -> dict[str, Any]:
+    """The values that it gives, checked. Its paths start from its own folder.
+
+    `armrig identify` adds two keys: its `doubts` about the fit, and the folder that the file was `written_in`.
+    """
+    text = read_yaml_text(path)
+
+    def place(key: Key) -> str:
+        return f"{path}:{line_of(text, key)}"
+
     try:
-        with placing(lambda key: f"{path}:{line_of(text, key)}"):
-            require_format({"format": data.get(keys.get("format"), FORMAT)}, FORMAT)
-            if "file" in keys:
+        with placing(place):
+            require_format(data := keys_in(text, path), FORMAT)
+            if "file" in data:
                 raise bad_value("file", "a robot file cannot name another; copy that one's keys here")
-            if "robot" in keys:
+            if "robot" in data:
                 raise bad_value("robot", "this is a scenario; a robot file holds only the keys under 'robot'")
-            given = parse(
-                spec, {key: data[key] for key in data if folded(key) != "format"}, folder=path.parent
-            )
+            _, doubts, origin = (data.pop(key, None) for key in ("format", "doubts", "written_in"))
+            if doubts:
+                note(f"this fit is doubtful. {doubts}", place=str(path))
+            if origin and "urdf" in data:
+                data["urdf"] = _left_behind(data["urdf"], path, Path(str(origin)))
+            return _given(parse(spec, data, folder=path.parent))
     except ParameterError as error:
-        lines = (f"{path}:{line_of(text, problem.key)}: {problem}" for problem in error.problems)
-        start = "a relative path starts from the robot file's folder, so correct it if that has moved"
-        raise InputError("\n".join(lines).replace(WHERE_PATHS_START, start)) from None
-    return _given(given)
+        start = "a relative path starts from the robot file's folder. If either has moved, correct this path"
+        raise InputError(str(located(error, place)).replace(WHERE_PATHS_START, start)) from None
+
+
+def _left_behind(urdf: Any, path: Path, origin: Path) -> Any:
+    """The description that a robot file named from the folder `origin`, if the file has moved away from it."""
+    here, there = (users_path(str(urdf), folder) for folder in (path.parent, origin))
+    if here.is_file() or not there.is_file():
+        return urdf
+    note(f"has moved since it was written, so its 'urdf' is taken to be {there}.", place=str(path))
+    return there
 
 
 def overlaid(file: Mapping[str, Any], given: Mapping[str, Any]) -> dict[str, Any]:

@@ -10,7 +10,7 @@ from pydantic import AfterValidator, BeforeValidator, PlainValidator, Validation
 
 from ...assets import asset_names
 from ...assets.frames import Array, rpy_of, transform
-from ..errors import bad_value, unknown
+from ..errors import InputError, bad_value, unknown
 from ..input.files import WHERE_PATHS_START, users_path
 from ..input.parameters import Spec, parameter
 from ..input.slips import measured
@@ -29,6 +29,7 @@ from ..input.value_types import (
     Seconds,
     Speed,
     read_vector,
+    starting_folder,
 )
 from .dh_table import DHTable
 from .motors import Motor
@@ -39,6 +40,7 @@ from .urdf.packages import SCHEME, find_file
 
 
 def name_or_urdf(data: Any) -> Any:
+    """Spells out the short form of a robot or a tool: a built-in name, or a path."""
     if isinstance(data, PathLike) or (isinstance(data, str) and ("." in data or "/" in data)):
         return {"file" if is_robot_file(data) else "urdf": data}
     return {"name": data} if isinstance(data, str) else data
@@ -50,20 +52,16 @@ def _built_in_respelt(data: Any, names: list[str]) -> Any:
     )
 
 
-def _start(info: ValidationInfo) -> Path:
-    return Path((info.context or {}).get("folder", "."))
-
-
 def _out_of_its_package(path: Any, info: ValidationInfo) -> Any:
     if not (isinstance(path, str) and path.startswith(SCHEME)):
         return path
-    if found := find_file(path, _start(info), info.data.get("packages", {})):
+    if found := find_file(path, starting_folder(info), info.data.get("packages", {})):
         return found
     raise ValueError(f"{path} was not found; install the package, or give its folder under 'packages'")
 
 
 def _existing_folder(path: Path, info: ValidationInfo) -> Path:
-    if not (path := users_path(str(path), _start(info))).is_dir():
+    if not (path := users_path(str(path), starting_folder(info))).is_dir():
         raise ValueError(f"there is no folder {path}; {WHERE_PATHS_START}")
     return path
 
@@ -75,8 +73,8 @@ Folder = Annotated[Path, AfterValidator(_existing_folder)]
 class Frame(Spec):
     """A constant transform. In Python, a (4, 4) matrix will do."""
 
-    position: Position = parameter((0, 0, 0), "m")
-    rpy: Angles = parameter((0, 0, 0), "roll, pitch and yaw, as in URDF")
+    position: Position = parameter((0, 0, 0), "x, y and z, m")
+    rpy: Angles = parameter((0, 0, 0), "roll, pitch and yaw as in URDF, rad")
 
     @classmethod
     def _expand(cls, data: Any) -> Any:
@@ -94,7 +92,9 @@ class Tool(Frame):
     """What is bolted to the F/T sensor. `position` and `rpy` move the TCP from where the tool has it."""
 
     name: str | None = parameter(None, "a built-in tool")
-    urdf: DescriptionFile | None = parameter(None, "a tool whose link `tcp`, if any, is its centre point")
+    urdf: DescriptionFile | None = parameter(
+        None, "or a URDF or xacro file; its link `tcp`, if any, is the TCP"
+    )
 
     @classmethod
     def _expand(cls, data: Any) -> Any:
@@ -112,9 +112,9 @@ class Tool(Frame):
 class Payload(Spec):
     """A load held by the tool, in the TCP's frame."""
 
-    mass: Mass = parameter(0, "kg", ge=0)
-    com: Position = parameter((0, 0, 0), "its centre of mass")
-    inertia: PerAxis = parameter(0, "Ixx, Iyy, Izz about that centre, kg·m²")
+    mass: Mass = parameter(0, "its mass, kg", ge=0)
+    com: Position = parameter((0, 0, 0), "its centre of mass, m")
+    inertia: PerAxis = parameter(0, "Ixx, Iyy, Izz about `com`, kg·m²")
 
     @classmethod
     def _expand(cls, data: Any) -> Any:
@@ -130,11 +130,11 @@ class Payload(Spec):
 
 
 class LinkInertia(Spec):
-    """Of all that a joint carries up to the next joint or the F/T sensor, in its link's frame."""
+    """The inertia of all that a joint carries, up to the next joint or the F/T sensor, in its link's frame."""
 
-    mass: Mass = parameter(doc="kg", gt=0)
-    com: Position = parameter(doc="its centre of mass")
-    inertia: Numbers = parameter(doc="Ixx, Iyy, Izz and maybe Ixy, Ixz, Iyz about that centre")
+    mass: Mass = parameter(doc="its mass, kg", gt=0)
+    com: Position = parameter(doc="its centre of mass, m")
+    inertia: Numbers = parameter(doc="Ixx, Iyy, Izz and maybe Ixy, Ixz, Iyz about `com`, kg·m²")
 
     @model_validator(mode="after")
     def _possible(self) -> Self:
@@ -145,60 +145,65 @@ class LinkInertia(Spec):
 class GripperSpec(Spec):
     """The fingers that move, in the arm's file or in the tool's."""
 
-    joints: list[str] = parameter([], "their joints; those that mimic them come along")
-    max_force: Force | None = parameter(None, "of each finger; left out: from the joints' limits", gt=0)
-    max_speed: Speed | None = parameter(None, "at which the width changes; left out: likewise", gt=0)
+    joints: list[str] = parameter([], "the finger joints; joints that mimic them follow")
+    max_force: Force | None = parameter(
+        None, "each finger's greatest force, N; left out: from the URDF", gt=0
+    )
+    max_speed: Speed | None = parameter(None, "the width's greatest rate, m/s; left out: from the URDF", gt=0)
 
 
-def _downwards(value: Any, _: ValidationInfo) -> Array:
+def read_gravity(value: Any) -> Array:
+    """(3,), from a vector, or from a size along −z."""
     if isinstance(value, list | tuple | np.ndarray):
         return read_vector(value, ("acceleration",) * 3)
     if (size := measured(value, "acceleration")) < 0:
-        raise ValueError(
+        raise InputError(
             f"one number is its size, along −z: write {-size:g}, or a vector such as [0, 0, {size:g}]"
         )
     return read_vector((0, 0, 0.0 - size), ("number",) * 3)
 
 
 GRAVITY = 9.81
-Gravity = Annotated[Array, PlainValidator(_downwards), AS_LIST, ARRAY_SCHEMA]
+Gravity = Annotated[Array, PlainValidator(read_gravity), AS_LIST, ARRAY_SCHEMA]
 _Amounts = Annotated[Numbers, NOT_NEGATIVE]
 
 
 class RobotSpec(Spec):
     """Per-joint values take one number for all; left out, they are the robot's own."""
 
-    file: str | None = parameter(None, "a robot file, whose keys the others here replace", exclude=True)
+    file: str | None = parameter(None, "a robot file; other keys here override its own", exclude=True)
     name: str | None = parameter(None, "a built-in robot")
-    packages: dict[str, Folder] = parameter({}, "the folder of each package that is not found by itself")
+    packages: dict[str, Folder] = parameter({}, "folders of ROS packages that are not found, by name")
     urdf: DescriptionFile | None = parameter(None, "or a URDF or xacro file: a path, or package://NAME/PATH")
     xacro_args: dict[str, str | bool | int | float] = parameter({}, "values for a xacro's arguments")
     dh: DHTable | None = parameter(None, "or a Denavit-Hartenberg table")
     tip: str | None = parameter(None, "the link that carries the F/T sensor and the tool")
-    base: Frame = parameter({}, "where the arm stands")
-    gravity: Gravity = parameter(GRAVITY, "m/s²: its size, along −z, or a vector")
-    tool: Tool = parameter({})
-    gripper: GripperSpec | None = parameter(None)
-    payload: Payload = parameter({})
-    rotor_inertia: _Amounts | None = parameter(None, "reflected to the joint, kg·m² or kg")
-    viscous_friction: _Amounts | None = parameter(None, "N·m·s/rad or N·s/m")
-    coulomb_friction: _Amounts | None = parameter(None, "N·m or N")
-    friction_exponent: _Amounts | None = parameter(None, "of the speed in viscous friction; under 1, concave")
-    torque_offset: Numbers | None = parameter(None, "what a drive's effort reads too high, N·m or N")
-    max_effort: _Amounts | None = parameter(None, "the drives' limit, N·m or N")
-    max_speed: _Amounts | None = parameter(None, "rated, rad/s or m/s")
-    max_acceleration: _Amounts | None = parameter(None, "that paths are timed for, rad/s² or m/s²")
-    motors: list[Motor] | None = parameter(None, "one a joint")
+    base: Frame = parameter({}, "the base's pose in the world")
+    gravity: Gravity = parameter(GRAVITY, "its size along −z, or a vector, m/s²")
+    tool: Tool = parameter({}, "a built-in tool's name, a URDF file, or a section")
+    gripper: GripperSpec | None = parameter(None, "the fingers to drive")
+    payload: Payload = parameter({}, "a load on the tool: its mass, or a section")
+    rotor_inertia: _Amounts | None = parameter(None, "motor inertia reflected to the joint, kg·m² or kg")
+    viscous_friction: _Amounts | None = parameter(None, "viscous coefficient, N·m·s/rad or N·s/m")
+    coulomb_friction: _Amounts | None = parameter(None, "dry friction, N·m or N")
+    friction_exponent: _Amounts | None = parameter(
+        None, "the speed's exponent in viscous friction, at most 1"
+    )
+    torque_offset: Numbers | None = parameter(None, "a constant added to the effort needed, N·m or N")
+    max_effort: _Amounts | None = parameter(None, "effort limit, N·m or N")
+    max_speed: _Amounts | None = parameter(None, "rated speed, rad/s or m/s")
+    max_acceleration: _Amounts | None = parameter(None, "the limit for timing paths, rad/s² or m/s²")
+    motors: list[Motor] | None = parameter(None, "DC motors, one for each joint")
     drive: Literal["torque", "dc_motor"] = parameter("torque", "whether controllers command efforts or volts")
     mass_scale: _Amounts = parameter(1, "multiplies the mass and inertia of each joint's link")
-    links: dict[str, LinkInertia] = parameter({}, "by the joint's name, instead of the description's")
-    joint_stiffness: _Amounts | None = parameter(None, "between motor and link; 0 is rigid, N·m/rad or N/m")
-    joint_damping: _Amounts | None = parameter(None, "beside that spring, N·m·s/rad or N·s/m")
-    backlash: _Amounts | None = parameter(None, "the whole play, rad or m")
-    encoder_counts: _Amounts | None = parameter(None, "in a turn of the joint or a metre; 0 is exact")
-    encoder_noise: _Amounts | None = parameter(None, "1σ, rad or m")
-    encoder_side: Literal["motor", "link"] = parameter("motor", "of a flexible joint")
-    command_delay: Seconds = parameter(0, "until a command reaches the drives", ge=0, le=10)
+    links: dict[str, LinkInertia] = parameter({}, "inertias that replace the URDF's, by joint name")
+    joint_stiffness: _Amounts | None = parameter(None, "motor-to-link spring, N·m/rad or N/m; 0 is rigid")
+    joint_damping: _Amounts | None = parameter(None, "motor-to-link damper, N·m·s/rad or N·s/m")
+    backlash: _Amounts | None = parameter(None, "total free play, rad or m")
+    encoder_counts: _Amounts | None = parameter(None, "counts per joint turn, or per metre; 0 is exact")
+    encoder_noise: _Amounts | None = parameter(None, "position noise, 1σ, rad or m")
+    encoder_side: Literal["motor", "link"] = parameter("motor", "where a flexible joint is measured")
+    command_delay: Seconds = parameter(0, "delay from controller to drives, s", ge=0, le=10)
 
     @model_validator(mode="before")
     @classmethod
@@ -210,7 +215,8 @@ class RobotSpec(Spec):
         if not (file := section.pop("file", None)):
             return data
         given = {key: value for key, value in section.items() if value is not None}
-        return overlaid(read_robot_file(users_path(str(file), _start(info)), cls), given)
+        path = users_path(str(file), starting_folder(info))
+        return overlaid(read_robot_file(path, cls), given) | {"file": str(path)}
 
     @classmethod
     def _expand(cls, data: Any) -> Any:

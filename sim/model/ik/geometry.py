@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ....assets.frames import Array, pin
+from ....assets.frames import Array, transform
 from ..chain import Chain
 from .closed_forms import ANGLE_TOLERANCE, LENGTH_TOLERANCE, ClosedForm
 from .scara import Scara
@@ -57,10 +57,7 @@ def _standard_table(joints: list[Array], tip: Array) -> Table:
             d, a, _ = np.linalg.solve(np.transpose([[0, 0, 1], normal, axis]), point).tolist()
             signs.append(1.0)
         rows.append((theta, d, a, alpha))
-        step = np.eye(4)
-        step[:3, :3] = pin.rpy.rpyToMatrix(alpha, 0.0, theta)
-        step[:3, 3] = a * math.cos(theta), a * math.sin(theta), d
-        frame = frame @ step
+        frame = frame @ transform((a * math.cos(theta), a * math.sin(theta), d), (alpha, 0, theta))
     offsets, d, a, alpha = zip(*rows)
     before, after = np.linalg.inv(joints[0]), np.linalg.inv(tip) @ frame
     return Table(d, a, alpha, np.array([*offsets, 0]), np.array(signs), before, after)

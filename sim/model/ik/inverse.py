@@ -80,7 +80,7 @@ class InverseKinematics:
         )
 
     def gains(self, q: ArrayLike) -> Array:
-        """J's singular values, largest first. For an arm that can only place its tool, only that counts."""
+        """J's singular values, largest first. For an arm that cannot turn its tool, those of the linear rows."""
         jacobian = self._chain.jacobian(self._chain.finite_joints(q, "q"))
         gains = np.linalg.svd(jacobian[: self._chain.steered_axes], compute_uv=False)
         return gains[: max(1, self._chain.dof - self._chain.freedom.spare)]

@@ -66,14 +66,11 @@ def scale_masses(arm: Document, joint_names: Sequence[str], factors: Array) -> N
 
 def read_tool(tool: Tool, packages: Packages) -> tuple[Document, list[str]]:
     """The tool's links, and notes."""
-    notes = []
     if tool.urdf:
-        parts, notes = read_users_file(tool.urdf, packages, {})
-    elif tool.name:
-        parts = Document.read(urdf_path("tools", tool.name))
-    else:
-        parts = Document(urdf_text("bare", [Link("bare")]), Path())
-    return parts, notes
+        return read_users_file(tool.urdf, packages, {})
+    if tool.name:
+        return Document.read(urdf_path("tools", tool.name)), []
+    return Document(urdf_text("bare", [Link("bare")]), Path()), []
 
 
 def mount_tool(arm: Document, tip: str, parts: Document, offset: Array, payload: Payload) -> MountedTool:
@@ -88,9 +85,7 @@ def mount_tool(arm: Document, tip: str, parts: Document, offset: Array, payload:
     carried = pin.SE3(tcp).act(inertia(payload.mass, payload.com, payload.inertia))
     body = ET.Element("link", name=TOOL_LINK)
     for link, pose in pieces:
-        if (part := inertia_of(link)).mass > 0:
-            carried = carried + pin.SE3(pose).act(part)
-        absorb(body, link, pose)
+        carried = absorb(body, carried, link, pose)
     set_inertia(body, carried)
     set_origin(ET.SubElement(body, TCP_TAG, format="1"), tcp)
     arm.add(joint_element(Joint(SENSOR_JOINT, tip, TOOL_LINK, np.eye(4))), body, "child")

@@ -9,7 +9,7 @@ import numpy as np
 from ....assets.frames import pin, rpy_of, transform
 from ....assets.urdf import numbers
 from ...errors import InputError
-from .document import TCP_TAG, Document, origin_of, set_origin
+from .document import TCP_TAG, Document, origin_of, set_origin, shapes_of
 
 # The children that are read. The rest is for other programs, or would act in PyBullet alone.
 CHILDREN = {
@@ -89,7 +89,7 @@ def quaternions_to_angles(place: str, part: ET.Element) -> None:
 
 def split_capsules(link: ET.Element) -> None:
     """A capsule is a cylinder with a ball at each end."""
-    for shape in (*link.findall("visual"), *link.findall("collision")):
+    for shape in shapes_of(link):
         capsule = shape.find("geometry/capsule")
         if capsule is None or not {"radius", "length"} <= capsule.attrib.keys():
             continue

@@ -45,6 +45,10 @@ class Document:
         return self.root.findall("joint")
 
     @property
+    def moving_joints(self) -> dict[str, ET.Element]:
+        return {joint.get("name", ""): joint for joint in self.joints if joint.get("type") != "fixed"}
+
+    @property
     def roots(self) -> list[str]:
         children = {child_of(joint) for joint in self.joints}
         return [name for name in self.links if name not in children]
@@ -150,11 +154,16 @@ def set_inertia(link: ET.Element, inertia: Any) -> None:
     link.insert(0, inertial_element(inertia))
 
 
-def absorb(body: ET.Element, link: ET.Element, pose: Array) -> None:
-    """Gives `body` the shapes of a `link` that is at `pose` in it."""
-    for shape in (*link.findall("visual"), *link.findall("collision")):
+def shapes_of(link: ET.Element) -> list[ET.Element]:
+    return [*link.findall("visual"), *link.findall("collision")]
+
+
+def absorb(body: ET.Element, inertia: Any, link: ET.Element, pose: Array) -> Any:
+    """Gives `body` the shapes of a `link` that is at `pose` in it. Returns `inertia` with the link's added."""
+    for shape in shapes_of(link):
         set_origin(shape, pose @ origin_of(shape))
         body.append(shape)
+    return inertia + pin.SE3(pose).act(part) if (part := inertia_of(link)).mass > 0 else inertia
 
 
 def remove(element: ET.Element, *tags: str) -> None:

@@ -7,19 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ....assets.frames import Array, pin
-from ....assets.shapes import ball
 from ...errors import bad_value
-from .document import (
-    Document,
-    absorb,
-    attribute,
-    child_of,
-    inertia_of,
-    origin_of,
-    parent_of,
-    remove,
-    set_inertia,
-)
+from .document import Document, absorb, attribute, child_of, origin_of, parent_of, remove, set_inertia
 from .joints import JointData, hold, motion_of, take_joint_data
 
 KEY = ("gripper", "joints")
@@ -41,6 +30,10 @@ class Finger(NamedTuple):
     multiplier: float
     offset: float
 
+    @property
+    def is_driven(self) -> bool:
+        return self.leader == self.data.name
+
     def pose(self, values: dict[str, float], mounts: dict[str, Array]) -> Array:
         """Its link's, for the joints' `values`, given the poses of the links that fingers are mounted on."""
         before = mounts[self.parent] if isinstance(self.parent, str) else self.parent.pose(values, mounts)
@@ -48,59 +41,50 @@ class Finger(NamedTuple):
         return before @ self.origin @ motion_of(self.joint, values[self.data.name] * axis)
 
 
-def moving_joints(document: Document) -> list[str]:
-    return [joint.attrib["name"] for joint in document.joints if joint.get("type") != "fixed"]
-
-
 def take_fingers(document: Document, names: Collection[str]) -> tuple[list[Finger], list[str]]:
     """Removes those of these joints that it has, all that mimic or lead them, and what they carry. Also notes."""
-    laws = {name: _law(document, name) for name in moving_joints(document)}
+    moving = document.moving_joints
+    laws = {name: _mimicry(document, name) for name in moving}
     leaders = {laws[name][0] for name in names if name in laws}
-    joints = [joint for joint in document.joints if laws.get(joint.attrib["name"], [None])[0] in leaders]
+    joints = [joint for name, joint in moving.items() if laws[name][0] in leaders]
     joints.sort(key=lambda joint: len(document.path_to(child_of(joint))))
     carried = {name for name in document.links if set(document.path_to(name)) & set(joints)}
-    held = [joint for joint in document.joints if child_of(joint) in carried and joint not in joints]
-    held = [joint for joint in held if joint.get("type") != "fixed"]
+    held = [joint for joint in moving.values() if child_of(joint) in carried and joint not in joints]
     for joint in held:
         hold(document, joint)
-    fingers, carriers, weighed = [], {}, []
+    fingers, carriers, massless = [], {}, []
     for joint in joints:
         remove(joint, "mimic")
         data, parent, origin = take_joint_data(document, joint), parent_of(joint), origin_of(joint)
         if parent in carriers:
             parent, pose = carriers[parent]
             origin = pose @ origin
-        link, back = (
-            ET.Element("link", name=child_of(joint)),
-            np.linalg.inv(document.pose_of(child_of(joint))),
-        )
+        link = ET.Element("link", name=child_of(joint))
+        back = np.linalg.inv(document.pose_of(child_of(joint)))
         fingers.append(finger := Finger(joint, data, link, parent, origin, *laws[data.name]))
         body: Any = pin.Inertia.Zero()
         for name in document.fixed_to(child_of(joint)):
             carriers[name] = finger, (pose := back @ document.pose_of(name))
-            if (part := inertia_of(document.links[name])).mass > 0:
-                body = body + pin.SE3(pose).act(part)
-            absorb(link, document.links[name], pose)
+            body = absorb(link, body, document.links[name], pose)
         if not body.mass:
-            body = ball((0, 0, 0), _STAND_IN_RADIUS, "steel").solid(_STAND_IN_MASS)
-            weighed.append(child_of(joint))
+            body = pin.Inertia.FromSphere(_STAND_IN_MASS, _STAND_IN_RADIUS)
+            massless.append(child_of(joint))
         set_inertia(link, body)
     document.cut(carried, document.root_link)
     remarks = {
         "these joints on the fingers are held still, as 'gripper' does not name them": [
             joint.attrib["name"] for joint in held
         ],
-        f"these fingers have no mass, and are assumed to have {_STAND_IN_MASS:g} kg each": weighed,
+        f"these fingers have no mass, and are assumed to have {_STAND_IN_MASS:g} kg each": massless,
     }
     return fingers, [
         f"{document.source.name}: {remark}: {', '.join(each)}." for remark, each in remarks.items() if each
     ]
 
 
-def _law(document: Document, name: str) -> tuple[str, float, float]:
+def _mimicry(document: Document, name: str) -> tuple[str, float, float]:
     """The joint that leads this one in the end, with the multiplier and the offset."""
-    joints = {joint.attrib["name"]: joint for joint in document.joints if joint.get("type") != "fixed"}
-    multiplier, offset = 1.0, 0.0
+    joints, multiplier, offset = document.moving_joints, 1.0, 0.0
     while leader := attribute(joint := joints.pop(name), "mimic", "joint"):
         try:
             offset += multiplier * float(attribute(joint, "mimic", "offset", "0"))

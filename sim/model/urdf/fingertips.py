@@ -44,7 +44,7 @@ def travel(fingers: Sequence[Finger], mounts: dict[str, Array], palm: Array) -> 
             palm,
         ]
 
-    ranges = {finger.leader: finger.data[2:4] for finger in fingers if finger.leader == finger.data.name}
+    ranges = {finger.leader: (finger.data.lower, finger.data.upper) for finger in fingers if finger.is_driven}
     for name, ends in ranges.items():
         if not np.isfinite(ends).all():
             raise bad_value(KEY, f"joint '{name}' has no range; give its <limit> a lower and an upper end")

@@ -7,13 +7,13 @@ from pathlib import Path
 
 import numpy as np
 
-from ....assets.frames import Array, pin, transform
+from ....assets.frames import Array, transform
 from ....assets.urdf import Joint, Link, joint_element, link_element
 from ...errors import bad_value
 from ..gripper import CENTRE_LINK, Gripper, finger_name
 from ..spec import GripperSpec
 from .assembly import MountedTool
-from .document import TOOL_LINK, Document, absorb, inertia_of, set_inertia, set_origin
+from .document import TOOL_LINK, Document, absorb, set_inertia, set_origin
 from .fingers import Finger
 from .fingertips import outline, travel
 from .inertias import mend_inertias
@@ -35,15 +35,12 @@ def mount_fingers(
     closed, opened, widths = travel(fingers, mounts, np.vstack([outline(palm), outline(arm.links[tip])]))
     for finger in fingers:
         pose = finger.pose(dict(zip(names, opened)), mounts)
-        carried = carried + pin.SE3(pose).act(inertia_of(finger.link))
-        absorb(body, deepcopy(finger.link), pose)
+        carried = absorb(body, carried, deepcopy(finger.link), pose)
     set_inertia(body, carried)
 
     # By virtual work, F Δwidth = Σ τ Δq over the joints that have a drive of their own.
     rates = abs(opened - closed) / np.ptp(widths)
-    driven = [
-        (finger.data, rate) for finger, rate in zip(fingers, rates) if finger.leader == finger.data.name
-    ]
+    driven = [(finger.data, rate) for finger, rate in zip(fingers, rates) if finger.is_driven]
     pushes = [
         finger.data.max_effort * rate
         for finger, rate in zip(fingers, rates)

@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 
 from ....assets.frames import Array, pin
-from ....assets.shapes import ball
 from ...errors import InputError, bad_value
 from .document import SENSOR_JOINT, Document, child_of, inertia_of, set_inertia
 
 # PyBullet zeroes a tensor that rounding takes over the edge, as it may for a thin rod or a flat disc.
 _MARGIN = 1e-8
-_STAND_IN_MASS, _STAND_IN_RADIUS = 1.0, 0.05
+# Assumed for a link that its description leaves without, kg and m.
+STAND_IN_MASS, _STAND_IN_RADIUS = 1.0, 0.05
 
 
 def is_possible(tensor: Array) -> bool:
@@ -73,12 +73,12 @@ def weigh_empty_links(document: Document, joint_names: Sequence[str]) -> list[st
     }
     empty = [child_of(joint) for joint in document.joints if joint.get("name") in set(joint_names) - loaded]
     for name in empty:
-        set_inertia(links[name], _stand_in(_STAND_IN_MASS))
+        set_inertia(links[name], _stand_in(STAND_IN_MASS))
     if not empty:
         return []
     return [
         f"{document.source.name} gives no mass to {', '.join(empty)} or anything beyond. Each is assumed to "
-        f"be a {_STAND_IN_MASS:g} kg ball of radius {_STAND_IN_RADIUS:g} m. Efforts rest on this."
+        f"be a {STAND_IN_MASS:g} kg ball of radius {_STAND_IN_RADIUS:g} m. Efforts rest on this."
     ]
 
 
@@ -91,7 +91,7 @@ def widen_point_masses(document: Document, joint_names: Sequence[str]) -> list[s
     for _ in joint_names:
         if (idle := _idle_joint(document)) is None:
             break
-        joint = next(joint for joint in document.joints if joint.get("name") == joint_names[idle])
+        joint = document.moving_joints[joint_names[idle]]
         thin = [
             name
             for name, link in links.items()
@@ -106,18 +106,18 @@ def widen_point_masses(document: Document, joint_names: Sequence[str]) -> list[s
             )
         widened += thin
         if not thin and not inertia_of(links[child_of(joint)]).mass:
-            set_inertia(links[child_of(joint)], _stand_in(_STAND_IN_MASS))
+            set_inertia(links[child_of(joint)], _stand_in(STAND_IN_MASS))
             weighed.append(child_of(joint))
     return [
         f"{document.source.name} gives {', '.join(names)} no inertia about a joint's axis. Each is assumed to "
         f"be a {what} of radius {_STAND_IN_RADIUS:g} m. Efforts rest on this."
-        for names, what in ((widened, "ball"), (weighed, f"{_STAND_IN_MASS:g} kg ball"))
+        for names, what in ((widened, "ball"), (weighed, f"{STAND_IN_MASS:g} kg ball"))
         if names
     ]
 
 
 def _stand_in(mass: float) -> Any:
-    return ball((0, 0, 0), _STAND_IN_RADIUS, "steel").solid(mass)
+    return pin.Inertia.FromSphere(mass, _STAND_IN_RADIUS)
 
 
 def _is_thin(body: Any) -> bool:

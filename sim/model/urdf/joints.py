@@ -29,12 +29,12 @@ class JointData(NamedTuple):
     coulomb_friction: float
 
 
-def clean(document: Document, tip: str) -> tuple[list[JointData], list[str]]:
+def keep_chain(document: Document, tip: str) -> tuple[list[JointData], list[str]]:
     """Fixes every joint off the way to `tip`, in place. Returns the ones that still move, and notes."""
     for link in document.links.values():
         set_inertia(link, inertia_of(link))  # PyBullet would make a link without one weigh 1 kg
     moving = document.moving_to(tip)
-    held = [joint for joint in document.joints if joint not in moving and joint.get("type") != "fixed"]
+    held = [joint for joint in document.moving_joints.values() if joint not in moving]
     rangeless = [joint for joint in moving if joint.get("type") != "continuous" and not _range(joint)]
     data = [take_joint_data(document, joint) for joint in moving]
     for joint in held:

@@ -1,6 +1,5 @@
 """Merges fixed links, since PyBullet loads no body of more than 128."""
 
-from ....assets.frames import pin
 from .document import (
     SENSOR_JOINT,
     Document,
@@ -32,9 +31,7 @@ def merge_fixed_links(document: Document) -> list[str]:
             continue
         parent, pose = parent_of(joint), origin_of(joint)
         body, link = links[parent], links[name]
-        if (part := inertia_of(link)).mass > 0:
-            set_inertia(body, inertia_of(body) + pin.SE3(pose).act(part))
-        absorb(body, link, pose)
+        set_inertia(body, absorb(body, inertia_of(body), link, pose))
         for onward in document.joints:
             if (end := onward.find("parent")) is not None and end.get("link") == name:
                 end.set("link", parent)

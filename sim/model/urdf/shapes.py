@@ -4,7 +4,7 @@ import xml.etree.ElementTree as ET
 from pathlib import Path
 
 from ...errors import InputError
-from .document import Document, attribute, remove
+from .document import Document, attribute, remove, shapes_of
 from .packages import Packages, find_file
 
 _STL_HEADER, _STL_TRIANGLE = 84, 50
@@ -14,7 +14,7 @@ def resolve_meshes(document: Document, packages: Packages, must_touch: bool = Fa
     """Gives each mesh its full path, or drops its shape. Returns notes."""
     dropped: dict[str, list[tuple[str, str]]] = {}
     for link in document.links.values():
-        for shape in (*link.findall("visual"), *link.findall("collision")):
+        for shape in shapes_of(link):
             if (mesh := shape.find("geometry/mesh")) is None:
                 continue
             reference = mesh.get("filename", "")

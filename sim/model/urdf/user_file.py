@@ -9,7 +9,7 @@ from pathlib import Path
 from ...errors import InputError, unknown
 from ...input.files import read_text
 from .dialects import CHILDREN, COUNTS, open_missing_ends, quaternions_to_angles, split_capsules, unused_notes
-from .document import Document, child_of, parent_of, remove
+from .document import Document, child_of, parent_of, remove, shapes_of
 from .inertias import mend_inertias
 from .packages import Packages
 from .shapes import inline_colours, resolve_meshes
@@ -98,7 +98,7 @@ def _check_numbers(place: str, part: ET.Element) -> None:
 def _drop_odd_solids(document: Document) -> list[str]:
     odd = []
     for name, link in document.links.items():
-        for shape in (*link.findall("visual"), *link.findall("collision")):
+        for shape in shapes_of(link):
             solid = shape.find("geometry/*")
             if solid is None or solid.tag not in _SOLIDS or set(_SOLIDS[solid.tag]) - set(solid.attrib):
                 link.remove(shape)

@@ -184,3 +184,10 @@ def test_a_robot_can_be_copied_and_pickled():
     for twin in (copy.deepcopy(robot), pickle.loads(pickle.dumps(robot))):
         assert_allclose(twin.gravity(robot.home), robot.gravity(robot.home), rtol=0, atol=0)
         assert len(twin.ik(robot.fk(robot.home))) == 8
+
+
+def test_friction_that_is_set_after_loading_counts():
+    robot, ones = load_robot("scara"), np.ones(3)
+    free = robot.inverse_dynamics(ones, ones, ones)
+    robot.coulomb_friction = 2 * ones
+    assert_allclose(robot.inverse_dynamics(ones, ones, ones), free + 2)

@@ -61,6 +61,11 @@ def test_it_can_be_the_controllers_belief():
     assert trace["tau"][0] == pytest.approx(load_robot("ur5", payload=1).gravity(trace["q"][0]), abs=1e-9)
 
 
+def test_that_belief_shares_the_scenarios_gravity():
+    scenario = {"robot": "ur5", "model": {"file": "arms/mine.yaml"}, "controller": "position"}
+    assert run(scenario, {"gravity": 0, "duration": 0.01}).trace["tau"] == pytest.approx(0, abs=1e-9)
+
+
 def test_links_replace_the_descriptions_inertias():
     Path("heavy.yaml").write_text(f"name: ur5\n{LINKS.replace('elbow', load_robot('ur5').joint_names[2])}")
     ours, plain = (load_robot(name).pinocchio_model().inertias for name in ("heavy.yaml", "ur5"))
@@ -78,6 +83,7 @@ def test_links_replace_the_descriptions_inertias():
         ("file: bad.yaml", "cannot name another"),
         ("robot: ur5", "this is a scenario"),
         ("urdf: ../gone.urdf", "from the robot file's folder"),
+        ("name: scara\nmax_speed: 90 deg/s", "for joint 'slide'"),
         ("- 1", "keys and values"),
         (f"name: scara\n{LINKS.replace('elbow', 'knee')}", "links.knee"),
     ],
