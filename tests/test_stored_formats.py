@@ -14,10 +14,12 @@ from armrig.scenarios.regression.baseline import load_baseline
 from armrig.scenarios.regression.differences import compare
 from armrig.sim import load_robot, load_trace
 
+FORMATS = Path(__file__).parent / "formats"
+
 
 @pytest.fixture(autouse=True)
 def among_copies(tmp_path, monkeypatch):
-    shutil.copytree(Path(__file__).parent / "formats/v1", tmp_path, dirs_exist_ok=True)
+    shutil.copytree(FORMATS / "v1", tmp_path, dirs_exist_ok=True)
     monkeypatch.chdir(tmp_path)
 
 
@@ -110,7 +112,29 @@ def test_a_finished_sweep_resumes_with_nothing_to_run():
 
 
 def test_a_robot_file():
-    robot = load_robot(Path(__file__).parent / "formats/robot-v1/robot.yaml")
+    robot = load_robot(FORMATS / "robot-v1/robot.yaml")
     true = load_robot("ur5-cb3", payload=1)
     motion = np.random.default_rng(0).uniform(-1, 1, (3, 20, 6))
     assert_allclose(robot.inverse_dynamics(*motion), true.inverse_dynamics(*motion), atol=0.5)
+
+
+def test_a_doubtful_fit_is_what_its_figures_say():
+    figures = json.loads((FORMATS / "fit-v1/fit.json").read_text(encoding="utf-8"))
+    robot = load_robot(FORMATS / "fit-v1/robot.yaml")
+    assert (figures["format"], figures["doubtful"]) == (1, True)
+    assert_allclose(robot.coulomb_friction, figures["coulomb_friction"])
+    assert figures["doubts"][0] in robot.notes[0]
+
+
+def test_a_replays_figures():
+    figures = json.loads((FORMATS / "replay-v1/replay.json").read_text(encoding="utf-8"))
+    assert figures["format"] == 1
+    assert figures["joint_names"] == list(load_robot("ur5").joint_names)
+
+
+def test_an_excitation_repeats_its_table():
+    table = np.loadtxt(FORMATS / "excitation-v1/trajectory.csv", delimiter=",", skiprows=1)
+    trace = run(FORMATS / "excitation-v1/scenario.yaml", {"duration": 3}).trace
+    assert_allclose(
+        np.column_stack([trace["t"], trace["q_ref"], trace["dq_ref"]])[::100], table[:7, :13], atol=1e-6
+    )

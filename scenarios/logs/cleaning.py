@@ -62,10 +62,8 @@ def _mend(part: Array, robot: Robot) -> int:
     for column, values in enumerate(part[:, 1:].T):
         _replace(t, values, absurd := ~(abs(values) < 1e7))
         if (is_position := column < robot.dof) and not robot.prismatic[column]:
-            turns = np.rint(np.diff(values, prepend=values[0]) / (2 * pi))
-            values -= (
-                2 * pi * np.cumsum(turns * (abs(np.diff(values, prepend=values[0]) - 2 * pi * turns) < 0.3))
-            )
+            turns = np.rint((steps := np.diff(values, prepend=values[0])) / (2 * pi))
+            values -= 2 * pi * np.cumsum(turns * (abs(steps - 2 * pi * turns) < 0.3))
         # A median keeps a true jump, such as friction's.
         astray = abs(values - median_filter(values, _NEIGHBOURS, mode="mirror"))
         allowed = 10 * np.percentile(abs(np.diff(values)), 90) + 1e-3

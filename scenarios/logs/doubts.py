@@ -1,4 +1,4 @@
-"""Reasons not to trust a fit or a replay. A doubt fails it, and a warning does not."""
+"""Reasons not to trust a fit or a replay. A doubt fails it. A warning marks a fit as doubtful, but it may be right."""
 
 from collections.abc import Iterator
 
@@ -6,20 +6,26 @@ import numpy as np
 
 from ...assets.frames import Array
 from ...sim.model import Robot
+from ...sim.model.urdf.inertias import STAND_IN_MASS
+from .fit import Fit, links_of
 from .scores import Efforts
 
 # In per cent, over all joints and of one. Real arms' fits miss 2 to 15 over all.
 _POOR, _POOR_JOINT = 25.0, 50.0
 # A cosine below this is no chance.
 _OPPOSED = -0.7
-# A link's mass is not described wrongly by this factor.
-_FAR = 2.0
+# Factors between the log and the description: on one link's mass, that is suspect; on the whole arm, that is wrong.
+_FAR, _ANOTHER_ARM = 2.0, 2.5
+# And on all links together, that is suspect; and that spoils a payload. Real arms' logs give up to 1.04.
+_HEAVIER, _SPOILS_A_PAYLOAD = 1.2, 1.1
 
 
 def scale_doubts(robot: Robot, truth: Efforts, described: Efforts) -> Iterator[str]:
     power = np.nansum(described.values**2)
     scale = np.nansum(truth.values * described.values) / max(power, 1e-300)
-    if _weighed(robot) and not 0.4 < scale < 2.5 and power > 0.01 * np.nansum(truth.values**2) * (scale > 0):
+    # An arm that carries little of its own weight may need ten times as much for friction that is not described.
+    friction_may_rule = scale > 0 and power <= 0.01 * np.nansum(truth.values**2)
+    if _has_masses(robot) and power and not friction_may_rule and not 1 / _ANOTHER_ARM < scale < _ANOTHER_ARM:
         yield (
             f"The log's efforts are {scale:.2g} times the description's. Check their sign and unit, the arm and its "
             "base. If they are currents, give --torque-constants."
@@ -48,26 +54,39 @@ def fit_doubts(robot: Robot, truth: Efforts, before: Efforts, after: Efforts, sp
             )
 
 
-def fit_warnings(described: Robot, fitted: Robot, truth: Efforts, after: Efforts) -> Iterator[str]:
-    for name, error in zip(described.joint_names, truth.error(after)[1]):
+def link_doubts(robot: Robot, whole_arm: Fit, only_payload: bool) -> Iterator[str]:
+    """A wrong factor on the efforts can leave a small error, since the payload or the links make up for it."""
+    if only_payload and (finding := _links_off(whole_arm, _SPOILS_A_PAYLOAD)):
+        yield f"The payload is wrong: {finding}. Check the torque constants, and identify the bare arm first."
+    elif _has_masses(robot) and (finding := _links_off(whole_arm, _ANOTHER_ARM)):
+        yield f"This seems to be another arm: {finding}. Check the description and the torque constants."
+
+
+def link_warnings(described: Robot, whole_arm: Fit) -> Iterator[str]:
+    if not _has_masses(described):
+        return
+    # The last link may have gained a tool.
+    far = [
+        f"{link.name} from {link.described[0]:.3g} to {body.mass:.3g} kg"
+        for link, body in zip(links_of(described)[:-1], whole_arm.bodies)
+        if link.described[0] and not 1 / _FAR <= body.mass / link.described[0] <= _FAR
+    ]
+    if far:
+        yield (
+            f"Warning: the fit takes the link of {', and of '.join(far)}. It can match another arm's log in that "
+            "way, so check that the description and the torque constants are this arm's."
+        )
+    if finding := _links_off(whole_arm, _HEAVIER):
+        yield f"Warning: {finding}. If the torque constants are off by that, so is all the fit."
+
+
+def joint_notes(robot: Robot, truth: Efforts, after: Efforts) -> Iterator[str]:
+    for name, error in zip(robot.joint_names, truth.error(after)[1]):
         if error > _POOR_JOINT:
             yield (
                 f"Warning: the fit misses {error:.0f}% of the effort of {name}. "
                 "Unless that is mostly noise, do not trust the joint's parameters."
             )
-    # The last link may have gained a tool.
-    models = described.pinocchio_model(), fitted.pinocchio_model()
-    old, new = ([body.mass for body in model.inertias][1:-1] for model in models)
-    far = [
-        f"{name} from {before:.3g} to {now:.3g} kg"
-        for name, before, now in zip(described.joint_names, old, new)
-        if not before / _FAR <= now <= before * _FAR
-    ]
-    if far and _weighed(described):
-        yield (
-            f"Warning: the fit takes the link of {', and of '.join(far)}. It can match another arm's log in that "
-            "way, so check that the description and the torque constants are this arm's."
-        )
 
 
 def payload_warnings(truth: Efforts, links_kept: Efforts, links_fitted: Efforts) -> Iterator[str]:
@@ -87,9 +106,18 @@ def replay_warnings(truth: Efforts, simulated: Efforts) -> Iterator[str]:
         )
 
 
-def _weighed(robot: Robot) -> bool:
-    """Whether its masses are given, and not assumed."""
-    return not any("Efforts rest on" in note for note in robot.notes)
+def _links_off(whole_arm: Fit, factor: float) -> str:
+    """The finding, if the links are off by over this factor, and by more than chance."""
+    scale, sigma = whole_arm.link_scale
+    if 1 / factor < scale < factor or abs(scale - 1) < 4 * sigma:
+        return ""
+    return f"the log's efforts are those of links {scale:.2f} times as heavy as described"
+
+
+def _has_masses(robot: Robot) -> bool:
+    """Whether most links' masses are given: one that is not is 0, or a stand-in."""
+    masses = np.array([link.described[0] for link in links_of(robot)]).round(9)
+    return bool(np.isin(masses, (0, STAND_IN_MASS)).mean() < 0.5)
 
 
 def _cosines(first: Array, second: Array) -> Array:

@@ -1,6 +1,7 @@
 """A motion that shows an arm's parameters, within its limits and clear of itself and the floor."""
 
 from collections.abc import Callable
+from itertools import compress
 from math import pi
 from typing import NamedTuple
 
@@ -69,26 +70,26 @@ def excite(
     angles = 2 * pi * _FUNDAMENTAL * np.outer(t, np.arange(1, _HARMONICS + 1))
     ramp = (np.minimum(t, duration - t) / _FADE).clip(0, 1)
     waves = np.hstack([np.sin(angles), np.cos(angles)]) * (ramp**3 * (10 - 15 * ramp + 6 * ramp**2))[:, None]
-    doubt = np.concatenate([link.doubt for link in links_of(robot)])
+    sigma = np.concatenate([link.prior_sigma for link in links_of(robot)])
 
     def shaped(weights: Array, size: float) -> tuple[Array, Array, Array]:
         """Each joint's swing is scaled to the first limit that it meets."""
         swing = waves @ weights
         speed = np.gradient(swing, t, axis=0)
         acceleration = np.gradient(speed, t, axis=0)
-        room = [
+        allowed = [
             _RANGE * np.minimum(robot.upper - centre, pi) / swing.max(axis=0),
             _RANGE * np.maximum(robot.lower - centre, -pi) / swing.min(axis=0),
             _SHARE * np.where(np.isfinite(robot.max_speed), robot.max_speed, _SPEED) / abs(speed).max(axis=0),
             _SHARE * robot.max_acceleration / abs(acceleration).max(axis=0),
         ]
-        scale = size * np.min(room, axis=0)
+        scale = size * np.min(allowed, axis=0)
         return centre + scale * swing, scale * speed, scale * acceleration
 
     def worth(motion: tuple[Array, Array, Array]) -> float:
         rows = slice(0, round((_FADE + 1 / _FUNDAMENTAL) / KNOT), 2)
-        regressor = (body_regressors(robot, *(each[rows] for each in motion)) * doubt).reshape(-1, len(doubt))
-        return float(np.linalg.slogdet(np.eye(len(doubt)) + 100 * regressor.T @ regressor)[1])
+        regressor = (body_regressors(robot, *(each[rows] for each in motion)) * sigma).reshape(-1, len(sigma))
+        return float(np.linalg.slogdet(np.eye(len(sigma)) + 100 * regressor.T @ regressor)[1])
 
     with Room(robot, floor) as room:
         clear, notes = _clearance(robot, room, centre, floor)
@@ -111,9 +112,7 @@ def excite(
         raise InputError(
             "no motion from this start is clear and within the drives' limits. Give another --start."
         )
-    if cramped := np.array(robot.joint_names)[
-        np.ptp(q, axis=0) < np.where(robot.prismatic, 0.01, 0.1)
-    ].tolist():
+    if cramped := list(compress(robot.joint_names, np.ptp(q, axis=0) < np.where(robot.prismatic, 0.01, 0.1))):
         notes.append(f"{', '.join(cramped)} can hardly move from this start; --start gives another.")
     return Excitation(t, q, notes)
 
@@ -141,7 +140,7 @@ def _clearance(
         for gaps in (at_centre, rod_gaps(centre[None])[0])
     )
 
-    # Such as a shoulder's housing, where the base's frame is not at its foot.
+    # A link may start in the floor: a shoulder's housing does, where the base's frame is not at its foot.
     least[room.pair_count :][sunk := heights < 1e-3] = -np.inf
 
     def clear(q: Array) -> bool:
@@ -150,10 +149,13 @@ def _clearance(
         low = robot.chain.positions(q)[:, 2].min() < min(floor + MARGIN, robot.fk(centre)[2, 3] - 1e-6)
         return not low and all((room.gaps(pose, MARGIN) >= least).all() for pose in q)
 
-    notes = [
-        f"Some links have no collision shapes, so all are also assumed to be rods of radius {_RADIUS:g} m."
-    ]
-    under = [
-        "Warning: a link reaches the floor at the start, so it is not kept clear of it. --floor lowers that."
-    ]
-    return clear, notes * room.shapeless + under * bool(sunk.any())
+    notes = []
+    if room.shapeless:
+        notes.append(
+            f"Some links have no collision shapes, so all are also assumed to be rods of radius {_RADIUS:g} m."
+        )
+    if sunk.any():
+        notes.append(
+            "Warning: a link reaches the floor at the start, so it is not kept clear of it. --floor lowers that."
+        )
+    return clear, notes

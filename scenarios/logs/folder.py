@@ -1,4 +1,4 @@
-"""What `identify` and `replay` write."""
+"""What `identify`, `replay` and `excite` write."""
 
 import os
 from collections.abc import Mapping, Sequence
@@ -17,6 +17,7 @@ from ..report.charts import plot_of
 from ..report.figures import draw, legend, time_panels
 from ..report.html import render
 from ..run.experiment import Experiment
+from ..schema.scenario import FORMAT as SCENARIO_FORMAT
 from .excitation import Excitation
 from .fit import DRIVE_PARTS
 from .identification import Identification
@@ -43,11 +44,12 @@ def error_table(robot: Robot, truth: Efforts, others: Mapping[str, Efforts]) -> 
 
 
 def save_identification(folder: Path, found: Identification, scored_on: str, notes: Sequence[str]) -> None:
-    robot, fit = found.robot, found.fit
+    robot, fit, reasons = found.robot, found.fit, [*found.doubts, *found.warnings]
     (before, each_before), (after, each_after) = map(found.measured.error, (found.before, found.after))
     figures: dict[str, Any] = {
         "format": FORMAT,
         "success": not found.doubts,
+        "doubtful": bool(reasons),
         "joint_names": robot.joint_names,
         "scored_on": scored_on,
         "error_before": before,
@@ -59,10 +61,8 @@ def save_identification(folder: Path, found: Identification, scored_on: str, not
     if "payload: mass" in fit.left:
         figures |= {"payload_mass": robot.spec.payload.mass, "payload_com": robot.spec.payload.com.tolist()}
     figures |= {"parameters": len(fit.left), "combinations_determined": fit.combinations}
-    figures |= {"undetermined": found.undetermined, "doubts": found.doubts, "notes": list(notes)}
-    write_text(
-        folder / ROBOT, yaml_text({"format": robot_file.FORMAT, **short_section(found.section, folder)})
-    )
+    figures |= {"undetermined": found.undetermined, "doubts": reasons, "notes": list(notes)}
+    _save_robot(folder, found.section, reasons)
     write_json(folder / FIT, figures)
 
     drives = [["joint", *DRIVE_PARTS, "friction_exponent"]]
@@ -70,28 +70,23 @@ def save_identification(folder: Path, found: Identification, scored_on: str, not
         [name, *(f"{figures[key][j]:.3g}" for key in drives[0][1:])]
         for j, name in enumerate(robot.joint_names)
     ]
+    tables = [drives]
     if "payload_mass" in figures:
-        payload = [["payload", "mass (kg)", "x (mm)", "y (mm)", "z (mm)"]]
-        payload += [
-            [
-                "in the TCP's frame",
-                f"{figures['payload_mass']:.3f}",
-                *(f"{1e3 * x:.1f}" for x in figures["payload_com"]),
-            ]
-        ]
-    else:
-        payload = []
+        cells = [f"{figures['payload_mass']:.3f}", *(f"{1e3 * x:.1f}" for x in figures["payload_com"])]
+        tables.insert(
+            0, [["payload", "mass (kg)", "x (mm)", "y (mm)", "z (mm)"], ["in the TCP's frame", *cells]]
+        )
     unknown: dict[str, list[str]] = {}
     for owner, _, part in (name.rpartition(": ") for name in found.undetermined):
         unknown.setdefault(owner, []).append(part)
-    _page(
+    _save_page(
         folder,
         robot,
         found.measured,
         {"described": found.before, "fitted": found.after},
         title=f"Identification of {robot.name}",
-        lead=f"Scored on {scored_on}.",
-        tables=[table for table in (payload, drives) if table],
+        lead=" ".join([*found.warnings, f"Scored on {scored_on}."]),
+        tables=tables,
         undetermined=unknown,
         counts=(fit.combinations, len(fit.left)),
         notes=notes,
@@ -112,7 +107,7 @@ def save_replay(folder: Path, robot: Robot, played: Replay, log: Path, notes: Se
         "notes": list(notes),
     }
     write_json(folder / REPLAY, figures)
-    _page(
+    _save_page(
         folder,
         robot,
         played.measured,
@@ -129,7 +124,7 @@ def save_replay(folder: Path, robot: Robot, played: Replay, log: Path, notes: Se
 def save_excitation(folder: Path, robot: Robot, motion: Excitation, rate: int) -> None:
     """The CSV samples the scenario's own reference."""
     scenario = {
-        "format": 1,
+        "format": SCENARIO_FORMAT,
         "name": f"{robot.name}-excitation",
         "robot": robot.spec.model_dump(mode="json") | {"drive": "torque"},
         "controller": "position",
@@ -148,10 +143,19 @@ def save_excitation(folder: Path, robot: Robot, motion: Excitation, rate: int) -
         ["t", *header],
         np.column_stack([t, target.q, target.dq, target.ddq]).round(7).tolist(),
     )
-    write_text(folder / SCENARIO, yaml_text(scenario | {"robot": short_section(scenario["robot"], folder)}))
+    write_text(folder / SCENARIO, yaml_text(scenario | {"robot": _short_section(scenario["robot"], folder)}))
 
 
-def short_section(section: Mapping[str, Any], folder: Path) -> dict[str, Any]:
+def _save_robot(folder: Path, section: Mapping[str, Any], doubts: Sequence[str]) -> None:
+    keys, head = _short_section(section, folder), dict[str, Any](format=robot_file.FORMAT)
+    if doubts:
+        head["doubts"] = " ".join(doubts)
+    if "urdf" in keys and not Path(keys["urdf"]).is_absolute():
+        head["written_in"] = str(folder.resolve())
+    write_text(folder / ROBOT, yaml_text(head | keys))
+
+
+def _short_section(section: Mapping[str, Any], folder: Path) -> dict[str, Any]:
     """A robot's keys without the defaults. A description in the working folder is named from `folder`."""
     defaults = parse(RobotSpec, "ur5").model_dump(mode="json") | {"name": None}
     short = {key: value for key, value in section.items() if value != defaults[key]}
@@ -162,7 +166,9 @@ def short_section(section: Mapping[str, Any], folder: Path) -> dict[str, Any]:
     return short
 
 
-def _page(folder: Path, robot: Robot, truth: Efforts, others: Mapping[str, Efforts], **values: Any) -> None:
+def _save_page(
+    folder: Path, robot: Robot, truth: Efforts, others: Mapping[str, Efforts], **values: Any
+) -> None:
     labels = [
         f"{name} ({'N' if slides else 'N·m'})" for name, slides in zip(robot.joint_names, robot.prismatic)
     ]

@@ -20,27 +20,8 @@ _KINDS = {
 }
 KEYS = ("t", *reversed(_KINDS))
 _NOT_MEASURED = {
-    "target",
-    "ref",
-    "reference",
-    "d",
-    "des",
-    "desired",
-    "cmd",
-    "command",
-    "commanded",
-    "setpoint",
-    "ext",
-    "external",
-    "tcp",
-    "tool",
-    "error",
-    "window",
-    "acc",
-    "accel",
-    "ddot",
-    "temp",
-    "gravity",
+    *("target", "ref", "reference", "d", "des", "desired", "cmd", "command", "commanded", "setpoint"),
+    *("ext", "external", "tcp", "tool", "error", "window", "acc", "accel", "ddot", "temp", "gravity"),
 }
 _TIMES = ("t", "time", "timestamp", "stamp", "seconds", "secs", "sec")
 _UNIT = re.compile(

@@ -1,6 +1,7 @@
 """From logs to a robot file's keys, and how well those do on data that the fit did not see."""
 
 from collections.abc import Callable, Sequence
+from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,13 +13,13 @@ from ...sim.input.parameters import parse
 from ...sim.model import Robot
 from ...sim.model.spec import RobotSpec
 from ...sim.robots import load_spec
-from .doubts import fit_doubts, fit_warnings, payload_warnings
+from .doubts import fit_doubts, joint_notes, link_doubts, link_warnings, payload_warnings
 from .fit import DRIVE_PARTS, Fit, ball, fit, links_of, payload_of
 from .motion import RATE, Stretch
 from .regression import Samples, samples_of
 from .scores import Efforts, efforts_along, measured, predicted
 
-# A parameter is determined if the log takes this share off the doubt about it.
+# A parameter is determined if the log takes this share off its σ.
 _DETERMINED = 0.5
 _FEWEST_SECONDS = 3
 
@@ -26,7 +27,7 @@ _FEWEST_SECONDS = 3
 class Identification(NamedTuple):
     """`section` holds the fitted robot's keys. The three efforts are on data that the scored fit did not see.
 
-    `doubts` are reasons not to trust it.
+    `doubts` fail it, and `warnings` make it doubtful. The `notes` include the warnings.
     """
 
     section: dict[str, Any]
@@ -36,6 +37,7 @@ class Identification(NamedTuple):
     before: Efforts
     after: Efforts
     notes: list[str]
+    warnings: list[str]
     doubts: list[str]
 
     @property
@@ -57,8 +59,12 @@ def identify(
             f"the arm moves for only {seconds:.1f} s, which excites too little. Log a longer motion, "
             "such as that of 'armrig excite'."
         )
-    fitted = _payload if only_payload else _whole_arm
-    whole, keys, notes = fitted(robot, everything)
+
+    def fitted(stretches: Sequence[Stretch], samples: Samples) -> tuple[Fit, dict[str, Any], list[str]]:
+        return _payload(robot, stretches, samples) if only_payload else (*_whole_arm(robot, samples), [])
+
+    # The regressor depends on the geometry alone, so it serves every fit to these stretches.
+    found, keys, notes = fitted(everything, samples := samples_of(robot, everything))
     on_progress(1)
     section = {**robot.spec.model_dump(mode="json"), **keys}
     scored = arm = _loaded(section)
@@ -66,24 +72,28 @@ def identify(
         seen, validation = ([each for part in parts for each in part] for parts in zip(*map(thirds, logs)))
         if not (seen and validation):
             raise InputError("its pieces are too short to keep one back for the score. Give --validate.")
-        scored = _loaded(section | fitted(robot, seen)[1])
+        scored = _loaded(section | fitted(seen, samples_of(robot, seen))[1])
     on_progress(2)
     efforts = measured(validation), predicted(robot, validation), predicted(scored, validation)
     still = np.ptp(np.concatenate([stretch.q for stretch in everything]), axis=0) < 0.02
-    if names := np.array(robot.joint_names)[still].tolist():
+    if names := list(compress(robot.joint_names, still)):
         notes.append(f"{', '.join(names)} hardly move, so the log says little of them.")
     speeds = efforts_along((stretch, stretch.dq) for stretch in validation).values
-    if not (doubts := list(fit_doubts(robot, *efforts, speeds))):
-        notes += fit_warnings(robot, arm, efforts[0], efforts[2])
+    whole_arm, link_keys = _whole_arm(arm, samples) if only_payload else (found, keys)
+    doubts = [*fit_doubts(robot, *efforts, speeds)] or [*link_doubts(robot, whole_arm, only_payload)]
+    warnings: list[str] = []
+    if not doubts:
         if only_payload:
-            free = _loaded(section | _whole_arm(arm, everything)[1])
-            notes += payload_warnings(
-                measured(everything), *(predicted(each, everything) for each in (arm, free))
-            )
-    return Identification(section, arm, whole, *efforts, notes, doubts)
+            rivals = (predicted(each, everything) for each in (arm, _loaded(section | link_keys)))
+            warnings += payload_warnings(measured(everything), *rivals)
+        else:
+            warnings += link_warnings(robot, whole_arm)
+        notes += [*joint_notes(robot, efforts[0], efforts[2]), *warnings]
+    return Identification(section, arm, found, *efforts, notes, warnings, doubts)
 
 
 def thirds(log: Sequence[Stretch]) -> tuple[list[Stretch], list[Stretch]]:
+    """The first two, and the last; without pieces of under a second."""
     left, first, last = 2 * sum(len(stretch.t) for stretch in log) // 3, [], []
     for stretch in log:
         first.append(stretch.rows(slice(max(left, 0))))
@@ -97,8 +107,8 @@ def _loaded(section: dict[str, Any]) -> Robot:
         return load_spec(parse(RobotSpec, section))
 
 
-def _whole_arm(robot: Robot, stretches: Sequence[Stretch]) -> tuple[Fit, dict[str, Any], list[str]]:
-    found = fit(robot, samples_of(robot, stretches), links_of(robot))
+def _whole_arm(robot: Robot, samples: Samples) -> tuple[Fit, dict[str, Any]]:
+    found = fit(robot, samples, links_of(robot))
     links = {
         name: {
             **_mass_and_centre(body),
@@ -106,16 +116,18 @@ def _whole_arm(robot: Robot, stretches: Sequence[Stretch]) -> tuple[Fit, dict[st
         }
         for name, body in zip(robot.joint_names, found.bodies)
     }
-    return found, {"mass_scale": [1.0], "links": links, **_drive_keys(found)}, []
+    return found, {"mass_scale": [1.0], "links": links, **_drive_keys(found)}
 
 
-def _payload(robot: Robot, stretches: Sequence[Stretch]) -> tuple[Fit, dict[str, Any], list[str]]:
+def _payload(
+    robot: Robot, stretches: Sequence[Stretch], samples: Samples
+) -> tuple[Fit, dict[str, Any], list[str]]:
     """Wrong friction would pass for a part of the payload, so it is fitted too if the log shows it to be wrong."""
     bare = _loaded({**robot.spec.model_dump(mode="json"), "payload": 0})
-    samples, truth = samples_of(bare, stretches), measured(stretches)
+    truth = measured(stretches)
 
     def candidate(free: Sequence[str]) -> tuple[float, Fit, dict[str, Any]]:
-        found = _weighed(bare, samples, free)
+        found = _fit_payload(bare, samples, free)
         (body,) = found.bodies
         keys = {"payload": {**_mass_and_centre(body), "inertia": _digits(body.inertia.diagonal())}}
         keys |= _drive_keys(found) if free else {}
@@ -136,7 +148,7 @@ def _payload(robot: Robot, stretches: Sequence[Stretch]) -> tuple[Fit, dict[str,
     return found, keys, notes
 
 
-def _weighed(robot: Robot, samples: Samples, free: Sequence[str]) -> Fit:
+def _fit_payload(robot: Robot, samples: Samples, free: Sequence[str]) -> Fit:
     """The second guess is a ball of the mass that the first fit found."""
     (body,) = fit(robot, samples, [payload_of(robot, ball(1, 0.2))], free).bodies
     centre = body.lever if np.linalg.norm(body.lever) < 0.5 else np.zeros(3)

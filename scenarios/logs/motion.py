@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import partial
+from itertools import compress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -69,6 +70,11 @@ def load_stretches(path: Path, robot: Robot, reading: Reading) -> list[Stretch]:
         raise InputError(
             f"{path}: excites nothing: the arm stands still. Log a motion, such as that of 'armrig excite'."
         )
+    if not any(stretch.tau.any() for stretch in moving):
+        raise InputError(
+            f"{path}: its efforts are all 0, so the arm's driver does not report them. "
+            "Log torques or currents, or name their columns with --column."
+        )
     if (rest := sum(len(each.t) for each in whole) - sum(len(each.t) for each in moving)) > RATE / 10:
         say(f"{rest / RATE:.1f} s of rest are left out, since a joint that sticks can hold any torque.")
     _check_ranges(np.concatenate([stretch.q for stretch in moving]), robot, say)
@@ -110,8 +116,8 @@ def _is_better(logged: Stretch, derived: Stretch, say: Say) -> bool:
     if np.linalg.norm(gap) > 0.3 * size:
         say("Warning: its speeds do not match its positions, and are not used. Check the units, of time too.")
         return False
-    quickening = low_pass(logged.ddq)
-    prompt = abs(np.sum(gap * quickening)) < _MOST_LAG * np.sum(quickening**2)
+    acceleration = low_pass(logged.ddq)
+    prompt = abs(np.sum(gap * acceleration)) < _MOST_LAG * np.sum(acceleration**2)
     agrees = (
         np.linalg.norm(gap, axis=0) < 0.1 * np.linalg.norm(derived.dq, axis=0) + STILL * np.sqrt(len(gap))
     ).all()
@@ -121,7 +127,7 @@ def _is_better(logged: Stretch, derived: Stretch, say: Say) -> bool:
 
 def _check_ranges(q: Array, robot: Robot, say: Say) -> None:
     beyond = (q.min(axis=0) < robot.lower - 0.02) | (q.max(axis=0) > robot.upper + 0.02)
-    if names := np.array(robot.joint_names)[beyond].tolist():
+    if names := list(compress(robot.joint_names, beyond)):
         say(
             f"Warning: it goes beyond the range of {', '.join(names)}. Check the arm, its zeros and the units."
         )

@@ -27,7 +27,12 @@ _DIMENSIONS: dict[str, tuple[Dimension, Dimension]] = {
     "dq": ("angular speed", "speed"),
     "tau": ("torque", "force"),
 }
-_OTHER_UNITS = {"A": 1, "mA": 1e-3, "us": 1e-6, "µs": 1e-6, "ns": 1e-9, "mNm": 1e-3}
+# Those that only loggers write, by key.
+_OTHER_UNITS = {
+    "t": {"ms": 1e-3, "us": 1e-6, "µs": 1e-6, "ns": 1e-9},
+    "tau": {"mNm": 1e-3},
+    "current": {"A": 1, "mA": 1e-3},
+}
 _INDEXED = re.compile(r"(?P<stem>.*?)(?P<field>name|position|velocity|effort)[./\[]?(?P<index>\d+)\]?")
 _SLOWEST_STEP = 0.2
 
@@ -113,13 +118,15 @@ def _places(sheet: Sheet, robot: Robot, reading: Reading, say: Say) -> Places:
                 f"no columns hold {what}{f' for just the {dof} joints of {robot.name}' * (key != 't')}; {there}. "
                 f"Name them, as in --column t=1 --column q=2-{dof + 1} --column 'tau=torque_*'."
             )
+    if "tau" in places and split_unit(sheet.heading(places["tau"][0]))[1] in _OTHER_UNITS["current"]:
+        places["current"] = places.pop("tau")
     if "current" in places and "tau" in places:
         del places["tau" if reading.torque_constants else "current"]
-    taken = {key: [headings[column] for column in places[key]] for key in places.keys() - mapped if headings}
+    taken = {key: sheet.heading(places[key][0]) for key in places.keys() - mapped if headings}
     if unusual := [
-        f"{key} from '{names[0]}'"
-        for key, names in sorted(taken.items())
-        if split_unit(names[0])[0] not in (key, f"{key}1")
+        f"{key} from '{first}'"
+        for key, first in sorted(taken.items())
+        if split_unit(first)[0] not in (key, f"{key}1")
     ]:
         say(f"reads {', '.join(unusual)}, and so on. --column changes that.")
     return places
@@ -128,11 +135,10 @@ def _places(sheet: Sheet, robot: Robot, reading: Reading, say: Say) -> Places:
 def _values(sheet: Sheet, key: str, columns: Sequence[int], robot: Robot) -> Array:
     scales = []
     for column, slides in zip(columns, robot.prismatic):
-        heading = sheet.headings[column] if column < len(sheet.headings) else ""
-        unit = split_unit(heading)[1]
+        unit = split_unit(heading := sheet.heading(column))[1]
         try:
             dimension = _DIMENSIONS.get(key, ("number", "number"))[1 if slides else 0]
-            scales.append(_OTHER_UNITS.get(unit) or quantity(f"1 {unit}", dimension))
+            scales.append(_OTHER_UNITS.get(key, {}).get(unit) or quantity(f"1 {unit}", dimension))
         except ValueError as error:
             raise InputError(f"column '{heading}': {error}.") from None
     with np.errstate(over="ignore"):
@@ -158,7 +164,7 @@ def _in_seconds(t: Array, say: Say) -> Array:
         return t
     unit = "ms" if step < 200 else "µs" if step < 2e5 else "ns"
     say(f"its rows are {step:g} apart, so the time is taken to be in {unit}.")
-    return t * {**_OTHER_UNITS, "ms": 1e-3}[unit]
+    return t * _OTHER_UNITS["t"][unit]
 
 
 def _in_radians(q: Array, dq: Array | None, robot: Robot, say: Say) -> tuple[Array, Array | None]:

@@ -12,7 +12,7 @@ from ..run.experiment import Experiment
 from ..run.result import Result
 from ..run.runner import run_experiment
 from .doubts import replay_warnings, scale_doubts
-from .motion import Stretch
+from .motion import EDGE, Stretch
 from .scores import Efforts, efforts_along, measured
 
 # Beyond this, in rad or m, the simulated arm has not made the log's motion.
@@ -37,23 +37,23 @@ def replay(
 
     Progress is in the stretches' rows.
     """
-    pairs, strayed, notes, doubts, done = [], 0.0, [], [], 0
+    pairs, strayed, notes, done = [], 0.0, [], 0
     for stretch in stretches:
         result = _followed(robot, stretch, lambda rows, before=done: on_progress(before + rows))
         if not result.metrics["success"]:
             raise InputError(f"the simulated arm cannot follow this log: {result.metrics['message']}")
         trace, times = result.trace, stretch.t - stretch.t[0] + _RUN_UP
         pairs.append((stretch, CubicSpline(trace["t"], trace["tau"])(times)))
-        strayed = max(strayed, abs(trace["q"] - trace["q_ref"])[trace["t"] >= _RUN_UP + 0.3].max())
+        strayed = max(strayed, abs(trace["q"] - trace["q_ref"])[trace["t"] >= _RUN_UP + EDGE].max())
         notes += [note for note in result.notes if note not in (*notes, *robot.notes)]
         done += len(stretch.t)
+    efforts = measured(stretches), efforts_along(pairs)
     if strayed > _ASTRAY:
-        doubts.append(
+        doubts = [
             f"The simulated arm strayed by up to {strayed:.2g} rad or m, so these are the efforts of another motion. "
             "Check its ranges and 'max_effort'."
-        )
-    efforts = measured(stretches), efforts_along(pairs)
-    if not (doubts := doubts or list(scale_doubts(robot, *efforts))):
+        ]
+    elif not (doubts := list(scale_doubts(robot, *efforts))):
         notes += replay_warnings(*efforts)
     return Replay(*efforts, float(strayed), notes, doubts)
 

@@ -28,6 +28,9 @@ class Sheet(NamedTuple):
     headings: list[str]
     columns: list[list[str]] | Array
 
+    def heading(self, column: int) -> str:
+        return self.headings[column] if column < len(self.headings) else ""
+
     def numbers(self, column: int) -> Array:
         cells = self.columns[column]
         try:

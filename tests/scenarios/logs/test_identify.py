@@ -31,11 +31,24 @@ def test_an_unknown_payload_and_friction_from_a_noisy_log(cli, logged, write_log
     assert "Warning" not in done.stdout
 
 
-def test_a_payload_that_makes_up_for_wrong_torque_constants_is_warned_of(cli, logged, write_log):
-    log = write_log(logged("ur5-cb3", 2.3, COM))
+def test_a_payload_that_makes_up_for_wrong_torque_constants_fails(cli, logged, write_log):
+    log = write_log(logged("ur5-cb3", 2.3, COM), noise=1)
     done = cli("identify", "ur5-cb3", log, "--only", "payload", "--torque-constants", 1.3, "--out", "fit")
     assert figures()["payload_mass"] > 3
-    assert "the payload may be far off" in done.stdout
+    assert (done.returncode, figures()["success"]) == (1, False)
+    assert "The payload is wrong" in str(load_robot("fit/robot.yaml").notes)
+
+
+def test_links_that_make_up_for_them_are_stored_as_doubtful_in_a_file_that_can_move(cli, logged, write_log):
+    log = write_log(logged("ur5-cb3", 2.3, COM))
+    Path("arm.urdf").write_text(load_robot("ur5").urdf)
+    done = cli("identify", "arm.urdf", log, "--torque-constants", 1.3, "--out", "fit")
+    assert (done.returncode, figures()["doubtful"]) == (0, True)
+    Path("kept").mkdir()
+    Path("fit").rename("kept/fit")
+    notes = str(load_robot("kept/fit/robot.yaml").notes)
+    assert "1.30 times as heavy" in notes
+    assert "has moved" in notes
 
 
 def test_no_payload_is_found_where_there_is_none(cli, logged, write_log):
@@ -56,6 +69,7 @@ def test_a_whole_arm_predicts_another_motion_and_replays_its_own(cli, logged, wr
     assert cli("identify", "ur5", log, "--out", "fit").returncode == 0
     found = figures()
     assert found["error_after"] < 2 < 30 < found["error_before"]
+    assert not found["doubtful"]
     assert found["friction_exponent"] == [0.65] * 6
     assert "shoulder_pan: mass" in found["undetermined"]
     assert "elbow: coulomb_friction" not in found["undetermined"]
@@ -76,6 +90,11 @@ def test_a_whole_arm_predicts_another_motion_and_replays_its_own(cli, logged, wr
         errors[name] = figures("played", "replay.json")["error"]
     assert errors["fit/robot.yaml"] < 2 < 30 < errors["ur5"]
     assert "poor likeness" in figures("played", "replay.json")["notes"][-1]
+
+    # Users' programs read these files, so the stored samples' keys must stay.
+    for name, now in (("fit", found), ("replay", figures("played", "replay.json"))):
+        then = figures(Path(__file__).parents[2] / f"formats/{name}-v1", f"{name}.json")
+        assert all(type(now[key]) is type(value) for key, value in then.items())
 
 
 def test_a_slide_and_a_bare_dh_table(cli, logged, write_log):
@@ -106,6 +125,14 @@ def test_a_log_that_is_not_of_this_arm_fails(cli, logged, write_log, spoil, word
     assert words in done.stdout
 
 
+def test_one_massless_link_does_not_hide_a_wrong_scale(cli, logged, write_log):
+    log = logged("ur5-cb3", 2.3, COM)
+    Path("arm.urdf").write_text(load_robot("ur5").urdf.replace('"0.1879"', '"0"'))
+    done = cli("identify", "arm.urdf", write_log(log | {"tau": log["tau"] / 12}), "--out", "fit")
+    assert "gives no mass" in done.stderr
+    assert (done.returncode, "times the description's" in done.stdout) == (1, True)
+
+
 def test_a_fit_that_needs_quite_other_links_warns(cli, logged, write_log):
     Path("light.yaml").write_text("name: ur5\nmass_scale: [1, 1, 0.3, 0.3, 0.3, 1]\npayload: 2.3")
     done = cli("identify", "light.yaml", write_log(logged("ur5-cb3", 2.3, COM)), "--out", "fit")
@@ -129,6 +156,7 @@ def test_refusals(cli, logged, write_log):
     Path("taken/robot.yaml").write_text("mine")
     for arguments, words in (
         (["ur5", still, "--out", "fit"], "excites nothing"),
+        (["ur5", write_log(log | {"tau": 0 * log["tau"]}, "mute.csv"), "--out", "fit"], "all 0"),
         (["scara", moving, "--out", "fit"], "just the 3 joints"),
         (["ur5", moving, "--validate", moving, "--out", "fit"], "cannot judge"),
         (["ur5", moving, "--torque-constants", "1,2", "--out", "fit"], "needs 6"),

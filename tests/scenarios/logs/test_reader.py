@@ -203,3 +203,9 @@ def test_what_is_no_log_is_refused(text):
     Path("log.csv").write_text(text)
     with pytest.raises(InputError, match=r"log\.csv"):
         read(Path("log.csv"))
+
+
+def test_efforts_in_amperes_are_not_taken_for_torques():
+    written({"t": T, **each("q{}", Q), **each("effort{} (A)", TAU)})
+    with pytest.raises(InputError, match="holds currents"):
+        load_stretches(Path("log.csv"), ROBOT, Reading())
