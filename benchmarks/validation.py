@@ -1,4 +1,4 @@
-"""Prints the tables of docs/validation.md: published and independent values beside ours."""
+"""Prints the tables of docs/validation.md: reference values beside ours."""
 
 import sys
 from pathlib import Path
@@ -11,13 +11,14 @@ from armrig.scenarios import run
 from armrig.scenarios.run.experiment import Experiment
 from armrig.sim import load_robot
 
-# The judges live with the tests, which hold the same values.
+# The reference values and the independent models live with the tests.
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 import scara_equations as scara
-import test_ik_cases as ur5
-import test_motors as motor
 from ik_arms import gaps
-from test_sensor import PERFECT, newton_euler
+from sim.sensors.test_sensor import PERFECT, newton_euler
+
+from sim.model.ik import test_ik_cases as ur5
+from sim.physics import test_motors as motor
 
 SCARA_ROWS = [  # q, dq, the tip's position, its linear velocity and ωz
     ([pi / 4, pi / 3, 0], [-pi / 8, pi / 4, 0.05], [0.1121, 0.4183, 0], [-0.0254, -0.0948, 0.05, 0.3927]),
@@ -52,13 +53,13 @@ def heading(*cells):
     print("|" + "---|" * len(cells))
 
 
-def compare(name, theirs, ours, decimals=4):
-    gap = np.abs(np.ravel(ours) - np.ravel(theirs)).max()
-    row(name, numbers(theirs, decimals), numbers(ours, decimals + 1), f"{gap:.0e}")
+def compare(name, reference, ours, decimals=4):
+    gap = np.abs(np.ravel(ours) - np.ravel(reference)).max()
+    row(name, numbers(reference, decimals), numbers(ours, decimals + 1), f"{gap:.0e}")
 
 
 def scara_model():
-    heading("SCARA", "published", "ours", "largest gap")
+    heading("SCARA", "reference", "ours", "largest gap")
     robot = load_robot("scara")
     for number, (q, dq, position, velocity) in enumerate(SCARA_ROWS, start=1):
         compare(f"case {number}: position", position, robot.fk(q)[:3, 3])
@@ -90,18 +91,18 @@ def scara_runs():
 
 
 def six_axis_arms():
-    heading("arm", "theirs", "ours", "largest gap")
-    for name, section, q, pose, published in (
+    heading("arm", "reference", "ours", "largest gap")
+    for name, section, q, pose, reference in (
         ("UR5, case A", ur5.A, ur5.A_SOLUTIONS[0], ur5.A_POSE, ur5.A_SOLUTIONS),
         ("UR5, case B", ur5.B, ur5.B_Q, ur5.B_POSE, ur5.B_SOLUTIONS),
     ):
         robot = load_robot(section)
         compare(f"{name}: position", np.array(pose)[:3, 3], robot.fk(q)[:3, 3])
         found = robot.ik(robot.fk(q))
-        gap = gaps(published, found).min(axis=1).max()
+        gap = gaps(reference, found).min(axis=1).max()
         row(
             f"{name}: inverse kinematics",
-            f"{len(published)} solutions",
+            f"{len(reference)} solutions",
             f"{len(found)} solutions",
             f"{gap:.0e}",
         )
@@ -111,7 +112,7 @@ def six_axis_arms():
 
 
 def plant():
-    heading("quantity", "judge", "theirs", "ours")
+    heading("quantity", "checked against", "reference", "ours")
     pushed, robot = run("ur5-impedance-push", PERFECT).trace, Experiment("ur5-impedance-push").robot
     needed = [robot.inverse_dynamics(*motion) for motion in zip(pushed["q"], pushed["dq"], pushed["ddq"])]
     gap = np.abs(pushed["tau"] + pushed["tau_ext"] - needed).max()
@@ -125,7 +126,7 @@ def plant():
         f"within {gap:.0e} N",
     )
     give = 1000 * (pushed["tcp_pose"][799, :3] - pushed["tcp_pose"][0, :3])
-    row("the tool's give", "F/K", f"{numbers([20, -10, 15], 0)} mm", f"{numbers(give, 2)} mm")
+    row("the tool's deflection", "F/K", f"{numbers([20, -10, 15], 0)} mm", f"{numbers(give, 2)} mm")
 
     step, final = motor.joint_6_step(0.5).trace, 0.5 / motor.KE / 128
     linear = signal.step(([final], [motor.TA * motor.TM, motor.TM, 1]), T=step["t"])[1]
@@ -140,7 +141,7 @@ def plant():
     weld = load_robot("weld-arm")
     tip = weld.fk(weld.home + np.radians([-174.3, 78.8, -132.4, 0, 53.6, -174.3]))[:3, 3]
     miss = 1000 * np.linalg.norm(tip - [0.02, -0.2, 0.12])
-    row("the published weld plan's miss", "an independent calculation", "0.183 mm", f"{miss:.4f} mm")
+    row("the original weld plan's final error", "an independent calculation", "0.183 mm", f"{miss:.4f} mm")
 
 
 if __name__ == "__main__":

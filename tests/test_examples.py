@@ -55,3 +55,8 @@ def test_the_observer_follows_the_outside_load():
 def test_tuning_lowers_the_cost():
     made = runpy.run_path(str(EXAMPLES / "tune_gains.py"))
     assert made["best"].fun < 0.7 * made["cost"](made["first"])
+
+
+def test_the_validation_script_finds_its_reference_values(capsys):
+    runpy.run_path(str(EXAMPLES.parent / "benchmarks/validation.py"))["six_axis_arms"]()
+    assert capsys.readouterr().out.count("| 8 solutions | 8 solutions |") == 2
