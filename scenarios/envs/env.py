@@ -1,4 +1,4 @@
-"""The one environment class: a scenario, a task and an action mode, turned by the ordinary loop."""
+"""The one environment class: a scenario, a task and an action mode, stepped by the loop that runs use."""
 
 import warnings
 from collections.abc import Mapping
@@ -161,6 +161,7 @@ class ArmEnv(gymnasium.Env[Array, Array], gymnasium.utils.EzPickle):
             raise gymnasium.error.ClosedEnvironmentError("this environment is closed; make a new one")
 
     def _begin(self, rng: np.random.Generator, chosen: Mapping[str, Any]) -> None:
+        self._ended = True  # a reset that fails halfway must not leave the last episode to be stepped
         self._loop, self._law, self._task, self._drawn = self._rig.begin(rng, chosen)
         self._expert = None
         self._start, self._peak_force, self._ended = self._loop.state.q, 0.0, False

@@ -33,9 +33,9 @@ class Rig:
         self._experiment, self._task, self._options = experiment, _task_of(experiment, kind), options
         scenario, rng = experiment.scenario, np.random.default_rng(0)
         with blaming(self._task):
-            self.task_keys = list(self._task.draw(rng))
+            self._task_keys = list(self._task.draw(rng))
             sample = self._task.episode(rng, options.randomize.draw(rng, experiment.robot.dof))
-        # The one that actions work, if they do.
+        # None unless the action has a value for it.
         self.gripper = experiment.robot.gripper if sample.uses_gripper else None
         if sample.uses_gripper and not self.gripper:
             raise InputError("this task works a gripper; give the robot one, as in 'tool: parallel_gripper'")
@@ -58,7 +58,7 @@ class Rig:
     ) -> tuple[Loop, ActionLaw, Task, dict[str, Any]]:
         """`chosen` sets some of the values that would be drawn. Returns those values too, by name."""
         experiment, scenario = self._experiment, self._experiment.scenario
-        own = {key: value for key, value in chosen.items() if key in self.task_keys}
+        own = {key: value for key, value in chosen.items() if key in self._task_keys}
         general = parse(Chosen, {key: value for key, value in chosen.items() if key not in own})
         draw = self._options.randomize.draw(rng, experiment.robot.dof)._replace(
             **general.given(experiment.robot.dof)
@@ -69,9 +69,12 @@ class Rig:
             self.world.close()
             self._build(episode)
         plant = self._plant
-        plant.vary(draw.masses, draw.payload, draw.joint_friction)
+        # Varying the arm is a third of a reset, and most episodes have the same one.
+        if (variation := (*draw.masses, draw.payload, draw.joint_friction)) != self._variation:
+            plant.vary(draw.masses, draw.payload, draw.joint_friction)
+            self._variation = variation
         plant.restart(episode.setup.start, [*scenario.disturbances, *self._pushes(rng)], setting)
-        if self.task_keys:
+        if self._task_keys:
             plant.require_clear()
         changes = {
             "force_noise": draw.noise * scenario.sensor.force_noise,
@@ -90,13 +93,14 @@ class Rig:
             rng=np.random.default_rng(rng.integers(2**63)),
         )
         drawn = {name: value for name, value in draw._asdict().items() if value is not None}
-        return loop, law, episode, drawn | {key: getattr(episode, key) for key in self.task_keys}
+        return loop, law, episode, drawn | {key: getattr(episode, key) for key in self._task_keys}
 
     def _build(self, episode: Task) -> None:
         self.world = World(self._step, self.windowed, seen=self._options.render_mode is not None)
         self._plant = Plant(
             self.world, self._experiment.robot, episode.setup.start, (), self._staged(episode).setting
         )
+        self._variation: tuple[float, ...] = ()
 
     def _staged(self, episode: Task) -> Task:
         """The task that the scene and the brief come from."""
@@ -119,10 +123,9 @@ class Rig:
         return law
 
     def _pushes(self, rng: np.random.Generator) -> list[Disturbance]:
-        strengths, pushes, t = self._options.randomize.push, [], 0.0
-        while strengths[1] and (start := t + rng.uniform(*_CALM_SECONDS)) < float(
-            self._experiment.scenario.duration or 0
-        ):
+        strengths, end = self._options.randomize.push, self._experiment.scenario.duration or 0
+        pushes, t = [], 0.0
+        while strengths[1] and (start := t + rng.uniform(*_CALM_SECONDS)) < end:
             t, direction = start + rng.uniform(*_PUSH_SECONDS), rng.normal(size=3)
             force = direction * rng.uniform(*strengths) / np.linalg.norm(direction)
             pushes.append(
@@ -132,10 +135,11 @@ class Rig:
 
 
 def _task_of(experiment: Experiment, kind: type[Task]) -> Task:
-    """The scenario's own task. Reaching and tracking, which have no bodies, go on among any other's bodies."""
+    """The scenario's own task. Reaching and tracking have no bodies, so they can use any scenario's scene."""
     own = experiment.scenario.task
     if isinstance(own, kind):
         return own
-    for name in (name for name, named in TASKS.items() if named is kind and kind.bodies is not Task.bodies):
+    if kind.bodies is not Task.bodies:
+        name = next(name for name, named in TASKS.items() if named is kind)
         raise InputError(f"this environment needs a scenario with 'task: {{type: {name}}}'")
     return kind.model_construct(type=kind.__name__).within(own.setup)
