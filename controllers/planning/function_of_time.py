@@ -55,7 +55,7 @@ class _Sampled(Trajectory):
 
 
 class FunctionOfTime(Reference):
-    """The joints' positions at a time; or those, their speeds and their accelerations."""
+    """`function(t)` gives the joints' positions, or three rows: positions, speeds and accelerations."""
 
     function: Callable[[float], Any] = parameter(exclude=True)
     dof: int = parameter(exclude=True)

@@ -30,7 +30,9 @@ class InlineOrFile(Reference):
     steps_key: ClassVar[str]
 
     # A resolved scenario holds the steps themselves, so that it repeats without the file.
-    file: File | None = parameter(None, "holds the steps, if they are not given here", exclude=True)
+    file: File | None = parameter(
+        None, "a file that holds the moves or commands, if they are not listed here", exclude=True
+    )
     _locate: Locate | None = None
 
     @staticmethod

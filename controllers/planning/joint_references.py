@@ -36,16 +36,16 @@ class Hold(Reference):
 class Step(Reference):
     """Jump from the start to `to`."""
 
-    to: JointPositions = parameter()
-    at: Seconds = parameter(0, "the time of the jump", ge=0)
+    to: JointPositions = parameter(doc="the joint positions after the step, rad or m")
+    at: Seconds = parameter(0, "the time of the step, s", ge=0)
 
     def plan(self, robot: Robot, start: Array) -> Trajectory:
         return _Jump(start, self.to, self.at)
 
 
 class _ViaPoints(Reference):
-    times: list[Seconds] = parameter(doc="when each point is reached", min_length=2)
-    points: list[JointPositions] = parameter()
+    times: list[Seconds] = parameter(doc="the time at which each point is reached, s", min_length=2)
+    points: list[JointPositions] = parameter(doc="a list of joint positions, rad or m")
 
     @model_validator(mode="after")
     def _one_rising_time_a_point(self) -> Self:
@@ -73,3 +73,19 @@ class Quintic(_ViaPoints):
 
     def plan(self, robot: Robot, start: Array) -> Trajectory:
         return quintic_moves(np.array(self.times), np.array(self.points))
+
+
+class Stops(Reference):
+    """Stands still at each point, and goes to the next by a rest-to-rest quintic."""
+
+    points: list[JointPositions] = parameter(doc="a list of joint positions, rad or m", min_length=1)
+    move_time: Seconds = parameter(1.5, "the time from one point to the next, s", gt=0)
+    dwell: Seconds = parameter(1, "the time at each point, s", gt=0)
+
+    def first_point(self) -> Array:
+        return self.points[0]
+
+    def plan(self, robot: Robot, start: Array) -> Trajectory:
+        arrivals = np.arange(len(self.points)) * (self.move_time + self.dwell)
+        times = np.column_stack([arrivals, arrivals + self.dwell]).ravel()
+        return quintic_moves(times, np.repeat(self.points, 2, axis=0))

@@ -28,11 +28,15 @@ _ROUNDING = 0.01
 class JointMove(Reference):
     """A rest-to-rest quintic to the joint values `to`, or to those that put the TCP at `position`."""
 
-    to: JointPositions | None = parameter(None)
-    position: Position | None = parameter(None, "base frame")
-    rpy: Angles | None = parameter(None, "the tool's orientation there; left out, as it is now")
-    rule: Literal["shortest_travel", "wrist_first"] = parameter("shortest_travel", "among the IK's solutions")
-    pace: Number = parameter(0.5, "the share of the joints' rated speeds", gt=0, le=1)
+    to: JointPositions | None = parameter(None, "the joint positions to move to, rad or m")
+    position: Position | None = parameter(None, "instead of `to`: the TCP's goal in the base frame, m")
+    rpy: Angles | None = parameter(
+        None, "the tool's roll, pitch and yaw at `position`, rad; left out: unchanged"
+    )
+    rule: Literal["shortest_travel", "wrist_first"] = parameter(
+        "shortest_travel", "how to choose among the inverse kinematics' solutions"
+    )
+    pace: Number = parameter(0.5, "the fraction of the joints' rated speeds to use", gt=0, le=1)
 
     @model_validator(mode="after")
     def _one_goal(self) -> Self:
@@ -69,7 +73,7 @@ class JointMove(Reference):
 class Wait(Reference):
     """Stand still."""
 
-    duration: Seconds = parameter(ge=0)
+    duration: Seconds = parameter(doc="how long to wait, s", ge=0)
 
     def plan(self, robot: Robot, start: Array) -> Trajectory:
         return Still(start, self.duration)
@@ -78,9 +82,15 @@ class Wait(Reference):
 class GripMove(Reference):
     """Close or open the gripper, while the arm stands still. It keeps pressing until the next grip."""
 
-    width: Length = parameter(doc="between the fingertips; less than a part's, to hold that", ge=0)
-    force: Force | None = parameter(None, "of each finger; left out: the gripper's greatest", gt=0)
-    duration: Seconds | None = parameter(None, "until the next move; left out: enough for any width", ge=0)
+    width: Length = parameter(
+        doc="the opening between the fingertips, m; to hold a part, less than its width", ge=0
+    )
+    force: Force | None = parameter(
+        None, "the force of each finger, N; left out: the gripper's maximum", gt=0
+    )
+    duration: Seconds | None = parameter(
+        None, "the time until the next move, s; left out: enough for the fingers' travel", ge=0
+    )
 
     def plan(self, robot: Robot, start: Array) -> Trajectory:
         if not (gripper := robot.gripper):

@@ -24,13 +24,17 @@ _NOTHING = 1e-9
 class _PathMove(Reference):
     """It starts from the TCP's pose at the time, and from rest, and ends at rest."""
 
-    rpy: Angles | None = parameter(None, "the tool's orientation at the end")
-    orientation: Literal["hold", "before", "after", "during"] | None = parameter(
-        None, "when the tool turns to `rpy`; left out, during the move"
+    rpy: Angles | None = parameter(
+        None, "the tool's roll, pitch and yaw at the end, rad; left out: unchanged"
     )
-    speed: Speed = parameter(0.1, "of the TCP, where the joints' limits allow", gt=0)
-    acceleration: Number = parameter(0.5, "along the path, m/s²", gt=0)
-    turn_speed: AngularSpeed = parameter("45 deg/s", gt=0)
+    orientation: Literal["hold", "before", "after", "during"] | None = parameter(
+        None, "when the tool turns to `rpy`; left out: during the move"
+    )
+    speed: Speed = parameter(
+        0.1, "the TCP's top speed, m/s; it is slower where a joint's limit requires", gt=0
+    )
+    acceleration: Number = parameter(0.5, "the TCP's acceleration along the path, m/s²", gt=0)
+    turn_speed: AngularSpeed = parameter("45 deg/s", "the tool's top angular speed, rad/s", gt=0)
 
     @model_validator(mode="after")
     def _knows_where_to_turn(self) -> Self:
@@ -47,12 +51,12 @@ class _PathMove(Reference):
     def plan(self, robot: Robot, start: Array) -> Trajectory:
         pose = robot.fk(start)
         curve, turn = self.curve(pose[:3, 3]), np.zeros(3)
-        if self.rpy is not None and self.orientation != "hold":
+        if (rpy := None if self.orientation == "hold" else self.rpy) is not None:
             if not robot.chain.freedom.turns:
                 raise bad_value(
                     "rpy", f"{robot.name} has too few joints to choose its orientation; remove this"
                 )
-            turn = pin.log3(transform(rpy=self.rpy)[:3, :3] @ pose[:3, :3].T)
+            turn = pin.log3(transform(rpy=rpy)[:3, :3] @ pose[:3, :3].T)
         legs = [(curve, turn)]
         if self.orientation == "before":
             legs = [(Segment(curve.at(0), curve.at(0)), turn), (curve, np.zeros(3))]
@@ -63,8 +67,8 @@ class _PathMove(Reference):
             parts.append(self._leg(robot, start, way, rotation))
             start = last_point(parts[-1])
         move = Chained(parts)
-        if self.rpy is not None and self.orientation != "hold":
-            move.notes = orientation_notes(robot, start, self.rpy)
+        if rpy is not None:
+            move.notes = orientation_notes(robot, start, rpy)
         return move
 
     def _leg(self, robot: Robot, start: Array, curve: Curve, turn: Array) -> Trajectory:
@@ -86,20 +90,22 @@ class _PathMove(Reference):
 
 
 class Line(_PathMove):
-    """A straight line."""
+    """Moves the TCP along a straight line, from rest to rest."""
 
-    to: Position = parameter(doc="base frame")
+    to: Position = parameter(doc="the TCP's end point in the base frame, m")
 
     def curve(self, start: Array) -> Curve:
         return Segment(start, self.to)
 
 
 class Arc(_PathMove):
-    """The circle's arc through `via` to `to`. With `plane`, they have two coordinates, and the third stays."""
+    """Moves the TCP along a circular arc through `via` to `to`. With `plane`, each has only two coordinates."""
 
-    via: list[Length] = parameter(doc="base frame")
-    to: list[Length] = parameter(doc="base frame")
-    plane: Literal["xy", "xz", "yz"] | None = parameter(None)
+    via: list[Length] = parameter(doc="a point on the arc, in the base frame, m")
+    to: list[Length] = parameter(doc="the TCP's end point in the base frame, m")
+    plane: Literal["xy", "xz", "yz"] | None = parameter(
+        None, "keeps the arc parallel to this plane of the base frame"
+    )
 
     @model_validator(mode="after")
     def _fits_the_plane(self) -> Self:

@@ -35,9 +35,13 @@ class Program(InlineOrFile):
 
     steps_key: ClassVar[str] = "moves"
 
-    moves: list[Move] = parameter([])
-    times: list[Seconds | None] | None = parameter(None, "when each move ends; null leaves one its own pace")
-    start: JointPositions | None = parameter(None, "where the program begins, unless the scenario says")
+    moves: list[Move] = parameter([], "a list of [moves](#moves), made in order")
+    times: list[Seconds | None] | None = parameter(
+        None, "the time at which each move ends, s; null lets a move take its own time"
+    )
+    start: JointPositions | None = parameter(
+        None, "the joint positions to begin at, rad or m; the scenario's `start` overrides it"
+    )
 
     @staticmethod
     def load(path: Path, robot: Robot) -> Loaded:
@@ -58,7 +62,7 @@ class Program(InlineOrFile):
             for index in indices:
                 move, due = self.moves[index], times[index]
                 with _at_move(index):
-                    if due is not None and due <= now and not (due == index == 0):
+                    if due is not None and due <= now and not (index == 0 and due == 0):
                         raise InputError(
                             f"is due at {due:g} s, but cannot begin until {now:.6g} s. Times must rise"
                         )

@@ -14,7 +14,7 @@ class Trajectory(ABC):
     """Joint targets over time. `end` is the time, in s, from which they stay as they are."""
 
     end: float
-    # If so, they never do, and `end` is 0.
+    # An endless one never comes to rest, and its `end` is 0.
     endless = False
     # What the user should hear about it, and text for the run's folder by file name.
     notes: Sequence[str] = ()

@@ -2,11 +2,10 @@
 
 from .commands.references import Follow, Reach
 from .commands.replay import Commands
-from .joint_references import Cubic, Hold, Quintic, Step
+from .joint_references import Cubic, Hold, Quintic, Step, Stops
 from .paths import Arc, Line
 from .program import Program
 from .reference import Reference
-from .stops import Stops
 from .waves import Chirp, Sine
 
 REFERENCES: dict[str, type[Reference]] = {

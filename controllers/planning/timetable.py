@@ -29,7 +29,7 @@ def lasting(move: Reference, robot: Robot, start: Array, seconds: float) -> Traj
     """The move from rest to rest, slowed or hurried to take just so long."""
     motion = move.plan(robot, start)
     if isinstance(move, Line | Arc):
-        # The first factor is enough unless a joint's limit binds; with the last, nothing else does.
+        # Speed up just enough. If a joint's limit holds it back, go on until only those limits count.
         for factor in motion.end / seconds * np.array([1.001, 2, 100]):
             if motion.end > seconds:
                 faster = {"speed": factor * move.speed, "turn_speed": factor * move.turn_speed}

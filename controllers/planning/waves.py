@@ -25,17 +25,20 @@ class _Wave(Trajectory):
         self.endless, self.end = end is None, end or 0.0
 
     def __call__(self, t: Array, /) -> Target:
-        angle, rate, quickening = self._angle(t if self.endless else np.minimum(t, self.end))
+        angle, rate, rate_change = self._angle(t if self.endless else np.minimum(t, self.end))
         sin, cos, moving = np.sin(angle), np.cos(angle), self.endless | (t < self.end)
-        shapes = sin, moving * rate * cos, moving * (quickening * cos - rate**2 * sin)
+        shapes = sin, moving * rate * cos, moving * (rate_change * cos - rate**2 * sin)
         q, dq, ddq = (np.outer(shape, self._amplitude) for shape in shapes)
         return Target(self._centre + q, dq, ddq)
 
 
 class _Swing(Reference):
-    amplitude: JointChanges = parameter(doc="of each joint")
-    centre: JointPositions | None = parameter(None, "left out: so that it begins at the start")
-    phase: Angle = parameter(0, "at t = 0")
+    amplitude: JointChanges = parameter(doc="each joint's amplitude, rad or m")
+    centre: JointPositions | None = parameter(
+        None,
+        "the joint positions to oscillate about, rad or m; left out: chosen so that it begins at `start`",
+    )
+    phase: Angle = parameter(0, "the phase at t = 0, rad")
 
     def first_point(self) -> Array | None:
         return None if self.centre is None else self.centre + self.amplitude * np.sin(self.phase)
@@ -55,7 +58,7 @@ class _Swing(Reference):
 class Sine(_Swing):
     """q = centre + amplitude · sin(2π f t + phase), for as long as the run lasts."""
 
-    frequency: Frequency = parameter(doc="f", gt=0)
+    frequency: Frequency = parameter(doc="the frequency f, Hz", gt=0)
 
     def plan(self, robot: Robot, start: Array) -> Trajectory:
         rate = 2 * pi * self.frequency
@@ -65,10 +68,10 @@ class Sine(_Swing):
 class Chirp(_Swing):
     """A sine whose frequency goes from one value to another. Then it stays where it is."""
 
-    start_frequency: Frequency = parameter(ge=0)
-    end_frequency: Frequency = parameter(gt=0)
-    duration: Seconds = parameter(gt=0)
-    sweep: Literal["linear", "logarithmic"] = parameter("linear")
+    start_frequency: Frequency = parameter(doc="the frequency at t = 0, Hz", ge=0)
+    end_frequency: Frequency = parameter(doc="the frequency at the end of the sweep, Hz", gt=0)
+    duration: Seconds = parameter(doc="the length of the sweep, s", gt=0)
+    sweep: Literal["linear", "logarithmic"] = parameter("linear", "how the frequency changes with time")
 
     def plan(self, robot: Robot, start: Array) -> Trajectory:
         first, last = 2 * pi * self.start_frequency, 2 * pi * self.end_frequency

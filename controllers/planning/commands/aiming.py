@@ -30,8 +30,8 @@ class Aim(NamedTuple):
             return gap
         return np.concatenate([gap, _LEVER * (self.direction - pose[..., :3, 2])], axis=-1)
 
-    def slope(self, robot: Robot, q: Array) -> Array:
-        """How the miss shrinks with each joint, (3 or 6, n)."""
+    def jacobian(self, robot: Robot, q: Array) -> Array:
+        """−∂miss/∂q, (3 or 6, n)."""
         jacobian = robot.jacobian(q)
         if self.direction is None:
             return jacobian[:3]
@@ -39,10 +39,10 @@ class Aim(NamedTuple):
 
     def step(self, robot: Robot, q: Array, weights: Array) -> Array:
         """dq = W⁻¹ (J W⁻¹)⁺ dx. A joint that it would take past a limit stops there, and the rest make up for it."""
-        slope, miss = self.slope(robot, q), self.miss(robot, q)
+        jacobian, miss = self.jacobian(robot, q), self.miss(robot, q)
         step, free = np.zeros(len(q)), np.ones(len(q))
         for _ in range(3):
-            more = np.linalg.lstsq(slope * free / weights, miss - slope @ step, rcond=1e-5)[0] / weights
+            more = np.linalg.lstsq(jacobian * free / weights, miss - jacobian @ step, rcond=1e-5)[0] / weights
             wanted = step + more
             step = np.clip(q + wanted, robot.lower, robot.upper) - q
             stopped = np.abs(step - wanted) > 1e-12
@@ -63,7 +63,7 @@ class Aim(NamedTuple):
 
     def roundings(self, lattice: Lattice, q: Array, width: int = 1) -> tuple[Array, Array]:
         """The lattice points round q, with all joints' roundings tried together, and their misses; best first."""
-        matters = np.abs(self.slope(lattice.robot, q)).max(axis=0) > 1e-9
+        matters = np.abs(self.jacobian(lattice.robot, q)).max(axis=0) > 1e-9
         points = lattice.around(q, matters, width)
         misses = np.linalg.norm(self.miss(lattice.robot, lattice.joints(points)), axis=1)
         order = np.argsort(misses.round(10), kind="stable")
@@ -81,7 +81,7 @@ def postures(robot: Robot, aim: Aim, near: Array, count: int = 300) -> Array:
 
     Each angle is at the legal turn nearest to `near`.
     """
-    rolls_freely = np.abs(Aim(aim.point, np.ones(3)).slope(robot, near)[:, -1]).max() < 1e-9
+    rolls_freely = np.abs(Aim(aim.point, np.ones(3)).jacobian(robot, near)[:, -1]).max() < 1e-9
     if robot.inverse.solver(6).form:
         q = _by_closed_form(robot, aim, near, count, rolls_freely)
     else:

@@ -105,11 +105,8 @@ class Clearance:
         halves = [move, at_start, at_middle, start, middle], [move, at_middle, at_end, middle, end]
         return np.vstack([np.column_stack(half) for half in halves])
 
-    def allows(self, q: Array) -> bool:
-        return self.clear_moves(q) == len(q) - 1
-
-    def way_clear(self, q: Array) -> Array:
-        """The joints' way down the repulsion Σ max(0, −ln(d/d₀)), summed over the links' points; (n,) per rad."""
+    def descent(self, q: Array) -> Array:
+        """Minus the gradient of the repulsion Σ max(0, −ln(d/d₀)) over the links' points; (n,) per rad."""
         gaps = self.by_part(q + _NUDGE * np.vstack([0 * q, np.eye(len(q))]))
         repulsion = np.maximum(0, -np.log(np.maximum(gaps, 1e-6) / _INFLUENCE)).sum(axis=1)
         return (repulsion[0] - repulsion[1:]) / _NUDGE

@@ -88,7 +88,7 @@ def _polish(
 
     def objective(x: Array) -> tuple[Array, Array]:
         miss, move = aim.miss(robot, x[:n]), x[:n] - near
-        slope = tidiness * move - stiffness * miss @ aim.slope(robot, x[:n])
+        slope = tidiness * move - stiffness * miss @ aim.jacobian(robot, x[:n])
         value = cost @ x[n:] + (stiffness * miss @ miss + tidiness * move @ move) / 2
         return value, np.concatenate([slope, cost])
 

@@ -41,9 +41,9 @@ class Obstacle(Spec, ABC):
 class Capsule(Obstacle):
     """A rod with round ends; without `end`, a ball."""
 
-    start: Position = parameter()
-    end: Position | None = parameter(None)
-    radius: Length = parameter(gt=0)
+    start: Position = parameter(doc="one end of its axis, in the base frame, m")
+    end: Position | None = parameter(None, "the other end of its axis, m")
+    radius: Length = parameter(doc="its radius, m", gt=0)
 
     def from_segment(self, start: Array, end: Array) -> Array:
         return (
@@ -56,10 +56,10 @@ class Capsule(Obstacle):
 
 
 class Box(Obstacle):
-    """Its edges lie along the base axes."""
+    """A box with its edges along the base axes."""
 
-    centre: Position = parameter()
-    size: Position = parameter()
+    centre: Position = parameter(doc="its centre in the base frame, m")
+    size: Position = parameter(doc="its full lengths along x, y and z, m")
 
     @model_validator(mode="after")
     def _has_volume(self) -> Self:
@@ -74,7 +74,7 @@ class Box(Obstacle):
 
 
 class Workpiece(Obstacle):
-    """The hollow, open-topped cone frustum."""
+    """The weld scenarios' workpiece: a hollow, truncated cone with an open top."""
 
     def distance(self, points: Array) -> Array:
         # In a plane through the axis, the wall is a strip: measure along it and across it.

@@ -1,4 +1,4 @@
-"""What the planners share: the lattice, the surroundings, the clock and the dice."""
+"""What the planners share: the lattice, the obstacles, the time limit and the random numbers."""
 
 from dataclasses import dataclass, field
 from time import monotonic
@@ -13,7 +13,7 @@ from .lattice import Lattice
 
 @dataclass
 class Problem:
-    """`weights` make a joint dearer to move. `notes` collects what the user should hear."""
+    """`weights` are each joint's cost of moving. `notes` collects what the user should hear."""
 
     lattice: Lattice
     clearance: Clearance

@@ -1,5 +1,7 @@
 """The parts of a curve that the tip can reach."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ....assets.frames import Array
@@ -16,7 +18,7 @@ def reachable_spans(
     curve: Polyline,
     direction: Array | None,
     precision: float,
-    known: list[Span] | None = None,
+    known: Sequence[Span] = (),
 ) -> list[Span]:
     """The stretches of s in which some posture is free of collision, with their ends found to `precision` m.
 
@@ -24,7 +26,7 @@ def reachable_spans(
     """
 
     def within_reach(s: float) -> bool:
-        if any(first <= s <= last for first, last in known or ()):
+        if any(first <= s <= last for first, last in known):
             return True
         problem.check_clock()
         found = postures(problem.robot, Aim(curve.at(s), direction), problem.lattice.origin, count=150)

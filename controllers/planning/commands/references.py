@@ -27,16 +27,18 @@ from .travel import Avoidance, Cost, Destination, best_direct, go_round, straigh
 class _Planned(Commanded):
     """It is told the floor and the obstacles by the scenario's task."""
 
-    weights: Annotated[PerJoint, NOT_NEGATIVE] = parameter(1, "how dear each joint is to move")
-    avoidance: Avoidance = parameter("backward", "how to go round what blocks the straight move")
+    weights: Annotated[PerJoint, NOT_NEGATIVE] = parameter(1, "the relative cost of moving each joint")
+    avoidance: Avoidance = parameter("backward", "the planner to use where the direct move would collide")
     safe_path: list[JointPositions] = parameter(
-        [], "for the avoidance of that name: postures to pass through"
+        [], "for `avoidance: safe_path`: the joint positions to pass through, rad"
     )
-    link_radius: Length = parameter(0.004, "of the capsules that stand for the links", gt=0)
-    tip_radius: Length | None = parameter(None, "the last link tapers to this; left out, it does not", ge=0)
-    tip_gap: Length = parameter(0, "the end of the last link that may reach the work", ge=0)
-    margin: Length = parameter(0.0005, "kept clear round the capsules", ge=0)
-    time_limit: Seconds = parameter(60, "on the clock, for the whole plan", gt=0)
+    link_radius: Length = parameter(0.004, "the radius of the capsules that model the links, m", gt=0)
+    tip_radius: Length | None = parameter(
+        None, "the radius that the last link tapers to, m; left out: no taper", ge=0
+    )
+    tip_gap: Length = parameter(0, "the length at the tool's tip that is not checked for collision, m", ge=0)
+    margin: Length = parameter(0.0005, "the clearance to keep around the capsules, m", ge=0)
+    time_limit: Seconds = parameter(60, "the wall-clock time allowed for planning, s", gt=0)
     _brief: Mapping[str, Any] = {}
     _seed: int = 0
 
@@ -70,13 +72,17 @@ class _Planned(Commanded):
 class Reach(_Planned):
     """Plans commands that put the tip on a point, or on several in turn."""
 
-    target: Position | None = parameter(None)
-    targets: list[Position] = parameter([])
-    direction: Direction | None = parameter(None, "of the tool's z axis there; left out: free")
-    method: goals.Method = parameter("minmax")
-    cost: Cost = parameter("commands", "what to make least")
-    tolerance: Length = parameter(0.0005, "of the tip at a target", gt=0)
-    come_back: bool = parameter(False, "end where it started")
+    target: Position | None = parameter(None, "the tip's goal in the base frame, m")
+    targets: list[Position] = parameter([], "instead of `target`: several goals, visited in order, m")
+    direction: Direction | None = parameter(
+        None, "the direction of the tool's z axis at a goal, as a vector or `down`; left out: free"
+    )
+    method: goals.Method = parameter(
+        "minmax", "how the final joint positions are [found](../welding.md#methods)"
+    )
+    cost: Cost = parameter("commands", "what to minimise")
+    tolerance: Length = parameter(0.0005, "the tip's largest allowed distance from a goal, m", gt=0)
+    come_back: bool = parameter(False, "whether to return to the start afterwards")
 
     @model_validator(mode="after")
     def _knows_where(self) -> Self:
@@ -115,12 +121,20 @@ class Reach(_Planned):
 class Follow(_Planned):
     """Plans commands that take the tip to a curve, and along the longest part of it that is within reach."""
 
-    curve: Literal["crack"] | None = parameter(None, "the workpiece's")
-    points: list[Position] = parameter([], "or a smooth curve through these")
-    direction: Direction | None = parameter("down", "of the tool's z axis; null is free")
-    method: following.Method = parameter("adaptive")
-    sag: Length = parameter(0.0003, "how far one command's chord may sag from the curve", gt=0)
-    spacing: Length = parameter(0.005, "of the method 'fixed'", gt=0)
+    curve: Literal["crack"] | None = parameter(None, "a built-in curve: the workpiece's `crack`")
+    points: list[Position] = parameter(
+        [], "instead of `curve`: points in the base frame to fit a spline through, m"
+    )
+    direction: Direction | None = parameter(
+        "down", "the direction of the tool's z axis, as a vector or `down`; null: free"
+    )
+    method: following.Method = parameter(
+        "adaptive", "how the steps along the curve are [chosen](../welding.md#methods)"
+    )
+    sag: Length = parameter(0.0003, "how far the tip may leave the curve during one command, m", gt=0)
+    spacing: Length = parameter(
+        0.005, "for `method: fixed`: the distance between points on the curve, m", gt=0
+    )
 
     @model_validator(mode="after")
     def _knows_where(self) -> Self:

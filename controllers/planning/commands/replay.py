@@ -22,8 +22,8 @@ from .playback import CommandSequence
 class Commanded(Reference):
     """The commands that the arm takes."""
 
-    step: Angle = parameter("2 deg", "the most that one command moves a joint", gt=0)
-    resolution: Angle = parameter("0.1 deg", "every move is a multiple of this", gt=0)
+    step: Angle = parameter("2 deg", "the most that one command moves a joint, rad", gt=0)
+    resolution: Angle = parameter("0.1 deg", "every joint's move is a multiple of this, rad", gt=0)
 
     @model_validator(mode="after")
     def _can_move(self) -> Self:
@@ -37,7 +37,7 @@ class Commands(Commanded, InlineOrFile):
 
     steps_key: ClassVar[str] = "commands"
 
-    commands: list[JointChanges] = parameter([])
+    commands: list[JointChanges] = parameter([], "a list of commands, each a change of every joint, rad")
 
     @staticmethod
     def load(path: Path, robot: Robot) -> Loaded:

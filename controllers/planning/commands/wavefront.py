@@ -71,9 +71,9 @@ def follow_repelled(problem: Problem, start: Array, way: Polyline) -> Array | No
         lead = np.clip(problem.gaps(q[None])[0], 0.002, 0.012)
         s = min(way.length, s + max(0.0, float(lead - lag)))
         aim = Aim(way.at(s))
-        step, slope = aim.step(robot, q, problem.weights), aim.slope(robot, q)
+        step, jacobian = aim.step(robot, q, problem.weights), aim.jacobian(robot, q)
         step = step / max(1.0, np.abs(step).max() / (0.7 * most))
-        away = (np.eye(len(q)) - np.linalg.pinv(slope) @ slope) @ problem.clearance.way_clear(q)
+        away = (np.eye(len(q)) - np.linalg.pinv(jacobian) @ jacobian) @ problem.clearance.descent(q)
         step = step + most * away / max(10.0, np.abs(away).max())
 
         there = path[-1] + np.clip(lattice.nearest(q + step) - path[-1], -lattice.stride, lattice.stride)

@@ -189,7 +189,7 @@ def test_a_thin_plate_between_a_commands_ends_is_seen():
     clearance = Clearance(ROBOT, Hull(0.004, 0, 0.005), [plate], 0, 0.0005)
     ends = np.array([ROBOT.home, ROBOT.home + np.radians([2, 0, 0, 0, 0, 0])])
     assert (clearance.least(ends) > 0.005).all()
-    assert not clearance.allows(ends)
+    assert clearance.clear_moves(ends) == 0
 
 
 def test_gaps_to_a_post_and_to_the_arm_itself():
