@@ -13,7 +13,7 @@ from ...sim.input.parameters import Spec, parameter, parse
 from ...sim.input.value_types import Length, Number
 from ...sim.model.joint_values import JointDistances, JointEfforts, PerJoint
 from ...sim.model.motors import Motors
-from . import published
+from . import original_design
 from .study import RobotLike, Row, Study, as_robot
 from .worst_loads import worst_loads
 
@@ -24,15 +24,21 @@ _CASES = ("holding", "alone", "together")
 
 
 class _Options(Spec):
-    speed: JointDistances | None = parameter(None, "a second; left out: the robot's rated speeds")
-    acceleration: JointDistances | None = parameter(None, "a second²; left out: the robot's")
-    published_torque: JointEfforts | None = parameter(None, "needs to show beside the computed ones")
-    published_power: PerJoint | None = parameter(None, "W")
+    speed: JointDistances | None = parameter(None, "of each joint, rad/s or m/s; left out: its rated speed")
+    acceleration: JointDistances | None = parameter(
+        None, "of each joint, rad/s² or m/s²; left out: the robot's"
+    )
+    published_torque: JointEfforts | None = parameter(
+        None, "reference values to show beside the computed torques"
+    )
+    published_power: PerJoint | None = parameter(
+        None, "reference values to show beside the computed powers, W"
+    )
     pin_joint: int | None = parameter(None, "the joint whose torque the pins carry, counted from 1", ge=1)
     pin_count: int | None = parameter(None, ge=1)
     pin_diameter: Length | None = parameter(None, gt=0)
     pin_circle: Length | None = parameter(None, "the diameter of the circle that they stand on", gt=0)
-    pin_length: Length | None = parameter(None, "that bears", gt=0)
+    pin_length: Length | None = parameter(None, "over which a pin bears", gt=0)
     pin_shear_mpa: Number | None = parameter(None, "allowed, MPa", gt=0)
     pin_bearing_mpa: Number | None = parameter(None, "allowed, MPa", gt=0)
     samples: int = parameter(2000, "states from which the search starts", ge=100, le=1_000_000)
@@ -41,8 +47,12 @@ class _Options(Spec):
 
 def sizing(robot: RobotLike = "teaching-arm", **options: Any) -> Study:
     """The worst loads at rated speed and acceleration. The name "teaching-arm" gets its loaded gripper."""
-    arm = load_robot(published.ARM, tool=published.TOOL) if robot == published.ARM else as_robot(robot)
-    chosen = parse(_Options, published.defaults(arm, published.SIZING) | options, robot=arm)
+    arm = (
+        load_robot(original_design.ARM, tool=original_design.TOOL)
+        if robot == original_design.ARM
+        else as_robot(robot)
+    )
+    chosen = parse(_Options, original_design.defaults(arm, original_design.SIZING) | options, robot=arm)
     speed = arm.max_speed if chosen.speed is None else chosen.speed
     acceleration = arm.max_acceleration if chosen.acceleration is None else chosen.acceleration
     if not np.isfinite(speed).all():
@@ -73,6 +83,10 @@ def sizing(robot: RobotLike = "teaching-arm", **options: Any) -> Study:
     notes = [
         "A margin is what the part gives over what the worst case asks; a blank has no rating or no load."
     ]
+    if chosen.published_torque is not None or chosen.published_power is not None:
+        notes.append(
+            "'published' marks reference values: your own, or those of the teaching arm's original design."
+        )
     for check in ratios:
         if short := [row["joint"] for row in margins if row[check] is not None and row[check] < 1]:
             notes.append(f"Short of {check}: {', '.join(short)}.")
@@ -136,7 +150,7 @@ def _pin_rows(robot: Robot, options: _Options, load: Array) -> list[Row]:
     return rows
 
 
-def _plot(robot: Robot, loads: Array, with_rotor: Array, needs: Array | None) -> "Figure":
+def _plot(robot: Robot, loads: Array, with_rotor: Array, reference: Array | None) -> "Figure":
     from matplotlib.figure import Figure
 
     figure = Figure(figsize=(max(8, 1.9 * robot.dof), 4), layout="constrained")
@@ -146,7 +160,7 @@ def _plot(robot: Robot, loads: Array, with_rotor: Array, needs: Array | None) ->
                 place, values[joint], label=case, color=("#c6dbef", "#85bcdb", "#3d8dc4", "#0b4d94")[place]
             )
         for label, level, color, style in (
-            ("published need", None if needs is None else needs[joint], "black", ":"),
+            ("reference value", None if reference is None else reference[joint], "black", ":"),
             ("reducer rating", robot.motors and robot.motors.each[joint].reducer_torque, "C1", "--"),
             ("drive limit", robot.max_effort[joint], "C3", "-"),
         ):

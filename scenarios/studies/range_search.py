@@ -22,13 +22,12 @@ def joint_ranges(robot: Robot) -> tuple[Array, Array]:
 
 def climb(
     height: Callable[[Array], float], samples: Array, heights: Array, lower: Array, upper: Array
-) -> tuple[float, Array]:
-    """The greatest height within the bounds, and where it is, climbing from the highest of the samples."""
+) -> float:
+    """The greatest height within the bounds, climbing from the highest of the samples."""
     from scipy.optimize import minimize
 
     tops = [
         minimize(lambda x: -height(x), start, method="L-BFGS-B", bounds=list(zip(lower, upper)))
         for start in samples[np.argsort(heights)[-_STARTS:]]
     ]
-    best = min(tops, key=lambda top: top.fun)
-    return -float(best.fun), best.x
+    return -float(min(top.fun for top in tops))

@@ -1,4 +1,4 @@
-"""The study `reach`: the weld arm's blind core, a search over its design, and the published claims."""
+"""The study `reach`: the weld arm's blind core, a search over its design, and the original design's claims."""
 
 from functools import partial
 from itertools import product
@@ -12,13 +12,13 @@ from ...sim.errors import InputError, bad_value
 from ...sim.input.parameters import Spec, parameter, parse
 from ...sim.input.value_types import Angles, Length
 from .reach_region import Design, Section, section
-from .study import RobotLike, Row, Study, as_robot
+from .study import RobotLike, Row, Study, as_robot, plot_label
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _BUILT = Design(LENGTHS, (RANGES[1], RANGES[2], RANGES[4]))
-_PUBLISHED = {
+_PROPOSED = {
     "published ranges": _BUILT._replace(ranges=tuple(map(radians, (75.6, 165.4, 97.4)))),
     "published lengths": _BUILT._replace(lengths=(0.25, 0.159, 0.159, 0.147)),
 }
@@ -35,7 +35,10 @@ class _Options(Spec):
 
 
 def reach(robot: RobotLike = "weld-arm", **options: Any) -> Study:
-    """Volumes are above the floor, and take no account of the arm's own thickness."""
+    """The weld arm's reachable volume and its unreachable core, for other link lengths and joint ranges.
+
+    Volumes are above the floor, and take no account of the arm's own thickness.
+    """
     if as_robot(robot).name != "weld-arm":
         raise InputError(
             "this study varies the weld arm's 'lengths' and 'ranges'; for other arms, use 'workspace'"
@@ -45,7 +48,7 @@ def reach(robot: RobotLike = "weld-arm", **options: Any) -> Study:
         if not 0 < min(values) <= max(values) <= most:
             raise bad_value(key, f"must each be above 0, and at most {most:.4g}")
     own = Design(tuple(chosen.lengths), tuple(chosen.ranges.tolist()))
-    designs = {"this design": own, **_PUBLISHED}
+    designs = {"this design": own, **_PROPOSED}
     sections = {name: section(design, chosen.cell, _DIRECTIONS) for name, design in designs.items()}
     rows = {name: {"design": name, **_row(design, sections[name])} for name, design in designs.items()}
 
@@ -69,10 +72,11 @@ def reach(robot: RobotLike = "weld-arm", **options: Any) -> Study:
         "column": columns,
         "search": search,
     }
-    note = (
-        f"'column' keeps the tool and the total length. It and 'search' use {1000 * _SEARCH_CELL:g} mm cells."
-    )
-    return Study(tables, {"sections": partial(_plot, sections)}, [note])
+    notes = [
+        "'published' marks the ranges and lengths that the arm's original design proposes for closing the core.",
+        f"'column' keeps the tool and the total length. It and 'search' use {1000 * _SEARCH_CELL:g} mm cells.",
+    ]
+    return Study(tables, {"sections": partial(_plot, sections)}, notes)
 
 
 def _with_lengths(design: Design, column: float, tool: float) -> Design:
@@ -98,7 +102,7 @@ def _coarse_row(design: Design) -> Row:
 
 def _claims(rows: dict[str, Row], columns: list[Row]) -> list[Row]:
     claims = []
-    for name in _PUBLISHED:
+    for name in _PROPOSED:
         radius, blind = rows[name]["core radius (mm)"], rows[name]["blind (m³)"]
         holds = "no" if radius > 1000 * _CLOSED else "yes" if not blind else "in part"
         found = f"the tip comes within {radius:g} mm of the shoulder; {1e6 * blind:.0f} cm³ stay blind"
@@ -120,7 +124,7 @@ def _plot(sections: dict[str, Section]) -> "Figure":
         panel.pcolormesh(
             1000 * cut.r, 1000 * cut.z, cut.reached + 2 * cut.blind, cmap=colours, vmin=0, vmax=2
         )
-        panel.set(title=name, xlabel="radius (mm)", aspect="equal")
+        panel.set(title=plot_label(name), xlabel="radius (mm)", aspect="equal")
     panels[0].set_ylabel("height (mm)")
     figure.suptitle("Half sections: reached (blue) and blind (red)", weight="bold")
     return figure

@@ -10,7 +10,7 @@ from ...sim import Robot
 from ...sim.errors import InputError, bad_value
 from ...sim.input.parameters import Spec, parameter, parse
 from ...sim.input.value_types import Angle, AngularSpeed, Number, Seconds
-from . import published
+from . import original_design
 from .servo_model import (
     LOOPS,
     Design,
@@ -20,7 +20,7 @@ from .servo_model import (
     overshoot_and_settling,
     sampled_step,
 )
-from .study import RobotLike, Row, Study, as_robot
+from .study import RobotLike, Row, Study, as_robot, plot_label
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -67,6 +67,10 @@ def servo(robot: RobotLike = "teaching-arm", **options: Any) -> Study:
         f"Sampled: every {chosen.sample_time:g} s, within ±{limit:g} V, for steps of "
         "{:.3g} V, {:.3g} rad/s and {:.3g} rad.".format(*sizes.values()),
     ]
+    if designs[1:]:
+        notes.append(
+            f"'published' marks the arm's original design. Its Tm, {original_design.TM:g} s, mixes rpm and rad/s."
+        )
     plots = {
         "bode": partial(_bode_plot, title, designs),
         "steps": partial(_step_plot, title, designs, curves),
@@ -83,11 +87,11 @@ def _designs(robot: Robot, joint: int, options: _Options) -> list[Design]:
     designs = [
         Design("cascade", *plant, loaded, gains.speed_kp[joint], gains.speed_ki[joint], gains.position)
     ]
-    if (robot.name, joint) == (published.ARM, 5):
-        kp = published.SPEED_KP * motors.each[joint].ratio * 30 / pi
-        law = kp, kp * published.SPEED_ZERO, published.POSITION_GAIN
+    if (robot.name, joint) == (original_design.ARM, 5):
+        kp = original_design.SPEED_KP * motors.each[joint].ratio * 30 / pi
+        law = kp, kp * original_design.SPEED_ZERO, original_design.POSITION_GAIN
         designs += [
-            Design("published", *plant, published.TM, *law),
+            Design("published", *plant, original_design.TM, *law),
             Design("published, right Tm", *plant, bare, *law),
         ]
     return designs
@@ -125,7 +129,7 @@ def _bode_plot(title: str, designs: list[Design]) -> "Figure":
     for loop, (gain, phase) in zip(LOOPS, figure.subplots(2, 3, sharex=True).T):
         for design in designs:
             omega, decibels, degrees = frequency_response(design, loop)
-            gain.semilogx(omega, decibels, label=design.name)
+            gain.semilogx(omega, decibels, label=plot_label(design.name))
             phase.semilogx(omega, degrees)
         gain.set(title="motor, rad/s per V" if loop == "motor" else f"{loop} loop, open", ylabel="gain (dB)")
         phase.set(xlabel="frequency (rad/s)", ylabel="phase (°)")
@@ -147,7 +151,9 @@ def _step_plot(title: str, designs: list[Design], curves: _Curves) -> "Figure":
                 t, response = curves[design.name, loop, kind]
                 panel.semilogx(1e3 * t[1:], response[1:], label=label)
             panel.axhline(1, color="black", linewidth=0.6)
-            panel.set(title=f"{design.name}: {loop}", xlabel="time (ms)", ylabel="share of the step")
+            panel.set(
+                title=f"{plot_label(design.name)}: {loop}", xlabel="time (ms)", ylabel="share of the step"
+            )
             panel.grid(alpha=0.3)
     figure.axes[0].legend(frameon=False, fontsize=9, loc="center left")
     figure.suptitle(f"{title}: step responses", parse_math=False, weight="bold")

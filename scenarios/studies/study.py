@@ -18,8 +18,9 @@ Row = dict[str, Any]
 
 @dataclass(frozen=True)
 class Study:
-    """`tables` holds rows by the table's name; a row's keys are its headings, with their units.
+    """A study's tables, plots and notes.
 
+    `tables` holds rows by the table's name; a row's keys are its headings, with their units.
     `plots` draws each figure only when called, so that a study's numbers come without Matplotlib.
     """
 
@@ -39,3 +40,8 @@ class Study:
 
 def as_robot(robot: RobotLike) -> Robot:
     return robot if isinstance(robot, Robot) else load_robot(robot)
+
+
+def plot_label(key: str) -> str:
+    """Tables keep the key `published`, which programs read. A plot has no note beside it to explain that."""
+    return key.replace("published", "original")

@@ -11,7 +11,7 @@ from ...sim.errors import InputError, bad_value
 from ...sim.input.parameters import Spec, parameter, parse
 from ...sim.input.value_types import Length
 from ...sim.model.joint_values import JointDistances
-from . import published
+from . import original_design
 from .range_search import joint_ranges
 from .study import RobotLike, Row, Study, as_robot
 
@@ -38,7 +38,7 @@ class _Options(Spec):
 def accuracy(robot: RobotLike = "teaching-arm", **options: Any) -> Study:
     """Monte Carlo of uniform errors in the joints and in the links' lengths, at uniform poses."""
     arm = as_robot(robot)
-    chosen = parse(_Options, published.defaults(arm, published.ACCURACY) | options, robot=arm)
+    chosen = parse(_Options, original_design.defaults(arm, original_design.ACCURACY) | options, robot=arm)
     offsets = np.array([link[:3, 3] for link in arm.chain.links[1:]])
     # Each row is the joint and the axis of one offset that is not zero.
     lengths = np.argwhere(np.abs(offsets) > 1e-6)

@@ -36,7 +36,7 @@ def workspace(robot: RobotLike = "teaching-arm", **options: Any) -> Study:
 
     def most(measure: Callable[[Array], Any]) -> float:
         """The greatest value of a function of the TCP's position, (..., 3)."""
-        return climb(lambda x: measure(arm.fk(x)[:3, 3]), q, measure(cloud), lower, upper)[0]
+        return climb(lambda x: measure(arm.fk(x)[:3, 3]), q, measure(cloud), lower, upper)
 
     low = np.array([-most(lambda p, axis=axis: -p[..., axis]) for axis in range(3)])
     high = np.array([most(lambda p, axis=axis: p[..., axis]) for axis in range(3)])

@@ -41,5 +41,5 @@ def worst_loads(robot: Robot, speed: Array, acceleration: Array, samples: int, s
         sampled = np.array([efforts(state) for state in states])
         search = partial(climb, samples=states[:, :width], lower=lower[:width], upper=upper[:width])
         for joint in range(n):
-            worst[case, joint], _ = search(lambda x, f=efforts, j=joint: f(x)[j], heights=sampled[:, joint])
+            worst[case, joint] = search(lambda x, f=efforts, j=joint: f(x)[j], heights=sampled[:, joint])
     return worst.round(9)

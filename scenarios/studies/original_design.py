@@ -1,4 +1,4 @@
-"""The teaching arm's published design data: the studies' defaults for that arm, and for no other."""
+"""The teaching arm's original design: the studies' defaults for that arm, and for no other."""
 
 from math import radians
 from typing import Any
