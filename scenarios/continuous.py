@@ -14,7 +14,7 @@ from ..sim.trace import Trace
 from .linear.probe import Numb
 from .run.experiment import Experiment
 
-# The built-in laws take 2 to 10 evaluations a tick. One that switches, such as sign(error), takes no end of them.
+# The built-in laws take 2 to 10 evaluations a tick. One that switches, such as sign(error), takes far more.
 _MOST_EVALUATIONS_PER_TICK, _SPARE_EVALUATIONS = 50, 5000
 CONTACT = "the scene has contact"
 
@@ -23,7 +23,7 @@ class Unsolved(Exception):
     """The solver could not get through the run."""
 
 
-def obstacle(experiment: Experiment, trace: Trace) -> str | None:
+def why_not_smooth(experiment: Experiment, trace: Trace) -> str | None:
     """Why the run has no smooth differential equation; None if it has one."""
     robot = experiment.robot
     if experiment.setting.solid:

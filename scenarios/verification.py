@@ -10,7 +10,7 @@ import numpy as np
 
 from ..assets.frames import Array
 from ..sim.errors import RunError, bad_value
-from .continuous import CONTACT, Unsolved, integrate, obstacle
+from .continuous import CONTACT, Unsolved, integrate, why_not_smooth
 from .run.experiment import Experiment
 from .run.metrics import PEAK_TOLERANCE
 from .run.result import Result
@@ -28,7 +28,7 @@ _Signals = Mapping[str, Array]
 class Peak:
     """The largest contact force, N: in the run, and as it tends to with ever finer steps.
 
-    `error` is the first's share above the second, and `enough_substeps` brings it within 5%, as a run has shown.
+    `error` is force / limit − 1, and `enough_substeps` brings it within 5%, as a run has shown.
     All three are None if the peak does not settle, as that of a blow between rigid bodies never does.
     """
 
@@ -40,8 +40,9 @@ class Peak:
 
 @dataclass(frozen=True)
 class Verification:
-    """`gaps` holds each channel's largest difference and its unit, and `error` the joints' likely error.
+    """How far a run is from the true answer.
 
+    `gaps` holds each channel's largest difference and its unit, and `error` the joints' likely error.
     `enough_substeps` would meet the tolerance: `tried` says whether a run has shown it, or it is an
     estimate. It is None if no allowed number would. `peak` is None for a run that touches nothing.
     """
@@ -63,7 +64,10 @@ def verify(
     tolerance: float = 1e-3,
     on_stage: Callable[[str], object] = lambda stage: None,
 ) -> Verification:
-    """`tolerance` bounds the joints' position error, in rad or m. Raises ArmrigError if a run cannot finish."""
+    """Measures a run's integration error, and finds the substeps that keep the joints within `tolerance`, rad or m.
+
+    Raises ArmrigError if a run cannot finish.
+    """
     if not tolerance > 0:
         raise bad_value("tolerance", "must be above 0")
 
@@ -83,7 +87,7 @@ def verify(
     trace = first.trace
     judge: _Signals = {}
     method, extra = "against the continuous closed loop, by SciPy", {}
-    if not (reason := obstacle(experiment, trace)):
+    if not (reason := why_not_smooth(experiment, trace)):
         on_stage("integrating the continuous closed loop")
         try:
             judge = _continuous(experiment, trace["t"])
@@ -148,4 +152,5 @@ def _continuous(experiment: Experiment, t: Array) -> _Signals:
 def _gap(ours: _Signals, theirs: _Signals, name: str) -> float:
     rows = min(len(ours[name]), len(theirs[name]))
     columns = np.s_[:rows, :3] if name == "tcp_pose" else np.s_[:rows]
-    return float(np.abs(ours[name][columns] - theirs[name][columns]).max())
+    # A controller's own channel is NaN until it is first logged.
+    return float(np.nanmax(np.abs(ours[name][columns] - theirs[name][columns]), initial=0))

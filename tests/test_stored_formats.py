@@ -101,6 +101,7 @@ def test_a_finished_sweep_resumes_with_nothing_to_run():
         definition["scenario"], {"controller.kp": [10, 20], "controller.kd": "1..2"}, 4, seed=7, out="sweep"
     )
     assert Path("sweep/trials.jsonl").read_bytes() == journal
+    assert "4 of the trials in sweep were run by another version" in found.notes[-1]
     assert table[0].keys() <= found.rows[0].keys()
     for column in ("seed", "controller.kp", "controller.kd[0]", "final_joint_error"):
         assert_allclose(

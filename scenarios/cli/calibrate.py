@@ -5,6 +5,8 @@ from typing import Annotated
 
 import typer
 
+from .console import print_notes
+
 
 def calibrate(
     table: Annotated[
@@ -27,8 +29,7 @@ def calibrate(
             raise InputError(f"{out} holds the readings. Choose another file for --out.")
         if not overwrite:
             raise InputError(f"{out} is there already. Choose another file, or pass --overwrite.")
-    for note in fit.notes:
-        print(f"note: {note}")
+    print_notes(fit.notes)
     found = fit.calibration
     for label, values, decimals, unit in (
         ("mass", [found.mass], 4, "kg"),

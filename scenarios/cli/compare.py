@@ -1,19 +1,19 @@
 """`armrig compare`."""
 
 from enum import StrEnum
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from .console import print_table, progress_bar
+from .console import print_notes, print_table, progress_bar
+from .options import NewFolderOption
 
 if TYPE_CHECKING:
     from ..run.experiment import Experiment
     from ..run.result import Result
 
 
-class Vector(StrEnum):
+class PlotFormat(StrEnum):
     SVG = "svg"
     PDF = "pdf"
 
@@ -22,8 +22,10 @@ def compare(
     runs: Annotated[
         list[str], typer.Argument(metavar="RUN RUN...", help="Run folders, or scenarios to run.")
     ],
-    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Left out: a new folder in runs/.")] = None,
-    also: Annotated[Vector | None, typer.Option("--format", help="Write the plots so, too.")] = None,
+    out: NewFolderOption = None,
+    plot_format: Annotated[
+        PlotFormat | None, typer.Option("--format", help="Also write the plots in this format.")
+    ] = None,
 ) -> None:
     """Overlay runs of one arm, and tabulate their metrics."""
     from ..comparison import gather
@@ -31,7 +33,7 @@ def compare(
     from ..run.folder import fresh_folder
 
     comparison = gather(runs, _simulate)
-    page = write_comparison(out or fresh_folder("compare"), comparison, also)
+    page = write_comparison(out or fresh_folder("compare"), comparison, plot_format)
     table = comparison.table()
     messages = table.pop("message", [])
     print_table([["", *comparison.runs], *([metric, *cells] for metric, cells in table.items())], str.ljust)
@@ -48,4 +50,6 @@ def _simulate(experiment: "Experiment") -> "Result":
     from ..run.runner import run_experiment
 
     with progress_bar(experiment.scenario.name, experiment.ticks) as show:
-        return run_experiment(experiment, on_progress=show)
+        result = run_experiment(experiment, on_progress=show)
+    print_notes(f"{experiment.scenario.name}: {note}" for note in result.notes)
+    return result

@@ -1,8 +1,9 @@
-"""What several commands print alike: the progress bar, and tables."""
+"""What several commands print alike: the progress bar, tables and notes."""
 
 import sys
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from typing import TextIO
 
 
 @contextmanager
@@ -25,3 +26,8 @@ def print_table(rows: Sequence[Sequence[str]], pad: Callable[[str, int], str]) -
     widths = [max(map(len, column)) for column in zip(*rows)]
     for row in rows:
         print("  ".join(map(pad, row, widths)).rstrip())
+
+
+def print_notes(notes: Iterable[str], file: TextIO | None = None) -> None:
+    for note in notes:
+        print(f"note: {note}", file=file, flush=True)

@@ -35,8 +35,9 @@ def export(
 
     trace = load_trace(run)
     kind = kind or next((each for each in Format if out and out.suffix.lower() == f".{each}"), Format.CSV)
-    stem, plots = run / "trace" if run.is_dir() else run, kind in (Format.SVG, Format.PDF)
-    path = (out or stem.parent / "plots") if plots else out or stem.with_suffix(f".{kind}")
+    stem = run / "trace" if run.is_dir() else run
+    plots = kind in (Format.SVG, Format.PDF)
+    path = out or (stem.parent / "plots" if plots else stem.with_suffix(f".{kind}"))
     if path.suffix.lower() == ".npz":
         raise InputError(f"{path}: .npz is for the trace itself. Name the export .{kind}.")
     if kind is Format.MP4 and path.suffix.lower() != ".mp4":

@@ -1,12 +1,13 @@
 """`armrig fk` and `armrig ik`."""
 
 import math
+import sys
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from .console import print_table
+from .console import print_notes, print_table
 from .options import EXIT_FAILED, PackageOption, RobotArgument, TipOption, XacroOption, open_robot
 
 if TYPE_CHECKING:
@@ -41,11 +42,11 @@ def fk(
     print(f"roll pitch yaw  {rpy} {'deg' if degrees else 'rad'}")
     print(f"manipulability  {arm.manipulability(q):.6f}")
     print(f"singular        {', '.join(arm.singularities(q)) or 'no'}")
-    for name, value, lower, upper in zip(arm.joint_names, q, arm.lower, arm.upper):
-        if not lower - 1e-9 <= value <= upper + 1e-9:
-            print(
-                f"note: joint '{name}' is outside its range.{'' if degrees else ' For degrees, add --deg.'}"
-            )
+    print_notes(
+        f"joint '{name}' is outside its range.{'' if degrees or slides else ' For degrees, add --deg.'}"
+        for name, value, lower, upper, slides in zip(arm.joint_names, q, arm.lower, arm.upper, arm.prismatic)
+        if not lower - 1e-9 <= value <= upper + 1e-9
+    )
 
 
 def ik(
@@ -107,14 +108,27 @@ def _words(arguments: Sequence[str]) -> list[str]:
     return words
 
 
-def _number(word: str, dimension: "Dimension", degrees: bool) -> float:
+def _numbers(
+    words: Sequence[str], dimensions: Sequence["Dimension"], degrees: bool, label: str
+) -> list[float]:
+    """In SI units and radians. A bare number that looks like millimetres or degrees gets a note."""
     from ...sim import InputError
+    from ...sim.input.notes import collecting, texts
+    from ...sim.input.slips import measured
     from ...sim.input.units import quantity
 
-    try:
-        return quantity(word, dimension, math.radians(1) if degrees and dimension == "angle" else 1)
-    except ValueError as error:
-        raise InputError(str(error)) from None
+    with collecting() as heard:
+        try:
+            values = [
+                quantity(word, dimension, math.radians(1))
+                if degrees and dimension == "angle"
+                else measured(word, dimension, label, index)
+                for index, (word, dimension) in enumerate(zip(words, dimensions))
+            ]
+        except ValueError as error:
+            raise InputError(f"{label}: {error}") from None
+    print_notes(texts(heard), sys.stderr)
+    return values
 
 
 def _joint_values(arm: "Robot", arguments: Sequence[str], degrees: bool, label: str) -> list[float]:
@@ -123,9 +137,7 @@ def _joint_values(arm: "Robot", arguments: Sequence[str], degrees: bool, label: 
     words = _words(arguments)
     if len(words) != arm.dof:
         raise InputError(f"{label} has {len(words)} values; give {arm.dof}: {', '.join(arm.joint_names)}.")
-    return [
-        _number(word, "length" if slides else "angle", degrees) for word, slides in zip(words, arm.prismatic)
-    ]
+    return _numbers(words, ["length" if slides else "angle" for slides in arm.prismatic], degrees, label)
 
 
 def _target(words: list[str], degrees: bool) -> Any:
@@ -137,16 +149,16 @@ def _target(words: list[str], degrees: bool) -> Any:
 
     if len(words) in (12, 16):
         pose = np.eye(4)
-        pose.flat[: len(words)] = [
-            _number(word, "length" if index % 4 == 3 else "number", False) for index, word in enumerate(words)
-        ]
+        pose.flat[: len(words)] = _numbers(
+            words, ("number", "number", "number", "length") * 4, degrees, "POSE"
+        )
         return as_pose(pose)
     if len(words) not in (3, 6):
         raise InputError(
             f"POSE has {len(words)} values; give x y z, or x y z roll pitch yaw, or a matrix's 12 or 16."
         )
-    position = np.array([_number(word, "length", False) for word in words[:3]])
-    rpy = np.array([_number(word, "angle", degrees) for word in words[3:]])
+    position = np.array(_numbers(words[:3], ("length",) * 3, degrees, "position"))
+    rpy = np.array(_numbers(words[3:], ("angle",) * 3, degrees, "rpy"))
     return Frame(position=position, rpy=rpy).matrix if len(rpy) else position
 
 

@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from .console import print_notes
+
 if TYPE_CHECKING:
     from ...sim import Robot
 
@@ -30,6 +32,7 @@ XacroOption = Annotated[
 PackageOption = Annotated[
     list[str] | None, typer.Option("--package", metavar="NAME=DIR", help="A package's folder. Repeatable.")
 ]
+NewFolderOption = Annotated[Path | None, typer.Option(metavar="DIR", help="Left out: a new folder in runs/.")]
 SeedOption = Annotated[int | None, typer.Option(metavar="N", help="Instead of the scenario's seed.")]
 
 
@@ -44,7 +47,7 @@ def read_overrides(
 
 
 def open_robot(
-    robot: str, tip: str | None, xacro_args: list[str] | None = None, packages: list[str] | None = None
+    robot: str, tip: str | None, xacro_args: list[str] | None, packages: list[str] | None
 ) -> "Robot":
     """The robot of a built-in name, a URDF, a xacro, a robot file or a scenario. Its notes go to standard error."""
     from ...sim import load_robot
@@ -62,8 +65,7 @@ def open_robot(
         arm = _robot_of_scenario(robot, overrides | ({"robot.tip": tip} if tip else {}))
     else:
         arm = load_robot(robot, tip=tip, **{key: given for key, given in named.items() if given})
-    for note in arm.notes:
-        print(f"note: {note}", file=sys.stderr)
+    print_notes(arm.notes, sys.stderr)
     return arm
 
 
@@ -87,10 +89,10 @@ def _robot_of_scenario(file: str, overrides: dict[str, Any]) -> "Robot":
 def pairs(settings: list[str] | None, option: str, example: str) -> dict[str, str]:
     from ...sim.errors import InputError
 
-    pairs = {}
+    found = {}
     for setting in settings or ():
         key, equals, value = setting.partition("=")
         if not equals or not key.strip():
             raise InputError(f"{option} {setting}: write KEY=VALUE, as in {option} {example}.")
-        pairs[key.strip()] = value
-    return pairs
+        found[key.strip()] = value
+    return found

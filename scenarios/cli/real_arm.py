@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from .console import print_table, progress_bar
+from .console import print_notes, print_table, progress_bar
 from .options import EXIT_FAILED, PackageOption, RobotArgument, TipOption, XacroOption, open_robot, pairs
 
 if TYPE_CHECKING:
@@ -45,8 +45,8 @@ def identify(
     only: Annotated[Part | None, typer.Option(help="Keep the links as they are described.")] = None,
     column: Columns = None,
     tip: TipOption = None,
-    xacro_arg: XacroOption = None,
-    package: PackageOption = None,
+    xacro_args: XacroOption = None,
+    packages: PackageOption = None,
     overwrite: Overwrite = False,
 ) -> None:
     """Fit an arm's inertias and friction, or its payload, to logs of its joints."""
@@ -55,7 +55,7 @@ def identify(
     from ..run.folder import require_free
 
     require_free(out, (folder.ROBOT, folder.FIT, folder.PAGE), overwrite)
-    arm = open_robot(robot, tip, xacro_arg, package)
+    arm = open_robot(robot, tip, xacro_args, packages)
     read, notes = _read([*logs, *filter(None, [validate])], arm, column, torque_constants)
     held = read.pop() if validate else []
     if any(log[0].q.tobytes() == held[0].q.tobytes() for log in read if held):
@@ -71,7 +71,7 @@ def identify(
         else "each log's last third, by a fit to the rest. The robot file is then fitted to all of it"
     )
     folder.save_identification(out, found, scored_on, [*notes, *found.notes])
-    _say(found.notes)
+    print_notes(found.notes)
     print(f"Scored on {scored_on}:")
     print_table(
         folder.error_table(arm, found.measured, {"described": found.before, "fitted": found.after}), str.ljust
@@ -85,7 +85,7 @@ def identify(
         f"{len(found.undetermined)} of {len(found.fit.left)} parameters are not determined; the page lists them."
     )
     print(f"robot: {out / folder.ROBOT}")
-    _end(out / folder.PAGE, found.doubts)
+    _print_verdict(out / folder.PAGE, found.doubts)
 
 
 def replay(
@@ -95,8 +95,8 @@ def replay(
     torque_constants: Constants = None,
     column: Columns = None,
     tip: TipOption = None,
-    xacro_arg: XacroOption = None,
-    package: PackageOption = None,
+    xacro_args: XacroOption = None,
+    packages: PackageOption = None,
     overwrite: Overwrite = False,
 ) -> None:
     """Have the simulated arm follow a log's motion, and compare the torques."""
@@ -105,14 +105,14 @@ def replay(
     from ..run.folder import require_free
 
     require_free(out, (folder.REPLAY, folder.PAGE), overwrite)
-    arm = open_robot(robot, tip, xacro_arg, package)
+    arm = open_robot(robot, tip, xacro_args, packages)
     (stretches,), notes = _read([log], arm, column, torque_constants)
     with progress_bar("replaying", sum(len(stretch.t) for stretch in stretches)) as show:
         played = play(arm, stretches, show)
     folder.save_replay(out, arm, played, log, [*notes, *played.notes])
-    _say(played.notes)
+    print_notes(played.notes)
     print_table(folder.error_table(arm, played.measured, {"simulated": played.simulated}), str.ljust)
-    _end(out / folder.PAGE, played.doubts)
+    _print_verdict(out / folder.PAGE, played.doubts)
 
 
 def excite(
@@ -129,8 +129,8 @@ def excite(
     rate: Annotated[int, typer.Option(metavar="HZ", min=1, max=4000, help="Of the CSV's rows.")] = 125,
     seed: Annotated[int, typer.Option(metavar="N", min=0, help="Another gives another motion.")] = 0,
     tip: TipOption = None,
-    xacro_arg: XacroOption = None,
-    package: PackageOption = None,
+    xacro_args: XacroOption = None,
+    packages: PackageOption = None,
     overwrite: Overwrite = False,
 ) -> None:
     """Plan a motion worth logging: a scenario to run here, and a CSV for a real arm."""
@@ -138,12 +138,12 @@ def excite(
     from ..run.folder import require_free
 
     require_free(out, (folder.SCENARIO, folder.TRAJECTORY), overwrite)
-    arm = open_robot(robot, tip, xacro_arg, package)
+    arm = open_robot(robot, tip, xacro_args, packages)
     height = float(arm.base_position()[2]) if floor is None else floor
     with progress_bar("searching", excitation.CANDIDATES) as show:
         motion = excitation.excite(arm, excitation.centre_of(arm, start), height, duration, seed, show)
     folder.save_excitation(out, arm, motion, rate)
-    _say(motion.notes)
+    print_notes(motion.notes)
     print(f"scenario: {out / folder.SCENARIO}\ntrajectory: {out / folder.TRAJECTORY}")
     print("It knows only the arm and a floor. Check it against your cell, and run it slowly first.")
 
@@ -171,16 +171,11 @@ def _read(
                 read.append(load_stretches(log, arm, reading))
                 show(len(read))
         finally:
-            _say(texts(heard))
+            print_notes(texts(heard))
     return read, texts(heard)
 
 
-def _say(notes: Sequence[str]) -> None:
-    for note in notes:
-        print(f"note: {note}")
-
-
-def _end(page: Path, doubts: Sequence[str]) -> None:
+def _print_verdict(page: Path, doubts: Sequence[str]) -> None:
     print(f"page: {page}")
     for doubt in doubts:
         print(f"FAILED: {doubt}")

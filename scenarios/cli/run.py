@@ -1,13 +1,20 @@
 """`armrig check` and `armrig run`."""
 
-from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from .console import progress_bar
-from .options import EXIT_FAILED, EXIT_INTERRUPTED, ScenarioArgument, SeedOption, SetOption, read_overrides
+from .console import print_notes, progress_bar
+from .options import (
+    EXIT_FAILED,
+    EXIT_INTERRUPTED,
+    NewFolderOption,
+    ScenarioArgument,
+    SeedOption,
+    SetOption,
+    read_overrides,
+)
 
 if TYPE_CHECKING:
     from ..run.experiment import Experiment
@@ -19,7 +26,7 @@ def check(scenario: ScenarioArgument, settings: SetOption = None) -> None:
     from ..run.experiment import Experiment
 
     experiment = Experiment(scenario, read_overrides(settings))
-    _print_notes(experiment.notes)
+    print_notes(experiment.notes)
     checked = experiment.scenario
     print(
         f"{checked.name}: valid. {experiment.robot.name} under {checked.controller['type']}, "
@@ -29,7 +36,7 @@ def check(scenario: ScenarioArgument, settings: SetOption = None) -> None:
 
 def run(
     scenario: ScenarioArgument,
-    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Left out: a new folder in runs/.")] = None,
+    out: NewFolderOption = None,
     seed: SeedOption = None,
     settings: SetOption = None,
     no_report: Annotated[bool, typer.Option("--no-report", help="Write no plots and no page.")] = False,
@@ -54,7 +61,7 @@ def run_and_print(experiment: "Experiment", folder: Path, **options: bool) -> No
     from ..run.result import Interrupted
     from ..run.runner import run_experiment
 
-    _print_notes(experiment.notes)
+    print_notes(experiment.notes)
     try:
         with progress_bar(experiment.scenario.name, experiment.ticks) as show:
             result = run_experiment(experiment, folder, on_progress=show, **options)
@@ -66,16 +73,11 @@ def run_and_print(experiment: "Experiment", folder: Path, **options: bool) -> No
         raise typer.Exit(EXIT_FAILED)
 
 
-def _print_notes(notes: Iterable[str]) -> None:
-    for note in notes:
-        print(f"note: {note}", flush=True)
-
-
 def _print_verdict(experiment: "Experiment", result: "Result") -> None:
     from ..metric_text import unit_of, with_unit
 
     metrics, scenario = result.metrics, experiment.scenario
-    _print_notes(result.notes[len(experiment.notes) :])
+    print_notes(result.notes[len(experiment.notes) :])
     verdict = "success" if metrics["success"] else "FAILED"
     print(f"{scenario.name}: {verdict} ({metrics['outcome']}) after {metrics['duration']:g} s")
     if metrics["message"]:

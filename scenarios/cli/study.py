@@ -5,7 +5,16 @@ from typing import Annotated
 
 import typer
 
-from .options import PackageOption, SetOption, TipOption, XacroOption, open_robot, read_overrides
+from .console import print_notes
+from .options import (
+    NewFolderOption,
+    PackageOption,
+    SetOption,
+    TipOption,
+    XacroOption,
+    open_robot,
+    read_overrides,
+)
 
 
 def study(
@@ -17,7 +26,7 @@ def study(
     tip: TipOption = None,
     xacro_args: XacroOption = None,
     packages: PackageOption = None,
-    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Left out: a new folder in runs/.")] = None,
+    out: NewFolderOption = None,
     settings: SetOption = None,
     overwrite: Annotated[
         bool, typer.Option("--overwrite", help="Write into an --out that holds files.")
@@ -32,20 +41,20 @@ def study(
     from ...sim.input.notes import collecting, texts
     from .. import studies
     from ..metric_text import shown
-    from ..run.folder import fresh_folder
+    from ..run.folder import fresh_folder, require_free
 
     known = [each for each in studies.__all__ if each != "Study"]
     if name not in known:
         raise InputError(unknown("study", name, known))
-    if out and out.is_dir() and any(out.iterdir()) and not overwrite:
-        raise InputError(f"{out} already holds files. Choose another folder, or pass --overwrite.")
-    if (tip or xacro_args or packages) and not robot:
+    if out:
+        require_free(out, sorted(path.name for path in out.glob("*")), overwrite)
+    if (described := tip or xacro_args or packages) and not robot:
         raise InputError("--tip, --xacro-arg and --package describe the robot; give --robot too.")
     options = read_overrides(settings)
     if robot:
         # A built-in name stays a name, so that a study can fit the tool that it assumes.
         options["robot"] = (
-            open_robot(robot, tip, xacro_args, packages) if tip or Path(robot).suffix else robot
+            open_robot(robot, tip, xacro_args, packages) if described or Path(robot).suffix else robot
         )
     console = Console(markup=False, highlight=False)
     if not console.is_terminal:
@@ -58,6 +67,5 @@ def study(
         for row in rows:
             table.add_row(*("" if value is None else shown(value) for value in row.values()))
         console.print(table)
-    for note in (*texts(heard), *result.notes):
-        print(f"note: {note}")
+    print_notes([*texts(heard), *result.notes])
     print(f"files: {folder}")

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from .console import progress_bar
+from .console import print_notes, progress_bar
 from .options import EXIT_FAILED, EXIT_INTERRUPTED, ScenarioArgument, SeedOption, SetOption, read_overrides
 from .run import run_and_print
 
@@ -44,7 +44,6 @@ def sweep(
 ) -> None:
     """Run a scenario many times, on a grid or at random, and write success rates and plots."""
     from ...sim.errors import InputError
-    from ..metric_text import NOTHING_JUDGED
     from ..sweeps.plan import Plan
     from ..sweeps.sweep import run_plan
     from ..sweeps.worker import BAD_INPUT, CRASHED
@@ -56,14 +55,14 @@ def sweep(
     if only is not None:
         _run_alone(plan, only, out)
         return
+    print_notes(plan.notes)
     try:
         with progress_bar(plan.name, plan.trials) as show:
             result = run_plan(plan, out, workers, scheduler, show)
     except KeyboardInterrupt:
         print(f"interrupted; the finished trials are kept in {out}. Repeat the command to resume.")
         raise typer.Exit(EXIT_INTERRUPTED) from None
-    if plan.judges_nothing:
-        print(f"note: {NOTHING_JUDGED}")
+    print_notes(result.notes[len(plan.notes) :])
     _print_summary(result.summary)
     _print_failures(result)
     print(f"files: {out}")
@@ -80,25 +79,25 @@ def _run_alone(plan: "Plan", index: int, out: Path) -> None:
 
 
 def _print_summary(summary: dict[str, Any]) -> None:
-    from ..sweeps.summary import as_text
+    from ..sweeps.summary import cell_label
 
     _print_statistics(summary["scenario"], summary["overall"])
     for cell in summary["cells"] if len(summary["cells"]) > 1 else ():
-        _print_statistics(", ".join(f"{key}={as_text(value)}" for key, value in cell["values"].items()), cell)
+        _print_statistics(cell_label(cell["values"]), cell)
 
 
 def _print_statistics(label: str, found: dict[str, Any]) -> None:
-    def counts(name: str) -> str:
-        return ", ".join(f"{outcome} {count}" for outcome, count in found[name].items()) or "nothing"
+    from ..sweeps.summary import counts_text
 
     low, high = found["success_interval"]
     print(
         f"{label}: {found['successes']} of {found['trials']} succeeded, "
         f"{found['success_rate']:.1%} (95% interval {low:.1%} to {high:.1%})"
     )
-    print(f"  outcomes         {counts('outcomes')}")
+    print(f"  outcomes         {counts_text(found['outcomes'])}")
     if "false_claims" in found:
-        print(f"  controller said  {counts('controller_outcomes')}; false claims {found['false_claims']}")
+        said = counts_text(found["controller_outcomes"])
+        print(f"  controller said  {said}; false claims {found['false_claims']}")
     if found["worst_peak_force"]:
         print(
             f"  peak force       worst {found['worst_peak_force']:.1f} N, median {found['median_peak_force']:.1f} N"

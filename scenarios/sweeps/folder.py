@@ -7,10 +7,12 @@ from pathlib import Path
 from ...sim.errors import InputError
 from ...sim.input.files import read_text, write_json
 from ..tasks.task import Metrics
+from .installation import fingerprint
 from .plan import INDIRECT_FILES, Plan
+from .worker import CRASHED
 
 _DEFINITION, _JOURNAL = "sweep.json", "trials.jsonl"
-_RESULTS = (_JOURNAL, "results.csv", "summary.json", "trace.npz")
+_RESULTS = (_JOURNAL, "results.csv", "summary.json", "report.html", "trace.npz")
 
 
 def claim_sweep_folder(folder: Path, plan: Plan) -> None:
@@ -34,21 +36,29 @@ def claim_sweep_folder(folder: Path, plan: Plan) -> None:
         )
 
 
-def read_journal(folder: Path) -> dict[int, Metrics]:
-    """The trials done so far. A line that a kill or a full disk cut short is left out."""
-    path, done = folder / _JOURNAL, {}
+def read_journal(folder: Path) -> tuple[dict[int, Metrics], set[int]]:
+    """The trials done so far, and those of them that another armrig ran.
+
+    A line that a kill or a full disk cut short is left out. So is a crash, which may have been the machine's fault.
+    """
+    path, done, foreign = folder / _JOURNAL, {}, set()
     data = path.read_bytes() if path.exists() else b""
     for line in data.splitlines():
         with suppress(ValueError, KeyError, TypeError):
             entry = json.loads(line)
-            done[entry["trial"]] = entry["metrics"]
+            if entry["metrics"]["outcome"] != CRASHED:
+                done[entry["trial"]] = entry["metrics"]
+                if entry.get("armrig") != fingerprint():
+                    foreign.add(entry["trial"])
     if data and not data.endswith(b"\n"):
         _append(path, "\n")
-    return done
+    return done, foreign
 
 
 def add_to_journal(folder: Path, index: int, metrics: Metrics) -> None:
-    _append(folder / _JOURNAL, json.dumps({"trial": index, "metrics": metrics}) + "\n")
+    _append(
+        folder / _JOURNAL, json.dumps({"trial": index, "metrics": metrics, "armrig": fingerprint()}) + "\n"
+    )
 
 
 def _append(path: Path, text: str) -> None:

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from .plan import Plan
-from .user_files import moved, texts
+from .user_files import moved, possible_paths
 from .worker import LOOKUPS, Job
 
 _XACRO_VARIABLE = re.compile(rb"\$\((?:opt)?env\s+(\w+)")
@@ -87,6 +87,6 @@ def _package_folders(data: Any) -> Iterator[str]:
     """The texts under any key `packages`, dotted or not."""
     for key, value in data.items() if isinstance(data, dict) else enumerate(data):
         if "packages" in str(key).lower().split("."):
-            yield from texts(value)
+            yield from possible_paths(value)
         elif isinstance(value, dict | list):
             yield from _package_folders(value)

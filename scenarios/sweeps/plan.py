@@ -16,6 +16,7 @@ from ...sim.errors import InputError
 from ...sim.model import Robot
 from ...sim.model.builder import tip_on_the_jaw
 from ...sim.robots import section_of
+from ..metric_text import NOTHING_JUDGED
 from ..run.experiment import Experiment
 from ..schema.source import ScenarioLike, Source
 from .axes import Range, read_axes
@@ -44,6 +45,7 @@ class Plan:
     cells    the grid's cells, each a set of overrides; one empty cell if there is no grid
     ranges   by column name: `key`, or `key[i]` for an element of a vector
     files    the user's files that the trials name, by absolute path
+    notes    what the user should know before trusting the trials, such as a likely slip of a unit
     """
 
     def __init__(
@@ -66,23 +68,19 @@ class Plan:
         self.trials = self._count(trials, needed=bool(drawn) or not self.grid)
 
         first = self._experiment({**self._overrides, **self.cells[0]}, seed)
-        self.name, self.seed, self.judges_nothing = (
-            first.scenario.name,
-            first.scenario.seed,
-            first.judges_nothing,
-        )
+        self.name, self.seed = first.scenario.name, first.scenario.seed
         resolved = first.scenario.model_dump(mode="json")
         self._drawn = {key: _spread(value, key, resolved) for key, value in drawn.items()}
         self.ranges: dict[str, Range] = {}
         self._fill(self.ranges.setdefault)  # visits each range under its column's name
         self._tips: dict[int, dict[str, str]] = {}
-        self._check()
+        self.notes = self._check() + [NOTHING_JUDGED] * first.judges_nothing
 
         self._folder, self._anchored = source.folder, anchored(self._data, source.folder)
         self.files = needed_files([self._anchored, self._anchor([self._overrides, self.grid])])
 
     def trial(self, index: int) -> Trial:
-        """Trials take the cells in turn. Each column has a stream of its own, so their order is of no account."""
+        """Trials take the cells in turn. Each range has its own random stream, so their order does not matter."""
         draws = {}
         for name, span in self.ranges.items():
             stream = np.random.default_rng([self.seed, index, zlib.crc32(name.encode())])
@@ -129,7 +127,7 @@ class Plan:
         }
 
     def count_jaws_as_joints(self) -> None:
-        """As the trials of an older stored sweep did, so that the rest of them have the same arm."""
+        """For resuming a sweep without INDIRECT_FILES: its trials took a URDF's farthest link as the tip."""
         for cell in range(len(self.cells)):
             if tip := tip_on_the_jaw(self.experiment(cell, probe=False).scenario.robot):
                 self._tips[cell] = {"robot.tip": tip}
@@ -165,14 +163,21 @@ class Plan:
             for key, value in self._drawn.items()
         }
 
-    def _check(self) -> None:
-        """Both ends of every range, and every cell's first trial. A law that crashes must not do so here."""
+    def _check(self) -> list[str]:
+        """Loads both ends of every range, and every cell's first trial, and returns their notes.
+
+        No controller is called here, where its crash would end the whole sweep.
+        """
+        notes = []
         if self.ranges:
             lows, highs = self._fill(lambda _, span: span.ends[0]), self._fill(lambda _, span: span.ends[1])
             for values in (self.cells[0] | lows, self.cells[-1] | highs):
-                self._experiment(self._overrides | values)
+                notes += self._experiment(self._overrides | values).notes
         for index in range(len(self.cells)):
-            self.experiment(index, probe=False)
+            trial = self.experiment(index, probe=False)
+            if not self.ranges:  # a drawn value has lost its unit, and could be taken for a slip
+                notes += trial.notes
+        return list(dict.fromkeys(notes))
 
 
 def _checksums(files: Mapping[str, bytes]) -> list[list[str]]:

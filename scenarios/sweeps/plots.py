@@ -17,7 +17,7 @@ from ..report.charts import plot_of
 from ..report.figures import legend
 from ..report.html import render
 from .plan import Plan
-from .summary import Row, as_text, known, wilson_interval
+from .summary import Row, as_text, cell_label, counts_text, known, wilson_interval
 
 _MOST_BINS = 8
 _TRIALS_PER_BIN = 10
@@ -30,14 +30,10 @@ def write_page(folder: Path, plan: Plan, rows: Sequence[Row], summary: dict[str,
         plots["peak force"] = plot_of(_force_figure(plan, rows), folder / "plots/peak_force.png")
     groups = [("all", summary["overall"])]
     if plan.grid:
-        groups += [
-            (", ".join(f"{k}={as_text(v)}" for k, v in cell["values"].items()), cell)
-            for cell in summary["cells"]
-        ]
+        groups += [(cell_label(cell["values"]), cell) for cell in summary["cells"]]
     table = [["trials", "succeeded", "outcomes"]]
     for label, group in groups:
-        outcomes = ", ".join(f"{name} {count}" for name, count in group["outcomes"].items())
-        table.append([label, f"{group['successes']} of {group['trials']}", outcomes])
+        table.append([label, f"{group['successes']} of {group['trials']}", counts_text(group["outcomes"])])
     write_text(folder / "report.html", render("sweep.html", name=plan.name, table=table, plots=plots))
 
 

@@ -28,6 +28,14 @@ def as_text(value: object) -> str:
     return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
 
 
+def cell_label(values: Mapping[str, Any]) -> str:
+    return ", ".join(f"{key}={as_text(value)}" for key, value in values.items())
+
+
+def counts_text(counts: Mapping[str, int]) -> str:
+    return ", ".join(f"{outcome} {count}" for outcome, count in counts.items()) or "nothing"
+
+
 def tabulate(plan: Plan, results: Sequence[Metrics]) -> list[Row]:
     """One row a trial, all with the same keys. A varied key that is also a metric's name gets `varied.`."""
     names = dict.fromkeys(name for metrics in sorted(results, key=len, reverse=True) for name in metrics)

@@ -16,7 +16,7 @@ from ...sim.errors import InputError
 from ...sim.model.urdf.packages import Lookups
 from .installation import own_folders
 from .trials import experiment_of
-from .user_files import quoted_files, references, texts
+from .user_files import possible_paths, quoted_files, references
 from .worker import Job, private_pipes, start_child
 
 
@@ -35,7 +35,7 @@ class Survey(NamedTuple):
 
 def survey(jobs: list[Job], named: list[str]) -> Survey:
     """`named` are the files that the jobs name themselves."""
-    if not named and not any("://" in text for text in texts([list(job) for job in jobs])):
+    if not named and not any("://" in text for text in possible_paths([list(job) for job in jobs])):
         return Survey([], [], {})
     with start_child(__name__) as child:
         try:
@@ -74,7 +74,7 @@ def _load(jobs: list[Job]) -> None:
     for job in jobs:
         with suppress(Exception):  # the trial itself will report it
             experiment = experiment_of(job, probe=False)
-            if (words := tuple(texts(job.overrides))) not in built:
+            if (words := tuple(possible_paths(job.overrides))) not in built:
                 built.add(words)
                 with experiment.new_world() as world:
                     experiment.new_plant(world)

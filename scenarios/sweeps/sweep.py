@@ -16,16 +16,16 @@ from .folder import add_to_journal, claim_sweep_folder, read_journal
 from .local import run_locally
 from .plan import Plan
 from .summary import Row, summarise, tabulate
-from .worker import CRASHED
 
 
 @dataclass(frozen=True)
 class SweepResult:
-    """`rows` are those of results.csv, and `summary` is summary.json."""
+    """A finished sweep: one of `rows` a trial, as in results.csv; `summary`, as in summary.json; and `notes`."""
 
     rows: list[Row]
     summary: dict[str, Any]
     folder: Path | None = None
+    notes: tuple[str, ...] = ()
 
 
 def sweep(
@@ -61,11 +61,15 @@ def run_plan(
         raise InputError("give --workers or --scheduler, not both: a cluster brings its own workers.")
     if workers is not None and workers < 1:
         raise InputError(f"--workers {workers}: give at least 1, or leave it out to use every core.")
-    done = {}
+    done, notes = {}, list(plan.notes)
     if out:
         claim_sweep_folder(out, plan)
-        # A crash may have been the machine's fault, so such a trial gets another go.
-        done = {index: found for index, found in read_journal(out).items() if found["outcome"] != CRASHED}
+        done, foreign = read_journal(out)
+        if foreign:
+            notes.append(
+                f"{len(foreign)} of the trials in {out} were run by another version of armrig, whose results "
+                "may differ. To run them all with this one, choose a new folder."
+            )
     on_progress(len(done))
     if left := [index for index in range(plan.trials) if index not in done]:
         ending = (
@@ -86,4 +90,4 @@ def run_plan(
         write_csv(out / "results.csv", list(rows[0]), (row.values() for row in rows))
         write_json(out / "summary.json", summary)
         write_page(out, plan, rows, summary)
-    return SweepResult(rows, summary, out)
+    return SweepResult(rows, summary, out, tuple(notes))

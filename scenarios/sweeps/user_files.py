@@ -51,7 +51,7 @@ def needed_files(data: Any) -> dict[str, bytes]:
     return files
 
 
-def texts(data: Any) -> list[str]:
+def possible_paths(data: Any) -> list[str]:
     """Every text in `data` that could be a path."""
     found: list[str] = []
     _with_paths(data, lambda text: found.append(text) or text)

@@ -11,6 +11,8 @@ import sys
 from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
+from queue import SimpleQueue
+from threading import Thread
 from typing import Any, NamedTuple, TextIO
 
 # The outcomes of trials that were never judged.
@@ -97,8 +99,17 @@ class Worker:
         self._child = None
 
 
+def _listen(pipe: TextIO, jobs: SimpleQueue[Job]) -> None:
+    """The pipe closes when the parent dies. This process then ends too, even in a trial that would never end."""
+    for line in pipe:
+        if line.endswith("\n"):
+            jobs.put(Job(*json.loads(line)))
+    os._exit(0)
+
+
 def _serve() -> None:
-    jobs, answers = private_pipes()
+    (questions, answers), jobs = private_pipes(), SimpleQueue[Job]()
+    Thread(target=_listen, args=(questions, jobs), daemon=True).start()
 
     from ...sim.model.urdf.packages import Lookups
     from .trials import Trials
@@ -106,13 +117,10 @@ def _serve() -> None:
     if lookups := os.environ.get(LOOKUPS):
         Lookups.root, Lookups.answers = str(Path(lookups).parent), json.loads(Path(lookups).read_bytes())
     trials = Trials()
-    for line in jobs:
-        metrics = trials.run(Job(*json.loads(line)))
+    while True:
+        metrics = trials.run(jobs.get())
         sys.stdout.flush()
-        try:
-            print(json.dumps(metrics), file=answers, flush=True)
-        except BrokenPipeError:
-            os._exit(0)  # the parent was killed
+        print(json.dumps(metrics), file=answers, flush=True)
 
 
 if __name__ == "__main__":

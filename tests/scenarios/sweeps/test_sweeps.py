@@ -20,6 +20,7 @@ from armrig.scenarios.run.runner import simulate
 from armrig.scenarios.sweeps.plan import Plan
 from armrig.scenarios.sweeps.summary import summarise, tabulate, wilson_interval
 from armrig.scenarios.sweeps.trials import Trials
+from armrig.scenarios.sweeps.worker import start_child
 from armrig.sim.input.csv_writer import write_csv
 
 LAW = """
@@ -171,6 +172,27 @@ def test_results_are_those_of_single_runs_however_many_workers(scenario):
     assert len({row["max_joint_error"] for row in rows}) > 1
 
 
+def test_a_trial_ends_when_its_parent_is_gone(scenario, tmp_path):
+    plan = Plan(scenario, trials=1, overrides={"controller.log": str(tmp_path), "controller.hold_after": 0})
+    with start_child("armrig.scenarios.sweeps.worker") as child:
+        try:
+            child.stdin.write(json.dumps(plan.job(0)).encode() + b"\n")
+            child.stdin.flush()
+            wait_for(lambda: any(tmp_path.glob("held-*")))
+            child.stdin.close()
+            assert child.wait(30) == 0
+        finally:
+            child.kill()
+
+
+def test_a_likely_slip_of_a_unit_is_noted():
+    def notes(span):
+        return " ".join(Plan("scara-pd", {"robot.payload.mass": span}, 2).notes)
+
+    assert "Did you mean '500 g'?" in notes("200..500")
+    assert "Did you mean" not in notes("200 kg..500 kg")
+
+
 def test_a_crash_loses_only_its_trial(cli, scenario):
     done = cli("sweep", scenario, "--out", "out", "--vary", "controller.fate=[exit, live, killed, on]")
     rows = read_rows("out/results.csv")
@@ -206,7 +228,8 @@ def test_an_interrupted_sweep_resumes_and_another_is_refused(cli, scenario, tmp_
     with Path("out/trials.jsonl").open("a") as journal:
         journal.write('{"trial": 2, "metr')
     (tmp_path / "go").touch()
-    assert "4 of 4 succeeded" in cli(*arguments).stdout
+    resumed = cli(*arguments).stdout
+    assert "4 of 4 succeeded" in resumed and "another version" not in resumed
     assert len(list(tmp_path.glob("began-*"))) == 5  # only the interrupted trial began twice
 
     assert "different sweep: see 'seed'" in cli(*arguments, "--seed", 1).stderr

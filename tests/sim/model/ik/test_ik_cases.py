@@ -134,6 +134,8 @@ def test_command_line_takes_a_scenario_file_or_a_urdf(cli):
         ("fk scara 0 0 3deg", 2, "is an angle"),
         ("fk scara 0 0 0 --degs", 2, "no option --degs"),
         ("fk scara 30 60 0", 0, "add --deg"),
+        ("fk scara 30 60 150 --deg", 0, "Did you mean '150 mm'?"),
+        ("ik ur5 0.3 0 0.4 180 0 90", 0, "Did you mean '180 deg'?"),
     ],
 )
 def test_command_line_says_what_is_wrong(cli, command, status, message):
