@@ -14,24 +14,24 @@ from .set_force import SetForce
 
 
 class AdaptiveImpedance(Admittance):
-    """M ẍ + B (ẋ − v) + K x = e and v̇ = γ e / B, where e is the set force plus the felt one.
+    """M ẍ + B (ẋ − v) + K x = e and v̇ = γ e / B, where e is the set force plus the measured one.
 
     With γ = 0 this is the fixed law, whose error on a surface that moves at ẋ is B ẋ + K x. The term v learns
-    that speed, with no knowledge of the surface's place or stiffness (Jung, Hsia and Bonitz, 2004).
+    that speed, with no knowledge of the surface's position or stiffness (Jung, Hsia and Bonitz, 2004).
     """
 
-    force: Forces | None = parameter(None, "that the tool exerts, along `frame`; left out: the task's")
-    adaptation: Number = parameter(8, "γ, 1/s", ge=0)
-    axes: tuple[Axis, ...] = parameter(("z",), "the axes that yield")
-    damping: PerAxis = parameter(1000, "N·s/m")
-    stiffness: PerAxis = parameter(0, "N/m")
+    force: Forces | None = parameter(None, "the force to exert, in `frame`, N; left out: the task's")
+    adaptation: Number = parameter(8, "adaptation gain γ, 1/s", ge=0)
+    axes: tuple[Axis, ...] = parameter(("z",), "the compliant axes")
+    damping: PerAxis = parameter(1000, "damping B, N·s/m")
+    stiffness: PerAxis = parameter(0, "stiffness K, N/m")
 
     def __init__(self, robot: Robot, brief: Mapping[str, Any] | None = None, **parameters: Any) -> None:
         super().__init__(robot, brief, **parameters)
         self._set = SetForce(self.force, self.brief, self.axes)
 
-    def _driving_wrench(self, felt: Array, period: float) -> Array:
+    def _driving_wrench(self, measured: Array, period: float) -> Array:
         # Pressing harder is of no use while the arm cannot follow, so that error is not integrated.
-        blocked = self._held[:3].dot(self._set.force + felt[:3]) > 0
-        error = self._set.error(felt[:3], 0.0 if blocked else period)
-        return np.concatenate([error + self.adaptation * self._set.integral, felt[3:]])
+        blocked = self._held[:3].dot(self._set.force + measured[:3]) > 0
+        error = self._set.error(measured[:3], 0.0 if blocked else period)
+        return np.concatenate([error + self.adaptation * self._set.integral, measured[3:]])

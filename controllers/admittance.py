@@ -19,20 +19,20 @@ _SLACK = 1e-4
 
 
 class Admittance(PositionLoop):
-    """M ẍ + B ẋ + K x = w, where w is the felt wrench and x the TCP's offset from the reference's pose.
+    """M ẍ + B ẋ + K x = w, where w is the measured wrench and x the TCP's offset from the reference's pose.
 
     Only the listed axes yield; the rest follow the reference stiffly. Where the arm cannot follow, x stops
     as at a smooth wall.
     """
 
-    axes: tuple[Axis, ...] = parameter(AXES, "the axes that yield")
-    frame: Literal["base", "tool"] = parameter("base", "whose axes they are")
-    mass: PerAxis = parameter(5, "kg")
-    damping: PerAxis = parameter(400, "N·s/m")
-    stiffness: PerAxis = parameter(1000, "N/m")
-    rotational_mass: PerAxis = parameter(0.2, "kg·m²")
-    rotational_damping: PerAxis = parameter(10, "N·m·s/rad")
-    rotational_stiffness: PerAxis = parameter(50, "N·m/rad")
+    axes: tuple[Axis, ...] = parameter(AXES, "the compliant axes")
+    frame: Literal["base", "tool"] = parameter("base", "the frame of `axes`")
+    mass: PerAxis = parameter(5, "virtual mass M, kg")
+    damping: PerAxis = parameter(400, "damping B, N·s/m")
+    stiffness: PerAxis = parameter(1000, "stiffness K, N/m")
+    rotational_mass: PerAxis = parameter(0.2, "rotational M, kg·m²")
+    rotational_damping: PerAxis = parameter(10, "rotational B, N·m·s/rad")
+    rotational_stiffness: PerAxis = parameter(50, "rotational K, N·m/rad")
 
     def start(self, state: State) -> None:
         super().start(state)
@@ -74,9 +74,9 @@ class Admittance(PositionLoop):
         self._held = (way * excess).ravel()
         self._shift(-self._held)
 
-    def _driving_wrench(self, felt: Array, period: float) -> Array:
+    def _driving_wrench(self, measured: Array, period: float) -> Array:
         """The law's right-hand side, (6,), along the axes of `frame`."""
-        return felt
+        return measured
 
 
 def _along(axes: Array | None, vectors: Array) -> Array:

@@ -23,11 +23,11 @@ class CartesianImpedance(Controller):
 
     drive = "torque"
 
-    stiffness: PerAxis = parameter(1000, "N/m")
-    damping: PerAxis = parameter(200, "N·s/m")
-    rotational_stiffness: PerAxis = parameter(50, "N·m/rad")
-    rotational_damping: PerAxis = parameter(5, "N·m·s/rad")
-    joint_damping: PerJoint = parameter(0, "D, N·m·s/rad")
+    stiffness: PerAxis = parameter(1000, "stiffness K, N/m")
+    damping: PerAxis = parameter(200, "damping B, N·s/m")
+    rotational_stiffness: PerAxis = parameter(50, "rotational K, N·m/rad")
+    rotational_damping: PerAxis = parameter(5, "rotational B, N·m·s/rad")
+    joint_damping: PerJoint = parameter(0, "joint damping D, N·m·s/rad")
 
     def start(self, state: State) -> None:
         self._spring = np.concatenate([self.stiffness, self.rotational_stiffness])

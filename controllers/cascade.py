@@ -44,8 +44,10 @@ class Cascade(Controller):
 
     drive = "dc_motor"
 
-    bandwidth: Number | None = parameter(None, "ω of the speed loop, rad/s; left out: 0.25 / the step", gt=0)
-    form: Form = parameter("positional", "of the PI")
+    bandwidth: Number | None = parameter(
+        None, "the speed loop's bandwidth, rad/s; left out: 0.25 / the physics step", gt=0
+    )
+    form: Form = parameter("positional", "the PI's discrete form")
 
     def start(self, state: State) -> None:
         motors = self.robot.motors

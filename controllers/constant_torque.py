@@ -12,7 +12,7 @@ class ConstantTorque(Controller):
 
     drive = "torque"
 
-    torque: JointEfforts = parameter(0, "N·m or N")
+    torque: JointEfforts = parameter(0, "each joint's effort, N·m or N")
 
     def control(self, state: State, target: Target) -> Array:
         return self.torque

@@ -12,7 +12,7 @@ class ConstantVoltage(Controller):
 
     drive = "dc_motor"
 
-    voltage: PerJoint = parameter(0, "V")
+    voltage: PerJoint = parameter(0, "each motor's voltage, V")
 
     def control(self, state: State, target: Target) -> Array:
         return self.voltage

@@ -1,4 +1,4 @@
-"""Opens a door whose hinge is told wrong."""
+"""Opens a door whose hinge is reported wrongly."""
 
 from math import radians
 
@@ -28,13 +28,13 @@ class OpenDoor(SkillController):
     not_found        the fingers closed on something else, or on nothing
     jammed           the door stalled
     lost             the handle left the fingers
-    too_much_force   it felt nearly as much as the task allows, or more
+    too_much_force   it measured nearly as much as the task allows, or more
     """
 
-    speed: Speed = parameter(0.1, "the handle's top speed", gt=0)
-    grip_force: Force = parameter(50, "of each finger", gt=0)
-    hold_until: Seconds = parameter(0, "it holds the open door until this time at least", ge=0)
-    lever: Length = parameter(0.15, gt=0)
+    speed: Speed = parameter(0.1, "the handle's top speed, m/s", gt=0)
+    grip_force: Force = parameter(50, "each finger's force, N", gt=0)
+    hold_until: Seconds = parameter(0, "holds the door open until this time, s", ge=0)
+    lever: Length = parameter(0.15, "the contact's size, m; rotational damping is damping · lever²", gt=0)
 
     def start(self, state: State) -> None:
         if "handle_pose" not in self.brief:
@@ -54,7 +54,7 @@ class OpenDoor(SkillController):
         return outcome or "too_much_force"
 
     def _swing(self, point: Array) -> Array:
-        """The twist of a point of the door, (6,), as it turns at 1 rad/s about the told hinge."""
+        """The twist of a point of the door, (6,), as it turns at 1 rad/s about the reported hinge."""
         axis = self.brief["hinge_axis"]
         return np.concatenate([np.cross(axis, point - self.brief["hinge_position"]), axis])
 

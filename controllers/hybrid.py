@@ -21,16 +21,16 @@ class Hybrid(Controller):
     """τ = M J⁺ (1 − S)(J q̈_ref + ω² Δx + 2ω Δẋ) + Jᵀ S (F + k_i ∫e − B ẋ) + C q̇ + g + friction.
 
     S selects the axes that hold the force F; the others follow the reference's pose (Raibert and Craig,
-    1981). e is F plus the felt force. J̇ q̇ is left out, as it is for the reference: sliding is slow.
+    1981). e is F plus the measured force. J̇ q̇ is left out, as it is for the reference: sliding is slow.
     J⁺ is the rule of `steer`, and spare joints keep the reference's posture.
     """
 
-    force: ForceOrSize | None = parameter(None, "that the tool exerts, along `frame`; left out: the task's")
-    axes: tuple[Literal["x", "y", "z"], ...] = parameter(("z",), "the axes that hold the force")
-    frame: Literal["base", "tool"] = parameter("base", "whose axes they are")
-    integral_gain: Number = parameter(8, "k_i, 1/s", ge=0)
-    damping: Number = parameter(1000, "B, N·s/m", ge=0)
-    bandwidth: Number = parameter(40, "ω of the position axes, rad/s", gt=0)
+    force: ForceOrSize | None = parameter(None, "the force to exert, in `frame`, N; left out: the task's")
+    axes: tuple[Literal["x", "y", "z"], ...] = parameter(("z",), "the force-controlled axes")
+    frame: Literal["base", "tool"] = parameter("base", "the frame of `axes`")
+    integral_gain: Number = parameter(8, "integral gain k_i, 1/s", ge=0)
+    damping: Number = parameter(1000, "damping B, N·s/m", ge=0)
+    bandwidth: Number = parameter(40, "the position axes' bandwidth ω, rad/s", gt=0)
 
     def __init__(self, robot: Robot, brief: Mapping[str, Any] | None = None, **parameters: Any) -> None:
         super().__init__(robot, brief, **parameters)

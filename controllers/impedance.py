@@ -17,8 +17,8 @@ class Impedance(Controller):
 
     drive = "torque"
 
-    stiffness: PerAxis = parameter(500, "K along the base axes, N/m")
-    damping: PerAxis = parameter(50, "B along the base axes, N·s/m")
+    stiffness: PerAxis = parameter(500, "stiffness K along the base axes, N/m")
+    damping: PerAxis = parameter(50, "damping B along the base axes, N·s/m")
 
     def control(self, state: State, target: Target) -> Array:
         jacobian = self.robot.jacobian(state.q)[:3]

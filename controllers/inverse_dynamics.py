@@ -12,8 +12,8 @@ class InverseDynamics(Controller):
 
     drive = "torque"
 
-    kp: PerJoint = parameter(400, "1/s²")
-    kd: PerJoint = parameter(40, "1/s")
+    kp: PerJoint = parameter(400, "position gain, 1/s²")
+    kd: PerJoint = parameter(40, "velocity gain, 1/s")
 
     def control(self, state: State, target: Target) -> Array:
         wanted = target.ddq + self.kp * (target.q - state.q) + self.kd * (target.dq - state.dq)

@@ -12,8 +12,8 @@ class PD(Controller):
 
     drive = "torque"
 
-    kp: PerJoint = parameter(doc="N·m/rad or N/m")
-    kd: PerJoint = parameter(doc="N·m·s/rad or N·s/m")
+    kp: PerJoint = parameter(doc="position gain, N·m/rad or N/m")
+    kd: PerJoint = parameter(doc="velocity gain, N·m·s/rad or N·s/m")
     gravity_compensation: bool = parameter(True, "whether it adds g(q)")
 
     def control(self, state: State, target: Target) -> Array:

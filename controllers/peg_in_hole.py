@@ -1,4 +1,4 @@
-"""Puts a round peg into a hole whose pose is told wrong: by touch, or blindly for comparison."""
+"""Puts a round peg into a hole whose pose is reported wrongly: by touch, or blindly for comparison."""
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from .skills import Hand, Skill, SkillController, insert, move_to, relax, tilt_i
 
 _STANDOFF = 0.02
 _LANDING = 0.0015  # the last of the way, which it goes gently
-# How far short of the drawing's depth it may stop, and how near the limit it may feel, and still claim success.
+# How far short of the drawing's depth it may stop, and how near the limit the force may come, and still claim success.
 _DEPTH_SLACK, _FORCE_SHARE = 0.0005, 0.75
 
 
@@ -33,15 +33,15 @@ class _PegController(SkillController):
 class PegInHole(_PegController):
     """Tilts the peg into the hole, straightens it, and pushes it home. Its outcomes:
 
-    inserted         it stalled at the hole's depth, measured from the surface that it felt
+    inserted         it stalled at the hole's depth, measured from the surface that it touched
     jammed           it stalled short of that
     blocked          it could not get in front of the hole
     not_found        no hole caught the peg
-    too_much_force   it felt nearly as much as the task allows, or more
+    too_much_force   it measured nearly as much as the task allows, or more
     """
 
-    doubt: Length = parameter(0.003, "how far the told hole may be off, on each axis", gt=0)
-    lever: Length = parameter(0.03, gt=0)
+    doubt: Length = parameter(0.003, "the largest error in the hole's reported position, per axis, m", gt=0)
+    lever: Length = parameter(0.03, "the contact's size, m; rotational damping is damping · lever²", gt=0)
 
     def script(self, hand: Hand) -> Skill[str]:
         depth, inward = self.brief["depth"], self._mouth[:3, 2]
@@ -66,9 +66,9 @@ class PegInHole(_PegController):
 
 
 class StiffPeg(_PegController):
-    """Stiff position control straight into the told hole. It stops only at the force limit."""
+    """Stiff position control straight into the reported hole. It stops only at the force limit."""
 
-    speed: Speed = parameter(0.01, "on the way in", gt=0)
+    speed: Speed = parameter(0.01, "the insertion speed, m/s", gt=0)
 
     def script(self, hand: Hand) -> Skill[None]:
         self.phase = "approach"

@@ -12,16 +12,18 @@ from .digital_pid import DigitalPID, Form
 
 
 class PID(Controller):
-    """See `DigitalPID`. It commands efforts or volts, as the drive takes, and knows nothing of gravity."""
+    """A discrete PID on each joint's position, with the derivative on the measurement.
+    It commands efforts or volts, as the drive takes, and does not compensate gravity.
+    """
 
-    kp: PerJoint = parameter(doc="command per rad or m")
-    ki: PerJoint = parameter(0, "the same, per second")
-    kd: PerJoint = parameter(0, "the same, times seconds")
-    form: Form = parameter("positional")
-    anti_windup: bool = parameter(True)
+    kp: PerJoint = parameter(doc="proportional gain: command per rad or m")
+    ki: PerJoint = parameter(0, "integral gain: kp's unit per second")
+    kd: PerJoint = parameter(0, "derivative gain: kp's unit times seconds")
+    form: Form = parameter("positional", "the discrete form")
+    anti_windup: bool = parameter(True, "stops integrating while the output saturates")
     separation: JointDistances | None = parameter(None, "larger errors are not integrated")
     dead_band: JointDistances = parameter(0, "smaller errors count as none")
-    filter_time: Seconds = parameter(0, "the derivative's lag", ge=0)
+    filter_time: Seconds = parameter(0, "the derivative filter's time constant, s", ge=0)
 
     def start(self, state: State) -> None:
         robot = self.robot

@@ -26,7 +26,7 @@ class PositionLoop(Controller):
 
     drive = "torque"
 
-    bandwidth: Number = parameter(40, "ω of the position loop, rad/s", gt=0)
+    bandwidth: Number = parameter(40, "the position loop's bandwidth ω, rad/s", gt=0)
 
     def start(self, state: State) -> None:
         ones, omega = np.ones(self.robot.dof), self.bandwidth

@@ -49,12 +49,12 @@ class SetForce:
         self._touch, self._limit = _TOUCH * size**2, _ERROR_LIMIT * size
         self.integral = np.zeros(3)
 
-    def error(self, felt: Array, period: float) -> Array:
-        """e = F + f, for the felt force f, (3,).
+    def error(self, measured: Array, period: float) -> Array:
+        """e = F + f, for the measured force f, (3,).
 
         It is integrated only in contact, and clipped, so that the approach does not wind the integral up.
         """
-        error = self.force + felt
-        if -felt.dot(self.force) > self._touch:
+        error = self.force + measured
+        if -measured.dot(self.force) > self._touch:
             self.integral += period * np.minimum(np.maximum(error, -self._limit), self._limit)
         return error

@@ -71,7 +71,7 @@ def row(key: str, field: FieldInfo) -> str:
     words = [
         word for part in within(field.annotation) if get_origin(part) is Literal for word in get_args(part)
     ]
-    meaning = field.description or ("see its section" if sections(field) else "")
+    meaning = field.description or ""
     if any(f"`{word}`" not in meaning for word in words):
         meaning = f"{meaning} ({', '.join(f'`{word}`' for word in words)})".strip()
     default = "" if default in ("None", "[]", "{}") else default
@@ -87,14 +87,14 @@ class Tables:
         self._rows: dict[str, str] = {}
 
     def add(self, title: str, path: str, spec: type[Spec], about: str) -> None:
-        self.lines += [f"### {title}", about]
         if spec in self._listed:
-            self.lines.append(f"The same keys as {self._listed[spec]} above.")
+            self.lines += [f"### {title}", f"The same as {self._listed[spec]} above."]
             return
+        self.lines += [f"### {title}", about]
         self._listed[spec] = title
         fields = {key: field for key, field in spec.model_fields.items() if key != "type"}
         rows = {key: row(key, field) for key, field in fields.items()}
-        origins = {key: self._rows.get(text) for key, text in rows.items() if fields[key].description}
+        origins = {key: self._rows.get(text) for key, text in rows.items()}
         origin, count = next(iter(Counter(filter(None, origins.values())).most_common()), ("", 0))
         shared = [key for key in origins if origins[key] == origin] if count > 3 else []
         if rows := {key: text for key, text in rows.items() if key not in shared}:

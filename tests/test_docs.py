@@ -116,6 +116,16 @@ def test_the_generated_reference_is_current():
     assert set(pages) == set((ROOT / "docs/reference").iterdir())
 
 
+@pytest.mark.parametrize("page", ["scenario", "controllers"])
+def test_the_reference_describes_every_key(page):
+    """A unit, a list of choices or a default is no description by itself."""
+    rows = re.findall(r"^\| `(\w+)` \|.*\|(.*)\|$", prose(ROOT / f"docs/reference/{page}.md"), re.MULTILINE)
+    assert len(rows) > 50
+    no_description = r"left out:.*|\(`.*|\b(rad|deg|or|of|the)\b"
+    bare = [key for key, meaning in rows if not re.search("[a-z]{3}", re.sub(no_description, "", meaning))]
+    assert bare == [], "say what each means, in its parameter(default, doc)"
+
+
 def test_the_gallery_names_every_built_in_scenario():
     named = re.findall(r"^\| `([\w-]+)` \|", prose(ROOT / "docs/gallery.md"), re.MULTILINE)
     assert sorted(named) == sorted(built_in_scenarios())

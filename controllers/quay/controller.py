@@ -36,9 +36,9 @@ _FIRM, _LIGHT = 0.4, 0.15
 
 
 class _LockController(SkillController):
-    torque: Torque = parameter(7.5, "the most that it turns the shaft with", gt=1)
-    hold_until: Seconds = parameter(0, "after a success it waits until this time", ge=0)
-    lever: Length = parameter(0.15, "turning is damped by damping · lever²", gt=0)
+    torque: Torque = parameter(7.5, "the largest torque on the shaft, N·m", gt=1)
+    hold_until: Seconds = parameter(0, "after a success, waits until this time, s", ge=0)
+    lever: Length = parameter(0.15, "the contact's size, m; rotational damping is damping · lever²", gt=0)
 
     task: ClassVar[str]
     told: ClassVar[str]

@@ -29,11 +29,15 @@ class SkillController(PositionLoop):
     the hand drifts along with what that sees, so that the skills find it where it was first reported.
     """
 
-    force_limit: Force | None = parameter(None, "left out: the task's, or else 40 N", gt=0)
-    damping: Number | None = parameter(None, "N·s/m; left out: enough for a rigid contact", gt=0)
-    lever: Length = parameter(0.05, "the size of what touches; turning is damped by damping · lever²", gt=0)
+    force_limit: Force | None = parameter(
+        None, "the largest force allowed, N; left out: the task's, or 40 N", gt=0
+    )
+    damping: Number | None = parameter(
+        None, "the admittance's damping, N·s/m; left out: enough for a rigid contact", gt=0
+    )
+    lever: Length = parameter(0.05, "the contact's size, m; rotational damping is damping · lever²", gt=0)
     sensor_delay: Seconds | None = parameter(
-        None, "to allow for in that damping; left out: the sensor's", ge=0
+        None, "the delay that this damping allows for, s; left out: the sensor's", ge=0
     )
 
     @abstractmethod

@@ -19,12 +19,13 @@ _FINGERS_STILL, _FINGERS_WATCHED = 2e-4, 0.15
 
 
 def wait(hand: Hand, seconds: float) -> Skill[None]:
+    """Stands still."""
     for _ in range(round(seconds / hand.state.period)):
         yield STILL
 
 
 def until(skill: Skill[Result], condition: Callable[[], object]) -> Skill[Result | None]:
-    """Runs a skill, but cuts it short, with the finding None, once the condition holds."""
+    """Runs a skill, but cuts it short, with the result None, once the condition holds."""
     try:
         while not condition():
             yield next(skill)

@@ -36,7 +36,7 @@ def along(direction: ArrayLike) -> Array:
 
 
 class Hand:
-    """Base axes, SI. Twists and wrenches are about the TCP.
+    """The tool's pose and measured wrench, for skills. Base axes, SI. Twists and wrenches are about the TCP.
 
     pose, goal    the TCP, (4, 4): by the encoders, and as commanded
     wrench, felt  what the surroundings exert, (6,), and the size of its force

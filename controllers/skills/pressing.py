@@ -33,9 +33,9 @@ def push(hand: Hand, wrench: Array, turning: bool = False) -> Skill[None]:
 
 
 def touch(hand: Hand, direction: ArrayLike, distance: float, force: float | None = None) -> Skill[bool]:
-    """Moves until it feels half of `force`, which is 40% of the limit if left out. False if `distance` is free.
+    """Moves until it measures half of `force`, which is 40% of the limit if left out. False if `distance` is free.
 
-    Its speed is force / damping, at which a blow on a stiff surface peaks near that force.
+    Its speed is force / damping, at which an impact on a stiff surface peaks near that force.
     """
     way, start, force = along(direction), hand.position, force or 0.4 * hand.force_limit
     while hand.felt < force / 2:

@@ -29,9 +29,9 @@ _CLEARANCE = 0.025
 class _ToldArc(Controller):
     """Feeds the next law in line a timed path: over the told knob, down, round the told pivot, and up."""
 
-    overtravel: Angle = parameter(0, "how far past the stop the path goes, to make up for giving way", ge=0)
-    depth: Length = parameter(SOCKET_DEPTH - 0.005, "how far the socket's mouth goes below the knob's top")
-    turn_time: Seconds = parameter(6.5, "the longest that keeps the whole job under 12 s", gt=0)
+    overtravel: Angle = parameter(0, "how far past the stop the path goes, rad", ge=0)
+    depth: Length = parameter(SOCKET_DEPTH - 0.005, "how far the socket goes over the knob, m")
+    turn_time: Seconds = parameter(6.5, "the turn's duration, s", gt=0)
 
     def __init__(self, robot: Robot, brief: Mapping[str, Any] | None = None, **parameters: Any) -> None:
         super().__init__(robot, brief, **parameters)
@@ -73,22 +73,22 @@ class _ToldArc(Controller):
 class StiffPosition(_ToldArc, PositionLoop):
     """The position loop alone."""
 
-    overtravel: Angle = parameter("2 deg", ge=0)
-    bandwidth: Number = parameter(15, "rad/s", gt=0)
+    overtravel: Angle = parameter("2 deg", "how far past the stop the path goes, rad", ge=0)
+    bandwidth: Number = parameter(15, "the position loop's bandwidth ω, rad/s", gt=0)
 
 
 class FixedAdmittance(_ToldArc, Admittance):
     """A constant admittance about the path."""
 
-    overtravel: Angle = parameter("9 deg", ge=0)
-    axes: tuple[Axis, ...] = parameter(("x", "y", "z"))
-    stiffness: PerAxis = parameter(1600, "N/m")
-    damping: PerAxis = parameter(250, "N·s/m")
+    overtravel: Angle = parameter("9 deg", "how far past the stop the path goes, rad", ge=0)
+    axes: tuple[Axis, ...] = parameter(("x", "y", "z"), "the compliant axes")
+    stiffness: PerAxis = parameter(1600, "stiffness K, N/m")
+    damping: PerAxis = parameter(250, "damping B, N·s/m")
 
 
 class TorqueImpedance(_ToldArc, CartesianImpedance):
     """Cartesian impedance about the path, with no use of the F/T sensor."""
 
-    overtravel: Angle = parameter("9 deg", ge=0)
-    stiffness: PerAxis = parameter(1600, "N/m")
-    rotational_stiffness: PerAxis = parameter(200, "N·m/rad")
+    overtravel: Angle = parameter("9 deg", "how far past the stop the path goes, rad", ge=0)
+    stiffness: PerAxis = parameter(1600, "stiffness K, N/m")
+    rotational_stiffness: PerAxis = parameter(200, "rotational K, N·m/rad")

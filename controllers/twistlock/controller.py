@@ -50,17 +50,19 @@ class TwistLock(SkillController):
     timeout          its patience ran out
     """
 
-    push_force: Force | None = parameter(None, "on the lever; left out: 85% of the limit, up to 45 N", gt=0)
+    push_force: Force | None = parameter(
+        None, "the force on the lever, N; left out: 85% of the limit, up to 45 N", gt=0
+    )
     retry_force: Force | None = parameter(
-        None, "the same, at a jam; left out: rising to 95% of the limit", gt=0
+        None, "that force at a jam, N; left out: rising to 95% of the limit", gt=0
     )
     retries: int = parameter(2, "further tries at a jam", ge=0)
-    speed: Speed = parameter(0.08, "the knob's top speed", gt=0)
-    height_doubt: Length = parameter(0.03, "how far the knob may be above or below the told height", gt=0)
+    speed: Speed = parameter(0.08, "the knob's top speed, m/s", gt=0)
+    height_doubt: Length = parameter(0.03, "the largest error in the knob's reported height, m", gt=0)
     abort_force: Force | None = parameter(
-        None, "it lets go at once above this; left out: 125% of the limit", gt=0
+        None, "lets go above this force, N; left out: 125% of the limit", gt=0
     )
-    patience: Seconds = parameter(35, "it lets go after this long", gt=0)
+    patience: Seconds = parameter(35, "the time limit, s", gt=0)
 
     def __init__(self, robot: Robot, brief: Mapping[str, Any] | None = None, **parameters: Any) -> None:
         super().__init__(robot, brief, **parameters)

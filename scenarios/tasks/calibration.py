@@ -23,8 +23,8 @@ _SETTLED = 0.01  # the encoders'
 class SensorCalibration(Task):
     """The fit sees encoders, raw readings and the model's kinematics. The truth only scores it afterwards."""
 
-    settle: Seconds = parameter(0.3, "left out at the start of each still pose", ge=0)
-    check_poses: int = parameter(3, "the last so many poses are kept out of the fit, to test it", ge=1)
+    settle: Seconds = parameter(0.3, "the settling time skipped at each pose, s", ge=0)
+    check_poses: int = parameter(3, "how many final poses test the fit, instead of entering it", ge=1)
 
     metric_units: ClassVar[Mapping[str, str]] = {
         "fitted_mass": "kg",

@@ -25,17 +25,17 @@ _HINGE_DOUBT = 0.05  # in an episode, on each axis
 class DoorTask(Task):
     """Succeeds if the door ends open by `angle`, with the true forces under their limits."""
 
-    position: Position = parameter((0.8, 0.1, 0.35), "of the hinge, level with the handle")
+    position: Position = parameter((0.8, 0.1, 0.35), "the hinge's position, level with the handle, m")
     rpy: Angles = parameter(
-        (0, 0, 0), "of the frame: z is the hinge, and the shut door lies along y and faces −x"
+        (0, 0, 0), "the frame's orientation: z is the hinge; the shut door lies along y, facing −x"
     )
-    radius: Length = parameter(0.4, "from the hinge to the handle, along the door", ge=0.1)
-    hinge_error: Position = parameter((0, 0, 0), "told minus true, base axes")
-    handle_error: Position = parameter((0, 0, 0), "told minus true, base axes")
-    friction: Torque = parameter(1.0, "in the hinge", ge=0)
-    angle: Angle = parameter("60 deg", "to open it by", gt=0, le=1.75)
-    force_limit: Force = parameter(60, "on the tool", gt=0)
-    cross_force_limit: Force = parameter(20, "on the door, across the handle's motion", gt=0)
+    radius: Length = parameter(0.4, "hinge-to-handle distance along the door, m", ge=0.1)
+    hinge_error: Position = parameter((0, 0, 0), "reported minus true hinge position, base axes, m")
+    handle_error: Position = parameter((0, 0, 0), "the same for the handle")
+    friction: Torque = parameter(1.0, "the hinge's friction torque, N·m", ge=0)
+    angle: Angle = parameter("60 deg", "the opening angle to reach, rad", gt=0, le=1.75)
+    force_limit: Force = parameter(60, "the largest force allowed on the tool, N", gt=0)
+    cross_force_limit: Force = parameter(20, "the largest force allowed across the handle's motion, N", gt=0)
 
     success_outcome = "opened"
     metric_units: ClassVar[Mapping[str, str]] = {

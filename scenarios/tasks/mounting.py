@@ -28,11 +28,11 @@ def mounted(position: Array, yaw: float, tilt: Array) -> Array:
 
 
 class PoseError(Spec):
-    """Told pose minus true pose. It turns about the part that is told of, so its angles misplace all the rest."""
+    """Reported minus true pose. It rotates about the reported part, so its angles displace the other parts."""
 
-    position: Position = parameter((0, 0, 0), "base axes")
-    yaw: Angle = parameter(0, "about the shaft")
-    tilt: Tilt = parameter((0, 0), "about base x, then base y")
+    position: Position = parameter((0, 0, 0), "the offset in base axes, m")
+    yaw: Angle = parameter(0, "rotation about the shaft, rad")
+    tilt: Tilt = parameter((0, 0), "rotations about base x, then y, rad")
 
     def told(self, pose: Array) -> Array:
         """What is told of a true pose, (4, 4), whose z axis is along the shaft."""
@@ -44,10 +44,10 @@ class PoseError(Spec):
 class Sway(Spec):
     """The container's offset is amplitude · sin(2π t / period + phase). The arm cannot disturb it."""
 
-    amplitude: Position = parameter((0, 0, 0), "along each base axis")
-    period: Seconds = parameter(8, gt=0)
-    phase: Angle = parameter(0)
-    jitter: Length = parameter(0.0003, "1σ on each axis of each of the camera's reports; assumed", ge=0)
+    amplitude: Position = parameter((0, 0, 0), "amplitude along each base axis, m")
+    period: Seconds = parameter(8, "the swing's period, s", gt=0)
+    phase: Angle = parameter(0, "the phase at t = 0, rad")
+    jitter: Length = parameter(0.0003, "the camera's assumed position noise, 1σ, m", ge=0)
 
     @property
     def motion(self) -> Motion | None:

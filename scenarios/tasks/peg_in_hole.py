@@ -24,23 +24,23 @@ _HOVER = 0.023  # of the peg over the told mouth, at an episode's start
 
 
 class PoseError(Spec):
-    """Told pose minus true pose, at the hole's mouth."""
+    """Reported minus true pose, at the hole's mouth."""
 
-    position: Position = parameter((0, 0, 0), "base axes")
-    rpy: Angles = parameter((0, 0, 0), "about the hole's own axes")
+    position: Position = parameter((0, 0, 0), "the offset in base axes, m")
+    rpy: Angles = parameter((0, 0, 0), "rotations about the hole's axes, rad")
 
 
 class PegInHoleTask(Task):
     """Succeeds if the peg ends within 1 mm of the hole's bottom, with the true force under the limit."""
 
-    position: Position = parameter((0.5, 0.1, 0.25), "of the middle of the hole's mouth")
-    rpy: Angles = parameter((0, 0, 0), "of the plate, whose z axis points out of the hole")
-    pose_error: PoseError = parameter({})
-    clearance: Length = parameter(0.0003, "on the diameter", gt=0, le=0.005)
-    depth: Length = parameter(0.025, ge=0.01, lt=PEG_LENGTH)
-    friction: Number = parameter(0.2, "the coefficient", ge=0, le=10)
-    stiffness: Stiffness = parameter(1e5, "at each contact point", gt=0)
-    force_limit: Force = parameter(30, "on the tool", gt=0)
+    position: Position = parameter((0.5, 0.1, 0.25), "the centre of the hole's mouth, m")
+    rpy: Angles = parameter((0, 0, 0), "the plate's orientation; z points out of the hole")
+    pose_error: PoseError = parameter({}, "the error in the reported pose")
+    clearance: Length = parameter(0.0003, "diametral clearance, m", gt=0, le=0.005)
+    depth: Length = parameter(0.025, "the hole's depth, m", ge=0.01, lt=PEG_LENGTH)
+    friction: Number = parameter(0.2, "the friction coefficient", ge=0, le=10)
+    stiffness: Stiffness = parameter(1e5, "stiffness per contact point, N/m", gt=0)
+    force_limit: Force = parameter(30, "the largest force allowed on the tool, N", gt=0)
 
     success_outcome = "inserted"
     metric_units: ClassVar[Mapping[str, str]] = {"depth": "m", "controller_outcome": "", "false_claim": ""}

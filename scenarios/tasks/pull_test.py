@@ -29,10 +29,10 @@ _HELD_WITHIN = CONE_GAP + 0.002
 class PullTest(Task):
     """Succeeds if the first casting is held under the full pull, and the second rises clear of its cone."""
 
-    locked_angle: Angle = parameter(0, "of the first lock's shaft", ge=0, le=TRAVEL)
-    open_angle: Angle = parameter(TRAVEL, "of the second lock's shaft", ge=0, le=TRAVEL)
-    pull: Force = parameter(1000, "the most that the hoist pulls with", gt=0)
-    speed: Speed = parameter(0.05, "of its hook", gt=0)
+    locked_angle: Angle = parameter(0, "the first lock's shaft angle, rad", ge=0, le=TRAVEL)
+    open_angle: Angle = parameter(TRAVEL, "the second lock's shaft angle, rad", ge=0, le=TRAVEL)
+    pull: Force = parameter(1000, "the hoist's largest force, N", gt=0)
+    speed: Speed = parameter(0.05, "the hook's speed, m/s", gt=0)
 
     channels: ClassVar = {"casting_lift": Channel("m"), "sling_force": Channel("N")}
     traces_bodies = False

@@ -56,14 +56,16 @@ def _is_lost(truth: Truth) -> bool:
 
 
 class _QuayTask(Task):
-    position: Position = parameter((0.5, 0.1, 0.75), "of the middle of the aperture's mouth, without sway")
-    yaw: Angle = parameter(0, "of the aperture's length from base x")
-    friction: Torque = parameter(2.0, "on the shaft", ge=0)
-    detent: Torque = parameter(0.5, "at each end", ge=0)
-    stiffness: Stiffness = parameter(1e5, "of the casting, at each contact point", gt=0)
-    pose_error: PoseError = parameter({})
-    sway: Sway = parameter({})
-    force_limit: Force = parameter(80, "on the tool, beyond the lock's weight", gt=0)
+    position: Position = parameter((0.5, 0.1, 0.75), "the centre of the aperture's mouth, without sway, m")
+    yaw: Angle = parameter(0, "the aperture's long axis from base x, rad")
+    friction: Torque = parameter(2.0, "the shaft's friction torque, N·m", ge=0)
+    detent: Torque = parameter(0.5, "the detent torque at each stop, N·m", ge=0)
+    stiffness: Stiffness = parameter(1e5, "the casting's stiffness per contact point, N/m", gt=0)
+    pose_error: PoseError = parameter({}, "the error in the reported pose")
+    sway: Sway = parameter({}, "the container's swinging")
+    force_limit: Force = parameter(
+        80, "the largest force allowed on the tool, beyond the lock's weight, N", gt=0
+    )
 
     metric_units: ClassVar[Mapping[str, str]] = {
         "peak_extra_force": "N",

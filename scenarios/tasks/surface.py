@@ -50,16 +50,16 @@ class Surface(Task):
     the TCP must stay over the reference's path too.
     """
 
-    force: Force = parameter(20, "to press straight down with", gt=0)
-    tolerance: Force = parameter(1, "of the force's RMS error", gt=0)
+    force: Force = parameter(20, "the downward force to hold, N", gt=0)
+    tolerance: Force = parameter(1, "the largest RMS force error allowed, N", gt=0)
     settle: Seconds = parameter(4, "the force is judged from this time on", ge=0)
-    stiffness: Number = parameter(10_000, "vertical, N/m", gt=0)
-    friction: Number = parameter(0.2, "its coefficient", ge=0)
+    stiffness: Number = parameter(10_000, "vertical stiffness, N/m", gt=0)
+    friction: Number = parameter(0.2, "the friction coefficient", ge=0)
     position: Position = parameter((0.47, -0.04, 0.3), "the foot of the ramp, which climbs along y")
     height: Length = parameter(0, "raises the whole surface")
-    slope: Angle = parameter(radians(10), "of the ramp", ge=0, le=radians(45))
-    ramp_length: Length = parameter(0.14, "along the slope", gt=0)
-    radius: Length = parameter(0.25, "of the curve that follows it", ge=_THICKNESS)
+    slope: Angle = parameter(radians(10), "the ramp's angle, rad", ge=0, le=radians(45))
+    ramp_length: Length = parameter(0.14, "length along the slope, m", gt=0)
+    radius: Length = parameter(0.25, "radius of the curve after the ramp, m", ge=_THICKNESS)
 
     metric_units: ClassVar[Mapping[str, str]] = dict.fromkeys(
         ("rms_force_error", "max_force_error", "ramp_force_offset"), "N"

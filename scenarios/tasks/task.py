@@ -55,7 +55,7 @@ class Setup(NamedTuple):
 
 
 class Task(Spec):
-    """What a run is for. This base is the task `none`: it has no bodies, tells nothing and judges nothing.
+    """What a run is for. This base is the task `none`: it has no bodies and no success test.
 
     A task of your own declares its keys as annotated attributes, and writes any of `bodies`, `draw`, `brief`, `done`
     and `reward`. Runs, sweeps and environments all use those. It cannot be changed, except under names that start
@@ -73,7 +73,7 @@ class Task(Spec):
     file_names: ClassVar[tuple[str, ...]] = ()
     # Those that `signals` gives.
     channels: ClassVar[Mapping[str, Channel]] = {}
-    # Whether its bodies get channels and metrics of their own, and substeps that catch a blow on them.
+    # Whether its bodies get channels and metrics of their own, and substeps that catch an impact on them.
     traces_bodies: ClassVar[bool] = True
 
     # Its environment's defaults for the keywords of `gymnasium.make`.

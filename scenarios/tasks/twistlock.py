@@ -35,19 +35,19 @@ _SEATED = 0.006  # of the knob's centre over the mouth, when it is well inside
 class TwistLockTask(Task):
     """Succeeds if the true shaft angle ends within 1° of the goal's stop, with the true force under the limit."""
 
-    goal: Literal["open", "close"] = parameter("open")
-    friction: Torque = parameter(2.0, "on the shaft", ge=0)
-    pose_error: PoseError = parameter({})
-    jam_at: Angle | None = parameter(None, "the shaft angle at which it seizes", ge=0, le=TRAVEL)
-    jam_torque: Torque = parameter(100, "what it takes to turn the shaft through the 3° after that", ge=0)
-    force_limit: Force = parameter(60, "on the tool", gt=0)
-    position: Position = parameter((0.64, 0.05, -0.03), "of the shaft's axis in the casting's top face")
-    yaw: Angle = parameter("135 deg", "the way that the lever points when locked")
-    tilt: Tilt = parameter(
-        (0, 0), "about base x, then base y, after `yaw`; [180 deg, 0] hangs it upside down"
+    goal: Literal["open", "close"] = parameter("open", "which way to turn the lock")
+    friction: Torque = parameter(2.0, "the shaft's friction torque, N·m", ge=0)
+    pose_error: PoseError = parameter({}, "the error in the reported pose")
+    jam_at: Angle | None = parameter(None, "the shaft angle at which it jams, rad", ge=0, le=TRAVEL)
+    jam_torque: Torque = parameter(100, "the friction over the next 3°, N·m", ge=0)
+    force_limit: Force = parameter(60, "the largest force allowed on the tool, N", gt=0)
+    position: Position = parameter(
+        (0.64, 0.05, -0.03), "where the shaft's axis meets the casting's top face, m"
     )
-    sway: Sway = parameter({})
-    stiffness: Stiffness = parameter(SURFACE["stiffness"], "at each contact point", gt=0)
+    yaw: Angle = parameter("135 deg", "the lever's direction when locked, rad")
+    tilt: Tilt = parameter((0, 0), "rotations about base x, then y, after `yaw`; [180 deg, 0] is upside down")
+    sway: Sway = parameter({}, "the container's swinging")
+    stiffness: Stiffness = parameter(SURFACE["stiffness"], "stiffness per contact point, N/m", gt=0)
 
     metric_units: ClassVar[Mapping[str, str]] = {
         "lock_angle": "rad",

@@ -42,10 +42,14 @@ def _shapes(obstacle: Obstacle) -> list[Shape]:
 class Weld(Task):
     """Succeeds if the arm touches nothing, and the true tip is where the plan is meant to put it."""
 
-    obstacles: list[AnyObstacle] = parameter([])
-    floor: Length | None = parameter(0, "its height; null for none")
-    tolerance: Length = parameter(0.0005, "of the tip after a command: at a target, or on a seam", gt=0)
-    tolerance_between: Length = parameter(0.001, "of the tip from a seam, during commands", gt=0)
+    obstacles: list[AnyObstacle] = parameter([], "a list of [obstacles](#obstacles)")
+    floor: Length | None = parameter(0, "the floor's height, m; null for none")
+    tolerance: Length = parameter(
+        0.0005, "the tip's allowed error after a command, at a target or seam, m", gt=0
+    )
+    tolerance_between: Length = parameter(
+        0.001, "the tip's allowed distance from a seam during commands, m", gt=0
+    )
 
     channels: ClassVar = {"clearance": Channel("m")}
     traces_bodies = False

@@ -21,10 +21,10 @@ class Disturbance(Spec):
     """Acts for start ≤ t < stop: in full (step), rising from 0 to full (ramp), or as sin(2πf(t − start))."""
 
     type: str
-    start: Seconds = parameter(0, ge=0)
-    stop: Seconds | None = parameter(None, "left out: never")
-    shape: Literal["step", "ramp", "sine"] = "step"
-    frequency: Frequency | None = parameter(None, "of a sine", gt=0)
+    start: Seconds = parameter(0, "when it begins, s", ge=0)
+    stop: Seconds | None = parameter(None, "when it ends, s; left out: never")
+    shape: Literal["step", "ramp", "sine"] = parameter("step", "its profile in time")
+    frequency: Frequency | None = parameter(None, "the sine's frequency, Hz", gt=0)
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
@@ -49,15 +49,15 @@ class Disturbance(Spec):
 class JointLoad(Disturbance):
     """Efforts straight on the joints. The F/T sensor does not see them."""
 
-    value: JointEfforts = parameter(doc="N·m or N")
+    value: JointEfforts = parameter(doc="each joint's load, N·m or N")
 
 
 class ToolLoad(Disturbance):
     """A wrench on the tool, at the TCP."""
 
-    force: Forces = parameter((0, 0, 0), "N")
-    torque: Torques = parameter((0, 0, 0), "N·m")
-    frame: Literal["base", "tool"] = parameter("base", "whose axes force and torque follow")
+    force: Forces = parameter((0, 0, 0), "the force vector, N")
+    torque: Torques = parameter((0, 0, 0), "the torque vector, N·m")
+    frame: Literal["base", "tool"] = parameter("base", "the frame of both vectors")
 
 
 DISTURBANCES: dict[str, type[Disturbance]] = {"joint_torque": JointLoad, "wrench": ToolLoad}

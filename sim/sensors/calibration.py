@@ -28,9 +28,9 @@ class Calibration(Spec):
     """At rest, f = m g + b_f and τ = c × m g + b_τ, all in the sensor's frame."""
 
     format: int = parameter(FORMAT, "the version of this file format")
-    mass: Mass = parameter(doc="m, of all that the sensor carries", ge=0)
-    com: Position = parameter(doc="c, its centre of mass")
-    bias: Wrench = parameter(doc="b_f, then b_τ")
+    mass: Mass = parameter(doc="the mass m that the sensor carries, kg", ge=0)
+    com: Position = parameter(doc="its centre of mass c, m")
+    bias: Wrench = parameter(doc="the biases b_f, then b_τ")
 
     @classmethod
     def _expand(cls, data: Any) -> Any:

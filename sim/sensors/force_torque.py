@@ -11,14 +11,18 @@ from .calibration import Calibration
 class SensorSpec(Spec):
     """The `sensor` section of a scenario. Left out, the sensor is perfect."""
 
-    force_noise: Force = parameter(0, "1σ on each axis", ge=0)
-    torque_noise: Torque = parameter(0, "1σ on each axis", ge=0)
+    force_noise: Force = parameter(0, "noise per axis, 1σ, N", ge=0)
+    torque_noise: Torque = parameter(0, "noise per axis, 1σ, N·m", ge=0)
     bias: Wrench = parameter((0, 0, 0, 0, 0, 0), "a constant offset, in the sensor's frame")
-    force_range: Force | None = parameter(None, "readings saturate at ± this", gt=0)
-    torque_range: Torque | None = parameter(None, "readings saturate at ± this", gt=0)
-    delay: Seconds = parameter(0, "a whole number of periods", ge=0)
-    cutoff: Frequency | None = parameter(None, "of the first-order filter on the compensated wrench", gt=0)
-    calibration: Calibration | None = parameter(None, "left out: the model's tool, and no bias")
+    force_range: Force | None = parameter(None, "readings saturate at ± this, N", gt=0)
+    torque_range: Torque | None = parameter(None, "readings saturate at ± this, N·m", gt=0)
+    delay: Seconds = parameter(0, "latency, s; a whole number of periods", ge=0)
+    cutoff: Frequency | None = parameter(
+        None, "the compensated wrench's first-order low-pass cutoff, Hz", gt=0
+    )
+    calibration: Calibration | None = parameter(
+        None, "a calibration file or section; left out: the model's tool, and no bias"
+    )
 
     @property
     def ranges(self) -> Array:

@@ -46,29 +46,29 @@ _Amount = float | str
 
 
 class JointSpec(Spec):
-    """A joint of a body's URDF feels −spring · (q − rest) − damping · q̇, its friction, its detents and its stops."""
+    """A body's joint has the effort −spring · (q − rest) − damping · q̇, besides friction, detents and stops."""
 
-    start: _Amount | None = parameter(None, "rad or m; left out: 0, or the nearest stop")
-    friction: _Amount | None = parameter(None, "Coulomb, N·m or N; left out: the file's")
-    damping: _Amount | None = parameter(None, "N·m·s/rad or N·s/m; left out: the file's")
-    spring: _Amount = parameter(0, "N·m/rad or N/m")
-    rest: _Amount = parameter(0, "where the spring is slack")
-    lower: _Amount | None = parameter(None, "a stop; left out: the file's")
-    upper: _Amount | None = parameter(None, "a stop; left out: the file's")
-    detent: _Amount = parameter(0, "the most that a notch at each stop pulls towards it with, N·m or N")
-    detent_width: _Amount | None = parameter(None, "left out: 5° or 5 mm")
+    start: _Amount | None = parameter(None, "initial position, rad or m; left out: 0, or the nearest stop")
+    friction: _Amount | None = parameter(None, "Coulomb friction, N·m or N; left out: the file's")
+    damping: _Amount | None = parameter(None, "viscous damping, N·m·s/rad or N·s/m; left out: the file's")
+    spring: _Amount = parameter(0, "spring stiffness, N·m/rad or N/m")
+    rest: _Amount = parameter(0, "the spring's rest position")
+    lower: _Amount | None = parameter(None, "the lower stop; left out: the file's")
+    upper: _Amount | None = parameter(None, "the upper stop; left out: the file's")
+    detent: _Amount = parameter(0, "a detent's peak pull towards each stop, N·m or N")
+    detent_width: _Amount | None = parameter(None, "the detent's width; left out: 5° or 5 mm")
 
 
 class Motion(Spec):
     """The offset from `position` is velocity · t + amplitude · sin(2π t / period + phase) + the path's."""
 
-    velocity: _Velocity = parameter((0, 0, 0), "m/s, base axes")
-    spin: _Spin = parameter((0, 0, 0), "rad/s, about the body's origin, base axes")
-    amplitude: Position = parameter((0, 0, 0), "of a sine along each base axis")
-    period: Seconds | None = parameter(None, "of that sine", gt=0)
-    phase: Angle = parameter(0, "of that sine")
-    times: list[Seconds] = parameter([], "of a path's corners")
-    offsets: list[Position] = parameter([], "a path's corners, joined by straight lines")
+    velocity: _Velocity = parameter((0, 0, 0), "linear velocity in base axes, m/s")
+    spin: _Spin = parameter((0, 0, 0), "angular velocity about the body's origin, base axes, rad/s")
+    amplitude: Position = parameter((0, 0, 0), "the sine's amplitude along each base axis, m")
+    period: Seconds | None = parameter(None, "the sine's period, s", gt=0)
+    phase: Angle = parameter(0, "the sine's phase, rad")
+    times: list[Seconds] = parameter([], "the time of each offset, s")
+    offsets: list[Position] = parameter([], "a path's waypoints, joined by straight lines, m")
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
@@ -95,24 +95,24 @@ class BodySpec(Spec):
     sphere: Length | None = parameter(None, "its radius", gt=0)
     cylinder: _Cylinder | None = parameter(None, "its radius, and its length along z")
     mesh: File | None = parameter(None, "an STL, OBJ or DAE file")
-    scale: PerAxis = parameter(1, "of a mesh")
+    scale: PerAxis = parameter(1, "a mesh's scale factor")
     packages: dict[str, Folder] = parameter({}, "the folder of each package that is not found by itself")
     urdf: DescriptionFile | None = parameter(None, "a URDF or xacro file")
     urdf_text: str | None = parameter(None, "or the URDF itself, as a task may make it")
     xacro_args: dict[str, str | bool | int | float] = parameter({}, "values for a xacro's arguments")
-    position: Position = parameter((0, 0, 0), "of a primitive's centre, or of a file's origin")
+    position: Position = parameter((0, 0, 0), "a primitive's centre, or a file's origin, m")
     rpy: Angles = parameter((0, 0, 0), "roll, pitch and yaw, as in URDF")
     mass: Mass | None = parameter(None, "makes it free; a file's masses are scaled to this", gt=0)
     free: bool = parameter(False, "makes a URDF free, with its own masses")
     motion: Motion | None = parameter(None, "a prescribed motion, which no force disturbs")
     friction: Number | None = parameter(
-        None, "the coefficient; left out: the other body's, or else 0.5", ge=0, le=10
+        None, "the friction coefficient; left out: the other body's, or else 0.5", ge=0, le=10
     )
-    stiffness: Stiffness | None = parameter(None, "N/m at each contact point; left out: rigid", gt=0)
-    damping: Damping = parameter(0, "N·s/m at each contact point", ge=0)
-    joints: dict[str, JointSpec] = parameter({}, "by their names in the URDF")
+    stiffness: Stiffness | None = parameter(None, "stiffness per contact point, N/m; left out: rigid", gt=0)
+    damping: Damping = parameter(0, "damping per contact point, N·s/m", ge=0)
+    joints: dict[str, JointSpec] = parameter({}, "joint settings, by URDF name")
     ignore: list[str] = parameter([], "the bodies that it passes through")
-    colour: Colour | None = parameter(None, "of a primitive or a mesh")
+    colour: Colour | None = parameter(None, "a primitive's or mesh's colour")
 
     @model_validator(mode="after")
     def _makes_sense(self) -> Self:
