@@ -143,7 +143,7 @@ class Robot:
     @by_rows
     def mass_matrix(self, q: ArrayLike) -> Array:
         """M, (n, n), with the rotor inertia on its diagonal."""
-        return pin.crba(self._model, self._scratch.data, self._joints(q)).reshape(self.dof, -1)
+        return pin.crba(self._with_rotors(), self._scratch.data, self._joints(q)).reshape(self.dof, -1)
 
     @by_rows
     def coriolis(self, q: ArrayLike, dq: ArrayLike) -> Array:
@@ -174,10 +174,11 @@ class Robot:
     @by_rows
     def inverse_dynamics(self, q: ArrayLike, dq: ArrayLike, ddq: ArrayLike) -> Array:
         """τ = M q̈ + C q̇ + g + friction, (n,)."""
+        model = self._with_rotors()
         try:
-            tau = pin.rnea(self._model, self._scratch.data, q, dq, ddq)
+            tau = pin.rnea(model, self._scratch.data, q, dq, ddq)
         except Exception:  # checking only what Pinocchio refuses keeps a controller's tick short
-            tau = pin.rnea(self._model, self._scratch.data, *map(self._joints, (q, dq, ddq)))
+            tau = pin.rnea(model, self._scratch.data, *map(self._joints, (q, dq, ddq)))
         # Looked at in every call, since a user may set them after loading.
         rubs = any(map(np.count_nonzero, (self.viscous_friction, self.coulomb_friction, self.torque_offset)))
         return tau + self.friction(dq, ddq) if rubs else tau
@@ -187,7 +188,7 @@ class Robot:
         """q̈ = M⁻¹ (τ − C q̇ − g − friction), (n,)."""
         joints = self._joints
         return pin.aba(
-            self._model, self._scratch.data, joints(q), joints(dq), joints(tau) - self.friction(dq)
+            self._with_rotors(), self._scratch.data, joints(q), joints(dq), joints(tau) - self.friction(dq)
         )
 
     def sensor_dynamics(self, q: Array, dq: Array, ddq: Array) -> tuple[Array, Array]:
@@ -208,7 +209,7 @@ class Robot:
 
     def pinocchio_model(self) -> Any:
         """A copy, with the tool in its last link and the rotors as its armature."""
-        return self._model.copy()
+        return self._with_rotors().copy()
 
     def varied(self, mass_scale: Array, payload: float, viscous_friction: float) -> "Robot":
         """A copy with each joint's link scaled, `payload` kg more at the tool's centre of mass, and more friction.
@@ -246,6 +247,11 @@ class Robot:
                 f"{q[joint]:.6g} {unit} is outside the range of joint '{self.joint_names[joint]}', "
                 f"{self.lower[joint]:.6g} to {self.upper[joint]:.6g} {unit}.{hint}",
             )
+
+    def _with_rotors(self) -> Any:
+        """Pinocchio's model, with `rotor_inertia` as it is now: a user may set it, or one entry, after loading."""
+        self._model.armature[:] = self.rotor_inertia
+        return self._model
 
     def _joints(self, values: ArrayLike) -> Array:
         vector = np.asarray(values, float)

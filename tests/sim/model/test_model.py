@@ -191,3 +191,25 @@ def test_friction_that_is_set_after_loading_counts():
     free = robot.inverse_dynamics(ones, ones, ones)
     robot.coulomb_friction = 2 * ones
     assert_allclose(robot.inverse_dynamics(ones, ones, ones), free + 2)
+
+
+@pytest.mark.parametrize("in_place", [False, True])
+@pytest.mark.parametrize(
+    "ask",
+    [
+        lambda robot: robot.mass_matrix(robot.home),
+        lambda robot: robot.inverse_dynamics(robot.home, [1] * 6, [1] * 6),
+        lambda robot: robot.forward_dynamics(robot.home, [1] * 6, [1] * 6),
+        lambda robot: robot.pinocchio_model().armature.copy(),
+    ],
+)
+def test_rotor_inertia_that_is_set_after_loading_counts(ask, in_place):
+    robot = load_robot("ur5")
+    before = ask(robot)
+    if in_place:
+        robot.rotor_inertia[:] = 4
+    else:
+        robot.rotor_inertia = 4
+    assert not np.allclose(ask(robot), before)
+    assert_allclose(ask(robot), ask(load_robot("ur5", rotor_inertia=4)))
+    assert_allclose(ask(load_robot("ur5")), before)
