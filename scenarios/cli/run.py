@@ -20,6 +20,8 @@ if TYPE_CHECKING:
     from ..run.experiment import Experiment
     from ..run.result import Result
 
+_MOST_BODY_METRICS = 12
+
 
 def check(scenario: ScenarioArgument, settings: SetOption = None) -> None:
     """Validate a scenario without running it."""
@@ -74,7 +76,7 @@ def run_and_print(experiment: "Experiment", folder: Path, **options: bool) -> No
 
 
 def _print_verdict(experiment: "Experiment", result: "Result") -> None:
-    from ..metric_text import unit_of, with_unit
+    from ..metric_text import NOTHING_JUDGED, unit_of, with_unit
 
     metrics, scenario = result.metrics, experiment.scenario
     print_notes(result.notes[len(experiment.notes) :])
@@ -82,9 +84,15 @@ def _print_verdict(experiment: "Experiment", result: "Result") -> None:
     print(f"{scenario.name}: {verdict} ({metrics['outcome']}) after {metrics['duration']:g} s")
     if metrics["message"]:
         print(f"  {metrics['message']}")
-    for name in dict.fromkeys(
-        [*scenario.task.headline_metrics, *(name for name in scenario.expect if "." in name)]
-    ):
+    of_bodies = [name for name in scenario.expect if "." in name]
+    if scenario.scene and experiment.judges_nothing:
+        # A part that was dropped, or never lifted, would otherwise pass unseen.
+        if metrics["success"] and NOTHING_JUDGED not in result.notes:
+            print(f"  Nothing was checked. {NOTHING_JUDGED}")
+        of_bodies = [
+            name for name in experiment.setting.metric_units() if metrics[name] or "peak_force" not in name
+        ][:_MOST_BODY_METRICS]
+    for name in dict.fromkeys([*scenario.task.headline_metrics, *of_bodies]):
         if metrics[name] is not None:
             unit = unit_of(name, experiment.metric_units[name], result.trace.meta["joint_units"])
             print(f"  {name:20} {with_unit(name, metrics[name], unit)}")
