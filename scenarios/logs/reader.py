@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
+from itertools import compress
 from math import pi
 from pathlib import Path
 from typing import NamedTuple
@@ -141,8 +142,14 @@ def _values(sheet: Sheet, key: str, columns: Sequence[int], robot: Robot) -> Arr
             scales.append(_OTHER_UNITS.get(key, {}).get(unit) or quantity(f"1 {unit}", dimension))
         except ValueError as error:
             raise InputError(f"column '{heading}': {error}.") from None
+    values = np.column_stack([sheet.numbers(column) for column in columns])
+    if key != "dq":  # speeds can come from the positions
+        for column in compress(columns, np.isnan(values).all(axis=0)):
+            raise InputError(
+                f"column '{sheet.heading(column)}' holds no numbers. Log it, or name another with --column."
+            )
     with np.errstate(over="ignore"):
-        return np.column_stack([sheet.numbers(column) for column in columns]) * scales
+        return values * scales
 
 
 def _efforts(values: Mapping[str, Array], reading: Reading, say: Say) -> Array:

@@ -209,3 +209,9 @@ def test_efforts_in_amperes_are_not_taken_for_torques():
     written({"t": T, **each("q{}", Q), **each("effort{} (A)", TAU)})
     with pytest.raises(InputError, match="holds currents"):
         load_stretches(Path("log.csv"), ROBOT, Reading())
+
+
+def test_an_empty_column_is_named_unless_it_is_of_speeds():
+    with pytest.raises(InputError, match="column 'tau4' holds no numbers"):
+        read(written(PLAIN | {"tau4": [""] * len(T)}))
+    read(written(PLAIN | {"dq4": [""] * len(T)}))
