@@ -72,3 +72,4 @@ if __name__ == "__main__":
         "trained:", evaluate(env, lambda seen: model.predict(seen, deterministic=True)[0], arguments.episodes)
     )
     print("random: ", evaluate(env, lambda seen: env.action_space.sample(), arguments.episodes))
+    print(f"files: {folder / 'policy.zip'}, {folder / 'curve.png'}")
