@@ -137,7 +137,7 @@ def excite(
     from ..logs import excitation, folder
     from ..run.folder import require_free
 
-    require_free(out, (folder.SCENARIO, folder.TRAJECTORY), overwrite)
+    require_free(out, (folder.SCENARIO, folder.TRAJECTORY, folder.SCENARIOS_ROBOT), overwrite)
     arm = open_robot(robot, tip, xacro_args, packages)
     height = float(arm.base_position()[2]) if floor is None else floor
     with progress_bar("searching", excitation.CANDIDATES) as show:

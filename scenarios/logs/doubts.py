@@ -1,13 +1,15 @@
 """Reasons not to trust a fit or a replay. A doubt fails it. A warning marks a fit as doubtful, but it may be right."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from ...assets.frames import Array
 from ...sim.model import Robot
 from ...sim.model.urdf.inertias import STAND_IN_MASS
 from .fit import Fit, links_of
+from .motion import Stretch
 from .scores import Efforts
 
 # In per cent, over all joints and of one. Real arms' fits miss 2 to 15 over all.
@@ -18,6 +20,8 @@ _OPPOSED = -0.7
 _FAR, _ANOTHER_ARM = 2.0, 2.5
 # And on all links together, that is suspect; and that spoils a payload. Real arms' logs give up to 1.04.
 _HEAVIER, _SPOILS_A_PAYLOAD = 1.2, 1.1
+# Rows are alike if their positions and speeds differ by less than this, RMS, in standard deviations of the log's.
+_SAME_STATE = 0.05
 
 
 def scale_doubts(robot: Robot, truth: Efforts, described: Efforts) -> Iterator[str]:
@@ -98,11 +102,29 @@ def payload_warnings(truth: Efforts, links_kept: Efforts, links_fitted: Efforts)
         )
 
 
-def replay_warnings(truth: Efforts, simulated: Efforts) -> Iterator[str]:
+def replay_doubts(truth: Efforts, simulated: Efforts) -> Iterator[str]:
     if (error := truth.error(simulated)[0]) > _POOR:
         yield (
-            f"Warning: the simulated arm misses {error:.0f}% of the efforts, so it is a poor likeness of the logged "
+            f"The simulated arm misses {error:.0f}% of the efforts, so it is a poor likeness of the logged "
             "one. 'armrig identify' fits it."
+        )
+
+
+def replay_notes(robot: Robot, truth: Efforts, simulated: Efforts) -> Iterator[str]:
+    for name, error in zip(robot.joint_names, truth.error(simulated)[1]):
+        if error > _POOR_JOINT:
+            yield f"Warning: the simulated arm misses {error:.0f}% of the effort of {name}."
+
+
+def repeat_notes(seen: Sequence[Stretch], scored: Sequence[Stretch]) -> Iterator[str]:
+    """A periodic motion comes round again, so rows that were kept back may be no news to the fit."""
+    known, judged = (np.vstack([np.hstack([each.q, each.dq]) for each in part]) for part in (seen, scored))
+    spread = known.std(axis=0).clip(min=0.01) * np.sqrt(known.shape[1])
+    distances = KDTree(known / spread).query(judged[::10] / spread, distance_upper_bound=_SAME_STATE)[0]
+    if (share := np.isfinite(distances).mean()) > 0.5:
+        yield (
+            f"{share:.0%} of the scored motion repeats motion that was fitted, so expect more error on another. "
+            "To measure that, give --validate a log of another motion, such as 'armrig excite --seed 1' plans."
         )
 
 

@@ -13,6 +13,7 @@ from ...sim.input.parameters import parse
 from ...sim.input.yaml_io import yaml_text
 from ...sim.model import Robot, robot_file
 from ...sim.model.spec import RobotSpec
+from ...sim.model.urdf.packages import SCHEME, installed_name
 from ..report.charts import plot_of
 from ..report.figures import draw, legend, time_panels
 from ..report.html import render
@@ -27,7 +28,7 @@ from .scores import Efforts
 
 FORMAT = 1
 ROBOT, FIT, REPLAY, PAGE = "robot.yaml", "fit.json", "replay.json", "report.html"
-SCENARIO, TRAJECTORY = "scenario.yaml", "trajectory.csv"
+SCENARIO, TRAJECTORY, SCENARIOS_ROBOT = "scenario.yaml", "trajectory.csv", "scenario-robot.yaml"
 _STYLES = (
     {"color": "black", "linewidth": 1.8},
     {"color": "tab:orange", "linewidth": 0.9},
@@ -62,7 +63,7 @@ def save_identification(folder: Path, found: Identification, scored_on: str, not
         figures |= {"payload_mass": robot.spec.payload.mass, "payload_com": robot.spec.payload.com.tolist()}
     figures |= {"parameters": len(fit.left), "combinations_determined": fit.combinations}
     figures |= {"undetermined": found.undetermined, "doubts": reasons, "notes": list(notes)}
-    _save_robot(folder, found.section, reasons)
+    _save_robot(folder / ROBOT, _short_section(found.section, folder), reasons)
     write_json(folder / FIT, figures)
 
     drives = [["joint", *DRIVE_PARTS, "friction_exponent"]]
@@ -143,26 +144,37 @@ def save_excitation(folder: Path, robot: Robot, motion: Excitation, rate: int) -
         ["t", *header],
         np.column_stack([t, target.q, target.dq, target.ddq]).round(7).tolist(),
     )
-    write_text(folder / SCENARIO, yaml_text(scenario | {"robot": _short_section(scenario["robot"], folder)}))
+    section = _short_section(scenario["robot"], folder)
+    if _is_relative(section):  # only a robot file finds its description after a move
+        _save_robot(folder / SCENARIOS_ROBOT, section)
+        section = {"file": SCENARIOS_ROBOT}
+    write_text(folder / SCENARIO, yaml_text(scenario | {"robot": section}))
 
 
-def _save_robot(folder: Path, section: Mapping[str, Any], doubts: Sequence[str]) -> None:
-    keys, head = _short_section(section, folder), dict[str, Any](format=robot_file.FORMAT)
+def _save_robot(path: Path, keys: dict[str, Any], doubts: Sequence[str] = ()) -> None:
+    head = dict[str, Any](format=robot_file.FORMAT)
     if doubts:
         head["doubts"] = " ".join(doubts)
-    if "urdf" in keys and not Path(keys["urdf"]).is_absolute():
-        head["written_in"] = str(folder.resolve())
-    write_text(folder / ROBOT, yaml_text(head | keys))
+    if _is_relative(keys):
+        head["written_in"] = str(path.parent.resolve())
+    write_text(path, yaml_text(head | keys))
+
+
+def _is_relative(keys: Mapping[str, Any]) -> bool:
+    return "urdf" in keys and not (keys["urdf"].startswith(SCHEME) or Path(keys["urdf"]).is_absolute())
 
 
 def _short_section(section: Mapping[str, Any], folder: Path) -> dict[str, Any]:
-    """A robot's keys without the defaults. A description in the working folder is named from `folder`."""
+    """A robot's keys without the defaults, and with its description named so that another machine finds it."""
     defaults = parse(RobotSpec, "ur5").model_dump(mode="json") | {"name": None}
     short = {key: value for key, value in section.items() if value != defaults[key]}
-    if "urdf" in short and all(
-        path.resolve().is_relative_to(Path.cwd()) for path in (Path(short["urdf"]), folder)
-    ):
-        short["urdf"] = Path(os.path.relpath(short["urdf"], folder.resolve())).as_posix()
+    if "urdf" in short:
+        urdf, folder = Path(short["urdf"]).resolve(), folder.resolve()
+        packages = {name: Path(place) for name, place in short.get("packages", {}).items()}
+        if installed := installed_name(urdf, folder, packages):
+            short["urdf"] = installed
+        elif urdf.is_relative_to(Path.cwd()) and folder.is_relative_to(Path.cwd()):
+            short["urdf"] = Path(os.path.relpath(short["urdf"], folder)).as_posix()
     return short
 
 

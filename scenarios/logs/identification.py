@@ -13,7 +13,7 @@ from ...sim.input.parameters import parse
 from ...sim.model import Robot
 from ...sim.model.spec import RobotSpec
 from ...sim.robots import load_spec
-from .doubts import fit_doubts, joint_notes, link_doubts, link_warnings, payload_warnings
+from .doubts import fit_doubts, joint_notes, link_doubts, link_warnings, payload_warnings, repeat_notes
 from .fit import DRIVE_PARTS, Fit, ball, fit, links_of, payload_of
 from .motion import RATE, Stretch
 from .regression import Samples, samples_of
@@ -68,12 +68,14 @@ def identify(
     on_progress(1)
     section = {**robot.spec.model_dump(mode="json"), **keys}
     scored = arm = _loaded(section)
+    seen = everything
     if not validation:
         seen, validation = ([each for part in parts for each in part] for parts in zip(*map(thirds, logs)))
         if not (seen and validation):
             raise InputError("its pieces are too short to keep one back for the score. Give --validate.")
         scored = _loaded(section | fitted(seen, samples_of(robot, seen))[1])
     on_progress(2)
+    notes += repeat_notes(seen, validation)
     efforts = measured(validation), predicted(robot, validation), predicted(scored, validation)
     still = np.ptp(np.concatenate([stretch.q for stretch in everything]), axis=0) < 0.02
     if names := list(compress(robot.joint_names, still)):

@@ -11,7 +11,7 @@ from ...sim.model import Robot
 from ..run.experiment import Experiment
 from ..run.result import Result
 from ..run.runner import run_experiment
-from .doubts import replay_warnings, scale_doubts
+from .doubts import replay_doubts, replay_notes, scale_doubts
 from .motion import EDGE, Stretch
 from .scores import Efforts, efforts_along, measured
 
@@ -21,7 +21,7 @@ _RUN_UP = 0.5
 
 
 class Replay(NamedTuple):
-    """`strayed` is the largest error in a joint's position. `doubts` are reasons not to trust the comparison."""
+    """`strayed` is the largest error in a joint's position. `doubts` are the reasons why it fails."""
 
     measured: Efforts
     simulated: Efforts
@@ -53,8 +53,8 @@ def replay(
             f"The simulated arm strayed by up to {strayed:.2g} rad or m, so these are the efforts of another motion. "
             "Check its ranges and 'max_effort'."
         ]
-    elif not (doubts := list(scale_doubts(robot, *efforts))):
-        notes += replay_warnings(*efforts)
+    elif not (doubts := [*scale_doubts(robot, *efforts)] or [*replay_doubts(*efforts)]):
+        notes += replay_notes(robot, *efforts)
     return Replay(*efforts, float(strayed), notes, doubts)
 
 

@@ -56,6 +56,17 @@ def find_file(reference: str, near: Path, packages: Packages) -> Path | None:
     return Lookups.ask(reference, near, packages, lambda: _search(reference, near, packages))
 
 
+def installed_name(path: Path, near: Path, packages: Packages) -> str | None:
+    """The `package://…` that finds this resolved file from `near`, if pip installed it."""
+    installed = Path(sysconfig.get_path("purelib")).resolve()
+    for folder in reversed(path.parents):
+        if installed in folder.parents:
+            reference = SCHEME + path.relative_to(folder.parent).as_posix()
+            if (found := _search(reference, near, packages)) and found.resolve() == path:
+                return reference
+    return None
+
+
 def _search(reference: str, near: Path, packages: Packages) -> Path | None:
     reference = reference.strip().replace("\\", "/")
     for spelling in dict.fromkeys((reference, unquote(reference))):

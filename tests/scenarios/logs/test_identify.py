@@ -70,6 +70,7 @@ def test_a_whole_arm_predicts_another_motion_and_replays_its_own(cli, logged, wr
     found = figures()
     assert found["error_after"] < 2 < 30 < found["error_before"]
     assert not found["doubtful"]
+    assert "repeats" not in str(found["notes"])
     assert found["friction_exponent"] == [0.65] * 6
     assert "shoulder_pan: mass" in found["undetermined"]
     assert "elbow: coulomb_friction" not in found["undetermined"]
@@ -85,11 +86,12 @@ def test_a_whole_arm_predicts_another_motion_and_replays_its_own(cli, logged, wr
     )
 
     errors = {}
-    for name in ("fit/robot.yaml", "ur5"):
-        assert cli("replay", name, log, "--out", "played", "--overwrite").returncode == 0
+    for name, status in (("fit/robot.yaml", 0), ("ur5", 1)):
+        assert cli("replay", name, log, "--out", "played", "--overwrite").returncode == status
+        assert figures("played", "replay.json")["success"] == (status == 0)
         errors[name] = figures("played", "replay.json")["error"]
     assert errors["fit/robot.yaml"] < 2 < 30 < errors["ur5"]
-    assert "poor likeness" in figures("played", "replay.json")["notes"][-1]
+    assert "poor likeness" in figures("played", "replay.json")["doubts"][0]
 
     # Users' programs read these files, so the stored samples' keys must stay.
     for name, now in (("fit", found), ("replay", figures("played", "replay.json"))):
@@ -194,3 +196,30 @@ def test_the_exciting_motion_keeps_its_limits_touches_nothing_and_identifies_its
     )
     assert cli("identify", "ur5", "run", "--out", "fit").returncode == 0
     assert figures()["coulomb_friction"] == pytest.approx(robot.coulomb_friction, rel=0.05)
+
+
+def test_a_replay_names_a_joint_that_is_too_small_to_fail_it(cli, logged, write_log):
+    log = {key: values[:800] for key, values in logged("ur5-cb3", 2.3, COM).items()}
+    Path("arm.yaml").write_text(f"name: ur5-cb3\npayload: {{mass: 2.3, com: {list(COM)}}}")
+    done = cli(
+        "replay", "arm.yaml", write_log(log | {"tau": log["tau"] * [1, 1, 1, 1, 1, 0.4]}), "--out", "p"
+    )
+    assert (done.returncode, done.stdout.count("Warning")) == (0, 1)
+    assert "of the effort of wrist_3_joint" in done.stdout
+
+
+def test_a_plan_can_move_and_a_score_on_its_third_period_is_called_a_repeat(cli):
+    Path("arm.urdf").write_text(load_robot("scara").urdf)
+    assert cli("excite", "arm.urdf", "--out", "plan").returncode == 0
+    Path("kept").mkdir()
+    Path("plan").rename("kept/plan")
+    done = cli("run", "kept/plan/scenario.yaml", "--out", "log", "--no-report")
+    assert (done.returncode, "has moved" in done.stdout) == (0, True), done
+    assert "repeats motion that was fitted" in cli("identify", "arm.urdf", "log", "--out", "fit").stdout
+
+
+def test_an_installed_description_keeps_its_package_name(cli, logged, write_log):
+    iiwa = "package://pybullet_data/kuka_iiwa/model.urdf"
+    assert cli("identify", iiwa, write_log(logged(iiwa)), "--out", "fit").returncode == 0
+    assert f"urdf: {iiwa}\n" in Path("fit/robot.yaml").read_text()
+    assert load_robot("fit/robot.yaml").dof == 7
