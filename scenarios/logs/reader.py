@@ -3,7 +3,6 @@
 import re
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
-from itertools import compress
 from math import pi
 from pathlib import Path
 from typing import NamedTuple
@@ -143,8 +142,8 @@ def _values(sheet: Sheet, key: str, columns: Sequence[int], robot: Robot) -> Arr
         except ValueError as error:
             raise InputError(f"column '{heading}': {error}.") from None
     values = np.column_stack([sheet.numbers(column) for column in columns])
-    if key != "dq":  # speeds can come from the positions
-        for column in compress(columns, np.isnan(values).all(axis=0)):
+    for column, numbers in zip(columns, values.T):
+        if key != "dq" and np.isnan(numbers).all():  # speeds can come from the positions
             raise InputError(
                 f"column '{sheet.heading(column)}' holds no numbers. Log it, or name another with --column."
             )
