@@ -88,7 +88,7 @@ class DoorTask(Task):
     def cross_force(self, angle: Any, force: Array) -> Any:
         """The size of the part of a force, (…, 3), that is across the handle's motion at a hinge angle, (…)."""
         heading = angle + np.arctan2(self.radius, -HANDLE_STANDOFF)
-        x, y, z = (force @ transform(rpy=self.rpy)[:3, :3]).T
+        x, y, z = (force @ self.scene["door"].pose[:3, :3]).T
         return np.hypot(x * np.cos(heading) + y * np.sin(heading), z)
 
     def done(self, truth: Truth) -> bool:

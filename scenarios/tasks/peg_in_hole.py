@@ -92,8 +92,10 @@ class PegInHoleTask(Task):
         return [(self.hole @ (0, 0, height, 1))[:3].tolist() for height in (-0.05, 0.15)]
 
     def _tip(self, truth: Truth) -> Array:
-        """The peg's end in the hole's frame, (3,)."""
-        return pin.SE3(self.hole).actInv(np.array(truth["tcp_pose"][:3]))
+        """The peg's end in the hole's frame, (3,). The scenario's `scene` may have moved the plate, or set it moving."""
+        moving = truth.get("plate.pose")
+        hole = pin.SE3(self.scene["plate"].pose) if moving is None else pin.XYZQUATToSE3(moving)
+        return hole.actInv(np.array(truth["tcp_pose"][:3]))
 
     def _inserted(self, truth: Truth) -> float:
         """How deep the peg is in the hole; 0 if it is anywhere else."""

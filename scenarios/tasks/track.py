@@ -49,9 +49,14 @@ class Track(Task):
     _errors: list[float]
 
     def judge(self, trace: Trace, truth: Truth, claim: str | None) -> Verdict:
-        path = self.setup.model.chain.positions(self.setup.reference(trace["t"]).q)
+        setup = self.setup
+        path = setup.model.chain.positions(setup.reference(trace["t"]).q)
         rms = float(np.sqrt(np.mean(np.sum((path - trace["tcp_pose"][:, :3]) ** 2, axis=1))))
-        return Verdict(rms < TOLERANCE, "tracked" if rms < TOLERANCE else "strayed", {"rms_distance": rms})
+        outcome = "tracked" if rms < TOLERANCE else "strayed"
+        # A controller can end the run. A hold and a sine have no end of their own.
+        if truth.tick < min(setup.ticks, round(setup.reference.end / setup.period) or setup.ticks):
+            outcome = "unfinished"
+        return Verdict(outcome == "tracked", outcome, {"rms_distance": rms})
 
     def episode(self, rng: np.random.Generator, draw: Draw) -> Self:
         task = self.model_copy()

@@ -26,10 +26,8 @@ class Truth(dict[str, Any]):
         )
         self.tick = tick
         for channel, rows in log.optional.items():
-            self[channel], (body, _, part) = (
-                rows[tick].tolist() if rows.ndim == 1 else rows[tick].copy(),
-                channel.partition("."),
-            )
+            self[channel] = rows[tick].tolist() if rows.ndim == 1 else rows[tick].copy()
+            body, _, part = channel.partition(".")
             if part == "pose":
                 self.update(zip((f"{body}.{axis}" for axis in "xyz"), rows[tick].tolist()))
             elif part == "force" and body in plant.scene:

@@ -9,6 +9,7 @@ from gymnasium.utils.env_checker import check_env
 from numpy.testing import assert_allclose, assert_array_equal
 
 import armrig.scenarios.envs  # noqa: F401
+from armrig.controllers import InverseDynamics
 from armrig.scenarios import Task, run, sweep
 from armrig.sim import InputError
 from armrig.sim.model.rotations import pose_error
@@ -161,6 +162,24 @@ def test_the_environments_tasks_judge_runs_too(task, good, bad):
         run("ur5-quintic", {"task": task, "controller": law, "expect": None}).metrics["outcome"]
         for law in laws
     ] == [good, bad]
+
+
+@pytest.mark.parametrize(
+    ("reference", "until", "outcome"),
+    [
+        ("hold", 0.5, "unfinished"),
+        ({"type": "quintic", "times": [0, 0.4], "points": [[0, 1, 0.1], [0.1, 1, 0.1]]}, 0.2, "unfinished"),
+        ({"type": "quintic", "times": [0, 0.4], "points": [[0, 1, 0.1], [0.1, 1, 0.1]]}, 0.5, "tracked"),
+    ],
+)
+def test_quitting_before_the_paths_end_is_not_tracking(reference, until, outcome):
+    class Quitter(InverseDynamics):
+        def update(self, state, target):
+            self.outcome = "quit" if state.t >= until else None
+
+    scenario = {"robot": "scara", "duration": 1, "task": "track", "reference": reference}
+    metrics = run({**scenario, "controller": {"type": Quitter}}).metrics
+    assert (metrics["outcome"], metrics["success"]) == (outcome, outcome == "tracked")
 
 
 def test_its_files_are_found_beside_it_from_any_folder(tmp_path):

@@ -80,3 +80,11 @@ def test_it_does_not_claim_a_hole_that_is_elsewhere():
 def test_stiff_position_control_needs_the_true_pose():
     assert peg(controller={"type": "peg_position"}).metrics["outcome"] == "too_much_force"
     assert peg(controller={"type": "peg_position"}, **{"task.pose_error": {}}).metrics["depth"] > 0.024
+
+
+@pytest.mark.parametrize(
+    "plate", [{"position": [1, 1, 0]}, {"motion": {"times": [0, 0.1], "offsets": [[0, 0, 0], [0, 0, -0.1]]}}]
+)
+def test_it_is_judged_where_the_scene_puts_the_plate(plate):
+    metrics = peg(controller="peg_position", task="peg_in_hole", scene={"plate": plate}).metrics
+    assert (metrics["success"], metrics["depth"]) == (False, 0)
