@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..assets.frames import Array
-from ..sim.errors import RunError, bad_value
+from ..sim.errors import ABORTED, RunError, bad_value
 from .continuous import CONTACT, Unsolved, integrate, why_not_smooth
 from .run.experiment import Experiment
 from .run.metrics import PEAK_TOLERANCE
@@ -74,7 +74,7 @@ def verify(
     def finished(experiment: Experiment) -> Result:
         on_stage(f"running with {experiment.substeps} substeps")
         result = run_experiment(experiment)
-        if result.metrics["outcome"] in ("diverged", "controller_error"):
+        if result.metrics["outcome"] in ABORTED:
             raise RunError(result.metrics["outcome"], result.metrics["message"])
         return result
 

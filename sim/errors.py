@@ -5,6 +5,8 @@ from difflib import get_close_matches
 from typing import NamedTuple
 
 Key = tuple[str | int, ...]
+# The outcomes of a run that a RunError has ended.
+ABORTED = ("diverged", "controller_error", "task_error", "interrupted")
 
 
 class ArmrigError(Exception):
@@ -41,7 +43,7 @@ class ParameterError(InputError):
 
 
 class RunError(ArmrigError):
-    """A run cannot go on. `outcome` is `diverged` or `controller_error`."""
+    """A run cannot go on. `outcome` is one of ABORTED."""
 
     def __init__(self, outcome: str, message: str) -> None:
         super().__init__(outcome, message)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from ...sim.errors import ABORTED
 from ..report.charts import Plot, chart_of
 from ..report.figures import save
 from ..run.experiment import Experiment
@@ -16,7 +17,6 @@ from .plots import overlay, worth_drawing
 from .tolerances import make_baseline
 
 PLOTS = "overlays"
-_UNFINISHED = ("diverged", "controller_error", "interrupted")
 
 
 class Case(NamedTuple):
@@ -53,7 +53,7 @@ def check_case(case: Case, out: Path, update: bool) -> Finding:
     experiment = Experiment(case.scenario, case.overrides)
     result = simulate(experiment)
     finding, added = Finding(case.name, "passed", []), []
-    if unfinished := result.metrics["outcome"] in _UNFINISHED:
+    if unfinished := result.metrics["outcome"] in ABORTED:
         finding.moved.append(f"the run did not finish: {result.metrics['message']}")
     elif not result.metrics["success"]:
         cause = result.metrics["message"] or result.metrics["outcome"]

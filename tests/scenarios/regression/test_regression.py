@@ -160,6 +160,18 @@ def test_a_crash_or_an_error_fails_one_scenario_and_is_never_stored(cli):
     assert [file.name for file in Path("baselines").iterdir()] == ["good.npz"]
 
 
+def test_a_task_that_raises_is_neither_stored_nor_verified(cli):
+    Path("job.py").write_text(
+        "from armrig.scenarios import Task\n\n"
+        "class Job(Task):\n    def act(self, scene, t):\n        assert t < 0.2\n"
+    )
+    Path("job.yaml").write_text(f"{SHORT}task: job.py:Job\n")
+    done = cli("regress", "job.yaml", "--update")
+    assert done.returncode == 1 and "job.py:5" in done.stdout
+    assert not Path("baselines/job.npz").exists()
+    assert "job.py:5" in cli("verify", "job.yaml").stderr
+
+
 def test_damaged_and_newer_baselines_are_refused(cli, tmp_path):
     file, whole = tmp_path / "scara-pd.npz", (BASELINES / "scara-pd.npz").read_bytes()
     with np.load(BASELINES / "scara-pd.npz") as archive:
