@@ -7,10 +7,10 @@ import numpy as np
 
 from ..assets.frames import Array
 from ..sim.input.parameters import parameter
-from ..sim.input.value_types import Forces, Number, PerAxis
+from ..sim.input.value_types import Number, PerAxis
 from ..sim.model import Robot
 from .admittance import Admittance, Axis
-from .set_force import SetForce
+from .set_force import ForceOrSize, SetForce
 
 
 class AdaptiveImpedance(Admittance):
@@ -20,7 +20,7 @@ class AdaptiveImpedance(Admittance):
     that speed, with no knowledge of the surface's position or stiffness (Jung, Hsia and Bonitz, 2004).
     """
 
-    force: Forces | None = parameter(None, "the force to exert, in `frame`, N; left out: the task's")
+    force: ForceOrSize | None = parameter(None, "the force to exert, in `frame`, N; left out: the task's")
     adaptation: Number = parameter(8, "adaptation gain γ, 1/s", ge=0)
     axes: tuple[Axis, ...] = parameter(("z",), "the compliant axes")
     damping: PerAxis = parameter(1000, "damping B, N·s/m")
@@ -28,7 +28,7 @@ class AdaptiveImpedance(Admittance):
 
     def __init__(self, robot: Robot, brief: Mapping[str, Any] | None = None, **parameters: Any) -> None:
         super().__init__(robot, brief, **parameters)
-        self._set = SetForce(self.force, self.brief, self.axes)
+        self._set = SetForce(self.force, self.brief, self.axes, self.frame)
 
     def _driving_wrench(self, measured: Array, period: float) -> Array:
         # Pressing harder is of no use while the arm cannot follow, so that error is not integrated.

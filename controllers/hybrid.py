@@ -14,7 +14,7 @@ from ..sim.model.rotations import pose_error
 from ..sim.signals import State, Target
 from .base import Controller
 from .posture import singular_damping
-from .set_force import ForceOrSize, SetForce, pressing
+from .set_force import ForceOrSize, SetForce
 
 
 class Hybrid(Controller):
@@ -25,6 +25,8 @@ class Hybrid(Controller):
     J⁺ is the rule of `steer`, and spare joints keep the reference's posture.
     """
 
+    drive = "torque"
+
     force: ForceOrSize | None = parameter(None, "the force to exert, in `frame`, N; left out: the task's")
     axes: tuple[Literal["x", "y", "z"], ...] = parameter(("z",), "the force-controlled axes")
     frame: Literal["base", "tool"] = parameter("base", "the frame of `axes`")
@@ -34,7 +36,7 @@ class Hybrid(Controller):
 
     def __init__(self, robot: Robot, brief: Mapping[str, Any] | None = None, **parameters: Any) -> None:
         super().__init__(robot, brief, **parameters)
-        self._set = SetForce(pressing(self.force, self.axes, self.frame), self.brief, self.axes)
+        self._set = SetForce(self.force, self.brief, self.axes, self.frame)
         self._selected = np.diag([float(axis in self.axes) for axis in "xyz"])
 
     def update(self, state: State, target: Target) -> None:

@@ -24,11 +24,12 @@ def _force_or_size(value: Any) -> Array:
 ForceOrSize = Annotated[Array, PlainValidator(_force_or_size), AS_LIST, ARRAY_SCHEMA]
 
 
-def pressing(force: Array | None, axes: Sequence[str], frame: str) -> Array | None:
+def _as_vector(force: Array, axes: Sequence[str], frame: str) -> Array:
     """One number as a force along the one axis that holds it. Along the base's z, it presses down."""
-    if force is None or len(force) == 3:
+    if len(force) == 3:
         return force
-    if len(set(axes)) != 1:
+    axes = [axis for axis in "xyz" if axis in axes]
+    if len(axes) != 1:
         raise bad_value("force", "one number needs one axis; give three, as in 'force: [0, 0, -20]'")
     size = -abs(force[0]) if (frame, axes[0]) == ("base", "z") else force[0]
     vector = np.array([size if axis in axes else 0.0 for axis in "xyz"])
@@ -39,10 +40,17 @@ def pressing(force: Array | None, axes: Sequence[str], frame: str) -> Array | No
 class SetForce:
     """The force F that the tool is to exert along x, y and z, and the integral of its error."""
 
-    def __init__(self, force: Array | None, brief: Mapping[str, Any], axes: Sequence[str]) -> None:
+    def __init__(
+        self, force: Array | None, brief: Mapping[str, Any], axes: Sequence[str], frame: str
+    ) -> None:
         if force is None and "force" not in brief:
             raise bad_value("force", "this task names no force, so give one, as in 'force: [0, 0, -20]'")
-        self.force = np.array(brief["force"] if force is None else force, float)
+        self.force = np.array(brief["force"] if force is None else _as_vector(force, axes, frame), float)
+        if force is None and frame == "tool":
+            note(
+                f"is left out, so the task's {self.force.tolist()} N is taken along the tool's axes, not the base's.",
+                "force",
+            )
         if stray := [axis for axis, value in zip("xyz", self.force) if value and axis not in axes]:
             raise bad_value("axes", f"must hold '{stray[0]}', since the force has a part along it")
         size = float(np.linalg.norm(self.force))

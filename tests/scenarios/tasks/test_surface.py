@@ -47,3 +47,15 @@ def test_pressing_without_sliding_is_no_success():
 def test_what_cannot_work_is_refused(overrides, message):
     with pytest.raises(InputError, match=message):
         run(NAME, overrides)
+
+
+@pytest.mark.parametrize("law", ["adaptive_impedance", "hybrid"])
+def test_both_force_laws_read_their_input_alike(law):
+    def short(**keys):
+        return run(NAME, {"duration": 0.1, "controller": {"type": law, **keys}})
+
+    assert np.array_equal(short(force=15).trace["tau"], short(force=[0, 0, -15]).trace["tau"])
+    assert any("along the tool's axes" in note for note in short(frame="tool").notes)
+    motors = {"name": "teaching-arm", "drive": "dc_motor"}
+    with pytest.raises(InputError, match="drive: torque"):
+        run({"robot": motors, "duration": 0.1, "controller": {"type": law, "force": [0, 0, -5]}})
