@@ -58,6 +58,11 @@ def _topics(trace: Trace, channel: str) -> list[Topic]:
         ]
     units = {name or "value": unit for name, unit in columns_of(trace, channel)}
 
+    # Neither a body nor a logged channel may pose as one of our own frames or topics.
+    frame = f"scene/{body}" if (body := channel.removesuffix(".pose")) in ("base", "tcp") else body
+    frame = "tcp" if channel == "tcp_pose" else frame
+    topic = "/logged/tf" if channel == "tf" else f"/{channel.replace('.', '/')}"
+
     def plain(_: int, row: list[float]) -> Json:
         return {name: value for name, value in zip(units, row) if isfinite(value)}
 
@@ -65,13 +70,13 @@ def _topics(trace: Trace, channel: str) -> list[Topic]:
         return {
             "timestamp": dict(zip(("sec", "nsec"), divmod(time, 10**9))),
             "parent_frame_id": "base",
-            "child_frame_id": channel[: -len("_pose")],
+            "child_frame_id": frame,
             "translation": dict(zip("xyz", row)),
             "rotation": dict(zip("xyzw", row[3:])),
         }
 
     schema = _record(**{name: {"type": "number", "description": unit} for name, unit in units.items()})
-    topics: list[Topic] = [(f"/{channel.replace('.', '/')}", f"armrig.{channel}", schema, plain)]
+    topics: list[Topic] = [(topic, f"armrig.{channel}", schema, plain)]
     if channel == "tcp_pose" or (channel.endswith(".pose") and len(units) == 7):
         topics.append(("/tf", "foxglove.FrameTransform", _TRANSFORM, transform))
     return topics

@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +12,8 @@ from ...sim.input.csv_writer import write_csv
 from ...sim.input.files import replacing
 from ...sim.trace import Trace, blocks
 from ..columns import columns_of
+
+_LONGEST_NAME = 63  # MATLAB's
 
 
 def export_csv(trace: Trace, path: Path) -> None:
@@ -39,25 +41,28 @@ def export_mat(trace: Trace, path: Path) -> None:
     """One variable a channel; the structs `units` and `columns` hold a cell for each of its columns."""
     from scipy.io import savemat  # slow to import
 
-    labels = {channel: np.array(columns_of(trace, channel), object) for channel in trace}
+    names = _matlab_names(trace, taken={"columns", "units", "frames", "meta"})
+    labels = {name: np.array(columns_of(trace, channel), object) for channel, name in names.items()}
+    frames = trace.meta["frames"]
     variables = {
-        **trace,
-        "columns": {channel: pairs[:, 0] for channel, pairs in labels.items()},
-        "units": {channel: pairs[:, 1] for channel, pairs in labels.items()},
-        "frames": trace.meta["frames"],
+        **{name: trace[channel] for channel, name in names.items()},
+        "columns": {name: pairs[:, 0] for name, pairs in labels.items()},
+        "units": {name: pairs[:, 1] for name, pairs in labels.items()},
+        "frames": {name: frames[channel] for channel, name in names.items() if channel in frames},
         "meta": json.dumps(trace.meta),
     }
     with replacing(path) as scratch, scratch.open("wb") as file:
-        savemat(
-            file, _named_for_matlab(variables), long_field_names=True, oned_as="column", do_compression=True
-        )
+        savemat(file, variables, long_field_names=True, oned_as="column", do_compression=True)
 
 
-def _named_for_matlab(variables: dict[str, Any]) -> dict[str, Any]:
-    """`cube.pose` becomes `cube_pose`."""
-    return {
-        re.sub(r"\W", "_", name, flags=re.ASCII): _named_for_matlab(value)
-        if isinstance(value, dict)
-        else value
-        for name, value in variables.items()
-    }
+def _matlab_names(channels: Iterable[str], taken: set[str]) -> dict[str, str]:
+    """A valid name of its own for each, much as MATLAB makes them: `cube_pose`, `x_` for `θ`, and then `x__1`."""
+    names: dict[str, str] = {}
+    for channel in channels:
+        stem = re.sub(r"^_", "x_", re.sub(r"\W", "_", channel, flags=re.ASCII))
+        name, copies = stem[:_LONGEST_NAME], 0
+        while name in taken or name in names.values():
+            copies += 1
+            name = f"{stem[: _LONGEST_NAME - 4]}_{copies}"
+        names[channel] = name
+    return names

@@ -104,6 +104,29 @@ def test_mcap_holds_every_row_under_its_name(cli, stored):
     assert last == {"tcp": stored["tcp_pose"][-1, 2], "cube": stored["cube.pose"][-1, 2]}
 
 
+def test_names_that_clash_in_a_format_are_kept_apart(cli):
+    logged = ["tf", "units", "θ", "ω", "tcp pose"]
+
+    class Chatty(PD):
+        def update(self, state, target):
+            for number, name in enumerate(logged):
+                self.log(name, number, name)
+
+    ball = {"sphere": 0.02, "mass": 1}
+    scene = {"base": {**ball, "position": [1, 0, 1]}, "tcp": {**ball, "position": [2, 0, 1]}}
+    overrides = {"controller.type": Chatty, "duration": 0.02, "scene": scene, "expect": None}
+    trace = run("scara-pd", overrides, out="kept", report=False).trace
+    assert [cli("export", "kept", "--format", kind).returncode for kind in ("mat", "mcap")] == [0, 0]
+
+    saved = loadmat("kept/trace.mat", simplify_cells=True)
+    names = ["tf", "units_1", "x_", "x__1", "tcp_pose_1"]
+    assert [(saved[name][-1], saved["units"][name]) for name in names] == list(enumerate(logged))
+    assert_array_equal(saved["tcp_pose"], trace["tcp_pose"])
+    with Path("kept/trace.mcap").open("rb") as file:
+        moves = [json.loads(message.data) for *_, message in make_reader(file).iter_messages(["/tf"])]
+    assert {move["child_frame_id"] for move in moves} == {"tcp", "scene/base", "scene/tcp"}
+
+
 def test_plots_for_print_and_a_film(cli, stored):
     assert cli("export", "kept", "--format", "svg", "--out", "figures").returncode == 0
     assert "<svg" in Path("figures/torque.svg").read_text(encoding="utf-8")
