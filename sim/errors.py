@@ -1,6 +1,6 @@
 """The errors that armrig raises on purpose."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
 from typing import NamedTuple
 
@@ -57,8 +57,17 @@ def bad_value(key: str | Key, message: str) -> ParameterError:
     return ParameterError(Problem((key,) if isinstance(key, str) else key, message))
 
 
-def newer_format(file: object, found: int, newest: int) -> InputError:
-    return InputError(f"{file}: its format is {found}, but this armrig reads up to {newest}. Upgrade armrig.")
+def require_format(data: object, newest: int, file: object = None) -> None:
+    """Checks a file's key `format` before any other, since a newer format's keys would only confuse.
+
+    Without `file`, it raises a ParameterError, to which the caller adds the file and the line.
+    """
+    found = data.get("format", newest) if isinstance(data, Mapping) else newest
+    if str(found).strip().removesuffix(".0") not in map(str, range(1, newest + 1)):
+        problem = (
+            f"is {found!r}, but this armrig reads the numbers up to {newest}; a newer one needs an upgrade"
+        )
+        raise InputError(f"{file}: its format {problem}.") if file else bad_value("format", problem)
 
 
 def unknown(kind: str, name: object, valid: Iterable[str]) -> str:

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .errors import InputError, newer_format, unknown
+from .errors import InputError, require_format, unknown
 from .input.files import replacing
 from .model import Robot
 from .signals import Channel
@@ -93,8 +93,7 @@ def load_trace(path: str | PathLike[str]) -> Trace:
         ) from None
     except DAMAGED_NPZ:
         raise InputError(f"{file}: this is not an armrig trace, or it is damaged. Repeat the run.") from None
-    if found > FORMAT:
-        raise newer_format(file, found, FORMAT)
+    require_format({"format": found}, FORMAT, file)
     return Trace(arrays, meta)
 
 

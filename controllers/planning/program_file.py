@@ -4,10 +4,10 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from ...sim.errors import InputError, Key, ParameterError
+from ...sim.errors import InputError, Key, ParameterError, require_format
 from ...sim.input.files import write_text
 from ...sim.input.notes import located, placing, revising
-from ...sim.input.parameters import Spec, parameter, parse, require_format
+from ...sim.input.parameters import Spec, parameter, parse
 from ...sim.input.value_types import Seconds
 from ...sim.input.yaml_io import line_of, parse_yaml, read_yaml_text, yaml_text
 from ...sim.model import Robot

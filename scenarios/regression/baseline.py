@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import BaseModel, Field
 
 from ...assets.frames import Array
-from ...sim.errors import InputError, newer_format
+from ...sim.errors import InputError, require_format
 from ...sim.input.files import replacing
 from ...sim.trace import DAMAGED_NPZ
 from .signals import STATISTICS, window_edges
@@ -59,10 +59,12 @@ def load_baseline(path: Path) -> Baseline | None:
             if archive.zip is None or sum(item.file_size for item in archive.zip.infolist()) > _MOST_BYTES:
                 raise ValueError
             meta = json.loads(archive["meta"].item())
-            if (found := int(meta["format"])) <= FORMAT:
-                header = Header.model_validate(meta)
-                bands = (_band(archive[f"band{index}"], header.rows) for index in range(len(meta["signals"])))
-                return Baseline(header, dict(zip(map(str, meta["signals"]), bands)))
+            require_format({"format": int(meta["format"])}, FORMAT, path)
+            header = Header.model_validate(meta)
+            bands = (_band(archive[f"band{index}"], header.rows) for index in range(len(meta["signals"])))
+            return Baseline(header, dict(zip(map(str, meta["signals"]), bands)))
+    except InputError:  # a ValueError, but no sign of damage
+        raise
     except FileNotFoundError:
         return None
     except (PermissionError, IsADirectoryError, NotADirectoryError) as error:
@@ -71,7 +73,6 @@ def load_baseline(path: Path) -> Baseline | None:
         raise DamagedBaseline(
             f"{path}: this is not an armrig baseline, or it is damaged. Restore it, or replace it with --update."
         ) from None
-    raise newer_format(path, found, FORMAT)
 
 
 def _band(array: Array, rows: int) -> Band:

@@ -8,7 +8,7 @@ from itertools import count
 from pathlib import Path
 
 from ...controllers.planning.commands.playback import FILE as COMMANDS_FILE
-from ...sim.errors import InputError, newer_format
+from ...sim.errors import InputError, require_format
 from ...sim.input.files import read_text, write_json, write_text
 from ...sim.input.yaml_io import yaml_text
 from ..tasks.registry import TASKS
@@ -96,8 +96,7 @@ def load_metrics(folder: Path) -> Metrics:
         raise InputError(
             f"{file}: these are not a run's metrics, or they are damaged. Repeat the run."
         ) from None
-    if found > METRICS_FORMAT:
-        raise newer_format(file, found, METRICS_FORMAT)
+    require_format({"format": found}, METRICS_FORMAT, file)
     return metrics
 
 

@@ -7,10 +7,10 @@ from dataclasses import replace
 from typing import Any
 
 from ...controllers.planning.function_of_time import FunctionOfTime
-from ...sim.errors import InputError, bad_value, unknown
+from ...sim.errors import InputError, bad_value, require_format, unknown
 from ...sim.input.files import users_path
 from ...sim.input.notes import revising
-from ...sim.input.parameters import parse, require_format
+from ...sim.input.parameters import parse
 from ...sim.input.plugins import can_be_found
 from ...sim.input.spelling import respelt, with_keys_respelt
 from ...sim.model import Robot

@@ -133,16 +133,6 @@ def parse(spec: type[AnySpec], data: object, **context: Any) -> AnySpec:
         raise ParameterError(*problems) from None
 
 
-def require_format(data: object, newest: int) -> None:
-    """Checks a file's key `format` before any other, since a newer format's keys would only confuse."""
-    found = data.get("format", newest) if isinstance(data, Mapping) else newest
-    if str(found).strip().removesuffix(".0") not in map(str, range(1, newest + 1)):
-        raise bad_value(
-            "format",
-            f"is {found!r}, but this armrig reads the numbers up to {newest}; a newer one needs an upgrade",
-        )
-
-
 def parameter(default: Any = ..., doc: str = "", **limits: Any) -> Any:
     """Declares a parameter: its default (none makes it required), meaning, and limits such as `gt=0`."""
     return Field(default, description=doc, **limits)

@@ -4,11 +4,11 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError, Key, ParameterError, bad_value
+from ..errors import InputError, Key, ParameterError, bad_value, require_format
 from ..input.files import WHERE_PATHS_START, users_path
 from ..input.notes import located, note, placing
 from ..input.orientations import OTHER_FORMS
-from ..input.parameters import Spec, parse, require_format
+from ..input.parameters import Spec, parse
 from ..input.spelling import folded, with_keys_respelt
 from ..input.yaml_io import line_of, parse_yaml, read_yaml_text
 

@@ -1,1 +1,1 @@
-"""What a controller feels: the F/T sensor with its compensation and calibration, and the encoders."""
+"""What a controller measures: the F/T sensor with its compensation and calibration, and the encoders."""

@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...assets.frames import Array
-from ..errors import InputError
+from ..errors import InputError, require_format
 from ..input.files import read_text
 from ..input.notes import collecting
-from ..input.parameters import Spec, parameter, parse, require_format
+from ..input.parameters import Spec, parameter, parse
 from ..input.value_types import Mass, Position, Wrench
 from ..model.spec import GRAVITY
 

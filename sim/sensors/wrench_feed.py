@@ -20,25 +20,25 @@ class WrenchFeed:
         raw    = clip(Xᵀ outside − Y π + errors, ±ranges)        in the sensor's frame
         wrench = R P (raw − zero + Y π̂), through the filter      about the TCP, in base axes
 
-    π holds the tool's dynamic parameters, and π̂ the believed ones. P moves a wrench to the TCP, and R turns it.
+    π holds the tool's dynamic parameters, and π̂ the model's. P moves a wrench to the TCP, and R turns it.
     The second line has the model's X and Y. PyBullet's own joint reaction would not do for the first: it counts
     the velocity terms twice, which is 0.4 N on a 0.8 kg tool in a fast move, at any step size.
 
-    Rows are worked out only when asked for: one a tick for a controller that feels, else in blocks at the end.
+    Rows are worked out only when asked for: one a tick for a controller that reads them, else in blocks at the end.
     """
 
     def __init__(
         self, spec: SensorSpec, robot: Robot, model: Robot, recording: Recording, rng: np.random.Generator
     ) -> None:
         self._spec, self._rng, self._robot, self._model, self._recording = spec, rng, robot, model, recording
-        believed, self._zero = model.tool.inertia, np.zeros(6)
+        modelled, self._zero = model.tool.inertia, np.zeros(6)
         if fitted := spec.calibration:
             # Still poses say nothing of the rotational inertia, so that stays the model's.
-            believed = pin.Inertia(fitted.mass, fitted.com.copy(), believed.inertia)
+            modelled = pin.Inertia(fitted.mass, fitted.com.copy(), modelled.inertia)
             self._zero += fitted.bias
-        self._tool, self._believed_tool = (
+        self._tool, self._model_tool = (
             robot.tool.inertia.toDynamicParameters(),
-            believed.toDynamicParameters(),
+            modelled.toDynamicParameters(),
         )
         self._same_links = np.array_equal(robot.sensor_chain.links, model.sensor_chain.links)
         self._to_tcp = pin.SE3(np.eye(3), -model.tool.tcp[:3, 3]).dualAction
@@ -51,9 +51,8 @@ class WrenchFeed:
     def catch_up(self, tick: int) -> None:
         """Fills the rows up to and including `tick`."""
         while (first := self._done) <= tick:
-            if (
-                first == self._drawn
-            ):  # errors are drawn ahead, and wait in the rows that their readings will take
+            # Errors are drawn ahead, and wait in the rows that their readings will take.
+            if first == self._drawn:
                 self._drawn += _ROWS_AT_ONCE
                 rows = self._recording.wrench_raw[first : self._drawn]
                 rows[:] = self._spec.errors(len(rows), self._rng)
@@ -88,8 +87,8 @@ class WrenchFeed:
 
         if not self._same_links:
             action, regressor = self._model.sensor_dynamics(*motion)
-        felt = np.matvec(self._to_tcp, raw - self._zero + np.matvec(regressor, self._believed_tool))
-        log.wrench[rows] = np.matvec(action * _ROTATION_BLOCKS, felt)
+        at_tcp = np.matvec(self._to_tcp, raw - self._zero + np.matvec(regressor, self._model_tool))
+        log.wrench[rows] = np.matvec(action * _ROTATION_BLOCKS, at_tcp)
 
     def _low_pass(self, first: int, stop: int) -> None:
         """y[k] = x[k] + memory · (y[k−1] − x[k]), in place."""

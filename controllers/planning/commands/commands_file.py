@@ -8,10 +8,9 @@ import re
 from pathlib import Path
 
 from ....assets.frames import Array
-from ....sim.errors import InputError, ParameterError
+from ....sim.errors import InputError, ParameterError, require_format
 from ....sim.input.csv_table import Table
 from ....sim.input.files import read_text
-from ....sim.input.parameters import require_format
 from ....sim.model import Robot
 from ..inline_or_file import Loaded
 from ..joint_tables import joint_columns, read_joint_table

@@ -188,7 +188,7 @@ def test_damaged_and_newer_baselines_are_refused(cli, tmp_path):
 
     np.savez(file, meta=np.array(json.dumps({"format": 2})))
     refused = cli("regress", "scara-pd", "--baselines", tmp_path, "--update")
-    assert refused.returncode == 2 and "Upgrade armrig" in refused.stderr
+    assert refused.returncode == 2 and "needs an upgrade" in refused.stderr
 
 
 def test_nothing_of_the_users_is_overwritten(cli):
