@@ -92,7 +92,7 @@ class PegInHoleTask(Task):
         return [(self.hole @ (0, 0, height, 1))[:3].tolist() for height in (-0.05, 0.15)]
 
     def _tip(self, truth: Truth) -> Array:
-        """The peg's end in the hole's frame, (3,). The scenario's `scene` may have moved the plate, or set it moving."""
+        """The peg's end in the hole's frame, (3,). The scenario's `scene` may place or move the plate."""
         moving = truth.get("plate.pose")
         hole = pin.SE3(self.scene["plate"].pose) if moving is None else pin.XYZQUATToSE3(moving)
         return hole.actInv(np.array(truth["tcp_pose"][:3]))

@@ -119,7 +119,7 @@ def test_names_that_clash_in_a_format_are_kept_apart(cli):
     assert [cli("export", "kept", "--format", kind).returncode for kind in ("mat", "mcap")] == [0, 0]
 
     saved = loadmat("kept/trace.mat", simplify_cells=True)
-    names = ["tf", "units_1", "x_", "x__1", "tcp_pose_1"]
+    names = ["tf", "units_1", "x_", "x__1", "tcp_pose_2"]  # the body has tcp_pose_1
     assert [(saved[name][-1], saved["units"][name]) for name in names] == list(enumerate(logged))
     assert_array_equal(saved["tcp_pose"], trace["tcp_pose"])
     with Path("kept/trace.mcap").open("rb") as file:
