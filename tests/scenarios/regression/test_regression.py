@@ -165,7 +165,7 @@ def test_a_task_that_raises_is_neither_stored_nor_verified(cli):
         "from armrig.scenarios import Task\n\n"
         "class Job(Task):\n    def act(self, scene, t):\n        assert t < 0.2\n"
     )
-    Path("job.yaml").write_text(f"{SHORT}task: job.py:Job\n")
+    Path("job.yaml").write_text(f"{SHORT}floor: -1\ntask: job.py:Job\n")
     done = cli("regress", "job.yaml", "--update")
     assert done.returncode == 1 and "job.py:5" in done.stdout
     assert not Path("baselines/job.npz").exists()
