@@ -169,7 +169,7 @@ def test_a_task_that_raises_is_neither_stored_nor_verified(cli):
     done = cli("regress", "job.yaml", "--update")
     assert done.returncode == 1 and "job.py:5" in done.stdout
     assert not Path("baselines/job.npz").exists()
-    assert "job.py:5" in cli("verify", "job.yaml").stderr
+    assert "did not finish (task_error)" in cli("verify", "job.yaml").stdout
 
 
 def test_damaged_and_newer_baselines_are_refused(cli, tmp_path):
