@@ -112,6 +112,17 @@ def test_a_finished_sweep_resumes_with_nothing_to_run():
     assert found.summary["overall"]["success_rate"] == 1
 
 
+def test_a_run_with_a_scene_and_a_gripper(cli):
+    shutil.copytree(FORMATS / "scene-run-v1", "scene")
+    assert cli("export", "scene", "--format", "csv").returncode == 0
+    last = read_table(Path("scene/trace.csv"))[-1]
+    assert float(last["cube.pose.z (m)"]) == pytest.approx(1 - 9.81 * 0.1**2 / 2, abs=0.003)
+    assert float(last["belt.pose.x (m)"]) == pytest.approx(-0.99, abs=1e-4)
+    stored, again = load_trace("scene"), run("scene/scenario.yaml").trace
+    for channel in ("q", "grip_width", "cube.pose", "belt.pose", "door.hinge"):
+        assert_allclose(again[channel], stored[channel], atol=1e-5, err_msg=channel)
+
+
 def test_a_robot_file():
     robot = load_robot(FORMATS / "robot-v1/robot.yaml")
     true = load_robot("ur5-cb3", payload=1)
