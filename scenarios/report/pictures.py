@@ -39,7 +39,7 @@ def pictures(
 
 
 def caption(trace: Trace, row: int) -> str:
-    words = [f"{trace['t'][row]:.2f} s", f"force {np.linalg.norm(trace['wrench_true'][row, :3]):.1f} N"]
+    words = [f"{trace['t'][row]:.2f} s", f"tool force {np.linalg.norm(trace['wrench_true'][row, :3]):.1f} N"]
     if "lock_angle" in trace:
         words.append(f"shaft {abs(np.degrees(trace['lock_angle'][row])):.0f}°")
     if "phase" in trace:

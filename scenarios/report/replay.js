@@ -2,6 +2,7 @@
 const replay = JSON.parse(document.getElementById("replay-data").textContent);
 const [stage, slider, play, caption] = ["stage", "slider", "play", "caption"].map(id => document.getElementById(id));
 const AXES = [["#d62728", [1, 0, 0]], ["#2ca02c", [0, 1, 0]], ["#1f77b4", [0, 0, 1]]];
+const GAP = [null, null, null];
 let playing = null, drawn = null, drawing = false;
 
 // A point of a frame, in the base's. A pose is a position and a quaternion x y z w.
@@ -29,13 +30,17 @@ function meshOf({colour, parts}) {
   };
 }
 
-// The points of each trace that moves: the meshes, the frames' axes and the force.
+// The points of each trace that moves: the meshes, the frames' axes and the forces.
 function pointsAt(frame) {
   const poseOf = link => replay.poses[link][frame] ?? replay.poses[link][0], size = replay.reach / 7;
   const axes = AXES.map(([, axis]) => [[0, 0, 0, 0, 0, 0, 1], replay.tips[frame]].flatMap(
-    pose => [pose.slice(0, 3), placed(pose, axis.map(part => size * part)), [null, null, null]]));
+    pose => [pose.slice(0, 3), placed(pose, axis.map(part => size * part)), GAP]));
   const meshes = replay.meshes.map(mesh => mesh.parts.flatMap(part => part.points.map(p => placed(poseOf(part.link), p))));
-  return [...meshes, ...axes, replay.arrows[frame] ?? [[null, null, null]]].map(columns);
+  const contacts = replay.contacts[frame];
+  return [
+    ...[...meshes, ...axes, replay.arrows[frame] ?? [GAP]].map(columns),
+    {...columns([GAP, ...contacts.flatMap(({ends}) => [...ends, GAP])]), text: ["", ...contacts.flatMap(({label}) => ["", label, ""])]},
+  ];
 }
 
 async function show() {
@@ -46,7 +51,7 @@ async function show() {
   if (drawing || frame === drawn) return;
   drawing = true;
   const points = pointsAt(drawn = frame), each = axis => points.map(trace => trace[axis]);
-  await Plotly.restyle(stage, {x: each("x"), y: each("y"), z: each("z")}, points.map((_, index) => index));
+  await Plotly.restyle(stage, {x: each("x"), y: each("y"), z: each("z"), text: each("text")}, points.map((_, index) => index));
   requestAnimationFrame(() => { drawing = false; show(); });
 }
 
@@ -68,6 +73,10 @@ const traces = [
   ...replay.meshes.map(meshOf),
   ...AXES.map(([colour], index) => line(colour, 4, {name: "frames", legendgroup: "frames", showlegend: !index})),
   line("#e6007e", 7, {name: "force on the tool", mode: "lines+markers", marker: {size: [0, 7], opacity: 1}}),
+  line("#0b6e4f", 7, {
+    name: "contact forces", mode: "lines+text", textposition: "middle right", textfont: {color: "#0b6e4f", size: 18},
+    showlegend: replay.contacts.some(contacts => contacts.length),
+  }),
 ];
 pointsAt(0).forEach((points, index) => Object.assign(traces[index], points));
 const axisAt = index => ({

@@ -15,6 +15,8 @@ from .viewpoints import view_around, view_of
 _LEAST_FORCE = 0.05  # N
 _HALF_LENGTH_FORCE = 20.0  # N
 _POSES_FRAMED = 40
+# A row's force is of the step before its pose, so the surfaces may have parted a little. Both in m.
+_PARTED, _ALIKE = 0.02, 0.001
 
 
 class Stage:
@@ -36,6 +38,22 @@ class Stage:
         if self._fingers:
             self._fingers.place(channels["grip_width"][row])
         self._scene.pose({name: channels[name][row] for name in self._scene.channels})
+
+    def body_forces(self, channels: Mapping[str, Array]) -> dict[str, Array]:
+        """The (N, 3) force on the robot from each body that has one logged, in base axes."""
+        return {name: -channels[f"{name}.force"] for name in self._scene if f"{name}.force" in channels}
+
+    def touch(self, name: str) -> Array | None:
+        """The middle, (3,), of where the arm is nearest to a body as now posed; None if they are well apart."""
+        near = [
+            (gap, point)
+            for gap, link, point in self._arm.nearest_to(self._scene[name].body, _PARTED)
+            if self._arm.is_carried(link)
+        ]
+        least = min((gap for gap, _ in near), default=0)
+        return (
+            np.mean([point for gap, point in near if gap < max(least, 0) + _ALIKE], axis=0) if near else None
+        )
 
     def views(self, q: Array) -> list[View]:
         """All of the (N, n) poses and the scene, then a close-up if the scene has a focus."""

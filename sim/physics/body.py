@@ -130,6 +130,11 @@ class Body:
         for point in bullet.getClosestPoints(self.handle, other.handle, within, physicsClientId=self.client):
             yield point[8], point[3], point[4]
 
+    def nearest_to(self, other: "Body", within: float) -> Iterator[tuple[float, int, Sequence[float]]]:
+        """Each distance up to `within` m, with this body's link and its nearest point, in the world's frame."""
+        for point in bullet.getClosestPoints(self.handle, other.handle, within, physicsClientId=self.client):
+            yield point[8], point[3], point[5]
+
     def gap_between(self, link: int, other_link: int, within: float = 0.0) -> float:
         """The distance between two of its own links, up to `within` m; negative where they overlap."""
         points = bullet.getClosestPoints(

@@ -83,8 +83,8 @@ def test_a_run_zooms_scrubs_and_orbits(opened, tmp_path):
     time, area = page.evaluate("replay.times[12]"), chart.locator(".nsewdrag").first.bounding_box()
     share = (page.locator(".cursor").first.bounding_box()["x"] - area["x"]) / area["width"]
     assert share == pytest.approx((time - 0.25) / 0.5, abs=0.02)
-    page.wait_for_function("stage.data.at(-2).x.length == 2")
-    tail, head = page.evaluate("stage.data.at(-2).x")
+    page.wait_for_function("stage.data.at(-3).x.length == 2")
+    tail, head = page.evaluate("stage.data.at(-3).x")
     assert head > tail
 
     before = page.evaluate("stage.layout.scene.camera.eye")
@@ -117,3 +117,22 @@ def test_the_other_pages_draw_their_charts(opened, cli):
         expect(page.locator(".chart .trace").first).to_be_attached()
         expect(page.locator(".chart").first).to_contain_text(words[:14])
         look(page, Path(file).parent.name)
+
+
+def test_the_replay_draws_a_contact_that_the_wrist_does_not_measure(opened, tmp_path):
+    points = [[yaw, -1.2, 1.6, -1.9, -1.57, 0] for yaw in (np.pi, np.pi + 0.4)]
+    post = {"box": [0.05, 0.05, 0.7], "position": [0.33, 0.16, 0.35], "stiffness": 2000, "damping": 50}
+    swing = {"type": "quintic", "points": points, "times": [0, 1]}
+    scenario = {"robot": "ur5", "controller": "position", "reference": swing, "scene": {"post": post}}
+    trace = run(scenario, out=tmp_path).trace
+    assert not trace["wrench_true"].any()
+    page = opened(tmp_path / "report.html")
+    page.evaluate("document.querySelector('#replay').scrollIntoView()")
+    page.locator("#slider").press("End")
+    size = np.linalg.norm(on_arm := -trace["post.force"][-1])
+    page.wait_for_function(f"stage.data.at(-2).text.includes('post {size:.3g} N')")
+    tail, head = np.transpose([page.evaluate(f"stage.data.at(-2).{axis}.slice(1, 3)") for axis in "xyz"])
+    assert (head - tail) / np.linalg.norm(head - tail) == pytest.approx(on_arm / size, abs=0.01)
+    # The arm has sunk into the post by its force over the stiffness.
+    assert np.all(abs(tail - post["position"]) < np.divide(post["box"], 2) + size / 2000)
+    look(page, "contact")
