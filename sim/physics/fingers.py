@@ -14,6 +14,7 @@ _GAIN = 0.2
 _LINKAGE_GAIN = 0.2
 _UNBREAKABLE = 1e6
 # N/m at each contact point; assumed. A rigid pad may press with one corner alone, about which a part then pivots.
+# A rigid palm stops a rigid part within one step, with a force that grows as the step shrinks.
 _PAD_STIFFNESS = 3e5
 _MOST_LAG = 0.05  # of the longest travel
 # PyBullet's solver starts each step afresh, and passes a squeeze through a part the more slowly the lighter that is.
@@ -55,8 +56,8 @@ class Fingers:
         self.reset()
 
     def soften_pads(self) -> None:
-        """For free parts. A body on joints cannot pivot between rigid ones."""
-        for link in self.links:
+        """The fingers and the palm, for free parts. A body on joints cannot pivot between rigid ones."""
+        for link in (*self.links, self._arm.parents[self.links[self._first]]):
             self._arm.set_surface(link, friction=1, stiffness=_PAD_STIFFNESS)
 
     def expect_parts(self, lightest: float) -> None:

@@ -265,3 +265,12 @@ def test_slips_are_named(robot, move, message):
     reference = {"type": "program", "moves": [{"type": "grip", "width": 0, **move}]}
     with pytest.raises(InputError, match=message):
         Experiment({"robot": robot, "controller": {"type": "position"}, "reference": reference})
+
+
+def test_a_ball_dropped_on_the_palm_peaks_as_a_mass_on_a_spring_does():
+    mass, radius, drop, stiffness, start = 0.2, 0.01, 0.001, 3e5, ur5_start("up")
+    palm = load_robot(UR5).fk(start)[:3, 3] - [0, 0, 0.055]
+    ball = {"sphere": radius, "mass": mass, "position": np.add(palm, [0, 0, radius + drop]).tolist()}
+    scenario = {"robot": UR5, "start": start, "scene": {"ball": ball}, "controller": "position"}
+    peak = run({**scenario, "duration": 0.02, "substeps": 200}).metrics["peak_force"]
+    assert peak == pytest.approx(mass * G * (1 + np.sqrt(1 + 2 * stiffness * drop / (mass * G))), rel=0.06)
