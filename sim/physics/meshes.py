@@ -13,6 +13,7 @@ import numpy as np
 
 from ...assets.frames import pin
 from ..errors import InputError
+from ..input.mesh_files import mesh_source
 from ..model.urdf.shapes import is_readable
 
 MOST_TRIANGLES = 200_000
@@ -108,7 +109,9 @@ def read_meshes(path: Path, scale: tuple[float, ...]) -> list[Any]:
     import trimesh
 
     try:
-        scene = trimesh.load_scene(path, split_objects=True, skip_materials=True, ignore_broken=True)
+        scene = trimesh.load_scene(
+            **mesh_source(path), split_objects=True, skip_materials=True, ignore_broken=True
+        )
         if scene.units and path.suffix.lower() == ".dae":
             scene = scene.convert_units("m")
         found = [each for each in scene.dump() if isinstance(each, trimesh.Trimesh) and len(each.faces)]

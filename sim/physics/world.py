@@ -3,6 +3,7 @@
 import tempfile
 import weakref
 from collections.abc import Collection, Sequence
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Self
 
@@ -35,7 +36,9 @@ class World:
         if gui:
             require_display()
         self.client = Client(gui)
-        self.close = weakref.finalize(self, self.client.close)
+        self._owned = ExitStack()
+        self._owned.callback(self.client.close)
+        self.close = weakref.finalize(self, self._owned.close)
         # A window would draw a frame for each shape that is loaded; `Window` turns drawing back on.
         bullet.configureDebugVisualizer(bullet.COV_ENABLE_RENDERING, False, physicsClientId=self.client)
         self.set_gravity(np.array([0, 0, -GRAVITY]))
@@ -79,7 +82,10 @@ class World:
         flags = self._flags | bullet.URDF_IGNORE_COLLISION_SHAPES * (not solid)
         flags |= bullet.URDF_IGNORE_VISUAL_SHAPES * (not seen) | bullet.URDF_USE_SELF_COLLISION * meets_itself
         printed: list[str] = []
-        with tempfile.TemporaryDirectory() as folder:
+        with ExitStack() as loading:
+            # `looks_of` reads the meshes that are written here, so they last as long as a world that shows them.
+            shown = hollow and "<mesh" in urdf and not flags & bullet.URDF_IGNORE_VISUAL_SHAPES
+            folder = (self._owned if shown else loading).enter_context(tempfile.TemporaryDirectory())
             meshed_root = False
             if hollow and solid and "<mesh" in urdf:
                 urdf, meshed_root, notes = hollowed(urdf, Path(folder), hollow, fixed)

@@ -3,11 +3,13 @@
 import xml.etree.ElementTree as ET
 from collections.abc import Callable, Sequence
 from itertools import product
+from pathlib import Path
 
 import numpy as np
 
 from ....assets.frames import Array
 from ...errors import bad_value
+from ...input.mesh_files import mesh_source
 from .document import origin_of
 from .fingers import KEY, Finger
 
@@ -117,7 +119,8 @@ def _points(shape: ET.Element) -> Array:
     import trimesh  # slow to import
 
     try:
-        return trimesh.load_mesh(solid.attrib["filename"], skip_materials=True).vertices * size("scale")
+        source = mesh_source(Path(solid.attrib["filename"]))
+        return trimesh.load_mesh(**source, skip_materials=True).vertices * size("scale")
     except Exception as error:
         raise bad_value(
             KEY, f"{solid.get('filename')} cannot be read ({error}); save it as STL or OBJ"

@@ -4,10 +4,9 @@ import xml.etree.ElementTree as ET
 from pathlib import Path
 
 from ...errors import InputError
+from ...input.mesh_files import is_binary_stl
 from .document import Document, attribute, remove, shapes_of
 from .packages import Packages, find_file
-
-_STL_HEADER, _STL_TRIANGLE = 84, 50
 
 
 def resolve_meshes(document: Document, packages: Packages, must_touch: bool = False) -> list[str]:
@@ -60,8 +59,7 @@ def is_readable(path: Path) -> bool:
         return False
     match path.suffix.lower():
         case ".stl":
-            triangles = int.from_bytes(data[_STL_HEADER - 4 : _STL_HEADER], "little")
-            return triangles > 0 and len(data) == _STL_HEADER + _STL_TRIANGLE * triangles
+            return is_binary_stl(data) and any(data[80:84])
         case ".obj":
             return b"\nf " in data or b"\nf\t" in data
         case ".dae":

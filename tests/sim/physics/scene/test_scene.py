@@ -13,7 +13,10 @@ from scipy.io import loadmat
 from armrig.controllers import Controller
 from armrig.scenarios import run, sweep
 from armrig.scenarios.run.experiment import Experiment
+from armrig.scenarios.view.stage import Stage
 from armrig.sim import InputError, load_robot
+from armrig.sim.physics.looks import looks_of
+from armrig.sim.physics.world import World
 
 G = 9.81
 UR5 = load_robot("ur5", tool="probe")
@@ -328,3 +331,20 @@ def test_a_sweep_varies_bodies_and_gives_the_bits_of_single_runs(mine):
         }
         metrics = run(mine, changes, row["seed"]).metrics
         assert metrics == {name: row[name] for name in metrics}
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+@pytest.mark.parametrize("name", ["box.stl", "box.obj"])
+def test_a_text_mesh_in_any_encoding_collides_and_is_drawn(name, encoding, tmp_path):
+    box = trimesh.creation.box([0.1, 0.1, 0.2])
+    if name == "box.stl":
+        text = "solid Gehäuse\n" + box.export(file_type="stl_ascii").split("\n", 1)[1]
+    else:
+        text = box.export(file_type="obj", header=None).strip() + "\n# Gehäuse\n"
+    (tmp_path / name).write_text(text, encoding=encoding, newline="\r\n")
+    scene = {"box": {"mesh": tmp_path / name, "mass": 1, "position": [0, 2, 0.105]}}
+    assert aside(scene, 0.3, floor=True).metrics["box.z"] == pytest.approx(0.1, abs=2e-4)
+    experiment = Experiment({"robot": "scara", "controller": "position", "scene": scene})
+    with World(experiment.step) as world:
+        (look,) = looks_of(Stage(world, experiment).bodies[-1])
+    assert_allclose(np.ptp(look.vertices, axis=0), [0.1, 0.1, 0.2], atol=1e-6)
