@@ -14,6 +14,7 @@ from ...sim.input.value_types import Angle, Angles, Force, Length, Position, Tor
 from ...sim.model.rotations import pose_error
 from ...sim.signals import State
 from ...sim.trace import Trace
+from .claims import CLAIM_UNITS, claim_metrics
 from .placing import starting_at
 from .ranges import Draw
 from .task import Task, Verdict
@@ -40,8 +41,7 @@ class DoorTask(Task):
     success_outcome = "opened"
     metric_units: ClassVar[Mapping[str, str]] = {
         "peak_cross_force": "N",
-        "controller_outcome": "",
-        "false_claim": "",
+        **CLAIM_UNITS,
     }
     headline_metrics: ClassVar[tuple[str, ...]] = ("door.hinge", "peak_cross_force", "peak_force")
 
@@ -101,8 +101,7 @@ class DoorTask(Task):
             success, outcome = False, "too_much_force"
         metrics = {
             "peak_cross_force": across,
-            "controller_outcome": claim,
-            "false_claim": claim == self.success_outcome and not success,
+            **claim_metrics(claim, self.success_outcome, success),
         }
         return Verdict(success, outcome, metrics)
 

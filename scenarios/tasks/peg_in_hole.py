@@ -14,6 +14,7 @@ from ...sim.model.rotations import pose_error
 from ...sim.physics.scene.scene import Scene
 from ...sim.signals import State
 from ...sim.trace import Trace
+from .claims import CLAIM_UNITS, claim_metrics
 from .placing import starting_at
 from .ranges import Draw
 from .task import Task, Verdict
@@ -43,7 +44,7 @@ class PegInHoleTask(Task):
     force_limit: Force = parameter(30, "the largest force allowed on the tool, N", gt=0)
 
     success_outcome = "inserted"
-    metric_units: ClassVar[Mapping[str, str]] = {"depth": "m", "controller_outcome": "", "false_claim": ""}
+    metric_units: ClassVar[Mapping[str, str]] = {"depth": "m", **CLAIM_UNITS}
     headline_metrics: ClassVar[tuple[str, ...]] = ("depth", "peak_force")
 
     env_defaults: ClassVar = {
@@ -109,8 +110,7 @@ class PegInHoleTask(Task):
         success, outcome, *_ = super().judge(trace, truth, claim)
         metrics = {
             "depth": self._inserted(truth),
-            "controller_outcome": claim,
-            "false_claim": claim == self.success_outcome and not success,
+            **claim_metrics(claim, self.success_outcome, success),
         }
         return Verdict(
             success, outcome if truth.hardest_force < self.force_limit else "too_much_force", metrics

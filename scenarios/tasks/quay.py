@@ -18,6 +18,7 @@ from ...sim.model.spec import GRAVITY
 from ...sim.physics.scene.scene import Scene
 from ...sim.signals import State
 from ...sim.trace import Trace
+from .claims import CLAIM_UNITS, claim_metrics
 from .mounting import PoseError, Sway
 from .placing import starting_at
 from .ranges import Draw
@@ -70,8 +71,7 @@ class _QuayTask(Task):
     metric_units: ClassVar[Mapping[str, str]] = {
         "peak_extra_force": "N",
         "dropped": "",
-        "controller_outcome": "",
-        "false_claim": "",
+        **CLAIM_UNITS,
     }
     headline_metrics: ClassVar[tuple[str, ...]] = ("lock.shaft", "peak_extra_force", "dropped")
     # The name in the brief of the pose that the camera reports.
@@ -156,8 +156,7 @@ class _QuayTask(Task):
         metrics = {
             "peak_extra_force": max(truth["peak_force"] - WEIGHT, 0.0),
             "dropped": dropped,
-            "controller_outcome": claim,
-            "false_claim": claim == self.success_outcome and not success,
+            **claim_metrics(claim, self.success_outcome, success),
         }
         return Verdict(success, outcome, metrics)
 

@@ -19,6 +19,7 @@ from ...sim.physics.scene.scene import Scene
 from ...sim.recording import Recording
 from ...sim.signals import Channel, State
 from ...sim.trace import Trace
+from .claims import CLAIM_UNITS, claim_metrics
 from .lock import SHAFT, SURFACE, fixture, lock
 from .mounting import PoseError, Sway, Tilt, mounted
 from .ranges import Draw
@@ -52,8 +53,7 @@ class TwistLockTask(Task):
     metric_units: ClassVar[Mapping[str, str]] = {
         "lock_angle": "rad",
         "lock_angle_error": "rad",
-        "controller_outcome": "",
-        "false_claim": "",
+        **CLAIM_UNITS,
     }
     headline_metrics: ClassVar[tuple[str, ...]] = ("lock_angle", "lock_angle_error", "peak_force")
     traces_bodies = False
@@ -167,8 +167,7 @@ class TwistLockTask(Task):
         metrics = {
             "lock_angle": angle,
             "lock_angle_error": error,
-            "controller_outcome": claim,
-            "false_claim": claim == self._success and not (turned and gentle),
+            **claim_metrics(claim, self._success, turned and gentle),
         }
         return Verdict(turned and gentle, outcome, metrics)
 

@@ -59,7 +59,7 @@ def read_vector(value: object, dimensions: Sequence[Dimension], spread: bool = F
     return vector
 
 
-def _fixed(*dimensions: Dimension) -> Any:
+def vector_of(*dimensions: Dimension) -> Any:
     return PlainValidator(lambda value, _: read_vector(value, dimensions))
 
 
@@ -122,12 +122,12 @@ Stiffness = Annotated[float, _scalar("stiffness")]
 Damping = Annotated[float, _scalar("damping")]
 File = Annotated[Path, AfterValidator(_existing_file)]
 
-Position = Annotated[Array, _fixed("length", "length", "length"), AS_LIST, ARRAY_SCHEMA]
-Angles = Annotated[Array, _fixed("angle", "angle", "angle"), AS_LIST, ARRAY_SCHEMA]
-Forces = Annotated[Array, _fixed("force", "force", "force"), AS_LIST, ARRAY_SCHEMA]
-Torques = Annotated[Array, _fixed("torque", "torque", "torque"), AS_LIST, ARRAY_SCHEMA]
+Position = Annotated[Array, vector_of("length", "length", "length"), AS_LIST, ARRAY_SCHEMA]
+Angles = Annotated[Array, vector_of("angle", "angle", "angle"), AS_LIST, ARRAY_SCHEMA]
+Forces = Annotated[Array, vector_of("force", "force", "force"), AS_LIST, ARRAY_SCHEMA]
+Torques = Annotated[Array, vector_of("torque", "torque", "torque"), AS_LIST, ARRAY_SCHEMA]
 Wrench = Annotated[
-    Array, _fixed("force", "force", "force", "torque", "torque", "torque"), AS_LIST, ARRAY_SCHEMA
+    Array, vector_of("force", "force", "force", "torque", "torque", "torque"), AS_LIST, ARRAY_SCHEMA
 ]
 PerAxis = Annotated[Array, PlainValidator(_per_axis), AS_LIST, ARRAY_SCHEMA, NOT_NEGATIVE]
 Direction = Annotated[Array, PlainValidator(_direction), AS_LIST, ARRAY_SCHEMA]

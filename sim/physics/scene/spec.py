@@ -1,10 +1,10 @@
 """One body of a scenario's `scene` section."""
 
 from math import pi
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
 import numpy as np
-from pydantic import PlainValidator, ValidationInfo, model_validator
+from pydantic import model_validator
 
 from ....assets.frames import Array, transform
 from ...errors import bad_value
@@ -23,7 +23,7 @@ from ...input.value_types import (
     Position,
     Seconds,
     Stiffness,
-    read_vector,
+    vector_of,
 )
 from ...model.spec import DescriptionFile, Folder
 
@@ -31,16 +31,9 @@ SHAPES = ("box", "sphere", "cylinder", "mesh", "urdf")
 Colour = Literal["aluminium", "blue", "graphite", "orange", "oxide", "steel", "white", "yellow"]
 
 
-def _vector(*dimensions: Any) -> Any:
-    def read(value: object, _: ValidationInfo) -> Array:
-        return read_vector(value, dimensions)
-
-    return PlainValidator(read)
-
-
-_Velocity = Annotated[Array, _vector("speed", "speed", "speed"), AS_LIST, ARRAY_SCHEMA]
-_Spin = Annotated[Array, _vector(*["angular speed"] * 3), AS_LIST, ARRAY_SCHEMA]
-_Cylinder = Annotated[Array, _vector("length", "length"), AS_LIST, ARRAY_SCHEMA]
+_Velocity = Annotated[Array, vector_of("speed", "speed", "speed"), AS_LIST, ARRAY_SCHEMA]
+_Spin = Annotated[Array, vector_of("angular speed", "angular speed", "angular speed"), AS_LIST, ARRAY_SCHEMA]
+_Cylinder = Annotated[Array, vector_of("length", "length"), AS_LIST, ARRAY_SCHEMA]
 # Whether these are angles or lengths is known only once the file has been read.
 _Amount = float | str
 
