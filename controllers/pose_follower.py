@@ -15,11 +15,11 @@ from ..sim.signals import Target
 
 # Spare joints return to their posture with this lag, s.
 _POSTURE_LAG = 0.1
-# NumPy's solve would spend five times as long on its checks as this takes.
 
 
 @cache
 def _cholesky_solver() -> Any:
+    """NumPy's solve would spend five times as long on its checks as this takes."""
     from scipy.linalg import get_lapack_funcs  # slow to import, and most runs steer no tool
 
     return get_lapack_funcs("posv")

@@ -1,7 +1,7 @@
 """A loose twist-lock, and a container's bottom corner for it to hang in.
 
 Both have their origin on the shaft's axis, in the casting's lower face once the lock is seated, with z up and x along
-the aperture. The sizes of the casting, aperture and upper cone are published; the rest are assumed.
+the aperture. The sizes of the casting, aperture and upper cone are ISO 1161's or usual; the rest are assumed.
 """
 
 from functools import cache

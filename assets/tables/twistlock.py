@@ -1,7 +1,7 @@
 """A twist-lock, the ISO 1161 corner casting that it sits in, and a stand for both.
 
 All three have their origin on the shaft's axis, in the casting's top face, with z up and x along the
-aperture. The sizes of the casting, aperture and cone are published; the rest are assumed.
+aperture. The sizes of the casting, aperture and cone are ISO 1161's or usual; the rest are assumed.
 """
 
 from math import cos, pi, sin

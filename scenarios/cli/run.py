@@ -76,7 +76,7 @@ def run_and_print(experiment: "Experiment", folder: Path, **options: bool) -> No
 
 
 def _print_verdict(experiment: "Experiment", result: "Result") -> None:
-    from ..metric_text import NOTHING_JUDGED, unit_of, with_unit
+    from ..metric_text import unit_of, with_unit
 
     metrics, scenario = result.metrics, experiment.scenario
     print_notes(result.notes[len(experiment.notes) :])
@@ -86,9 +86,6 @@ def _print_verdict(experiment: "Experiment", result: "Result") -> None:
         print(f"  {metrics['message']}")
     of_bodies = [name for name in scenario.expect if "." in name]
     if scenario.scene and experiment.judges_nothing:
-        # A part that was dropped, or never lifted, would otherwise pass unseen.
-        if metrics["success"] and NOTHING_JUDGED not in result.notes:
-            print(f"  Nothing was checked. {NOTHING_JUDGED}")
         of_bodies = [
             name for name in experiment.setting.metric_units() if metrics[name] or "peak_force" not in name
         ][:_MOST_BODY_METRICS]

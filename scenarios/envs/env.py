@@ -51,10 +51,9 @@ class ArmEnv(gymnasium.Env[Array, Array], gymnasium.utils.EzPickle):
             given["randomize"] = {**kind.env_defaults.get("randomize", {}), **ranges}
         with collecting() as heard:
             self._options = options = parse(Options, given)
-        if kind.episode is Task.episode and (unused := options.randomize.model_fields_set & set(TASKS_OWN)):
-            heard.append(
-                Note(("randomize",), f"this task does not use {', '.join(sorted(unused))}; draw its own keys")
-            )
+        idle = kind.unused_ranges if kind.episode is not Task.episode else TASKS_OWN
+        if unused := [key for key in idle if getattr(options.randomize, key)]:
+            heard.append(Note(("randomize",), f"this task does not use {', '.join(unused)}"))
         for doubt in texts(heard):
             warnings.warn(doubt, stacklevel=2)
         chosen = {key: value for key in ("robot", "duration") if (value := getattr(options, key)) is not None}

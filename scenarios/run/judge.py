@@ -63,7 +63,8 @@ def judge(experiment: Experiment, loop: Loop, failure: RunError | None = None, f
         files |= verdict.files
         notes += blow_notes(log)
         notes += (strains := limit_notes(trace, experiment.robot, clipped))
-        if strains and experiment.judges_nothing and not failure:
+        # An arm that strained, or a part that was dropped, would otherwise pass unseen.
+        if (strains or scenario.scene) and experiment.judges_nothing and not failure:
             notes.append(NOTHING_JUDGED)
 
     if failure:

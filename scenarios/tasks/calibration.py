@@ -18,6 +18,8 @@ from .truth import Truth
 FILE = "calibration.json"
 _STILL = 1e-9  # the reference's speed, rad/s or m/s
 _SETTLED = 0.01  # the encoders'
+# What the fit may leave at the check poses: this share of the tool's weight, or this many N.
+_MOST_OF_WEIGHT, _HARMLESS = 0.1, 1.0
 
 
 class SensorCalibration(Task):
@@ -74,6 +76,9 @@ class SensorCalibration(Task):
             "force_residual": force,
             "torque_residual": torque,
         }
+        if force > max(_MOST_OF_WEIGHT * calibration.mass * GRAVITY, _HARMLESS):
+            message = f"the fit is {force:.3g} N off at the check poses; did something touch the tool?"
+            return Verdict(False, "poor_fit", metrics | {"message": message})
         return Verdict(True, "calibrated", metrics, {FILE: calibration.file_text()})
 
     def _stops(self, setup: Setup) -> list[slice]:

@@ -45,6 +45,7 @@ class DoorTask(Task):
     }
     headline_metrics: ClassVar[tuple[str, ...]] = ("door.hinge", "peak_cross_force", "peak_force")
 
+    unused_ranges = ("yaw_error",)
     env_defaults: ClassVar = {"scenario": "ur5-door", "duration": 20, "randomize": {"pose_error": 0.003}}
     action_axes = 6
     uses_gripper = True

@@ -29,6 +29,7 @@ class Reach(Task):
     An arm with too few joints keeps that orientation as nearly as it can.
     """
 
+    unused_ranges = ("yaw_error", "friction")
     env_defaults: ClassVar = {"scenario": Path(__file__).with_suffix(".yaml"), "action_mode": "joint_target"}
     success_outcome = "reached"
     action_speed = 0.4

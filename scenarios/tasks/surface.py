@@ -68,6 +68,7 @@ class Surface(Task):
     channels: ClassVar = {"surface_sag": Channel("m")}
     traces_bodies = False
 
+    unused_ranges = ("yaw_error",)
     env_defaults: ClassVar = {
         "scenario": "ur5-surface-follow",
         "action_mode": "admittance",
@@ -119,7 +120,8 @@ class Surface(Task):
         if not judged.any():
             return Verdict(False, "unfinished", {})
         error = trace["wrench_true"][judged, 2] - self.force
-        along, ramp = trace["tcp_pose"][judged, 1] - self.position[1], self.ramp_length * cos(self.slope)
+        foot = self.scene["surface"].position  # the scenario's `scene` may have moved it
+        along, ramp = trace["tcp_pose"][judged, 1] - foot[1], self.ramp_length * cos(self.slope)
         mid_ramp = np.abs(along - ramp / 2) < ramp / 4
         rms = float(np.sqrt(np.mean(error**2)))
         metrics = {

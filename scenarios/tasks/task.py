@@ -78,6 +78,8 @@ class Task(Spec):
 
     # Its environment's defaults for the keywords of `gymnasium.make`.
     env_defaults: ClassVar[Mapping[str, Any]] = {}
+    # The keys of `randomize` that its own `episode` leaves unused.
+    unused_ranges: ClassVar[tuple[str, ...]] = ()
     # Cartesian actions move the TCP along 3 axes, or turn it too, on 6. With a gripper, one more value sets its width.
     action_axes: ClassVar[int] = 3
     uses_gripper: ClassVar[bool] = False

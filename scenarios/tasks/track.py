@@ -8,7 +8,7 @@ from ...assets.frames import Array
 from ...sim.recording import Recording
 from ...sim.signals import State
 from ...sim.trace import Trace
-from .ranges import Draw
+from .ranges import TASKS_OWN, Draw
 from .task import EXPERT_GAIN, Assessment, Setup, Task, Verdict
 from .truth import Truth
 
@@ -36,6 +36,7 @@ class TipPath:
 class Track(Task):
     """Succeeds if the TCP's RMS distance from the path, over a run's ticks or an episode's steps, is under 10 mm."""
 
+    unused_ranges = TASKS_OWN
     env_defaults: ClassVar = {
         "scenario": "ur5-quintic",
         "action_mode": "torque",

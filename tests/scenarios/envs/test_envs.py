@@ -234,3 +234,8 @@ def test_a_blow_on_a_link_ends_the_episode():
         if info["peak_arm_force"] > 60 > info["peak_force"]:
             struck.append(info["outcome"])
     assert set(struck) == {"too_much_force"}
+
+
+def test_a_range_that_the_task_does_not_use_is_noted():
+    with pytest.warns(UserWarning, match="does not use yaw_error$"):
+        gym.make("armrig/Reach-v0", randomize={"yaw_error": 0.1, "pose_error": 0.01}).close()

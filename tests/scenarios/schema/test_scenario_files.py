@@ -133,12 +133,11 @@ def test_a_success_that_nothing_judged_and_a_jump_at_the_start_are_noted():
 def test_a_scene_that_nothing_judged_says_so_and_where_its_bodies_ended(cli):
     ball = "{sphere: 0.02, mass: 1, position: [1, 1, 0.03]}"
     Path("drop.yaml").write_text(f"robot: ur5\ncontroller: position\nfloor: 0\nscene: {{ball: {ball}}}")
-    printed = cli("run", "drop.yaml", "--no-report").stdout
-    assert "Nothing was checked" in printed
-    assert float(printed.split("ball.z")[1].split()[0]) == pytest.approx(0.02, abs=1e-4)
-    assert (
-        "Nothing" not in cli("run", "drop.yaml", "--no-report", "--set", "expect.ball.z.below=0.025").stdout
-    )
+    printed = cli("run", "drop.yaml", "--no-report")
+    assert "success means only" in printed.stdout
+    assert float(printed.stdout.split("ball.z")[1].split()[0]) == pytest.approx(0.02, abs=1e-4)
+    assert "success means only" in " ".join(run("drop.yaml").notes)
+    assert "success means only" not in " ".join(run("drop.yaml", {"expect.ball.z.below": 0.025}).notes)
 
 
 def test_paths_are_timed_for_the_users_limits():

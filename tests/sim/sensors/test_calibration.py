@@ -73,6 +73,13 @@ def test_saturated_readings_are_not_fitted():
     assert (result.metrics["outcome"], result.files) == ("saturated", {})
 
 
+def test_a_fit_that_its_check_poses_refute_is_not_saved(built_in):
+    end = built_in(ROUTINE).metrics["duration"]
+    result = run(ROUTINE, {"disturbances": [{"type": "wrench", "force": [6, 0, 0], "start": end - 2.5}]})
+    assert (result.metrics["outcome"], result.files) == ("poor_fit", {})
+    assert result.metrics["force_residual"] == pytest.approx(6 / 3, abs=0.1)  # one of three poses
+
+
 def test_a_copy_of_a_built_in_scenario_finds_its_calibration(tmp_path):
     (tmp_path / "copy.yaml").write_bytes(built_in_scenarios()["twistlock-open"].read_bytes())
     assert Experiment(tmp_path / "copy.yaml").scenario.sensor.calibration

@@ -12,6 +12,7 @@ from scipy.io import loadmat
 
 from armrig.controllers import Controller
 from armrig.scenarios import run, sweep
+from armrig.scenarios.metric_text import NOTHING_JUDGED
 from armrig.scenarios.run.experiment import Experiment
 from armrig.scenarios.view.stage import Stage
 from armrig.sim import InputError, load_robot
@@ -198,7 +199,7 @@ def test_a_hollow_mesh_is_hollow(kind, tmp_path):
     }
     result = aside(scene, 0.6, floor=True)
     assert result.metrics["marble.z"] == pytest.approx(0.015, abs=2e-4)
-    assert result.notes == ()
+    assert result.notes == (NOTHING_JUDGED,)
 
 
 def test_the_floor_stops_the_arm_and_only_if_asked_for():
