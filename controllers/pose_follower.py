@@ -1,8 +1,6 @@
 """Turns a stream of tool poses into joint targets."""
 
-from functools import cache
 from math import hypot
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,14 +13,6 @@ from ..sim.signals import Target
 
 # Spare joints return to their posture with this lag, s.
 _POSTURE_LAG = 0.1
-
-
-@cache
-def _cholesky_solver() -> Any:
-    """NumPy's solve would spend five times as long on its checks as this takes."""
-    from scipy.linalg import get_lapack_funcs  # slow to import, and most runs steer no tool
-
-    return get_lapack_funcs("posv")
 
 
 class PoseFollower:
@@ -61,7 +51,7 @@ class PoseFollower:
         if self._square:
             # Clear of limits and singularities, `steer` comes to Δq = Jᵀ (J Jᵀ + λ²)⁻¹ Δx, which is far cheaper.
             rows, wanted = (jacobian, error) if len(self._damping) == 6 else (jacobian[:3], error[:3])
-            pull = _cholesky_solver()(rows.dot(rows.T) + self._damping, wanted)[1]
+            pull = np.linalg.solve(rows.dot(rows.T) + self._damping, wanted)
             if hypot(*pull.tolist()) < TRUST and self._is_safe(change := pull.dot(rows)):
                 self.hindered = False
                 return self._move(change)

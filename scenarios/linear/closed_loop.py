@@ -209,4 +209,4 @@ def _notes(experiment: Experiment, point: Target, law: SampledLaw) -> Iterator[s
     if law.felt and scenario.sensor.delay:
         yield "The sensor's delay is taken as a first-order Padé form."
     if law.felt and (scenario.sensor.calibration or experiment.model.tool.inertia != robot.tool.inertia):
-        yield "The tool's inertia is taken to be compensated exactly in the felt wrench."
+        yield "The tool's inertia is taken to be compensated exactly in the measured wrench."

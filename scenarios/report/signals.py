@@ -123,12 +123,12 @@ def _wrench(sheets: Sheets, trace: Trace) -> Figure:
     figure, panels = sheets.blank(
         "Outside wrench on the tool, about the TCP, base axes", ["force (N)", "torque (N·m)"]
     )
-    for channel, word, style in (("wrench", "felt", {"alpha": 0.35}), ("wrench_true", "true", {})):
+    for channel, word, style in (("wrench", "measured", {"alpha": 0.35}), ("wrench_true", "true", {})):
         for panel, half in zip(panels, np.split(trace[channel], 2, axis=1)):
             for values, (axis, colour) in zip(half.T, _AXIS_COLOURS.items()):
                 draw(panel, trace["t"], values, color=colour, label=f"{axis} {word}", **style)
     size = np.linalg.norm(trace["wrench_true"][:, :3], axis=1)
-    draw(panels[0], trace["t"], size, color="black", linewidth=0.8, label="size, true")
+    draw(panels[0], trace["t"], size, color="black", linewidth=0.8, label="magnitude, true")
     for panel, least in zip(panels, (1.0, 0.1)):
         # With no load, rounding errors would fill the panel and look like a signal.
         low, high = panel.get_ylim()
