@@ -1,6 +1,7 @@
-"""A tick's cost beside that at another commit, and a sweep's trial beside its ticks. Run it in a clone's root.
+"""A tick's and a command's cost beside those at another commit, and a sweep's trial beside its ticks.
 
-Two processes take turns on one core, so that a busy host slows both alike. Neither uses Numba.
+Run it in a clone's root. Two processes take turns on one core, so that a busy host slows both alike.
+Neither uses Numba.
 """
 
 import argparse
@@ -19,6 +20,7 @@ from armrig.scenarios.sweeps.trials import Trials
 from armrig.sim.loop import Loop
 
 ROOT = Path(__file__).parents[1]
+COMMAND = "from armrig.scenarios.cli import main; main()"
 TIMER = """
 import sys
 sys.modules["numba"] = None
@@ -28,13 +30,26 @@ for name in sys.stdin:
 """
 
 
-def timer(tree, stack):
-    """A function that times a scenario's tick with the source and the benchmarks/tick.py of `tree`."""
+def environment(tree, stack):
+    """One in which Python finds the source and the benchmarks of `tree`."""
     path = Path(stack.enter_context(tempfile.TemporaryDirectory()))
     (path / "armrig").symlink_to(tree)
+    return {**os.environ, "PYTHONPATH": f"{path}:{tree / 'benchmarks'}"}
+
+
+def command_seconds(env, name):
+    with tempfile.TemporaryDirectory() as folder:
+        began = perf_counter()
+        command = [sys.executable, "-c", COMMAND, "run", name]
+        subprocess.run(command, env=env, cwd=folder, check=True, capture_output=True)
+        return perf_counter() - began
+
+
+def timer(env, stack):
+    """A function that times a scenario's tick."""
     child = subprocess.Popen(
         [sys.executable, "-c", TIMER],
-        env={**os.environ, "PYTHONPATH": f"{path}:{tree / 'benchmarks'}"},
+        env=env,
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         stderr=subprocess.DEVNULL,
@@ -49,18 +64,23 @@ def timer(tree, stack):
     return seconds
 
 
-def ticks(commit):
+def beside(commit):
     with ExitStack() as stack:
         old = stack.enter_context(tempfile.TemporaryDirectory())
         archive = subprocess.check_output(["git", "archive", commit], cwd=ROOT)
         subprocess.run(["tar", "-x", "-C", old], input=archive, check=True)
-        ours, theirs = timer(ROOT, stack), timer(Path(old), stack)
+        envs = environment(ROOT, stack), environment(Path(old), stack)
+        ours, theirs = (timer(env, stack) for env in envs)
         for name, rounds in (("ur5-quintic", 41), ("twistlock-open", 15)):
             pairs = [(ours(name), theirs(name)) for _ in range(rounds)]
             now, then, ratio = map(median, zip(*((1e6 * a, 1e6 * b, a / b) for a, b in pairs)))
             print(
                 f"{name}: a tick takes {now:.0f} µs, and {then:.0f} µs at {commit}: {ratio:.2f}×", flush=True
             )
+        for name in ("scara-pd", "ur5-quintic", "ur5-surface-follow", "twistlock-open"):
+            pairs = [[command_seconds(env, name) for env in envs] for _ in range(11)]
+            now, then, ratio = map(median, zip(*((a, b, a / b) for a, b in pairs)))
+            print(f"armrig run {name}: {now:.2f} s, and {then:.2f} s at {commit}: {ratio:.2f}×", flush=True)
 
 
 def trials():
@@ -90,5 +110,5 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("commit", nargs="?", default="0b2930c")
     os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
-    ticks(parser.parse_args().commit)
+    beside(parser.parse_args().commit)
     trials()

@@ -37,10 +37,7 @@ def judge(experiment: Experiment, loop: Loop, failure: RunError | None = None, f
     metrics: Metrics = dict.fromkeys(experiment.metric_units)
     clipped = int(log.clipped.sum())
     metrics |= {"message": "", "duration": 0.0, "substeps": loop.substeps, "clipped_ticks": clipped}
-    notes, files = (
-        list(experiment.notes),
-        dict(experiment.reference.files),
-    )
+    notes, files = list(experiment.notes), dict(experiment.reference.files)
 
     if loop.tick:
         metrics |= signal_metrics(trace, experiment.robot)

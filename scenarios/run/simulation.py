@@ -96,10 +96,8 @@ class Simulation:
         )
         now = self._loop.tick * self._loop.period
         stop = None if duration is None else now + _seconds(duration)
-        load, experiment = (
-            parse(kind, {**keys, "start": now, "stop": stop}, robot=self.robot),
-            self._experiment,
-        )
+        load = parse(kind, {**keys, "start": now, "stop": stop}, robot=self.robot)
+        experiment = self._experiment
         self._loop.plant.disturbances = loads = [*experiment.scenario.disturbances, load]
         experiment.scenario = experiment.scenario.model_copy(update={"disturbances": loads})
 
