@@ -1,10 +1,17 @@
-"""Hands a mesh file to trimesh, which reads text only as plain UTF-8."""
+"""Hands a mesh file to trimesh, which reads text only as plain UTF-8, and to PyBullet, which reads no text STL."""
 
+import re
+from functools import lru_cache
 from io import BytesIO
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from .encodings import decode
+
+_VERTEX = re.compile(r"^\s*vertex\s+(\S+)\s+(\S+)\s+(\S+)", re.MULTILINE)
+_FACET = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("spare", "<u2")])
 
 
 def is_binary_stl(data: bytes) -> bool:
@@ -17,8 +24,34 @@ def mesh_source(path: Path) -> dict[str, Any]:
     kind = path.suffix.lower().lstrip(".")
     if kind not in ("stl", "obj") or is_binary_stl(data := path.read_bytes()):
         return {"file_obj": path}
+    return {"file_obj": BytesIO(_text(data).encode()), "file_type": kind}
+
+
+def text_stl_as_binary(path: Path) -> bytes | None:
+    """None for any other kind of file, and for one that is empty or cut short."""
+    return _converted(path, path.stat().st_mtime_ns) if path.suffix.lower() == ".stl" else None
+
+
+@lru_cache(maxsize=64)
+def _converted(path: Path, modified: int) -> bytes | None:
+    if is_binary_stl(data := path.read_bytes()) or "endsolid" not in (text := _text(data).lower()):
+        return None
+    try:
+        corners = np.array(_VERTEX.findall(text), float).reshape(-1, 3, 3)
+    except ValueError:
+        return None
+    if not (len(corners) and np.isfinite(corners).all()):
+        return None
+    normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
+    facets = np.zeros(len(corners), _FACET)
+    facets["corners"] = corners
+    facets["normal"] = normals / np.maximum(np.linalg.norm(normals, axis=1, keepdims=True), 1e-30)
+    return bytes(80) + len(facets).to_bytes(4, "little") + facets.tobytes()
+
+
+def _text(data: bytes) -> str:
     try:
         text = decode(data)[0]
     except UnicodeDecodeError:  # only names and comments can be other than ASCII, so any code page will do
         text = data.decode("latin-1")
-    return {"file_obj": BytesIO(text.replace("\r\n", "\n").replace("\r", "\n").encode()), "file_type": kind}
+    return text.replace("\r\n", "\n").replace("\r", "\n")

@@ -13,7 +13,7 @@ import numpy as np
 
 from ...assets.frames import pin
 from ..errors import InputError
-from ..input.mesh_files import mesh_source
+from ..input.mesh_files import mesh_source, text_stl_as_binary
 from ..model.urdf.shapes import is_readable
 
 MOST_TRIANGLES = 200_000
@@ -42,11 +42,22 @@ def hollowed(
             notes += _hollow_out(link, folder, root := link.get("name") not in carried, fixed)
             meshed_root |= root
     for mesh in robot.iterfind("link/visual/geometry/mesh"):
-        if not is_readable(path := Path(mesh.attrib["filename"])):  # by PyBullet, as an ASCII STL is not
+        if not is_readable(path := Path(mesh.attrib["filename"])):  # by PyBullet
             mesh.set("filename", str(file := folder / f"{next(_file_numbers)}.stl"))
             file.write_bytes(_stl(reduce(add, read_meshes(path, (1.0, 1.0, 1.0)))))
     ET.indent(robot)  # PyBullet breaks a line at 8,192 characters
     return ET.tostring(robot, encoding="unicode"), meshed_root, notes
+
+
+def with_binary_stls(urdf: str, folder: Path) -> str:
+    """The URDF with each text STL replaced by a binary one in `folder`."""
+    robot, changed = ET.fromstring(urdf), False
+    for mesh in robot.iterfind("link/*/geometry/mesh"):
+        if (path := Path(mesh.attrib["filename"])).is_file() and (data := text_stl_as_binary(path)):
+            mesh.set("filename", str(file := folder / f"{next(_file_numbers)}.stl"))
+            file.write_bytes(data)
+            changed = True
+    return ET.tostring(robot, encoding="unicode") if changed else urdf
 
 
 def solid_inertia(path: Path, scale: tuple[float, ...]) -> tuple[Any, float]:

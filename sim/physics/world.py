@@ -14,7 +14,7 @@ from ..errors import InputError
 from ..model.spec import GRAVITY
 from .body import Body
 from .engine import Client, bullet, captured_output
-from .meshes import ROOT_MARGIN, hollowed
+from .meshes import ROOT_MARGIN, hollowed, with_binary_stls
 from .window import require_display
 
 # What any call raises once the user has closed the window.
@@ -84,12 +84,14 @@ class World:
         printed: list[str] = []
         with ExitStack() as loading:
             # `looks_of` reads the meshes that are written here, so they last as long as a world that shows them.
-            shown = hollow and "<mesh" in urdf and not flags & bullet.URDF_IGNORE_VISUAL_SHAPES
+            shown = "<mesh" in urdf and not flags & bullet.URDF_IGNORE_VISUAL_SHAPES
             folder = (self._owned if shown else loading).enter_context(tempfile.TemporaryDirectory())
             meshed_root = False
             if hollow and solid and "<mesh" in urdf:
                 urdf, meshed_root, notes = hollowed(urdf, Path(folder), hollow, fixed)
                 self.notes += notes
+            if "<mesh" in urdf:
+                urdf = with_binary_stls(urdf, Path(folder))
             (path := Path(folder, "body.urdf")).write_text(urdf, encoding="utf-8")
             try:
                 with captured_output() as printed:

@@ -4,7 +4,7 @@ import xml.etree.ElementTree as ET
 from pathlib import Path
 
 from ...errors import InputError
-from ...input.mesh_files import is_binary_stl
+from ...input.mesh_files import is_binary_stl, text_stl_as_binary
 from .document import Document, attribute, remove, shapes_of
 from .packages import Packages, find_file
 
@@ -23,7 +23,7 @@ def resolve_meshes(document: Document, packages: Packages, must_touch: bool = Fa
                 continue
             link.remove(shape)
             reason = (
-                "unreadable; save as binary STL, OBJ or DAE"
+                "unreadable; save as STL, OBJ or DAE"
                 if path
                 else "not found; correct the path, or give the package's folder under 'packages'"
             )
@@ -59,7 +59,7 @@ def is_readable(path: Path) -> bool:
         return False
     match path.suffix.lower():
         case ".stl":
-            return is_binary_stl(data) and any(data[80:84])
+            return any(data[80:84]) if is_binary_stl(data) else bool(text_stl_as_binary(path))
         case ".obj":
             return b"\nf " in data or b"\nf\t" in data
         case ".dae":

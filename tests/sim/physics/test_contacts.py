@@ -15,6 +15,7 @@ from armrig.controllers import Controller
 from armrig.scenarios import run, verify
 from armrig.scenarios.run.experiment import Experiment
 from armrig.sim import ArmrigError, InputError, load_robot
+from armrig.sim.physics.looks import looks_of
 from armrig.sim.physics.world import World
 
 UR5 = load_robot("ur5", tool="probe")
@@ -221,3 +222,29 @@ def test_a_closed_world_cannot_move_the_next_ones_bodies():
         with pytest.raises(ArmrigError, match="closed"):
             stale.place_joint(0, 1.0)
         assert body.joint_state(0) == (0, 0)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
+def test_a_text_stl_in_a_urdf_collides_and_is_drawn(encoding, tmp_path):
+    text = trimesh.creation.box([0.1, 0.1, 0.2]).export(file_type="stl_ascii")
+    (tmp_path / "box.stl").write_text(text, encoding=encoding)
+    shape = '<geometry><mesh filename="box.stl"/></geometry>'
+    mass = '<inertial><mass value="1"/><inertia ixx="0.01" iyy="0.01" izz="0.01"/></inertial>'
+    link = f'<link name="box">{mass}<collision>{shape}</collision><visual>{shape}</visual></link>'
+    (body := tmp_path / "box.urdf").write_text(f'<robot name="box">{link}</robot>')
+    scene = {"box": {"urdf": body, "free": True, "position": [0, 2, -0.895]}}
+    dropped = run({"robot": "ur5", "controller": "position", "duration": 0.3, "floor": -1, "scene": scene})
+    assert dropped.metrics["box.z"] == pytest.approx(-0.9, abs=2e-4)
+
+    slide = '<parent link="base"/><child link="box"/><axis xyz="0 0 1"/>'
+    slide += '<limit lower="-1" upper="1" effort="50" velocity="3"/>'
+    (arm := tmp_path / "arm.urdf").write_text(
+        f'<robot name="arm"><link name="base"/>{link}<joint name="z" type="prismatic">{slide}</joint></robot>'
+    )
+    scenario = {"robot": {"urdf": arm}, "controller": "idle", "duration": 0.5, "floor": -0.11}
+    assert run(scenario).trace["q"][-1, 0] == pytest.approx(-0.01, abs=0.0015)
+    with World(0.005) as world:
+        (look,) = looks_of(world.load(Experiment(scenario).robot.urdf))
+    assert_allclose(np.ptp(look.vertices, axis=0), [0.1, 0.1, 0.2], atol=1e-6)
+    (tmp_path / "box.stl").write_text(text[: len(text) // 2])
+    assert any("unreadable" in note for note in Experiment(scenario).notes)

@@ -175,7 +175,7 @@ def test_a_lost_or_unreadable_mesh_is_noted(tmp_path):
     write(tmp_path / "far/link.obj", TETRAHEDRON)
     assert not load_robot(path, packages={"parts": tmp_path / "far"}).notes
     write(tmp_path / "link.stl", "solid text\nendsolid\n")
-    assert "binary STL" in load_robot(write(path, with_mesh("link.stl"))).notes[0]
+    assert "unreadable" in load_robot(write(path, with_mesh("link.stl"))).notes[0]
 
 
 def test_xacro_takes_includes_and_arguments(tmp_path, monkeypatch):
