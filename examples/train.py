@@ -16,6 +16,8 @@ from stable_baselines3.common.monitor import Monitor
 
 import armrig.scenarios.envs  # noqa: F401 (registers the environments)
 
+NAMES = [spec.name for spec in gym.registry.values() if spec.namespace == "armrig"]
+
 
 def evaluate(env, policy, episodes):
     """The number of successes and the mean return, on seeds that training does not use."""
@@ -48,17 +50,21 @@ def draw_curve(folder, title):
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("name", choices=["Reach", "Track", "TwistLock", "SurfaceFollow"])
+    parser.add_argument("name", choices=NAMES)
+    parser.add_argument("--scenario", help="instead of the environment's own; Scenario needs one")
     parser.add_argument("--steps", type=int, default=30_000)
     parser.add_argument("--episodes", type=int, default=100, help="to evaluate on")
     parser.add_argument("--duration", type=float, help="the time limit of a training episode, s")
     arguments = parser.parse_args()
+    if arguments.name == "Scenario" and not arguments.scenario:
+        parser.error("Scenario needs --scenario")
+    chosen = {"scenario": arguments.scenario} if arguments.scenario else {}
     name, folder = f"armrig/{arguments.name}-v0", Path("runs", f"train-{arguments.name}")
     folder.mkdir(parents=True, exist_ok=True)
     torch.set_num_threads(1)
 
     shorter = {"duration": arguments.duration} if arguments.duration else {}
-    training = Monitor(gym.make(name, **shorter), str(folder), info_keywords=("is_success",))
+    training = Monitor(gym.make(name, **chosen, **shorter), str(folder), info_keywords=("is_success",))
     settings = {"n_steps": 1024, "batch_size": 128, "learning_rate": 1e-3, "gamma": 0.97}
     model = PPO(
         "MlpPolicy", training, policy_kwargs={"log_std_init": np.log(0.5)}, seed=0, verbose=1, **settings
@@ -66,7 +72,7 @@ if __name__ == "__main__":
     model.learn(arguments.steps).save(folder / "policy")
     draw_curve(folder, name)
 
-    env = gym.make(name)
+    env = gym.make(name, **chosen)
     env.action_space.seed(0)
     print(
         "trained:", evaluate(env, lambda seen: model.predict(seen, deterministic=True)[0], arguments.episodes)

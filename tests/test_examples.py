@@ -1,7 +1,9 @@
 """The examples that teach run, and what they claim is so."""
 
 import runpy
+import sys
 from pathlib import Path
+from unittest.mock import Mock
 
 import nbformat
 import numpy as np
@@ -60,3 +62,10 @@ def test_tuning_lowers_the_cost():
 def test_the_validation_script_finds_its_reference_values(capsys):
     runpy.run_path(str(EXAMPLES.parent / "benchmarks/validation.py"))["six_axis_arms"]()
     assert capsys.readouterr().out.count("| 8 solutions | 8 solutions |") == 2
+
+
+def test_training_offers_every_environment(monkeypatch):
+    for name in ("torch", "stable_baselines3", "stable_baselines3.common.monitor"):
+        monkeypatch.setitem(sys.modules, name, Mock())  # they are optional, and only training calls them
+    names = runpy.run_path(str(EXAMPLES / "train.py"))["NAMES"]
+    assert {"Reach", "Door", "PegInHole", "TwistLockInsert", "TwistLockRemove", "Scenario"} <= set(names)
