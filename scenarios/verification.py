@@ -45,6 +45,7 @@ class Verification:
     `gaps` holds each channel's largest difference and its unit, and `error` the joints' likely error.
     `enough_substeps` would meet the tolerance: `tried` says whether a run has shown it, or it is an
     estimate. It is None if no allowed number would. `peak` is None for a run that touches nothing.
+    `failure` says why the run itself is no success; it is empty if it is one.
     """
 
     method: str
@@ -54,6 +55,7 @@ class Verification:
     enough_substeps: int | None
     tried: bool
     peak: Peak | None = None
+    failure: str = ""
 
 
 def verify(
@@ -120,8 +122,9 @@ def verify(
     if _peak_of(first) and reason == CONTACT:
         most = min(MAX_SUBSTEPS, max(4 * substeps, _MOST_STEPS_FOR_A_PEAK // len(trace["t"])))
         peak = _refine_peak(_peak_of(first), substeps, most, lambda count: _peak_of(rerun(count)))
+    failure = "" if first.metrics["success"] else first.metrics["message"] or first.metrics["outcome"]
     return Verification(
-        method, substeps, gaps, error, enough if enough <= MAX_SUBSTEPS else None, tried, peak
+        method, substeps, gaps, error, enough if enough <= MAX_SUBSTEPS else None, tried, peak, failure
     )
 
 

@@ -26,6 +26,8 @@ def verify(
     except RunError as error:
         print(f"The run did not finish ({error.outcome}): {error}")
         raise typer.Exit(EXIT_FAILED) from None
+    if found.failure:
+        print(f"The run itself is no success: {found.failure}.")
     print(f"Largest gaps with substeps: {found.substeps}, {found.method}:")
     for channel, (gap, unit) in found.gaps.items():
         print(f"  {channel:12} {gap:10.3g}  {unit}")

@@ -1,7 +1,7 @@
 """The one environment class: a scenario, a task and an action mode, stepped by the loop that runs use."""
 
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from itertools import starmap
 from math import hypot
 from typing import Any, ClassVar
@@ -27,6 +27,7 @@ from ..tasks.track import Track
 from ..tasks.truth import Truth
 from ..tasks.twistlock import TwistLockTask
 from ..view.viewpoints import view_of
+from .doubts import unused_input
 from .options import Options
 from .rig import Rig
 from .viewer import Viewer
@@ -54,8 +55,7 @@ class ArmEnv(gymnasium.Env[Array, Array], gymnasium.utils.EzPickle):
         idle = kind.unused_ranges if kind.episode is not Task.episode else TASKS_OWN
         if unused := [key for key in idle if getattr(options.randomize, key)]:
             heard.append(Note(("randomize",), f"this task does not use {', '.join(unused)}"))
-        for doubt in texts(heard):
-            warnings.warn(doubt, stacklevel=2)
+        _warn(texts(heard))
         chosen = {key: value for key in ("robot", "duration") if (value := getattr(options, key)) is not None}
         self._experiment = experiment = Experiment(
             options.scenario, chosen | options.overrides, inspect=False
@@ -68,6 +68,11 @@ class ArmEnv(gymnasium.Env[Array, Array], gymnasium.utils.EzPickle):
 
         self._begin(np.random.default_rng(0), {})
         self._ended = True
+        self._force_limit = options.force_limit
+        if "force_limit" not in given:
+            self._force_limit = self._task.most_force() or options.force_limit
+        _warn(experiment.input_notes)
+        _warn(unused_input(options, keywords, experiment.scenario, self._task))
         self.action_space = gymnasium.spaces.Box(-1, 1, (self._rig.action_size,), np.float32)
         self.observation_space = gymnasium.spaces.Box(-_BOUND, _BOUND, self._observe().shape, np.float32)
 
@@ -103,7 +108,7 @@ class ArmEnv(gymnasium.Env[Array, Array], gymnasium.utils.EzPickle):
         log, out_of_time = loop.recording, loop.tick >= last_tick
         forces = starmap(hypot, log.outside[first : loop.tick + 1, :3].tolist())
         self._peak_force = max(self._peak_force, log.peak.force, *forces)
-        if max(self._peak_force, log.arm_peak.force) > self._options.force_limit:
+        if max(self._peak_force, log.arm_peak.force) > self._force_limit:
             failure = failure or "too_much_force"
 
         met, terms, truth = self._assess()
@@ -220,6 +225,11 @@ class ArmEnv(gymnasium.Env[Array, Array], gymnasium.utils.EzPickle):
         if not np.isfinite(values).all():
             raise InputError(f"the action holds NaN or infinity: {values}")
         return values.clip(-1, 1)
+
+
+def _warn(doubts: Iterable[str]) -> None:
+    for doubt in doubts:
+        warnings.warn(doubt, stacklevel=3)
 
 
 # Classes, since gymnasium.make reads the render modes from the entry point.

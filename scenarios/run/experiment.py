@@ -28,7 +28,7 @@ from ..tasks.blame import blaming
 from ..tasks.task import Setup
 from ..tasks.truth import Truth
 from .metrics import METRIC_UNITS
-from .notes import MEMORY_NOTE, cut_off_notes, jump_notes, substep_notes
+from .notes import DONE_AT_START, MEMORY_NOTE, cut_off_notes, jump_notes, substep_notes
 from .stability import MAX_SUBSTEPS, Needs, answers_alike, load_substeps, stable_substeps
 
 _SETTLING_SECONDS = 1.0
@@ -43,6 +43,7 @@ class Experiment:
     model      the controller's belief
     setting    what the scene is made from
     notes      what the user should know before trusting the run
+    input_notes  those of them that hold whatever controls the arm: on files, units and shapes
     """
 
     def __init__(
@@ -60,6 +61,7 @@ class Experiment:
         Without `inspect`, calling that method is left to whoever makes the plant.
         """
         overrides = {**(overrides or {}), **({} if seed is None else {"seed": seed})}
+        self.input_notes: list[str] = []
         with collecting() as heard:
             try:
                 self._read(source := Source(scenario, overrides), probe, load)
@@ -72,6 +74,7 @@ class Experiment:
                     raise InputError("\nnote: ".join([str(error), *notes])) from None
                 raise
         self.notes = [*texts(heard), *self.notes]
+        self.input_notes[:0] = [*texts(heard), *self.robot.notes]
         self.scenario = self.scenario.remembering(heard)
 
     def _read(self, source: Source, probe: bool, load: Loader) -> None:
@@ -140,8 +143,11 @@ class Experiment:
         plant.require_clear()
         if (task := self.scenario.task).says("done"):  # a slip in it should not cost a whole run
             with blaming(task):
-                task.model_copy().done(Truth(plant, Recording(plant, self.scenario.period, 0), 0))
-        self.notes += [note for note in dict.fromkeys(plant.world.notes) if note not in self.notes]
+                if task.model_copy().done(Truth(plant, Recording(plant, self.scenario.period, 0), 0)):
+                    self.notes += [DONE_AT_START] * (DONE_AT_START not in self.notes)
+        guesses = [note for note in dict.fromkeys(plant.world.notes) if note not in self.notes]
+        self.notes += guesses
+        self.input_notes += guesses
 
     def new_loop(self, plant: Plant) -> Loop:
         scenario = self.scenario

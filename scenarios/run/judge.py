@@ -6,7 +6,7 @@ import numpy as np
 
 from ...controllers.planning.joint_references import Step
 from ...sim.channels import build_trace
-from ...sim.errors import RunError
+from ...sim.errors import ABORTED, RunError
 from ...sim.loop import Loop
 from ...sim.trace import Trace
 from ..metric_text import NOTHING_JUDGED, shown
@@ -15,7 +15,12 @@ from ..tasks.task import Metrics, Verdict
 from ..tasks.truth import Truth
 from .experiment import Experiment
 from .metrics import blow_notes, limit_notes, signal_metrics, step_metrics
+from .notes import moves_between
 from .result import Result
+from .unrest import oscillation_notes, singularity_notes
+
+# A controller that ends a run with one of these says itself that it has failed.
+_FAILURES = (*ABORTED, "too_much_force", "unfinished")
 
 
 def judge(experiment: Experiment, loop: Loop, failure: RunError | None = None, final: bool = True) -> Result:
@@ -60,8 +65,12 @@ def judge(experiment: Experiment, loop: Loop, failure: RunError | None = None, f
         files |= verdict.files
         notes += blow_notes(log)
         notes += (strains := limit_notes(trace, experiment.robot, clipped))
-        # An arm that strained, or a part that was dropped, would otherwise pass unseen.
-        if (strains or scenario.scene) and experiment.judges_nothing and not failure:
+        if not failure:
+            notes += oscillation_notes(trace, experiment.robot, experiment.reference, loop.plant.disturbances)
+            notes += singularity_notes(trace, experiment.robot, loop.controller)
+        # An arm that strained, a part that was dropped, or a controller that gave up would otherwise pass unseen.
+        doubtful = strains or scenario.scene or loop.controller.outcome is not None
+        if doubtful and experiment.judges_nothing and not failure:
             notes.append(NOTHING_JUDGED)
 
     if failure:
@@ -95,4 +104,26 @@ def _verdict(experiment: Experiment, trace: Trace, truth: Truth, claim: object) 
         }
         return Verdict(bool(success), str(outcome), plain, files)
 
-    return guarded(task, checked)()
+    verdict = guarded(task, checked)()
+    if claim is not None and (cause := _why_no_success(experiment, truth.tick, str(claim))):
+        message = (
+            f"at t = {truth['t']:g} s, the controller ended the run with '{claim}'{cause}. "
+            f"If that is a success, add 'expect: {{outcome: {{equals: {claim}}}}}'"
+        )
+        return verdict._replace(success=False, metrics={**verdict.metrics, "message": message})
+    return verdict
+
+
+def _why_no_success(experiment: Experiment, tick: int, claim: str) -> str:
+    """Of a run that its controller has ended, and no task judges. Bounds on a part of it say nothing of the rest."""
+    scenario = experiment.scenario
+    if scenario.task.says("judge") or scenario.task.says("done") or "outcome" in scenario.expect:
+        return ""
+    if claim in _FAILURES:
+        return ", which is a failure"
+    now, end = tick * scenario.period, experiment.ticks * scenario.period
+    if moves_between(experiment.reference, min(now + scenario.period, end), end):
+        return ", before its reference ended"
+    if any(now <= load.start < end for load in scenario.disturbances):
+        return ", before a disturbance began"
+    return ""

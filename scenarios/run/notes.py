@@ -14,6 +14,9 @@ from .stability import MAX_SUBSTEPS, Needs
 # kg·m² or kg: less than the geared rotor of a small industrial wrist.
 _LIGHT = 0.02
 
+DONE_AT_START = (
+    "Warning: the task is done before the arm moves, so a controller that only holds still may succeed."
+)
 MEMORY_NOTE = (
     "Warning: the controller's function gives two answers to one reading, so it has a memory or draws random numbers. "
     "It is called outside the run too, which spoils a memory. Write it as a Controller class, and set up in start()."
@@ -71,11 +74,14 @@ def _bare_joint(robot: Robot, q: Array) -> str:
     )
 
 
+def moves_between(reference: Trajectory, start: float, stop: float) -> bool:
+    return bool(np.ptp(reference(np.linspace(start, stop, 50)).q, axis=0).max() > 1e-9)
+
+
 def cut_off_notes(scenario: Scenario, reference: Trajectory) -> Iterator[str]:
     """On what the run is too short to hold."""
     if end := scenario.duration:
-        rest = np.linspace(end + scenario.period, max(reference.end, end + scenario.period), 50)
-        if np.ptp(reference(rest).q, axis=0).max() > 1e-9:
+        if moves_between(reference, end + scenario.period, max(reference.end, end + scenario.period)):
             yield f"The run ends at {end:g} s, before its reference does at {reference.end:.4g} s."
         for load in scenario.disturbances:
             if load.start >= end:

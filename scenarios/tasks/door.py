@@ -9,6 +9,7 @@ import numpy as np
 from ...assets.frames import Array, transform
 from ...assets.tables.door import HANDLE_STANDOFF, HANDLE_WIDTH, door_urdf
 from ...controllers.door import STANDOFF
+from ...sim.errors import bad_value
 from ...sim.input.parameters import parameter
 from ...sim.input.value_types import Angle, Angles, Force, Length, Position, Torque
 from ...sim.model.rotations import pose_error
@@ -17,14 +18,14 @@ from ...sim.trace import Trace
 from .claims import CLAIM_UNITS, claim_metrics
 from .placing import starting_at
 from .ranges import Draw
-from .task import Task, Verdict
+from .task import Setup, Task, Verdict
 from .truth import Truth
 
 _HINGE_DOUBT = 0.05  # in an episode, on each axis
 
 
 class DoorTask(Task):
-    """Succeeds if the door ends open by `angle`, with the true forces under their limits."""
+    """Succeeds if the door is touched, and ends open by `angle`, with the true forces under their limits."""
 
     position: Position = parameter((0.8, 0.1, 0.35), "the hinge's position, level with the handle, m")
     rpy: Angles = parameter(
@@ -47,6 +48,7 @@ class DoorTask(Task):
 
     unused_ranges = ("yaw_error",)
     env_defaults: ClassVar = {"scenario": "ur5-door", "duration": 20, "randomize": {"pose_error": 0.003}}
+    redrawn = ("friction", "hinge_error", "handle_error")
     action_axes = 6
     uses_gripper = True
     action_speed = 0.15
@@ -72,6 +74,13 @@ class DoorTask(Task):
         }
         return {"door": door}
 
+    def check(self, setup: Setup) -> None:
+        hinge = self._setting.bodies["door"].joints.get("hinge")
+        if hinge and hinge.start >= self.angle:
+            raise bad_value(
+                "angle", "'scene' starts the door already this far open; raise it, or lower that start"
+            )
+
     def brief(self) -> Mapping[str, Any]:
         return {
             "handle_pose": transform(self.handle_error) @ self.handle(0),
@@ -93,10 +102,13 @@ class DoorTask(Task):
         return np.hypot(x * np.cos(heading) + y * np.sin(heading), z)
 
     def done(self, truth: Truth) -> bool:
-        return truth["door.hinge"] >= self.angle and truth.hardest_force < self.force_limit
+        touched = truth["door.peak_force"] > 0  # a tilted door can fall open
+        return touched and truth["door.hinge"] >= self.angle and truth.hardest_force < self.force_limit
 
     def judge(self, trace: Trace, truth: Truth, claim: str | None) -> Verdict:
         success, outcome, *_ = super().judge(trace, truth, claim)
+        if truth["door.hinge"] >= self.angle and not truth["door.peak_force"]:
+            outcome = "untouched"
         across = float(self.cross_force(trace["door.hinge"], trace["door.force"]).max())
         if across >= self.cross_force_limit or truth.hardest_force >= self.force_limit:
             success, outcome = False, "too_much_force"
@@ -105,6 +117,9 @@ class DoorTask(Task):
             **claim_metrics(claim, self.success_outcome, success),
         }
         return Verdict(success, outcome, metrics)
+
+    def most_force(self) -> float:
+        return self.force_limit
 
     def episode(self, rng: np.random.Generator, draw: Draw) -> Self:
         """It starts in front of the told handle."""

@@ -50,9 +50,9 @@ class PegInHoleTask(Task):
     env_defaults: ClassVar = {
         "scenario": "ur5-peg-in-hole",
         "duration": 20,
-        "force_limit": 30,
         "randomize": {"pose_error": 0.003, "yaw_error": "1 deg"},
     }
+    redrawn = ("friction", "pose_error.position", "pose_error.rpy")
     action_axes = 6
     action_speed = 0.04
     action_damping = (1500.0, 1.5)
@@ -103,11 +103,20 @@ class PegInHoleTask(Task):
         x, y, z = self._tip(truth)
         return max(0.0, -z) if np.hypot(x, y) < PEG_DIAMETER / 2 and -z < self.depth + HOME_WITHIN else 0.0
 
+    def _is_home(self, truth: Truth) -> bool:
+        return self._inserted(truth) > self.depth - HOME_WITHIN
+
+    def _is_solid(self, truth: Truth) -> bool:
+        """Of a TCP that is home. With no shape round it, it would have passed through the plate anywhere."""
+        return truth.is_near_arm("plate", 2 * HOME_WITHIN)
+
     def done(self, truth: Truth) -> bool:
-        return self._inserted(truth) > self.depth - HOME_WITHIN and truth.hardest_force < self.force_limit
+        return self._is_home(truth) and truth.hardest_force < self.force_limit and self._is_solid(truth)
 
     def judge(self, trace: Trace, truth: Truth, claim: str | None) -> Verdict:
         success, outcome, *_ = super().judge(trace, truth, claim)
+        if self._is_home(truth) and not self._is_solid(truth):
+            outcome = "no_peg"
         metrics = {
             "depth": self._inserted(truth),
             **claim_metrics(claim, self.success_outcome, success),
@@ -115,6 +124,9 @@ class PegInHoleTask(Task):
         return Verdict(
             success, outcome if truth.hardest_force < self.force_limit else "too_much_force", metrics
         )
+
+    def most_force(self) -> float:
+        return self.force_limit
 
     def episode(self, rng: np.random.Generator, draw: Draw) -> Self:
         """It starts in front of the told hole, which is tilted by the drawn `yaw_error` in a random direction."""

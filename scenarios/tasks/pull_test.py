@@ -4,10 +4,11 @@ from collections.abc import Mapping
 from math import pi
 from typing import Any, ClassVar
 
+from ...assets.frames import Array
 from ...assets.tables.twistlock import CASTING_SIZE, CONE_GAP, CONE_HEIGHT, PLATE, TRAVEL
 from ...sim.input.parameters import parameter
 from ...sim.input.value_types import Angle, Force, Speed
-from ...sim.physics.scene.prop import Prop
+from ...sim.model.spec import GRAVITY
 from ...sim.physics.scene.scene import Scene
 from ...sim.signals import Channel
 from ...sim.trace import Trace
@@ -58,7 +59,7 @@ class PullTest(Task):
     def act(self, scene: Scene, t: float) -> None:
         for name in _PLACES:
             casting = scene[f"{name}_casting"]
-            stretch, rate = self.speed * t - _lift(casting), self.speed - casting.body.velocity()[2]
+            stretch, rate = self.speed * t - self._lift(scene, name), self.speed - casting.body.velocity()[2]
             pull = scene.memory[name] = min(
                 self.pull, max(0.0, _SLING_STIFFNESS * stretch + _SLING_DAMPING * rate)
             )
@@ -66,13 +67,14 @@ class PullTest(Task):
 
     def signals(self, scene: Scene) -> Mapping[str, Any]:
         return {
-            "casting_lift": [_lift(scene[f"{name}_casting"]) for name in _PLACES],
+            "casting_lift": [self._lift(scene, name) for name in _PLACES],
             "sling_force": [scene.memory.get(name, 0.0) for name in _PLACES],
         }
 
     def pose(self, scene: Scene, values: Mapping[str, Any]) -> None:
-        for (name, (x, y, _)), lift in zip(_PLACES.items(), values["casting_lift"]):
-            scene[f"{name}_casting"].place((x, y, lift, 1, 0, 0, 0))
+        for name, lift in zip(_PLACES, values["casting_lift"]):
+            x, y, z = self._place(name)
+            scene[f"{name}_casting"].place((x, y, z + lift, 1, 0, 0, 0))
 
     def focus(self) -> list[list[float]]:
         return [[0.8, -0.28, -0.1], [0.8, 0.28, 0.25]]
@@ -80,14 +82,23 @@ class PullTest(Task):
     def judge(self, trace: Trace, truth: Truth, claim: str | None) -> Verdict:
         locked_lift, open_lift = trace["casting_lift"].max(axis=0).tolist()
         locked_pull = float(trace["sling_force"][:, 0].max())
-        if locked_lift > _HELD_WITHIN or locked_pull < self.pull:
+        if locked_lift > _HELD_WITHIN:
             outcome = "not_held"
+        elif locked_pull < self.pull:
+            outcome = "unfinished"
+        elif open_lift <= _CLEAR_OF_CONE:
+            outcome = "not_freed"
         else:
-            outcome = "held_and_freed" if open_lift > _CLEAR_OF_CONE else "not_freed"
+            # A casting that its own weight holds down proves nothing of its lock.
+            weight = self._setting.bodies["locked_casting"].moving_mass * GRAVITY
+            outcome = "held_and_freed" if locked_pull > weight else "too_heavy"
         metrics = {"locked_lift": locked_lift, "locked_pull": locked_pull, "open_lift": open_lift}
         return Verdict(outcome == "held_and_freed", outcome, metrics)
 
+    def _place(self, name: str) -> Array:
+        """Where a casting starts, (3,). The scenario's `scene` may have moved it."""
+        return self._setting.bodies[f"{name}_casting"].spec.position
 
-def _lift(casting: Prop) -> float:
-    """Of its centre of mass."""
-    return casting.body.position()[2] - CASTING_SIZE[2] / 2
+    def _lift(self, scene: Scene, name: str) -> float:
+        """Of a casting's centre of mass."""
+        return scene[f"{name}_casting"].body.position()[2] - CASTING_SIZE[2] / 2 - self._place(name).item(2)

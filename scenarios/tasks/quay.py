@@ -77,6 +77,14 @@ class _QuayTask(Task):
     # The name in the brief of the pose that the camera reports.
     told: ClassVar[str]
 
+    redrawn = (
+        "friction",
+        "pose_error.position",
+        "pose_error.yaw",
+        "pose_error.tilt",
+        "sway.period",
+        "sway.phase",
+    )
     action_axes = 6
     uses_gripper = True
     action_speed = 0.15
@@ -160,6 +168,9 @@ class _QuayTask(Task):
         }
         return Verdict(success, outcome, metrics)
 
+    def most_force(self) -> float:
+        return self.force_limit + WEIGHT
+
     def episode(self, rng: np.random.Generator, draw: Draw) -> Self:
         """It starts under the first report. The tilt's error is drawn up to the yaw's, and the sway up to its own."""
         error = PoseError.model_construct(
@@ -192,7 +203,7 @@ class _QuayTask(Task):
 
 def _env_defaults(scenario: str) -> Mapping[str, Any]:
     ranges = {"pose_error": 0.01, "yaw_error": "3 deg", "friction": [1, 5]}
-    return {"scenario": scenario, "duration": 30, "force_limit": 80 + WEIGHT, "randomize": ranges}
+    return {"scenario": scenario, "duration": 30, "randomize": ranges}
 
 
 class RemoveTask(_QuayTask):

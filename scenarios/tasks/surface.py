@@ -74,6 +74,7 @@ class Surface(Task):
         "action_mode": "admittance",
         "randomize": {"pose_error": 0.005, "friction": [0.1, 0.3]},
     }
+    redrawn = ("friction",)
     ends_on_success = False
     upright = True
 
@@ -131,9 +132,18 @@ class Surface(Task):
         }
         if not mid_ramp.any() or along.max() < ramp + self.radius * sin(self.slope):
             return Verdict(False, "unfinished", metrics)
+        if rms <= self.tolerance and not self._bears(trace["surface_sag"][judged], error + self.force):
+            return Verdict(False, "untouched", metrics)
         return Verdict(
             rms <= self.tolerance, "followed" if rms <= self.tolerance else "force_missed", metrics
         )
+
+    def _bears(self, sag: Array, pressed: Array) -> bool:
+        """Whether its own spring takes most of the tool's vertical force, (N,), and not some other body."""
+        body = self._setting.bodies["surface"]
+        spring = body.joints["spring"]
+        borne = spring.spring * (spring.rest + sag.mean()) - body.moving_mass * GRAVITY
+        return bool(borne > pressed.mean() / 2 > 0)
 
     def episode(self, rng: np.random.Generator, draw: Draw) -> Self:
         friction = self.friction if draw.friction is None else draw.friction
@@ -156,6 +166,9 @@ class Surface(Task):
         rms = float(np.sqrt(judged @ judged / len(judged))) if len(judged) else abs(error)
         terms = {"force": 0.5 / (1 + abs(error) / 2), "closeness": 0.5 / (1 + distance / TOLERANCE)}
         success = len(judged) > 0 and rms <= self.tolerance and self._strayed < TOLERANCE
+        if success:
+            sag = log.optional["surface_sag"][tick + 1 - len(judged) : tick + 1]
+            success = self._bears(sag, judged + self.force)
         return Assessment(
             success, terms, {"distance": distance, "force_error": error, "rms_force_error": rms}
         )

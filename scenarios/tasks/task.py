@@ -80,6 +80,8 @@ class Task(Spec):
     env_defaults: ClassVar[Mapping[str, Any]] = {}
     # The keys of `randomize` that its own `episode` leaves unused.
     unused_ranges: ClassVar[tuple[str, ...]] = ()
+    # Its own dotted keys that `episode` may replace by what it draws.
+    redrawn: ClassVar[tuple[str, ...]] = ()
     # Cartesian actions move the TCP along 3 axes, or turn it too, on 6. With a gripper, one more value sets its width.
     action_axes: ClassVar[int] = 3
     uses_gripper: ClassVar[bool] = False
@@ -177,6 +179,10 @@ class Task(Spec):
     def expert_velocity(self, state: State, tip: Array) -> Array:
         """The TCP's velocity, (3,), or twist, (6,), that a scripted expert wants. `state.period` is the env's step."""
         raise NotImplementedError
+
+    def most_force(self) -> float | None:
+        """The contact force that fails it, N, if any does. It is its environment's `force_limit` by default."""
+        return None
 
     def marker(self, t: float) -> Array | None:
         """A point to mark in an environment's pictures."""

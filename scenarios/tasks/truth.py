@@ -24,7 +24,7 @@ class Truth(dict[str, Any]):
             peak_force=log.peak.force,
             peak_arm_force=log.arm_peak.force,
         )
-        self.tick = tick
+        self.tick, self._plant = tick, plant
         for channel, rows in log.optional.items():
             self[channel] = rows[tick].tolist() if rows.ndim == 1 else rows[tick].copy()
             body, _, part = channel.partition(".")
@@ -35,6 +35,10 @@ class Truth(dict[str, Any]):
 
     def __missing__(self, name: str) -> Any:
         raise KeyError(unknown("name", name, self))
+
+    def is_near_arm(self, body: str, within: float) -> bool:
+        """Whether any shape of the arm or its tool is now nearer to that body than `within`, m."""
+        return self._plant.world.gap_to_arm(self._plant.scene[body].body, within) < within
 
     @property
     def hardest_force(self) -> float:

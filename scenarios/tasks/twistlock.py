@@ -64,6 +64,7 @@ class TwistLockTask(Task):
         "duration": 20,
         "randomize": {"pose_error": 0.005, "yaw_error": "3 deg", "friction": [1, 5]},
     }
+    redrawn = ("friction", "pose_error.position", "pose_error.yaw")
     upright = True
 
     _told: Mapping[str, Any]
@@ -90,6 +91,11 @@ class TwistLockTask(Task):
 
     def check(self, setup: Setup) -> None:
         """The socket must get over the knob and on to it, facing it, all along the lever's swing."""
+        if abs(self._setting.bodies["lock"].joints[SHAFT].start - self.last_angle) <= ANGLE_TOLERANCE:
+            raise bad_value(
+                "goal",
+                f"'scene' starts the lock already {self._success}; choose the other goal, or another start",
+            )
         robot, q = setup.robot, setup.start
         lever, tool = Lever({**self.brief(), "lever_pose": self.lever_pose(self.first_angle)}), robot.fk(q)
         for angle, height in product(np.linspace(0, TRAVEL, 4), (_HOVER, -_SEATED)):
@@ -170,6 +176,9 @@ class TwistLockTask(Task):
             **claim_metrics(claim, self._success, turned and gentle),
         }
         return Verdict(turned and gentle, outcome, metrics)
+
+    def most_force(self) -> float:
+        return self.force_limit
 
     def episode(self, rng: np.random.Generator, draw: Draw) -> Self:
         """It starts over the told knob."""

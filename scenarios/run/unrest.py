@@ -1,0 +1,80 @@
+"""Notes on an arm that has not come to rest by the end of its run."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from ...assets.frames import Array
+from ...controllers.impedance import Impedance
+from ...controllers.planning.reference import Trajectory
+from ...sim.model import Robot
+from ...sim.physics.disturbances import Disturbance
+from ...sim.trace import Trace
+
+_LAST_SECONDS = 1.0
+# A swing takes a joint's speed from this much above its mean to this much below, or back: rad/s, and m/s.
+_SWING, _SLIDING_SWING = 0.1, 0.02
+_FEWEST_SWINGS = 4
+# An oscillation is dying away if the second half of the time has less than this share of the first's RMS.
+_DYING = 0.7
+# J's least singular value, as a share of its largest; and a joint error that matters, rad or m.
+_SINGULAR, _ASTRAY = 0.05, 0.01
+
+
+def oscillation_notes(
+    trace: Trace, robot: Robot, reference: Trajectory, loads: Sequence[Disturbance]
+) -> Iterator[str]:
+    """On joints that swing to and fro at the end, undiminished, though no reference or load makes them."""
+    rows = _last_rows(trace)
+    t = trace["t"][rows]
+    if len(t) <= _FEWEST_SWINGS:
+        return
+    wanted = reference(t).dq
+    sizes = np.where(robot.prismatic, _SLIDING_SWING, _SWING)
+    # One joint's motion shakes the others, so the busiest part of the reference excuses them all.
+    asked = max(_swings(speed, size / 10) for speed, size in zip(wanted.T, sizes))
+    asked += sum(_swings(np.array([load.level(each) for each in t]), 0.1) for load in loads)
+    found = []
+    for name, error, size, slides in zip(
+        robot.joint_names, (trace["dq"][rows] - wanted).T, sizes, robot.prismatic
+    ):
+        early, late = (half.std() for half in np.array_split(error, 2))
+        if (swings := _swings(error, size)) >= _FEWEST_SWINGS + 2 * asked and late > _DYING * early:
+            found.append((late / size, name, swings, f"{late:.2g} {'m/s' if slides else 'rad/s'}"))
+    if found:
+        _, name, swings, speed = max(found)
+        others = (
+            f", and so are {len(found) - 1} more" if found[2:] else ", and so is one more" * len(found[1:])
+        )
+        yield (
+            f"Warning: joint '{name}' is still oscillating at the end, at about {swings / 2 / np.ptp(t):.2g} Hz "
+            f"and {speed} RMS{others}. The loop is unstable or undamped: check its gains against any delay, "
+            "flexibility and backlash."
+        )
+
+
+def singularity_notes(trace: Trace, robot: Robot, controller: object) -> Iterator[str]:
+    """On an `impedance` run that ends off its reference, where its springs and dampers have lost a direction."""
+    rows, rank = _last_rows(trace), robot.chain.freedom.moves
+    if not (isinstance(controller, Impedance) and rank):
+        return
+    q = trace["q"][rows]
+    if (error := np.abs(trace["q_ref"][rows] - q).max()) < _ASTRAY:
+        return
+    gains = np.linalg.svd(robot.jacobian(q)[:, :3], compute_uv=False)
+    if (gains[:, rank - 1] < _SINGULAR * gains[:, 0]).any():
+        yield (
+            "Warning: the arm ends near a singular pose, where 'impedance' neither holds nor damps the joint motion "
+            f"that leaves the tool in place. A joint is up to {error:.2g} rad or m off its reference. "
+            "Keep the arm bent, or use 'cartesian_impedance', which damps that motion."
+        )
+
+
+def _last_rows(trace: Trace) -> Array:
+    return trace["t"] >= trace["t"][-1] - _LAST_SECONDS
+
+
+def _swings(signal: Array, size: float) -> int:
+    """How often the signal, (N,), crosses the whole band of ±size round its mean."""
+    centred = signal - signal.mean()
+    return int(np.count_nonzero(np.diff(np.sign(centred[np.abs(centred) > size]))))
