@@ -6,21 +6,18 @@ import numpy as np
 
 from ...controllers.planning.joint_references import Step
 from ...sim.channels import build_trace
-from ...sim.errors import ABORTED, RunError
+from ...sim.errors import RunError
 from ...sim.loop import Loop
 from ...sim.trace import Trace
 from ..metric_text import NOTHING_JUDGED, shown
 from ..tasks.blame import guarded
 from ..tasks.task import Metrics, Verdict
 from ..tasks.truth import Truth
+from .early_end import early_end
 from .experiment import Experiment
 from .metrics import blow_notes, limit_notes, signal_metrics, step_metrics
-from .notes import moves_between
 from .result import Result
 from .unrest import oscillation_notes, singularity_notes
-
-# A controller that ends a run with one of these says itself that it has failed.
-_FAILURES = (*ABORTED, "too_much_force", "unfinished")
 
 
 def judge(experiment: Experiment, loop: Loop, failure: RunError | None = None, final: bool = True) -> Result:
@@ -63,6 +60,11 @@ def judge(experiment: Experiment, loop: Loop, failure: RunError | None = None, f
             "peak_arm_force": log.arm_peak.force,
         }
         files |= verdict.files
+        if ending := early_end(experiment, truth.tick, loop.controller.outcome):
+            if ending.fails:
+                metrics |= {"success": False, "message": ending.text}
+            else:
+                notes.append(f"Warning: {ending.text}.")
         notes += blow_notes(log)
         notes += (strains := limit_notes(trace, experiment.robot, clipped))
         if not failure:
@@ -104,26 +106,4 @@ def _verdict(experiment: Experiment, trace: Trace, truth: Truth, claim: object) 
         }
         return Verdict(bool(success), str(outcome), plain, files)
 
-    verdict = guarded(task, checked)()
-    if claim is not None and (cause := _why_no_success(experiment, truth.tick, str(claim))):
-        message = (
-            f"at t = {truth['t']:g} s, the controller ended the run with '{claim}'{cause}. "
-            f"If that is a success, add 'expect: {{outcome: {{equals: {claim}}}}}'"
-        )
-        return verdict._replace(success=False, metrics={**verdict.metrics, "message": message})
-    return verdict
-
-
-def _why_no_success(experiment: Experiment, tick: int, claim: str) -> str:
-    """Of a run that its controller has ended, and no task judges. Bounds on a part of it say nothing of the rest."""
-    scenario = experiment.scenario
-    if scenario.task.says("judge") or scenario.task.says("done") or "outcome" in scenario.expect:
-        return ""
-    if claim in _FAILURES:
-        return ", which is a failure"
-    now, end = tick * scenario.period, experiment.ticks * scenario.period
-    if moves_between(experiment.reference, min(now + scenario.period, end), end):
-        return ", before its reference ended"
-    if any(now <= load.start < end for load in scenario.disturbances):
-        return ", before a disturbance began"
-    return ""
+    return guarded(task, checked)()

@@ -1,6 +1,5 @@
 """Hands a mesh file to trimesh, which reads text only as plain UTF-8, and to PyBullet, which reads no text STL."""
 
-import re
 from functools import lru_cache
 from io import BytesIO
 from pathlib import Path
@@ -9,9 +8,6 @@ from typing import Any
 import numpy as np
 
 from .encodings import decode
-
-_VERTEX = re.compile(r"^\s*vertex\s+(\S+)\s+(\S+)\s+(\S+)", re.MULTILINE)
-_FACET = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("spare", "<u2")])
 
 
 def is_binary_stl(data: bytes) -> bool:
@@ -34,19 +30,16 @@ def text_stl_as_binary(path: Path) -> bytes | None:
 
 @lru_cache(maxsize=64)
 def _converted(path: Path, modified: int) -> bytes | None:
-    if is_binary_stl(data := path.read_bytes()) or "endsolid" not in (text := _text(data).lower()):
+    if is_binary_stl(data := path.read_bytes()) or "endsolid" not in _text(data).lower():
         return None
+    from trimesh import load_mesh  # slow to import
+    from trimesh.exchange.stl import export_stl
+
     try:
-        corners = np.array(_VERTEX.findall(text), float).reshape(-1, 3, 3)
-    except ValueError:
+        mesh = load_mesh(**mesh_source(path), process=False)
+    except (ValueError, IndexError):
         return None
-    if not (len(corners) and np.isfinite(corners).all()):
-        return None
-    normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
-    facets = np.zeros(len(corners), _FACET)
-    facets["corners"] = corners
-    facets["normal"] = normals / np.maximum(np.linalg.norm(normals, axis=1, keepdims=True), 1e-30)
-    return bytes(80) + len(facets).to_bytes(4, "little") + facets.tobytes()
+    return export_stl(mesh) if len(mesh.faces) and np.isfinite(mesh.vertices).all() else None
 
 
 def _text(data: bytes) -> str:

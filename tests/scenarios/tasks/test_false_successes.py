@@ -56,6 +56,16 @@ def test_quitting_does_not_meet_the_bounds_of_the_whole_run():
     assert "before a disturbance" in quitting(push, at=3.2).metrics["message"]
 
 
+def test_a_guarded_move_still_succeeds_and_is_noted():
+    move = {"type": "quintic", "points": [[0.5, 1, 0.1], [1, 1, 0.1]], "times": [0, 1]}
+    law = {"type": Quitter, "says": "touched", "at": 0.5}
+    result = run(
+        {"robot": "scara", "reference": move, "controller": law, "expect": {"peak_force": {"below": 9}}}
+    )
+    assert (result.metrics["success"], result.metrics["outcome"]) == (True, "touched")
+    assert "before its reference ended" in " ".join(result.notes)
+
+
 def test_a_controller_that_gives_up_is_heard_without_a_task():
     still = {"robot": "ur5", "duration": 1}
     assert not run({**still, "controller": {"type": Quitter, "says": "too_much_force"}}).metrics["success"]
