@@ -97,7 +97,7 @@ def print_row(row, trials):
     good, forces = len(trials) - misses.total(), [trial["peak_force"] for trial in trials]
     low, high = wilson_interval(good, len(trials))
     print(
-        f"| {row.label} | {good}/{len(trials)} ({low:.1%} to {high:.1%}) | {median(forces):.0f}, {max(forces):.1f} "
+        f"| {row.label} | {good}/{len(trials)} ({low:.1%} to {high:.1%}) | {median(forces):.1f}, {max(forces):.1f} "
         f"| {median(trial['duration'] for trial in trials):.1f} | {sum(trial['false_claim'] for trial in trials)} "
         f"| {', '.join(f'{count} {outcome}' for outcome, count in misses.items())} |",
         flush=True,
