@@ -69,7 +69,7 @@ ROWS = [
     Row("`ur5-cb3`, friction known", UPRIGHT, USUAL, CB3),
     Row("`ur5-cb3`, friction unknown", UPRIGHT, USUAL, CB3 | UNKNOWN),
     Row("20 ms of delay", UPRIGHT, USUAL, {"sensor.delay": "20 ms"}),
-    Row("1 MN/m", UPRIGHT, USUAL, {"task.stiffness": 1e6, "substeps": 20}, trials=100),
+    Row("1 MN/m", UPRIGHT, USUAL, {"task.stiffness": 1e6, "substeps": 20}, trials=40),
     Row("seized", UPRIGHT, USUAL | {"task.jam_at": "10deg..80deg"}, right=jammed),
     Row("`force_limit` 35 N", UPRIGHT, USUAL, {"task.force_limit": 35}, opened_if_35_allows),
     *(Row(f"`{law}`, ±5 mm", UPRIGHT, SMALL, {"controller.type": law}, trials=50) for law in BASELINES),
