@@ -37,7 +37,7 @@ def _longest_free_step(problem: Problem, here: Array, start: Array) -> Array | N
         return full
     masks = np.array(list(product((1, 0), repeat=len(here))))
     steps = np.unique(
-        np.vstack([masks * np.fix(full * share).astype(int) for share in (1, 0.5, 0.25)]), axis=0
+        np.vstack([masks * np.trunc(full * share).astype(int) for share in (1, 0.5, 0.25)]), axis=0
     )
     # Longest first, without the full step and the step of nothing.
     steps = steps[np.argsort(-np.abs(steps).sum(axis=1), kind="stable")][1:-1]
