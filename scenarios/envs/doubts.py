@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..schema.scenario import Scenario
+from ..tasks.ranges import TASKS_OWN
 from ..tasks.task import Task
 from .options import Options
 
@@ -15,6 +16,9 @@ def unused_input(
     options: Options, named: Collection[str], scenario: Scenario, episode: Task
 ) -> Iterator[str]:
     """`named` are the keywords that the user gave, and `episode` is any one that has been drawn."""
+    idle = episode.unused_ranges if episode.says("episode") else TASKS_OWN
+    if unused := [key for key in idle if getattr(options.randomize, key)]:
+        yield f"randomize: this task does not use {', '.join(unused)}"
     given = list(_dotted(options.overrides))
     if scenario.expect and ("scenario" in named or any(key.startswith("expect.") for key in given)):
         yield "expect: an environment does not check it, so 'is_success' does not depend on it"

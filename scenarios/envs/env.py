@@ -11,7 +11,7 @@ import numpy as np
 
 from ...assets.frames import Array
 from ...sim.errors import InputError, RunError
-from ...sim.input.notes import Note, collecting, texts
+from ...sim.input.notes import collecting, texts
 from ...sim.input.parameters import parse
 from ...sim.signals import State
 from ..run.experiment import Experiment
@@ -19,7 +19,6 @@ from ..tasks.blame import blaming
 from ..tasks.door import DoorTask
 from ..tasks.peg_in_hole import PegInHoleTask
 from ..tasks.quay import InsertTask, RemoveTask
-from ..tasks.ranges import TASKS_OWN
 from ..tasks.reach import Reach
 from ..tasks.surface import Surface
 from ..tasks.task import Assessment, Task
@@ -52,9 +51,6 @@ class ArmEnv(gymnasium.Env[Array, Array], gymnasium.utils.EzPickle):
             given["randomize"] = {**kind.env_defaults.get("randomize", {}), **ranges}
         with collecting() as heard:
             self._options = options = parse(Options, given)
-        idle = kind.unused_ranges if kind.episode is not Task.episode else TASKS_OWN
-        if unused := [key for key in idle if getattr(options.randomize, key)]:
-            heard.append(Note(("randomize",), f"this task does not use {', '.join(unused)}"))
         _warn(texts(heard))
         chosen = {key: value for key in ("robot", "duration") if (value := getattr(options, key)) is not None}
         self._experiment = experiment = Experiment(

@@ -19,8 +19,8 @@ class EarlyEnd(NamedTuple):
 
 def early_end(experiment: Experiment, tick: int, claim: object) -> EarlyEnd | None:
     """Stopping early may be the point, as in a guarded move. So it fails only where tracking was to be shown."""
-    scenario, task = experiment.scenario, experiment.scenario.task
-    if claim is None or task.says("judge") or task.says("done") or "outcome" in scenario.expect:
+    scenario = experiment.scenario
+    if claim is None or experiment.task_judges or "outcome" in scenario.expect:
         return None
     now, end = tick * scenario.period, experiment.ticks * scenario.period
     if failed := str(claim) in _FAILURES:

@@ -113,10 +113,13 @@ class Experiment:
         )
 
     @property
+    def task_judges(self) -> bool:
+        return self.scenario.task.says("judge") or self.scenario.task.says("done")
+
+    @property
     def judges_nothing(self) -> bool:
         """Whether any run that gets to its end succeeds."""
-        task = self.scenario.task
-        return not (task.says("judge") or task.says("done") or self.scenario.expect)
+        return not (self.task_judges or self.scenario.expect)
 
     @property
     def step(self) -> float:
@@ -143,8 +146,9 @@ class Experiment:
         plant.require_clear()
         if (task := self.scenario.task).says("done"):  # a slip in it should not cost a whole run
             with blaming(task):
-                if task.model_copy().done(Truth(plant, Recording(plant, self.scenario.period, 0), 0)):
-                    self.notes += [DONE_AT_START] * (DONE_AT_START not in self.notes)
+                done = task.model_copy().done(Truth(plant, Recording(plant, self.scenario.period, 0), 0))
+                if done and DONE_AT_START not in self.notes:
+                    self.notes.append(DONE_AT_START)
         guesses = [note for note in dict.fromkeys(plant.world.notes) if note not in self.notes]
         self.notes += guesses
         self.input_notes += guesses

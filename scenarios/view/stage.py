@@ -47,7 +47,7 @@ class Stage:
         """The middle, (3,), of where the arm is nearest to a body as now posed; None if they are well apart."""
         near = [
             (gap, point)
-            for gap, link, point in self._arm.nearest_to(self._scene[name].body, _PARTED)
+            for gap, link, _, point in self._arm.gaps_to(self._scene[name].body, _PARTED)
             if self._arm.is_carried(link)
         ]
         least = min((gap for gap, _ in near), default=0)

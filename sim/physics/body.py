@@ -125,15 +125,13 @@ class Body:
             # Setting a link's filter, even to what it was, is the one call that renews its place in the cache.
             self.set_layer(link, layer)
 
-    def gaps_to(self, other: "Body", within: float) -> Iterator[tuple[float, int, int]]:
-        """Each distance up to `within` m, negative where they overlap, with this body's link and the other's."""
-        for point in bullet.getClosestPoints(self.handle, other.handle, within, physicsClientId=self.client):
-            yield point[8], point[3], point[4]
+    def gaps_to(self, other: "Body", within: float) -> Iterator[tuple[float, int, int, Sequence[float]]]:
+        """Each distance up to `within` m, negative where they overlap.
 
-    def nearest_to(self, other: "Body", within: float) -> Iterator[tuple[float, int, Sequence[float]]]:
-        """Each distance up to `within` m, with this body's link and its nearest point, in the world's frame."""
+        With it come this body's link, the other's, and this body's nearest point, in the world's frame.
+        """
         for point in bullet.getClosestPoints(self.handle, other.handle, within, physicsClientId=self.client):
-            yield point[8], point[3], point[5]
+            yield point[8], point[3], point[4], point[5]
 
     def gap_between(self, link: int, other_link: int, within: float = 0.0) -> float:
         """The distance between two of its own links, up to `within` m; negative where they overlap."""

@@ -40,7 +40,7 @@ class Room:
         for joint, position in zip(self._joints, q):
             self._arm.place_joint(joint, position)
         heights = dict.fromkeys(self._links, within)
-        for gap, link, _ in self._arm.gaps_to(self._floor, within):
+        for gap, link, *_ in self._arm.gaps_to(self._floor, within):
             if link in heights:
                 heights[link] = min(heights[link], gap)
         return np.array([*(self._arm.gap_between(*pair, within) for pair in self._pairs), *heights.values()])

@@ -109,7 +109,7 @@ class World:
         """The least distance from a body to the arm's moving links, up to `within` m; negative if they overlap."""
         assert self.arm
         return min(
-            [within, *(gap for gap, link, _ in self.arm.gaps_to(body, within) if self.arm.is_carried(link))]
+            [within, *(gap for gap, link, *_ in self.arm.gaps_to(body, within) if self.arm.is_carried(link))]
         )
 
     def forget_contacts(self) -> None:

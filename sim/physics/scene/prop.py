@@ -76,6 +76,6 @@ class Prop:
     def depths_in(self, other: Body, others_links: Sequence[int]) -> Iterator[tuple[float, int, int]]:
         """For each place where it overlaps these links of another body: the depth, its own link and the other's."""
         links = [link for _, link in self.own]
-        for gap, link, theirs in self.body.gaps_to(other, 0):
+        for gap, link, theirs, _ in self.body.gaps_to(other, 0):
             if link in links and theirs in others_links:
                 yield -gap, link, theirs
