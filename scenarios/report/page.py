@@ -57,8 +57,9 @@ def _drawings(folder: Path, experiment: Experiment, trace: Trace) -> dict[str, A
 
 
 def _limits(experiment: Experiment) -> list[Limit]:
+    task = experiment.scenario.task
     bounds = [
-        ("peak_force", "limit", getattr(experiment.scenario.task, "force_limit", None)),
+        ("peak_force", "limit", task.most_force() or getattr(task, "force_limit", None)),
         *((name, "expected below", bound.below) for name, bound in experiment.scenario.expect.items()),
         *((name, "expected above", bound.above) for name, bound in experiment.scenario.expect.items()),
     ]

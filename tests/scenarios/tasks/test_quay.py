@@ -36,6 +36,11 @@ def test_the_lock_comes_out_of_a_swaying_casting(built_in):
     assert WEIGHT < metrics["peak_force"] < WEIGHT + 80
 
 
+def test_the_page_draws_the_limit_with_the_locks_weight(tmp_path):
+    run("twistlock-remove", {"duration": 0.1}, out=tmp_path)
+    assert f'"name":"limit {80 + WEIGHT:.0f}"' in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
 def test_the_lock_goes_in_and_is_tugged_before_it_is_let_go(built_in):
     result = built_in("twistlock-insert")
     trace, metrics = result.trace, result.metrics
