@@ -12,10 +12,10 @@ from time import perf_counter
 
 import numpy as np
 
-from armrig.scenarios.logs.identification import identify, thirds
-from armrig.scenarios.logs.motion import load_stretches
-from armrig.scenarios.logs.reader import Reading
-from armrig.scenarios.logs.replay import replay
+from armrig.scenarios.identification.identification import identify, thirds
+from armrig.scenarios.identification.motion import load_stretches
+from armrig.scenarios.identification.reader import Reading
+from armrig.scenarios.identification.replay import replay
 from armrig.sim import load_robot
 
 

@@ -5,7 +5,7 @@ import numpy as np
 from ..assets.frames import Array
 from ..sim.input.parameters import parameter
 from ..sim.input.value_types import PerAxis
-from ..sim.model.ik.steering import CLEAR, clearance, null_space
+from ..sim.model.ik.differential import CLEAR, clearance, null_space
 from ..sim.model.joint_values import PerJoint
 from ..sim.model.rotations import pose_error
 from ..sim.signals import State, Target

@@ -9,7 +9,7 @@ from ..assets.frames import Array
 from ..sim.input.parameters import parameter
 from ..sim.input.value_types import Number
 from ..sim.model import Robot
-from ..sim.model.ik.steering import steer
+from ..sim.model.ik.differential import steer
 from ..sim.model.rotations import pose_error
 from ..sim.signals import State, Target
 from .base import Controller

@@ -3,7 +3,7 @@
 from ..assets.frames import Array
 from ..sim.input.parameters import parameter
 from ..sim.input.value_types import PerAxis
-from ..sim.model.ik.steering import null_space
+from ..sim.model.ik.differential import null_space
 from ..sim.signals import State, Target
 from .base import Controller
 from .posture import posture_effort

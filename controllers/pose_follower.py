@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from ..assets.frames import Array
 from ..sim.model import Robot
-from ..sim.model.ik.steering import DAMPING, TRUST, steer_within_limits
+from ..sim.model.ik.differential import DAMPING, TRUST, steer_within_limits
 from ..sim.model.rotations import pose_error
 from ..sim.signals import Target
 

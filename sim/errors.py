@@ -17,7 +17,7 @@ class InputError(ArmrigError, ValueError):
     """Bad input. The message names what is wrong and how to mend it."""
 
 
-class Problem(NamedTuple):
+class BadValue(NamedTuple):
     """What is wrong at one key of a nested mapping."""
 
     key: Key
@@ -31,7 +31,7 @@ class Problem(NamedTuple):
 class ParameterError(InputError):
     """Bad values, each with its key, so that a caller who knows the file can add the lines."""
 
-    def __init__(self, *problems: Problem) -> None:
+    def __init__(self, *problems: BadValue) -> None:
         super().__init__(*problems)
         self.problems = problems
 
@@ -39,7 +39,7 @@ class ParameterError(InputError):
         return "\n".join(map(str, self.problems))
 
     def under(self, *prefix: str | int) -> "ParameterError":
-        return ParameterError(*(Problem((*prefix, *key), message) for key, message in self.problems))
+        return ParameterError(*(BadValue((*prefix, *key), message) for key, message in self.problems))
 
 
 class RunError(ArmrigError):
@@ -54,7 +54,7 @@ class RunError(ArmrigError):
 
 
 def bad_value(key: str | Key, message: str) -> ParameterError:
-    return ParameterError(Problem((key,) if isinstance(key, str) else key, message))
+    return ParameterError(BadValue((key,) if isinstance(key, str) else key, message))
 
 
 def require_format(data: object, newest: int, file: object = None) -> None:

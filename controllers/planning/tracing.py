@@ -8,8 +8,8 @@ from ...assets.frames import Array, transform
 from ...sim.errors import InputError
 from ...sim.model import Robot
 from ...sim.model.chain import Chain
+from ...sim.model.ik.differential import TRUST, steer_within_limits
 from ...sim.model.ik.numeric import TYPED
-from ...sim.model.ik.steering import TRUST, steer_within_limits
 from ...sim.model.rotations import pose_error
 
 PosePath = Callable[[float], Array]

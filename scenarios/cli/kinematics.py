@@ -114,7 +114,7 @@ def _numbers(
     """In SI units and radians. A bare number that looks like millimetres or degrees gets a note."""
     from ...sim import InputError
     from ...sim.input.notes import collecting, texts
-    from ...sim.input.slips import measured
+    from ...sim.input.unit_checks import measured
     from ...sim.input.units import quantity
 
     with collecting() as heard:

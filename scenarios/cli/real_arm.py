@@ -12,7 +12,7 @@ from .options import EXIT_FAILED, PackageOption, RobotArgument, TipOption, Xacro
 
 if TYPE_CHECKING:
     from ...sim import Robot
-    from ..logs.motion import Stretch
+    from ..identification.motion import Stretch
 
 _LOG = "A CSV, a ROS bag, or a run's folder."
 Out = Annotated[Path, typer.Option(metavar="DIR", help="The folder to write.")]
@@ -51,7 +51,7 @@ def identify(
 ) -> None:
     """Fit an arm's inertias and friction, or its payload, to logs of its joints."""
     from ...sim import InputError
-    from ..logs import folder, identification
+    from ..identification import folder, identification
     from ..run.folder import require_free
 
     require_free(out, (folder.ROBOT, folder.FIT, folder.PAGE), overwrite)
@@ -100,8 +100,8 @@ def replay(
     overwrite: Overwrite = False,
 ) -> None:
     """Have the simulated arm follow a log's motion, and compare the torques."""
-    from ..logs import folder
-    from ..logs.replay import replay as play
+    from ..identification import folder
+    from ..identification.replay import replay as play
     from ..run.folder import require_free
 
     require_free(out, (folder.REPLAY, folder.PAGE), overwrite)
@@ -134,7 +134,7 @@ def excite(
     overwrite: Overwrite = False,
 ) -> None:
     """Plan a motion worth logging: a scenario to run here, and a CSV for a real arm."""
-    from ..logs import excitation, folder
+    from ..identification import excitation, folder
     from ..run.folder import require_free
 
     require_free(out, (folder.SCENARIO, folder.TRAJECTORY, folder.SCENARIOS_ROBOT), overwrite)
@@ -155,8 +155,8 @@ def _read(
     from ...sim import InputError
     from ...sim.input.notes import collecting, texts
     from ...sim.input.units import quantity
-    from ..logs.motion import load_stretches
-    from ..logs.reader import Reading
+    from ..identification.motion import load_stretches
+    from ..identification.reader import Reading
 
     try:
         values = [

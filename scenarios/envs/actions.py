@@ -11,7 +11,7 @@ from ...controllers.base import Controller
 from ...controllers.cartesian_impedance import CartesianImpedance
 from ...controllers.pose_follower import PoseFollower
 from ...controllers.position import PositionLoop
-from ...sim.model.ik.steering import steer_within_limits
+from ...sim.model.ik.differential import steer_within_limits
 from ...sim.model.rotations import displaced, pose_error
 from ...sim.signals import State, Target
 

@@ -10,7 +10,7 @@ from ...controllers.base import Controller
 from ...controllers.function_law import FunctionLaw
 from ...sim.errors import InputError, bad_value
 from ...sim.input.notes import collecting, texts
-from ...sim.input.slips import measured
+from ...sim.input.unit_checks import measured
 from ...sim.loop import Loop
 from ...sim.model import Robot
 from ...sim.physics.flexible_joints import flexible_substeps

@@ -16,8 +16,8 @@ from ..tasks.truth import Truth
 from .early_end import early_end
 from .experiment import Experiment
 from .metrics import blow_notes, limit_notes, signal_metrics, step_metrics
+from .oscillation import oscillation_notes, singularity_notes
 from .result import Result
-from .unrest import oscillation_notes, singularity_notes
 
 
 def judge(experiment: Experiment, loop: Loop, failure: RunError | None = None, final: bool = True) -> Result:

@@ -16,7 +16,7 @@ from ...controllers.registry import BUILT_IN
 from ...sim.errors import bad_value
 from ...sim.input.notes import Note
 from ...sim.input.parameters import Spec, one_of, parameter, typed_section
-from ...sim.input.slips import spell_out_units
+from ...sim.input.unit_checks import spell_out_units
 from ...sim.input.value_types import Length, Seconds
 from ...sim.model.joint_values import JointPositions
 from ...sim.model.spec import Gravity, RobotSpec

@@ -6,7 +6,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from ...sim.errors import InputError, Key, ParameterError, Problem, unknown
+from ...sim.errors import BadValue, InputError, Key, ParameterError, unknown
 from ...sim.input.notes import located, placing, under
 from ...sim.input.spelling import folded, respelt, with_keys_respelt
 from ...sim.input.yaml_io import line_of, parse_yaml, read_yaml_text
@@ -62,7 +62,7 @@ class Source:
             with placing(self._place), under(*section):
                 yield
         except InputError as error:
-            failure = error if isinstance(error, ParameterError) else ParameterError(Problem((), str(error)))
+            failure = error if isinstance(error, ParameterError) else ParameterError(BadValue((), str(error)))
             raise located(failure.under(*section), self._place) from None
 
     def _place(self, key: Key) -> str:

@@ -59,7 +59,7 @@ class PullTest(Task):
     def act(self, scene: Scene, t: float) -> None:
         for name in _PLACES:
             casting = scene[f"{name}_casting"]
-            stretch, rate = self.speed * t - self._lift(scene, name), self.speed - casting.body.velocity()[2]
+            stretch, rate = self.speed * t - self._lift(scene, name), self.speed - casting.velocity()[2]
             pull = scene.memory[name] = min(
                 self.pull, max(0.0, _SLING_STIFFNESS * stretch + _SLING_DAMPING * rate)
             )
@@ -101,4 +101,4 @@ class PullTest(Task):
 
     def _lift(self, scene: Scene, name: str) -> float:
         """Of a casting's centre of mass."""
-        return scene[f"{name}_casting"].body.position()[2] - CASTING_SIZE[2] / 2 - self._place(name).item(2)
+        return scene[f"{name}_casting"].centre_of_mass()[2] - CASTING_SIZE[2] / 2 - self._place(name).item(2)

@@ -10,8 +10,8 @@ from ...controllers.planning.moves import JointMove
 from ...controllers.planning.sequence import last_point
 from ...sim.errors import InputError
 from ...sim.model import Robot
+from ...sim.model.ik.differential import settle
 from ...sim.model.ik.numeric import TYPED, descend
-from ...sim.model.ik.steering import settle
 from ...sim.recording import Recording
 from ...sim.signals import State
 from .ranges import Draw

@@ -11,7 +11,7 @@ from ...sim.input.notes import under
 from ...sim.input.orientations import OTHER_FORMS
 from ...sim.input.parameters import parse
 from ...sim.physics.scene.description import Description, describe
-from ...sim.physics.scene.scene import MOST_BODIES, RESERVED, Setting
+from ...sim.physics.scene.scene import MOST_BODIES, RESERVED, SceneDescription
 from ...sim.physics.scene.spec import SHAPES, BodySpec
 
 _FLOOR_SIZE, _FLOOR_THICKNESS = 10.0, 0.2
@@ -27,7 +27,9 @@ class Surroundings(NamedTuple):
     self_collision: bool = False
 
 
-def stage(own: Mapping[str, Mapping[str, Any]], surroundings: Surroundings, traces_own: bool) -> Setting:
+def stage(
+    own: Mapping[str, Mapping[str, Any]], surroundings: Surroundings, traces_own: bool
+) -> SceneDescription:
     """Raises a ParameterError at a key of the section `scene`."""
     sections = dict(own)
     if surroundings.floor is not None:
@@ -49,7 +51,7 @@ def stage(own: Mapping[str, Mapping[str, Any]], surroundings: Surroundings, trac
         )
     bodies = {name: _described(name, section, sections) for name, section in sections.items()}
     traced = tuple(name for name in bodies if traces_own or name not in own)
-    return Setting(bodies, traced, surroundings.self_collision)
+    return SceneDescription(bodies, traced, surroundings.self_collision)
 
 
 def beside(file: str | None, bodies: Mapping[str, Mapping[str, Any]]) -> dict[str, Mapping[str, Any]]:

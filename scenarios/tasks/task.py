@@ -11,7 +11,7 @@ from ...controllers.planning.reference import Trajectory
 from ...sim.input.parameters import Spec, parse
 from ...sim.model import Robot
 from ...sim.model.rotations import pose_error
-from ...sim.physics.scene.scene import Scene, Script, Setting
+from ...sim.physics.scene.scene import Scene, SceneDescription, Script
 from ...sim.physics.scene.spec import BodySpec
 from ...sim.recording import Recording
 from ...sim.sensors.force_torque import SensorSpec
@@ -97,7 +97,7 @@ class Task(Spec):
 
     _setup: Setup
     _surroundings: Surroundings = Surroundings()
-    _setting: Setting = Setting()
+    _setting: SceneDescription = SceneDescription()
     _given: frozenset[str] = frozenset()
 
     # What a task says.
@@ -200,7 +200,7 @@ class Task(Spec):
         return self._setup
 
     @property
-    def setting(self) -> Setting:
+    def setting(self) -> SceneDescription:
         """What its scene is made from."""
         hooks = (
             guarded(self, getattr(self, name)) if self.says(name) else None for name in Script._fields[1:]

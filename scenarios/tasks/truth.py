@@ -38,7 +38,7 @@ class Truth(dict[str, Any]):
 
     def is_near_arm(self, body: str, within: float) -> bool:
         """Whether any shape of the arm or its tool is now nearer to that body than `within`, m."""
-        return self._plant.world.gap_to_arm(self._plant.scene[body].body, within) < within
+        return self._plant.scene.distance_to_arm(body, within) < within
 
     @property
     def hardest_force(self) -> float:

@@ -93,7 +93,7 @@ class Weld(Task):
         return bodies
 
     def signals(self, scene: Scene) -> Mapping[str, Any]:
-        return {"clearance": min(scene.world.gap_to_arm(prop.body, LOOKOUT) for prop in scene.values())}
+        return {"clearance": min(scene.distance_to_arm(name, LOOKOUT) for name in scene)}
 
     def judge(self, trace: Trace, truth: Truth, claim: str | None) -> Verdict:
         plan = self.plan

@@ -12,7 +12,7 @@ from ...assets.frames import Array
 from ..errors import InputError
 from .files import read_text
 from .notes import note
-from .slips import slip
+from .unit_checks import slip
 from .units import Dimension, dimension_of, quantity, unit_in
 
 Row = tuple[int, list[str]]  # the line on which it ends, and its cells

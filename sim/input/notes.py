@@ -9,9 +9,10 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from ..errors import InputError, Key, ParameterError, Problem
+from ..diagnostics import Diagnostic
+from ..errors import BadValue, InputError, Key, ParameterError
 
 
 class Note(NamedTuple):
@@ -25,6 +26,8 @@ class Note(NamedTuple):
     message: str
     place: Callable[[], str] | None = None
     unit: str = ""
+    level: Any = "note"
+    code: str = "input"
 
 
 _heard: ContextVar[list[Note] | None] = ContextVar("heard", default=None)
@@ -34,6 +37,13 @@ _key: ContextVar[Key] = ContextVar("key", default=())
 def note(message: str, *key: str | int, place: str = "", unit: str = "") -> None:
     """A note on `key`, within the key being read; or on a `place`, such as a file and its line."""
     pass_on([Note((), message, lambda: place) if place else Note((*_key.get(), *key), message, None, unit)])
+
+
+def report(diagnostic: Diagnostic, *key: str | int, place: str = "", unit: str = "") -> None:
+    """Reports on `key`, within the key being read; or on a `place`, such as a file and its line."""
+    level, code, message = diagnostic
+    found = Note((), message, lambda: place) if place else Note((*_key.get(), *key), message, None, unit)
+    pass_on([found._replace(level=level, code=code)])
 
 
 def pass_on(notes: Iterable[Note]) -> None:
@@ -90,6 +100,10 @@ def located(error: ParameterError, place_of: Callable[[Key], str]) -> InputError
 
 
 def texts(notes: Iterable[Note]) -> list[str]:
+    return [each.text for each in diagnostics_of(notes)]
+
+
+def diagnostics_of(notes: Iterable[Note]) -> list[Diagnostic]:
     """Each note once. Of the doubtful values in one list, only the first is spelt out."""
     groups: defaultdict[object, dict[Key, Note]] = defaultdict(dict)
     for each in notes:
@@ -100,5 +114,7 @@ def texts(notes: Iterable[Note]) -> list[str]:
     for first, *others in (group.values() for group in groups.values()):
         place = f"{first.place()}: " if first.place else ""
         more = f" The same goes for {len(others)} more of its values." if others else ""
-        lines.append(f"{place}{Problem(first.key, first.message)}{more}")
+        lines.append(
+            Diagnostic(first.level, first.code, f"{place}{BadValue(first.key, first.message)}{more}")
+        )
     return list(dict.fromkeys(lines))

@@ -16,7 +16,7 @@ from pydantic import (
     model_validator,
 )
 
-from ..errors import ParameterError, Problem, bad_value, unknown
+from ..errors import BadValue, ParameterError, bad_value, unknown
 from .notes import Note, collecting, pass_on, under
 from .orientations import OTHER_FORMS, with_rpy
 from .spelling import respelt, with_keys_respelt
@@ -73,7 +73,7 @@ class Spec(BaseModel):
     def require_known_keys(cls, data: Mapping[Any, Any]) -> None:
         known = cls.known_keys()
         if strays := [str(key) for key in data if key not in known]:
-            raise ParameterError(*(Problem((key,), unknown("key", key, known)) for key in strays))
+            raise ParameterError(*(BadValue((key,), unknown("key", key, known)) for key in strays))
 
     @classmethod
     def _expand(cls, data: Any) -> Any:
@@ -122,13 +122,13 @@ def parse(spec: type[AnySpec], data: object, **context: Any) -> AnySpec:
             if isinstance(cause, ParameterError):
                 problems += cause.under(*error["loc"]).problems
             elif cause:
-                problems.append(Problem(error["loc"], str(cause)))
+                problems.append(BadValue(error["loc"], str(cause)))
             elif error["type"] == "missing":
-                problems.append(Problem(error["loc"], "this key is required; add it"))
+                problems.append(BadValue(error["loc"], "this key is required; add it"))
             else:
                 wanted = "should be keys and values" if error["type"] == "model_type" else error["msg"]
                 problems.append(
-                    Problem(error["loc"], f"{wanted.removeprefix('Input ')}, not {error['input']!r}")
+                    BadValue(error["loc"], f"{wanted.removeprefix('Input ')}, not {error['input']!r}")
                 )
         raise ParameterError(*problems) from None
 

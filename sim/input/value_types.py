@@ -18,8 +18,8 @@ from pydantic import (
 from ...assets.frames import Array
 from ..errors import InputError, bad_value
 from .files import WHERE_PATHS_START, users_path
-from .slips import measured
 from .spelling import folded
+from .unit_checks import measured
 from .units import Dimension, dimension_of, dimensions_named, unit_in
 
 # The description of the parameter being read. A type with no dimension of its own finds its unit there.

@@ -12,7 +12,7 @@ from ...assets.frames import pin
 from ...assets.urdf import Limits, Link
 from ..errors import bad_value
 from ..input.parameters import Spec, parameter
-from ..input.slips import measured
+from ..input.unit_checks import measured
 from ..input.units import Dimension
 from ..input.value_types import Angle, Length, Mass, Numbers, Position
 from .urdf.inertias import STAND_IN_MASS, tensor_of

@@ -13,8 +13,8 @@ from ...assets.frames import Array, rpy_of, transform
 from ..errors import InputError, bad_value, unknown
 from ..input.files import WHERE_PATHS_START, users_path
 from ..input.parameters import Spec, parameter
-from ..input.slips import measured
 from ..input.spelling import respelt, with_keys_respelt
+from ..input.unit_checks import measured
 from ..input.value_types import (
     ARRAY_SCHEMA,
     AS_LIST,

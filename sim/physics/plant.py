@@ -20,12 +20,12 @@ from .drive import Delay, drive_of
 from .engine import bullet
 from .fingers import Fingers, finger_links, moving_urdf
 from .flexible_joints import FlexibleJoints
-from .scene.scene import Scene, Setting
+from .scene.scene import Scene, SceneDescription
 from .self_collision import excuse_neighbours
 from .transmission import Transmission
 from .world import World
 
-_EMPTY = Setting()
+_EMPTY = SceneDescription()
 
 
 class Plant:
@@ -45,7 +45,7 @@ class Plant:
         robot: Robot,
         start: Array,
         disturbances: Sequence[Disturbance] = (),
-        setting: Setting = _EMPTY,
+        setting: SceneDescription = _EMPTY,
     ) -> None:
         self.world, self.robot = world, robot
         world.set_gravity(robot.spec.gravity)
@@ -102,7 +102,7 @@ class Plant:
                     f"links '{names[one]}' and '{names[other]}' overlap at the start; give another 'start'."
                 )
 
-    def restart(self, start: Array, disturbances: Sequence[Disturbance], setting: Setting) -> None:
+    def restart(self, start: Array, disturbances: Sequence[Disturbance], setting: SceneDescription) -> None:
         """Puts the arm back, and the scene as a `setting` that fits has it, to step as new ones would."""
         self._hold(start, disturbances)
         self.scene.reset(setting)

@@ -9,9 +9,9 @@ from ....assets.frames import Array
 from ...errors import InputError
 from ..chain import Chain
 from ..rotations import as_pose, as_poses, pose_error
+from .differential import settle
 from .numeric import TYPED, descend, seeds
 from .solver import Solver
-from .steering import settle
 
 _WANTED = "ik takes a (4, 4) pose or a (3,) position, or N of either"
 _STARTS = 30

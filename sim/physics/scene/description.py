@@ -13,8 +13,8 @@ from ....assets.shapes import COLOURS, Shape
 from ....assets.urdf import Link, numbers, urdf_text
 from ...errors import InputError, bad_value, unknown
 from ...input.notes import note, under
-from ...input.slips import measured
 from ...input.spelling import with_keys_respelt
+from ...input.unit_checks import measured
 from ...input.units import Dimension
 from ...model.urdf.document import Document, attribute, inertia_of, remove, set_inertia
 from ...model.urdf.inertias import scaled, weigh_empty_links, widen_point_masses

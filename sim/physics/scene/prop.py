@@ -61,6 +61,12 @@ class Prop:
     def pose(self) -> Sequence[float]:
         return self.body.pose()
 
+    def centre_of_mass(self) -> Sequence[float]:
+        return self.body.position()
+
+    def velocity(self) -> Sequence[float]:
+        return self.body.velocity()
+
     def push(self, force: Sequence[float], torque: Sequence[float] = (0, 0, 0)) -> None:
         """At the root link's centre of mass, in base axes, during the next step."""
         self.body.push(ROOT, self.body.position(), force, torque)

@@ -29,7 +29,7 @@ class Script(NamedTuple):
     pose: Callable[["Scene", Mapping[str, Any]], None] | None = None
 
 
-class Setting(NamedTuple):
+class SceneDescription(NamedTuple):
     """What a scene is made from. The truth of the bodies that are `traced` goes into channels and metrics."""
 
     bodies: Mapping[str, Description] = {}
@@ -74,7 +74,7 @@ class Setting(NamedTuple):
 class Scene(Mapping[str, Prop]):
     """The bodies by name. `memory` is for its task's script, and is emptied at each start."""
 
-    def __init__(self, world: World, setting: Setting) -> None:
+    def __init__(self, world: World, setting: SceneDescription) -> None:
         self.world, self.solid, self._layout = world, setting.solid, setting.layout()
         self._pairs = pairs(setting.bodies)
         skinned = {rough for _, rough in self._pairs}
@@ -98,10 +98,13 @@ class Scene(Mapping[str, Prop]):
     def __len__(self) -> int:
         return len(self._props)
 
-    def fits(self, setting: Setting) -> bool:
+    def distance_to_arm(self, name: str, within: float) -> float:
+        return self.world.gap_to_arm(self[name].body, within)
+
+    def fits(self, setting: SceneDescription) -> bool:
         return setting.layout() == self._layout
 
-    def reset(self, setting: Setting) -> None:
+    def reset(self, setting: SceneDescription) -> None:
         """Starts again, with a setting that `fits`."""
         self.channels, self._script, self._traced = setting.channels(), setting.script, setting.traced
         for name, description in setting.bodies.items():

@@ -9,8 +9,8 @@ from rosbags.rosbag2 import Writer
 from rosbags.typesys import Stores, get_typestore
 
 from armrig.scenarios import run
-from armrig.scenarios.logs.motion import load_stretches
-from armrig.scenarios.logs.reader import Reading
+from armrig.scenarios.identification.motion import load_stretches
+from armrig.scenarios.identification.reader import Reading
 from armrig.sim import InputError, load_robot
 from armrig.sim.input.notes import collecting, texts
 
