@@ -67,7 +67,7 @@ class ArmEnv(gymnasium.Env[Array, Array], gymnasium.utils.EzPickle):
         self._force_limit = options.force_limit
         if "force_limit" not in given:
             self._force_limit = self._task.most_force() or options.force_limit
-        _warn(experiment.input_notes)
+        _warn(each.text for each in experiment.input_diagnostics)
         _warn(unused_input(options, keywords, experiment.scenario, self._task))
         self.action_space = gymnasium.spaces.Box(-1, 1, (self._rig.action_size,), np.float32)
         self.observation_space = gymnasium.spaces.Box(-_BOUND, _BOUND, self._observe().shape, np.float32)

@@ -8,8 +8,9 @@ import numpy as np
 
 from ...controllers.base import Controller
 from ...controllers.function_law import FunctionLaw
+from ...sim.diagnostics import Diagnostic, note, texts_of
 from ...sim.errors import InputError, bad_value
-from ...sim.input.notes import collecting, texts
+from ...sim.input.notes import collecting, diagnostics_of
 from ...sim.input.unit_checks import measured
 from ...sim.loop import Loop
 from ...sim.model import Robot
@@ -28,11 +29,15 @@ from ..tasks.blame import blaming
 from ..tasks.task import Setup
 from ..tasks.truth import Truth
 from .metrics import METRIC_UNITS
-from .notes import DONE_AT_START, MEMORY_NOTE, cut_off_notes, jump_notes, substep_notes
+from .notes import DONE_AT_START, STATEFUL_FUNCTION, cut_off_notes, jump_notes, substep_notes
 from .stability import MAX_SUBSTEPS, Needs, answers_alike, load_substeps, stable_substeps
 
 _SETTLING_SECONDS = 1.0
 _POSES_PROBED = 5
+
+
+def _found_in(part: Any) -> list[Diagnostic]:
+    return list(getattr(part, "diagnostics", None) or (note("input", text) for text in part.notes))
 
 
 class Experiment:
@@ -42,8 +47,8 @@ class Experiment:
     robot      the plant's truth
     model      the controller's belief
     setting    what the scene is made from
-    notes      what the user should know before trusting the run
-    input_notes  those of them that hold whatever controls the arm: on files, units and shapes
+    diagnostics        the notes and warnings that are known before the run
+    input_diagnostics  those of them that do not depend on the controller: on files, units and shapes
     """
 
     def __init__(
@@ -61,7 +66,7 @@ class Experiment:
         Without `inspect`, calling that method is left to whoever makes the plant.
         """
         overrides = {**(overrides or {}), **({} if seed is None else {"seed": seed})}
-        self.input_notes: list[str] = []
+        self.input_diagnostics: list[Diagnostic] = []
         with collecting() as heard:
             try:
                 self._read(source := Source(scenario, overrides), probe, load)
@@ -70,11 +75,11 @@ class Experiment:
                         self.inspect(self.new_plant(world))
             except InputError as error:
                 # A slip of a unit, or a column that was not read, is often the true cause.
-                if notes := texts(heard):
+                if notes := texts_of(diagnostics_of(heard)):
                     raise InputError("\nnote: ".join([str(error), *notes])) from None
                 raise
-        self.notes = [*texts(heard), *self.notes]
-        self.input_notes[:0] = [*texts(heard), *self.robot.notes]
+        self.diagnostics[:0] = diagnostics_of(heard)
+        self.input_diagnostics[:0] = [*diagnostics_of(heard), *_found_in(self.robot)]
         self.scenario = self.scenario.remembering(heard)
 
     def _read(self, source: Source, probe: bool, load: Loader) -> None:
@@ -96,7 +101,7 @@ class Experiment:
         self.substeps = given.substeps or min(max(needs), MAX_SUBSTEPS)
         with source.locating():
             require_few_enough(self.ticks, self.substeps, "duration")
-        self.notes = self._notes(given, needs) + [MEMORY_NOTE] * remembers
+        self.diagnostics = self._diagnose(given, needs) + [STATEFUL_FUNCTION] * remembers
         self.scenario = given.model_copy(
             update={
                 "name": given.name or source.name,
@@ -111,6 +116,11 @@ class Experiment:
                 "expect": read_expectations(source, given, self.metric_units),
             }
         )
+
+    @property
+    def notes(self) -> list[str]:
+        """The texts of the diagnostics."""
+        return list(texts_of(self.diagnostics))
 
     @property
     def task_judges(self) -> bool:
@@ -147,11 +157,11 @@ class Experiment:
         if (task := self.scenario.task).says("done"):  # a slip in it should not cost a whole run
             with blaming(task):
                 done = task.model_copy().done(Truth(plant, Recording(plant, self.scenario.period, 0), 0))
-                if done and DONE_AT_START not in self.notes:
-                    self.notes.append(DONE_AT_START)
-        guesses = [note for note in dict.fromkeys(plant.world.notes) if note not in self.notes]
-        self.notes += guesses
-        self.input_notes += guesses
+                if done and DONE_AT_START not in self.diagnostics:
+                    self.diagnostics.append(DONE_AT_START)
+        guesses = [each for each in dict.fromkeys(_found_in(plant.world)) if each not in self.diagnostics]
+        self.diagnostics += guesses
+        self.input_diagnostics += guesses
 
     def new_loop(self, plant: Plant) -> Loop:
         scenario = self.scenario
@@ -204,10 +214,10 @@ class Experiment:
             flexible_substeps(self.robot, poses, given.period),
         )
 
-    def _notes(self, given: Scenario, needs: Needs) -> list[str]:
+    def _diagnose(self, given: Scenario, needs: Needs) -> list[Diagnostic]:
         return [
-            *dict.fromkeys((*self.robot.notes, *self.model.notes)),
-            *self.reference.notes,
+            *dict.fromkeys((*_found_in(self.robot), *_found_in(self.model))),
+            *_found_in(self.reference),
             *jump_notes(given, self.reference, self.start),
             *substep_notes(given, self.robot, self.start, needs),
             *cut_off_notes(given, self.reference),

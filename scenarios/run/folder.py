@@ -8,6 +8,7 @@ from itertools import count
 from pathlib import Path
 
 from ...controllers.planning.commands.playback import FILE as COMMANDS_FILE
+from ...sim.diagnostics import note
 from ...sim.errors import InputError, require_format
 from ...sim.input.files import read_text, write_json, write_text
 from ...sim.input.yaml_io import yaml_text
@@ -56,9 +57,8 @@ def save_run(
     """Returns the result, which now knows its folder."""
     result = replace(result, folder=folder)
     if reason := experiment.scenario.cannot_be_repeated:
-        result = replace(
-            result, notes=(*result.notes, f"This run cannot be repeated from its folder: {reason}.")
-        )
+        added = note("not_repeatable", f"This run cannot be repeated from its folder: {reason}.")
+        result = replace(result, notes=(), diagnostics=(*result.diagnostics, added))
         result.trace.meta["cannot_be_repeated"] = reason
     # An earlier run's page and plots must not stand beside this run's data. Another task's files stay, since
     # this run may have read them.

@@ -6,6 +6,7 @@ import numpy as np
 
 from ...controllers.planning.joint_references import Step
 from ...sim.channels import build_trace
+from ...sim.diagnostics import note, warning
 from ...sim.errors import RunError
 from ...sim.loop import Loop
 from ...sim.trace import Trace
@@ -15,7 +16,7 @@ from ..tasks.task import Metrics, Verdict
 from ..tasks.truth import Truth
 from .early_end import early_end
 from .experiment import Experiment
-from .metrics import blow_notes, limit_notes, signal_metrics, step_metrics
+from .metrics import impact_notes, limit_notes, signal_metrics, step_metrics
 from .oscillation import oscillation_notes, singularity_notes
 from .result import Result
 
@@ -39,7 +40,7 @@ def judge(experiment: Experiment, loop: Loop, failure: RunError | None = None, f
     metrics: Metrics = dict.fromkeys(experiment.metric_units)
     clipped = int(log.clipped.sum())
     metrics |= {"message": "", "duration": 0.0, "substeps": loop.substeps, "clipped_ticks": clipped}
-    notes, files = list(experiment.notes), dict(experiment.reference.files)
+    notes, files = list(experiment.diagnostics), dict(experiment.reference.files)
 
     if loop.tick:
         metrics |= signal_metrics(trace, experiment.robot)
@@ -64,16 +65,16 @@ def judge(experiment: Experiment, loop: Loop, failure: RunError | None = None, f
             if ending.fails:
                 metrics |= {"success": False, "message": ending.text}
             else:
-                notes.append(f"Warning: {ending.text}.")
-        notes += blow_notes(log)
-        notes += (strains := limit_notes(trace, experiment.robot, clipped))
+                notes.append(warning("ended_early", f"{ending.text}."))
+        notes += impact_notes(log)
+        notes += (strains := list(limit_notes(trace, experiment.robot, clipped)))
         if not failure:
             notes += oscillation_notes(trace, experiment.robot, experiment.reference, loop.plant.disturbances)
             notes += singularity_notes(trace, experiment.robot, loop.controller)
         # An arm that strained, a part that was dropped, or a controller that gave up would otherwise pass unseen.
         doubtful = strains or scenario.scene or loop.controller.outcome is not None
         if doubtful and experiment.judges_nothing and not failure:
-            notes.append(NOTHING_JUDGED)
+            notes.append(note("nothing_judged", NOTHING_JUDGED))
 
     if failure:
         metrics |= {
@@ -89,7 +90,7 @@ def judge(experiment: Experiment, loop: Loop, failure: RunError | None = None, f
             "outcome": outcome,
             "message": "; ".join(filter(None, [metrics["message"], *causes])),
         }
-    return Result(trace, metrics, tuple(notes), files=files)
+    return Result(trace, metrics, files=files, diagnostics=tuple(notes))
 
 
 def _verdict(experiment: Experiment, trace: Trace, truth: Truth, claim: object) -> Verdict:

@@ -1,10 +1,12 @@
 """The figures that every run reports."""
 
+from collections.abc import Iterator
 from math import ceil
 
 import numpy as np
 
 from ...assets.frames import Array
+from ...sim.diagnostics import Diagnostic, note, warning
 from ...sim.model import Robot
 from ...sim.recording import Recording
 from ...sim.signals import TICK_SLACK
@@ -78,38 +80,39 @@ def step_metrics(trace: Trace, before: Array, after: Array, at: float, until: fl
     }
 
 
-def blow_notes(log: Recording) -> list[str]:
-    """What the wrench's trace does not tell of the run's contacts."""
-    notes, peak = [], max(log.peak, log.arm_peak, key=lambda each: each.force)
-    if log.arm_peak.force:
-        notes.append(
-            f"Warning: an arm link was struck with {log.arm_peak.force:.3g} N, which the wrist sensor cannot feel."
+def impact_notes(log: Recording) -> Iterator[Diagnostic]:
+    """Reports a collision of an arm link, and an impact that was too short for the physics step to resolve."""
+    if force := log.arm_peak.force:
+        yield warning(
+            "collision", f"an arm link was struck with {force:.3g} N, which the wrist sensor cannot feel."
         )
-    if peak.rise < peak.force / 3:  # a ripple on a steady push is no blow
-        return notes
+    peak = max(log.peak, log.arm_peak, key=lambda each: each.force)
+    if peak.rise < peak.force / 3:  # a ripple on a steady push is not an impact
+        return
     if peak.steps == 1:
-        notes.append(
+        yield note(
+            "unresolved_impact",
             f"The peak force, {peak.force:.3g} N, came within one physics step, so it depends on the step. "
-            "Raise 'substeps'; and give the body a 'stiffness', since a blow between rigid ones has no peak."
+            "Raise 'substeps'; and give the body a 'stiffness', since an impact between rigid ones has no peak.",
         )
     elif (shortfall := peak.shortfall()) > 2 * PEAK_TOLERANCE:
         enough = ceil(1.3 * log.substeps * shortfall / PEAK_TOLERANCE)
-        notes.append(
+        yield note(
+            "unresolved_impact",
             f"The peak force, {peak.force:.3g} N, rose in only {peak.steps} physics steps, so it may be "
             f"{shortfall:.0%} too low. About 'substeps: {enough}' would bring it within {PEAK_TOLERANCE:.0%}; "
-            "'armrig verify' measures it."
+            "'armrig verify' measures it.",
         )
-    return notes
 
 
-def limit_notes(trace: Trace, robot: Robot, clipped_ticks: int) -> list[str]:
-    """Where the run met the arm's limits, which a plot does not always show."""
-    notes = [f"The drives cut the command to their limit in {clipped_ticks} ticks."] if clipped_ticks else []
+def limit_notes(trace: Trace, robot: Robot, clipped_ticks: int) -> Iterator[Diagnostic]:
+    """Reports where the run reached the arm's limits of effort, speed or position."""
+    if clipped_ticks:
+        yield note("effort_limit", f"The drives cut the command to their limit in {clipped_ticks} ticks.")
     fastest = np.abs(trace["dq"]).max(axis=0)
     beyond = np.maximum(robot.lower - trace["q"].min(axis=0), trace["q"].max(axis=0) - robot.upper)
     for name, speed, rated, overrun in zip(robot.joint_names, fastest, robot.max_speed, beyond):
         if speed > 1.01 * rated:
-            notes.append(f"Joint '{name}' reached {speed / rated:.0%} of its rated speed.")
+            yield note("speed_limit", f"Joint '{name}' reached {speed / rated:.0%} of its rated speed.")
         if overrun > 1e-6:
-            notes.append(f"Joint '{name}' ran into its stop.")
-    return notes
+            yield note("joint_limit", f"Joint '{name}' ran into its stop.")

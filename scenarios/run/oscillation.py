@@ -7,6 +7,7 @@ import numpy as np
 from ...assets.frames import Array
 from ...controllers.impedance import Impedance
 from ...controllers.planning.reference import Trajectory
+from ...sim.diagnostics import Diagnostic, warning
 from ...sim.model import Robot
 from ...sim.physics.disturbances import Disturbance
 from ...sim.trace import Trace
@@ -23,7 +24,7 @@ _SINGULAR, _ASTRAY = 0.05, 0.01
 
 def oscillation_notes(
     trace: Trace, robot: Robot, reference: Trajectory, loads: Sequence[Disturbance]
-) -> Iterator[str]:
+) -> Iterator[Diagnostic]:
     """On joints that swing to and fro at the end, undiminished, though no reference or load makes them."""
     rows = _last_rows(trace)
     t = trace["t"][rows]
@@ -46,14 +47,15 @@ def oscillation_notes(
         others = (
             f", and so are {len(found) - 1} more" if found[2:] else ", and so is one more" * len(found[1:])
         )
-        yield (
-            f"Warning: joint '{name}' is still oscillating at the end, at about {swings / 2 / np.ptp(t):.2g} Hz "
+        yield warning(
+            "oscillation",
+            f"joint '{name}' is still oscillating at the end, at about {swings / 2 / np.ptp(t):.2g} Hz "
             f"and {speed} RMS{others}. The loop is unstable or undamped: check its gains against any delay, "
-            "flexibility and backlash."
+            "flexibility and backlash.",
         )
 
 
-def singularity_notes(trace: Trace, robot: Robot, controller: object) -> Iterator[str]:
+def singularity_notes(trace: Trace, robot: Robot, controller: object) -> Iterator[Diagnostic]:
     """On an `impedance` run that ends off its reference, where its springs and dampers have lost a direction."""
     rows, rank = _last_rows(trace), robot.chain.freedom.moves
     if not (isinstance(controller, Impedance) and rank):
@@ -63,10 +65,11 @@ def singularity_notes(trace: Trace, robot: Robot, controller: object) -> Iterato
         return
     gains = np.linalg.svd(robot.jacobian(q)[:, :3], compute_uv=False)
     if (gains[:, rank - 1] < _SINGULAR * gains[:, 0]).any():
-        yield (
-            "Warning: the arm ends near a singular pose, where 'impedance' neither holds nor damps the joint motion "
+        yield warning(
+            "singularity",
+            "the arm ends near a singular pose, where 'impedance' neither holds nor damps the joint motion "
             f"that leaves the tool in place. A joint is up to {error:.2g} rad or m off its reference. "
-            "Keep the arm bent, or use 'cartesian_impedance', which damps that motion."
+            "Keep the arm bent, or use 'cartesian_impedance', which damps that motion.",
         )
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from ...sim.diagnostics import Diagnostic, texts_of
 from ...sim.trace import Trace
 from ..tasks.task import Metrics
 
@@ -14,9 +15,14 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Result:
-    """`metrics` is flat, and always holds `success` and `outcome`. `folder` is None if nothing was written.
+    """The result of a run.
 
-    `files` holds the text of what the task made, such as a calibration, by file name.
+    trace        every signal, with one row for each tick
+    metrics      numbers in SI units and words, by name. `success` and `outcome` are always there
+    notes        the texts of the diagnostics
+    folder       where the run was saved; None if it was not
+    files        the text of each file that the task made, such as a calibration, by file name
+    diagnostics  the notes and warnings, each with a `level`, a `code` and a `text`
     """
 
     trace: Trace
@@ -24,6 +30,10 @@ class Result:
     notes: tuple[str, ...] = ()
     folder: Path | None = None
     files: Mapping[str, str] = field(default_factory=dict)
+    diagnostics: tuple[Diagnostic, ...] = ()
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "notes", self.notes or texts_of(self.diagnostics))
 
     def plot(self, *channels: str) -> "Figure":
         """A Matplotlib figure of these channels of the trace, over time. With none: `q`."""

@@ -25,9 +25,9 @@ class Needs(NamedTuple):
 
     gains: int = 1
     loads: int = 1
-    blows: int = 1
-    joints: int = 1
-    gears: int = 1
+    impacts: int = 1
+    scene_joints: int = 1
+    flexible_joints: int = 1
 
 
 def stable_substeps(

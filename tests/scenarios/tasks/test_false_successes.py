@@ -81,8 +81,8 @@ def test_a_fixture_that_starts_at_its_goal_is_refused(name, key):
 
 
 def test_a_task_that_is_done_at_the_start_is_noted():
-    assert DONE_AT_START in run({"robot": "ur5", "task": "reach", "duration": 0.1, **HOLD}).notes
-    assert DONE_AT_START not in run("ur5-quintic", {"task": "reach", "duration": 0.1}).notes
+    assert DONE_AT_START in run({"robot": "ur5", "task": "reach", "duration": 0.1, **HOLD}).diagnostics
+    assert DONE_AT_START not in run("ur5-quintic", {"task": "reach", "duration": 0.1}).diagnostics
 
 
 def test_a_door_that_falls_open_was_not_opened():
