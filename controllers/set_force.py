@@ -7,8 +7,9 @@ import numpy as np
 from pydantic import PlainValidator
 
 from ..assets.frames import Array
+from ..sim.diagnostics import note
 from ..sim.errors import bad_value
-from ..sim.input.notes import note
+from ..sim.input.notes import report
 from ..sim.input.value_types import ARRAY_SCHEMA, AS_LIST, read_vector
 
 # As shares of the set force: what counts as contact, and the largest error that is integrated.
@@ -33,7 +34,8 @@ def _as_vector(force: Array, axes: Sequence[str], frame: str) -> Array:
         raise bad_value("force", "one number needs one axis; give three, as in 'force: [0, 0, -20]'")
     size = -abs(force[0]) if (frame, axes[0]) == ("base", "z") else force[0]
     vector = np.array([size if axis in axes else 0.0 for axis in "xyz"])
-    note(f"is one number, so the tool exerts {vector.tolist()} N along the {frame}'s axes.", "force")
+    message = f"is one number, so the tool exerts {vector.tolist()} N along the {frame}'s axes."
+    report(note("assumed_value", message), "force")
     return vector
 
 
@@ -47,10 +49,8 @@ class SetForce:
             raise bad_value("force", "this task names no force, so give one, as in 'force: [0, 0, -20]'")
         self.force = np.array(brief["force"] if force is None else _as_vector(force, axes, frame), float)
         if force is None and frame == "tool":
-            note(
-                f"is left out, so the task's {self.force.tolist()} N is taken along the tool's axes, not the base's.",
-                "force",
-            )
+            taken = f"the task's {self.force.tolist()} N is taken along the tool's axes, not the base's"
+            report(note("assumed_value", f"is left out, so {taken}."), "force")
         if stray := [axis for axis, value in zip("xyz", self.force) if value and axis not in axes]:
             raise bad_value("axes", f"must hold '{stray[0]}', since the force has a part along it")
         size = float(np.linalg.norm(self.force))

@@ -6,8 +6,9 @@ from typing import Protocol
 import numpy as np
 
 from ...assets.frames import Array
+from ...sim.diagnostics import note
 from ...sim.errors import bad_value
-from ...sim.input.notes import note
+from ...sim.input.notes import report
 
 _ROUNDING = 0.001  # m, of points as people type them
 _MOST_GAIN = 20
@@ -59,7 +60,7 @@ class CircleArc:
             )
             if height < _ROUNDING:
                 raise bad_value("via", doubt)
-            note(f"{doubt}.", "via")
+            report(note("ill_conditioned", f"{doubt}."), "via")
 
     def at(self, s: float) -> Array:
         return self.centre + np.cos(s * self._sweep) * self._out + np.sin(s * self._sweep) * self._ahead

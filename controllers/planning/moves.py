@@ -18,7 +18,7 @@ from .piecewise import quintic_moves
 from .reference import Reference, Trajectory
 from .sequence import Still
 from .timing import quintic_seconds
-from .tracing import orientation_notes
+from .tracing import orientation_diagnostics
 
 _SQUEEZE_SECONDS = 0.1
 # A width or a force may be over the limit by this share, as when a rounded figure is typed.
@@ -51,7 +51,7 @@ class JointMove(Reference):
             Still(goal) if seconds < 1e-6 else quintic_moves(np.array([0, seconds]), np.array([start, goal]))
         )
         if self.rpy is not None:
-            move.notes = orientation_notes(robot, goal, self.rpy)
+            move.diagnostics = orientation_diagnostics(robot, goal, self.rpy)
         return move
 
     def _solve(self, robot: Robot, start: Array) -> Array:

@@ -7,8 +7,9 @@ import numpy as np
 from pydantic import model_validator
 
 from ...assets.frames import Array, pin, transform
+from ...sim.diagnostics import note
 from ...sim.errors import bad_value
-from ...sim.input.notes import note
+from ...sim.input.notes import report
 from ...sim.input.parameters import parameter
 from ...sim.input.value_types import Angles, AngularSpeed, Length, Number, Position, Speed
 from ...sim.model import Robot
@@ -16,7 +17,7 @@ from .curves import CircleArc, Curve, Segment
 from .reference import Reference, Trajectory
 from .sequence import Chained, Still, last_point
 from .timing import TimedPath
-from .tracing import orientation_notes, trace_path
+from .tracing import orientation_diagnostics, trace_path
 
 _NOTHING = 1e-9
 
@@ -41,7 +42,7 @@ class _PathMove(Reference):
         if self.orientation not in (None, "hold") and self.rpy is None:
             raise bad_value("orientation", f"'{self.orientation}' needs 'rpy', the orientation to turn to")
         if self.orientation == "hold" and self.rpy is not None:
-            note("is not used, since 'orientation' is 'hold'.", "rpy")
+            report(note("unused_input", "is not used, since 'orientation' is 'hold'."), "rpy")
         return self
 
     @abstractmethod
@@ -68,7 +69,7 @@ class _PathMove(Reference):
             start = last_point(parts[-1])
         move = Chained(parts)
         if rpy is not None:
-            move.notes = orientation_notes(robot, start, rpy)
+            move.diagnostics = orientation_diagnostics(robot, start, rpy)
         return move
 
     def _leg(self, robot: Robot, start: Array, curve: Curve, turn: Array) -> Trajectory:

@@ -54,7 +54,7 @@ class Program(InlineOrFile):
         times = self.times or [None] * len(self.moves)
         if len(times) != len(self.moves):
             raise bad_value("times", f"has {len(times)} values; give one for each of {len(self.moves)} moves")
-        parts, notes, now = [], [], 0.0
+        parts, diagnostics, now = [], [], 0.0
         for flowing, run in groupby(
             range(len(times)), lambda index: times[index] is not None and self.moves[index].type == "joint"
         ):
@@ -72,7 +72,7 @@ class Program(InlineOrFile):
                         part = lasting(move, robot, start, due - now)
                     if due == 0:
                         _require_there(start, last_point(part))
-                notes += part.notes
+                diagnostics += part.diagnostics
                 start, now = last_point(part), now + part.end if due is None else due
                 if due == 0:
                     points = [start]
@@ -86,7 +86,7 @@ class Program(InlineOrFile):
                 first_move = indices[1 - len(knots)]
                 parts.append(passing_through(robot, np.array(knots) - knots[0], np.array(points), first_move))
         whole = Chained(parts)
-        whole.notes = list(dict.fromkeys(notes))
+        whole.diagnostics = list(dict.fromkeys(diagnostics))
         return whole
 
 

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any, Self
 
 from ...assets.frames import Array
+from ...sim.diagnostics import Diagnostic, texts_of
 from ...sim.input.parameters import Spec
 from ...sim.model import Robot
 from ...sim.signals import Grip, Target
@@ -16,10 +17,14 @@ class Trajectory(ABC):
     end: float
     # An endless one never comes to rest, and its `end` is 0.
     endless = False
-    # What the user should hear about it, and text for the run's folder by file name.
-    notes: Sequence[str] = ()
+    diagnostics: Sequence[Diagnostic] = ()
+    # Texts to write into the run's folder, by file name.
     files: Mapping[str, str] = {}
     grips: Sequence[Grip] = ()
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return texts_of(self.diagnostics)
 
     @abstractmethod
     def __call__(self, t: Array, /) -> Target:

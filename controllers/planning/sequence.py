@@ -25,7 +25,7 @@ class Chained(Trajectory):
         self._parts = parts
         self._starts = np.cumsum([0, *(part.end for part in parts)])
         self.end = float(self._starts[-1])
-        self.notes = [note for part in parts for note in part.notes]
+        self.diagnostics = [each for part in parts for each in part.diagnostics]
         self.grips = [
             grip._replace(t=grip.t + start)
             for part, start in zip(parts, self._starts.tolist())

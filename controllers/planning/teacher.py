@@ -7,8 +7,9 @@ from typing import Any, Literal
 from numpy.typing import ArrayLike
 
 from ...assets.frames import Array
+from ...sim.diagnostics import Diagnostic
 from ...sim.errors import InputError, ParameterError, unknown
-from ...sim.input.notes import collecting, texts
+from ...sim.input.notes import collecting, diagnostics_of
 from ...sim.input.parameters import parse
 from ...sim.model import Robot
 from .program_file import ProgramFile
@@ -25,6 +26,7 @@ class Teacher:
 
     def __init__(self, robot: Robot, start: ArrayLike | None = None) -> None:
         self._robot, self._via = robot, None
+        self.diagnostics: list[Diagnostic] = []
         self.notes: list[str] = []
         self._moves: list[dict[str, Any]] = []
         # Where the arm is at the start, and after each move.
@@ -82,4 +84,6 @@ class Teacher:
             checked = parse(ProgramFile, {"moves": [move]}, robot=self._robot).moves[0]
         self._ends.append(last_point(checked.plan(self._robot, self._ends[-1])))
         self._moves.append(move)
-        self.notes += texts(note._replace(key=("moves", len(self) - 1, *note.key[2:])) for note in heard)
+        found = diagnostics_of(each._replace(key=("moves", len(self) - 1, *each.key[2:])) for each in heard)
+        self.diagnostics += found
+        self.notes += [each.text for each in found]

@@ -38,7 +38,7 @@ def lasting(move: Reference, robot: Robot, start: Array, seconds: float) -> Traj
     if motion.end > seconds:
         raise InputError(f"has {seconds:.4g} s, but takes {motion.end:.4g} s from rest to rest. {_MEND}")
     fitted = _Slowed(motion, seconds) if motion.end else Still(last_point(motion), seconds)
-    fitted.notes, fitted.grips = motion.notes, motion.grips
+    fitted.diagnostics, fitted.grips = motion.diagnostics, motion.grips
     return fitted
 
 

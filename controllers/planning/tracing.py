@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ...assets.frames import Array, transform
+from ...sim.diagnostics import Diagnostic, note
 from ...sim.errors import InputError
 from ...sim.model import Robot
 from ...sim.model.chain import Chain
@@ -105,14 +106,14 @@ def _where(path: PosePath, s: float) -> str:
     return f"at {s:.0%} of its way, at ({x:.4f}, {y:.4f}, {z:.4f}) m"
 
 
-def orientation_notes(robot: Robot, q: Array, rpy: Array) -> tuple[str, ...]:
+def orientation_diagnostics(robot: Robot, q: Array, rpy: Array) -> tuple[Diagnostic, ...]:
     """On an orientation that was asked for, if the joint values q miss it."""
     miss = np.degrees(np.linalg.norm(pose_error(transform(rpy=rpy), robot.fk(q))[3:]))
     if miss < _NOTED_DEGREES:
         return ()
     x, y, z = robot.fk(q)[:3, 3]
-    note = (
+    message = (
         f"{robot.name} has too few joints for the 'rpy' at ({x:z.4f}, {y:z.4f}, {z:z.4f}) m. "
         f"It meets the position, and misses the orientation by {miss:.3g}°."
     )
-    return (note,)
+    return (note("orientation_missed", message),)

@@ -8,6 +8,7 @@ import numpy as np
 from ...assets.frames import Array
 from ...sim.input.parameters import parameter
 from ...sim.input.value_types import Force, Length, Number, Seconds
+from ...sim.model.operational_space import inverse_operational_inertia
 from ...sim.signals import State, Target
 from ..pose_follower import PoseFollower
 from ..position import PositionLoop
@@ -93,9 +94,8 @@ class SkillController(PositionLoop):
         A B below that chatters. The delay's term is the servo's stiffness, 3 m ω², for that long.
         B is also at least √(k m) / 2, so that a blow at the speed F / B on a stiffness k peaks under 2 F.
         """
-        q, delay = state.q, self.delay(state)
-        jacobian, omega = self.robot.jacobian(q)[:3], self.bandwidth
-        mobility = np.linalg.eigvalsh(jacobian @ np.linalg.solve(self.robot.mass_matrix(q), jacobian.T))
+        delay, omega = self.delay(state), self.bandwidth
+        mobility = np.linalg.eigvalsh(inverse_operational_inertia(self.robot, state.q))
         mass = 1 / max(mobility[0], mobility[1] / _HEAVIEST)
         return max(mass * omega * (4 + 3 * omega * delay), sqrt(STIFFEST * mass) / 2)
 

@@ -12,6 +12,7 @@ from ...controllers.cartesian_impedance import CartesianImpedance
 from ...controllers.pose_follower import PoseFollower
 from ...controllers.position import PositionLoop
 from ...sim.model.ik.differential import steer_within_limits
+from ...sim.model.operational_space import inverse_operational_inertia
 from ...sim.model.rotations import displaced, pose_error
 from ...sim.signals import State, Target
 
@@ -153,8 +154,7 @@ class VariableImpedance(ActionLaw, CartesianImpedance):
 
     def start(self, state: State) -> None:
         super().start(state)
-        jacobian = self.robot.jacobian(state.q)[:3]
-        mobility = jacobian @ np.linalg.solve(self.robot.mass_matrix(state.q), jacobian.T)
+        mobility = inverse_operational_inertia(self.robot, state.q)
         self._mass = np.minimum(1 / np.maximum(mobility.diagonal(), 1e-3), 30)
         self._spring[3:], self._damper[3:] = 100, 5
 

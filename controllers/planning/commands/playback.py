@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ....assets.frames import Array
+from ....sim.diagnostics import Diagnostic
 from ....sim.signals import Target
 from ..piecewise import quintic_moves
 from ..reference import Trajectory
@@ -49,10 +50,10 @@ class CommandSequence(Trajectory):
         stops: Sequence[Stop] = (),
         seam: Seam | None = None,
         figures: Mapping[str, Any] | None = None,
-        notes: Sequence[str] = (),
+        diagnostics: Sequence[Diagnostic] = (),
     ) -> None:
         self.lattice, self.path, self.stops, self.seam = lattice, path, stops, seam
-        self.figures, self.notes = figures or {}, notes
+        self.figures, self.diagnostics = figures or {}, diagnostics
         stride = np.full(len(lattice.origin), lattice.stride * lattice.resolution)
         self.seconds = ceil(quintic_seconds(lattice.robot, stride, 1) / _BEAT) * _BEAT
         # The last point is repeated, so that a path of no commands still has a piece.

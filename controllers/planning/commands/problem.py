@@ -6,6 +6,7 @@ from time import monotonic
 import numpy as np
 
 from ....assets.frames import Array
+from ....sim.diagnostics import Diagnostic
 from ....sim.errors import InputError
 from .clearance import Clearance
 from .lattice import Lattice
@@ -13,14 +14,14 @@ from .lattice import Lattice
 
 @dataclass
 class Problem:
-    """`weights` are each joint's cost of moving. `notes` collects what the user should hear."""
+    """`weights` are each joint's cost of moving. `diagnostics` collects what the user should hear."""
 
     lattice: Lattice
     clearance: Clearance
     weights: Array
     rng: np.random.Generator
     time_limit: float
-    notes: list[str] = field(default_factory=list)
+    diagnostics: list[Diagnostic] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         self.robot, self._deadline = self.lattice.robot, monotonic() + self.time_limit

@@ -7,6 +7,7 @@ import numpy as np
 from pydantic import model_validator
 
 from ....assets.frames import Array
+from ....sim.diagnostics import note
 from ....sim.errors import InputError, bad_value
 from ....sim.input.parameters import parameter
 from ....sim.input.value_types import NOT_NEGATIVE, Direction, Length, Position, Seconds
@@ -104,7 +105,9 @@ class Reach(_Planned):
         if self.come_back:
             # Planned outwards, as the avoidance methods and a safe path expect, and then reversed.
             path = np.vstack([path, self._travel(problem, path[0], Destination(path[-1:]))[-2::-1]])
-        return CommandSequence(problem.lattice, path, stops, notes=list(dict.fromkeys(problem.notes)))
+        return CommandSequence(
+            problem.lattice, path, stops, diagnostics=list(dict.fromkeys(problem.diagnostics))
+        )
 
     def _leg(self, problem: Problem, here: Array, aim: Aim) -> Array:
         ends = goals.goal_points(problem, here, aim, self.method, self.tolerance, self.cost == "joint_motion")
@@ -112,9 +115,12 @@ class Reach(_Planned):
             try:
                 if problem.allows(path := straight_tip_path(problem, here, aim, self.tolerance)):
                     return path
-                problem.notes.append("The straight way collides, so the plan takes another.")
+                problem.diagnostics.append(
+                    note("planner_fallback", "The straight way collides, so the plan takes another.")
+                )
             except InputError as error:
-                problem.notes.append(f"On the straight way, {error}. The plan takes another.")
+                message = f"On the straight way, {error}. The plan takes another."
+                problem.diagnostics.append(note("planner_fallback", message))
         return self._travel(problem, here, Destination(ends, aim, self.tolerance), self.cost)
 
 
@@ -149,7 +155,9 @@ class Follow(_Planned):
         approach = self._travel(problem, problem.lattice.start, Destination(weld.path[:1]))
         path = np.vstack([approach, weld.path[1:]])
         seam = Seam(len(approach) - 1, len(path) - 1, weld.curve)
-        return CommandSequence(problem.lattice, path, seam=seam, figures=weld.figures, notes=problem.notes)
+        return CommandSequence(
+            problem.lattice, path, seam=seam, figures=weld.figures, diagnostics=problem.diagnostics
+        )
 
     def _along(self, problem: Problem, curve: Polyline, start: Array) -> Array:
         follower = following.Follower(problem, curve, self.direction, self.sag)

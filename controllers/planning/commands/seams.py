@@ -7,6 +7,7 @@ import numpy as np
 
 from ....assets.frames import Array
 from ....assets.tables.weld import CONE_CENTRE, CONE_RADIUS, CONE_SLOPE, CRACK_SLOPE
+from ....sim.diagnostics import note
 from ....sim.errors import InputError, bad_value
 from .aiming import Aim, postures
 from .polyline import Polyline
@@ -83,11 +84,12 @@ def _what_is_left(
     free = spans if direction is None else reachable_spans(problem, curve, None, precision=5e-4, known=spans)
     gain = max(0.0, sum(last - first for first, last in free) - reached)
     if curve.length - part.length > 1e-4:
-        problem.notes.append(
+        message = (
             f"The seam runs {1000 * part.length:.0f} mm from {millimetres(part.points[0])} to "
             f"{millimetres(part.points[-1])}. Of the curve, {1000 * (curve.length - reached):.0f} mm is out of "
             f"reach; a free tool direction would gain {1000 * gain:.0f} mm of that."
         )
+        problem.diagnostics.append(note("out_of_reach", message))
     return {
         "seam_length": part.length,
         "unreached_length": curve.length - reached,

@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from ....assets.frames import Array
+from ....sim.diagnostics import note
 from ....sim.errors import InputError
 from .aiming import Aim
 from .backward import search_backward
@@ -75,7 +76,8 @@ def go_round(
     if path is not None:
         return path
     if method != "rrt":
-        problem.notes.append(f"The avoidance '{method}' stalled, so RRT-Connect took over.")
+        message = f"The avoidance '{method}' stalled, so RRT-Connect took over."
+        problem.diagnostics.append(note("planner_fallback", message))
     return rrt_connect(problem, here, to.goals)
 
 
