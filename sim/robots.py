@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from .errors import InputError, bad_value
-from .input.notes import Note, collecting, texts
+from .input.notes import collecting, diagnostics_of
 from .input.parameters import parse
 from .input.spelling import with_keys_respelt
 from .input.units import dimensions_named, quantity
@@ -41,7 +41,8 @@ def load_robot(robot: str | PathLike[str] | Mapping[str, Any], **options: Any) -
     with collecting() as heard:
         spec = parse(RobotSpec, section)
     require_joints_units(section, arm := load_spec(spec))
-    return _with_notes(arm, heard)
+    arm.add_diagnostics(diagnostics_of(heard))
+    return arm
 
 
 def section_of(robot: Robot) -> dict[str, Any]:
@@ -90,9 +91,5 @@ def load_spec(spec: RobotSpec, simulated: bool = True) -> Robot:
                 require_agreement(robot)
             except InputError as error:
                 raise InputError(f"{source}: {error}") from None
-    return _with_notes(robot, heard)
-
-
-def _with_notes(robot: Robot, heard: list[Note]) -> Robot:
-    robot.notes = (*texts(heard), *robot.notes)
+    robot.add_diagnostics(diagnostics_of(heard))
     return robot

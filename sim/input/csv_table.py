@@ -9,9 +9,10 @@ from pathlib import Path
 import numpy as np
 
 from ...assets.frames import Array
+from ..diagnostics import Diagnostic, note
 from ..errors import InputError
 from .files import read_text
-from .notes import note
+from .notes import report
 from .unit_checks import slip
 from .units import Dimension, dimension_of, quantity, unit_in
 
@@ -82,12 +83,16 @@ class Table:
         return InputError(f"{self.path}:{line}: {message}")
 
     def note(self, message: str, line: int | None = None) -> None:
-        note(message, place=f"{self.path}:{line or self.header_line}")
+        self.report(note("input", message), line)
+
+    def report(self, diagnostic: Diagnostic, line: int | None = None) -> None:
+        """Reports a diagnostic on a line of the file; by default on the header."""
+        report(diagnostic, place=f"{self.path}:{line or self.header_line}")
 
     def note_unused(self, names: Collection[str], instead: str) -> None:
         """Says which of these columns the table holds in vain. `instead` ends the sentence, as in "x, y, z are"."""
         if held := [f"'{self._headings[self._columns[name][0]]}'" for name in names if name in self]:
-            self.note(f"{_the_columns(held)} not used, since {instead}.")
+            self.report(note("unused_input", f"{_the_columns(held)} not used, since {instead}."))
 
     def has_heading(self, name: str) -> bool:
         """Whether a column is headed so, known or not."""
@@ -133,7 +138,8 @@ class Table:
         for line, cell, value in zip(self.lines, self.texts(name), values.tolist()):
             if (warning := slip(value, dimension, name)) and not unit_in("1" + _parts(cell)[2]):
                 heading = self._headings[self._columns[name][0]]
-                self.note(f"column '{heading}': {warning} A unit in the heading serves for all rows.", line)
+                message = f"column '{heading}': {warning} A unit in the heading serves for all rows."
+                self.report(note("unit_guess", message), line)
                 return
 
     def _note_unknown(self, known: Collection[str]) -> None:
@@ -145,7 +151,7 @@ class Table:
             and (heading or any(any(cells[index : index + 1]) for _, cells in self._rows))
         ]
         if unknown:
-            self.note(f"{_the_columns(unknown)} not used. Known: {', '.join(known)}.")
+            self.report(note("unused_input", f"{_the_columns(unknown)} not used. Known: {', '.join(known)}."))
 
     def _take_units_row(self) -> None:
         """Loggers often put the units in a row of their own, under the names."""

@@ -29,6 +29,10 @@ class Note(NamedTuple):
     level: Any = "note"
     code: str = "input"
 
+    @property
+    def diagnostic(self) -> Diagnostic:
+        return Diagnostic(self.level, self.code, self.message)
+
 
 _heard: ContextVar[list[Note] | None] = ContextVar("heard", default=None)
 _key: ContextVar[Key] = ContextVar("key", default=())

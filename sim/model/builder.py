@@ -7,7 +7,9 @@ import numpy as np
 
 from ...assets import robot_data, urdf_path
 from ...assets.frames import Array
+from ..diagnostics import note
 from ..errors import bad_value, unknown
+from ..input.notes import collecting, report
 from ..input.parameters import parse
 from .imperfections import imperfections_of
 from .motors import Motor, Motors
@@ -20,7 +22,7 @@ from .urdf.hand import mount_fingers
 from .urdf.inertias import mend_inertias, weigh_empty_links, widen_point_masses
 from .urdf.joints import keep_chain
 from .urdf.merging import merge_fixed_links
-from .urdf.tips import beyond_flange, choose_tip, farthest_link, unsensed_notes
+from .urdf.tips import beyond_flange, choose_tip, farthest_link, report_unsensed_links
 from .urdf.user_file import read_users_file
 
 # Assumed for a robot that does not state it, in rad/s² or m/s².
@@ -28,16 +30,21 @@ _DEFAULT_ACCELERATION = 5.0
 
 
 def build_robot(spec: RobotSpec) -> Robot:
-    document, own, notes = _describe(spec)
-    parts, tool_notes = read_tool(spec.tool, spec.packages)
+    """Builds the robot. Its `diagnostics` say what was assumed or repaired."""
+    with collecting() as reports:
+        robot = _assemble(spec)
+    robot.add_diagnostics(each.diagnostic for each in reports)
+    return robot
+
+
+def _assemble(spec: RobotSpec) -> Robot:
+    document, own = _describe(spec)
+    parts = read_tool(spec.tool, spec.packages)
     finger_joints = _finger_joints(spec, document, parts)
-    tip, tip_notes = _tip(spec.tip or own.get("tip"), document, finger_joints)
-    own_fingers, own_notes = (
-        take_fingers(document, finger_joints) if spec.urdf and finger_joints else ([], [])
-    )
-    tools_fingers, finger_notes = take_fingers(parts, finger_joints) if finger_joints else ([], [])
-    joints, joint_notes = keep_chain(document, tip)
-    notes += [*tip_notes, *own_notes, *finger_notes, *joint_notes, *tool_notes]
+    tip = _tip(spec.tip or own.get("tip"), document, finger_joints)
+    own_fingers = take_fingers(document, finger_joints) if spec.urdf and finger_joints else []
+    tools_fingers = take_fingers(parts, finger_joints) if finger_joints else []
+    joints = keep_chain(document, tip)
     path = document.source
     if not joints:
         raise bad_value(
@@ -58,21 +65,23 @@ def build_robot(spec: RobotSpec) -> Robot:
         raise bad_value(("links", name), unknown("joint", name, names))
     replace_inertias(document, tip, spec.links)
     scale_masses(document, names, per_joint("mass_scale", 1))
-    notes += keep_chain(parts, parts.root_link)[1]
+    keep_chain(parts, parts.root_link)
     if spec.urdf:
-        notes += unsensed_notes(document, tip)
+        report_unsensed_links(document, tip)
     mounts = _mounts(document, tip, own_fingers) | _mounts(parts, None, tools_fingers)
     tool, gripper = mount_tool(document, tip, parts, spec.tool.matrix, spec.payload), None
     if fingers := own_fingers + tools_fingers:
         tool, gripper = mount_fingers(document, tip, tool, fingers, mounts, spec.gripper or GripperSpec())
-    notes += merge_fixed_links(document)
+    merge_fixed_links(document)
     place_base(document, spec.base.matrix)
-    notes += [*weigh_empty_links(document, names), *mend_inertias(document)]
+    weigh_empty_links(document, names)
+    mend_inertias(document)
     if spec.urdf:
-        notes += widen_point_masses(document, names)
+        widen_point_masses(document, names)
     max_effort = per_joint("max_effort", effort)
     if spec.urdf and (unlimited := [name for name, most in zip(names, max_effort) if np.isinf(most)]):
-        notes.append(f"{path.name} gives no effort limit for {', '.join(unlimited)}; 'max_effort' sets one.")
+        message = f"{path.name} gives no effort limit for {', '.join(unlimited)}; 'max_effort' sets one."
+        report(note("no_limit", message))
     motors = _motors(spec, own, prismatic)
     rotors = per_joint("rotor_inertia", motors.rotor_inertia if motors else 0)
     return Robot(
@@ -96,7 +105,6 @@ def build_robot(spec: RobotSpec) -> Robot:
         imperfections=imperfections_of(spec, per_joint, names, prismatic, rotors),
         tool=tool,
         spec=spec,
-        notes=tuple(notes),
         motors=motors,
         drive=spec.drive,
         gripper=gripper,
@@ -117,15 +125,18 @@ def _finger_joints(spec: RobotSpec, arm: Document, parts: Document) -> list[str]
     return names
 
 
-def _tip(given: str | None, document: Document, finger_joints: list[str]) -> tuple[str, list[str]]:
-    tip, notes = (given, []) if given else choose_tip(document)
+def _tip(given: str | None, document: Document, finger_joints: list[str]) -> str:
+    tip, guess = (given, "") if given else choose_tip(document)
     for joint in document.moving_to(tip):
         if (name := joint.get("name")) in finger_joints:
             if given or joint is document.moving_to(tip)[0]:
                 raise bad_value(KEY, f"'{name}' is one of the arm's joints, on the way to the tip '{tip}'")
             tip = parent_of(joint)
-            return tip, [f"{document.source.name}: the arm is taken to end at '{tip}'; 'tip' changes it."]
-    return tip, notes
+            guess = f"{document.source.name}: the arm is taken to end at '{tip}'; 'tip' changes it."
+            break
+    if guess:
+        report(note("tip_guess", guess))
+    return tip
 
 
 def _mounts(document: Document, tip: str | None, fingers: list[Finger]) -> dict[str, Array]:
@@ -144,7 +155,8 @@ def tip_on_the_jaw(spec: RobotSpec) -> str | None:
     """The tip that makes a gripper's jaw one of the arm's joints, if `spec` leaves that open and has one."""
     if spec.tip or not spec.urdf:
         return None
-    document = _describe(spec)[0]
+    with collecting():  # the robot already has these diagnostics
+        document = _describe(spec)[0]
     chosen, farthest = choose_tip(document)[0], farthest_link(document)
     return farthest if document.moving_to(chosen) != document.moving_to(farthest) else None
 
@@ -160,11 +172,11 @@ def _motors(spec: RobotSpec, own: dict[str, Any], prismatic: tuple[bool, ...]) -
     return Motors(each) if each else None
 
 
-def _describe(spec: RobotSpec) -> tuple[Document, dict[str, Any], list[str]]:
-    """The arm's URDF, the data that URDF cannot hold, and notes."""
+def _describe(spec: RobotSpec) -> tuple[Document, dict[str, Any]]:
+    """The arm's URDF, and the data that URDF cannot hold."""
     if spec.dh:
-        return Document(spec.dh.urdf(), Path("dh")), {}, spec.dh.notes()
+        spec.dh.report_assumptions()
+        return Document(spec.dh.urdf(), Path("dh")), {}
     if spec.urdf:
-        document, notes = read_users_file(spec.urdf, spec.packages, spec.xacro_args)
-        return document, {}, notes
-    return Document.read(urdf_path("robots", str(spec.name))), robot_data(str(spec.name)), []
+        return read_users_file(spec.urdf, spec.packages, spec.xacro_args), {}
+    return Document.read(urdf_path("robots", str(spec.name))), robot_data(str(spec.name))

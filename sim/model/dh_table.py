@@ -10,7 +10,9 @@ from pydantic import ValidationInfo, field_validator, model_validator
 from ...assets.dh import TIP, DHRow, dh_urdf, sketch_links
 from ...assets.frames import pin
 from ...assets.urdf import Limits, Link
+from ..diagnostics import note
 from ..errors import bad_value
+from ..input.notes import report
 from ..input.parameters import Spec, parameter
 from ..input.unit_checks import measured
 from ..input.units import Dimension
@@ -93,8 +95,8 @@ class DHTable(Spec):
         rows = [replace(row, link=link) for row, link in zip(rows, map(_with_inertia, links, self.joints))]
         return dh_urdf("dh", self.convention, base, rows)
 
-    def notes(self) -> list[str]:
-        """What had to be assumed."""
+    def report_assumptions(self) -> None:
+        """Reports the masses, centres of mass and inertias that the table leaves out."""
         assumptions = {
             "mass": f"{STAND_IN_MASS:g} kg",
             "com": "the drawn link's centre",
@@ -105,7 +107,10 @@ class DHTable(Spec):
             if names := [name for name, row in zip(self._names(), self.joints) if getattr(row, key) is None]:
                 rows = "any joint" if len(names) == len(self.joints) else ", ".join(names)
                 assumed.append(f"no {key} for {rows} (assumed: {value})")
-        return [f"The DH table gives {'; '.join(assumed)}. Efforts rest on these."] if assumed else []
+        if assumed:
+            report(
+                note("inertia_assumed", f"The DH table gives {'; '.join(assumed)}. Efforts rest on these.")
+            )
 
     def _names(self) -> list[str]:
         return [row.name or f"joint{number}" for number, row in enumerate(self.joints, start=1)]

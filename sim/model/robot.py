@@ -1,5 +1,6 @@
 """A robot's kinematics and dynamics, by Pinocchio."""
 
+from collections.abc import Iterable
 from copy import copy
 from dataclasses import dataclass, field
 from typing import Any, Literal
@@ -8,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...assets.frames import Array, pin
+from ..diagnostics import Diagnostic, note, texts_of
 from ..errors import InputError, bad_value, unknown
 from .chain import Chain
 from .gripper import Gripper
@@ -61,9 +63,12 @@ class Robot:
     motors: Motors | None = None
     drive: str = "torque"
     gripper: Gripper | None = None
+    diagnostics: tuple[Diagnostic, ...] = ()
     dof: int = field(init=False)
 
     def __post_init__(self) -> None:
+        known = texts_of(self.diagnostics)
+        self.add_diagnostics(note("robot", text) for text in self.notes if text not in known)
         self.dof = len(self.joint_names)
         self._shape = (self.dof,)
         model: Any = pin.buildModelFromXML(self.urdf)
@@ -79,6 +84,11 @@ class Robot:
 
     def __repr__(self) -> str:
         return f"<Robot {self.name}: {', '.join(self.joint_names)}>"
+
+    def add_diagnostics(self, diagnostics: Iterable[Diagnostic]) -> None:
+        """Puts these before the robot's `diagnostics`, and their texts before its `notes`."""
+        self.diagnostics = (*diagnostics, *self.diagnostics)
+        self.notes = texts_of(self.diagnostics)
 
     def fk(self, q: ArrayLike) -> Array:
         """The TCP's pose in the base frame: (4, 4), or (N, 4, 4) for N rows of q."""

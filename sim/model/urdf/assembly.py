@@ -64,13 +64,13 @@ def scale_masses(arm: Document, joint_names: Sequence[str], factors: Array) -> N
             set_inertia(link, scaled(inertia_of(link), factor))
 
 
-def read_tool(tool: Tool, packages: Packages) -> tuple[Document, list[str]]:
-    """The tool's links, and notes."""
+def read_tool(tool: Tool, packages: Packages) -> Document:
+    """The tool's links."""
     if tool.urdf:
         return read_users_file(tool.urdf, packages, {})
     if tool.name:
-        return Document.read(urdf_path("tools", tool.name)), []
-    return Document(urdf_text("bare", [Link("bare")]), Path()), []
+        return Document.read(urdf_path("tools", tool.name))
+    return Document(urdf_text("bare", [Link("bare")]), Path())
 
 
 def mount_tool(arm: Document, tip: str, parts: Document, offset: Array, payload: Payload) -> MountedTool:

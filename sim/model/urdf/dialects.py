@@ -8,7 +8,9 @@ import numpy as np
 
 from ....assets.frames import pin, rpy_of, transform
 from ....assets.urdf import numbers
+from ...diagnostics import note
 from ...errors import InputError
+from ...input.notes import report
 from .document import TCP_TAG, Document, origin_of, set_origin, shapes_of
 
 # The children that are read. The rest is for other programs, or would act in PyBullet alone.
@@ -42,7 +44,7 @@ _MECHANICAL = re.compile(
 )
 
 
-def unused_notes(document: Document) -> list[str]:
+def report_unused(document: Document) -> None:
     """Names each element and attribute that may change the mechanics, and is not read."""
     unused, waiting = [], [document.root]
     for element in waiting:
@@ -61,10 +63,11 @@ def unused_notes(document: Document) -> list[str]:
                 unused += [f"<{child.tag} {key}>" for key in child.attrib if key not in COUNTS[child.tag]]
                 if len(element.findall(child.tag)) > 1:
                     unused.append(f"a second <{child.tag}> in one <{element.tag}>")
-    if not unused:
-        return []
-    names = ", ".join(dict.fromkeys(re.sub(r"\{.*?\}", "", name) for name in unused))
-    return [f"{document.source.name}: these are not used, though they may change the mechanics: {names}."]
+    if names := ", ".join(dict.fromkeys(re.sub(r"\{.*?\}", "", name) for name in unused)):
+        message = (
+            f"{document.source.name}: these are not used, though they may change the mechanics: {names}."
+        )
+        report(note("unused_input", message))
 
 
 def open_missing_ends(document: Document) -> None:

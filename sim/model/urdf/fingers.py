@@ -7,7 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ....assets.frames import Array, pin
+from ...diagnostics import note
 from ...errors import bad_value
+from ...input.notes import report
 from .document import Document, absorb, attribute, child_of, origin_of, parent_of, remove, set_inertia
 from .joints import JointData, hold, motion_of, take_joint_data
 
@@ -41,8 +43,8 @@ class Finger(NamedTuple):
         return before @ self.origin @ motion_of(self.joint, values[self.data.name] * axis)
 
 
-def take_fingers(document: Document, names: Collection[str]) -> tuple[list[Finger], list[str]]:
-    """Removes those of these joints that it has, all that mimic or lead them, and what they carry. Also notes."""
+def take_fingers(document: Document, names: Collection[str]) -> list[Finger]:
+    """Removes those of these joints that it has, all that mimic or lead them, and what they carry."""
     moving = document.moving_joints
     laws = {name: _mimicry(document, name) for name in moving}
     leaders = {laws[name][0] for name in names if name in laws}
@@ -71,15 +73,13 @@ def take_fingers(document: Document, names: Collection[str]) -> tuple[list[Finge
             massless.append(child_of(joint))
         set_inertia(link, body)
     document.cut(carried, document.root_link)
-    remarks = {
-        "these joints on the fingers are held still, as 'gripper' does not name them": [
-            joint.attrib["name"] for joint in held
-        ],
-        f"these fingers have no mass, and are assumed to have {_STAND_IN_MASS:g} kg each": massless,
-    }
-    return fingers, [
-        f"{document.source.name}: {remark}: {', '.join(each)}." for remark, each in remarks.items() if each
-    ]
+    if names := ", ".join(joint.attrib["name"] for joint in held):
+        remark = "these joints on the fingers are held still, as 'gripper' does not name them"
+        report(note("joint_fixed", f"{document.source.name}: {remark}: {names}."))
+    if massless:
+        remark = f"these fingers have no mass, and are assumed to have {_STAND_IN_MASS:g} kg each"
+        report(note("inertia_assumed", f"{document.source.name}: {remark}: {', '.join(massless)}."))
+    return fingers
 
 
 def _mimicry(document: Document, name: str) -> tuple[str, float, float]:

@@ -6,7 +6,9 @@ from typing import Any
 import numpy as np
 
 from ....assets.frames import Array, pin
+from ...diagnostics import note
 from ...errors import InputError, bad_value
+from ...input.notes import report
 from .document import SENSOR_JOINT, Document, child_of, inertia_of, set_inertia
 
 # PyBullet zeroes a tensor that rounding takes over the edge, as it may for a thin rod or a flat disc.
@@ -40,8 +42,8 @@ def scaled(body: Any, factor: float) -> Any:
     return pin.Inertia(body.mass * factor, body.lever, body.inertia * factor)
 
 
-def mend_inertias(document: Document) -> list[str]:
-    """Raises the two smaller principal moments equally until they sum to the largest. Returns notes."""
+def mend_inertias(document: Document) -> None:
+    """Raises the two smaller principal moments equally until they sum to the largest."""
     mended = []
     for name, link in document.links.items():
         body = inertia_of(link)
@@ -54,16 +56,18 @@ def mend_inertias(document: Document) -> list[str]:
         possible[:2] += max(possible[2] * (1 + _MARGIN) - possible[:2].sum(), 0) / 2
         if (possible != moments).any():
             set_inertia(link, pin.Inertia(body.mass, body.lever, (axes * possible) @ axes.T))
-    if not mended:
-        return []
-    return [
-        f"No body has the inertia that {document.source.name} gives {', '.join(mended)}. "
-        "The two smaller principal moments were raised until they sum to the largest."
-    ]
+    if mended:
+        report(
+            note(
+                "inertia_repaired",
+                f"No body has the inertia that {document.source.name} gives {', '.join(mended)}. "
+                "The two smaller principal moments were raised until they sum to the largest.",
+            )
+        )
 
 
-def weigh_empty_links(document: Document, joint_names: Sequence[str]) -> list[str]:
-    """Gives a stand-in mass to the link of each joint that would move no mass at all. Returns notes."""
+def weigh_empty_links(document: Document, joint_names: Sequence[str]) -> None:
+    """Gives a stand-in mass to the link of each joint that would move no mass at all."""
     links = document.links
     loaded = {
         joint.get("name")
@@ -74,18 +78,20 @@ def weigh_empty_links(document: Document, joint_names: Sequence[str]) -> list[st
     empty = [child_of(joint) for joint in document.joints if joint.get("name") in set(joint_names) - loaded]
     for name in empty:
         set_inertia(links[name], _stand_in(STAND_IN_MASS))
-    if not empty:
-        return []
-    return [
-        f"{document.source.name} gives no mass to {', '.join(empty)} or anything beyond. Each is assumed to "
-        f"be a {STAND_IN_MASS:g} kg ball of radius {_STAND_IN_RADIUS:g} m. Efforts rest on this."
-    ]
+    if empty:
+        report(
+            note(
+                "inertia_assumed",
+                f"{document.source.name} gives no mass to {', '.join(empty)} or anything beyond. Each is assumed to "
+                f"be a {STAND_IN_MASS:g} kg ball of radius {_STAND_IN_RADIUS:g} m. Efforts rest on this.",
+            )
+        )
 
 
-def widen_point_masses(document: Document, joint_names: Sequence[str]) -> list[str]:
+def widen_point_masses(document: Document, joint_names: Sequence[str]) -> None:
     """Where a joint could turn without moving any inertia, makes balls of the points or lines that it carries.
 
-    Other point masses stay as they are, and so does the tool. Returns notes.
+    Other point masses stay as they are, and so does the tool.
     """
     links, widened, weighed = document.links, [], []
     for _ in joint_names:
@@ -108,12 +114,15 @@ def widen_point_masses(document: Document, joint_names: Sequence[str]) -> list[s
         if not thin and not inertia_of(links[child_of(joint)]).mass:
             set_inertia(links[child_of(joint)], _stand_in(STAND_IN_MASS))
             weighed.append(child_of(joint))
-    return [
-        f"{document.source.name} gives {', '.join(names)} no inertia about a joint's axis. Each is assumed to "
-        f"be a {what} of radius {_STAND_IN_RADIUS:g} m. Efforts rest on this."
-        for names, what in ((widened, "ball"), (weighed, f"{STAND_IN_MASS:g} kg ball"))
-        if names
-    ]
+    for names, what in ((widened, "ball"), (weighed, f"{STAND_IN_MASS:g} kg ball")):
+        if names:
+            report(
+                note(
+                    "inertia_assumed",
+                    f"{document.source.name} gives {', '.join(names)} no inertia about a joint's axis. Each is assumed to "
+                    f"be a {what} of radius {_STAND_IN_RADIUS:g} m. Efforts rest on this.",
+                )
+            )
 
 
 def _stand_in(mass: float) -> Any:

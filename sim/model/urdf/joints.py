@@ -8,7 +8,9 @@ import numpy as np
 
 from ....assets.frames import Array, pin, transform
 from ....assets.urdf import numbers
+from ...diagnostics import note
 from ...errors import InputError
+from ...input.notes import report
 from .document import Document, attribute, inertia_of, origin_of, remove, set_inertia, set_origin
 
 # Stands for "no limit" in the cleaned file, since URDF has no infinity.
@@ -29,8 +31,8 @@ class JointData(NamedTuple):
     coulomb_friction: float
 
 
-def keep_chain(document: Document, tip: str) -> tuple[list[JointData], list[str]]:
-    """Fixes every joint off the way to `tip`, in place. Returns the ones that still move, and notes."""
+def keep_chain(document: Document, tip: str) -> list[JointData]:
+    """Fixes every joint off the way to `tip`, in place. Returns the ones that still move."""
     for link in document.links.values():
         set_inertia(link, inertia_of(link))  # PyBullet would make a link without one weigh 1 kg
     moving = document.moving_to(tip)
@@ -42,12 +44,13 @@ def keep_chain(document: Document, tip: str) -> tuple[list[JointData], list[str]
     for joint in document.joints:
         # The plant applies friction itself, by the same law as the model.
         remove(joint, "dynamics", "mimic", *(() if joint in moving else ("axis", "limit")))
-    remarks = {"are held still, being off the way to the tip": held, "have no range, so no stops": rangeless}
-    return data, [
-        f"{document.source.name}: these joints {remark}: {', '.join(joint.attrib['name'] for joint in joints)}."
-        for remark, joints in remarks.items()
-        if joints
-    ]
+    for code, remark, joints in (
+        ("joint_fixed", "are held still, being off the way to the tip", held),
+        ("no_limit", "have no range, so no stops", rangeless),
+    ):
+        if names := ", ".join(joint.attrib["name"] for joint in joints):
+            report(note(code, f"{document.source.name}: these joints {remark}: {names}."))
+    return data
 
 
 def _range(joint: ET.Element) -> tuple[float, float] | None:

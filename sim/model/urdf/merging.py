@@ -1,5 +1,7 @@
 """Merges fixed links, since PyBullet loads no body of more than 128."""
 
+from ...diagnostics import note
+from ...input.notes import report
 from .document import (
     SENSOR_JOINT,
     Document,
@@ -16,14 +18,14 @@ from .document import (
 _MOST_LINKS = 100
 
 
-def merge_fixed_links(document: Document) -> list[str]:
-    """If there are too many links, makes each fixed one part of its parent. Returns notes.
+def merge_fixed_links(document: Document) -> None:
+    """If there are too many links, makes each fixed one part of its parent.
 
     The links on both sides of the F/T sensor stay, so that the text loads again with the same tip and tool.
     """
     links = document.links
     if len(links) <= _MOST_LINKS:
-        return []
+        return
     sensors = [joint for joint in document.joints if joint.get("name") == SENSOR_JOINT]
     kept = {*map(parent_of, sensors), *map(child_of, sensors)}
     for joint in document.joints:
@@ -38,7 +40,10 @@ def merge_fixed_links(document: Document) -> list[str]:
                 set_origin(onward, pose @ origin_of(onward))
         document.root.remove(joint)
         document.root.remove(link)
-    return [
-        f"{document.source.name} has {len(links)} links, so the fixed ones are merged into their parents. "
-        "The mechanics are the same, but those frames' names are gone."
-    ]
+    report(
+        note(
+            "links_merged",
+            f"{document.source.name} has {len(links)} links, so the fixed ones are merged into their parents. "
+            "The mechanics are the same, but those frames' names are gone.",
+        )
+    )

@@ -3,14 +3,16 @@
 import xml.etree.ElementTree as ET
 from pathlib import Path
 
+from ...diagnostics import note
 from ...errors import InputError
 from ...input.mesh_files import is_binary_stl, text_stl_as_binary
+from ...input.notes import report
 from .document import Document, attribute, remove, shapes_of
 from .packages import Packages, find_file
 
 
-def resolve_meshes(document: Document, packages: Packages, must_touch: bool = False) -> list[str]:
-    """Gives each mesh its full path, or drops its shape. Returns notes."""
+def resolve_meshes(document: Document, packages: Packages, must_touch: bool = False) -> None:
+    """Gives each mesh its full path, or drops its shape."""
     dropped: dict[str, list[tuple[str, str]]] = {}
     for link in document.links.values():
         for shape in shapes_of(link):
@@ -30,7 +32,8 @@ def resolve_meshes(document: Document, packages: Packages, must_touch: bool = Fa
             if must_touch and shape.tag == "collision":
                 raise InputError(f"{document.source}: mesh '{reference}': {reason}.")
             dropped.setdefault(reason, []).append((reference, shape.tag))
-    return [_note(document, reason, shapes) for reason, shapes in dropped.items()]
+    for reason, shapes in dropped.items():
+        report(note("shape_dropped", _dropped_message(document, reason, shapes)))
 
 
 def inline_colours(document: Document) -> None:
@@ -67,7 +70,7 @@ def is_readable(path: Path) -> bool:
     return False
 
 
-def _note(document: Document, reason: str, shapes: list[tuple[str, str]]) -> str:
+def _dropped_message(document: Document, reason: str, shapes: list[tuple[str, str]]) -> str:
     first, *others = dict.fromkeys(reference for reference, _ in shapes)
     touch = any(role == "collision" for _, role in shapes)
     return (

@@ -5,7 +5,9 @@ import xml.etree.ElementTree as ET
 
 import numpy as np
 
+from ...diagnostics import note
 from ...errors import bad_value
+from ...input.notes import report
 from .document import SENSOR_JOINT, Document, child_of, inertia_of, parent_of
 
 # What ROS packages call the face that a tool is bolted to, best first.
@@ -20,23 +22,26 @@ _LONGEST_FINGER = 3
 _SAME_PLACE = 1e-3
 
 
-def choose_tip(document: Document) -> tuple[str, list[str]]:
-    """The end of the longest run of moving joints, short of a gripper's jaw or fingers; and notes."""
+def choose_tip(document: Document) -> tuple[str, str]:
+    """Chooses the tip: the end of the longest chain of moving joints, before a gripper's jaw or fingers.
+
+    Returns the link's name, and a message for the user if the choice is a guess; otherwise an empty text.
+    """
     for joint in document.joints:
         if joint.get("name") == SENSOR_JOINT and joint.get("type") == "fixed":
-            return parent_of(joint), []
+            return parent_of(joint), ""
     name, tip = document.source.name, farthest_link(document)
     joints = document.moving_to(tip)
     if jaw := _jaw(document, joints):
         hand = document.fixed_to(child_of(joints[-len(jaw) - 1]))
         tip = next(iter(_tool_frames(hand)), parent_of(jaw[0]))
         names = ", ".join(f"'{joint.get('name')}'" for joint in jaw)
-        return tip, [
+        return tip, (
             f"{name}: the arm is taken to end at '{tip}', short of the gripper's {names}; 'tip' changes it."
-        ]
+        )
     if len(_ends(document)) == 1:
-        return tip, []
-    return tip, [f"{name} has several ends. The tip is taken to be '{tip}'; 'tip' changes it."]
+        return tip, ""
+    return tip, f"{name} has several ends. The tip is taken to be '{tip}'; 'tip' changes it."
 
 
 def farthest_link(document: Document) -> str:
@@ -72,17 +77,19 @@ def beyond_flange(document: Document, tip: str) -> list[str]:
     ]
 
 
-def unsensed_notes(document: Document, tip: str) -> list[str]:
+def report_unsensed_links(document: Document, tip: str) -> None:
     """Names the solids on the last link that are not behind the sensor; and that link, if it is a hand."""
     last, *fixed = document.fixed_to(child_of(document.moving_to(tip)[-1]))
     links, sensed = document.links, beyond_flange(document, tip)
     suspects = [last, *fixed] if _GRIP.search(last) else fixed
-    if not (unsensed := [name for name in suspects if name not in sensed and _is_solid(links[name])]):
-        return []
-    return [
-        f"{document.source.name}: the F/T sensor feels only what is beyond '{tip}', and so nothing that touches "
-        f"{', '.join(unsensed)}. If that is part of the tool, set 'tip' to the link that it is bolted to."
-    ]
+    if unsensed := [name for name in suspects if name not in sensed and _is_solid(links[name])]:
+        report(
+            note(
+                "unsensed_link",
+                f"{document.source.name}: the F/T sensor feels only what is beyond '{tip}', and so nothing that touches "
+                f"{', '.join(unsensed)}. If that is part of the tool, set 'tip' to the link that it is bolted to.",
+            )
+        )
 
 
 def _ends(document: Document) -> list[str]:

@@ -6,9 +6,18 @@ from collections.abc import Mapping
 from math import isfinite
 from pathlib import Path
 
+from ...diagnostics import note
 from ...errors import InputError, unknown
 from ...input.files import read_text
-from .dialects import CHILDREN, COUNTS, open_missing_ends, quaternions_to_angles, split_capsules, unused_notes
+from ...input.notes import report
+from .dialects import (
+    CHILDREN,
+    COUNTS,
+    open_missing_ends,
+    quaternions_to_angles,
+    report_unused,
+    split_capsules,
+)
 from .document import Document, child_of, parent_of, remove, shapes_of
 from .inertias import mend_inertias
 from .packages import Packages
@@ -20,7 +29,7 @@ _SOLIDS = {"box": ("size",), "cylinder": ("radius", "length"), "sphere": ("radiu
 
 def read_users_file(
     path: Path, packages: Packages, xacro_args: Mapping[str, object], must_touch: bool = False
-) -> tuple[Document, list[str]]:
+) -> Document:
     """The file as one tree of sound links and joints, and notes on what was mended.
 
     If it `must_touch`, a collision mesh that cannot be had is an error.
@@ -32,7 +41,7 @@ def read_users_file(
         expand_xacro(text, path, packages, xacro_args) if is_xacro(text, path) else text, path
     )
     inline_colours(document)
-    unused = unused_notes(document)
+    report_unused(document)
     open_missing_ends(document)
     for element in (document.root, *document.root):
         if element.tag in CHILDREN:
@@ -43,12 +52,10 @@ def read_users_file(
         _check_numbers(place := f"{path}: {part.tag} '{part.get('name')}'", part)
         quaternions_to_angles(place, part)
         split_capsules(part)
-    return document, [
-        *unused,
-        *_drop_odd_solids(document),
-        *resolve_meshes(document, packages, must_touch),
-        *mend_inertias(document),
-    ]
+    _drop_odd_solids(document)
+    resolve_meshes(document, packages, must_touch)
+    mend_inertias(document)
+    return document
 
 
 def _require_tree(document: Document) -> None:
@@ -95,7 +102,7 @@ def _check_numbers(place: str, part: ET.Element) -> None:
                 )
 
 
-def _drop_odd_solids(document: Document) -> list[str]:
+def _drop_odd_solids(document: Document) -> None:
     odd = []
     for name, link in document.links.items():
         for shape in shapes_of(link):
@@ -103,9 +110,11 @@ def _drop_odd_solids(document: Document) -> list[str]:
             if solid is None or solid.tag not in _SOLIDS or set(_SOLIDS[solid.tag]) - set(solid.attrib):
                 link.remove(shape)
                 odd.append(name)
-    if not odd:
-        return []
-    return [
-        f"{document.source.name}: a shape of {', '.join(dict.fromkeys(odd))} is left out, "
-        "as it is no complete box, cylinder, sphere or mesh."
-    ]
+    if odd:
+        report(
+            note(
+                "shape_dropped",
+                f"{document.source.name}: a shape of {', '.join(dict.fromkeys(odd))} is left out, "
+                "as it is no complete box, cylinder, sphere or mesh.",
+            )
+        )

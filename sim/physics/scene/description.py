@@ -11,8 +11,9 @@ import numpy as np
 from ....assets.frames import pin
 from ....assets.shapes import COLOURS, Shape
 from ....assets.urdf import Link, numbers, urdf_text
+from ...diagnostics import Diagnostic, note
 from ...errors import InputError, bad_value, unknown
-from ...input.notes import note, under
+from ...input.notes import collecting, report, under
 from ...input.spelling import with_keys_respelt
 from ...input.unit_checks import measured
 from ...input.units import Dimension
@@ -69,7 +70,6 @@ class _Parts(NamedTuple):
     urdf: str
     joints: list[tuple[JointData, float]]
     moving_mass: float
-    notes: list[str]
 
 
 def describe(spec: BodySpec) -> Description:
@@ -77,15 +77,14 @@ def describe(spec: BodySpec) -> Description:
     key = "mesh" if spec.mesh else "urdf" if spec.urdf else "urdf_text"
     try:
         if spec.urdf:
-            parts = _assemble(
-                *read_users_file(spec.urdf, spec.packages, spec.xacro_args, must_touch=True), *_kind(spec)
-            )
+            document = read_users_file(spec.urdf, spec.packages, spec.xacro_args, must_touch=True)
+            parts = _assemble(document, *_kind(spec))
         else:
-            parts = _from_text(spec.urdf_text or _shape_text(spec), *_kind(spec))
+            parts, diagnostics = _from_text(spec.urdf_text or _shape_text(spec), *_kind(spec))
+            for diagnostic in diagnostics:
+                report(diagnostic)
     except InputError as error:
         raise bad_value(key, str(error)) from None
-    for remark in parts.notes:
-        note(remark)
     given = with_keys_respelt(spec.joints, names := [joint.name for joint, _ in parts.joints])
     for name in given.keys() - names:
         raise bad_value(("joints", name), unknown("joint", name, names))
@@ -122,30 +121,34 @@ def _shape_text(spec: BodySpec) -> str:
 
 
 @lru_cache(maxsize=256)
-def _from_text(text: str, mass: float | None, free: bool, carried: bool) -> _Parts:
-    return _assemble(Document(text, Path("the URDF")), [], mass, free, carried)
+def _from_text(text: str, mass: float | None, free: bool, carried: bool) -> tuple[_Parts, list[Diagnostic]]:
+    """Returns its diagnostics too, so that the caller can report them when the result comes from the cache."""
+    with collecting() as reports:
+        parts = _assemble(Document(text, Path("the URDF")), mass, free, carried)
+    return parts, [each.diagnostic for each in reports]
 
 
-def _assemble(document: Document, notes: list[str], mass: float | None, free: bool, carried: bool) -> _Parts:
+def _assemble(document: Document, mass: float | None, free: bool, carried: bool) -> _Parts:
     moving = [joint for joint in document.joints if joint.get("type") != "fixed"]
     for joint in moving:
         if leader := attribute(joint, "mimic", "joint"):
-            notes.append(
+            message = (
                 f"{document.source.name}: joint '{joint.get('name')}' moves freely, not with '{leader}'."
             )
+            report(note("unused_input", message))
             remove(joint, "mimic")
     joints = [take_joint_data(document, joint) for joint in moving]
     for joint in document.joints:
         remove(joint, "dynamics")
-    notes += merge_fixed_links(document)
+    merge_fixed_links(document)
     _weigh(document, mass, free)
-    notes += weigh_empty_links(document, [joint.name for joint in joints])
+    weigh_empty_links(document, [joint.name for joint in joints])
     links = document.links
     masses = [inertia_of(link).mass for name, link in links.items() if free or document.moving_to(name)]
     inertias = []
     if joints:
         model = pin.buildModelFromXML(document.text())
-        notes += widen_point_masses(document, list(model.names)[1:])
+        widen_point_masses(document, list(model.names)[1:])
         model = pin.buildModelFromXML(document.text())
         mobility = (
             pin.computeMinverse(model, model.createData(), np.zeros(model.nq))
@@ -157,7 +160,7 @@ def _assemble(document: Document, notes: list[str], mass: float | None, free: bo
         set_inertia(
             links[document.root_link], pin.Inertia(CARRIER_MASS, np.zeros(3), CARRIER_MASS * np.eye(3))
         )
-    return _Parts(document.text(), list(zip(joints, inertias)), sum(masses) or inf, notes)
+    return _Parts(document.text(), list(zip(joints, inertias)), sum(masses) or inf)
 
 
 def _weigh(document: Document, mass: float | None, free: bool) -> None:
