@@ -61,7 +61,7 @@ __all__ = [
 
 
 def __getattr__(name: str) -> Any:
-    """A law is imported on first use: some take half a second, for SciPy."""
+    """Imports a controller on first use, because some import SciPy, which takes half a second."""
     for module, law in (place.split(":") for place in _BUILT_IN.values()):
         if law == name:
             return getattr(import_module(module, __name__), law)

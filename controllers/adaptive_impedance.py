@@ -10,7 +10,7 @@ from ..sim.input.parameters import parameter
 from ..sim.input.value_types import Number, PerAxis
 from ..sim.model import Robot
 from .admittance import Admittance, Axis
-from .set_force import ForceOrSize, SetForce
+from .set_force import ForceError, ForceOrSize
 
 
 class AdaptiveImpedance(Admittance):
@@ -28,10 +28,10 @@ class AdaptiveImpedance(Admittance):
 
     def __init__(self, robot: Robot, brief: Mapping[str, Any] | None = None, **parameters: Any) -> None:
         super().__init__(robot, brief, **parameters)
-        self._set = SetForce(self.force, self.brief, self.axes, self.frame)
+        self._force_error = ForceError(self.force, self.brief, self.axes, self.frame)
 
     def _driving_wrench(self, measured: Array, period: float) -> Array:
         # Pressing harder is of no use while the arm cannot follow, so that error is not integrated.
-        blocked = self._held[:3].dot(self._set.force + measured[:3]) > 0
-        error = self._set.error(measured[:3], 0.0 if blocked else period)
-        return np.concatenate([error + self.adaptation * self._set.integral, measured[3:]])
+        blocked = self._unreached[:3].dot(self._force_error.force + measured[:3]) > 0
+        error = self._force_error.error(measured[:3], 0.0 if blocked else period)
+        return np.concatenate([error + self.adaptation * self._force_error.integral, measured[3:]])

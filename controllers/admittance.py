@@ -9,19 +9,19 @@ from ..sim.input.parameters import parameter
 from ..sim.input.value_types import PerAxis
 from ..sim.model.rotations import composed, displaced, pose_error
 from ..sim.signals import State, Target
+from .admittance_law import admittance_step
 from .pose_follower import PoseFollower
 from .position import PositionLoop
 
 Axis = Literal["x", "y", "z", "rx", "ry", "rz"]
 AXES: tuple[Axis, ...] = ("x", "y", "z", "rx", "ry", "rz")
-# The law may lead the joints' target by this much, m or rad, which is more than a free arm's target lags.
-_SLACK = 1e-4
+_ALLOWED_LEAD = 1e-4  # of x over the joints' target, m or rad; more than the lag of an unobstructed arm
 
 
 class Admittance(PositionLoop):
     """M ẍ + B ẋ + K x = w, where w is the measured wrench and x the TCP's offset from the reference's pose.
 
-    Only the listed axes yield; the rest follow the reference stiffly. Where the arm cannot follow, x stops
+    Only the listed axes are compliant; the rest follow the reference stiffly. Where the arm cannot follow, x stops
     as at a smooth wall.
     """
 
@@ -37,48 +37,49 @@ class Admittance(PositionLoop):
     def start(self, state: State) -> None:
         super().start(state)
         self._follower = PoseFollower(self.robot, state.q, state.period)
-        self._yields = np.array([axis in self.axes for axis in AXES], float)
+        self._compliant = np.array([axis in self.axes for axis in AXES], float)
         self._mass = np.concatenate([self.mass, self.rotational_mass])
         self._damper = np.concatenate([self.damping, self.rotational_damping])
         self._spring = np.concatenate([self.stiffness, self.rotational_stiffness])
         self._offset, self._velocity = np.zeros(6), np.zeros(6)
-        self._turns, self._held = bool(self._yields[3:].any()), np.zeros(6)
+        self._rotates, self._unreached = bool(self._compliant[3:].any()), np.zeros(6)
 
     def update(self, state: State, target: Target) -> Target:
         nominal, period = self.robot.fk(target.q), state.period
         axes = nominal[:3, :3] if self.frame == "tool" else None
-        wrench = _along(axes, state.wrench)
-        wrench = self._driving_wrench(wrench, period)
-        # Backward Euler, which is stable for any mass, damper and spring.
-        momentum = self._mass * self._velocity + period * (wrench - self._spring * self._offset)
-        inertia = self._mass + period * (self._damper + period * self._spring)
-        self._velocity = self._yields * momentum / inertia
-        self._shift(period * self._velocity)
-        offset = _along(None if axes is None else axes.T, self._offset)
-        steered = self._follower.follow(displaced(nominal, offset), posture=target.q)
-        self._held = np.zeros(6)
-        if self._follower.hindered:
-            self._hold_back(_along(axes, pose_error(self._follower.reached, nominal)), period)
-        return steered
+        wrench = self._driving_wrench(_in_axes(axes, state.wrench), period) - self._spring * self._offset
+        damping = self._damper + period * self._spring  # backward Euler takes the spring at the tick's end
+        self._velocity = admittance_step(
+            self._velocity, self._compliant * wrench, self._mass, damping, period
+        )
+        self._add_to_offset(period * self._velocity)
+        offset = _in_axes(None if axes is None else axes.T, self._offset)
+        joint_target = self._follower.follow(displaced(nominal, offset), posture=target.q)
+        self._unreached = np.zeros(6)
+        if self._follower.constrained:
+            self._prevent_windup(_in_axes(axes, pose_error(self._follower.reached, nominal)), period)
+        return joint_target
 
-    def _shift(self, step: Array) -> None:
-        self._offset = self._yields * composed(self._offset, step) if self._turns else self._offset + step
+    def _add_to_offset(self, step: Array) -> None:
+        self._offset = (
+            self._compliant * composed(self._offset, step) if self._rotates else self._offset + step
+        )
 
-    def _hold_back(self, reached: Array, period: float) -> None:
-        """Takes from the offset what the arm has not `reached`, and from the velocity what leads further there."""
-        lead = self._yields * pose_error(displaced(np.eye(4), self._offset), displaced(np.eye(4), reached))
+    def _prevent_windup(self, reached: Array, period: float) -> None:
+        """Cuts the offset back to the one that the arm has `reached`, (6,), and stops its velocity that way."""
+        lead = self._compliant * pose_error(displaced(np.eye(4), self._offset), displaced(np.eye(4), reached))
         lead, velocity = lead.reshape(2, 3), self._velocity.reshape(2, 3)
-        size = np.maximum(np.linalg.norm(lead, axis=1, keepdims=True), _SLACK)
-        way, excess = lead / size, size - _SLACK
-        velocity -= way * np.clip(np.vecdot(velocity, way)[:, None], 0, excess / period)
-        self._held = (way * excess).ravel()
-        self._shift(-self._held)
+        distance = np.maximum(np.linalg.norm(lead, axis=1, keepdims=True), _ALLOWED_LEAD)
+        direction, excess = lead / distance, distance - _ALLOWED_LEAD
+        velocity -= direction * np.clip(np.vecdot(velocity, direction)[:, None], 0, excess / period)
+        self._unreached = (direction * excess).ravel()
+        self._add_to_offset(-self._unreached)
 
     def _driving_wrench(self, measured: Array, period: float) -> Array:
         """The law's right-hand side, (6,), along the axes of `frame`."""
         return measured
 
 
-def _along(axes: Array | None, vectors: Array) -> Array:
-    """A linear and an angular vector, (6,), along the columns of `axes`; or as they are."""
+def _in_axes(axes: Array | None, vectors: Array) -> Array:
+    """A twist or a wrench, (6,), in the frame whose axes are the columns of `axes`; None leaves it unchanged."""
     return vectors if axes is None else vectors.reshape(2, 3).dot(axes).ravel()

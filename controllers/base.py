@@ -14,14 +14,14 @@ from ..sim.errors import InputError
 from ..sim.input.parameters import Spec, parse
 from ..sim.model import Robot
 from ..sim.signals import State, Target
-from .logbook import Logbook, log_nothing
+from .logbook import LogDescriptor, log_nothing
 
 
 class Controller(ABC):
     """A control law. Annotated class attributes are its parameters, which a scenario sets by name.
 
     robot    the controller's own model of the arm, which may differ from the plant
-    brief    what the scenario's task tells it, such as where a camera saw the lever
+    brief    information from the scenario's task, such as the lever's pose as a camera estimated it
     phase    set it to name what the controller is doing; the trace records it
     outcome  set it to end the run
     log      call it, as log(name, value, unit=""), to add a channel of your own to the trace
@@ -33,7 +33,7 @@ class Controller(ABC):
     phase: str = ""
     outcome: str | None = None
     drive: ClassVar[str | None] = None
-    log = Logbook()
+    log = LogDescriptor()
     _log_to: Callable[..., None] = staticmethod(log_nothing)
 
     def __init__(self, robot: Robot, brief: Mapping[str, Any] | None = None, **parameters: Any) -> None:
@@ -49,15 +49,18 @@ class Controller(ABC):
             setattr(self, name, value)
 
     def start(self, state: State) -> None:  # noqa: B027 (optional)
-        """Called once, before the first tick. Set up the law's memory here."""
+        """Called once, before the first tick. Initialise the controller's state, such as an integral, here."""
 
     def update(self, state: State, target: Target) -> Target | None:
-        """The outer loop, called once a tick. A returned Target replaces the reference for this tick."""
+        """The outer loop, called once a tick. A returned Target, of (n,) arrays, replaces `target` for this tick."""
         return None
 
     @abstractmethod
     def control(self, state: State, target: Target) -> ArrayLike:
-        """The servo law, called at every physics step: the drives' command, (n,) in N·m, N or V."""
+        """The servo law, called at every physics step. Returns the drives' command, (n,), in N·m, N or V.
+
+        `state` holds the sensors' readings, and `target` the reference's q, dq and ddq, each (n,) in SI units.
+        """
 
 
 @cache

@@ -5,7 +5,7 @@ import numpy as np
 from ..assets.frames import Array
 from ..sim.input.parameters import parameter
 from ..sim.input.value_types import PerAxis
-from ..sim.model.ik.differential import CLEAR, clearance, null_space
+from ..sim.model.ik.differential import WELL_CONDITIONED, inverse_condition, null_space
 from ..sim.model.joint_values import PerJoint
 from ..sim.model.rotations import pose_error
 from ..sim.signals import State, Target
@@ -51,9 +51,9 @@ class CartesianImpedance(Controller):
             return wrench.dot(jacobian)
         effort = wrench[:3] @ jacobian[:3]
         if freedom.turns:
-            free = null_space(jacobian[:3], freedom.moves)
-            momenta = self.robot.mass_matrix(q) @ free
-            # N swings round wildly beside a singularity, so the springs let go there.
-            share = min(1.0, 2 * clearance(jacobian[:3], freedom.moves) / CLEAR) ** 2
-            effort += share * momenta @ np.linalg.solve(free.T @ momenta, wrench[3:] @ jacobian[3:] @ free)
+            null = null_space(jacobian[:3], freedom.moves)
+            mass_null = self.robot.mass_matrix(q) @ null
+            # N changes abruptly near a singularity, so the rotational springs fade out there.
+            fade = min(1.0, 2 * inverse_condition(jacobian[:3], freedom.moves) / WELL_CONDITIONED) ** 2
+            effort += fade * mass_null @ np.linalg.solve(null.T @ mass_null, wrench[3:] @ jacobian[3:] @ null)
         return effort

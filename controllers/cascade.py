@@ -15,11 +15,11 @@ from .digital_pid import DigitalPID, Form
 # The speed loop's bandwidth times the sample time. Holding the output and differencing the encoder
 # delay the loop by one sample, which then costs 14° of phase margin.
 _BANDWIDTH_TIMES_STEP = 0.25
-_LOOP_SPACING = 4
+_BANDWIDTH_RATIO = 4  # of the speed loop to the position loop, which is then critically damped
 
 
 class CascadeGains(NamedTuple):
-    """The speed PI in V per rad/s of the joint, and that per second; the position gain in 1/s."""
+    """The speed loop's Kp, in V per rad/s of the joint, and Ki, in V per rad; and the position gain, 1/s."""
 
     speed_kp: Array
     speed_ki: Array
@@ -33,7 +33,7 @@ def cascade_gains(motors: Motors, inertia: Array, dt: float, bandwidth: float | 
     """
     omega = bandwidth or _BANDWIDTH_TIMES_STEP / dt
     integral = omega * motors.emf_per_speed
-    return CascadeGains(integral * motors.time_constant(inertia), integral, omega / _LOOP_SPACING)
+    return CascadeGains(integral * motors.time_constant(inertia), integral, omega / _BANDWIDTH_RATIO)
 
 
 class Cascade(Controller):

@@ -41,23 +41,25 @@ class DigitalPID:
         self._measured: Array | None = None
 
     def step(self, set_point: Array, measured: Array) -> Array:
-        """The output for this sample, within ±limit."""
+        """The output for this sample, (n,), within ±limit. Both arguments are (n,), in the same unit."""
         error = set_point - measured
-        size = np.abs(error)
-        error = error * (size > self.dead_band)
-        gathered = self.ki * self.dt * error * (size <= self.separation)
-        moved = 0.0 if self._measured is None else measured - self._measured
-        derivative = (self.filter_time * self._derivative - self.kd * moved) / (self.filter_time + self.dt)
+        magnitude = np.abs(error)
+        error = error * (magnitude > self.dead_band)
+        increment = self.ki * self.dt * error * (magnitude <= self.separation)
+        measured_change = 0.0 if self._measured is None else measured - self._measured
+        derivative = (self.filter_time * self._derivative - self.kd * measured_change) / (
+            self.filter_time + self.dt
+        )
 
         if self.form == "incremental":
             output = (
-                self._output + self.kp * (error - self._error) + gathered + (derivative - self._derivative)
+                self._output + self.kp * (error - self._error) + increment + (derivative - self._derivative)
             )
         else:
-            output = self.kp * error + self._sum + gathered + derivative
+            output = self.kp * error + self._sum + increment + derivative
         limited = np.minimum(np.maximum(output, -self.limit), self.limit)
-        winding_up = self.anti_windup & ((output - limited) * gathered > 0)
-        self._sum = self._sum + gathered * ~winding_up
+        winding_up = self.anti_windup & ((output - limited) * increment > 0)
+        self._sum = self._sum + increment * ~winding_up
         self._output = limited if self.anti_windup else output
         self._error, self._derivative, self._measured = error, derivative, measured
         return limited

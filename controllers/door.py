@@ -1,4 +1,4 @@
-"""Opens a door whose hinge is reported wrongly."""
+"""Opens a door when the position of its hinge is uncertain."""
 
 from math import radians
 
@@ -12,12 +12,11 @@ from ..sim.model.rotations import pose_error
 from ..sim.signals import State
 from .skills import Hand, Skill, SkillController, follow, grip, move_to, relax, until, wait
 
-STANDOFF = 0.05
-_OPENING = 0.012  # of the fingers, beyond the handle's width
-# The hand may have twisted a little on the handle, so it turns this much more.
-_PAST = radians(4)
-# The filter shaves a peak, and the motion is known only roughly, so it stops at this share of the limit across it.
-_FORCE_SHARE = 0.8
+STANDOFF = 0.05  # m in front of the handle, from where the gripper moves straight in
+_FINGER_CLEARANCE = 0.012  # m beyond the handle's width, to allow for the error in its position
+_WIDTH_TOLERANCE = 0.2  # share of the handle's width by which the fingers' opening may differ in a good grasp
+_OVERTRAVEL = radians(4)  # because the gripper may twist a little on the handle
+_FORCE_SHARE = 0.8  # of the cross-force limit, at which it stops: the sensor's filter hides part of a peak
 
 
 class OpenDoor(SkillController):
@@ -42,18 +41,18 @@ class OpenDoor(SkillController):
         super().start(state)
 
     def script(self, hand: Hand) -> Skill[str]:
-        handle, most = self.brief["handle_pose"], _FORCE_SHARE * self.brief["cross_force_limit"]
-        way = self._swing(handle[:3, 3])[:3].dot(handle[:3, :3])  # in the tool's axes
-        across = np.eye(3) - np.outer(way, way) / way.dot(way)
+        handle, force_limit = self.brief["handle_pose"], _FORCE_SHARE * self.brief["cross_force_limit"]
+        tangent = self._door_twist(handle[:3, 3])[:3].dot(handle[:3, :3])  # in the tool's axes
+        across = np.eye(3) - np.outer(tangent, tangent) / tangent.dot(tangent)
         outcome = yield from until(
             self._open(hand),
-            lambda: np.linalg.norm(hand.wrench[:3].dot(hand.pose[:3, :3]).dot(across)) > most,
+            lambda: np.linalg.norm(hand.wrench[:3].dot(hand.pose[:3, :3]).dot(across)) > force_limit,
         )
         if outcome != "opened":
             yield from relax(hand)
         return outcome or "too_much_force"
 
-    def _swing(self, point: Array) -> Array:
+    def _door_twist(self, point: Array) -> Array:
         """The twist of a point of the door, (6,), as it turns at 1 rad/s about the reported hinge."""
         axis = self.brief["hinge_axis"]
         return np.concatenate([np.cross(axis, point - self.brief["hinge_position"]), axis])
@@ -61,25 +60,25 @@ class OpenDoor(SkillController):
     def _open(self, hand: Hand) -> Skill[str]:
         handle, width, axis = self.brief["handle_pose"], self.brief["handle_width"], self.brief["hinge_axis"]
 
-        def holds() -> bool:
-            return abs(hand.state.grip_width - width) < 0.2 * width
+        def holds_handle() -> bool:
+            return abs(hand.state.grip_width - width) < _WIDTH_TOLERANCE * width
 
         self.phase = "approach"
-        hand.state.grip(width + _OPENING, self.grip_force)
+        hand.state.grip(width + _FINGER_CLEARANCE, self.grip_force)
         for pose in (handle @ transform((0, 0, -STANDOFF)), handle):
             if not (yield from move_to(hand, pose)):
                 return "blocked"
         self.phase = "grip"
         yield from grip(hand, 0, self.grip_force)
-        if not holds():
+        if not holds_handle():
             return "not_found"
 
         self.phase = "open"
-        shut, angle = hand.pose, self.brief["angle"] + _PAST
-        guess = self._swing(hand.position)
+        closed_pose, angle = hand.pose, self.brief["angle"] + _OVERTRAVEL
+        guess = self._door_twist(hand.position)
         yield from follow(hand, guess, 2 * angle * np.linalg.norm(guess[:3]), angle, self.speed)
-        if opened := pose_error(hand.pose, shut)[3:].dot(axis) > angle - _PAST / 4:
+        if opened := pose_error(hand.pose, closed_pose)[3:].dot(axis) > angle - _OVERTRAVEL / 4:
             yield from wait(hand, self.hold_until - hand.state.t)
-        if not holds():
+        if not holds_handle():
             return "lost"
         return "opened" if opened else "jammed"

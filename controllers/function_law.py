@@ -16,15 +16,15 @@ _BY_NAME = {
     **{name: f"state.{name}" for name in ("t", "q", "dq", "wrench")},
     **{name: f"law.{name}" for name in ("robot", "brief", "log")},
 }
-_BY_PLACE = ("state", "target", "robot")
+_BY_POSITION = ("state", "target", "robot")
 
 
 class FunctionLaw(Controller):
-    """All instances call one function, so they share whatever it remembers."""
+    """The base of a controller made from a function. All instances share that function, and any state it keeps."""
 
 
 def law_of(function: Callable[..., Any]) -> type[Controller]:
-    """The function gets what its arguments name. Those with other names and defaults are its parameters."""
+    """The controller class that calls `function`. Arguments go by name; others with defaults become parameters."""
     return (_law_of if isinstance(function, Hashable) else _law_of.__wrapped__)(function)
 
 
@@ -40,17 +40,17 @@ def _law_of(function: Callable[..., Any]) -> type[Controller]:
         for each in arguments
         if each.name not in _BY_NAME and each.default is not Parameter.empty
     }
-    wanted = [each.name for each in arguments if each.name not in tunable]
-    sources, name = wanted, getattr(function, "__name__", type(function).__name__)
-    if strays := [each for each in wanted if each not in _BY_NAME]:
-        sources = _BY_PLACE[: len(wanted)]
-        if len(wanted) > len(sources) or any(
-            each in _BY_NAME and each != source for each, source in zip(wanted, sources)
-        ):
+    required = [each.name for each in arguments if each.name not in tunable]
+    sources, name = required, getattr(function, "__name__", type(function).__name__)
+    if unknown_names := [each for each in required if each not in _BY_NAME]:
+        sources = _BY_POSITION[: len(required)]
+        misplaced = any(each in _BY_NAME and each != source for each, source in zip(required, sources))
+        if misplaced or len(required) > len(sources):
+            names = ", ".join(_BY_NAME)
             raise InputError(
-                f"{name} has an argument '{strays[0]}'. Give it a default, or name it one of: {', '.join(_BY_NAME)}"
+                f"{name} has an argument '{unknown_names[0]}'. Give it a default, or name it one of: {names}"
             )
-    getters = {each: attrgetter(_BY_NAME[source]) for each, source in zip(wanted, sources)}
+    getters = {each: attrgetter(_BY_NAME[source]) for each, source in zip(required, sources)}
     tunable = {
         key: value
         for key, value in tunable.items()
@@ -58,8 +58,8 @@ def _law_of(function: Callable[..., Any]) -> type[Controller]:
     }
 
     def control(self: Controller, state: State, target: Target) -> Any:
-        offered = SimpleNamespace(law=self, state=state, target=target)
-        given = {each: get(offered) for each, get in getters.items()}
+        available = SimpleNamespace(law=self, state=state, target=target)
+        given = {each: get(available) for each, get in getters.items()}
         return function(**given, **{key: getattr(self, key) for key in tunable})
 
     hints = {

@@ -9,12 +9,12 @@ from ..assets.frames import Array
 from ..sim.input.parameters import parameter
 from ..sim.input.value_types import Number
 from ..sim.model import Robot
-from ..sim.model.ik.differential import steer
+from ..sim.model.ik.differential import ik_step
 from ..sim.model.rotations import pose_error
 from ..sim.signals import State, Target
 from .base import Controller
 from .posture import singular_damping
-from .set_force import ForceOrSize, SetForce
+from .set_force import ForceError, ForceOrSize
 
 
 class Hybrid(Controller):
@@ -22,7 +22,7 @@ class Hybrid(Controller):
 
     S selects the axes that hold the force F; the others follow the reference's pose (Raibert and Craig,
     1981). e is F plus the measured force. J̇ q̇ is left out, as it is for the reference: sliding is slow.
-    J⁺ is the rule of `steer`, and spare joints keep the reference's posture.
+    J⁺ is the differential inverse kinematics of `ik_step`, and redundant joints keep the reference's posture.
     """
 
     drive = "torque"
@@ -36,25 +36,27 @@ class Hybrid(Controller):
 
     def __init__(self, robot: Robot, brief: Mapping[str, Any] | None = None, **parameters: Any) -> None:
         super().__init__(robot, brief, **parameters)
-        self._set = SetForce(self.force, self.brief, self.axes, self.frame)
+        self._force_error = ForceError(self.force, self.brief, self.axes, self.frame)
         self._selected = np.diag([float(axis in self.axes) for axis in "xyz"])
 
     def update(self, state: State, target: Target) -> None:
         axes = self.robot.fk(target.q)[:3, :3] if self.frame == "tool" else np.eye(3)
-        self._set.error(state.wrench[:3] @ axes, state.period)
-        self._push = axes @ (self._set.force + self.integral_gain * self._set.integral)
+        self._force_error.error(state.wrench[:3] @ axes, state.period)
+        self._commanded_force = axes @ (
+            self._force_error.force + self.integral_gain * self._force_error.integral
+        )
         self._selection = axes @ self._selected @ axes.T
 
     def control(self, state: State, target: Target) -> Array:
         robot, omega = self.robot, self.bandwidth
-        jacobian, wanted_jacobian = robot.jacobian(state.q), robot.jacobian(target.q)
+        jacobian, target_jacobian = robot.jacobian(state.q), robot.jacobian(target.q)
         twist = jacobian @ state.dq
-        acceleration = wanted_jacobian @ (target.ddq + 2 * omega * target.dq) - 2 * omega * twist
+        acceleration = target_jacobian @ (target.ddq + 2 * omega * target.dq) - 2 * omega * twist
         acceleration += omega**2 * pose_error(robot.fk(target.q), robot.fk(state.q))
         acceleration[:3] -= self._selection @ acceleration[:3]
         posture = target.ddq + omega**2 * (target.q - state.q) + 2 * omega * (target.dq - state.dq)
-        # Over ω², an acceleration is the displacement that would cause it.
-        ddq = omega**2 * steer(robot.chain, jacobian, acceleration / omega**2, posture / omega**2)
-        force = self._selection @ (self._push - self.damping * twist[:3])
+        # `ik_step` bounds displacements, so it gets the displacement a / ω² that would cause the acceleration a.
+        ddq = omega**2 * ik_step(robot.chain, jacobian, acceleration / omega**2, posture / omega**2)
+        force = self._selection @ (self._commanded_force - self.damping * twist[:3])
         effort = robot.inverse_dynamics(state.q, state.dq, ddq) + force @ jacobian[:3]
         return effort + singular_damping(robot, jacobian, state, target)

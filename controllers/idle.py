@@ -8,7 +8,7 @@ from .base import Controller
 
 
 class Idle(Controller):
-    """It commands nothing, on any kind of drive. A `Simulation` without a controller has this one."""
+    """Commands zero on any kind of drive. A `Simulation` without a controller uses this one."""
 
     def control(self, state: State, target: Target) -> Array:
         return np.zeros(self.robot.dof)

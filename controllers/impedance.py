@@ -12,7 +12,7 @@ from .posture import posture_effort
 class Impedance(Controller):
     """τ = Jᵀ K J e + Jᵀ B J ė + g(q), with J the (3, n) linear Jacobian and e = q_ref − q.
 
-    Its springs hold only the tip's position. Joints that this leaves free keep the reference's posture.
+    The springs hold only the tip's position. The joint motions that this leaves free keep the reference's posture.
     """
 
     drive = "torque"

@@ -1,7 +1,6 @@
-"""`self.log` in a controller."""
+"""`self.log` in a controller, which adds the user's own signals to the trace."""
 
 import dis
-from collections.abc import Callable
 from functools import cache
 from typing import Any, Protocol
 
@@ -13,10 +12,10 @@ class Log(Protocol):
         """Adds a number, or a row of them, to the trace's channel `name`, for this tick."""
 
 
-class Logbook:
-    """Gives a controller its run's `Log`; outside a run, one that does nothing.
+class LogDescriptor:
+    """The attribute `Controller.log`: the `Log` of the current run, or outside a run one that does nothing.
 
-    It stands back for any controller that has a use of its own for the name, as if it were not there.
+    A controller that defines or assigns its own `log` keeps that, as if this attribute did not exist.
     """
 
     def __get__(self, law: Any, owner: type) -> Log:
@@ -35,11 +34,7 @@ def log_nothing(name: str, value: ArrayLike, unit: str = "") -> None: ...
 
 @cache
 def _assigns_log(owner: type) -> bool:
-    methods: list[Callable[..., Any]] = [
-        each for base in owner.__mro__ for each in vars(base).values() if hasattr(each, "__code__")
-    ]
-    return any(
-        (step.opname, step.argval) == ("STORE_ATTR", "log")
-        for each in methods
-        for step in dis.get_instructions(each)
-    )
+    """Whether any method of the class assigns to an attribute named `log`."""
+    methods = [each for base in owner.__mro__ for each in vars(base).values() if hasattr(each, "__code__")]
+    steps = (step for method in methods for step in dis.get_instructions(method))
+    return any((step.opname, step.argval) == ("STORE_ATTR", "log") for step in steps)

@@ -1,4 +1,4 @@
-"""Puts a round peg into a hole whose pose is reported wrongly: by touch, or blindly for comparison."""
+"""Inserts a round peg into a hole whose pose is uncertain: by force control, or by position control to compare."""
 
 import numpy as np
 
@@ -9,14 +9,14 @@ from ..sim.input.value_types import Length, Speed
 from ..sim.signals import State
 from .skills import Hand, Skill, SkillController, insert, move_to, relax, tilt_in
 
-_STANDOFF = 0.02
-_LANDING = 0.0015  # the last of the way, which it goes gently
-# How far short of the drawing's depth it may stop, and how near the limit the force may come, and still claim success.
-_DEPTH_SLACK, _FORCE_SHARE = 0.0005, 0.75
+_STANDOFF = 0.02  # m in front of the hole, beyond the uncertainty of its position, where the search begins
+_LANDING = 0.0015  # m before the bottom, from where it pushes gently to soften the impact
+_DEPTH_TOLERANCE = 0.0005  # m that it may stop short of the nominal depth and still claim success
+_FORCE_SHARE = 0.75  # of the limit, up to which it claims success: the sensor's filter hides part of a peak
 
 
 def facing(hole: Array, tool: Array) -> Array:
-    """The TCP's pose at a hole's mouth, pointing in, by the least turn from the pose `tool`."""
+    """The TCP's pose at the mouth of `hole`, pointing in, by the least rotation from `tool`. All are (4, 4)."""
     pose = hole.copy()
     pose[:3, :3] = pin.Quaternion.FromTwoVectors(tool[:3, 2], -hole[:3, 2]).matrix() @ tool[:3, :3]
     return pose
@@ -59,7 +59,7 @@ class PegInHole(_PegController):
         reached = (hand.position - surface).dot(inward)
         if hand.peak_force > _FORCE_SHARE * hand.force_limit:
             return "too_much_force"
-        if reached > depth - _DEPTH_SLACK:
+        if reached > depth - _DEPTH_TOLERANCE:
             return "inserted"
         yield from relax(hand)
         return "jammed" if reached > 2 * self.doubt else "not_found"

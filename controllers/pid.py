@@ -27,14 +27,13 @@ class PID(Controller):
 
     def start(self, state: State) -> None:
         robot = self.robot
+        limit = robot.motors.max_voltage if robot.motors and robot.drive == "dc_motor" else robot.max_effort
         self._law = DigitalPID(
             self.kp,
             self.ki,
             self.kd,
             state.dt,
-            limit=robot.motors.max_voltage
-            if robot.motors and robot.drive == "dc_motor"
-            else robot.max_effort,
+            limit,
             form=self.form,
             anti_windup=self.anti_windup,
             separation=inf if self.separation is None else self.separation,

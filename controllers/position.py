@@ -1,4 +1,4 @@
-"""The stiff joint servo that outer loops stand on."""
+"""The stiff joint position servo that the outer loops command."""
 
 from operator import gt
 
@@ -11,10 +11,9 @@ from ..sim.model.free_inertia import free_inertia
 from ..sim.signals import State, Target
 from .base import Controller
 
-# A load that gives more than this acceleration, rad/s², flings a joint past this speed, rad/s.
-_VIOLENT, _FLUNG = 4000.0, 20.0
-# A joint is very light if its drive can give it this acceleration. With its rotor, a UR5's wrist has 280.
-_LIGHT = 1000.0
+_RUNAWAY_SPEED = 20.0  # rad/s of speed error, far beyond what tracking gives: a load has thrown the joint
+_LOAD_ACCELERATION = 4000.0  # rad/s²; a load above this is too large for the integral to catch in time
+_LIGHT_JOINT_ACCELERATION = 1000.0  # rad/s² at full effort make a joint very light; a UR5's wrist has 280
 
 
 class PositionLoop(Controller):
@@ -31,57 +30,65 @@ class PositionLoop(Controller):
     def start(self, state: State) -> None:
         ones, omega = np.ones(self.robot.dof), self.bandwidth
         self._kp, self._kd, self._ki_dt = 3 * omega**2 * ones, 3 * omega * ones, omega**3 * state.dt * ones
-        self._integral, self._most = 0 * ones, self.robot.max_effort.tolist()
-        self._light = bool((self.robot.max_effort > _LIGHT * free_inertia(self.robot, state.q)).any())
-        self._before: tuple[Array, Array, Array] | None = None
+        self._integral, self._max_effort = 0 * ones, self.robot.max_effort.tolist()
+        self._has_light_joint = bool(
+            (self.robot.max_effort > _LIGHT_JOINT_ACCELERATION * free_inertia(self.robot, state.q)).any()
+        )
+        self._last_step: tuple[Array, Array, Array] | None = None
 
     def control(self, state: State, target: Target) -> Array:
         error = target.q - state.q
-        if self._before:
-            self._carry_load(state, target, *self._before)
+        if self._last_step:
+            self._estimate_load(state, target, *self._last_step)
         self._integral += self._ki_dt * error
         wanted = target.ddq + self._kp * error + self._kd * (target.dq - state.dq) + self._integral
         effort = self.robot.inverse_dynamics(state.q, state.dq, wanted)
-        if any(map(gt, map(abs, effort.tolist()), self._most)):
+        if any(map(gt, map(abs, effort.tolist()), self._max_effort)):
             effort = self._saturated(state.q, effort)
-        if self._light:
-            self._before = state.q, state.dq, effort
+        if self._has_light_joint:
+            self._last_step = state.q, state.dq, effort
         return effort
 
-    def _carry_load(self, state: State, target: Target, q: Array, dq: Array, effort: Array) -> None:
-        """On very light joints a load is a huge acceleration, so the integral needs more care.
+    def _estimate_load(self, state: State, target: Target, q: Array, dq: Array, effort: Array) -> None:
+        """Corrects the integral for very light joints, on which a load is a very large acceleration.
 
-        It keeps its effort as M changes. And once a joint is flung, it takes for the load whatever acceleration
-        the last step's `effort`, at q and dq, does not explain.
+        The integral is rescaled so that its effort stays the same as M changes. Once a joint runs away, the integral
+        is set to cancel the acceleration that the last step's `effort`, at q and dq, does not explain.
         """
-        robot, most = self.robot, self.robot.max_effort
+        robot, max_effort = self.robot, self.robot.max_effort
         self._integral = np.linalg.solve(robot.mass_matrix(state.q), robot.mass_matrix(q) @ self._integral)
-        if np.abs(target.dq - state.dq).max() > _FLUNG:
-            load = (state.dq - dq) / state.dt - robot.forward_dynamics(q, dq, np.clip(effort, -most, most))
-            if np.abs(load + self._integral).max() > _VIOLENT:
+        if np.abs(target.dq - state.dq).max() > _RUNAWAY_SPEED:
+            load = (state.dq - dq) / state.dt - robot.forward_dynamics(
+                q, dq, np.clip(effort, -max_effort, max_effort)
+            )
+            if np.abs(load + self._integral).max() > _LOAD_ACCELERATION:
                 self._integral = -load
 
     def _saturated(self, q: Array, effort: Array) -> Array:
-        """Cuts the integral back until it and gravity ask no more than the drives have, and mends `effort`.
+        """Anti-windup: reduces the integral until it and gravity are within the limits. Returns the new effort.
 
-        The joints that are not at their limit stop making up for accelerations that the others will not have.
+        The joints that are not at their limit no longer compensate for accelerations that the saturated ones lose.
         """
-        mass, most = self.robot.mass_matrix(q), self.robot.max_effort
-        unwound, _ = _forgone(mass, mass @ self._integral + self.robot.gravity(q), most)
-        self._integral -= unwound
-        effort = effort - mass @ unwound
-        forgone, at_limit = _forgone(mass, effort, most)
-        return np.where(at_limit, effort, effort - mass @ forgone)
+        mass, max_effort = self.robot.mass_matrix(q), self.robot.max_effort
+        windup, _ = _lost_acceleration(mass, mass @ self._integral + self.robot.gravity(q), max_effort)
+        self._integral -= windup
+        effort = effort - mass @ windup
+        lost, at_limit = _lost_acceleration(mass, effort, max_effort)
+        return np.where(at_limit, effort, effort - mass @ lost)
 
 
-def _forgone(mass: Array, effort: Array, most: Array) -> tuple[Array, Array]:
-    """The acceleration a, (n,), that brings `effort` − M a within ±`most`; and the joints at that limit.
+def _lost_acceleration(mass: Array, effort: Array, max_effort: Array) -> tuple[Array, Array]:
+    """The acceleration a, (n,), that brings `effort` − M a within ±`max_effort`; and the joints at that limit.
 
     Only those joints lose any acceleration.
     """
-    forgone, at_limit, limit = np.zeros(len(most)), np.zeros(len(most), bool), np.zeros(len(most))
-    while (excess := ~at_limit * np.maximum(np.abs(left := effort - mass @ forgone) - most, 0)).any():
+    lost, at_limit, limit = (
+        np.zeros(len(max_effort)),
+        np.zeros(len(max_effort), bool),
+        np.zeros(len(max_effort)),
+    )
+    while (excess := ~at_limit * np.maximum(np.abs(remaining := effort - mass @ lost) - max_effort, 0)).any():
         worst = (excess / np.sqrt(mass.diagonal())).argmax()
-        at_limit[worst], limit[worst] = True, np.copysign(most[worst], left[worst])
-        forgone[at_limit] = np.linalg.solve(mass[np.ix_(at_limit, at_limit)], (effort - limit)[at_limit])
-    return forgone, at_limit
+        at_limit[worst], limit[worst] = True, np.copysign(max_effort[worst], remaining[worst])
+        lost[at_limit] = np.linalg.solve(mass[np.ix_(at_limit, at_limit)], (effort - limit)[at_limit])
+    return lost, at_limit

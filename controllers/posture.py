@@ -1,4 +1,4 @@
-"""What torque laws add for the motions that the tool's springs and dampers leave free."""
+"""Joint efforts for the motions that the tool's springs and dampers do not control."""
 
 import numpy as np
 
@@ -6,28 +6,28 @@ from ..assets.frames import Array
 from ..sim.model import Robot
 from ..sim.signals import State, Target
 
-_BANDWIDTH = 20.0  # ω, rad/s
-# A motion begins to count as lost at this share of J's largest singular value: of a position, and of a whole pose.
-_LOST = {3: 0.1, 6: 0.02}
+_BANDWIDTH = 20.0  # ω, rad/s; half that of the position loop
+# A direction is nearly singular below this share of J's largest singular value, for a J of 3 rows and of 6.
+_SINGULAR_RATIO = {3: 0.1, 6: 0.02}
 
 
-def posture_effort(robot: Robot, free: Array, state: State, target: Target) -> Array:
+def posture_effort(robot: Robot, null: Array, state: State, target: Target) -> Array:
     """τ = M N Nᵀ (q̈_ref + ω² e + 2ω ė), (n,), for the null space N, (n, k). It does not accelerate the tool."""
     wanted = target.ddq + _BANDWIDTH**2 * (target.q - state.q) + 2 * _BANDWIDTH * (target.dq - state.dq)
-    return robot.mass_matrix(state.q) @ free @ (wanted @ free)
+    return robot.mass_matrix(state.q) @ null @ (wanted @ null)
 
 
 def singular_damping(robot: Robot, jacobian: Array, state: State, target: Target) -> Array:
-    """τ, (n,), that damps at the rate 2ω each joint motion v that J is losing, and that no damper on the tool feels."""
+    """τ, (n,), that damps at the rate 2ω each nearly singular joint motion, which a damper on the tool cannot."""
     rows, rank = robot.chain.freedom.met
-    _, gains, motions = np.linalg.svd(jacobian[:rows])
-    effort, edge = np.zeros(robot.dof), _LOST[rows] * gains[0]
-    if not rank or gains[rank - 1] >= edge:
+    _, singular_values, motions = np.linalg.svd(jacobian[:rows])
+    effort, threshold = np.zeros(robot.dof), _SINGULAR_RATIO[rows] * singular_values[0]
+    if not rank or singular_values[rank - 1] >= threshold:
         return effort
-    # The null space mingles with the weakest motion, and so shares its damping.
-    for gain, motion in zip(np.pad(gains[:rank], (0, robot.dof - rank), "edge").tolist(), motions):
-        if gain < edge:
+    # Near a singularity the null space mixes with the weakest direction, so both get the same damping.
+    for sigma, motion in zip(np.pad(singular_values[:rank], (0, robot.dof - rank), "edge").tolist(), motions):
+        if sigma < threshold:
             momentum = robot.mass_matrix(state.q) @ motion
-            slip = momentum @ (target.dq - state.dq) / (momentum @ motion)
-            effort += (1 - gain / edge) * 2 * _BANDWIDTH * slip * momentum
+            speed_error = momentum @ (target.dq - state.dq) / (momentum @ motion)
+            effort += (1 - sigma / threshold) * 2 * _BANDWIDTH * speed_error * momentum
     return effort

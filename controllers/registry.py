@@ -43,7 +43,6 @@ def find_controller(name: object, folder: Path = Path()) -> tuple[type[Controlle
     try:
         parameters_of(law).model_rebuild()
     except Exception as error:
-        raise InputError(
-            f"{law.__name__}'s parameters cannot be read from its annotations: {error}"
-        ) from error
+        message = f"{law.__name__}'s parameters cannot be read from its annotations: {error}"
+        raise InputError(message) from error
     return law, name

@@ -1,4 +1,4 @@
-"""What the laws that hold a force share."""
+"""The force set point and its error, for the controllers that regulate a contact force."""
 
 from collections.abc import Mapping, Sequence
 from typing import Annotated, Any
@@ -12,17 +12,16 @@ from ..sim.errors import bad_value
 from ..sim.input.notes import report
 from ..sim.input.value_types import ARRAY_SCHEMA, AS_LIST, read_vector
 
-# As shares of the set force: what counts as contact, and the largest error that is integrated.
-_TOUCH = 0.1
-_ERROR_LIMIT = 0.15
+_CONTACT_SHARE = 0.1  # of the set force, from which the tool counts as in contact
+_ERROR_LIMIT = 0.15  # share of the set force: the largest error that is integrated, to limit the overshoot
 
 
-def _force_or_size(value: Any) -> Array:
+def _read_force(value: Any) -> Array:
     count = 3 if isinstance(value, list | tuple | np.ndarray) and len(value) != 1 else 1
     return read_vector(value, ("force",) * count, spread=count == 1)
 
 
-ForceOrSize = Annotated[Array, PlainValidator(_force_or_size), AS_LIST, ARRAY_SCHEMA]
+ForceOrSize = Annotated[Array, PlainValidator(_read_force), AS_LIST, ARRAY_SCHEMA]
 
 
 def _as_vector(force: Array, axes: Sequence[str], frame: str) -> Array:
@@ -39,8 +38,8 @@ def _as_vector(force: Array, axes: Sequence[str], frame: str) -> Array:
     return vector
 
 
-class SetForce:
-    """The force F that the tool is to exert along x, y and z, and the integral of its error."""
+class ForceError:
+    """The force F, (3,) in N, that the tool is to exert along the axes of `frame`, and the integral of its error."""
 
     def __init__(
         self, force: Array | None, brief: Mapping[str, Any], axes: Sequence[str], frame: str
@@ -51,10 +50,10 @@ class SetForce:
         if force is None and frame == "tool":
             taken = f"the task's {self.force.tolist()} N is taken along the tool's axes, not the base's"
             report(note("assumed_value", f"is left out, so {taken}."), "force")
-        if stray := [axis for axis, value in zip("xyz", self.force) if value and axis not in axes]:
-            raise bad_value("axes", f"must hold '{stray[0]}', since the force has a part along it")
+        if missing := [axis for axis, value in zip("xyz", self.force) if value and axis not in axes]:
+            raise bad_value("axes", f"must hold '{missing[0]}', since the force has a part along it")
         size = float(np.linalg.norm(self.force))
-        self._touch, self._limit = _TOUCH * size**2, _ERROR_LIMIT * size
+        self._contact_threshold, self._limit = _CONTACT_SHARE * size**2, _ERROR_LIMIT * size
         self.integral = np.zeros(3)
 
     def error(self, measured: Array, period: float) -> Array:
@@ -63,6 +62,6 @@ class SetForce:
         It is integrated only in contact, and clipped, so that the approach does not wind the integral up.
         """
         error = self.force + measured
-        if -measured.dot(self.force) > self._touch:
+        if -measured.dot(self.force) > self._contact_threshold:
             self.integral += period * np.minimum(np.maximum(error, -self._limit), self._limit)
         return error

@@ -9,7 +9,7 @@ from ...sim.diagnostics import Diagnostic, note
 from ...sim.errors import InputError
 from ...sim.model import Robot
 from ...sim.model.chain import Chain
-from ...sim.model.ik.differential import TRUST, steer_within_limits
+from ...sim.model.ik.differential import TRUST_REGION, ik_iterates
 from ...sim.model.ik.numeric import TYPED
 from ...sim.model.rotations import pose_error
 
@@ -59,16 +59,10 @@ def _solve_near(chain: Chain, near: Array, pose: Array, rows: int) -> Array | No
     """Newton's method, until the first `rows` of the pose are met; None if the answer is not close by."""
     q, (moves, turns, _) = near, chain.freedom
     # An orientation that cannot be met is closed in on slowly. A point is typed a hair off a planar arm's plane.
-    steps, tolerance, trust = (60, 1e-7, TRUST) if turns and rows == 3 else (8, 1e-10, np.inf)
-    for _ in range(steps):
-        reached, jacobian = chain.pose_and_jacobian(q)
-        error = pose_error(pose, reached)
-        change = steer_within_limits(chain, q, jacobian, error, damping=1e-14, trust=trust)
-        q = q + change
+    steps, tolerance, trust = (60, 1e-7, TRUST_REGION) if turns and rows == 3 else (8, 1e-10, np.inf)
+    for q in ik_iterates(chain, pose, near, steps, 1e-14, trust):
         if np.abs(q - near).max() > _LONGEST_JOINT_STEP:
             return None
-        if np.abs(change).max() < 1e-10:
-            break
     miss = np.abs(pose_error(pose, chain.pose(q))[:rows]).max()
     return q if miss < (tolerance if moves == 3 else TYPED) else None
 

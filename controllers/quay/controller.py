@@ -1,4 +1,4 @@
-"""The two jobs, which share their grasp and their way of letting go."""
+"""The controllers that remove and insert a twist-lock. They share their grasp, turn and release."""
 
 from abc import abstractmethod
 from math import pi, radians
@@ -17,7 +17,7 @@ from ...sim.model.gripper import NoGripperError
 from ...sim.model.rotations import pose_error
 from ...sim.signals import State
 from ..skills import Hand, Skill, SkillController, grip, move_to, press, relax, touch, until, wait
-from ..skills.hand import size
+from ..skills.hand import norm
 from .load import Load
 from .seating import seat
 from .turning import PLAY, turn
@@ -26,13 +26,12 @@ from .turning import PLAY, turn
 HELD = GRIPPER_PALM - GRIPPER_LENGTH - BOTTOM
 # The fingertips are clear under the lower cone once the palm is this far below it.
 STANDOFF = 0.09
-DOUBT = 0.015  # of a told height
-_WIDTH_TOLERANCE, _ANGLE_TOLERANCE = 0.003, radians(4)
+DOUBT = 0.015  # m: the uncertainty of the estimated height
+_WIDTH_TOLERANCE, _ANGLE_TOLERANCE = 0.003, radians(4)  # of a good grasp, m, and of a full turn
 # A hand that swings this far round the shaft has gripped 25 mm off it, with the pads' ends over the cone's.
-_MOST_SWING = 0.035
-_CAREFUL = 0.05  # m/s
-# Shares of the force limit.
-_FIRM, _LIGHT = 0.4, 0.15
+_MAX_SWING = 0.035
+_APPROACH_SPEED = 0.05  # m/s, where contact is possible
+_FIRM_SHARE, _LIGHT_SHARE = 0.4, 0.15  # of the force limit: to move the lock, and to keep it in contact
 
 
 class _LockController(SkillController):
@@ -40,13 +39,13 @@ class _LockController(SkillController):
     hold_until: Seconds = parameter(0, "after a success, waits until this time, s", ge=0)
     lever: Length = parameter(0.15, "the contact's size, m; rotational damping is damping · lever²", gt=0)
 
-    task: ClassVar[str]
-    told: ClassVar[str]
+    task: ClassVar[str]  # the type of task that it needs
+    told: ClassVar[str]  # the brief's key for the estimated pose
     starts_loaded: ClassVar[bool]
 
     @abstractmethod
     def job(self, hand: Hand, told: Array) -> Skill[str]:
-        """`told` is the reported pose, (4, 4), turned by half a turn if that is nearer to the hand's."""
+        """The skills to run. `told` is the estimated pose, (4, 4), rotated by 180° if that is nearer the hand's."""
 
     def start(self, state: State) -> None:
         if self.told not in self.brief:
@@ -54,105 +53,105 @@ class _LockController(SkillController):
         if not self.robot.gripper:
             raise NoGripperError
         super().start(state)
-        self._open = self.robot.gripper.max_width
+        self._open_width = self.robot.gripper.max_width
         weight = self.brief["lock_mass"] * self.robot.spec.gravity
         self._load = Load(weight, np.array([0, 0, HELD + CENTRE]), self.starts_loaded)
 
     def script(self, hand: Hand) -> Skill[str]:
         yield from self._load.zero(hand)
-        told = self.brief[self.told]
-        if told[:3, 0].dot(hand.pose[:3, 0]) < 0:
-            told = told @ transform(rpy=(0, 0, pi))
-        outcome = yield from self.job(hand, told)
+        estimate = self.brief[self.told]
+        if estimate[:3, 0].dot(hand.pose[:3, 0]) < 0:
+            estimate = estimate @ transform(rpy=(0, 0, pi))
+        outcome = yield from self.job(hand, estimate)
         yield from relax(hand)
         if outcome in ("removed", "inserted"):
             yield from wait(hand, self.hold_until - hand.state.t)
         return outcome
 
-    def _holds(self) -> bool:
+    def _holds_cone(self) -> bool:
         return abs(self.hand.state.grip_width - CONE[1]) < _WIDTH_TOLERANCE
 
     def _turn(self, hand: Hand, angle: float) -> Skill[float | None]:
-        """None if the cone slips in the fingers."""
-        turning = turn(hand, angle, self.torque, _LIGHT * hand.force_limit)
-        return (yield from until(turning, lambda: not self._holds()))
+        """Turns the shaft towards `angle`, and returns the angle turned, rad; None if the cone slips."""
+        turning = turn(hand, angle, self.torque, _LIGHT_SHARE * hand.force_limit)
+        return (yield from until(turning, lambda: not self._holds_cone()))
 
     def _back_away(self, hand: Hand, distance: float) -> Skill[bool]:
-        return (yield from move_to(hand, hand.goal @ transform((0, 0, -distance)), 3 * _CAREFUL))
+        return (yield from move_to(hand, hand.goal @ transform((0, 0, -distance)), 3 * _APPROACH_SPEED))
 
-    def _tug(self, hand: Hand) -> Skill[bool]:
-        """Hands the weight to the casting, and pulls. Whether the lock holds."""
+    def _pull_test(self, hand: Hand) -> Skill[bool]:
+        """Transfers the lock's weight to the casting, and pulls. Returns whether the lock holds."""
         self.phase = "tug"
         yield from self._load.shift(hand, carried=False)
-        if not (yield from press(hand, -hand.pose[:3, 2], 3 * CONE_GAP, 2 * _LIGHT * hand.force_limit)):
+        if not (yield from press(hand, -hand.pose[:3, 2], 3 * CONE_GAP, 2 * _LIGHT_SHARE * hand.force_limit)):
             yield from self._load.shift(hand, carried=True)
             return False
-        return hand.wrench[:3].dot(hand.pose[:3, 2]) > _LIGHT * hand.force_limit
+        return hand.wrench[:3].dot(hand.pose[:3, 2]) > _LIGHT_SHARE * hand.force_limit
 
-    def _let_go(self, hand: Hand) -> Skill[bool]:
-        """Whether the hand got clear."""
+    def _release(self, hand: Hand) -> Skill[bool]:
+        """Opens the fingers and backs away. Returns whether the hand got clear."""
         self.phase = "release"
         yield from relax(hand)
-        yield from grip(hand, self._open)
+        yield from grip(hand, self._open_width)
         return (yield from self._back_away(hand, STANDOFF))
 
 
 class RemoveLock(_LockController):
     """Takes a twist-lock out from below, and keeps hold of it. Its outcomes:
 
-    removed          it drew the lock clear, and feels its weight
-    not_found        it met no cone where it was told. The lock hangs as it did
+    removed          it drew the lock clear, and measures its weight
+    not_found        it met no cone at the estimated pose. The lock hangs as it did
     jammed           the shaft would not open. It has been turned back, and hangs locked
-    off_centre       it had the cone by one end. The same
+    off_centre       it gripped the cone by one end. The shaft has been turned back, and hangs locked
     stuck            the lock would neither come out nor lock again. It keeps hold
     slipped          the cone moved in the fingers. It keeps hold
-    too_much_force   it felt more than the task allows. The fingers stay as they are
+    too_much_force   it measured more than the task allows. The fingers stay as they are
     """
 
     task, told, starts_loaded = "twistlock_remove", "cone_pose", False
 
     def job(self, hand: Hand, told: Array) -> Skill[str]:
-        if not (yield from self._take(hand, told)):
-            yield from self._let_go(hand)
+        if not (yield from self._grasp(hand, told)):
+            yield from self._release(hand)
             return "not_found"
         self.phase = "turn"
         yield from self._load.shift(hand, carried=True)
         gripped = hand.pose
         opened = yield from until(
-            self._turn(hand, TRAVEL), lambda: size(hand.position - gripped[:3, 3]) > _MOST_SWING
+            self._turn(hand, TRAVEL), lambda: norm(hand.position - gripped[:3, 3]) > _MAX_SWING
         )
-        if not self._holds():
+        if not self._holds_cone():
             return "slipped"
         if opened is None:
-            opened = size(pose_error(hand.pose, gripped)[3:]) - PLAY
+            opened = norm(pose_error(hand.pose, gripped)[3:]) - PLAY
             return "off_centre" if (yield from self._lock_again(hand, opened)) else "stuck"
         if opened < TRAVEL - 2 * _ANGLE_TOLERANCE:
             return "jammed" if (yield from self._lock_again(hand, opened)) else "stuck"
 
         self.phase = "draw"
-        down, through = -hand.pose[:3, 2], SHOULDER + DOUBT
-        if (yield from press(hand, down, through, _FIRM * hand.force_limit, turning=True)):
+        down, clear_depth = -hand.pose[:3, 2], SHOULDER + DOUBT
+        if (yield from press(hand, down, clear_depth, _FIRM_SHARE * hand.force_limit, turning=True)):
             return "stuck"
-        if not (yield from self._back_away(hand, TOP + DOUBT - through)):
+        if not (yield from self._back_away(hand, TOP + DOUBT - clear_depth)):
             return "stuck"
         yield from wait(hand, 0.2)
-        return "removed" if self._holds() and hand.felt < _LIGHT * hand.force_limit else "slipped"
+        return "removed" if self._holds_cone() and hand.felt < _LIGHT_SHARE * hand.force_limit else "slipped"
 
     def _lock_again(self, hand: Hand, opened: float) -> Skill[bool]:
         self.phase = "turn_back"
-        shut = yield from self._turn(hand, -max(opened, _ANGLE_TOLERANCE))
-        if shut is None or shut < opened - _ANGLE_TOLERANCE or not (yield from self._tug(hand)):
+        closed = yield from self._turn(hand, -max(opened, _ANGLE_TOLERANCE))
+        if closed is None or closed < opened - _ANGLE_TOLERANCE or not (yield from self._pull_test(hand)):
             return False
-        yield from self._let_go(hand)
+        yield from self._release(hand)
         return True
 
-    def _take(self, hand: Hand, tip: Array) -> Skill[bool]:
-        """Feels for the cone's tip with the palm, so that the fingers take its whole height."""
+    def _grasp(self, hand: Hand, tip: Array) -> Skill[bool]:
+        """Touches the cone's tip with the palm first, so that the fingers take its whole height."""
         self.phase = "approach"
         touching = tip @ transform((0, 0, -BOTTOM - HELD))
         if not (yield from move_to(hand, touching @ transform((0, 0, -STANDOFF)))):
             return False
-        if not (yield from move_to(hand, touching @ transform((0, 0, -DOUBT)), _CAREFUL)):
+        if not (yield from move_to(hand, touching @ transform((0, 0, -DOUBT)), _APPROACH_SPEED)):
             return False
         if not (yield from touch(hand, tip[:3, 2], 2 * DOUBT)):
             return False
@@ -160,20 +159,20 @@ class RemoveLock(_LockController):
         yield from self._back_away(hand, CONE_GAP)
         self.phase = "grip"
         yield from grip(hand, 0)
-        return self._holds()
+        return self._holds_cone()
 
 
 class InsertLock(_LockController):
     """Puts in the twist-lock that stands on its palm, from below. Its outcomes:
 
     inserted         the shaft turned to its stop, the lock held a tug, and the hand is clear
-    not_clear        the same, but the hand met something as it left. With the others it keeps hold
+    not_clear        the same, but the hand met something as it left. After the outcomes below, it keeps hold
     no_lock          the fingers closed on nothing
-    not_found        the lock did not go in as far as it was told. It has backed away
+    not_found        the lock did not go in to the estimated depth. It has backed away
     jammed           the shaft stopped short
     not_locked       the shaft met no stop, or the lock gave way to the tug
     slipped          the cone moved in the fingers
-    too_much_force   it felt more than the task allows
+    too_much_force   it measured more than the task allows
     """
 
     task, told, starts_loaded = "twistlock_insert", "casting_pose", True
@@ -183,17 +182,17 @@ class InsertLock(_LockController):
         hand.state.grip(CONE[1] + _WIDTH_TOLERANCE)
         yield from wait(hand, 0.3)
         yield from grip(hand, 0)
-        if not self._holds():
+        if not self._holds_cone():
             return "no_lock"
         self.phase = "approach"
         seated = told @ transform((0, 0, -HELD))
         if not (yield from move_to(hand, below := seated @ transform((0, 0, -TOP - DOUBT)))):
             return "not_found"
         self.phase = "seat"
-        home = TOP + DOUBT - COLLAR_HEIGHT / 2, TOP + 3 * DOUBT
-        if not (yield from seat(hand, HELD + COLLAR_HEIGHT, home, _FIRM * hand.force_limit)):
+        seated_range = TOP + DOUBT - COLLAR_HEIGHT / 2, TOP + 3 * DOUBT
+        if not (yield from seat(hand, HELD + COLLAR_HEIGHT, seated_range, _FIRM_SHARE * hand.force_limit)):
             risen = (hand.position - below[:3, 3]).dot(up := told[:3, 2])
-            yield from press(hand, -up, risen, _FIRM * hand.force_limit)
+            yield from press(hand, -up, risen, _FIRM_SHARE * hand.force_limit)
             return "not_found"
 
         self.phase = "turn"
@@ -201,6 +200,6 @@ class InsertLock(_LockController):
             return "slipped"
         if turned < TRAVEL - _ANGLE_TOLERANCE:
             return "jammed"
-        if turned > TRAVEL + 3 * _ANGLE_TOLERANCE or not (yield from self._tug(hand)):
+        if turned > TRAVEL + 3 * _ANGLE_TOLERANCE or not (yield from self._pull_test(hand)):
             return "not_locked"
-        return "inserted" if (yield from self._let_go(hand)) else "not_clear"
+        return "inserted" if (yield from self._release(hand)) else "not_clear"

@@ -1,4 +1,4 @@
-"""Moves what the hand holds along its one freedom, which it learns on the way."""
+"""Moves a gripped part along its one degree of freedom, and estimates that motion on the way."""
 
 from math import inf, sqrt
 
@@ -8,12 +8,14 @@ from numpy.typing import ArrayLike
 from ...assets.frames import Array
 from ...sim.errors import InputError
 from ...sim.model.rotations import pose_error
-from .hand import Hand, Skill, size
-from .pressing import Stall
+from .hand import Hand, Skill, norm
+from .pressing import StallDetector
 
-_LEARNING_TIME = 0.8
-_ACCELERATION = 0.15
-_CREEP = 0.01  # m/s
+_ADAPTATION_TIME = 0.8  # T, s: the time constant of the estimate of the motion
+_ACCELERATION, _MIN_SPEED = 0.15, 0.01  # m/s² and m/s; gentle, because the first guess may be poor
+_DRIVE_SHARE, _CROSS_SHARE = 0.7, 0.25  # of the force limit: the most along the motion, and across it
+_SPEED_LAG = 0.1  # s; keeps the sensor's noise out of the speed
+_DAMPING_DROP, _PROVING_DISTANCE = 8, 0.02  # the damping falls to 1 / (1 + 8) once the part has moved 0.02 m
 # It drives by a force alone, since a torque would twist the grasp.
 _FORCE_ONLY = np.repeat([1.0, 0.0], 3)
 
@@ -26,44 +28,50 @@ def follow(
     speed: float = 0.08,
     force: float | None = None,
 ) -> Skill[bool]:
-    """Follows a hinge, a rail or a screw for `distance` of the TCP's path, or `angle` of turn. False if it stalls.
+    """Follows a hinge, a rail or a screw for `distance`, m, or `angle`, rad, at up to `speed`, m/s. False at a stall.
 
     `twist` is a guess at the motion now, of any size: a direction, (3,), or with its turning, (6,).
     Under a firm grasp that motion, ξ, is constant in the tool's axes. With w⊥ the wrench across it:
 
         twist = v ξ + w⊥ / B        dξ/dt = w⊥ / (B v T)
 
-    v falls to 0 as the force along the motion nears `force`, 70% of the limit if left out, and falls while w⊥ is large.
+    v falls to 0 as the force along the motion nears `force`, N (left out: 70% of the limit), or as w⊥ grows.
     """
     guess = np.asarray(twist, float)
-    if guess.shape not in ((3,), (6,)) or not size(guess[:3]) > 0:
+    if guess.shape not in ((3,), (6,)) or not norm(guess[:3]) > 0:
         raise InputError(f"follow needs a direction or a twist that moves the TCP; got {twist!r}")
-    force, period, scale = force or 0.7 * hand.force_limit, hand.state.period, hand.scale
-    screw = _turned(np.pad(guess, (0, 6 - len(guess))) * scale, hand.pose[:3, :3].T)
-    now, travelled, before, stall = 0.0, 0.0, hand.position, Stall(hand, _CREEP / 2)
+    force, period, scale = force or _DRIVE_SHARE * hand.force_limit, hand.state.period, hand.scale
+    screw = _rotated(np.pad(guess, (0, 6 - len(guess))) * scale, hand.pose[:3, :3].T)
+    path_speed, travelled, last_position, stall = 0.0, 0.0, hand.position, StallDetector(hand, _MIN_SPEED / 2)
     start = hand.pose
-    while travelled < distance and (turned := size(pose_error(hand.pose, start)[3:])) < angle:
-        screw /= size(screw[:3])
-        left = min(distance - travelled, (angle - turned) * hand.lever / (size(screw[3:]) + 1e-9))
+    while travelled < distance and (turned := norm(pose_error(hand.pose, start)[3:])) < angle:
+        screw /= norm(screw[:3])
+        remaining = min(distance - travelled, (angle - turned) * hand.lever / (norm(screw[3:]) + 1e-9))
         axes, wrench = hand.pose[:3, :3], hand.wrench / scale
-        way = _turned(screw, axes)
-        against = -wrench.dot(way)
-        across = wrench + against * way * _FORCE_ONLY
-        wanted = speed * max(0.1, 1 - size(across) / (0.25 * hand.force_limit))
-        braking = _CREEP + sqrt(_ACCELERATION * left)
-        now = min(now + _ACCELERATION * period, now + (wanted - now) * period / (period + 0.1), braking)
-        # The spare force bounds the speed through a damping that falls once it is seen to move.
-        now = min(now, max(force - against, 0) / hand.damping * (1 + 8 * min(travelled / 0.02, 1)))
-        forward = now + min(force - against, 0) / hand.damping
-        screw += _turned(across, axes.T) * (period / (hand.damping * max(now, _CREEP) * _LEARNING_TIME))
-        yield (forward * way + across / hand.damping) / scale
-        travelled += (hand.position - before).dot(way[:3])
-        before = hand.position
-        if stall.after(travelled):
+        unit = _rotated(screw, axes)
+        resistance = -wrench.dot(unit)
+        across = wrench + resistance * unit * _FORCE_ONLY
+        wanted = speed * max(0.1, 1 - norm(across) / (_CROSS_SHARE * hand.force_limit))
+        braking = _MIN_SPEED + sqrt(_ACCELERATION * remaining)
+        path_speed = min(
+            path_speed + _ACCELERATION * period,
+            path_speed + (wanted - path_speed) * period / (period + _SPEED_LAG),
+            braking,
+        )
+        gain = 1 + _DAMPING_DROP * min(travelled / _PROVING_DISTANCE, 1)
+        path_speed = min(path_speed, max(force - resistance, 0) / hand.damping * gain)
+        forward = path_speed + min(force - resistance, 0) / hand.damping
+        screw += _rotated(across, axes.T) * (
+            period / (hand.damping * max(path_speed, _MIN_SPEED) * _ADAPTATION_TIME)
+        )
+        yield (forward * unit + across / hand.damping) / scale
+        travelled += (hand.position - last_position).dot(unit[:3])
+        last_position = hand.position
+        if stall.has_stalled(travelled):
             return False
     return True
 
 
-def _turned(pair: Array, rotation: Array) -> Array:
+def _rotated(pair: Array, rotation: Array) -> Array:
     """A twist or a wrench, (6,), with both halves rotated."""
     return pair.reshape(2, 3).dot(rotation.T).ravel()

@@ -17,17 +17,17 @@ from .hand import STILL, Hand, Skill
 from .pressing import relax
 from .sway import SwayFilter
 
-_USUAL_LIMIT = 40.0
-# Near a singularity the arm is immovable one way, which must not make it stiff in all.
-_HEAVIEST = 4.0
-STIFFEST = 1e6  # of what it may meet, N/m; assumed
+_DEFAULT_FORCE_LIMIT = 40.0  # N
+# Near a singularity the effective mass is unbounded in one direction, so it counts up to this times the next.
+_MAX_MASS_RATIO = 4.0
+MAX_CONTACT_STIFFNESS = 1e6  # N/m; assumed
 
 
 class SkillController(PositionLoop):
-    """Tares the sensor, and runs `script` under admittance control. What that returns is the outcome.
+    """Tares the sensor, and runs `script` under admittance control. The script's result is the outcome.
 
     Over the force limit it runs `give_up` instead, and ends with `too_much_force`. If the brief has a `camera`,
-    the hand drifts along with what that sees, so that the skills find it where it was first reported.
+    the hand moves with the workpiece that the camera sees, so that to the skills the workpiece stands still.
     """
 
     force_limit: Force | None = parameter(
@@ -46,37 +46,37 @@ class SkillController(PositionLoop):
         """The job: `yield from` one skill after another, and return the outcome."""
 
     def overloaded(self, hand: Hand) -> bool:
-        """Whether to give up."""
+        """Whether the measured force is so large that the script must stop."""
         return hand.felt > hand.force_limit
 
     def give_up(self, hand: Hand) -> Skill[None]:
-        """What it does once the force has passed the limit."""
+        """The skill that runs once `overloaded` is true."""
         yield from relax(hand)
 
     def start(self, state: State) -> None:
         super().start(state)
-        limit = self.force_limit or self.brief.get("force_limit", _USUAL_LIMIT)
+        limit = self.force_limit or self.brief.get("force_limit", _DEFAULT_FORCE_LIMIT)
         self.hand = Hand(self.robot, state, limit, self.damping or self.steady_damping(state), self.lever)
         self._follower = PoseFollower(self.robot, state.q, state.period)
         self._sway = SwayFilter(self.brief["camera"], state) if "camera" in self.brief else None
-        self._job = self._whole_job(self.hand)
+        self._running = self._run_script(self.hand)
 
     def update(self, state: State, target: Target) -> Target:
         self._sense()
         hand = self.hand
-        pose = hand.moved(next(self._job, STILL))
+        pose = hand.moved(next(self._running, STILL))
         if hand.joints is None:
             return self._follower.follow(pose)
-        target, hand.joints = self._follower.go(hand.joints), None
+        target, hand.joints = self._follower.move_to_joints(hand.joints), None
         hand.goal = self._follower.reached
         hand.goal[:3, 3] -= hand.drifted
         return target
 
     def advice(self) -> Array:
-        """The TCP's twist that it wants now, (6,), for a caller who moves the arm instead of `update`."""
+        """The TCP's next twist, (6,) in base axes, for a caller that moves the arm itself instead of `update`."""
         self._sense()
         self.hand.goal = self.hand.pose
-        return self.hand.advised(next(self._job, STILL))
+        return self.hand.advised(next(self._running, STILL))
 
     def _sense(self) -> None:
         self.hand.sense()
@@ -88,18 +88,18 @@ class SkillController(PositionLoop):
         return state.sensor_delay if self.sensor_delay is None else self.sensor_delay
 
     def steady_damping(self, state: State) -> float:
-        """B = m ω (4 + 3 ω delay), where m is the arm's mass at the TCP in its heaviest direction.
+        """The damping B = m ω (4 + 3 ω delay), N·s/m, where m is the arm's largest effective mass at the TCP.
 
         Against a rigid contact the servo's impedance is m (s + ω)³ / s², which is never under 2.6 m ω.
         A B below that chatters. The delay's term is the servo's stiffness, 3 m ω², for that long.
-        B is also at least √(k m) / 2, so that a blow at the speed F / B on a stiffness k peaks under 2 F.
+        B is also at least √(k m) / 2, so that an impact at the speed F / B on a stiffness k peaks under 2 F.
         """
         delay, omega = self.delay(state), self.bandwidth
-        mobility = np.linalg.eigvalsh(inverse_operational_inertia(self.robot, state.q))
-        mass = 1 / max(mobility[0], mobility[1] / _HEAVIEST)
-        return max(mass * omega * (4 + 3 * omega * delay), sqrt(STIFFEST * mass) / 2)
+        inverse_masses = np.linalg.eigvalsh(inverse_operational_inertia(self.robot, state.q))
+        mass = 1 / max(inverse_masses[0], inverse_masses[1] / _MAX_MASS_RATIO)
+        return max(mass * omega * (4 + 3 * omega * delay), sqrt(MAX_CONTACT_STIFFNESS * mass) / 2)
 
-    def _whole_job(self, hand: Hand) -> Skill[None]:
+    def _run_script(self, hand: Hand) -> Skill[None]:
         yield from tare(hand)
         outcome = yield from until(self.script(hand), lambda: self.overloaded(hand))
         if self.overloaded(hand):

@@ -7,19 +7,19 @@ import numpy as np
 
 from ...assets.frames import Array
 from ...sim.model.rotations import pose_error
-from .hand import LAG, STILL, Hand, Result, Skill, size
+from .hand import LAG, STILL, Hand, Result, Skill, norm
 
-_ACCELERATION = 1.0
-_TURN_RADIUS = 0.2  # a turn is as far as a point at this distance goes, m
+_ACCELERATION = 1.0  # m/s²
+_TURN_RADIUS = 0.2  # m: a rotation counts as the distance that a point at this radius moves
 _JOINTS_SHARE = 0.6  # of the joints' top speeds and accelerations
-_ARRIVED = 2e-4
-_LOST = 0.02  # of the arm behind its goal, m
-_SQUEEZED = 0.003  # the fingers are on a part once they are this far behind, m
-_FINGERS_STILL, _FINGERS_WATCHED = 2e-4, 0.15
+_ARRIVED, _MAX_TRACKING_ERROR = 2e-4, 0.02  # m from the goal at the end: of the command, and of the arm
+_FINGER_LAG = 0.003  # m; the fingers are on a part once they lag their command by this much
+_FINGER_TOLERANCE, _FINGER_REST_TIME = 2e-4, 0.15  # the fingers rest if they move less, m, in this time, s
+_TARE_TIME, _SETTLING_TIME = 0.2, 0.05  # s: the sensor's averaging window, and the wait for the new zero
 
 
 def wait(hand: Hand, seconds: float) -> Skill[None]:
-    """Stands still."""
+    """Stands still for a time in seconds."""
     for _ in range(round(seconds / hand.state.period)):
         yield STILL
 
@@ -36,36 +36,38 @@ def until(skill: Skill[Result], condition: Callable[[], object]) -> Skill[Result
 
 def tare(hand: Hand) -> Skill[None]:
     """Stands still, and zeroes the sensor. The tool must be free."""
-    yield from wait(hand, 0.2)
+    yield from wait(hand, _TARE_TIME)
     hand.state.tare()
-    yield from wait(hand, 0.05)
+    yield from wait(hand, _SETTLING_TIME)
     hand.peak_force = 0.0
 
 
 def move_to(hand: Hand, pose: Array, speed: float = 0.25) -> Skill[bool]:
-    """Moves through free space in a straight line, to a (4, 4) pose.
+    """Moves through free space in a straight line, to a (4, 4) pose in the base frame, at up to `speed`, m/s.
 
     False if the force changes by a third of the limit, or if the arm cannot get there.
     """
-    now, period, load = 0.0, hand.state.period, hand.wrench[:3]
+    path_speed, period, initial_force = 0.0, hand.state.period, hand.wrench[:3]
     deadline = hand.state.t + 2 + 2 * _distance(pose_error(pose, hand.goal)) / speed
     while (distance := _distance(error := pose_error(pose, hand.goal))) > _ARRIVED:
-        if size(hand.wrench[:3] - load) > hand.force_limit / 3 or hand.state.t > deadline:
+        if norm(hand.wrench[:3] - initial_force) > hand.force_limit / 3 or hand.state.t > deadline:
             return False
         braking = min(sqrt(_ACCELERATION * distance), distance / (4 * LAG + 2 * period))
-        now = min(now + _ACCELERATION * period, speed, braking)
-        yield error * (now / distance)
-    return _distance(pose_error(pose, hand.pose)) < _LOST
+        path_speed = min(path_speed + _ACCELERATION * period, speed, braking)
+        yield error * (path_speed / distance)
+    return _distance(pose_error(pose, hand.pose)) < _MAX_TRACKING_ERROR
 
 
 def move_joints(hand: Hand, q: Array) -> Skill[bool]:
-    """Moves through free space in a straight line of the joints, to q, (n,). False at a bump, as for `move_to`."""
-    robot, start, load = hand.robot, hand.state.q, hand.wrench[:3]
+    """Moves through free space to q, (n,) in rad or m, straight in joint space. False at a contact."""
+    robot, start, initial_force = hand.robot, hand.state.q, hand.wrench[:3]
     # A quintic's speed and acceleration peak at 1.875 and 5.77 times those of its distance and time.
-    way = np.abs(q - start) / _JOINTS_SHARE
-    seconds = max((1.875 * way / robot.max_speed).max(), sqrt((5.77 * way / robot.max_acceleration).max()))
+    travel = np.abs(q - start) / _JOINTS_SHARE
+    seconds = max(
+        (1.875 * travel / robot.max_speed).max(), sqrt((5.77 * travel / robot.max_acceleration).max())
+    )
     for s in np.linspace(0, 1, ceil(seconds / hand.state.period) + 1):
-        if size(hand.wrench[:3] - load) > hand.force_limit / 3:
+        if norm(hand.wrench[:3] - initial_force) > hand.force_limit / 3:
             return False
         hand.joints = start + (q - start) * s**3 * (10 - 15 * s + 6 * s**2)
         yield STILL
@@ -73,25 +75,25 @@ def move_joints(hand: Hand, q: Array) -> Skill[bool]:
 
 
 def grip(hand: Hand, width: float, force: float | None = None) -> Skill[float]:
-    """Moves the fingers until they stop, and returns their width. `force` is each finger's; left out, the greatest.
+    """Moves the fingers towards `width`, m, and returns the width at which they stop, each pressing with `force`, N.
 
-    They close no faster than the hand gives way, so that it centres on a fixed part under a sixth of the limit.
+    The default force is the gripper's largest. The hand centres itself on a fixed part, under a sixth of the limit.
     """
-    state, gentle = hand.state, hand.force_limit / 6
-    asked, load = state.grip_width, hand.wrench[:3]
-    while width < asked > state.grip_width - _SQUEEZED:
-        spare = max(gentle - size(hand.wrench[:3] - load) / 2, gentle / 4)
-        asked -= 2 * spare / hand.damping * state.period
-        state.grip(max(asked, width), force)
+    state, gentle_force = hand.state, hand.force_limit / 6
+    commanded, initial_force = state.grip_width, hand.wrench[:3]
+    while width < commanded > state.grip_width - _FINGER_LAG:
+        closing_force = max(gentle_force - norm(hand.wrench[:3] - initial_force) / 2, gentle_force / 4)
+        commanded -= 2 * closing_force / hand.damping * state.period
+        state.grip(max(commanded, width), force)
         yield hand.give(turning=True)
     state.grip(width, force)
-    before, since = state.grip_width, state.t
-    while state.t < since + _FINGERS_WATCHED:
+    last_width, since = state.grip_width, state.t
+    while state.t < since + _FINGER_REST_TIME:
         yield hand.give(turning=True)
-        if abs(state.grip_width - before) > _FINGERS_STILL:
-            before, since = state.grip_width, state.t
+        if abs(state.grip_width - last_width) > _FINGER_TOLERANCE:
+            last_width, since = state.grip_width, state.t
     return state.grip_width
 
 
 def _distance(error: Array) -> float:
-    return size(error[:3]) + _TURN_RADIUS * size(error[3:])
+    return norm(error[:3]) + _TURN_RADIUS * norm(error[3:])

@@ -1,7 +1,7 @@
-"""The tool as the skills know it: where it is, what it feels, and how it gives way."""
+"""The tool's state for the skills: its pose, the measured wrench, and its admittance."""
 
 from collections.abc import Callable, Generator
-from math import hypot
+from math import hypot, inf
 from typing import TypeVar
 
 import numpy as np
@@ -12,9 +12,10 @@ from ...sim.errors import InputError
 from ...sim.model import Robot
 from ...sim.model.rotations import displaced
 from ...sim.signals import State
+from ..admittance_law import admittance_step, steady_twist
 
 Result = TypeVar("Result")
-# A skill yields one twist a tick, (6,), of the TCP in base axes, and returns its finding.
+# A skill yields one twist of the TCP a tick, (6,) in m/s and rad/s along the base axes, and returns its result.
 Skill = Generator[Array, None, Result]
 
 # The lag from a wanted to a commanded twist, s: the admittance's virtual mass over its damping.
@@ -23,27 +24,27 @@ STILL = np.zeros(6)
 STILL.flags.writeable = False
 
 
-def size(vector: Array) -> float:
+def norm(vector: Array) -> float:
     return hypot(*vector.tolist())
 
 
 def along(direction: ArrayLike) -> Array:
     """The unit twist or wrench, (6,), along a direction, (3,)."""
     vector = np.asarray(direction, float)
-    if vector.shape != (3,) or not size(vector) > 0:
+    if vector.shape != (3,) or not norm(vector) > 0:
         raise InputError(f"a direction is three numbers in base axes, not all 0; got {direction!r}")
-    return np.concatenate([vector / size(vector), np.zeros(3)])
+    return np.concatenate([vector / norm(vector), np.zeros(3)])
 
 
 class Hand:
     """The tool's pose and measured wrench, for skills. Base axes, SI. Twists and wrenches are about the TCP.
 
     pose, goal    the TCP, (4, 4): by the encoders, and as commanded
-    wrench, felt  what the surroundings exert, (6,), and the size of its force
-    peak_force    the largest `felt` so far
-    force_limit   what the skills take their forces from
+    wrench, felt  the measured wrench on the tool, (6,) in N and N·m, and the magnitude of its force, N
+    peak_force    the largest `felt` so far, N
+    force_limit   N; the skills push with fractions of it
     damping       of the admittance, N·s/m
-    lever         the size of what touches, m: the damping about an axis is damping · lever²
+    lever         the size of the contact, m: the damping about an axis is damping · lever²
     unwinding     the rate, 1/s, at which `goal` comes back to `pose`. At 0, a push on a stop overshoots by up to a
                   third, as the servo's integral winds up; a quarter of the servo's bandwidth prevents that
     joints        set it, (n,), to command the joints for this tick, in place of the twist
@@ -60,7 +61,7 @@ class Hand:
         self.unwinding = 0.0
         self.load: Callable[[Array], Array] | None = None
         self.drifted, self.peak_force = np.zeros(3), 0.0
-        self._twist, self._blend = STILL, state.period / (state.period + LAG)
+        self._twist = STILL
         self.sense()
         self.goal = self.pose
 
@@ -78,36 +79,35 @@ class Hand:
         return self.pose[:3, 3]
 
     def sense(self) -> None:
+        """Updates `pose`, `wrench` and `felt` from the sensors."""
         self.pose, self.wrench = self._chain.pose(self.state.q), self.state.wrench
         self.pose[:3, 3] -= self.drifted
         if self.load:
             self.wrench = self.wrench - self.load(self.pose)
-        self.felt = size(self.wrench[:3])
+        self.felt = norm(self.wrench[:3])
         self.peak_force = max(self.peak_force, self.felt)
 
     def give(self, push: Array = STILL, turning: bool = False) -> Array:
-        """The twist B⁻¹ (push + wrench), which ends where the tool exerts `push`, (6,). It turns only if `turning`."""
-        twist = (push + self.wrench) / self.damping
-        twist[3:] *= self.lever**-2 if turning else 0
-        return twist
+        """The twist B⁻¹ (push + wrench), (6,): zero once the tool exerts `push`, (6,). It rotates only if `turning`."""
+        return steady_twist(push + self.wrench, self.damping, self.lever if turning else inf)
 
     def moved(self, twist: Array) -> Array:
-        """The pose to command after one more tick at this twist."""
-        period, behind = self.state.period, self.position - self.goal[:3, 3]
-        self._twist = self._twist + self._blend * (twist - self._twist)
+        """Advances `goal` by one tick at `twist`, (6,), and returns the pose to command, (4, 4)."""
+        period, tracking_error = self.state.period, self.position - self.goal[:3, 3]
+        self._twist = admittance_step(self._twist, twist, LAG, 1.0, period)  # the law divided by B
         self.goal = displaced(self.goal, self._twist * period)
         if self.unwinding:
-            self.goal[:3, 3] += self.unwinding * period * behind
-        self._drift_on()
+            self.goal[:3, 3] += self.unwinding * period * tracking_error
+        self._integrate_drift()
         commanded = self.goal.copy()
         commanded[:3, 3] += self.drifted
         return commanded
 
     def advised(self, twist: Array) -> Array:
-        """The twist to hand to someone else who moves the arm."""
-        self._drift_on()
+        """`twist`, (6,), plus the drift, for a caller that moves the arm itself."""
+        self._integrate_drift()
         return twist + (0 if self.drift is None else np.concatenate([self.drift, np.zeros(3)]))
 
-    def _drift_on(self) -> None:
+    def _integrate_drift(self) -> None:
         if self.drift is not None:
             self.drifted = self.drifted + self.drift * self.state.period

@@ -1,57 +1,52 @@
-"""Skills that push in one direction, and give way in the others."""
+"""Skills that push in one direction, and are compliant in the others."""
 
 from math import inf
 
 from numpy.typing import ArrayLike
 
-from ...assets.frames import Array
-from .free_motion import until
-from .hand import STILL, Hand, Skill, along
+from .hand import Hand, Skill, along
 
-# It has stalled once it has kept under this share of its free speed for this long, s.
-_STALL_SHARE, _STALL_TIME = 0.1, 0.25
+_PUSH_SHARE, _RELAXED_SHARE = 0.4, 0.05  # of the force limit: the default push, and what counts as no load
+_STALL_SHARE, _STALL_TIME = 0.1, 0.25  # a stall is less than this share of the free speed for this time, s
 
 
-class Stall:
-    """Watches a push that would move a free tool at `speed`."""
+class StallDetector:
+    """Detects the stall of a push that would move a free tool at `speed`, m/s."""
 
     def __init__(self, hand: Hand, speed: float) -> None:
-        self._hand, self._step = hand, _STALL_SHARE * speed * _STALL_TIME
-        self._mark, self._since = -inf, hand.state.t
+        self._hand, self._min_progress = hand, _STALL_SHARE * speed * _STALL_TIME
+        self._last_distance, self._since = -inf, hand.state.t
 
-    def after(self, travelled: float) -> bool:
-        """Whether it has stalled, now that it has come this far."""
-        if travelled > self._mark + self._step:
-            self._mark, self._since = travelled, self._hand.state.t
+    def has_stalled(self, travelled: float) -> bool:
+        """Call it once a tick, with the distance `travelled` so far, m."""
+        if travelled > self._last_distance + self._min_progress:
+            self._last_distance, self._since = travelled, self._hand.state.t
         return self._hand.state.t > self._since + _STALL_TIME
 
 
-def push(hand: Hand, wrench: Array, turning: bool = False) -> Skill[None]:
-    """Exerts a wrench, (6,), without end."""
-    while True:
-        yield hand.give(wrench, turning)
-
-
 def touch(hand: Hand, direction: ArrayLike, distance: float, force: float | None = None) -> Skill[bool]:
-    """Moves until it measures half of `force`, which is 40% of the limit if left out. False if `distance` is free.
+    """Moves along `direction`, (3,), until it measures half of `force`, N. False if it goes `distance`, m, first.
 
-    Its speed is force / damping, at which an impact on a stiff surface peaks near that force.
+    `force` defaults to 40% of the limit. The speed is force / damping, so an impact peaks near that force.
     """
-    way, start, force = along(direction), hand.position, force or 0.4 * hand.force_limit
+    unit, start, force = along(direction), hand.position, force or _PUSH_SHARE * hand.force_limit
     while hand.felt < force / 2:
-        if (hand.position - start).dot(way[:3]) > distance:
+        if (hand.position - start).dot(unit[:3]) > distance:
             return False
-        yield way * (force / hand.damping)
+        yield unit * (force / hand.damping)
     return True
 
 
 def press(
     hand: Hand, direction: ArrayLike, distance: float, force: float | None = None, turning: bool = False
 ) -> Skill[bool]:
-    """Pushes, sliding along whatever it meets, until it stalls. False if it goes `distance` without."""
-    way, start, force = along(direction), hand.position, force or 0.4 * hand.force_limit
-    stall, wrench = Stall(hand, force / hand.damping), force * way
-    while not stall.after(travelled := (hand.position - start).dot(way[:3])):
+    """Pushes along `direction`, (3,), with `force`, N, until it stalls. False if it goes `distance`, m, first.
+
+    It slides along what it meets, and rotates with it if `turning`. `force` defaults to 40% of the limit.
+    """
+    unit, start, force = along(direction), hand.position, force or _PUSH_SHARE * hand.force_limit
+    stall, wrench = StallDetector(hand, force / hand.damping), force * unit
+    while not stall.has_stalled(travelled := (hand.position - start).dot(unit[:3])):
         if travelled > distance:
             return False
         yield hand.give(wrench, turning)
@@ -59,8 +54,7 @@ def press(
 
 
 def relax(hand: Hand) -> Skill[None]:
-    """Gives way until the force is under 5% of the limit, for 1 s at most."""
+    """Moves with the measured force until the force is under 5% of the limit, for 1 s at most."""
     deadline = hand.state.t + 1
-    yield from until(
-        push(hand, STILL), lambda: hand.felt < 0.05 * hand.force_limit or hand.state.t > deadline
-    )
+    while not (hand.felt < _RELAXED_SHARE * hand.force_limit or hand.state.t > deadline):
+        yield hand.give()

@@ -8,13 +8,13 @@ import numpy as np
 from ...assets.frames import Array
 from ...sim.signals import State
 
-# All assumed: the swings' ω, rad/s; the jerk that they leave unexplained, m/s³/√Hz; and a report's noise, m.
-_SWINGS, _JERK, _NOISE = np.geomspace(0.4, 2, 24), 0.0008, 0.0003
-_FORGETTING = 0.99  # of a swing's record, at each report
-# The doubt of position, velocity and acceleration at the first report.
-_FIRST_DOUBT = (_NOISE, 0.02, 0.02)
-_CATCHING_UP = 0.4  # s
-_MODELS = np.array([[[0, 1, 0], [0, 0, 1], [0, -(omega**2), 0]] for omega in _SWINGS])
+# All assumed: the candidate ω, rad/s; the process noise, a jerk in m/s³/√Hz; and the camera's noise, m.
+_FREQUENCIES, _JERK, _NOISE = np.geomspace(0.4, 2, 24), 0.0008, 0.0003
+_FORGETTING = 0.99  # factor on each filter's cost (−2 log likelihood) at each report
+# The standard deviations of position, velocity and acceleration at the first report.
+_INITIAL_UNCERTAINTY = (_NOISE, 0.02, 0.02)
+_CATCH_UP_TIME = 0.4  # s
+_MODELS = np.array([[[0, 1, 0], [0, 0, 1], [0, -(omega**2), 0]] for omega in _FREQUENCIES])
 
 
 class Sighting(NamedTuple):
@@ -27,40 +27,37 @@ class Sighting(NamedTuple):
 class SwayFilter:
     """Kalman filters on each base axis, for a pendulum about an unknown centre: d³x/dt³ = −ω² ẋ + noise.
 
-    x is the offset from the first report. There is one for each ω, and they count by how well they have predicted.
+    x is the offset from the first report. There is one filter for each ω, weighted by its likelihood.
     """
 
     def __init__(self, camera: Callable[[State], Sighting], state: State) -> None:
         self._camera, self._first = camera, camera(state)
-        self._t, self._covariances = self._first.t, np.diag(np.square(_FIRST_DOUBT))
-        self._estimates, self._surprise = np.zeros_like(_MODELS), np.zeros(len(_SWINGS))
+        self._t, self._covariances = self._first.t, np.diag(np.square(_INITIAL_UNCERTAINTY))
+        self._estimates, self._costs = np.zeros_like(_MODELS), np.zeros(len(_FREQUENCIES))
         self._estimate = np.zeros((3, 3))  # rows x, ẋ and ẍ
 
     def drift(self, state: State, drifted: Array) -> Array:
         """The velocity, (3,), that keeps up with the workpiece, for a hand that has `drifted` so far."""
         if (sighting := self._camera(state)).t > self._t:
             self._correct(sighting)
-        ahead = state.t - self._t
-        offset, velocity = np.array([[1, ahead, ahead**2 / 2], [0, 1, ahead]]) @ self._estimate
-        return velocity + (offset - drifted) / _CATCHING_UP
+        age = state.t - self._t
+        offset, velocity = np.array([[1, age, age**2 / 2], [0, 1, age]]) @ self._estimate
+        return velocity + (offset - drifted) / _CATCH_UP_TIME
 
     def _correct(self, sighting: Sighting) -> None:
         from scipy.linalg import expm  # slow to import, and few runs have a sway
 
         elapsed, self._t = sighting.t - self._t, sighting.t
-        steps = expm(_MODELS * elapsed)
-        estimates = steps @ self._estimates
-        covariances = steps @ self._covariances @ steps.mT + np.diag([0, 0, _JERK**2 * elapsed])
-        misses, spread = (
-            (sighting.pose - self._first.pose)[:3, 3] - estimates[:, 0],
-            covariances[:, 0, 0] + _NOISE**2,
-        )
-        gains = covariances[:, :, :1] / spread[:, None, None]
-        self._estimates = estimates + gains * misses[:, None]
+        transitions = expm(_MODELS * elapsed)
+        estimates = transitions @ self._estimates
+        covariances = transitions @ self._covariances @ transitions.mT + np.diag([0, 0, _JERK**2 * elapsed])
+        innovations = (sighting.pose - self._first.pose)[:3, 3] - estimates[:, 0]
+        variances = covariances[:, 0, 0] + _NOISE**2
+        gains = covariances[:, :, :1] / variances[:, None, None]
+        self._estimates = estimates + gains * innovations[:, None]
         self._covariances = covariances - gains * covariances[:, :1]
-        self._surprise = (
-            _FORGETTING * self._surprise + np.sum(misses**2, axis=1) / spread + 3 * np.log(spread)
+        self._costs = (
+            _FORGETTING * self._costs + np.sum(innovations**2, axis=1) / variances + 3 * np.log(variances)
         )
-        self._estimate = np.average(
-            self._estimates, axis=0, weights=np.exp((self._surprise.min() - self._surprise) / 2)
-        )
+        likelihoods = np.exp((self._costs.min() - self._costs) / 2)
+        self._estimate = np.average(self._estimates, axis=0, weights=likelihoods)

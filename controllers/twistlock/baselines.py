@@ -1,4 +1,4 @@
-"""Three plain ways to turn the lever, to compare with: each follows the told arc, and differs in how it yields.
+"""Three plain ways to turn the lever, to compare with: each follows the nominal arc, with another compliance.
 
 Their defaults are the best of a grid search: see docs/twistlock.md.
 """
@@ -22,12 +22,12 @@ from ..pose_follower import PoseFollower
 from ..position import PositionLoop
 from .lever import Lever
 
-_TARE_AT = 0.2
-_CLEARANCE = 0.025
+_TARE_TIME = 0.2  # s: the sensor's averaging window
+_CLEARANCE = 0.025  # m above the knob, on the way in and out
 
 
-class _ToldArc(Controller):
-    """Feeds the next law in line a timed path: over the told knob, down, round the told pivot, and up."""
+class _NominalArc(Controller):
+    """Gives the next base class a timed path: over the estimated knob, down, round the estimated pivot, and up."""
 
     overtravel: Angle = parameter(0, "how far past the stop the path goes, rad", ge=0)
     depth: Length = parameter(SOCKET_DEPTH - 0.005, "how far the socket goes over the knob, m")
@@ -42,13 +42,17 @@ class _ToldArc(Controller):
         self._path_follower = PoseFollower(self.robot, state.q, state.period)
         lever, tool = self._lever, self.robot.fk(state.q)
         self._pose = lever.over(0, 0, tool)
-        low, high, past = KNOB_RADIUS - self.depth, KNOB_RADIUS + _CLEARANCE, lever.travel + self.overtravel
+        low, high, final_angle = (
+            KNOB_RADIUS - self.depth,
+            KNOB_RADIUS + _CLEARANCE,
+            lever.travel + self.overtravel,
+        )
         # Each leg's phase, its seconds, and where it ends: a point in the lever's axes from the knob, and the turn.
         legs = [
-            ("approach", _TARE_AT + state.period, (*(tool[:3, 3] - lever.start) @ lever.axes, 0)),
+            ("approach", _TARE_TIME + state.period, (*(tool[:3, 3] - lever.start) @ lever.axes, 0)),
             ("approach", 1.5, (0, 0, high, 0)),
             ("engage", 1.5, (0, 0, low, 0)),
-            ("turn", self.turn_time, (0, 0, low, past)),
+            ("turn", self.turn_time, (0, 0, low, final_angle)),
             ("release", 1.0, (0, 0, low, lever.travel)),
             ("retreat", 1.0, (0, 0, high + _CLEARANCE, lever.travel)),
         ]
@@ -59,7 +63,7 @@ class _ToldArc(Controller):
         self._steps = zip(path.tolist(), (phases[leg] for leg in np.searchsorted(times[1:], ticks)))
 
     def update(self, state: State, target: Target) -> Target:
-        if 0 <= state.t - _TARE_AT + TICK_SLACK < state.period:
+        if 0 <= state.t - _TARE_TIME + TICK_SLACK < state.period:
             state.tare()
         if step := next(self._steps, None):
             (*offset, angle), self.phase = step
@@ -70,14 +74,14 @@ class _ToldArc(Controller):
         return super().update(state, on_path) or on_path
 
 
-class StiffPosition(_ToldArc, PositionLoop):
+class StiffPosition(_NominalArc, PositionLoop):
     """The position loop alone."""
 
     overtravel: Angle = parameter("2 deg", "how far past the stop the path goes, rad", ge=0)
     bandwidth: Number = parameter(15, "the position loop's bandwidth ω, rad/s", gt=0)
 
 
-class FixedAdmittance(_ToldArc, Admittance):
+class FixedAdmittance(_NominalArc, Admittance):
     """A constant admittance about the path."""
 
     overtravel: Angle = parameter("9 deg", "how far past the stop the path goes, rad", ge=0)
@@ -86,7 +90,7 @@ class FixedAdmittance(_ToldArc, Admittance):
     damping: PerAxis = parameter(250, "damping B, N·s/m")
 
 
-class TorqueImpedance(_ToldArc, CartesianImpedance):
+class TorqueImpedance(_NominalArc, CartesianImpedance):
     """Cartesian impedance about the path, with no use of the F/T sensor."""
 
     overtravel: Angle = parameter("9 deg", "how far past the stop the path goes, rad", ge=0)

@@ -8,83 +8,89 @@ from ...assets.frames import Array, transform
 from ...assets.tables.tools import SOCKET_BORE, SOCKET_DEPTH, SOCKET_FACE_RADIUS
 from ...assets.tables.twistlock import KNOB_RADIUS
 from ..skills import Hand, Skill, move_to
-from ..skills.hand import along, size
+from ..skills.hand import along, norm
 
 # It presses with this, N, or with this share of the force limit if that is less.
-_PRESS, _PRESS_SHARE = 18.0, 0.45
-_REST_SECONDS, _REST_DISTANCE = 0.12, 3e-4
-_HOP, _MOST_HOPS = 0.003, 4
+_PRESS_FORCE, _PRESS_SHARE = 18.0, 0.45
+_REST_SECONDS, _REST_DISTANCE = 0.12, 3e-4  # the socket rests if in this time, s, it moves less than this, m
+_HOP_HEIGHT, _MAX_HOPS = 0.003, 4  # a hop lifts the socket this far above the knob, m, and moves it over
 # Spaced so that the faces of neighbouring probes overlap.
-_RING = 1.4 * SOCKET_FACE_RADIUS
-_LIFT_SPEED, _LIFT_ACCELERATION, _LIFT_SECONDS = 0.25, 1.0, 2.0
+_RING_RADIUS = 1.4 * SOCKET_FACE_RADIUS
+_LIFT_SPEED, _LIFT_ACCELERATION, _LIFT_SECONDS = 0.25, 1.0, 2.0  # m/s, m/s², and the time allowed, s
 
 
-def probes(told: Array) -> list[Array]:
-    """The poses to try: the told one, (4, 4), then a ring round it."""
+def probes(estimate: Array) -> list[Array]:
+    """The poses to try: the estimated one, (4, 4), then a ring round it."""
     angles = np.arange(6) * pi / 3
-    return [told, *(told @ transform((_RING * np.cos(angle), _RING * np.sin(angle), 0)) for angle in angles)]
+    return [
+        estimate,
+        *(
+            estimate @ transform((_RING_RADIUS * np.cos(angle), _RING_RADIUS * np.sin(angle), 0))
+            for angle in angles
+        ),
+    ]
 
 
 def seat(hand: Hand, depth: float, speed: float) -> Skill[bool]:
-    """Goes in by up to `depth`, and steps over to whatever the face touches. True once that is in the bore."""
+    """Moves in by up to `depth`, m, and hops towards what the face touches. True once the knob is in the bore."""
     inward = hand.pose[:3, 2]
-    for _ in range(_MOST_HOPS):
-        if (wrench := (yield from _feel(hand, depth, speed))) is None:
+    for _ in range(_MAX_HOPS):
+        if (wrench := (yield from _probe(hand, depth, speed))) is None:
             return False
         # A ball's force passes through its centre, but for friction.
         force, torque = wrench[:3], wrench[3:]
-        if size(torque - np.cross((KNOB_RADIUS - SOCKET_DEPTH) * inward, force)) < SOCKET_BORE / 2 * size(
-            force
-        ):
+        torque_at_bore = torque - np.cross((KNOB_RADIUS - SOCKET_DEPTH) * inward, force)
+        if norm(torque_at_bore) < SOCKET_BORE / 2 * norm(force):
             return True
-        ball = _touched(wrench, inward)
-        on_an_edge = not 1.3 * SOCKET_BORE < size(ball) < 0.95 * SOCKET_FACE_RADIUS
-        ball += KNOB_RADIUS * (-force / size(force) if on_an_edge else inward)
-        beside = ball - (height := ball.dot(inward)) * inward
+        ball = _contact_point(wrench, inward)
+        on_an_edge = not 1.3 * SOCKET_BORE < norm(ball) < 0.95 * SOCKET_FACE_RADIUS
+        ball += KNOB_RADIUS * (-force / norm(force) if on_an_edge else inward)
+        sideways = ball - (height := ball.dot(inward)) * inward
         above = hand.goal.copy()
-        above[:3, 3] = hand.position + beside + (height - KNOB_RADIUS - _HOP) * inward
-        yield from lift(hand, KNOB_RADIUS + _HOP - height)
+        above[:3, 3] = hand.position + sideways + (height - KNOB_RADIUS - _HOP_HEIGHT) * inward
+        yield from lift(hand, KNOB_RADIUS + _HOP_HEIGHT - height)
         yield from move_to(hand, above)
-        depth = SOCKET_DEPTH + 3 * _HOP
+        depth = SOCKET_DEPTH + 3 * _HOP_HEIGHT
     return False
 
 
 def lift(hand: Hand, distance: float) -> Skill[None]:
-    """Draws the socket back, giving way all the while. It waits while anything holds it, but not for ever."""
+    """Draws the socket back by `distance`, m, compliantly. It pauses while a force holds it, up to a time limit."""
     outward, start, speed = along(-hand.pose[:3, 2]), hand.position, 0.0
     deadline = hand.state.t + _LIFT_SECONDS
-    while (left := distance - (hand.goal[:3, 3] - start).dot(outward[:3])) > 0 and hand.state.t < deadline:
-        speed = min(
-            speed + _LIFT_ACCELERATION * hand.state.period, _LIFT_SPEED, sqrt(_LIFT_ACCELERATION * left)
-        )
-        speed *= hand.felt < _press(hand) / 2
+    while (
+        remaining := distance - (hand.goal[:3, 3] - start).dot(outward[:3])
+    ) > 0 and hand.state.t < deadline:
+        braking = sqrt(_LIFT_ACCELERATION * remaining)
+        speed = min(speed + _LIFT_ACCELERATION * hand.state.period, _LIFT_SPEED, braking)
+        speed *= hand.felt < _press_force(hand) / 2
         yield speed * outward + hand.give()
 
 
-def _press(hand: Hand) -> float:
-    return min(_PRESS, _PRESS_SHARE * hand.force_limit)
+def _press_force(hand: Hand) -> float:
+    return min(_PRESS_FORCE, _PRESS_SHARE * hand.force_limit)
 
 
-def _feel(hand: Hand, depth: float, speed: float) -> Skill[Array | None]:
+def _probe(hand: Hand, depth: float, speed: float) -> Skill[Array | None]:
     """Goes in until it rests on something, and returns the sum of the wrenches then, (6,). None at `depth`."""
-    inward, start, force = along(hand.pose[:3, 2]), hand.position, _press(hand)
-    z, since, rest, total = inward[:3], hand.state.t, 0.0, np.zeros(6)
-    while (gone := (hand.position - start).dot(z)) < depth:
+    inward, start, force = along(hand.pose[:3, 2]), hand.position, _press_force(hand)
+    z, since, rest_depth, total = inward[:3], hand.state.t, 0.0, np.zeros(6)
+    while (depth_now := (hand.position - start).dot(z)) < depth:
         free = hand.felt < force / 5
         yield hand.give(inward * (speed * hand.damping if free else force))
         total = total + hand.wrench
         if free:
-            since, rest, total = hand.state.t, gone, np.zeros(6)
+            since, rest_depth, total = hand.state.t, depth_now, np.zeros(6)
         elif hand.state.t > since + _REST_SECONDS:
             # A ball on the bore's rim bears the force for a while too, but the socket is then sliding on to it.
-            resting = abs(gone - rest) < _REST_DISTANCE and hand.felt > 0.7 * force
-            if resting or size(_touched(total, z)) > SOCKET_FACE_RADIUS / 2:
+            resting = abs(depth_now - rest_depth) < _REST_DISTANCE and hand.felt > 0.7 * force
+            if resting or norm(_contact_point(total, z)) > SOCKET_FACE_RADIUS / 2:
                 return total
-            since, rest, total = hand.state.t, gone, np.zeros(6)
+            since, rest_depth, total = hand.state.t, depth_now, np.zeros(6)
     return None
 
 
-def _touched(wrench: Array, z: Array) -> Array:
+def _contact_point(wrench: Array, z: Array) -> Array:
     """Where the face is touched, from the TCP. A force f at p gives the torque p × f, so p = z × torque / (z · f)."""
-    point = np.cross(z, wrench[3:]) / min(z.dot(wrench[:3]), -0.1 * size(wrench[:3]))
-    return point / max(1, size(point) / (1.1 * SOCKET_FACE_RADIUS))
+    point = np.cross(z, wrench[3:]) / min(z.dot(wrench[:3]), -0.1 * norm(wrench[:3]))
+    return point / max(1, norm(point) / (1.1 * SOCKET_FACE_RADIUS))

@@ -7,26 +7,26 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...assets.frames import Array
+from ...controllers.admittance_law import admittance_step
 from ...controllers.base import Controller
 from ...controllers.cartesian_impedance import CartesianImpedance
 from ...controllers.pose_follower import PoseFollower
 from ...controllers.position import PositionLoop
-from ...sim.model.ik.differential import steer_within_limits
+from ...sim.model.ik.differential import ik_step_within_limits
 from ...sim.model.operational_space import inverse_operational_inertia
 from ...sim.model.rotations import displaced, pose_error
 from ...sim.signals import State, Target
 
-# How far a target may lead the arm, m: without a leash, a blocked arm's target would run away.
-_LEASH = 0.05
-_TURN_LEASH = 0.2  # rad
-# The lag with which a commanded velocity takes hold, s, so that the drives see no jumps.
-_LAG = 0.02
-_FEEL_LAG = 0.006
-_STIFFNESS = (200.0, 5000.0)
+_MAX_LEAD, _MAX_ANGULAR_LEAD = 0.05, 0.2  # of the target, m and rad; else a blocked arm's would run away
+_LAG = 0.02  # the time constant of a commanded velocity, s, so that the drives see no jumps
+_ADMITTANCE_LAG = 0.006  # the admittance's virtual mass over its damping, s
+_STIFFNESS_RANGE = (200.0, 5000.0)  # N/m
+_DAMPING_RATIO, _MAX_MASS = 0.7, 30  # of the variable impedance, for an effective mass of at most this, kg
+_UPRIGHT_GAIN = 10  # 1/s, with which the experts correct the tool's orientation
 
 
 class ActionLaw(Controller):
-    """`speed` is the TCP speed, m/s, that a full action stands for.
+    """The base of the action modes. `speed` is the TCP speed, m/s, that a full action stands for.
 
     With a `turn_speed`, rad/s, the Cartesian modes take three more values, which turn the tool about the base axes.
     Without, they keep its orientation as it starts if `upright`, and as the reference has it if not.
@@ -42,7 +42,7 @@ class ActionLaw(Controller):
         super().start(state)
         self._upright = self.robot.fk(state.q)
         self._follower = PoseFollower(self.robot, state.q, state.period)
-        self._smooth: Array | float = 0.0
+        self._filtered_command: Array | float = 0.0
 
     @property
     def size(self) -> int:
@@ -56,19 +56,27 @@ class ActionLaw(Controller):
         """The action, not yet clipped, that moves the TCP at about `velocity`, (3,) or (6,). For the experts."""
 
     def _smoothed(self, wanted: Array, period: float) -> Array:
-        self._smooth = self._smooth + period / (period + _LAG) * (wanted - self._smooth)
-        return self._smooth
+        self._filtered_command = self._filtered_command + period / (period + _LAG) * (
+            wanted - self._filtered_command
+        )
+        return self._filtered_command
 
     def _joint_velocity(self, q: Array, velocity: Array) -> Array:
         if self.upright and len(velocity) == 3:
-            velocity = np.concatenate([velocity, 10 * pose_error(self._upright, self.robot.fk(q))[3:]])
-        return steer_within_limits(self.robot.chain, q, self.robot.jacobian(q), _LAG * velocity) / _LAG
+            velocity = np.concatenate(
+                [velocity, _UPRIGHT_GAIN * pose_error(self._upright, self.robot.fk(q))[3:]]
+            )
+        return ik_step_within_limits(self.robot.chain, q, self.robot.jacobian(q), _LAG * velocity) / _LAG
 
-    def _turning_action(self, spin: Array) -> Array:
-        """For a (3,) spin, or an empty one for none. Empty if actions do not turn the tool."""
-        return np.pad(spin, (0, 3 - len(spin))) / self.turn_speed if self.turn_speed else np.empty(0)
+    def _turning_action(self, angular_velocity: Array) -> Array:
+        """The action's rotational part, for a (3,) angular velocity or an empty one. Empty without `turn_speed`."""
+        return (
+            np.pad(angular_velocity, (0, 3 - len(angular_velocity))) / self.turn_speed
+            if self.turn_speed
+            else np.empty(0)
+        )
 
-    def _glide(self, target: Target, shift: ArrayLike, turn: ArrayLike = ()) -> Target:
+    def _move_target(self, target: Target, shift: ArrayLike, turn: ArrayLike = ()) -> Target:
         """Moves the TCP's target by `shift`, (3,), in this tick; and turns it, if actions do."""
         if self.turn_speed:
             return self._follower.follow(displaced(self._follower.reached, np.concatenate([shift, turn])))
@@ -82,8 +90,8 @@ class Torque(ActionLaw):
 
     def start(self, state: State) -> None:
         super().start(state)
-        lively = 10 * self.robot.mass_matrix(self.robot.home).diagonal() * self.robot.max_acceleration
-        self._scale = np.minimum(0.3 * self.robot.max_effort, lively)
+        inertial_limit = 10 * self.robot.mass_matrix(self.robot.home).diagonal() * self.robot.max_acceleration
+        self._scale = np.minimum(0.3 * self.robot.max_effort, inertial_limit)
 
     def control(self, state: State, target: Target) -> Array:
         return self.robot.gravity(state.q) + self._scale * self._action
@@ -91,10 +99,8 @@ class Torque(ActionLaw):
     def action_for(self, state: State, velocity: Array) -> Array:
         robot, q = self.robot, state.q
         wanted = (self._joint_velocity(q, velocity) - state.dq) / (2 * state.period)
-        effort = (
-            robot.inverse_dynamics(q, state.dq, wanted) - robot.gravity(q) - state.wrench @ robot.jacobian(q)
-        )
-        return effort / self._scale
+        effort = robot.inverse_dynamics(q, state.dq, wanted) - robot.gravity(q)
+        return (effort - state.wrench @ robot.jacobian(q)) / self._scale
 
 
 class JointTarget(ActionLaw, PositionLoop):
@@ -125,7 +131,7 @@ class AdmittanceTarget(ActionLaw, PositionLoop):
     def start(self, state: State) -> None:
         super().start(state)
         self._mobility = np.repeat([1 / self.damping, 1 / self.rotational_damping], 3)[: self.size]
-        self._felt, self._feel = np.zeros(self.size), state.period / (state.period + _FEEL_LAG)
+        self._filtered_wrench = np.zeros(self.size)  # B v, in which the admittance has a damping of 1
 
     def command(self, action: Array) -> None:
         # A diagonal action is no faster, and pushes no harder, than one along an axis.
@@ -133,14 +139,14 @@ class AdmittanceTarget(ActionLaw, PositionLoop):
         self._wanted = np.concatenate([half * (full / max(1.0, hypot(*half))) for half, full in halves])
 
     def update(self, state: State, target: Target) -> Target:
-        self._felt += self._feel * (state.wrench[: len(self._felt)] - self._felt)
-        move = (self._smoothed(self._wanted, state.period) + self._mobility * self._felt) * state.period
-        return self._glide(target, move[:3], move[3:])
+        wrench, period = state.wrench[: len(self._mobility)], state.period
+        self._filtered_wrench = admittance_step(self._filtered_wrench, wrench, _ADMITTANCE_LAG, 1.0, period)
+        move = (self._smoothed(self._wanted, period) + self._mobility * self._filtered_wrench) * period
+        return self._move_target(target, move[:3], move[3:])
 
     def action_for(self, state: State, velocity: Array) -> Array:
-        wanted = (
-            np.pad(velocity, (0, 6 - len(velocity)))[: self.size] - self._mobility * state.wrench[: self.size]
-        )
+        twist = np.pad(velocity, (0, 6 - len(velocity)))
+        wanted = twist[: self.size] - self._mobility * state.wrench[: self.size]
         action = wanted[:3] / self.speed
         return np.concatenate([action / max(1.0, np.abs(action).max()), self._turning_action(wanted[3:])])
 
@@ -155,22 +161,22 @@ class VariableImpedance(ActionLaw, CartesianImpedance):
     def start(self, state: State) -> None:
         super().start(state)
         mobility = inverse_operational_inertia(self.robot, state.q)
-        self._mass = np.minimum(1 / np.maximum(mobility.diagonal(), 1e-3), 30)
-        self._spring[3:], self._damper[3:] = 100, 5
+        self._mass = np.minimum(1 / np.maximum(mobility.diagonal(), 1e-3), _MAX_MASS)
+        self._spring[3:], self._damper[3:] = 100, 5  # N·m/rad and N·m·s/rad: actions do not set these
 
     def update(self, state: State, target: Target) -> Target:
-        soft, stiff = _STIFFNESS
+        soft, stiff = _STIFFNESS_RANGE
         self._spring[:3] = soft * (stiff / soft) ** ((self._action[3:6] + 1) / 2)
-        self._damper[:3] = 1.4 * np.sqrt(self._spring[:3] * self._mass)
+        self._damper[:3] = 2 * _DAMPING_RATIO * np.sqrt(self._spring[:3] * self._mass)
         shift = self._smoothed(self.speed * self._action[:3], state.period) * state.period
         ahead = (self._follower.reached - self.robot.fk(state.q))[:3, 3]
-        if (lead := np.linalg.norm(ahead)) > _LEASH:
-            shift -= ahead * (1 - _LEASH / lead)
+        if (lead := np.linalg.norm(ahead)) > _MAX_LEAD:
+            shift -= ahead * (1 - _MAX_LEAD / lead)
         turn = self.turn_speed * self._action[6:] * state.period
         if self.turn_speed:
             ahead = pose_error(self._follower.reached, self.robot.fk(state.q))[3:]
-            turn -= ahead * max(0.0, 1 - _TURN_LEASH / (np.linalg.norm(ahead) or 1))
-        return self._glide(target, shift, turn)
+            turn -= ahead * max(0.0, 1 - _MAX_ANGULAR_LEAD / (np.linalg.norm(ahead) or 1))
+        return self._move_target(target, shift, turn)
 
     def action_for(self, state: State, velocity: Array) -> Array:
         action = velocity[:3] / max(self.speed, np.abs(velocity[:3]).max())

@@ -163,11 +163,11 @@ def test_the_follower_says_when_it_falls_short_and_comes_to_rest():
     robot = load_robot("ur5")
     follower = PoseFollower(robot, np.array(ELBOW_UP), 0.005)
     follower.follow(near := displaced(follower.reached, np.full(6, 1e-4)))
-    assert not follower.hindered
+    assert not follower.constrained
     assert_allclose(follower.reached, near, atol=1e-6)
     far = displaced(near, np.array([-1, 0, 0, 0, 0, 0]))
     speeds = np.array([follower.follow(far).dq for _ in range(600)])
-    assert follower.hindered
+    assert follower.constrained
     assert (np.abs(speeds) <= robot.max_speed + 1e-9).all()
     assert np.abs(speeds[-1]).max() < 0.01
 

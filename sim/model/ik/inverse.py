@@ -46,7 +46,7 @@ class InverseKinematics:
         raise InputError(f"{_WANTED}; this has shape {target.shape}")
 
     def nearest(self, pose: Array, near: Array, any_branch: bool = True) -> Array:
-        """(k, n) solutions for a (4, 4) pose, by the rule of `steer`: k = 0 out of reach.
+        """(k, n) solutions for a (4, 4) pose, by the rule of `ik_step`: k = 0 out of reach.
 
         With too few joints they meet its position, and its orientation as nearly as they can: on the first
         branch that is found from `near`, unless `any_branch`.
