@@ -12,7 +12,7 @@ from ...sim.model import Robot
 from ...sim.signals import Target
 from .reference import Reference, Trajectory
 
-_STEP = 1e-4
+_STEP = 1e-4  # s, for finite differences
 
 
 class _Sampled(Trajectory):
@@ -22,9 +22,8 @@ class _Sampled(Trajectory):
         self._function, self._dof = function, dof
 
     def __call__(self, t: Array, /) -> Target:
-        return Target(
-            *np.reshape([self._at(time) for time in t.tolist()], (-1, 3, self._dof)).transpose(1, 0, 2).copy()
-        )
+        samples = np.reshape([self._at(time) for time in t.tolist()], (-1, 3, self._dof))
+        return Target(*samples.transpose(1, 0, 2).copy())
 
     def _at(self, t: float) -> Array:
         """q, q̇ and q̈, (3, n). Differences are taken on the smoother side, so that a jump gives no spike."""
@@ -39,13 +38,11 @@ class _Sampled(Trajectory):
     def values(self, t: float) -> Array:
         try:
             given = self._function(t)
-            values = np.array(
-                [given.q, given.dq, given.ddq] if isinstance(given, Target) else given, float, ndmin=1
-            )
+            rows = [given.q, given.dq, given.ddq] if isinstance(given, Target) else given
+            values = np.array(rows, float, ndmin=1)
         except Exception as error:
-            raise InputError(
-                f"the reference raised {type(error).__name__} at t = {t:g} s: {error}"
-            ) from error
+            message = f"the reference raised {type(error).__name__} at t = {t:g} s: {error}"
+            raise InputError(message) from error
         if values.shape not in ((self._dof,), (3, self._dof)) or not np.isfinite(values).all():
             raise InputError(
                 f"the reference must give {self._dof} finite joint values, or three rows of them: q, dq and ddq. "

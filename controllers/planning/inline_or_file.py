@@ -1,4 +1,4 @@
-"""References whose steps stand in the scenario, or come from a file."""
+"""References whose steps are listed in the scenario, or read from a file."""
 
 from abc import abstractmethod
 from collections.abc import Callable
@@ -18,14 +18,14 @@ Locate = Callable[[ParameterError], InputError]
 
 
 class Loaded(NamedTuple):
-    """What a file gives, by the reference's keys. `locate` restates an error in that with the file's lines."""
+    """A file's `values`, by the reference's keys. `locate` adds the file's name and line to an error in them."""
 
     values: dict[str, Any]
     locate: Locate
 
 
 class InlineOrFile(Reference):
-    """It takes either the key that `steps_key` names, or a `file` that fills that key."""
+    """A reference that takes its steps either from the key named by `steps_key`, or from a `file`."""
 
     steps_key: ClassVar[str]
 

@@ -17,7 +17,7 @@ from .reference import Reference, Trajectory
 from .sequence import Still
 
 
-class _Jump(Trajectory):
+class _StepTrajectory(Trajectory):
     def __init__(self, before: Array, after: Array, at: float) -> None:
         self._before, self._after, self.end = before, after, at
 
@@ -40,7 +40,7 @@ class Step(Reference):
     at: Seconds = parameter(0, "the time of the step, s", ge=0)
 
     def plan(self, robot: Robot, start: Array) -> Trajectory:
-        return _Jump(start, self.to, self.at)
+        return _StepTrajectory(start, self.to, self.at)
 
 
 class _ViaPoints(Reference):
@@ -48,11 +48,10 @@ class _ViaPoints(Reference):
     points: list[JointPositions] = parameter(doc="a list of joint positions, rad or m")
 
     @model_validator(mode="after")
-    def _one_rising_time_a_point(self) -> Self:
+    def _check_times(self) -> Self:
         if len(self.times) != len(self.points):
-            raise bad_value(
-                "points", f"has {len(self.points)} points for {len(self.times)} times; give one a time"
-            )
+            counts = f"{len(self.points)} points for {len(self.times)} times"
+            raise bad_value("points", f"has {counts}; give one a time")
         if self.times[0] < 0 or (np.diff(self.times) <= 0).any():
             raise bad_value("times", "must start at 0 or later, and rise")
         return self

@@ -17,16 +17,13 @@ def read_joint_table(
     path: Path,
     robot: Robot,
     others: Collection[str] = (),
-    stems: Collection[str] = (),
+    prefixes: Collection[str] = (),
     aliases: Mapping[str, str] | None = None,
 ) -> Table:
-    """A table of `joint_columns` and `others`. For q1 it also takes j1, joint1, the joint's name, or a stem and 1."""
+    """Reads the columns q1 … qn and `others`. q1 may also be headed j1, joint1, a prefix and 1, or by its name."""
     columns, one_too_many = list(joint_columns(robot)), f"q{robot.dof + 1}"
-    spellings = {
-        f"{stem}{number}": f"q{number}"
-        for number in range(1, robot.dof + 2)
-        for stem in ("j", "joint", *stems)
-    }
+    numbers = range(1, robot.dof + 2)
+    spellings = {f"{prefix}{i}": f"q{i}" for i in numbers for prefix in ("j", "joint", *prefixes)}
     spellings |= {**(aliases or {})} | {one_too_many: one_too_many} | dict(zip(robot.joint_names, columns))
     table = Table(path, [*columns, *others], spellings)
     if one_too_many in table:

@@ -13,14 +13,14 @@ from ...sim.model import Robot
 from ...sim.model.gripper import NoGripperError
 from ...sim.model.joint_values import JointPositions
 from ...sim.signals import Grip
+from .path_ik import orientation_diagnostics
 from .paths import Arc, Line
 from .piecewise import quintic_moves
 from .reference import Reference, Trajectory
 from .sequence import Still
 from .timing import quintic_seconds
-from .tracing import orientation_diagnostics
 
-_SQUEEZE_SECONDS = 0.1
+_SQUEEZE_SECONDS = 0.1  # after the fingers' travel, for the grip force to build up
 # A width or a force may be over the limit by this share, as when a rounded figure is typed.
 _ROUNDING = 0.01
 
@@ -39,7 +39,7 @@ class JointMove(Reference):
     pace: Number = parameter(0.5, "the fraction of the joints' rated speeds to use", gt=0, le=1)
 
     @model_validator(mode="after")
-    def _one_goal(self) -> Self:
+    def _check_goal(self) -> Self:
         if (self.to is None) == (self.position is None) or (self.to is not None and self.rpy is not None):
             raise ValueError("give either 'to', with joint values, or 'position' and perhaps 'rpy'")
         return self
@@ -47,9 +47,8 @@ class JointMove(Reference):
     def plan(self, robot: Robot, start: Array) -> Trajectory:
         goal = self._solve(robot, start) if self.to is None else self.to
         seconds = quintic_seconds(robot, goal - start, self.pace)
-        move = (
-            Still(goal) if seconds < 1e-6 else quintic_moves(np.array([0, seconds]), np.array([start, goal]))
-        )
+        points = np.array([start, goal])
+        move = Still(goal) if seconds < 1e-6 else quintic_moves(np.array([0, seconds]), points)
         if self.rpy is not None:
             move.diagnostics = orientation_diagnostics(robot, goal, self.rpy)
         return move
@@ -57,11 +56,8 @@ class JointMove(Reference):
     def _solve(self, robot: Robot, start: Array) -> Array:
         pose = robot.fk(start) if self.rpy is None else transform(rpy=self.rpy)
         pose[:3, 3] = self.position
-        if (
-            self.rpy is not None
-            and not robot.chain.freedom.turns
-            and len(exact := robot.ik(pose, near=start))
-        ):
+        orientation_is_fixed = self.rpy is not None and not robot.chain.freedom.turns
+        if orientation_is_fixed and len(exact := robot.ik(pose, near=start)):
             return robot.choose(exact, start, self.rule)
         solutions = robot.inverse.nearest(pose, start, any_branch=self.rpy is not None)
         if not len(solutions):
@@ -96,9 +92,8 @@ class GripMove(Reference):
         if not (gripper := robot.gripper):
             raise NoGripperError
         if self.width > gripper.max_width * (1 + _ROUNDING):
-            raise bad_value(
-                "width", f"is {self.width:g} m, but the gripper opens to {gripper.max_width:.4g} m"
-            )
+            message = f"is {self.width:g} m, but the gripper opens to {gripper.max_width:.4g} m"
+            raise bad_value("width", message)
         if self.force and self.force > gripper.max_force * (1 + _ROUNDING):
             raise bad_value(
                 "force",

@@ -14,16 +14,16 @@ from ...sim.input.parameters import parameter
 from ...sim.input.value_types import Angles, AngularSpeed, Length, Number, Position, Speed
 from ...sim.model import Robot
 from .curves import CircleArc, Curve, Segment
+from .path_ik import orientation_diagnostics, solve_path_ik
 from .reference import Reference, Trajectory
 from .sequence import Chained, Still, last_point
 from .timing import TimedPath
-from .tracing import orientation_diagnostics, trace_path
 
-_NOTHING = 1e-9
+_NEGLIGIBLE = 1e-9  # m or rad
 
 
 class _PathMove(Reference):
-    """It starts from the TCP's pose at the time, and from rest, and ends at rest."""
+    """A move of the TCP along a curve, from its current pose, from rest to rest."""
 
     rpy: Angles | None = parameter(
         None, "the tool's roll, pitch and yaw at the end, rad; left out: unchanged"
@@ -38,7 +38,7 @@ class _PathMove(Reference):
     turn_speed: AngularSpeed = parameter("45 deg/s", "the tool's top angular speed, rad/s", gt=0)
 
     @model_validator(mode="after")
-    def _knows_where_to_turn(self) -> Self:
+    def _check_orientation(self) -> Self:
         if self.orientation not in (None, "hold") and self.rpy is None:
             raise bad_value("orientation", f"'{self.orientation}' needs 'rpy', the orientation to turn to")
         if self.orientation == "hold" and self.rpy is not None:
@@ -47,16 +47,15 @@ class _PathMove(Reference):
 
     @abstractmethod
     def curve(self, start: Array) -> Curve:
-        """The TCP's way from the point `start`."""
+        """The TCP's path from the point `start`, (3,)."""
 
     def plan(self, robot: Robot, start: Array) -> Trajectory:
         pose = robot.fk(start)
         curve, turn = self.curve(pose[:3, 3]), np.zeros(3)
         if (rpy := None if self.orientation == "hold" else self.rpy) is not None:
             if not robot.chain.freedom.turns:
-                raise bad_value(
-                    "rpy", f"{robot.name} has too few joints to choose its orientation; remove this"
-                )
+                message = f"{robot.name} has too few joints to choose its orientation; remove this"
+                raise bad_value("rpy", message)
             turn = pin.log3(transform(rpy=rpy)[:3, :3] @ pose[:3, :3].T)
         legs = [(curve, turn)]
         if self.orientation == "before":
@@ -64,8 +63,8 @@ class _PathMove(Reference):
         elif self.orientation == "after":
             legs = [(curve, np.zeros(3)), (Segment(curve.at(1), curve.at(1)), turn)]
         parts = []
-        for way, rotation in legs:
-            parts.append(self._leg(robot, start, way, rotation))
+        for leg_curve, rotation in legs:
+            parts.append(self._leg(robot, start, leg_curve, rotation))
             start = last_point(parts[-1])
         move = Chained(parts)
         if rpy is not None:
@@ -74,8 +73,8 @@ class _PathMove(Reference):
 
     def _leg(self, robot: Robot, start: Array, curve: Curve, turn: Array) -> Trajectory:
         """Along `curve`, while the tool turns evenly by the rotation vector `turn`."""
-        length, angle = max(curve.length, _NOTHING), max(float(np.linalg.norm(turn)), _NOTHING)
-        if length == angle == _NOTHING:
+        length, angle = max(curve.length, _NEGLIGIBLE), max(float(np.linalg.norm(turn)), _NEGLIGIBLE)
+        if length == angle == _NEGLIGIBLE:
             return Still(start)
         rotation = robot.fk(start)[:3, :3]
 
@@ -87,7 +86,7 @@ class _PathMove(Reference):
         top_rate = min(self.speed / length, self.turn_speed / angle)
         # The turn takes as long to reach its speed as the travel does.
         top_rate_change = top_rate * self.acceleration / self.speed
-        return TimedPath(robot, *trace_path(robot, start, pose_at), top_rate, top_rate_change)
+        return TimedPath(robot, *solve_path_ik(robot, start, pose_at), top_rate, top_rate_change)
 
 
 class Line(_PathMove):
@@ -109,7 +108,7 @@ class Arc(_PathMove):
     )
 
     @model_validator(mode="after")
-    def _fits_the_plane(self) -> Self:
+    def _check_coordinates(self) -> Self:
         axes = self.plane or "xyz"
         for key, point in (("via", self.via), ("to", self.to)):
             if len(point) != len(axes):

@@ -16,9 +16,8 @@ class Piecewise(Trajectory):
     def __init__(self, times: Array, coefficients: Array) -> None:
         self.times, self.coefficients, self.end = times, coefficients, float(times[-1])
         derive = np.diag(np.arange(1.0, coefficients.shape[1]), 1)
-        self._derivatives = np.stack(
-            [coefficients, derive @ coefficients, derive @ derive @ coefficients], axis=1
-        )
+        orders = [coefficients, derive @ coefficients, derive @ derive @ coefficients]
+        self._derivatives = np.stack(orders, axis=1)
 
     def __call__(self, t: Array, /) -> Target:
         piece = np.searchsorted(self.times[1:-1], t + TICK_SLACK, side="right")
@@ -42,7 +41,7 @@ def cubic_spline(times: Array, points: Array) -> Piecewise:
 
 
 def monotone_spline(times: Array, points: Array) -> Piecewise:
-    """The same, with the speeds at the points cut so that it never overshoots one (Hyman, 1983)."""
+    """Like `cubic_spline`, but with the speeds at the points limited so that it never overshoots (Hyman, 1983)."""
     from scipy.interpolate import CubicSpline  # slow to import, but quick for thousands of points
 
     speeds = CubicSpline(times, points, bc_type="clamped")(times, 1)

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import groupby
-from pathlib import Path
 from typing import ClassVar
 
 import numpy as np
@@ -15,12 +14,12 @@ from ...sim.input.parameters import parameter
 from ...sim.input.value_types import Seconds
 from ...sim.model import Robot
 from ...sim.model.joint_values import JointPositions
-from .inline_or_file import InlineOrFile, Loaded
+from .inline_or_file import InlineOrFile
 from .moves import Move
 from .program_file import load_program
 from .reference import Trajectory
 from .sequence import Chained, Still, last_point
-from .timetable import lasting, passing_through
+from .timetable import spline_through, with_duration
 
 # How far the start may be from a point that is due at once, in rad or m: what rounding a table's cells gives.
 _ROUNDING = 0.01
@@ -43,9 +42,7 @@ class Program(InlineOrFile):
         None, "the joint positions to begin at, rad or m; the scenario's `start` overrides it"
     )
 
-    @staticmethod
-    def load(path: Path, robot: Robot) -> Loaded:
-        return load_program(path, robot)
+    load = staticmethod(load_program)
 
     def first_point(self) -> Array | None:
         return self.start
@@ -55,36 +52,37 @@ class Program(InlineOrFile):
         if len(times) != len(self.moves):
             raise bad_value("times", f"has {len(times)} values; give one for each of {len(self.moves)} moves")
         parts, diagnostics, now = [], [], 0.0
-        for flowing, run in groupby(
-            range(len(times)), lambda index: times[index] is not None and self.moves[index].type == "joint"
-        ):
-            knots, points, indices = [now], [start], list(run)
+        timed_joint_moves = [
+            time is not None and move.type == "joint" for time, move in zip(times, self.moves)
+        ]
+        for is_spline, group in groupby(range(len(times)), lambda index: timed_joint_moves[index]):
+            knots, points, indices = [now], [start], list(group)
             for index in indices:
-                move, due = self.moves[index], times[index]
+                move, end_time = self.moves[index], times[index]
                 with _at_move(index):
-                    if due is not None and due <= now and not (index == 0 and due == 0):
-                        raise InputError(
-                            f"is due at {due:g} s, but cannot begin until {now:.6g} s. Times must rise"
-                        )
-                    if due is None or due == 0 or flowing:
+                    if end_time is not None and end_time <= now and not (index == 0 and end_time == 0):
+                        late = f"is due at {end_time:g} s, but cannot begin until {now:.6g} s"
+                        raise InputError(f"{late}. Times must rise")
+                    if end_time is None or end_time == 0 or is_spline:
                         part = move.plan(robot, start)
                     else:
-                        part = lasting(move, robot, start, due - now)
-                    if due == 0:
-                        _require_there(start, last_point(part))
+                        part = with_duration(move, robot, start, end_time - now)
+                    if end_time == 0:
+                        _require_at_goal(start, last_point(part))
                 diagnostics += part.diagnostics
-                start, now = last_point(part), now + part.end if due is None else due
-                if due == 0:
+                start = last_point(part)
+                now = now + part.end if end_time is None else end_time
+                if end_time == 0:
                     points = [start]
                     parts.append(Still(start))
-                elif flowing:
+                elif is_spline:
                     knots.append(now)
                     points.append(start)
                 else:
                     parts.append(part)
             if len(knots) > 1:
                 first_move = indices[1 - len(knots)]
-                parts.append(passing_through(robot, np.array(knots) - knots[0], np.array(points), first_move))
+                parts.append(spline_through(robot, np.array(knots) - knots[0], np.array(points), first_move))
         whole = Chained(parts)
         whole.diagnostics = list(dict.fromkeys(diagnostics))
         return whole
@@ -101,7 +99,7 @@ def _at_move(index: int) -> Iterator[None]:
         raise bad_value(("moves", index), str(error)) from None
 
 
-def _require_there(start: Array, goal: Array) -> None:
+def _require_at_goal(start: Array, goal: Array) -> None:
     if (gap := np.abs(goal - start).max()) > _ROUNDING:
         raise InputError(
             f"is due at 0 s, but the arm starts {gap:.3g} rad or m from there. "

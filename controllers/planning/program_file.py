@@ -51,7 +51,7 @@ def load_program(path: Path, robot: Robot) -> Loaded:
 
     try:
         require_format(data, FORMAT)
-        # A table has warned of its own slips, by column, and its values are SI by now.
+        # A table's units were checked column by column, and its values are now SI: do not check them twice.
         with placing(place), revising(lambda note: note._replace(message="") if is_table else note):
             program = parse(ProgramFile, data, robot=robot)
     except ParameterError as error:

@@ -37,7 +37,7 @@ class Reference(Spec, ABC):
     type: str
 
     def told(self, brief: Mapping[str, Any], seed: int) -> Self:
-        """The reference to plan with, once it knows what the task tells, and the run's seed."""
+        """A copy that knows the task's brief and the run's seed, if planning needs them; otherwise itself."""
         return self
 
     def first_point(self) -> Array | None:

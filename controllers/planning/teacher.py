@@ -1,4 +1,4 @@
-"""Teach and replay: put the arm somewhere, and record how it is to get there."""
+"""Teach and replay: records moves between joint positions as a program."""
 
 from os import PathLike
 from pathlib import Path
@@ -18,10 +18,10 @@ from .waypoints import pose_goal
 
 
 class Teacher:
-    """Records a program for `robot`, from `start` (its home if left out).
+    """Records a program for `robot`, from the joint positions `start`, (n,) in rad or m (left out: home).
 
     A move that the arm cannot make raises InputError as it is recorded, and is not kept.
-    `notes` holds the warnings on what was recorded, such as a speed that looks like mm/s.
+    `diagnostics` holds findings on the recorded moves, such as a speed that looks like mm/s; `notes`, their texts.
     """
 
     def __init__(self, robot: Robot, start: ArrayLike | None = None) -> None:
@@ -36,7 +36,7 @@ class Teacher:
         return len(self._moves)
 
     def record(self, move: Literal["joint", "line", "via", "arc"], q: ArrayLike, **options: Any) -> None:
-        """Adds a move that ends at the joint values q. An arc takes two calls: "via", then "arc".
+        """Adds a move that ends at the joint values q, (n,) in rad or m. An arc takes two calls: "via", then "arc".
 
         `options` are the move's other keys, such as `speed`.
         """
@@ -54,9 +54,11 @@ class Teacher:
         self._via = None
 
     def wait(self, duration: float) -> None:
+        """Adds a pause of `duration` seconds."""
         self._add({"type": "wait", "duration": duration})
 
     def grip(self, width: float, force: float | None = None) -> None:
+        """Adds a grip: the opening `width`, m, and each finger's `force`, N (left out: the gripper's maximum)."""
         self._add({"type": "grip", "width": width, "force": force})
 
     def undo(self) -> None:

@@ -32,7 +32,7 @@ class _Wave(Trajectory):
         return Target(self._centre + q, dq, ddq)
 
 
-class _Swing(Reference):
+class _Oscillation(Reference):
     amplitude: JointChanges = parameter(doc="each joint's amplitude, rad or m")
     centre: JointPositions | None = parameter(
         None,
@@ -45,17 +45,17 @@ class _Swing(Reference):
 
     def _wave(self, robot: Robot, start: Array, angle: _Angle, end: float | None) -> Trajectory:
         centre = start - self.amplitude * np.sin(self.phase) if self.centre is None else self.centre
-        room = np.minimum(centre - robot.lower, robot.upper - centre)
-        for joint in np.flatnonzero(np.abs(self.amplitude) > room + 1e-9):
+        limit_distance = np.minimum(centre - robot.lower, robot.upper - centre)
+        for joint in np.flatnonzero(np.abs(self.amplitude) > limit_distance + 1e-9):
             raise bad_value(
                 ("amplitude", int(joint)),
-                f"takes joint '{robot.joint_names[joint]}' past its limit, which is {room[joint]:.4g} from the centre. "
-                "Lower it, or give another 'centre'",
+                f"takes joint '{robot.joint_names[joint]}' past its limit, which is "
+                f"{limit_distance[joint]:.4g} from the centre. Lower it, or give another 'centre'",
             )
         return _Wave(centre, self.amplitude, angle, end)
 
 
-class Sine(_Swing):
+class Sine(_Oscillation):
     """q = centre + amplitude · sin(2π f t + phase), for as long as the run lasts."""
 
     frequency: Frequency = parameter(doc="the frequency f, Hz", gt=0)
@@ -65,7 +65,7 @@ class Sine(_Swing):
         return self._wave(robot, start, lambda t: (rate * t + self.phase, rate + 0 * t, 0 * t), None)
 
 
-class Chirp(_Swing):
+class Chirp(_Oscillation):
     """A sine whose frequency goes from one value to another. Then it stays where it is."""
 
     start_frequency: Frequency = parameter(doc="the frequency at t = 0, Hz", ge=0)

@@ -16,9 +16,9 @@ from ...sim.model import Robot
 from .joint_tables import joint_columns, read_joint_table
 
 _POSITION: dict[str, Dimension] = {"x": "length", "y": "length", "z": "length"}
-_OF_A_PATH: dict[str, Dimension] = {"speed": "speed", "acceleration": "acceleration"}
-_OF_A_GRIP: dict[str, Dimension] = {"grip_width": "length", "grip_force": "force"}
-_OPTIONAL: dict[str, Dimension] = {**_OF_A_PATH, **_OF_A_GRIP, "wait": "time", "time": "time"}
+_PATH_COLUMNS: dict[str, Dimension] = {"speed": "speed", "acceleration": "acceleration"}
+_GRIP_COLUMNS: dict[str, Dimension] = {"grip_width": "length", "grip_force": "force"}
+_OPTIONAL: dict[str, Dimension] = {**_PATH_COLUMNS, **_GRIP_COLUMNS, "wait": "time", "time": "time"}
 _ALIASES = {
     **orientation.ALIASES,
     **{f"{stem}{axis}": axis for stem in ("position", "pos") for axis in _POSITION},
@@ -41,29 +41,26 @@ class Waypoint(NamedTuple):
 def pose_goal(robot: Robot, q: Array) -> dict[str, Any]:
     """The keys of a line or an arc that ends where the joint values q put the tool."""
     pose = robot.fk(q)
-    return {
-        "to": pose[:3, 3].tolist(),
-        "rpy": rpy_of(pose).tolist() if robot.chain.steered_axes == 6 else None,
-    }
+    rpy = rpy_of(pose).tolist() if robot.chain.steered_axes == 6 else None
+    return {"to": pose[:3, 3].tolist(), "rpy": rpy}
 
 
 def read_waypoints(path: Path, robot: Robot) -> Iterator[Waypoint]:
-    """Rows hold q1 … qn, or x y z and perhaps an orientation."""
+    """The moves of a CSV table whose rows hold either q1 … qn, or x y z and perhaps an orientation."""
     others = [*_POSITION, *orientation.COLUMNS, *_OPTIONAL, "move"]
     table = read_joint_table(path, robot, others, aliases=_ALIASES)
-    joints, turn = _goal_columns(table, robot)
-    goal = joints or _POSITION | turn
+    joints, angles = _goal_columns(table, robot)
+    goal = joints or _POSITION | angles
     optional: dict[str, Dimension] = {name: kind for name, kind in _OPTIONAL.items() if name in table}
     kinds = table.texts("move") if "move" in table else [""] * len(table.lines)
     goals, options = np.hsplit(table.numbers(goal | optional, optional), [len(goal)])
-    rpys = (
-        [rpy_of(each).tolist() for each in orientation.rotations(table, turn, goals[:, 3:])] if turn else []
-    )
+    rotations = orientation.rotations(table, angles, goals[:, 3:]) if angles else []
+    rpys = [rpy_of(each).tolist() for each in rotations]
     via, unused = None, {}
     for row, (line, kind, values) in enumerate(zip(table.lines, kinds, goals.tolist())):
         extras = {name: value for name, value in zip(optional, options[row].tolist()) if not isnan(value)}
         time, wait = extras.pop("time", None), extras.pop("wait", 0)
-        grip = {name.removeprefix("grip_"): extras.pop(name) for name in _OF_A_GRIP if name in extras}
+        grip = {name.removeprefix("grip_"): extras.pop(name) for name in _GRIP_COLUMNS if name in extras}
         if grip and "width" not in grip:
             unused.setdefault("'grip_force' is not used in a row without a 'grip_width'.", line)
         kind = kind.lower() or ("arc" if via else "joint" if joints else "line")
@@ -80,14 +77,14 @@ def read_waypoints(path: Path, robot: Robot) -> Iterator[Waypoint]:
         if joints:
             pose = {} if kind == "joint" else pose_goal(robot, goals[row])
         else:
-            pose = {"to": values[:3], "rpy": rpys[row] if turn else None}
+            pose = {"to": values[:3], "rpy": rpys[row] if angles else None}
         if kind == "via":
             if wait or "width" in grip:
                 stop = "wait" if wait else "grip"
                 raise table.error(line, f"an arc does not stop at its 'via'; move the {stop} to another row.")
             if time is not None:
                 raise table.error(line, "an arc cannot be timed at its 'via'; leave this row's time empty.")
-            if turn and rpys[row] != rpys[row + 1]:
+            if angles and rpys[row] != rpys[row + 1]:
                 unused.setdefault("the orientation is not used in a 'via' row: the tool turns evenly.", line)
             via = pose["to"]
             continue
@@ -106,12 +103,12 @@ def read_waypoints(path: Path, robot: Robot) -> Iterator[Waypoint]:
 
 
 def _goal_columns(table: Table, robot: Robot) -> tuple[dict[str, Dimension], dict[str, Dimension]]:
-    """The joints' columns, or else the orientation's, if there are any."""
+    """The table's joint columns and its orientation columns. At least one of the two is empty."""
     joints = joint_columns(robot)
     given = [name for name in joints if name in table]
     # Beside a position, a few of q1 … qn may well be a quaternion.
     if given and ("x" not in table or (len(given) == len(joints) and not table.has_heading("q0"))):
         table.note_unused([*_POSITION, *orientation.COLUMNS], "the joint values are")
         return joints, {}
-    turn = orientation.orientation_columns(table)
-    return (joints, {}) if given else ({}, turn)
+    angles = orientation.orientation_columns(table)
+    return (joints, {}) if given else ({}, angles)

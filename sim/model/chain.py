@@ -17,7 +17,7 @@ _NO_MOTION = 1e-3
 
 
 class Freedom(NamedTuple):
-    """In how many directions the joints move the tip; about how many they then turn it; and how many are left."""
+    """The tip's degrees of freedom: of position (`moves`), then of orientation (`turns`); and redundant joints."""
 
     moves: int
     turns: int
@@ -29,7 +29,7 @@ class Freedom(NamedTuple):
 
     @property
     def met(self) -> tuple[int, int]:
-        """How many of J's rows must be met, a whole pose's or only a position's; and their rank."""
+        """The number of J's rows that the arm can satisfy (6 for a pose, 3 for a position), and their rank."""
         return (6, 6) if self.full else (3, self.moves)
 
 
@@ -51,18 +51,16 @@ class Chain:
 
     @cached_property
     def freedom(self) -> Freedom:
-        """From J's ranks at poses that are in no way special."""
-        jacobians = np.array(
-            [self.jacobian(q) for q in np.random.default_rng(0).uniform(-2, 2, (8, self.dof))]
-        )
-        moves, rank = (
-            int(np.linalg.matrix_rank(rows, tol=_NO_MOTION).max()) for rows in (jacobians[:, :3], jacobians)
-        )
+        """The degrees of freedom, from the ranks of J at random configurations."""
+        samples = np.random.default_rng(0).uniform(-2, 2, (8, self.dof))
+        jacobians = np.array([self.jacobian(q) for q in samples])
+        moves = int(np.linalg.matrix_rank(jacobians[:, :3], tol=_NO_MOTION).max())
+        rank = int(np.linalg.matrix_rank(jacobians, tol=_NO_MOTION).max())
         return Freedom(moves, rank - moves, self.dof - rank)
 
     @property
     def steered_axes(self) -> int:
-        """6 if the arm has any say in its tool's orientation once the position is set, and else 3."""
+        """6 if the arm can change its tool's orientation at a fixed position, and otherwise 3."""
         return 6 if self.freedom.turns else 3
 
     def finite_joints(self, values: ArrayLike, name: str) -> Array:
@@ -75,7 +73,7 @@ class Chain:
     # One configuration, (n,).
 
     def pose(self, q: Array) -> Array:
-        """The tip's, (4, 4)."""
+        """The tip's pose, (4, 4)."""
         pin.forwardKinematics(self._model, data := self._scratch.data, q)
         return pin.updateFramePlacement(self._model, data, self._frame).homogeneous
 
@@ -85,18 +83,18 @@ class Chain:
         return columns if self.dof > 1 else columns[:, None]
 
     def pose_and_jacobian(self, q: Array) -> tuple[Array, Array]:
-        """Both, in one pass."""
-        jacobian = self.jacobian(q)  # which leaves the frame's pose behind
+        """The tip's pose and J, in one pass."""
+        jacobian = self.jacobian(q)  # Pinocchio stores the frame's pose as it goes
         return self._scratch.data.oMf[self._frame].homogeneous, jacobian
 
     # Many configurations, (N, n).
 
     def positions(self, q: Array) -> Array:
-        """The tip's, (N, 3)."""
+        """The tip's positions, (N, 3)."""
         return deque(self._walk(q), 1)[0][1].T
 
     def poses(self, q: Array) -> Array:
-        """The tip's, (N, 4, 4)."""
+        """The tip's poses, (N, 4, 4)."""
         axes, origin = deque(self._walk(q), 1)[0]
         poses = np.zeros((len(q), 4, 4))
         poses[:, :3, :3], poses[:, :3, 3], poses[:, 3, 3] = axes.T, origin.T, 1

@@ -1,4 +1,4 @@
-"""How easily each joint is set going."""
+"""The effective inertia of each joint."""
 
 import numpy as np
 

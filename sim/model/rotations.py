@@ -46,11 +46,8 @@ def _is_exact(poses: Array) -> Array:
     """Whether each of (…, 4, 4) is a rigid transform, to rounding."""
     axes = poses[..., :3]  # with the last row's zeros
     flaws = np.abs(axes.mT @ axes - np.eye(3)).max(axis=(-2, -1)) + np.abs(np.linalg.det(poses) - 1)
-    return (
-        (flaws < _EXACT)
-        & (poses[..., 3, :] == (0, 0, 0, 1)).all(axis=-1)
-        & np.isfinite(poses.sum(axis=(-2, -1)))
-    )
+    last_row_is_exact = (poses[..., 3, :] == (0, 0, 0, 1)).all(axis=-1)
+    return (flaws < _EXACT) & last_row_is_exact & np.isfinite(poses.sum(axis=(-2, -1)))
 
 
 def pose_error(goal: Array, pose: Array) -> Array:

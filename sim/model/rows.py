@@ -1,4 +1,4 @@
-"""Lets a method of one configuration take many."""
+"""A decorator that lets a method for one configuration, (n,), take many, (N, n)."""
 
 from collections.abc import Callable
 from functools import wraps
@@ -33,15 +33,14 @@ def _stacked(
         raise InputError(f"{method.__name__} got no rows")
     for value in (*given, *named.values()):
         if np.ndim(value) == 2 and len(value) != count:
-            raise InputError(
-                f"{method.__name__} got {count} rows in one argument, and {len(value)} in another"
-            )
+            counts = f"{count} rows in one argument, and {len(value)} in another"
+            raise InputError(f"{method.__name__} got {counts}")
 
-    def result(index: int) -> Any:
-        def row(value: Any) -> Any:
-            return value[index] if np.ndim(value) == 2 else value
+    def row(value: Any, index: int) -> Any:
+        return value[index] if np.ndim(value) == 2 else value
 
-        return method(robot, *map(row, given), **{key: row(value) for key, value in named.items()})
-
-    results = [result(index) for index in range(count)]
+    results = []
+    for index in range(count):
+        keywords = {key: row(value, index) for key, value in named.items()}
+        results.append(method(robot, *(row(value, index) for value in given), **keywords))
     return results if isinstance(results[0], tuple) else np.array(results)

@@ -17,7 +17,7 @@ from ..joint_tables import joint_columns, read_joint_table
 
 FORMAT = 1
 _FORMAT_HEADING = re.compile(r"index\s*[(\[]\s*format\s*(\d{1,9})", re.IGNORECASE)
-_OTHER_STEMS = ("dq", "d", "theta", "θ", "dtheta", "Δθ", "Δq")
+_OTHER_PREFIXES = ("dq", "d", "theta", "θ", "dtheta", "Δθ", "Δq")
 
 
 def commands_text(robot: Robot, degrees: Array) -> str:
@@ -28,11 +28,11 @@ def commands_text(robot: Robot, degrees: Array) -> str:
 
 
 def load_commands(path: Path, robot: Robot) -> Loaded:
-    """Its `commands` are m arrays, (n,), in rad."""
+    """Reads the file into the key `commands`: m arrays, (n,), in rad."""
     _require_known_format(path)
-    table = read_joint_table(path, robot, ["index"], _OTHER_STEMS)
+    table = read_joint_table(path, robot, ["index"], _OTHER_PREFIXES)
     if "index" in table:
-        _note_disorder(table)
+        _check_index_order(table)
     commands = table.numbers(joint_columns(robot), default_unit="deg")
 
     def locate(error: ParameterError) -> InputError:
@@ -42,8 +42,8 @@ def load_commands(path: Path, robot: Robot) -> Loaded:
     return Loaded({"commands": list(commands)}, locate)
 
 
-def _note_disorder(table: Table) -> None:
-    """Such as a row of totals, or rows that a spreadsheet sorted."""
+def _check_index_order(table: Table) -> None:
+    """Notes the first index that is out of sequence, as in a row of totals, or after a spreadsheet's sort."""
     before = -1
     for line, cell in zip(table.lines, table.texts("index")):
         if not (whole := re.fullmatch(r"(\d{1,9})([.,]0*)?", cell)) or int(whole[1]) <= before:

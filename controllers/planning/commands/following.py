@@ -8,18 +8,20 @@ import numpy as np
 from ....assets.frames import Array
 from ....sim.errors import InputError
 from .aiming import Aim
+from .planning_problem import PlanningProblem, millimetres
 from .polyline import Polyline
-from .problem import Problem, millimetres
 
 Method = Literal["adaptive", "fixed", "differential"]
 
-_SHORTEST_STEP = 2e-5  # m
+_MIN_STEP = 2e-5  # m
 
 
-class Follower:
+class CurveFollower:
     """Follows `curve` from the lattice point at its start. `tolerance`, m, is how far a command's chord may stray."""
 
-    def __init__(self, problem: Problem, curve: Polyline, direction: Array | None, tolerance: float) -> None:
+    def __init__(
+        self, problem: PlanningProblem, curve: Polyline, direction: Array | None, tolerance: float
+    ) -> None:
         self._problem, self._lattice, self._robot = problem, problem.lattice, problem.robot
         self._curve, self._direction, self._tolerance = curve, direction, tolerance
 
@@ -40,36 +42,34 @@ class Follower:
         def advance(here: Array, s: float) -> tuple[Array, float]:
             nonlocal step
             step *= 1.3
-            while step > _SHORTEST_STEP:
+            while step > _MIN_STEP:
                 ahead = min(s + step, self._curve.length)
                 there = self._rounded(ahead, self._solved(here, ahead))
-                if (
-                    self._lattice.count(there - here) <= 1
-                    and self._sag(here, there, s, ahead) <= self._tolerance
-                ):
+                is_one_command = self._lattice.count(there - here) <= 1
+                if is_one_command and self._sag(here, there, s, ahead) <= self._tolerance:
                     return there, ahead
                 step = 0.88 * (ahead - s)
-            raise self._stuck(s)
+            raise self._cannot_follow(s)
 
         return self._follow(start, advance)
 
     def differential(self, start: Array) -> Array:
         """One weighted pseudo-inverse step a command. A chord of length l sags by l² κ / 8, which bounds l."""
         # One resolution is kept back for the rounding.
-        most = (self._lattice.stride - 1 or 0.5) * self._lattice.resolution
+        max_step = (self._lattice.stride - 1 or 0.5) * self._lattice.resolution
 
         def advance(here: Array, s: float) -> tuple[Array, float]:
             q = self._lattice.joints(here)
             length = np.sqrt(8 * self._tolerance / (self._curve.curvature(s) + 1e-9))
-            while length > _SHORTEST_STEP:
+            while length > _MIN_STEP:
                 ahead = min(s + length, self._curve.length)
                 step = self._aim(ahead).step(self._robot, q, self._problem.weights)
-                if (excess := np.abs(step).max() / most) <= 1:
+                if (excess := np.abs(step).max() / max_step) <= 1:
                     # The arm's own curvature bends the step, which one more step takes out.
                     step = step + self._aim(ahead).step(self._robot, q + step, self._problem.weights)
                     return self._rounded(ahead, q + step), ahead
                 length = (ahead - s) * min(0.97, max(0.3, 1 / excess))
-            raise self._stuck(s)
+            raise self._cannot_follow(s)
 
         return self._follow(start, advance)
 
@@ -77,7 +77,7 @@ class Follower:
         """`advance` takes a lattice point and its s on the curve, and gives the next of each."""
         points, s = [start], 0.0
         while s < self._curve.length - 1e-9:
-            self._problem.check_clock()
+            self._problem.check_time_limit()
             point, s = advance(points[-1], s)
             points.append(point)
         return self._lattice.through(*points)
@@ -89,9 +89,9 @@ class Follower:
         return self._aim(s).solve(self._robot, self._lattice.joints(here), self._problem.weights)
 
     def _rounded(self, s: float, q: Array) -> Array:
-        if np.linalg.norm(self._aim(s).miss(self._robot, q)) > 2 * self._tolerance:
-            raise self._stuck(s)
-        return self._aim(s).roundings(self._lattice, q)[0][0]
+        if np.linalg.norm(self._aim(s).error(self._robot, q)) > 2 * self._tolerance:
+            raise self._cannot_follow(s)
+        return self._aim(s).lattice_points_near(self._lattice, q)[0][0]
 
     def _sag(self, here: Array, there: Array, s: float, ahead: float) -> float:
         """How far the middle of a command strays from the curve, beyond what rounding does to its ends."""
@@ -99,8 +99,6 @@ class Follower:
         before, middle, after = self._curve.between(s, ahead).distance(tips)
         return float(middle - (before + after) / 2)
 
-    def _stuck(self, s: float) -> InputError:
-        place = millimetres(self._curve.at(s))
-        return InputError(
-            f"the arm meets a joint limit or a singularity at {place}, and cannot follow the way on"
-        )
+    def _cannot_follow(self, s: float) -> InputError:
+        cause = f"the arm meets a joint limit or a singularity at {millimetres(self._curve.at(s))}"
+        return InputError(f"{cause}, and cannot follow the way on")

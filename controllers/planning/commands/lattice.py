@@ -59,6 +59,5 @@ class Lattice:
     def swept(self, path: Array, samples: int) -> Array:
         """Joint values along a path, `samples` to a command; every `samples`-th row is one of its points."""
         places = np.arange((len(path) - 1) * samples + 1) / samples
-        return self.joints(
-            np.column_stack([np.interp(places, np.arange(len(path)), joint) for joint in path.T])
-        )
+        columns = [np.interp(places, np.arange(len(path)), joint) for joint in path.T]
+        return self.joints(np.column_stack(columns))

@@ -22,7 +22,7 @@ def segment_distance(start: Array, end: Array, other_start: Array, other_end: Ar
     """The least distance between two segments, each of which may be a point. The arguments, (..., 3), broadcast."""
     u, v, w = end - start, other_end - other_start, start - other_start
     uu, uv, vv, uw, vw = _dot(u, u) + 1e-18, _dot(u, v), _dot(v, v) + 1e-18, _dot(u, w), _dot(v, w)
-    # The lines' nearest point is cut to the first segment; then each segment answers the other's point.
+    # The lines' nearest point is clamped to the first segment, projected on the second, and projected back.
     s = np.clip((uv * vw - vv * uw) / np.maximum(uu * vv - uv**2, 1e-12 * uu * vv), 0, 1)
     t = np.clip((uv * s + vw) / vv, 0, 1)
     s = np.clip((uv * t - uw) / uu, 0, 1)
@@ -46,10 +46,8 @@ class Capsule(Obstacle):
     radius: Length = parameter(doc="its radius, m", gt=0)
 
     def from_segment(self, start: Array, end: Array) -> Array:
-        return (
-            segment_distance(start, end, self.start, self.start if self.end is None else self.end)
-            - self.radius
-        )
+        other_end = self.start if self.end is None else self.end
+        return segment_distance(start, end, self.start, other_end) - self.radius
 
     def distance(self, points: Array) -> Array:
         return self.from_segment(points, points)
@@ -82,12 +80,10 @@ class Workpiece(Obstacle):
         radial = np.hypot(points[..., 0] - CONE_CENTRE[0], points[..., 1] - CONE_CENTRE[1])
         radial, height = radial - (CONE_RADIUS - CONE_WALL / 2), points[..., 2]
         across = np.abs(radial + CONE_SLOPE * height) / slant - CONE_WALL / slant / 2
-        along = (
-            np.abs((height - CONE_SLOPE * radial) / slant - CONE_HEIGHT * slant / 2) - CONE_HEIGHT * slant / 2
-        )
-        return np.hypot(np.maximum(across, 0), np.maximum(along, 0)) + np.minimum(
-            np.maximum(across, along), 0
-        )
+        half_length = CONE_HEIGHT * slant / 2
+        along = np.abs((height - CONE_SLOPE * radial) / slant - half_length) - half_length
+        outside = np.hypot(np.maximum(across, 0), np.maximum(along, 0))
+        return outside + np.minimum(np.maximum(across, along), 0)
 
 
 OBSTACLES: dict[str, type[Obstacle]] = {"box": Box, "capsule": Capsule, "workpiece": Workpiece}

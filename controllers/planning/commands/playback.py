@@ -18,7 +18,7 @@ from .polyline import Polyline
 
 FILE = "commands.csv"
 # A command lasts a whole number of these seconds, so that it ends on a tick at the usual periods.
-_BEAT = 0.02
+_TIME_QUANTUM = 0.02
 
 
 class Stop(NamedTuple):
@@ -39,7 +39,7 @@ class Seam(NamedTuple):
 class CommandSequence(Trajectory):
     """Each command is one rest-to-rest quintic of `seconds`, straight in joint space.
 
-    `degrees` holds the commands, (m, n). `stops` and `seam` say what the plan is for, and `figures` what the
+    `degrees` holds the commands, (m, n). `stops` and `seam` say what the plan is for, and `figures` the metrics that the
     planner found.
     """
 
@@ -55,7 +55,7 @@ class CommandSequence(Trajectory):
         self.lattice, self.path, self.stops, self.seam = lattice, path, stops, seam
         self.figures, self.diagnostics = figures or {}, diagnostics
         stride = np.full(len(lattice.origin), lattice.stride * lattice.resolution)
-        self.seconds = ceil(quintic_seconds(lattice.robot, stride, 1) / _BEAT) * _BEAT
+        self.seconds = ceil(quintic_seconds(lattice.robot, stride, 1) / _TIME_QUANTUM) * _TIME_QUANTUM
         # The last point is repeated, so that a path of no commands still has a piece.
         points = lattice.joints(np.vstack([path, path[-1:]]))
         self._moves = quintic_moves(np.arange(len(points)) * self.seconds, points)

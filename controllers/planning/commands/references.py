@@ -15,18 +15,18 @@ from ....sim.model import Robot
 from ....sim.model.joint_values import JointPositions, PerJoint
 from . import following, goals
 from .aiming import Aim
-from .clearance import Clearance, Hull
+from .clearance import Clearance, LinkShape
 from .lattice import Lattice
+from .planning_problem import PlanningProblem
 from .playback import CommandSequence, Seam, Stop
 from .polyline import Polyline
-from .problem import Problem
-from .replay import Commanded
+from .replay import CommandLimits
 from .seams import crack, curve_through, weld_seam
-from .travel import Avoidance, Cost, Destination, best_direct, go_round, straight_tip_path
+from .travel import Avoidance, Cost, Destination, avoid_obstacles, best_direct, straight_tip_path
 
 
-class _Planned(Commanded):
-    """It is told the floor and the obstacles by the scenario's task."""
+class _PlannedCommands(CommandLimits):
+    """The base of the references that plan commands. The floor and the obstacles come from the task's brief."""
 
     weights: Annotated[PerJoint, NOT_NEGATIVE] = parameter(1, "the relative cost of moving each joint")
     avoidance: Avoidance = parameter("backward", "the planner to use where the direct move would collide")
@@ -44,33 +44,35 @@ class _Planned(Commanded):
     _seed: int = 0
 
     def told(self, brief: Mapping[str, Any], seed: int) -> Self:
-        informed = self.model_copy()
-        informed._brief, informed._seed = brief, seed
-        return informed
+        copy = self.model_copy()
+        copy._brief, copy._seed = brief, seed
+        return copy
 
-    def _problem(self, robot: Robot, start: Array) -> Problem:
+    def _problem(self, robot: Robot, start: Array) -> PlanningProblem:
         if not self.weights.all():
             raise bad_value("weights", "must be above 0")
-        hull = Hull(
-            self.link_radius, self.link_radius if self.tip_radius is None else self.tip_radius, self.tip_gap
-        )
-        clearance = Clearance(
-            robot, hull, self._brief.get("obstacles", ()), self._brief.get("floor"), self.margin
-        )
+        tip_radius = self.link_radius if self.tip_radius is None else self.tip_radius
+        shape = LinkShape(self.link_radius, tip_radius, self.tip_gap)
+        obstacles, floor = self._brief.get("obstacles", ()), self._brief.get("floor")
+        clearance = Clearance(robot, shape, obstacles, floor, self.margin)
         lattice, rng = Lattice(robot, start, self.step, self.resolution), np.random.default_rng(self._seed)
-        problem = Problem(lattice, clearance, self.weights, rng, self.time_limit)
-        if problem.gaps(start[None])[0] <= 0:
+        problem = PlanningProblem(lattice, clearance, self.weights, rng, self.time_limit)
+        if problem.clearances(start[None])[0] <= 0:
             raise InputError(
                 "the arm starts in collision, or within the margin; move 'start' or the obstacle"
             )
         return problem
 
-    def _travel(self, problem: Problem, here: Array, to: Destination, cost: Cost = "commands") -> Array:
+    def _travel(
+        self, problem: PlanningProblem, here: Array, to: Destination, cost: Cost = "commands"
+    ) -> Array:
         direct = best_direct(problem, here, to, cost)
-        return go_round(problem, here, to, self.avoidance, self.safe_path) if direct is None else direct
+        return (
+            avoid_obstacles(problem, here, to, self.avoidance, self.safe_path) if direct is None else direct
+        )
 
 
-class Reach(_Planned):
+class Reach(_PlannedCommands):
     """Plans commands that put the tip on a point, or on several in turn."""
 
     target: Position | None = parameter(None, "the tip's goal in the base frame, m")
@@ -86,7 +88,7 @@ class Reach(_Planned):
     come_back: bool = parameter(False, "whether to return to the start afterwards")
 
     @model_validator(mode="after")
-    def _knows_where(self) -> Self:
+    def _check_goal(self) -> Self:
         if (self.target is None) != bool(self.targets):
             raise ValueError("give either 'target' or 'targets'")
         if self.method == "closed_form" and self.direction is None:
@@ -96,10 +98,8 @@ class Reach(_Planned):
     def plan(self, robot: Robot, start: Array) -> CommandSequence:
         problem = self._problem(robot, start)
         path, stops = problem.lattice.start[None], []
-        aims = [
-            Aim(point, self.direction) for point in (self.targets if self.target is None else [self.target])
-        ]
-        for aim in aims:
+        for point in self.targets if self.target is None else [self.target]:
+            aim = Aim(point, self.direction)
             path = np.vstack([path, self._leg(problem, path[-1], aim)[1:]])
             stops.append(Stop(len(path) - 1, aim.point))
         if self.come_back:
@@ -109,11 +109,11 @@ class Reach(_Planned):
             problem.lattice, path, stops, diagnostics=list(dict.fromkeys(problem.diagnostics))
         )
 
-    def _leg(self, problem: Problem, here: Array, aim: Aim) -> Array:
+    def _leg(self, problem: PlanningProblem, here: Array, aim: Aim) -> Array:
         ends = goals.goal_points(problem, here, aim, self.method, self.tolerance, self.cost == "joint_motion")
         if self.method == "pseudo_inverse":
             try:
-                if problem.allows(path := straight_tip_path(problem, here, aim, self.tolerance)):
+                if problem.is_free(path := straight_tip_path(problem, here, aim, self.tolerance)):
                     return path
                 problem.diagnostics.append(
                     note("planner_fallback", "The straight way collides, so the plan takes another.")
@@ -124,7 +124,7 @@ class Reach(_Planned):
         return self._travel(problem, here, Destination(ends, aim, self.tolerance), self.cost)
 
 
-class Follow(_Planned):
+class Follow(_PlannedCommands):
     """Plans commands that take the tip to a curve, and along the longest part of it that is within reach."""
 
     curve: Literal["crack"] | None = parameter(None, "a built-in curve: the workpiece's `crack`")
@@ -143,7 +143,7 @@ class Follow(_Planned):
     )
 
     @model_validator(mode="after")
-    def _knows_where(self) -> Self:
+    def _check_goal(self) -> Self:
         if bool(self.curve) == (len(self.points) > 1):
             raise ValueError("give either 'curve: crack' or two or more 'points'")
         return self
@@ -155,12 +155,10 @@ class Follow(_Planned):
         approach = self._travel(problem, problem.lattice.start, Destination(weld.path[:1]))
         path = np.vstack([approach, weld.path[1:]])
         seam = Seam(len(approach) - 1, len(path) - 1, weld.curve)
-        return CommandSequence(
-            problem.lattice, path, seam=seam, figures=weld.figures, diagnostics=problem.diagnostics
-        )
+        return CommandSequence(problem.lattice, path, (), seam, weld.figures, problem.diagnostics)
 
-    def _along(self, problem: Problem, curve: Polyline, start: Array) -> Array:
-        follower = following.Follower(problem, curve, self.direction, self.sag)
+    def _along(self, problem: PlanningProblem, curve: Polyline, start: Array) -> Array:
+        follower = following.CurveFollower(problem, curve, self.direction, self.sag)
         if self.method == "fixed":
             return follower.fixed(start, self.spacing)
         return follower.adaptive(start) if self.method == "adaptive" else follower.differential(start)

@@ -1,6 +1,5 @@
 """The reference that plays given commands, and the rules that every command keeps."""
 
-from pathlib import Path
 from typing import ClassVar, Self
 
 import numpy as np
@@ -12,47 +11,45 @@ from ....sim.input.parameters import parameter
 from ....sim.input.value_types import Angle
 from ....sim.model import Robot
 from ....sim.model.joint_values import JointChanges
-from ..inline_or_file import InlineOrFile, Loaded
+from ..inline_or_file import InlineOrFile
 from ..reference import Reference
 from .commands_file import load_commands
 from .lattice import Lattice
 from .playback import CommandSequence
 
 
-class Commanded(Reference):
-    """The commands that the arm takes."""
+class CommandLimits(Reference):
+    """The base of the references made of commands: the limits on one command's size."""
 
     step: Angle = parameter("2 deg", "the most that one command moves a joint, rad", gt=0)
     resolution: Angle = parameter("0.1 deg", "every joint's move is a multiple of this, rad", gt=0)
 
     @model_validator(mode="after")
-    def _can_move(self) -> Self:
+    def _check_step(self) -> Self:
         if self.step < self.resolution * (1 - 1e-9):
             raise bad_value("step", "must be at least the resolution")
         return self
 
 
-class Commands(Commanded, InlineOrFile):
+class Commands(CommandLimits, InlineOrFile):
     """Plays given commands. Its `file` is a commands.csv."""
 
     steps_key: ClassVar[str] = "commands"
 
     commands: list[JointChanges] = parameter([], "a list of commands, each a change of every joint, rad")
 
-    @staticmethod
-    def load(path: Path, robot: Robot) -> Loaded:
-        return load_commands(path, robot)
+    load = staticmethod(load_commands)
 
     def plan_steps(self, robot: Robot, start: Array) -> CommandSequence:
         lattice, commands = Lattice(robot, start, self.step, self.resolution), np.array(self.commands)
-        if breach := _first_breach(lattice, commands):
-            row, why = breach
+        if violation := _first_violation(lattice, commands):
+            row, why = violation
             raise bad_value(("commands", row), why)
         moves = np.rint(commands / self.resolution).astype(int)
         return CommandSequence(lattice, np.vstack([lattice.start, moves.cumsum(axis=0)]))
 
 
-def _first_breach(lattice: Lattice, commands: Array) -> tuple[int, str] | None:
+def _first_violation(lattice: Lattice, commands: Array) -> tuple[int, str] | None:
     """The first of (m, n) commands, in rad, that the arm would not take, and why."""
     counts = commands / lattice.resolution
     reached = np.rint(counts).cumsum(axis=0)
@@ -62,9 +59,9 @@ def _first_breach(lattice: Lattice, commands: Array) -> tuple[int, str] | None:
         f"is more than the step, {step:g}°": np.abs(np.rint(counts)) > lattice.stride,
         "takes it past its limit": (reached < lattice.lower) | (reached > lattice.upper),
     }
-    breaches = [(*np.argwhere(broken)[0], rule) for rule, broken in rules.items() if broken.any()]
-    if not breaches:
+    violations = [(*np.argwhere(broken)[0], rule) for rule, broken in rules.items() if broken.any()]
+    if not violations:
         return None
-    row, joint, rule = min(breaches)
+    row, joint, rule = min(violations)
     name = lattice.robot.joint_names[joint]
     return int(row), f"row {row + 1}: {np.degrees(commands[row, joint]):g}° for joint '{name}' {rule}"

@@ -1,6 +1,6 @@
 """Curves to weld, and the choice of which part, from which end, in which posture."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,15 +10,16 @@ from ....assets.tables.weld import CONE_CENTRE, CONE_RADIUS, CONE_SLOPE, CRACK_S
 from ....sim.diagnostics import note
 from ....sim.errors import InputError, bad_value
 from .aiming import Aim, postures
+from .planning_problem import PlanningProblem, millimetres
 from .polyline import Polyline
-from .problem import Problem, millimetres
-from .reachable import Span, reachable_spans
 
-_POSTURES_TRIED = 6
+_POSTURES_TRIED = 6  # at each end of the seam
+_SAMPLES = 48  # along the curve, to find its reachable parts
+Span = tuple[float, float]  # of the arc length s, m
 
 
 def crack() -> Polyline:
-    """The whole ellipse, from its point nearest to the arm."""
+    """The workpiece's crack: a whole ellipse, starting at its point nearest to the arm."""
     angle = np.linspace(-np.pi, np.pi, 1441)
     # With x = centre + r cos(angle) = CRACK_SLOPE · z, and r = CONE_RADIUS − CONE_SLOPE · z:
     z = (CONE_CENTRE[0] + CONE_RADIUS * np.cos(angle)) / (CRACK_SLOPE + CONE_SLOPE * np.cos(angle))
@@ -34,6 +35,40 @@ def curve_through(points: Array) -> Polyline:
     return Polyline(CubicSpline(places, points)(np.linspace(0, places[-1], 1000)))
 
 
+def reachable_spans(
+    problem: PlanningProblem,
+    curve: Polyline,
+    direction: Array | None,
+    precision: float,
+    known: Sequence[Span] = (),
+) -> list[Span]:
+    """The stretches of s in which some posture is free of collision, with their ends found to `precision` m.
+
+    A stretch or a gap shorter than a 48th of the curve may be missed. Those `known` are not looked at again.
+    """
+
+    def within_reach(s: float) -> bool:
+        if any(first <= s <= last for first, last in known):
+            return True
+        problem.check_time_limit()
+        found = postures(problem.robot, Aim(curve.at(s), direction), problem.lattice.origin, count=150)
+        return any(
+            (problem.clearances(found[first : first + 32]) > 0).any() for first in range(0, len(found), 32)
+        )
+
+    places = np.linspace(0, curve.length, _SAMPLES + 1)
+    reached = [within_reach(s) for s in places]
+    edges = [0.0] if reached[0] else []
+    for index in np.flatnonzero(np.diff(reached)):
+        inside, outside = places[[index, index + 1]] if reached[index] else places[[index + 1, index]]
+        while abs(inside - outside) > precision:
+            middle = (inside + outside) / 2
+            inside, outside = (middle, outside) if within_reach(middle) else (inside, middle)
+        edges.append(float(inside))
+    edges += [curve.length] if reached[-1] else []
+    return list(zip(edges[::2], edges[1::2]))
+
+
 class WeldedPart(NamedTuple):
     """The lattice path, the part of the curve that it follows, and the lengths to report, m."""
 
@@ -43,10 +78,10 @@ class WeldedPart(NamedTuple):
 
 
 def weld_seam(
-    problem: Problem,
+    problem: PlanningProblem,
     curve: Polyline,
     direction: Array | None,
-    follow: Callable[[Problem, Polyline, Array], Array],
+    follow: Callable[[PlanningProblem, Polyline, Array], Array],
 ) -> WeldedPart:
     """Follows the longest reachable part of `curve`, from the end and posture nearest to the start that work."""
     if not (spans := reachable_spans(problem, curve, direction, precision=1e-5)):
@@ -58,27 +93,23 @@ def weld_seam(
     for first, last in (span, span[::-1]):
         aim = Aim(curve.at(first), direction)
         found = postures(problem.robot, aim, lattice.origin)
-        for q in found[problem.gaps(found) > 0][:_POSTURES_TRIED]:
-            starts.append((aim.roundings(lattice, q)[0][0], curve.between(first, last)))
+        for q in found[problem.clearances(found) > 0][:_POSTURES_TRIED]:
+            starts.append((aim.lattice_points_near(lattice, q)[0][0], curve.between(first, last)))
 
-    refusal = InputError("the arm would collide on its way along the curve")
+    failure = InputError("the arm would collide on its way along the curve")
     for start, part in sorted(starts, key=lambda pair: np.abs(pair[0]).max()):
         try:
             path = follow(problem, part, start)
         except InputError as error:
-            refusal = error
+            failure = error
             continue
-        if problem.allows(path):
-            return WeldedPart(path, part, _what_is_left(problem, curve, part, spans, direction))
-    raise refusal
+        if problem.is_free(path):
+            return WeldedPart(path, part, _seam_metrics(problem, curve, part, spans, direction))
+    raise failure
 
 
-def _what_is_left(
-    problem: Problem,
-    curve: Polyline,
-    part: Polyline,
-    spans: list[Span],
-    direction: Array | None,
+def _seam_metrics(
+    problem: PlanningProblem, curve: Polyline, part: Polyline, spans: list[Span], direction: Array | None
 ) -> dict[str, Any]:
     reached = sum(last - first for first, last in spans)
     free = spans if direction is None else reachable_spans(problem, curve, None, precision=5e-4, known=spans)
@@ -90,8 +121,5 @@ def _what_is_left(
             f"reach; a free tool direction would gain {1000 * gain:.0f} mm of that."
         )
         problem.diagnostics.append(note("out_of_reach", message))
-    return {
-        "seam_length": part.length,
-        "unreached_length": curve.length - reached,
-        "free_direction_gain": gain,
-    }
+    unreached = curve.length - reached
+    return {"seam_length": part.length, "unreached_length": unreached, "free_direction_gain": gain}

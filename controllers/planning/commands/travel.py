@@ -11,11 +11,11 @@ from ....sim.diagnostics import note
 from ....sim.errors import InputError
 from .aiming import Aim
 from .backward import search_backward
-from .following import Follower
+from .following import CurveFollower
+from .planning_problem import PlanningProblem
 from .polyline import Polyline
-from .problem import Problem
 from .rrt import rrt_connect
-from .wavefront import follow_repelled, tip_way
+from .wavefront import follow_repelled, wavefront_path
 
 Avoidance = Literal["backward", "wavefront", "safe_path", "rrt"]
 Cost = Literal["commands", "tip_path", "joint_motion"]
@@ -23,19 +23,19 @@ Cost = Literal["commands", "tip_path", "joint_motion"]
 _BACKWARD_TRIES = 2
 
 
-def cost_of(problem: Problem, path: Array, cost: Cost) -> float:
-    """A count, metres, or radians times the weights."""
+def cost_of(problem: PlanningProblem, path: Array, cost: Cost) -> float:
+    """A path's cost: its number of commands, the tip's path length in m, or Σ w |Δq| in rad."""
     if cost == "tip_path":
         return Polyline(problem.tips(path)).length
     moved = np.abs(np.diff(path, axis=0)) * problem.lattice.resolution
     return len(moved) if cost == "commands" else float((moved @ problem.weights).sum())
 
 
-def straight_tip_path(problem: Problem, here: Array, aim: Aim, tolerance: float) -> Array:
+def straight_tip_path(problem: PlanningProblem, here: Array, aim: Aim, tolerance: float) -> Array:
     """Weighted pseudo-inverse steps along the line to the aim. Raises InputError if the arm cannot follow it."""
     line = Polyline(np.linspace(problem.tips(here[None])[0], aim.point, 50))
-    path = Follower(problem, line, aim.direction, 5e-4).differential(here)
-    if not len(ends := _settled(problem, path[-1], aim, tolerance)):
+    path = CurveFollower(problem, line, aim.direction, 5e-4).differential(here)
+    if not len(ends := _goals_near(problem, path[-1], aim, tolerance)):
         raise InputError("no last command ends within the tolerance")
     return np.vstack([path[:-2], problem.lattice.through(path[max(len(path) - 2, 0)], ends[0])])
 
@@ -48,31 +48,31 @@ class Destination(NamedTuple):
     tolerance: float = 0.0
 
 
-def best_direct(problem: Problem, here: Array, to: Destination, cost: Cost) -> Array | None:
+def best_direct(problem: PlanningProblem, here: Array, to: Destination, cost: Cost) -> Array | None:
     """The cheapest free move that goes straight, in joint space or, for the cost `tip_path`, in space."""
     paths = [problem.lattice.through(here, goal) for goal in to.goals]
     if to.aim and cost == "tip_path":
         with suppress(InputError):
             paths.append(straight_tip_path(problem, here, to.aim, to.tolerance))
     paths.sort(key=lambda path: round(cost_of(problem, path, cost), 9))
-    return next(filter(problem.allows, paths), None)
+    return next(filter(problem.is_free, paths), None)
 
 
-def go_round(
-    problem: Problem, here: Array, to: Destination, method: Avoidance, safe: Sequence[Array]
+def avoid_obstacles(
+    problem: PlanningProblem, here: Array, to: Destination, method: Avoidance, safe: Sequence[Array]
 ) -> Array:
     """A free path by `method`, or by RRT-Connect where that stalls."""
     lattice, path = problem.lattice, None
     if method == "safe_path":
         points = [here, *map(lattice.nearest, safe)]
-        path = next(filter(problem.allows, (lattice.through(*points, goal) for goal in to.goals)), None)
+        path = next(filter(problem.is_free, (lattice.through(*points, goal) for goal in to.goals)), None)
     elif method == "backward":
         # It cannot find its way between branches, so it starts from the postures most like the present one.
         alike = to.goals[np.argsort(np.abs(to.goals - here).sum(axis=1), kind="stable")[:_BACKWARD_TRIES]]
         tries = (search_backward(problem, here, goal) for goal in alike)
         path = next((found for found in tries if found is not None), None)
     elif method == "wavefront":
-        path = _in_two_stages(problem, here, to)
+        path = _by_wavefront(problem, here, to)
     if path is not None:
         return path
     if method != "rrt":
@@ -81,21 +81,20 @@ def go_round(
     return rrt_connect(problem, here, to.goals)
 
 
-def _in_two_stages(problem: Problem, here: Array, to: Destination) -> Array | None:
-    way = tip_way(problem, *problem.tips(np.array([here, to.goals[0]])))
-    if way is None or (path := follow_repelled(problem, here, way)) is None:
+def _by_wavefront(problem: PlanningProblem, here: Array, to: Destination) -> Array | None:
+    tip_path = wavefront_path(problem, *problem.tips(np.array([here, to.goals[0]])))
+    if tip_path is None or (path := follow_repelled(problem, here, tip_path)) is None:
         return None
     # The tip is there, in whatever posture; a straight move settles it.
     if to.aim:
-        to = to._replace(goals=np.vstack([_settled(problem, path[-1], to.aim, to.tolerance), to.goals]))
+        to = to._replace(goals=np.vstack([_goals_near(problem, path[-1], to.aim, to.tolerance), to.goals]))
     last = best_direct(problem, path[-1], to, "commands")
     return None if last is None else np.vstack([path, last[1:]])
 
 
-def _settled(problem: Problem, near: Array, aim: Aim, tolerance: float) -> Array:
+def _goals_near(problem: PlanningProblem, near: Array, aim: Aim, tolerance: float) -> Array:
     """The lattice points close to `near` that meet the aim, the best first; there may be none."""
     lattice = problem.lattice
-    points, misses = aim.roundings(
-        lattice, aim.solve(problem.robot, lattice.joints(near), problem.weights), width=2
-    )
-    return points[misses <= tolerance][:4]
+    solution = aim.solve(problem.robot, lattice.joints(near), problem.weights)
+    points, errors = aim.lattice_points_near(lattice, solution, width=2)
+    return points[errors <= tolerance][:4]

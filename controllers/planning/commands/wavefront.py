@@ -1,4 +1,4 @@
-"""Two stages: a wavefront on a grid finds the tip's way, then the links are pushed clear as the tip follows it."""
+"""Two stages: a wavefront on a grid finds the tip's path, and a repulsive potential keeps the links clear."""
 
 from itertools import product
 
@@ -6,37 +6,35 @@ import numpy as np
 
 from ....assets.frames import Array
 from .aiming import Aim
+from .planning_problem import PlanningProblem
 from .polyline import Polyline
-from .problem import Problem
 
 _CELLS_ACROSS = 56
-_ROOM = 0.15  # round the start and the target, m
+_GRID_MARGIN = 0.15  # round the start and the target, m
 _NEIGHBOURS = np.array([offset for offset in product((-1, 0, 1), repeat=3) if any(offset)])
 
 
-def tip_way(problem: Problem, start: Array, target: Array) -> Polyline | None:
-    """A way from one point to the other through cells that are clear of everything; None if the grid has none."""
+def wavefront_path(problem: PlanningProblem, start: Array, target: Array) -> Polyline | None:
+    """A path from one point to the other through cells that are clear of everything; None if the grid has none."""
     from scipy.ndimage import binary_dilation  # slow to import
 
-    low, high = np.minimum(start, target) - _ROOM, np.maximum(start, target) + _ROOM
+    low, high = np.minimum(start, target) - _GRID_MARGIN, np.maximum(start, target) + _GRID_MARGIN
     cell = (high - low).max() / _CELLS_ACROSS
-    centres = np.stack(
-        np.meshgrid(*(np.arange(a, b, cell) for a, b in zip(low, high)), indexing="ij"), axis=-1
-    )
-    free = problem.clearance.of_points(centres) > 3 * cell
+    ticks = [np.arange(a, b, cell) for a, b in zip(low, high)]
+    centres = np.stack(np.meshgrid(*ticks, indexing="ij"), axis=-1)
+    free = problem.clearance.point_distances(centres) > 3 * cell
     free[[0, -1]] = free[:, [0, -1]] = free[:, :, [0, -1]] = False
 
-    def way_in(point: Array) -> tuple[int, ...] | None:
+    def entry_cell(point: Array) -> tuple[int, ...] | None:
         """The nearest free cell that the point can see."""
         cells = np.argwhere(free)
-        for near in cells[
-            np.argsort(np.linalg.norm(centres[free] - point, axis=1).round(9), kind="stable")[:200]
-        ]:
-            if problem.clearance.of_points(np.linspace(point, centres[tuple(near)], 100)[3:]).min() > 0:
+        distances = np.linalg.norm(centres[free] - point, axis=1).round(9)
+        for near in cells[np.argsort(distances, kind="stable")[:200]]:
+            if problem.clearance.point_distances(np.linspace(point, centres[tuple(near)], 100)[3:]).min() > 0:
                 return tuple(near)
         return None
 
-    first, last = way_in(start), way_in(target)
+    first, last = entry_cell(start), entry_cell(target)
     if first is None or last is None:
         return None
     steps, front = np.full(free.shape, np.inf), np.zeros(free.shape, bool)
@@ -54,30 +52,32 @@ def tip_way(problem: Problem, start: Array, target: Array) -> Polyline | None:
     return Polyline(np.array([start, *(centres[each] for each in cells), target]))
 
 
-def follow_repelled(problem: Problem, start: Array, way: Polyline) -> Array | None:
-    """The tip follows `way`, while the joints that it leaves free take the links away from what they are near.
+def follow_repelled(problem: PlanningProblem, start: Array, tip_path: Polyline) -> Array | None:
+    """The tip follows `tip_path`, while the joints that it leaves free take the links away from what they are near.
 
-    Ends near the way's end; None if a command would collide, or the tip falls behind.
+    Ends near the path's end; None if a command would collide, or the tip falls behind.
     """
     robot, lattice = problem.robot, problem.lattice
-    most, path, s = lattice.stride * lattice.resolution, [start], 0.0
+    max_step, path, s = lattice.stride * lattice.resolution, [start], 0.0
     for _ in range(600):
-        problem.check_clock()
+        problem.check_time_limit()
         q = lattice.joints(path[-1])
-        lag = np.linalg.norm(Aim(way.at(s)).miss(robot, q))
-        if s == way.length and lag < 0.002:
+        lag = np.linalg.norm(Aim(tip_path.at(s)).error(robot, q))
+        if s == tip_path.length and lag < 0.002:
             return np.array(path)
         # Close to something, the tip slows down, which gives the links time to get clear.
-        lead = np.clip(problem.gaps(q[None])[0], 0.002, 0.012)
-        s = min(way.length, s + max(0.0, float(lead - lag)))
-        aim = Aim(way.at(s))
+        lead = np.clip(problem.clearances(q[None])[0], 0.002, 0.012)
+        s = min(tip_path.length, s + max(0.0, float(lead - lag)))
+        aim = Aim(tip_path.at(s))
         step, jacobian = aim.step(robot, q, problem.weights), aim.jacobian(robot, q)
-        step = step / max(1.0, np.abs(step).max() / (0.7 * most))
-        away = (np.eye(len(q)) - np.linalg.pinv(jacobian) @ jacobian) @ problem.clearance.descent(q)
-        step = step + most * away / max(10.0, np.abs(away).max())
+        step = step / max(1.0, np.abs(step).max() / (0.7 * max_step))
+        away = (np.eye(len(q)) - np.linalg.pinv(jacobian) @ jacobian) @ problem.clearance.repulsion_direction(
+            q
+        )
+        step = step + max_step * away / max(10.0, np.abs(away).max())
 
         there = path[-1] + np.clip(lattice.nearest(q + step) - path[-1], -lattice.stride, lattice.stride)
-        if (there == path[-1]).all() or not problem.allows(np.array([path[-1], there])):
+        if (there == path[-1]).all() or not problem.is_free(np.array([path[-1], there])):
             return None
         path.append(there)
     return None

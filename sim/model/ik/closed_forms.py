@@ -13,14 +13,16 @@ ANGLE_TOLERANCE = 2e-3
 LENGTH_TOLERANCE = 1e-3
 # Below this, in m or rad, a direction is rounding noise, and the joint that follows it is free.
 FREE = 1e-10
-# A square root turns noise of 1e-16 m at the edge of reach into 1e-8 rad, so less room than this is none.
-NO_ROOM = 1e-15
+# A square root turns noise of 1e-16 m at the edge of reach into 1e-8 rad, so a smaller margin counts as zero.
+MIN_REACH_MARGIN = 1e-15
 
 
 class Maths(NamedTuple):
+    """The functions that a closed form uses: those for floats, or those for arrays."""
+
     atan2: Callable[[Any, Any], Any]
     sqrt: Callable[[Any], Any]
-    least: Callable[[Any, Any], Any]
+    minimum: Callable[[Any, Any], Any]
     cos: Callable[[Any], Any]
     sin: Callable[[Any], Any]
 
@@ -39,10 +41,10 @@ class ClosedForm(Protocol):
     signs: Array
 
     def branches(self, target: Any, maths: Maths, near: list[float] | None = None) -> list[Any]:
-        """For each branch in turn, flat: θ₁ … θₙ, room, clearance. `target` is rows of components.
+        """For each branch in turn, flat: θ₁ … θₙ, margin, regularity. `target` is rows of components.
 
-        Room is the distance to the edge of the branch's reach, in m. If it is negative, θ only comes near.
-        Clearance is zero where a joint is free. `near`, for floats only, gives the θ that free joints take.
+        The margin is the distance to the edge of the branch's reach, in m. If it is negative, θ only comes near.
+        The regularity is 0 at a singularity that frees a joint. `near` (floats only) gives such a joint's θ.
         """
         ...
 
@@ -52,14 +54,16 @@ class ClosedForm(Protocol):
 
 
 def two_links(first: float, second: float, x: Any, y: Any, maths: Maths) -> tuple[Any, Any, Any, Any]:
-    """Two links in a plane reach (x, y) at the angles (aim ∓ lag, ±bend). Gives aim, lag, bend and room."""
-    atan2, sqrt, least, _, _ = maths
+    """Gives bearing, offset, elbow and margin: two planar links reach (x, y) at (bearing ∓ offset, ±elbow)."""
+    atan2, sqrt, minimum, _, _ = maths
     square = x * x + y * y
     distance = sqrt(square)
     longest, shortest = first + second, abs(first - second)
     outer, inner = longest - distance, distance - shortest
-    room = least(outer, inner)
+    margin = minimum(outer, inner)
     # Heron's formula, in factors, keeps its accuracy when the links are stretched or folded.
-    area = sqrt(abs(outer * inner) * (longest + distance) * (distance + shortest)) * (room > NO_ROOM)
+    area = sqrt(abs(outer * inner) * (longest + distance) * (distance + shortest)) * (
+        margin > MIN_REACH_MARGIN
+    )
     first, second = first * first, second * second
-    return atan2(y, x), atan2(area, square + first - second), atan2(area, square - first - second), room
+    return atan2(y, x), atan2(area, square + first - second), atan2(area, square - first - second), margin

@@ -8,7 +8,7 @@ from ....assets.frames import Array, transform
 from ..chain import Chain
 from .closed_forms import ANGLE_TOLERANCE, LENGTH_TOLERANCE, ClosedForm
 from .scara import Scara
-from .six_axis import SphericalWrist, Table, UrType
+from .six_axis import SphericalWrist, StandardDH, UrType
 
 
 def closed_form(chain: Chain, position_only: bool) -> ClosedForm | None:
@@ -42,7 +42,7 @@ def _frames_at_zero(chain: Chain) -> list[Array]:
     return frames
 
 
-def _standard_table(joints: list[Array], tip: Array) -> Table:
+def _standard_table(joints: list[Array], tip: Array) -> StandardDH:
     """Standard DH along the common normals, with 0 ≤ α < π. Between parallel axes, α = d = 0."""
     frame, rows, signs = joints[0], [], [1.0]
     for joint in joints[1:]:
@@ -60,4 +60,4 @@ def _standard_table(joints: list[Array], tip: Array) -> Table:
         frame = frame @ transform((a * math.cos(theta), a * math.sin(theta), d), (alpha, 0, theta))
     offsets, d, a, alpha = zip(*rows)
     before, after = np.linalg.inv(joints[0]), np.linalg.inv(tip) @ frame
-    return Table(d, a, alpha, np.array([*offsets, 0]), np.array(signs), before, after)
+    return StandardDH(d, a, alpha, np.array([*offsets, 0]), np.array(signs), before, after)

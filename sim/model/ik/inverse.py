@@ -13,7 +13,7 @@ from .differential import settle
 from .numeric import TYPED, descend, seeds
 from .solver import Solver
 
-_WANTED = "ik takes a (4, 4) pose or a (3,) position, or N of either"
+_USAGE = "ik takes a (4, 4) pose or a (3,) position, or N of either"
 _STARTS = 30
 
 
@@ -32,21 +32,21 @@ class InverseKinematics:
         try:
             target = np.asarray(target, float)
         except (TypeError, ValueError):
-            raise InputError(f"{_WANTED}, made of numbers") from None
+            raise InputError(f"{_USAGE}, made of numbers") from None
         if target.shape == (4, 4):
             return self.solver(6).solve(as_pose(target), self._hint(near))
         if target.shape == (3,):
-            return self.solver(3).solve(_placed(target[None])[0], self._hint(near))
+            return self.solver(3).solve(_as_poses_at(target[None])[0], self._hint(near))
         if target.shape[1:] == (4, 4):
             return self.solver(6).solve_many(as_poses(target), self._hints(near, len(target)))
         if target.shape == (3, 3) and np.allclose(target @ target.T, np.eye(3), atol=1e-3):
-            raise InputError(f"{_WANTED}; this looks like a rotation alone, so put it in a pose")
+            raise InputError(f"{_USAGE}; this looks like a rotation alone, so put it in a pose")
         if target.shape[1:] == (3,):
-            return self.solver(3).solve_many(_placed(target), self._hints(near, len(target)))
-        raise InputError(f"{_WANTED}; this has shape {target.shape}")
+            return self.solver(3).solve_many(_as_poses_at(target), self._hints(near, len(target)))
+        raise InputError(f"{_USAGE}; this has shape {target.shape}")
 
     def nearest(self, pose: Array, near: Array, any_branch: bool = True) -> Array:
-        """(k, n) solutions for a (4, 4) pose, by the rule of `ik_step`: k = 0 out of reach.
+        """(k, n) solutions for a (4, 4) pose, with the priorities of `ik_step`: k = 0 out of reach.
 
         With too few joints they meet its position, and its orientation as nearly as they can: on the first
         branch that is found from `near`, unless `any_branch`.
@@ -75,9 +75,8 @@ class InverseKinematics:
         """By name, a number that is zero at that singularity. All but 'other' change sign across it."""
         if (form := self.solver(6).form) is None:
             return {"other": float(self.gains(q)[-1])}
-        return form.singularity_measures(
-            (form.offsets + form.signs * self._chain.finite_joints(q, "q")).tolist()
-        )
+        theta = form.offsets + form.signs * self._chain.finite_joints(q, "q")
+        return form.singularity_measures(theta.tolist())
 
     def gains(self, q: ArrayLike) -> Array:
         """J's singular values, largest first. For an arm that cannot turn its tool, those of the linear rows."""
@@ -98,7 +97,7 @@ class InverseKinematics:
         return hints
 
 
-def _placed(positions: Array) -> Array:
+def _as_poses_at(positions: Array) -> Array:
     if not np.isfinite(positions).all():
         raise InputError("a position is three finite numbers")
     poses = np.tile(np.eye(4), (len(positions), 1, 1))

@@ -10,7 +10,7 @@ from ..rotations import pose_error
 
 # Errors are the length of (displacement in m, rotation vector in rad).
 EXACT = 9e-10
-# What typing a pose to four decimals can do to it.
+# The error of a pose that was typed with four decimals.
 TYPED = 2e-4
 _CONVERGED = 1e-13
 _STEPS = 200
@@ -24,43 +24,43 @@ def descend(chain: Chain, pose: Array, size: int, seed: Array) -> tuple[Array, f
     """
     q = np.clip(seed, chain.lower, chain.upper)
     error = pose_error(pose, chain.pose(q))[:size]
-    miss = checkpoint = float(np.sqrt(error @ error))
-    damping = min(miss, 0.3)
+    residual = checkpoint = float(np.sqrt(error @ error))
+    damping = min(residual, 0.3)
     for count in range(1, _STEPS):
-        if miss < _CONVERGED:
+        if residual < _CONVERGED:
             break
         jacobian = chain.jacobian(q)[:size]
-        pull = error @ jacobian
+        gradient = error @ jacobian
         # A joint that is pressed against its limit takes no part.
-        jacobian = jacobian * ~(((q <= chain.lower) & (pull < 0)) | ((q >= chain.upper) & (pull > 0)))
-        left, gains, right = np.linalg.svd(jacobian, full_matrices=False)
-        inverse = (right.T * (gains / (gains**2 + damping**2))) @ left.T
+        jacobian = jacobian * ~(((q <= chain.lower) & (gradient < 0)) | ((q >= chain.upper) & (gradient > 0)))
+        left, sigma, right = np.linalg.svd(jacobian, full_matrices=False)
+        inverse = (right.T * (sigma / (sigma**2 + damping**2))) @ left.T
         # A second step with the same inverse follows the curved valleys that lie beside singularities.
         trial, trial_error = q, error
         for _ in range(2):
             trial = np.clip(trial + inverse @ trial_error, chain.lower, chain.upper)
             trial_error = pose_error(pose, chain.pose(trial))[:size]
-        trial_miss = float(np.sqrt(trial_error @ trial_error))
-        if trial_miss < miss:
-            q, error, miss, damping = trial, trial_error, trial_miss, max(damping / 3, 1e-12)
+        trial_residual = float(np.sqrt(trial_error @ trial_error))
+        if trial_residual < residual:
+            q, error, residual, damping = trial, trial_error, trial_residual, max(damping / 3, 1e-12)
         else:
             damping *= 4
         if count % 12 == 0:
-            if miss > 0.98 * checkpoint:
+            if residual > 0.98 * checkpoint:
                 break
-            checkpoint = miss
-    return q, miss
+            checkpoint = residual
+    return q, residual
 
 
 def search(chain: Chain, pose: Array, size: int, near: Array, enough: float = EXACT) -> Array:
     """One solution, (1, n), from `near` if that leads to one, else from other seeds; or (0, n)."""
     nearly = np.empty((0, chain.dof))
     for seed in seeds(chain, near):
-        q, miss = descend(chain, pose, size, seed)
+        q, residual = descend(chain, pose, size, seed)
         # With too few joints, no other seed would meet a rounded pose any better.
-        if miss < (enough if chain.dof >= size else TYPED):
+        if residual < (enough if chain.dof >= size else TYPED):
             return q[None]
-        if miss < TYPED and not len(nearly):
+        if residual < TYPED and not len(nearly):
             nearly = q[None]
     return nearly
 

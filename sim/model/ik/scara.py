@@ -35,29 +35,26 @@ class Scara:
     def branches(self, target: Any, maths: Maths, near: list[float] | None = None) -> list[Any]:
         (c, _, zx, x), (s, _, zy, y), (_, _, zz, height) = target[:3]
         if self.position_only:
-            rows, room = self._elbows(x, y, maths, near)
+            rows, margin = self._elbows(x, y, maths, near)
         else:
             heading, miss = maths.atan2(s, c), abs(zx) + abs(zy) + abs(zz - 1)
             x, y = x - self.lengths[-1] * c, y - self.lengths[-1] * s
             if len(self.lengths) == 3:
-                rows, room = self._elbows(x, y, maths, near)
+                rows, margin = self._elbows(x, y, maths, near)
             else:
-                rows, room = [[maths.atan2(y, x)]], 1.0
+                rows, margin = [[maths.atan2(y, x)]], 1.0
                 miss = miss + abs(maths.sqrt(x * x + y * y) - self.lengths[0])
             rows = [[*row, heading - sum(row)] for row in rows]
-            room = maths.least(room, (miss < FREE) - miss)
-        clearance = maths.sqrt(x * x + y * y)
-        return [
-            value
-            for row in rows
-            for value in (*row[: self.slide], height, *row[self.slide :], room, clearance)
-        ]
+            margin = maths.minimum(margin, (miss < FREE) - miss)
+        regularity = maths.sqrt(x * x + y * y)
+        rows = [[*row[: self.slide], height, *row[self.slide :], margin, regularity] for row in rows]
+        return [value for row in rows for value in row]
 
     def _elbows(self, x: Any, y: Any, maths: Maths, near: list[float] | None) -> tuple[list[list[Any]], Any]:
-        aim, lag, bend, room = two_links(self.lengths[0], self.lengths[1], x, y, maths)
+        bearing, offset, elbow, margin = two_links(self.lengths[0], self.lengths[1], x, y, maths)
         if near and math.hypot(x, y) < FREE:
-            aim, lag = self._angles(near)[0], 0.0
-        return [[aim - lag, bend], [aim + lag, -bend]], room
+            bearing, offset = self._angles(near)[0], 0.0
+        return [[bearing - offset, elbow], [bearing + offset, -elbow]], margin
 
     def _angles(self, theta: list[float]) -> list[float]:
         return theta[: self.slide] + theta[self.slide + 1 :]

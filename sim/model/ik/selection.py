@@ -11,7 +11,7 @@ from ..chain import Chain
 _ROUNDING = 1e-10
 
 
-class Turns:
+class AngleWrapper:
     """Moves each angle by whole turns, to the legal value nearest to `current`, or else nearest to its range."""
 
     def __init__(self, chain: Chain, current: Array) -> None:
@@ -62,10 +62,9 @@ def _legal(chain: Chain, solutions: ArrayLike, current: ArrayLike) -> tuple[Arra
     """The solutions within the limits, and each joint's travel to them."""
     current, solutions = chain.finite_joints(current, "current"), np.asarray(solutions, float)
     if solutions.shape[1:] != (chain.dof,):
-        raise InputError(
-            f"solutions are rows of {chain.dof} joint values; these have shape {solutions.shape}"
-        )
-    turned = Turns(chain, current)(solutions)
+        shape = solutions.shape
+        raise InputError(f"solutions are rows of {chain.dof} joint values; these have shape {shape}")
+    turned = AngleWrapper(chain, current)(solutions)
     clipped = np.clip(turned, chain.lower, chain.upper)
     legal = clipped[np.abs(turned - clipped).max(axis=1) <= 2 * _ROUNDING]
     if not len(legal):

@@ -8,13 +8,13 @@ import math
 from typing import Any, NamedTuple
 
 from ....assets.frames import Array
-from .closed_forms import FREE, NO_ROOM, Maths, two_links
+from .closed_forms import FREE, MIN_REACH_MARGIN, Maths, two_links
 
 # Added to a divisor that is zero only where the result is thrown away.
 _TINY = 1e-300
 
 
-class Table(NamedTuple):
+class StandardDH(NamedTuple):
     """Rows 1 to 5 of d, a and α; the rest is as in `ClosedForm`."""
 
     d: tuple[float, ...]
@@ -27,20 +27,20 @@ class Table(NamedTuple):
 
 
 class _SixAxis:
-    def __init__(self, table: Table, side: float) -> None:
+    def __init__(self, table: StandardDH, side: float) -> None:
         """`side` is the wrist point's constant offset along axis 2."""
         self.d, self.a, _, self.offsets, self.signs, self.before, self.after = table
         self.side = side if abs(side) > FREE else 0.0
 
     def _shoulders(self, target: Any, maths: Maths, near: list[float] | None) -> list[tuple[Any, ...]]:
-        """For both θ₁: θ₁, room, clearance, then in frame 1 the wrist point's x and y and the target's axes."""
+        """For both θ₁: θ₁, margin, regularity, then in frame 1 the wrist point's x and y and the target's axes."""
         atan2, sqrt = maths.atan2, maths.sqrt
         (xx, yx, zx, px), (xy, yy, zy, py), (xz, yz, zz, pz) = target[:3]
         side = self.side
         radius = sqrt(px * px + py * py)
-        room = radius - abs(side)
-        clearance = sqrt(abs(room) * (radius + abs(side)))
-        ahead = clearance * (room > NO_ROOM)
+        margin = radius - abs(side)
+        regularity = sqrt(abs(margin) * (radius + abs(side)))
+        ahead = regularity * (margin > MIN_REACH_MARGIN)
         shoulders = []
         for reach in (ahead, -ahead):
             c, s = px * reach - py * side, py * reach + px * side
@@ -51,7 +51,7 @@ class _SixAxis:
             x = c * xx + s * xy, xz, s * xx - c * xy
             y = c * yx + s * yy, yz, s * yx - c * yy
             z = c * zx + s * zy, zz, s * zx - c * zy
-            shoulders.append((atan2(s, c), room, clearance, reach - self.a[0], pz - self.d[0], x, y, z))
+            shoulders.append((atan2(s, c), margin, regularity, reach - self.a[0], pz - self.d[0], x, y, z))
         return shoulders
 
 
@@ -65,35 +65,35 @@ class UrType(_SixAxis):
 
     name = "UR type"
 
-    def __init__(self, table: Table) -> None:
+    def __init__(self, table: StandardDH) -> None:
         super().__init__(table, table.d[3])
 
     def branches(self, target: Any, maths: Maths, near: list[float] | None = None) -> list[Any]:
-        atan2, sqrt, least, _, _ = maths
+        atan2, sqrt, minimum, _, _ = maths
         _, upper_arm, forearm, a4, _ = self.a
         d5, flat = self.d[4], []
-        for t1, shoulder_room, off_axis, u, v, x, y, z in self._shoulders(target, maths, near):
+        for t1, shoulder_margin, off_axis, u, v, x, y, z in self._shoulders(target, maths, near):
             sine = sqrt(z[0] * z[0] + z[1] * z[1])
-            clearance = least(off_axis, sine)
+            regularity = minimum(off_axis, sine)
             for flip in (1.0, -1.0):
                 scale = flip / (sine + _TINY)
                 c, s = z[0] * scale, z[1] * scale
-                tilt, swing_room = flip * sine, 1.0
+                tilt, swing_margin = flip * sine, 1.0
                 if near:
                     if sine < FREE:
                         c6, s6 = math.cos(near[5]), math.sin(near[5])
                         c, s = -s6 * x[1] - c6 * y[1], s6 * x[0] + c6 * y[0]
                     c, s = self._swung_within_reach(u, v, c, s, sine)
                     tilt, miss = z[0] * c + z[1] * s, abs(z[0] * s - z[1] * c)
-                    swing_room = (miss < FREE) - miss
+                    swing_margin = (miss < FREE) - miss
                 phi, t5, t6 = atan2(s, c), atan2(tilt, -z[2]), _last_angle(x, y, c, s, maths)
-                aim, lag, bend, room = two_links(
+                bearing, offset, elbow, margin = two_links(
                     upper_arm, forearm, u - d5 * s - a4 * c, v + d5 * c - a4 * s, maths
                 )
-                room = least(least(room, shoulder_room), swing_room)
-                up, down = aim - lag, aim + lag
-                flat += t1, up, bend, phi - up - bend, t5, t6, room, clearance
-                flat += t1, down, -bend, phi - down + bend, t5, t6, room, clearance
+                margin = minimum(minimum(margin, shoulder_margin), swing_margin)
+                up, down = bearing - offset, bearing + offset
+                flat += t1, up, elbow, phi - up - elbow, t5, t6, margin, regularity
+                flat += t1, down, -elbow, phi - down + elbow, t5, t6, margin, regularity
         return flat
 
     def _swung_within_reach(self, u: float, v: float, c: float, s: float, sine: float) -> tuple[float, float]:
@@ -126,21 +126,24 @@ class SphericalWrist(_SixAxis):
 
     name = "spherical wrist"
 
-    def __init__(self, table: Table) -> None:
+    def __init__(self, table: StandardDH) -> None:
         self.twist = math.cos(table.alpha[2]), math.sin(table.alpha[2])
         super().__init__(table, table.d[2] + table.d[3] * self.twist[0])
         along, across = table.a[2], -table.d[3] * self.twist[1]
         self.forearm, self.forearm_angle = math.hypot(along, across), math.atan2(across, along)
 
     def branches(self, target: Any, maths: Maths, near: list[float] | None = None) -> list[Any]:
-        atan2, sqrt, least, cos, sin = maths
+        atan2, sqrt, minimum, cos, sin = maths
         (ca, sa), flat = self.twist, []
-        for t1, shoulder_room, off_axis, u, v, *axes in self._shoulders(target, maths, near):
-            aim, lag, bend, room = two_links(self.a[1], self.forearm, u, v, maths)
+        for t1, shoulder_margin, off_axis, u, v, *axes in self._shoulders(target, maths, near):
+            bearing, offset, elbow, margin = two_links(self.a[1], self.forearm, u, v, maths)
             if near and math.hypot(u, v) < FREE:
-                aim, lag = near[1], 0.0
-            room = least(room, shoulder_room)
-            for t2, t3 in ((aim - lag, bend - self.forearm_angle), (aim + lag, -bend - self.forearm_angle)):
+                bearing, offset = near[1], 0.0
+            margin = minimum(margin, shoulder_margin)
+            for t2, t3 in (
+                (bearing - offset, elbow - self.forearm_angle),
+                (bearing + offset, -elbow - self.forearm_angle),
+            ):
                 c, s = cos(t2 + t3), sin(t2 + t3)
                 x, y, z = [
                     (c * i + s * j, ca * (c * j - s * i) + sa * k, ca * k - sa * (c * j - s * i))
@@ -151,12 +154,12 @@ class SphericalWrist(_SixAxis):
                 if near and sine < FREE:
                     c, s, half_turn = math.cos(near[3]), math.sin(near[3]), 0.0
                 t4, t5, t6 = atan2(s, c), atan2(sine, -z[2]), _last_angle(x, y, c, s, maths)
-                clearance = least(off_axis, sine)
-                flat += t1, t2, t3, t4, t5, t6, room, clearance
-                flat += t1, t2, t3, t4 + half_turn, -t5, t6 + half_turn, room, clearance
+                regularity = minimum(off_axis, sine)
+                flat += t1, t2, t3, t4, t5, t6, margin, regularity
+                flat += t1, t2, t3, t4 + half_turn, -t5, t6 + half_turn, margin, regularity
         return flat
 
     def singularity_measures(self, theta: list[float]) -> dict[str, float]:
-        t2, bend = theta[1], theta[2] + self.forearm_angle
-        ahead = self.a[0] + self.a[1] * math.cos(t2) + self.forearm * math.cos(t2 + bend)
-        return {"shoulder": ahead, "elbow": math.sin(bend), "wrist": math.sin(theta[4])}
+        t2, elbow = theta[1], theta[2] + self.forearm_angle
+        ahead = self.a[0] + self.a[1] * math.cos(t2) + self.forearm * math.cos(t2 + elbow)
+        return {"shoulder": ahead, "elbow": math.sin(elbow), "wrist": math.sin(theta[4])}

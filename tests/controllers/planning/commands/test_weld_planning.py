@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
-from armrig.controllers.planning.commands.clearance import Clearance, Hull
+from armrig.controllers.planning.commands.clearance import Clearance, LinkShape
 from armrig.controllers.planning.commands.obstacles import Box, Capsule, segment_distance
 from armrig.scenarios import run
 from armrig.scenarios.run.experiment import Experiment
@@ -33,7 +33,7 @@ def least_gap_in_pybullet(experiment, q):
     """To the scene, and between the forearm or torch and the column or upper arm, five times a command."""
     with experiment.new_world() as world:
         loop = experiment.new_loop(experiment.new_plant(world))
-        body, gaps = loop.plant.body, []
+        body, clearances = loop.plant.body, []
         pairs = [
             (body.links[far], near)
             for far, near in (("forearm", -1), ("torch", -1), ("torch", body.links["upper_arm"]))
@@ -45,11 +45,11 @@ def least_gap_in_pybullet(experiment, q):
                 bullet.getClosestPoints(body.handle, body.handle, 0.01, *pair, physicsClientId=world.client)
                 for pair in pairs
             ]
-            gaps += [
+            clearances += [
                 loop.plant.scene.observe()["clearance"],
                 *(point[8] for points in own for point in points),
             ]
-    return min(gaps)
+    return min(clearances)
 
 
 @pytest.mark.parametrize(
@@ -186,19 +186,19 @@ def test_planning_has_a_time_limit():
 
 def test_a_thin_plate_between_a_commands_ends_is_seen():
     plate = Box(type="box", centre=[-0.009, 0.51, 0.09], size=[0.0005, 0.05, 0.02])
-    clearance = Clearance(ROBOT, Hull(0.004, 0, 0.005), [plate], 0, 0.0005)
+    clearance = Clearance(ROBOT, LinkShape(0.004, 0, 0.005), [plate], 0, 0.0005)
     ends = np.array([ROBOT.home, ROBOT.home + np.radians([2, 0, 0, 0, 0, 0])])
     assert (clearance.least(ends) > 0.005).all()
-    assert clearance.clear_moves(ends) == 0
+    assert clearance.count_free_moves(ends) == 0
 
 
 def test_gaps_to_a_post_and_to_the_arm_itself():
     post = Capsule(type="capsule", start=[0.05, 0.3, 0], end=[0.05, 0.3, 0.5], radius=0.01)
-    assert Clearance(ROBOT, Hull(0.004, 0, 0), [post], 0, 0).least(ROBOT.home[None]) == pytest.approx(
+    assert Clearance(ROBOT, LinkShape(0.004, 0, 0), [post], 0, 0).least(ROBOT.home[None]) == pytest.approx(
         0.05 - 0.014
     )
     folded = np.radians([[0, -45, -170, 0, -90, 0]])
-    assert Clearance(ROBOT, Hull(0.004, 0, 0), [], None, 0).least(folded) < 0
+    assert Clearance(ROBOT, LinkShape(0.004, 0, 0), [], None, 0).least(folded) < 0
 
 
 @given(st.integers(0, 2**32), st.booleans())

@@ -13,8 +13,8 @@ from .lattice import Lattice
 
 
 @dataclass
-class Problem:
-    """`weights` are each joint's cost of moving. `diagnostics` collects what the user should hear."""
+class PlanningProblem:
+    """One planning query. `weights`, (n,), are each joint's cost of moving; `time_limit` is in s."""
 
     lattice: Lattice
     clearance: Clearance
@@ -26,7 +26,7 @@ class Problem:
     def __post_init__(self) -> None:
         self.robot, self._deadline = self.lattice.robot, monotonic() + self.time_limit
 
-    def check_clock(self) -> None:
+    def check_time_limit(self) -> None:
         """The clock only ever refuses a plan. It never changes one, so a seed gives the same plan on any machine."""
         if monotonic() > self._deadline:
             raise InputError(
@@ -34,15 +34,15 @@ class Problem:
                 "It may be walled in; if not, raise 'time_limit' or give a safe path"
             )
 
-    def clear_commands(self, path: Array) -> int:
+    def count_free_commands(self, path: Array) -> int:
         """How many of a path's commands, from the first, are free of collision all along."""
-        return self.clearance.clear_moves(self.lattice.joints(path))
+        return self.clearance.count_free_moves(self.lattice.joints(path))
 
-    def allows(self, path: Array) -> bool:
-        return self.clear_commands(path) == len(path) - 1
+    def is_free(self, path: Array) -> bool:
+        return self.count_free_commands(path) == len(path) - 1
 
-    def gaps(self, q: Array) -> Array:
-        """What each row of joint values has to spare beyond the margin, m."""
+    def clearances(self, q: Array) -> Array:
+        """The least collision distance minus the margin, (N,) in m, for (N, n) joint values."""
         return self.clearance.least(q) - self.clearance.margin
 
     def tips(self, points: Array) -> Array:
