@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...assets.frames import Array, rpy_of
+from ...sim.diagnostics import note
 from ...sim.errors import unknown
 from ...sim.input import orientation_columns as orientation
 from ...sim.input.csv_table import Table
@@ -99,7 +100,7 @@ def read_waypoints(path: Path, robot: Robot) -> Iterator[Waypoint]:
         if wait:
             yield Waypoint(line, {"type": "wait", "duration": wait})
     for message, line in unused.items():
-        table.note(message, line)
+        table.report(note("unused_input", message), line)
 
 
 def _goal_columns(table: Table, robot: Robot) -> tuple[dict[str, Dimension], dict[str, Dimension]]:

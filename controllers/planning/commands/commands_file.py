@@ -8,6 +8,7 @@ import re
 from pathlib import Path
 
 from ....assets.frames import Array
+from ....sim.diagnostics import note
 from ....sim.errors import InputError, ParameterError, require_format
 from ....sim.input.csv_table import Table
 from ....sim.input.files import read_text
@@ -47,9 +48,8 @@ def _check_index_order(table: Table) -> None:
     before = -1
     for line, cell in zip(table.lines, table.texts("index")):
         if not (whole := re.fullmatch(r"(\d{1,9})([.,]0*)?", cell)) or int(whole[1]) <= before:
-            table.note(
-                f"the index '{cell}' is out of sequence. All rows are played, in the file's order.", line
-            )
+            message = f"the index '{cell}' is out of sequence. All rows are played, in the file's order."
+            table.report(note("row_order", message), line)
             return
         before = int(whole[1])
 

@@ -39,8 +39,8 @@ class Seam(NamedTuple):
 class CommandSequence(Trajectory):
     """Each command is one rest-to-rest quintic of `seconds`, straight in joint space.
 
-    `degrees` holds the commands, (m, n). `stops` and `seam` say what the plan is for, and `figures` the metrics that the
-    planner found.
+    `degrees` holds the commands, (m, n). `stops` and `seam` say what the plan is for, and `figures` are the
+    planner's metrics.
     """
 
     def __init__(

@@ -18,7 +18,7 @@ from .geometry import closed_form
 from .numeric import EXACT, TYPED, descend, search
 from .selection import AngleWrapper
 
-# Below this margin to the edge of reach (m), or this regularity, rounding may decide which branches exist, or merge two.
+# Below this reach margin (m) or regularity, rounding may decide which branches exist, or merge two.
 _EDGE = 1e-9
 _SINGULAR = 1e-5
 # Solutions nearer to each other than this, in every joint, are one.
