@@ -58,9 +58,9 @@ def dh_urdf(name: str, convention: Literal["standard", "modified"], base: Link, 
 
 
 def sketch_links(convention: Literal["standard", "modified"], rows: Sequence[DHRow]) -> list[Link]:
-    """The base and each row's link, of 1 kg each: a drum on the joint, and rods along the table's a and d."""
+    """Draws the base and each row's link, of 1 kg each: a cylinder on the joint, and rods along a and d."""
     radius = 0.025 * (sum(abs(row.a) + abs(row.d) for row in rows) or 1)
-    drum = rod((0, 0, -1.5 * radius), (0, 0, 1.5 * radius), 1.4 * radius, "blue")
+    joint_cylinder = rod((0, 0, -1.5 * radius), (0, 0, 1.5 * radius), 1.4 * radius, "blue")
 
     def rods(first: Array, second: Array) -> list[Shape]:
         corners = np.zeros(3), first[:3, 3], (first @ second)[:3, 3]
@@ -71,17 +71,23 @@ def sketch_links(convention: Literal["standard", "modified"], rows: Sequence[DHR
     if convention == "standard":
         drawn = [[foot]]
         for row in rows:
-            back = np.linalg.inv(row.along_z @ row.along_x)
-            drawn.append([shape.moved(back) for shape in (drum, *rods(row.along_z, row.along_x))])
+            to_dh_frame = np.linalg.inv(row.along_z @ row.along_x)
+            drawn.append(
+                [shape.moved(to_dh_frame) for shape in (joint_cylinder, *rods(row.along_z, row.along_x))]
+            )
     else:
         # A modified row's a and d lead up to its joint, so they belong to the link before.
-        onward = [rods(row.along_x, row.along_z) for row in rows]
-        drawn = [[foot, *onward[0]], *([drum, *shapes] for shapes in onward[1:]), [drum]]
+        next_rods = [rods(row.along_x, row.along_z) for row in rows]
+        drawn = [
+            [foot, *next_rods[0]],
+            *([joint_cylinder, *shapes] for shapes in next_rods[1:]),
+            [joint_cylinder],
+        ]
     names = ["base", *(row.link.name for row in rows)]
-    return [Link(name, _filled(shapes), shapes) for name, shapes in zip(names, drawn)]
+    return [Link(name, _uniform_inertia(shapes), shapes) for name, shapes in zip(names, drawn)]
 
 
-def _filled(cylinders: Sequence[Shape]) -> Any:
+def _uniform_inertia(cylinders: Sequence[Shape]) -> Any:
     """The inertia of 1 kg, shared among the cylinders by volume."""
     volumes = np.array([shape.size[0] ** 2 * shape.size[1] for shape in cylinders])
     first, *others = (shape.solid(share) for shape, share in zip(cylinders, volumes / volumes.sum()))

@@ -1,4 +1,4 @@
-"""Primitive solids: what links are drawn with, collide with and take their inertia from."""
+"""Primitive solids, which give a link its appearance, its collision geometry and its inertia."""
 
 from dataclasses import dataclass, replace
 from typing import Any, Literal
@@ -22,7 +22,7 @@ COLOURS = {
 
 @dataclass(frozen=True)
 class Shape:
-    """`size` is (x, y, z) for a box, (radius, length along z) for a cylinder, (radius,) for a sphere."""
+    """A solid in a link. `size`, m, is (x, y, z) for a box, (radius, length) for a cylinder, or (radius,)."""
 
     kind: Literal["box", "cylinder", "sphere"]
     size: tuple[float, ...]
@@ -34,7 +34,7 @@ class Shape:
         return replace(self, pose=pose @ self.pose)
 
     def trim(self) -> "Shape":
-        """The same shape, drawn but never collided with."""
+        """Returns the same shape as decoration: it is drawn, but does not collide."""
         return replace(self, collides=False)
 
     def solid(self, mass: float) -> Any:

@@ -21,7 +21,7 @@ class Limits:
 
 @dataclass(frozen=True)
 class Link:
-    """`inertia` is a Pinocchio inertia in the link's frame; None is a massless frame."""
+    """A URDF link. `inertia` is a Pinocchio inertia in the link's frame; None makes it massless."""
 
     name: str
     inertia: Any = None
@@ -42,7 +42,7 @@ class Joint:
 
 
 def numbers(values: Iterable[float], digits: int = 12) -> str:
-    """An attribute's text, without the rounding dust that would differ between machines."""
+    """Formats values for an attribute. Rounding errors near 0, which differ between machines, are written as 0."""
     return " ".join(f"{value if abs(value) > 1e-14 else 0:.{digits}g}" for value in values)
 
 

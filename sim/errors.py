@@ -14,7 +14,7 @@ class ArmrigError(Exception):
 
 
 class InputError(ArmrigError, ValueError):
-    """Bad input. The message names what is wrong and how to mend it."""
+    """The input is wrong. The message says what is wrong and how to correct it."""
 
 
 class BadValue(NamedTuple):
@@ -29,7 +29,7 @@ class BadValue(NamedTuple):
 
 
 class ParameterError(InputError):
-    """Bad values, each with its key, so that a caller who knows the file can add the lines."""
+    """One or more values are wrong. Each has its key, so that a caller who knows the file can add the line."""
 
     def __init__(self, *problems: BadValue) -> None:
         super().__init__(*problems)
@@ -58,7 +58,7 @@ def bad_value(key: str | Key, message: str) -> ParameterError:
 
 
 def require_format(data: object, newest: int, file: object = None) -> None:
-    """Checks a file's key `format` before any other, since a newer format's keys would only confuse.
+    """Checks that a file's key `format` is at most `newest`. Call it first: a newer format's keys would mislead.
 
     Without `file`, it raises a ParameterError, to which the caller adds the file and the line.
     """

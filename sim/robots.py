@@ -1,4 +1,4 @@
-"""Loads a robot, and makes sure that the plant and the model read a user's robot alike."""
+"""Loads a robot, and checks that the physics engine and the model read a user's robot in the same way."""
 
 from collections.abc import Mapping
 from os import PathLike
@@ -18,7 +18,7 @@ from .model.builder import build_robot
 from .model.robot_file import keys_in
 from .model.spec import RobotSpec, name_or_urdf
 
-_RATINGS = (
+_EDITABLE_KEYS = (
     "rotor_inertia",
     "viscous_friction",
     "coulomb_friction",
@@ -31,26 +31,26 @@ _RATINGS = (
 
 
 def load_robot(robot: str | PathLike[str] | Mapping[str, Any], **options: Any) -> Robot:
-    """A built-in robot by name, a URDF, xacro or robot file, or a scenario's `robot` section, such as {"dh": …}.
+    """Loads a robot. Its `diagnostics`, and their texts in `notes`, say what was assumed or repaired.
 
-    `options` are more keys of that section, such as tip, base, tool and payload.
-    `notes` says what was assumed or mended.
+    robot    a built-in name; the path of a URDF, xacro or robot file; or a `robot` section, such as {"dh": …}
+    options  more keys of that section, such as tip, base, tool and payload, in SI units or as text with a unit
     """
     section = name_or_urdf(robot)
     section = {**section, **options} if isinstance(section, Mapping) else section
-    with collecting() as heard:
+    with collecting() as reports:
         spec = parse(RobotSpec, section)
     require_joints_units(section, arm := load_spec(spec))
-    arm.add_diagnostics(diagnostics_of(heard))
+    arm.add_diagnostics(diagnostics_of(reports))
     return arm
 
 
 def section_of(robot: Robot) -> dict[str, Any]:
-    """The scenario's `robot` section that gives this robot, with the ratings and friction that it has now."""
+    """Returns a scenario's `robot` section for this robot, with the limits and friction that it has now."""
     section, loaded = robot.spec.model_dump(mode="json"), load_spec(robot.spec, simulated=False)
-    for key in (*_RATINGS, "lower", "upper", "home"):
+    for key in (*_EDITABLE_KEYS, "lower", "upper", "home"):
         if not np.array_equal(values := getattr(robot, key), getattr(loaded, key)):
-            if key not in _RATINGS:
+            if key not in _EDITABLE_KEYS:
                 raise InputError(
                     f"this robot's '{key}' was changed after loading; say it in its description, or by 'start'"
                 )
@@ -59,7 +59,7 @@ def section_of(robot: Robot) -> dict[str, Any]:
 
 
 def require_joints_units(section: object, robot: Robot) -> None:
-    """Refuses mm/s for a joint that turns, and the like. The section was read before its joints were known."""
+    """Refuses a unit of the wrong joint type, such as mm/s for a revolute joint. Parsing cannot know the types."""
     given = with_keys_respelt(section, RobotSpec.model_fields) if isinstance(section, Mapping) else {}
     if robot.spec.file:
         path = Path(robot.spec.file)
@@ -68,15 +68,15 @@ def require_joints_units(section: object, robot: Robot) -> None:
         kinds = dimensions_named(field.description or "")
         if len(kinds) == 2 and (value := given.get(key)) is not None:
             entries = np.resize(np.array(value, object), robot.dof)
-            for joint, (entry, slides) in enumerate(zip(entries, robot.prismatic)):
+            for joint, (entry, is_prismatic) in enumerate(zip(entries, robot.prismatic)):
                 try:
-                    quantity(entry, kinds[1 if slides else 0])
+                    quantity(entry, kinds[1 if is_prismatic else 0])
                 except ValueError as error:
                     raise bad_value(key, f"for joint '{robot.joint_names[joint]}', {error}") from None
 
 
 def load_spec(spec: RobotSpec, simulated: bool = True) -> Robot:
-    """A robot that is not `simulated` is only a controller's belief, so PyBullet need not agree with it."""
+    """Builds a robot. One that is not `simulated` is only a controller's model, and is not checked by the engine."""
     if spec.name and not spec.tool.urdf:
         return build_robot(spec)
     # PyBullet is slow to import, and a built-in arm's kinematics do without it.
@@ -84,12 +84,12 @@ def load_spec(spec: RobotSpec, simulated: bool = True) -> Robot:
     from .physics.engine import captured_output
 
     source = spec.urdf or spec.tool.urdf or "the DH table"
-    with captured_output(), collecting() as heard:
+    with captured_output(), collecting() as reports:
         robot = build_robot(spec)
         if simulated:
             try:
                 require_agreement(robot)
             except InputError as error:
                 raise InputError(f"{source}: {error}") from None
-    robot.add_diagnostics(diagnostics_of(heard))
+    robot.add_diagnostics(diagnostics_of(reports))
     return robot

@@ -51,7 +51,7 @@ CHANNELS = {
 
 
 class Trace(Mapping[str, NDArray[Any]]):
-    """Arrays by name, each with one row a tick. `meta` holds the joint names, units, frames and seed."""
+    """A run's signals by name, such as "q", (ticks, n). `meta` holds the joint names, units, frames and seed."""
 
     def __init__(self, arrays: Mapping[str, NDArray[Any]], meta: Mapping[str, Any]) -> None:
         self._arrays, self.meta = dict(arrays), dict(meta)
@@ -74,13 +74,13 @@ class Trace(Mapping[str, NDArray[Any]]):
         return f"<Trace of {len(self['t'])} rows: {', '.join(self)}>"
 
     def save(self, path: str | PathLike[str]) -> None:
-        """Writes a file that plain `numpy.load` opens."""
+        """Writes the trace to `path`, as an .npz file that plain `numpy.load` opens."""
         with replacing(Path(path)) as scratch, scratch.open("wb") as file:
             np.savez(file, allow_pickle=False, meta=np.array(json.dumps(self.meta)), **self._arrays)
 
 
 def load_trace(path: str | PathLike[str]) -> Trace:
-    """Opens a trace.npz, or the one in a run's folder. Never runs code from the file."""
+    """Loads the trace at `path`: a trace.npz, or a run's folder. It never runs code from the file."""
     file = Path(path, "trace.npz") if Path(path).is_dir() else Path(path)
     try:
         with file.open("rb") as stream, np.lib.npyio.NpzFile(stream, allow_pickle=False) as archive:
@@ -98,7 +98,7 @@ def load_trace(path: str | PathLike[str]) -> Trace:
 
 
 def blocks(rows: int, size: int = 4096) -> Iterator[slice]:
-    """Splits a trace's rows, so that the scratch arrays of a long run stay small."""
+    """Yields slices of at most `size` rows, so that the temporary arrays of a long run stay small."""
     for first in range(0, rows, size):
         yield slice(first, min(first + size, rows))
 

@@ -14,7 +14,7 @@ _BAR = (0.024, HANDLE_WIDTH, 0.16)
 
 
 def door_urdf(radius: float) -> str:
-    """The hinge is the z axis. Shut, the panel lies along y, with its handle at y = `radius` on the side of −x."""
+    """Returns the door, hinged on the z axis. Shut, it lies along y, with its handle at y = `radius` on the −x side."""
     width = radius + _PAST_HANDLE
     panel = box((0, width / 2, 0), (_THICKNESS, width, _HEIGHT), "yellow")
     bar = box((-HANDLE_STANDOFF, radius, 0), _BAR, "steel")

@@ -20,7 +20,7 @@ _PLATE, _FLOOR = 0.12, 0.01
 
 
 def peg_urdf() -> str:
-    """The tool. Its TCP is the middle of the peg's end."""
+    """Returns the URDF of the peg, a tool. Its TCP is the middle of the peg's end."""
     shoulder, plank = TOOL_LENGTH - PEG_LENGTH, (PEG_DIAMETER, PEG_DIAMETER * _HALF_SIDE, PEG_LENGTH)
     shapes = [
         rod((0, 0, 0), (0, 0, 0.03), 0.04, "graphite"),
@@ -35,7 +35,7 @@ def peg_urdf() -> str:
 
 
 def plate_urdf(diameter: float, depth: float) -> str:
-    """Its origin is the middle of the hole's mouth, and z points out of the hole."""
+    """Returns the plate's URDF. Its origin is the middle of the hole's opening, and z points out of the hole."""
     outer = diameter / 2 + _WALL
     middle, inner = outer - _WALL / 2, outer / sqrt(2)
     ring = [

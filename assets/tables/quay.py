@@ -43,7 +43,7 @@ _EDGE = 0.003  # the radius of its edges
 
 @cache
 def loose_lock_urdf() -> str:
-    """The shaft's angle is 0 when locked, with both cones along y, and π/2 when open."""
+    """Returns the lock's URDF. The shaft's angle is 0 when locked, with both cones along y, and π/2 when open."""
     cones = [shape.moved(transform(rpy=(0, 0, -TRAVEL))) for shape in (*_upper_cone(), *_lower_cone())]
     shaft = rod((0, 0, LOWER_SHOULDER), (0, 0, SHOULDER), 0.018, "yellow").trim()
     links = [
@@ -69,7 +69,7 @@ def corner_urdf() -> str:
 
 
 def _corner(size: tuple[float, float], degrees: float, inset: float = 0.0) -> tuple[float, float]:
-    """The point of an oblong's round end at this bearing from its length."""
+    """Returns the (x, y) point on an oblong's round end, at this angle from its long axis."""
     radius, bearing = size[1] / 2 - inset, radians(degrees)
     return (size[0] - size[1]) / 2 + radius * cos(bearing), radius * sin(bearing)
 
@@ -91,7 +91,7 @@ def _housing() -> list[Shape]:
 
 
 def _upper_cone() -> list[Shape]:
-    """It collides by its ribs and its tip, which are all of a convex solid that an aperture can touch."""
+    """Returns the upper cone's shapes. Only its edges and tip collide, since an aperture can touch nothing else."""
     corners = {_corner(CONE, degrees, _EDGE) for degrees in (0, 45, 90)}
     shapes = [
         box((0, 0, TOP - _EDGE), (0.7 * _TIP[0] * CONE[0], 0.7 * _TIP[1] * CONE[1], 2 * _EDGE), "yellow")
@@ -108,7 +108,7 @@ def _upper_cone() -> list[Shape]:
 
 
 def _lower_cone() -> list[Shape]:
-    """It tapers in steps along its length. Fingers meet each flank at ten points, 1 mm proud of it.
+    """Returns the lower cone, which tapers in steps. Fingers touch each side at ten points that stand out 1 mm.
 
     Between two squeezed faces PyBullet's contact points jump about, with jolts that grow as the step shrinks.
     """

@@ -69,7 +69,7 @@ def arm_urdf() -> str:
 
 
 def workpiece_urdf() -> str:
-    """A ring of thin staves, since PyBullet would fill a mesh's hollow. They stray up to 0.2 mm from the cone."""
+    """Returns the cone as a ring of thin boxes, accurate to 0.2 mm, since PyBullet would fill a hollow mesh."""
     lean = atan(CONE_SLOPE)
     size = CONE_WALL * cos(lean), 2 * CONE_RADIUS * tan(pi / _STAVES), CONE_HEIGHT * hypot(1, CONE_SLOPE)
     middle = CONE_RADIUS - CONE_WALL / 2 - CONE_SLOPE * CONE_HEIGHT / 2

@@ -1,4 +1,4 @@
-"""Writes a stored run's plots for print, and its film."""
+"""Writes a stored run's plots as image files, and its video."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -22,7 +22,7 @@ def export_plots(trace: Trace, folder: Path, suffix: str) -> None:
 
 
 def export_mp4(trace: Trace, run: Path, path: Path, on_progress: Callable[[int], object]) -> None:
-    """The scene is made again from the scenario in the run's folder."""
+    """Writes the video to `path`. The scene is rebuilt from the scenario in the folder `run`."""
     try:
         from imageio_ffmpeg import write_frames
     except ImportError:

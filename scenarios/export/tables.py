@@ -17,7 +17,7 @@ _LONGEST_NAME = 63  # MATLAB's
 
 
 def export_csv(trace: Trace, path: Path) -> None:
-    """One row a tick, under headings such as `q.elbow (rad)`. The phase is written by name."""
+    """Writes one row for each tick, under headings such as `q.elbow (rad)`. The phase is written by name."""
     numeric = [channel for channel in trace if channel != "phase"]
     header = [
         f"{channel}{'.' if name else ''}{name} ({unit.replace('·', '*').replace('²', '^2') or '1'})"
@@ -38,7 +38,7 @@ def export_csv(trace: Trace, path: Path) -> None:
 
 
 def export_mat(trace: Trace, path: Path) -> None:
-    """One variable a channel; the structs `units` and `columns` hold a cell for each of its columns."""
+    """Writes one variable for each channel. The structs `units` and `columns` describe each one's columns."""
     from scipy.io import savemat  # slow to import
 
     names = _matlab_names(trace, taken={"columns", "units", "frames", "meta"})
@@ -56,7 +56,7 @@ def export_mat(trace: Trace, path: Path) -> None:
 
 
 def _matlab_names(channels: Iterable[str], taken: set[str]) -> dict[str, str]:
-    """A valid name of its own for each, much as MATLAB makes them: `cube_pose`, `x_` for `θ`, and then `x__1`."""
+    """Returns a unique MATLAB name for each channel: `cube_pose` for `cube.pose`, `x_` for `θ`, then `x__1`."""
     names: dict[str, str] = {}
     for channel in channels:
         stem = re.sub(r"^_", "x_", re.sub(r"\W", "_", channel, flags=re.ASCII))

@@ -1,1 +1,1 @@
-"""Control laws and closed loops, linearised by nudging them."""
+"""Linear models of control laws and closed loops, found by finite differences."""

@@ -1,4 +1,4 @@
-"""The closed loop about one point of its reference, in continuous time."""
+"""Linearises the closed loop about one point of its reference, in continuous time."""
 
 from collections.abc import Iterator, Mapping
 from copy import deepcopy
@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...assets.frames import Array, pin
+from ...sim.diagnostics import Diagnostic, note, texts_of, warning
 from ...sim.errors import InputError, bad_value
 from ...sim.model import Robot
 from ...sim.sensors.force_torque import SensorSpec
@@ -19,17 +20,17 @@ from .sampled_law import SampledLaw, sampled_law
 
 # The law is sampled with this period, s, and with twice it: Richardson extrapolation cancels the first-order error.
 _STEP = 1e-4
-_ROUNDS = 100
+_ITERATIONS = 100
 _WRENCH, _POSE = ("fx", "fy", "fz", "tx", "ty", "tz"), ("x", "y", "z", "rx", "ry", "rz")
 
 
 @dataclass(frozen=True, repr=False)
 class Linearization:
-    """ẋ = A x + B u and y = C x + D u, for small changes. `states`, `inputs` and `outputs` name the parts.
+    """The model ẋ = A x + B u, y = C x + D u, in SI. `diagnostics` and `notes` say what it leaves out.
 
-    x   the joints' positions and speeds, then the law's memory, then the sensor's
-    u   an outside load on each joint, then the wrench on the tool: about the TCP, base axes
-    y   the joints' positions, then the TCP's displacement and rotation vector in base axes
+    x   `states`: the joints' positions and speeds, then the controller's states, then the sensor's
+    u   `inputs`: an external load on each joint, then the wrench on the tool: about the TCP, base axes
+    y   `outputs`: the joints' positions, then the TCP's displacement and rotation vector in base axes
     """
 
     A: Array
@@ -40,10 +41,11 @@ class Linearization:
     inputs: tuple[str, ...]
     outputs: tuple[str, ...]
     notes: tuple[str, ...]
+    diagnostics: tuple[Diagnostic, ...] = ()
 
     @property
     def poles(self) -> Array:
-        """In 1/s, the slowest or most unstable first."""
+        """The eigenvalues of A, in 1/s, with the slowest or most unstable first."""
         return np.sort_complex(np.linalg.eigvals(self.A))[::-1]
 
     def __repr__(self) -> str:
@@ -54,124 +56,125 @@ class Linearization:
 def linearize(
     scenario: ScenarioLike, overrides: Mapping[str, Any] | None = None, *, at: float = 0.0
 ) -> Linearization:
-    """The loop with the arm on its reference at the time `at`. Raises InputError if the law has no linear model."""
+    """Linearises the closed loop about the reference at the time `at`, s. Raises InputError if that is not possible.
+
+    `scenario` is a name, a file or a mapping, and `overrides` are values by dotted key, both as for `run`.
+    """
     experiment = Experiment(scenario, overrides, probe=False, inspect=False)
     if not 0 <= at <= (end := float(experiment.scenario.duration or 0)):
         raise bad_value("at", f"must be within the run, from 0 to {end:g} s")
     robot, sampled = experiment.robot, experiment.reference(np.array([float(at)]))
     point = Target(sampled.q[0], sampled.dq[0], sampled.ddq[0])
-    if (
-        experiment.model.coulomb_friction.any()
-        or min(*robot.friction_exponent, *experiment.model.friction_exponent) < 1
-    ):
+    model = experiment.model
+    if model.coulomb_friction.any() or min(*robot.friction_exponent, *model.friction_exponent) < 1:
         point.dq = np.where(np.abs(point.dq) < CREEP, CREEP, point.dq)
     _require_within_limits(experiment, point)
+
+    def make_law() -> Any:
+        return experiment.new_controller(model=_unlimited(model))
+
     try:
-        laws = [
-            sampled_law(
-                lambda: experiment.new_controller(model=_unlimited(experiment.model)), robot, at, point, step
-            )
-            for step in (_STEP, 2 * _STEP)
-        ]
-        if "wrench_raw" in laws[0].felt:
+        laws = [sampled_law(make_law, robot, at, point, step) for step in (_STEP, 2 * _STEP)]
+        if "wrench_raw" in laws[0].signals_read:
             raise InputError(
                 "it reads wrench_raw, which depends on the tool's acceleration; read wrench instead"
             )
-        (fine, states), (coarse, same) = (
-            _closed(law, step, robot, point, experiment.scenario.sensor)
+        (fine_matrix, states), (coarse_matrix, coarse_states) = (
+            _closed_loop(law, step, robot, point, experiment.scenario.sensor)
             for law, step in zip(laws, (_STEP, 2 * _STEP))
         )
-        if states != same:
+        if states != coarse_states:
             raise InputError("its memory changes with the sample time")
     except Exception as error:
         cause = error if isinstance(error, InputError) else f"it raised {type(error).__name__}: {error}"
         raise InputError(f"the controller cannot be linearised: {cause}.") from error
 
-    rates, joints = 2 * fine - coarse, robot.joint_names
-    seen = np.vstack([np.eye(robot.dof), robot.jacobian(point.q)])
+    rates, joints = 2 * fine_matrix - coarse_matrix, robot.joint_names
+    output_matrix = np.vstack([np.eye(robot.dof), robot.jacobian(point.q)])
+    diagnostics = tuple(_diagnostics(experiment, point, laws[0]))
     return Linearization(
         A=rates[:, : len(states)],
         B=rates[:, len(states) :],
-        C=np.pad(seen, ((0, 0), (0, len(states) - robot.dof))),
-        D=np.zeros((len(seen), len(seen))),
+        C=np.pad(output_matrix, ((0, 0), (0, len(states) - robot.dof))),
+        D=np.zeros((len(output_matrix), len(output_matrix))),
         states=states,
         inputs=(*(f"load_{name}" for name in joints), *_WRENCH),
         outputs=(*(f"q_{name}" for name in joints), *_POSE),
-        notes=tuple(_notes(experiment, point, laws[0])),
+        notes=texts_of(diagnostics),
+        diagnostics=diagnostics,
     )
 
 
 def _unlimited(model: Robot) -> Robot:
-    """At so short a sample time, even a nudge would meet the limits that a law keeps to."""
-    twin = deepcopy(model)
-    twin.max_speed = np.full(model.dof, 1e6)
-    return twin
+    """Returns the model without speed limits, which a perturbation would reach at so short a sample time."""
+    unlimited = deepcopy(model)
+    unlimited.max_speed = np.full(model.dof, 1e6)
+    return unlimited
 
 
-def _closed(
+def _closed_loop(
     law: SampledLaw, step: float, robot: Robot, point: Target, sensor: SensorSpec
 ) -> tuple[Array, tuple[str, ...]]:
-    """[A B], and the states' names."""
+    """Returns the closed loop's matrix [A B], and the names of its states."""
     dof, model, size = robot.dof, robot.pinocchio_model(), len(law.F)
-    lag, into_lag, out_of_lag, through = _sensor_lag(sensor if law.felt else SensorSpec())
-    # The columns are q, q̇, the law's memory, the sensor's, the joints' loads and the wrench.
+    lag, into_lag, out_of_lag, through = _sensor_model(sensor if law.signals_read else SensorSpec())
+    # The columns are q, q̇, the controller's states, the sensor's, the joints' loads and the wrench.
     widths = [dof, dof, size, len(lag), dof, 6]
-    q, dq, memory, lagged, loads, wrench = np.split(np.eye(sum(widths)), np.cumsum(widths)[:-1])
+    q, dq, law_state, lagged, loads, wrench = np.split(np.eye(sum(widths)), np.cumsum(widths)[:-1])
     readings = np.vstack([q, dq, out_of_lag @ lagged + through @ wrench])
 
     sliding = robot.coulomb_friction * np.sign(point.dq)
 
-    def accelerations(nudge: Array) -> Array:
+    def accelerations(delta: Array) -> Array:
         return pin.aba(
-            model, model.createData(), point.q + nudge[:dof], point.dq + nudge[dof:], law.efforts - sliding
+            model, model.createData(), point.q + delta[:dof], point.dq + delta[dof:], law.efforts - sliding
         )
 
-    efforts = law.H @ memory + law.K @ readings + loads + robot.jacobian(point.q).T @ wrench
+    efforts = law.H @ law_state + law.K @ readings + loads + robot.jacobian(point.q).T @ wrench
     rates = np.vstack(
         [
             dq,
             slopes(accelerations, 2 * dof, central=True) @ np.vstack([q, dq])
             + np.linalg.solve(robot.mass_matrix(point.q), efforts),
-            ((law.F - np.eye(size)) @ memory + law.G @ readings) / step,
+            ((law.F - np.eye(size)) @ law_state + law.G @ readings) / step,
             lag @ lagged + into_lag @ wrench,
         ]
     )
     names = [f"{kind}_{name}" for kind in ("q", "dq") for name in robot.joint_names]
-    names += [*law.memory, *(f"sensor[{index}]" for index in range(len(lag)))]
-    fleeting = np.zeros(sum(widths), bool)
-    fleeting[2 * dof : 2 * dof + size] = np.abs(law.F.diagonal() - 1) > 0.5
-    return _without(rates, fleeting), tuple(name for name, gone in zip(names, fleeting) if not gone)
-
-
-def _without(rates: Array, fleeting: Array) -> Array:
-    """Takes out the memory that lasts a sample or two, such as the last reading: it only stands for a derivative.
-
-    On the slow motion, f = L s with L (A_ss + A_sf L) = A_fs + A_ff L. The inputs count as states that stay still.
-    """
-    square = np.pad(rates, ((0, len(fleeting) - len(rates)), (0, 0)))
-    (slow, to_slow), (to_fast, fast) = (
-        [square[rows][:, columns] for columns in (~fleeting, fleeting)] for rows in (~fleeting, fleeting)
+    names += [*law.state_names, *(f"sensor[{index}]" for index in range(len(lag)))]
+    is_fast = np.zeros(sum(widths), bool)
+    is_fast[2 * dof : 2 * dof + size] = np.abs(law.F.diagonal() - 1) > 0.5
+    return _eliminate_fast_states(rates, is_fast), tuple(
+        name for name, fast in zip(names, is_fast) if not fast
     )
-    last, reduced, follow = slow, slow, np.zeros_like(to_fast)
-    for _ in range(_ROUNDS if fleeting.any() else 0):
-        follow = np.linalg.solve(fast, follow @ reduced - to_fast)
-        last, reduced = reduced, slow + to_slow @ follow
+
+
+def _eliminate_fast_states(rates: Array, is_fast: Array) -> Array:
+    """Eliminates from [A B] the fast states, which last a sample or two, such as a stored previous reading.
+
+    With fast states f and slow states s, f = L s, where L (A_ss + A_sf L) = A_fs + A_ff L. Inputs count as constant s.
+    """
+    square = np.pad(rates, ((0, len(is_fast) - len(rates)), (0, 0)))
+    (slow, to_slow), (to_fast, fast) = (
+        [square[rows][:, columns] for columns in (~is_fast, is_fast)] for rows in (~is_fast, is_fast)
+    )
+    last, reduced, coupling = slow, slow, np.zeros_like(to_fast)
+    for _ in range(_ITERATIONS if is_fast.any() else 0):
+        coupling = np.linalg.solve(fast, coupling @ reduced - to_fast)
+        last, reduced = reduced, slow + to_slow @ coupling
     if not np.allclose(last, reduced, rtol=1e-5, atol=1e-6 * np.abs(reduced).max()):
         raise InputError("it has a memory that is neither quick nor slow beside the sample time")
-    return reduced[: len(rates) - fleeting.sum()]
+    return reduced[: len(rates) - is_fast.sum()]
 
 
-def _sensor_lag(sensor: SensorSpec) -> tuple[Array, Array, Array, Array]:
-    """A, B, C and D from the true wrench to the felt one: the filter, and the delay as (1 − Ts/2) / (1 + Ts/2)."""
+def _sensor_model(sensor: SensorSpec) -> tuple[Array, Array, Array, Array]:
+    """Returns A, B, C, D from the true to the measured wrench: the filter, and the delay as (1 − Ts/2) / (1 + Ts/2)."""
     lag, into, out, through = np.empty((0, 0)), np.empty((0, 1)), np.empty((1, 0)), np.ones((1, 1))
     stages = [(2 * np.pi * sensor.cutoff, 1, 0)] if sensor.cutoff else []
     for rate, gain, direct in stages + ([(2 / sensor.delay, 2, -1)] if sensor.delay else []):
         lag = np.block([[lag, np.zeros((len(lag), 1))], [rate * out, np.array([[-rate]])]])
-        into, out, through = (
-            np.vstack([into, rate * through]),
-            np.hstack([direct * out, [[gain]]]),
-            direct * through,
-        )
+        into, out = np.vstack([into, rate * through]), np.hstack([direct * out, [[gain]]])
+        through = direct * through
     one = np.eye(6)
     return np.kron(lag, one), np.kron(into, one), np.kron(out, one), np.kron(through, one)
 
@@ -185,28 +188,37 @@ def _require_within_limits(experiment: Experiment, point: Target) -> None:
         )
 
 
-def _notes(experiment: Experiment, point: Target, law: SampledLaw) -> Iterator[str]:
+def _diagnostics(experiment: Experiment, point: Target, law: SampledLaw) -> Iterator[Diagnostic]:
     robot, scenario = experiment.robot, experiment.scenario
     needed = robot.inverse_dynamics(point.q, point.dq, point.ddq)
     missing = needed - robot.torque_offset - robot.viscous_efforts(point.dq) - law.efforts
     if np.abs(np.linalg.solve(robot.mass_matrix(point.q), missing)).max() > 1e-3:
-        yield (
+        yield note(
+            "off_reference",
             f"The law's efforts are up to {np.abs(missing).max():.3g} off those that keep the arm on its reference "
-            "there, so it will not be quite at this point."
+            "there, so it will not be quite at this point.",
         )
     if np.abs(point.dq).max() > CREEP:
-        yield "The arm moves there, so the model holds for that instant only."
+        yield note("time_varying", "The arm moves there, so the model holds for that instant only.")
     if ((point.q <= robot.lower) | (point.q >= robot.upper)).any():
-        yield "A joint is on its stop there; the model leaves it free."
+        yield note("not_modelled", "A joint is on its stop there; the model leaves it free.")
     if robot.coulomb_friction.any():
-        yield "Coulomb friction is left out: a joint that sticks follows no linear model."
-    if flaws := robot.imperfections.kinds():
-        yield f"Warning: the arm has {' and '.join(flaws)}, which the model leaves out."
+        yield note(
+            "not_modelled", "Coulomb friction is left out: a joint that sticks follows no linear model."
+        )
+    if imperfections := robot.imperfections.kinds():
+        yield warning(
+            "not_modelled", f"the arm has {' and '.join(imperfections)}, which the model leaves out."
+        )
     if robot.drive == "dc_motor":
-        yield "The motors' inductance and the encoders' counts are left out."
+        yield note("not_modelled", "The motors' inductance and the encoders' counts are left out.")
     if experiment.setting.solid:
-        yield "The scene is left out: the model is of the arm in free space."
-    if law.felt and scenario.sensor.delay:
-        yield "The sensor's delay is taken as a first-order Padé form."
-    if law.felt and (scenario.sensor.calibration or experiment.model.tool.inertia != robot.tool.inertia):
-        yield "The tool's inertia is taken to be compensated exactly in the measured wrench."
+        yield note("not_modelled", "The scene is left out: the model is of the arm in free space.")
+    if law.signals_read and scenario.sensor.delay:
+        yield note("not_modelled", "The sensor's delay is taken as a first-order Padé form.")
+    if law.signals_read and (
+        scenario.sensor.calibration or experiment.model.tool.inertia != robot.tool.inertia
+    ):
+        yield note(
+            "not_modelled", "The tool's inertia is taken to be compensated exactly in the measured wrench."
+        )

@@ -1,4 +1,4 @@
-"""Asks a control law questions outside any run."""
+"""Helps to evaluate a control law outside a run, for finite differences."""
 
 from collections.abc import Callable
 
@@ -7,12 +7,12 @@ import numpy as np
 from ...assets.frames import Array
 from ...sim.model import Robot
 
-# The joints creep at this speed, so that no nudge crosses the jump that a friction term has at rest.
+# A small joint speed, rad/s or m/s, used in place of rest so that no perturbation crosses friction's jump at 0.
 CREEP = 1e-3
 
 
 class Numb:
-    """A wrist sensor that reads `reading`, and remembers which of its signals was `asked` for."""
+    """A substitute F/T sensor. It returns `reading`, and records in `asked` which signals the law read."""
 
     def __init__(self) -> None:
         self.reading, self.asked = np.zeros(6), set[str]()
@@ -29,9 +29,9 @@ class Numb:
 
 
 def smooth_efforts(robot: Robot, command: object, dq: Array) -> Array:
-    """What the drives make of a command, less the viscous friction and the offset, (n,).
+    """Returns the joint efforts, (n,), that a command gives at the speeds `dq`, less viscous friction and offset.
 
-    Coulomb friction is bounded, so it cannot destabilise; but its jump would swamp any slope.
+    Coulomb friction is left out: it is bounded, so it cannot destabilise, but its jump would spoil a derivative.
     """
     efforts = np.asarray(command, float)
     if robot.drive == "dc_motor" and robot.motors:
@@ -40,11 +40,11 @@ def smooth_efforts(robot: Robot, command: object, dq: Array) -> Array:
 
 
 def slopes(
-    function: Callable[[Array], Array], count: int, nudge: float = 1e-6, central: bool = False
+    function: Callable[[Array], Array], count: int, step: float = 1e-6, central: bool = False
 ) -> Array:
-    """The Jacobian at 0 of a function of `count` values. Central differences take twice the calls."""
-    nudges = nudge * np.eye(count)
-    after = np.array([function(each) for each in nudges])
+    """Returns the Jacobian at 0 of a function of `count` values, by forward or `central` differences."""
+    steps = step * np.eye(count)
+    after = np.array([function(each) for each in steps])
     if central:
-        return (after - [function(-each) for each in nudges]).T / (2 * nudge)
-    return (after - function(np.zeros(count))).T / nudge
+        return (after - [function(-each) for each in steps]).T / (2 * step)
+    return (after - function(np.zeros(count))).T / step

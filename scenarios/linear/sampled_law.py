@@ -1,4 +1,4 @@
-"""A control law's own linear model, at a given sample time."""
+"""The discrete-time linear model of a control law, at a given sample time."""
 
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -9,33 +9,33 @@ from ...assets.frames import Array
 from ...sim.errors import InputError
 from ...sim.model import Robot
 from ...sim.signals import State, Target
-from .memory import copy_with, numbers_in
+from .controller_state import perturbed_copy, state_of
 from .probe import Numb, slopes, smooth_efforts
 
-_WARM_UP, _CHECKED = 6, 12
-_NUDGE = 1e-7
-_MOST_MEMORY = 400
+_WARM_UP_TICKS, _CHECK_TICKS = 6, 12
+_PERTURBATION = 1e-7
+_MAX_STATES = 400
 
 
 class SampledLaw(NamedTuple):
-    """efforts = H z + K y, and z⁺ = F z + G y, for the memory z and the readings y = (q, q̇, wrench).
+    """A law's linear model: efforts = H z + K y and z⁺ = F z + G y, for its state z and readings y = (q, q̇, wrench).
 
-    `efforts` are those at the point itself. `felt` holds the names of the sensor's signals that the law reads.
+    `state_names` names z. `efforts`, (n,), are those at the operating point. `signals_read` are the F/T signals used.
     """
 
     F: Array
     G: Array
     H: Array
     K: Array
-    memory: list[str]
+    state_names: list[str]
     efforts: Array
-    felt: set[str]
+    signals_read: set[str]
 
 
 def sampled_law(
     make_law: Callable[[], Any], robot: Robot, t: float, point: Target, step: float
 ) -> SampledLaw:
-    """Raises InputError if the law has no such model."""
+    """Linearises a law about `point` at time `t`, for the sample time `step`, s. Raises InputError if it cannot."""
     dof, sensor = robot.dof, Numb()
 
     def state_at(ticks: int) -> State:
@@ -44,7 +44,7 @@ def sampled_law(
         return state
 
     def tick(law: Any, ticks: int, readings: Array) -> Array:
-        """The efforts, so many ticks after the point, with the readings off by so much."""
+        """Runs the law once, `ticks` after the point, with `readings` added to y. Returns the efforts."""
         state = state_at(ticks)
         target = Target(state.q, point.dq.copy(), point.ddq.copy())
         state.q, state.dq, sensor.reading = (
@@ -54,52 +54,55 @@ def sampled_law(
         )
         return smooth_efforts(robot, law.control(state, law.update(state, target) or target), state.dq)
 
-    def warmed() -> Any:
+    def warmed_up_law() -> Any:
         law = make_law()
-        law.start(state_at(-_WARM_UP))
-        for ticks in range(-_WARM_UP, 0):
-            tick(law, ticks, still)
+        law.start(state_at(-_WARM_UP_TICKS))
+        for ticks in range(-_WARM_UP_TICKS, 0):
+            tick(law, ticks, zero)
         return law
 
-    still = np.zeros(2 * dof + 6)
-    shakes = _NUDGE * np.random.default_rng(0).normal(size=(_CHECKED, len(still)))
-    law, calm, shaken = warmed(), warmed(), warmed()
-    answers = np.array(
-        [tick(shaken, ticks, shake) - tick(calm, ticks, still) for ticks, shake in enumerate(shakes)]
+    zero = np.zeros(2 * dof + 6)
+    test_inputs = _PERTURBATION * np.random.default_rng(0).normal(size=(_CHECK_TICKS, len(zero)))
+    law, nominal, perturbed = warmed_up_law(), warmed_up_law(), warmed_up_law()
+    responses = np.array(
+        [
+            tick(perturbed, ticks, test_input) - tick(nominal, ticks, zero)
+            for ticks, test_input in enumerate(test_inputs)
+        ]
     )
-    shapes = _memory_shapes(law, calm, shaken)
+    shapes = _state_shapes(law, nominal, perturbed)
     edges = np.cumsum([0, *(int(np.prod(shape)) for shape in shapes.values())])
-    if (size := edges[-1]) > _MOST_MEMORY:
-        raise InputError(f"it remembers {size} numbers, over the limit of {_MOST_MEMORY}")
+    if (size := edges[-1]) > _MAX_STATES:
+        raise InputError(f"it remembers {size} numbers, over the limit of {_MAX_STATES}")
 
-    def respond(nudge: Array) -> Array:
-        parts = np.split(nudge[:size], edges[1:-1])
-        twin = copy_with(
+    def respond(delta: Array) -> Array:
+        parts = np.split(delta[:size], edges[1:-1])
+        trial = perturbed_copy(
             law, {path: part.reshape(shape) for (path, shape), part in zip(shapes.items(), parts)}
         )
-        efforts, held = tick(twin, 0, nudge[size:]), numbers_in(twin)
-        return np.concatenate([*(held[path].ravel() for path in shapes), efforts])
+        efforts, next_state = tick(trial, 0, delta[size:]), state_of(trial)
+        return np.concatenate([*(next_state[path].ravel() for path in shapes), efforts])
 
-    whole = slopes(respond, size + len(still), _NUDGE, central=True)
-    kept = _connected(whole, size)
+    jacobian = slopes(respond, size + len(zero), _PERTURBATION, central=True)
+    kept = _relevant_states(jacobian, size)
     names = [
         f"{path}[{index}]" if shape else path
         for path, shape in shapes.items()
         for index in range(int(np.prod(shape)))
     ]
     model = SampledLaw(
-        *(whole[rows][:, columns] for rows in (kept, np.s_[size:]) for columns in (kept, np.s_[size:])),
-        memory=[names[index] for index in kept],
-        efforts=tick(copy_with(law, {}), 0, still),
-        felt=sensor.asked,
+        *(jacobian[rows][:, columns] for rows in (kept, np.s_[size:]) for columns in (kept, np.s_[size:])),
+        state_names=[names[index] for index in kept],
+        efforts=tick(perturbed_copy(law, {}), 0, zero),
+        signals_read=sensor.asked,
     )
-    _require_faithful(model, shakes, answers)
+    _validate(model, test_inputs, responses)
     return model
 
 
-def _memory_shapes(law: object, calm: object, shaken: object) -> dict[str, tuple[int, ...]]:
-    """Of the numbers that depend on what the law has read."""
-    before, left, right = map(numbers_in, (law, calm, shaken))
+def _state_shapes(law: object, nominal: object, perturbed: object) -> dict[str, tuple[int, ...]]:
+    """Returns the shapes, by path, of the values that depend on past readings: they differ in the two copies."""
+    before, left, right = map(state_of, (law, nominal, perturbed))
     return {
         path: values.shape
         for path, values in before.items()
@@ -109,22 +112,25 @@ def _memory_shapes(law: object, calm: object, shaken: object) -> dict[str, tuple
     }
 
 
-def _connected(whole: Array, size: int) -> Array:
-    """The indices of the memory that lies on some way from the readings to the efforts."""
-    links = whole != 0
-    read, heard = links[:size, size:].any(axis=1), links[size:, :size].any(axis=0)
+def _relevant_states(jacobian: Array, size: int) -> Array:
+    """Returns the indices of the states that the readings affect, and that affect the efforts."""
+    depends = jacobian != 0
+    reachable, observable = depends[:size, size:].any(axis=1), depends[size:, :size].any(axis=0)
     for _ in range(size):
-        read, heard = read | links[:size, :size] @ read, heard | heard @ links[:size, :size]
-    return np.flatnonzero(read & heard)
+        reachable, observable = (
+            reachable | depends[:size, :size] @ reachable,
+            observable | observable @ depends[:size, :size],
+        )
+    return np.flatnonzero(reachable & observable)
 
 
-def _require_faithful(model: SampledLaw, shakes: Array, answers: Array) -> None:
-    """The model must give what the law itself gave, for a short run of small random readings."""
-    memory, predicted = np.zeros(len(model.F)), []
-    for shake in shakes:
-        predicted.append(model.H @ memory + model.K @ shake)
-        memory = model.F @ memory + model.G @ shake
-    if not np.abs(predicted - answers).max() <= 0.01 * np.abs(answers).max() + 1e-12:
+def _validate(model: SampledLaw, test_inputs: Array, responses: Array) -> None:
+    """Checks that the model predicts, within 1%, the law's own responses to small random readings."""
+    z, predicted = np.zeros(len(model.F)), []
+    for test_input in test_inputs:
+        predicted.append(model.H @ z + model.K @ test_input)
+        z = model.F @ z + model.G @ test_input
+    if not np.abs(predicted - responses).max() <= 0.01 * np.abs(responses).max() + 1e-12:
         raise InputError(
             "its answers to small changes are not linear, or it keeps a memory that cannot be found. A sign(), "
             "a limit that is reached, a list that grows, or a variable outside the controller can cause that"

@@ -8,19 +8,21 @@ import numpy as np
 
 from ...assets.frames import Array
 from ...sim import Robot, load_robot
+from ...sim.diagnostics import note
 from ...sim.errors import bad_value
 from ...sim.input.parameters import Spec, parameter, parse
 from ...sim.input.value_types import Length, Number
 from ...sim.model.joint_values import JointDistances, JointEfforts, PerJoint
 from ...sim.model.motors import Motors
 from . import original_design
-from .study import RobotLike, Row, Study, as_robot
+from .study import RobotLike, Row, Study, as_robot, new_figure
 from .worst_loads import worst_loads
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _CASES = ("holding", "alone", "together")
+_COLOURS = ("#c6dbef", "#85bcdb", "#3d8dc4", "#0b4d94")
 
 
 class _Options(Spec):
@@ -46,27 +48,27 @@ class _Options(Spec):
 
 
 def sizing(robot: RobotLike = "teaching-arm", **options: Any) -> Study:
-    """The worst loads at rated speed and acceleration. The name "teaching-arm" gets its loaded gripper."""
-    arm = (
-        load_robot(original_design.ARM, tool=original_design.TOOL)
-        if robot == original_design.ARM
-        else as_robot(robot)
-    )
-    chosen = parse(_Options, original_design.defaults(arm, original_design.SIZING) | options, robot=arm)
-    speed = arm.max_speed if chosen.speed is None else chosen.speed
-    acceleration = arm.max_acceleration if chosen.acceleration is None else chosen.acceleration
+    """Compares each joint's worst effort and power with its drive's ratings. "teaching-arm" gets its loaded gripper.
+
+    `robot` is a Robot, or what `load_robot` takes. `options` include `speed` and `acceleration`, (n,) in SI units.
+    """
+    is_original = robot == original_design.ARM
+    arm = load_robot(original_design.ARM, tool=original_design.TOOL) if is_original else as_robot(robot)
+    settings = parse(_Options, original_design.defaults(arm, original_design.SIZING) | options, robot=arm)
+    speed = arm.max_speed if settings.speed is None else settings.speed
+    acceleration = arm.max_acceleration if settings.acceleration is None else settings.acceleration
     if not np.isfinite(speed).all():
         raise bad_value("speed", f"{arm.name} does not give every joint a speed limit; set this option")
-    loads = worst_loads(arm, speed, acceleration, chosen.samples, chosen.seed)
+    loads = worst_loads(arm, speed, acceleration, settings.samples, settings.seed)
     load, with_rotor = loads[-1], loads[-1] + arm.rotor_inertia * acceleration
     unit = "N·m or N" if any(arm.prismatic) else "N·m"
     columns = {f"{case} ({unit})": values for case, values in zip(_CASES, loads)} | {
-        f"published ({unit})": chosen.published_torque,
+        f"published ({unit})": settings.published_torque,
         f"with rotor ({unit})": with_rotor,
         "power (W)": load * speed,
-        "published (W)": chosen.published_power,
+        "published (W)": settings.published_power,
     }
-    needs = [
+    requirements = [
         {"joint": name} | {key: float(values[joint]) for key, values in columns.items() if values is not None}
         for joint, name in enumerate(arm.joint_names)
     ]
@@ -74,31 +76,40 @@ def sizing(robot: RobotLike = "teaching-arm", **options: Any) -> Study:
     if arm.motors:
         ratios |= _motor_ratios(arm.motors, speed, load, with_rotor)
     margins: list[Row] = [
-        {"joint": name} | {check: _margin(has[joint], asked[joint]) for check, (has, asked) in ratios.items()}
+        {"joint": name}
+        | {
+            check: _margin(available[joint], required[joint])
+            for check, (available, required) in ratios.items()
+        }
         for joint, name in enumerate(arm.joint_names)
     ]
-    tables = {"needs": needs, "margins": margins}
-    if pins := _pin_rows(arm, chosen, load):
+    tables = {"needs": requirements, "margins": margins}
+    if pins := _pin_rows(arm, settings, load):
         tables["pins"] = pins
-    notes = [
+    legend = (
         "A margin is what the part gives over what the worst case asks; a blank has no rating or no load."
-    ]
-    if chosen.published_torque is not None or chosen.published_power is not None:
-        notes.append(
+    )
+    notes = [note("legend", legend)]
+    if settings.published_torque is not None or settings.published_power is not None:
+        legend = (
             "'published' marks reference values: your own, or those of the teaching arm's original design."
         )
+        notes.append(note("legend", legend))
     for check in ratios:
         if short := [row["joint"] for row in margins if row[check] is not None and row[check] < 1]:
-            notes.append(f"Short of {check}: {', '.join(short)}.")
+            notes.append(note("rating_exceeded", f"Short of {check}: {', '.join(short)}."))
     if not arm.motors:
-        notes.append(f"{arm.name} lists no 'motors', so only its effort limits are checked.")
-    return Study(tables, {"torques": partial(_plot, arm, loads, with_rotor, chosen.published_torque)}, notes)
+        notes.append(
+            note("no_motors", f"{arm.name} lists no 'motors', so only its effort limits are checked.")
+        )
+    plot = partial(_plot, arm, loads, with_rotor, settings.published_torque)
+    return Study(tables, {"torques": plot}, diagnostics=notes)
 
 
 def _motor_ratios(
     motors: Motors, speed: Array, load: Array, with_rotor: Array
 ) -> dict[str, tuple[Array, Array]]:
-    """What each part gives, and what is asked of it. The reducer carries the load; the motor, its rotor too."""
+    """Returns (available, required) for each check. The reducer carries the load; the motor, its rotor too."""
     reducer, power, efficiency = np.array(
         [(each.reducer_torque or inf, each.power or inf, each.efficiency) for each in motors.each]
     ).T
@@ -111,12 +122,12 @@ def _motor_ratios(
     }
 
 
-def _margin(gives: float, asked: float) -> float | None:
-    return float(gives / asked) if asked and gives < inf else None
+def _margin(available: float, required: float) -> float | None:
+    return float(available / required) if required and available < inf else None
 
 
 def _pin_rows(robot: Robot, options: _Options, load: Array) -> list[Row]:
-    """Pins in single shear share the torque: F = 2 T / (count · circle), over π d² / 4 and over d · length."""
+    """Checks pins in single shear: each carries F = 2 T / (count · circle), on the areas π d² / 4 and d · length."""
     pins = {key: value for key, value in options if key.startswith("pin_")}
     if not any(pins.values()):
         return []
@@ -151,14 +162,10 @@ def _pin_rows(robot: Robot, options: _Options, load: Array) -> list[Row]:
 
 
 def _plot(robot: Robot, loads: Array, with_rotor: Array, reference: Array | None) -> "Figure":
-    from matplotlib.figure import Figure
-
-    figure = Figure(figsize=(max(8, 1.9 * robot.dof), 4), layout="constrained")
+    figure = new_figure(f"{robot.name}: worst loads over the workspace", max(8, 1.9 * robot.dof), 4)
     for joint, panel in enumerate(figure.subplots(1, robot.dof, squeeze=False)[0]):
         for place, (case, values) in enumerate(zip((*_CASES, "with rotor"), (*loads, with_rotor))):
-            panel.bar(
-                place, values[joint], label=case, color=("#c6dbef", "#85bcdb", "#3d8dc4", "#0b4d94")[place]
-            )
+            panel.bar(place, values[joint], label=case, color=_COLOURS[place])
         for label, level, color, style in (
             ("reference value", None if reference is None else reference[joint], "black", ":"),
             ("reducer rating", robot.motors and robot.motors.each[joint].reducer_torque, "C1", "--"),
@@ -172,5 +179,4 @@ def _plot(robot: Robot, loads: Array, with_rotor: Array, reference: Array | None
         label: handle for panel in figure.axes for handle, label in zip(*panel.get_legend_handles_labels())
     }
     figure.legend(entries.values(), entries.keys(), frameon=False, loc="outside lower center", ncols=7)
-    figure.suptitle(f"{robot.name}: worst loads over the workspace", parse_math=False, weight="bold")
     return figure

@@ -6,7 +6,7 @@ from typing import Any
 from ...sim import Robot
 
 ARM, TOOL = "teaching-arm", "gripper"
-# The lengths are a₁, a₂, a₃ and d₄.
+# The four link errors, m, are on the DH lengths a₁, a₂, a₃ and d₄.
 ACCURACY = {"joint_error": radians(9 / 60), "link_error": [2e-4, 2e-4, 1e-4, 2e-4], "required": 0.005}
 SIZING = {
     "published_torque": [8.7, 32.3, 13.7, 0.33, 1.6, 0.33],
@@ -19,9 +19,9 @@ SIZING = {
     "pin_shear_mpa": 345 / 3.5,
     "pin_bearing_mpa": 275 / 3.5,
 }
-# The servo of joint 6: a PI of 1.6 (s + 2)/s volts an rpm, and a position gain in 1/s.
+# The servo of joint 6: a PI speed controller of 1.6 (s + 2)/s, in V per rpm, and a position gain in 1/s.
 SPEED_KP, SPEED_ZERO, POSITION_GAIN = 1.6, 2.0, 4500.0
-# Its motor's Tm, s, which mixes rpm and rad/s, and is 60/2π times too long.
+# Its motor's mechanical time constant, s. The design mixes rpm and rad/s, so it is 60/2π times too long.
 TM = 0.2364
 
 

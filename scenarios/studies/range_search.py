@@ -1,4 +1,4 @@
-"""Searches over an arm's joint ranges."""
+"""Maximises a function over an arm's joint ranges."""
 
 from collections.abc import Callable
 
@@ -12,22 +12,22 @@ _STARTS = 3
 
 
 def joint_ranges(robot: Robot) -> tuple[Array, Array]:
-    """The lower and upper limits, with one turn for a joint that turns without end."""
+    """Returns the lower and upper joint limits, (n,) each. A continuous joint gets −π to π."""
     bounded = np.isfinite(robot.upper - robot.lower)
-    for name, slides, has_ends in zip(robot.joint_names, robot.prismatic, bounded):
-        if slides and not has_ends:
+    for name, is_prismatic, is_bounded in zip(robot.joint_names, robot.prismatic, bounded):
+        if is_prismatic and not is_bounded:
             raise InputError(f"{robot.name}: joint '{name}' slides without end; give it limits")
     return np.where(bounded, robot.lower, -np.pi), np.where(bounded, robot.upper, np.pi)
 
 
-def climb(
-    height: Callable[[Array], float], samples: Array, heights: Array, lower: Array, upper: Array
+def maximize(
+    objective: Callable[[Array], float], samples: Array, values: Array, lower: Array, upper: Array
 ) -> float:
-    """The greatest height within the bounds, climbing from the highest of the samples."""
+    """Returns the maximum of `objective` within the bounds, by local searches from the samples of largest `values`."""
     from scipy.optimize import minimize
 
-    tops = [
-        minimize(lambda x: -height(x), start, method="L-BFGS-B", bounds=list(zip(lower, upper)))
-        for start in samples[np.argsort(heights)[-_STARTS:]]
+    optima = [
+        minimize(lambda x: -objective(x), start, method="L-BFGS-B", bounds=list(zip(lower, upper)))
+        for start in samples[np.argsort(values)[-_STARTS:]]
     ]
-    return -float(min(top.fun for top in tops))
+    return -float(min(optimum.fun for optimum in optima))

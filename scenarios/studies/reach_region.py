@@ -8,14 +8,14 @@ import numpy as np
 from ...assets.frames import Array
 from ...controllers.planning.commands.aiming import directions
 
-# Of a place and a direction: enough to keep NumPy busy, and few enough that places drop out early.
-_PAIRS_A_BATCH = 4000
+# Pairs of a point and a direction: enough to use NumPy well, and few enough that reached points drop out early.
+_BATCH_SIZE = 4000
 
 
-class Design(NamedTuple):
-    """The column, upper arm, forearm and tool in m; and how far joints 2, 3 and 5 bend each way, in rad.
+class ArmDesign(NamedTuple):
+    """The `lengths` of the column, upper arm, forearm and tool, m, and the ± `ranges` of joints 2, 3 and 5, rad.
 
-    Joints 1 and 4 turn freely, so the region is a solid of revolution about the column.
+    Joints 1 and 4 turn freely, so the workspace is a solid of revolution about the column.
     """
 
     lengths: tuple[float, ...]
@@ -27,46 +27,46 @@ class Design(NamedTuple):
         untried = directions(2 * count)
         untried = untried[untried[:, 1] >= 0]
         found = np.zeros(r.shape, bool)
-        left = np.hypot(r, z - self.lengths[0]) <= sum(self.lengths[1:])
-        while len(untried) and left.any():
-            batch, untried = np.split(untried, [max(1, _PAIRS_A_BATCH // int(left.sum()))])
-            found[left] = self._reaches_along(r[left, None], z[left, None], batch).any(axis=1)
-            left &= ~found
+        pending = np.hypot(r, z - self.lengths[0]) <= sum(self.lengths[1:])
+        while len(untried) and pending.any():
+            batch, untried = np.split(untried, [max(1, _BATCH_SIZE // int(pending.sum()))])
+            found[pending] = self._reaches_along(r[pending, None], z[pending, None], batch).any(axis=1)
+            pending &= ~found
         return found
 
     def _reaches_along(self, r: Array, z: Array, axes: Array) -> Array:
-        """(N, k), for (N, 1) places and (k, 3) directions of the tool: two links place the wrist, either way up."""
+        """Whether each of (N, 1) points is reachable along each of (k, 3) tool axes, elbow up or down: (N, k)."""
         column, upper, fore, tool = self.lengths
         shoulder_range, elbow_range, wrist_range = self.ranges
         dx, dy, dz = axes.T
-        x, y, up = r - tool * dx, -tool * dy, z - column - tool * dz
-        out = np.hypot(x, y) + 1e-12
-        cosine = (out**2 + up**2 - upper**2 - fore**2) / (2 * upper * fore)
-        elbow, lean = np.arccos(np.clip(cosine, -1, 1)), np.arctan2(out, up)
-        inner = np.arctan2(fore * np.sin(elbow), upper + fore * np.cos(elbow))
+        x, y, vertical = r - tool * dx, -tool * dy, z - column - tool * dz
+        radial = np.hypot(x, y) + 1e-12
+        cosine = (radial**2 + vertical**2 - upper**2 - fore**2) / (2 * upper * fore)
+        elbow, wrist_angle = np.arccos(np.clip(cosine, -1, 1)), np.arctan2(radial, vertical)
+        elbow_offset = np.arctan2(fore * np.sin(elbow), upper + fore * np.cos(elbow))
         legal = np.zeros(x.shape, bool)
         for side in (1, -1):
-            shoulder = (lean - side * inner + pi) % (2 * pi) - pi
+            shoulder = (wrist_angle - side * elbow_offset + pi) % (2 * pi) - pi
             forearm = shoulder + side * elbow
-            wrist_cosine = np.sin(forearm) * (x * dx + y * dy) / out + np.cos(forearm) * dz
+            wrist_cosine = np.sin(forearm) * (x * dx + y * dy) / radial + np.cos(forearm) * dz
             legal |= (np.abs(shoulder) <= shoulder_range) & (wrist_cosine >= cos(wrist_range))
         return legal & (np.abs(cosine) <= 1) & (elbow <= elbow_range)
 
     def core_radius(self) -> float:
-        """The nearest that the tip can come to the shoulder, m: the radius of the blind ball there."""
+        """Returns the least distance from the tip to the shoulder, m: the radius of the unreachable ball there."""
         _, upper, fore, tool = self.lengths
         nearest = np.inf
         for elbow in np.linspace(0, self.ranges[1], 2000):
             wrist = sqrt(max(upper**2 + fore**2 + 2 * upper * fore * cos(elbow), 1e-18))
             # The bend of the wrist that would point the tool straight at the shoulder.
             needed = pi - acos(max(-1, min(1, (fore + upper * cos(elbow)) / wrist)))
-            short = max(0.0, needed - self.ranges[2])
-            nearest = min(nearest, sqrt(max(wrist**2 + tool**2 - 2 * wrist * tool * cos(short), 0)))
+            shortfall = max(0.0, needed - self.ranges[2])
+            nearest = min(nearest, sqrt(max(wrist**2 + tool**2 - 2 * wrist * tool * cos(shortfall), 0)))
         return float(nearest)
 
 
 class Section(NamedTuple):
-    """A half section above the floor: the cells' centres, those reached, and those unreached but shut in by them."""
+    """A grid on half of a vertical section: cell centres `r` and `z`, m; `blind` cells are enclosed but not reached."""
 
     r: Array
     z: Array
@@ -74,11 +74,11 @@ class Section(NamedTuple):
     blind: Array
 
     def volume(self, cells: Array) -> float:
-        """Of these cells, turned about the column, m³."""
+        """Returns the volume, m³, that the marked cells sweep when rotated about the column."""
         return float(2 * pi * (self.r * cells).sum() * (2 * self.r[0, 0]) ** 2)
 
 
-def section(design: Design, cell: float, count: int) -> Section:
+def section(design: ArmDesign, cell: float, count: int) -> Section:
     arm = sum(design.lengths[1:])
     r, z = np.meshgrid(np.arange(cell / 2, arm, cell), np.arange(cell / 2, design.lengths[0] + arm, cell))
     reached = design.reaches(r, z, count)

@@ -7,20 +7,21 @@ from typing import TYPE_CHECKING, Any
 from ...assets.frames import Array
 from ...controllers.cascade import cascade_gains
 from ...sim import Robot
+from ...sim.diagnostics import note
 from ...sim.errors import InputError, bad_value
 from ...sim.input.parameters import Spec, parameter, parse
 from ...sim.input.value_types import Angle, AngularSpeed, Number, Seconds
 from . import original_design
 from .servo_model import (
     LOOPS,
-    Design,
+    ServoDesign,
     frequency_response,
     ideal_step,
     margins,
     overshoot_and_settling,
     sampled_step,
 )
-from .study import RobotLike, Row, Study, as_robot, plot_label
+from .study import RobotLike, Row, Study, as_robot, new_figure, plot_label
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -38,94 +39,87 @@ class _Options(Spec):
 
 
 def servo(robot: RobotLike = "teaching-arm", **options: Any) -> Study:
-    """The motor, speed loop and position loop of one joint, at the home pose: ideal, and sampled with the limit."""
-    arm, chosen = as_robot(robot), parse(_Options, options)
+    """Analyses one joint's motor, speed loop and position loop at the home pose: ideal, and sampled with saturation.
+
+    `robot` is a Robot with motors, or what `load_robot` takes. `options` include `joint`, from 1, and `sample_time`, s.
+    """
+    arm, settings = as_robot(robot), parse(_Options, options)
     if not arm.motors:
         raise InputError(
             f"{arm.name} has no motor data; list its 'motors' in a scenario file's 'robot' section"
         )
-    if (joint := (chosen.joint or arm.dof) - 1) >= arm.dof:
+    if (joint := (settings.joint or arm.dof) - 1) >= arm.dof:
         raise bad_value("joint", f"{arm.name} has joints 1 to {arm.dof}")
-    designs, limit = _designs(arm, joint, chosen), float(arm.motors.max_voltage[joint])
+    designs, limit = _designs(arm, joint, settings), float(arm.motors.max_voltage[joint])
     rated = min(float(arm.max_speed[joint]), 0.9 * limit * designs[0].gain)
-    sizes = dict(zip(LOOPS, (chosen.voltage_step, chosen.speed_step or rated, chosen.position_step)))
+    sizes = dict(zip(LOOPS, (settings.voltage_step, settings.speed_step or rated, settings.position_step)))
 
     curves: _Curves = {}
     for design in designs:
         for loop in LOOPS:
             curves[design.name, loop, "ideal"] = ideal_step(design, loop)
             curves[design.name, loop, "sampled"] = sampled_step(
-                design, loop, sizes[loop], chosen.sample_time, limit
+                design, loop, sizes[loop], settings.sample_time, limit
             )
     tables = {
         "designs": [_design_row(design) for design in designs],
         "loops": [_loop_row(design, loop, curves) for design in designs for loop in LOOPS],
     }
     title = f"{arm.name}, {arm.joint_names[joint]}"
-    notes = [
+    legends = [
         "Speed over voltage is K / (Ta·Tm·s² + Tm·s + 1). Settling is to within 2%; a blank never settles.",
-        f"Sampled: every {chosen.sample_time:g} s, within ±{limit:g} V, for steps of "
+        f"Sampled: every {settings.sample_time:g} s, within ±{limit:g} V, for steps of "
         "{:.3g} V, {:.3g} rad/s and {:.3g} rad.".format(*sizes.values()),
     ]
     if designs[1:]:
-        notes.append(
+        legends.append(
             f"'published' marks the arm's original design. Its Tm, {original_design.TM:g} s, mixes rpm and rad/s."
         )
     plots = {
         "bode": partial(_bode_plot, title, designs),
         "steps": partial(_step_plot, title, designs, curves),
     }
-    return Study(tables, plots, notes)
+    return Study(tables, plots, diagnostics=[note("legend", text) for text in legends])
 
 
-def _designs(robot: Robot, joint: int, options: _Options) -> list[Design]:
+def _designs(robot: Robot, joint: int, options: _Options) -> list[ServoDesign]:
     motors, inertia = robot.motors, robot.mass_matrix(robot.home).diagonal()
     assert motors
     gains = cascade_gains(motors, inertia, options.sample_time, options.bandwidth)
     plant = 1 / motors.emf_per_speed[joint], motors.inductance[joint] / motors.resistance[joint]
-    loaded, bare = (motors.time_constant(each)[joint] for each in (inertia, motors.rotor_inertia))
+    loaded, unloaded = (motors.time_constant(each)[joint] for each in (inertia, motors.rotor_inertia))
     designs = [
-        Design("cascade", *plant, loaded, gains.speed_kp[joint], gains.speed_ki[joint], gains.position)
+        ServoDesign("cascade", *plant, loaded, gains.speed_kp[joint], gains.speed_ki[joint], gains.position)
     ]
     if (robot.name, joint) == (original_design.ARM, 5):
         kp = original_design.SPEED_KP * motors.each[joint].ratio * 30 / pi
         law = kp, kp * original_design.SPEED_ZERO, original_design.POSITION_GAIN
         designs += [
-            Design("published", *plant, original_design.TM, *law),
-            Design("published, right Tm", *plant, bare, *law),
+            ServoDesign("published", *plant, original_design.TM, *law),
+            ServoDesign("published, right Tm", *plant, unloaded, *law),
         ]
     return designs
 
 
-def _design_row(design: Design) -> Row:
-    headings = (
-        "K (rad/s per V)",
-        "Ta (s)",
-        "Tm (s)",
-        "speed Kp (V·s/rad)",
-        "speed Ki (V/rad)",
-        "position gain (1/s)",
-    )
-    return {"design": design.name, **dict(zip(headings, map(float, design[1:])))}
+def _design_row(design: ServoDesign) -> Row:
+    plant = "K (rad/s per V)", "Ta (s)", "Tm (s)"
+    gains = "speed Kp (V·s/rad)", "speed Ki (V/rad)", "position gain (1/s)"
+    return {"design": design.name, **dict(zip((*plant, *gains), map(float, design[1:])))}
 
 
-def _loop_row(design: Design, loop: str, curves: _Curves) -> Row:
+def _loop_row(design: ServoDesign, loop: str, curves: _Curves) -> Row:
     row: Row = {"design": design.name, "loop": loop}
     found = (None, None, None) if loop == "motor" else margins(design, loop)
     row |= zip(("crossover (rad/s)", "phase margin (°)", "gain margin (dB)"), found)
     for kind, prefix in (("ideal", ""), ("sampled", "sampled ")):
         overshoot, settling = overshoot_and_settling(*curves[design.name, loop, kind])
-        row |= {
-            f"{prefix}overshoot (%)": round(overshoot, 2),
-            f"{prefix}settling (ms)": settling and 1e3 * settling,
-        }
+        row[f"{prefix}overshoot (%)"] = round(overshoot, 2)
+        row[f"{prefix}settling (ms)"] = settling and 1e3 * settling
     return row
 
 
-def _bode_plot(title: str, designs: list[Design]) -> "Figure":
-    from matplotlib.figure import Figure
-
-    figure = Figure(figsize=(11, 5.5), layout="constrained")
+def _bode_plot(title: str, designs: list[ServoDesign]) -> "Figure":
+    figure = new_figure(f"{title}: Bode plots", 11, 5.5)
     for loop, (gain, phase) in zip(LOOPS, figure.subplots(2, 3, sharex=True).T):
         for design in designs:
             omega, decibels, degrees = frequency_response(design, loop)
@@ -137,14 +131,11 @@ def _bode_plot(title: str, designs: list[Design]) -> "Figure":
             panel.axhline(level, color="black", linewidth=0.6)
             panel.grid(alpha=0.3)
     figure.axes[0].legend(frameon=False)
-    figure.suptitle(f"{title}: Bode plots", parse_math=False, weight="bold")
     return figure
 
 
-def _step_plot(title: str, designs: list[Design], curves: _Curves) -> "Figure":
-    from matplotlib.figure import Figure
-
-    figure = Figure(figsize=(11, 1 + 2.3 * len(designs)), layout="constrained")
+def _step_plot(title: str, designs: list[ServoDesign], curves: _Curves) -> "Figure":
+    figure = new_figure(f"{title}: step responses", 11, 1 + 2.3 * len(designs))
     for design, panels in zip(designs, figure.subplots(len(designs), 3, squeeze=False)):
         for loop, panel in zip(LOOPS, panels):
             for kind, label in (("ideal", "ideal"), ("sampled", "sampled, limited")):
@@ -156,5 +147,4 @@ def _step_plot(title: str, designs: list[Design], curves: _Curves) -> "Figure":
             )
             panel.grid(alpha=0.3)
     figure.axes[0].legend(frameon=False, fontsize=9, loc="center left")
-    figure.suptitle(f"{title}: step responses", parse_math=False, weight="bold")
     return figure

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ...sim import Robot, load_robot
+from ...sim.diagnostics import Diagnostic, texts_of
 from ...sim.input.csv_writer import write_csv
 
 if TYPE_CHECKING:
@@ -18,18 +19,23 @@ Row = dict[str, Any]
 
 @dataclass(frozen=True)
 class Study:
-    """A study's tables, plots and notes.
+    """A study's tables, plots and notes. `diagnostics` holds the notes with their codes, and `notes` their texts.
 
     `tables` holds rows by the table's name; a row's keys are its headings, with their units.
-    `plots` draws each figure only when called, so that a study's numbers come without Matplotlib.
+    `plots` holds functions that draw the figures, so that the numbers are available without Matplotlib.
     """
 
     tables: Mapping[str, Sequence[Row]]
     plots: Mapping[str, Callable[[], "Figure"]] = field(default_factory=dict)
     notes: Sequence[str] = ()
+    diagnostics: Sequence[Diagnostic] = ()
+
+    def __post_init__(self) -> None:
+        if self.diagnostics and not self.notes:
+            object.__setattr__(self, "notes", list(texts_of(self.diagnostics)))
 
     def save(self, folder: str | PathLike[str]) -> None:
-        """Writes NAME.csv for each table, and plots/NAME.png for each plot."""
+        """Writes NAME.csv for each table, and plots/NAME.png for each plot, into `folder`."""
         from ..report.figures import save
 
         for name, rows in self.tables.items():
@@ -42,6 +48,15 @@ def as_robot(robot: RobotLike) -> Robot:
     return robot if isinstance(robot, Robot) else load_robot(robot)
 
 
+def new_figure(title: str, width: float, height: float) -> "Figure":
+    """Returns an empty figure with a title. Its size is in inches."""
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(width, height), layout="constrained")
+    figure.suptitle(title, parse_math=False, weight="bold")
+    return figure
+
+
 def plot_label(key: str) -> str:
-    """Tables keep the key `published`, which programs read. A plot has no note beside it to explain that."""
+    """Returns a design's name for a plot, where "published" would be unclear without the study's notes."""
     return key.replace("published", "original")

@@ -7,13 +7,14 @@ import numpy as np
 
 from ...assets.frames import Array
 from ...sim import Robot
+from ...sim.diagnostics import note
 from ...sim.errors import InputError, bad_value
 from ...sim.input.parameters import Spec, parameter, parse
 from ...sim.input.value_types import Length
 from ...sim.model.joint_values import JointDistances
 from . import original_design
 from .range_search import joint_ranges
-from .study import RobotLike, Row, Study, as_robot
+from .study import RobotLike, Row, Study, as_robot, new_figure
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -36,17 +37,20 @@ class _Options(Spec):
 
 
 def accuracy(robot: RobotLike = "teaching-arm", **options: Any) -> Study:
-    """Monte Carlo of uniform errors in the joints and in the links' lengths, at uniform poses."""
+    """Finds the TCP's position error by Monte Carlo, for uniform errors in joints and link lengths at uniform poses.
+
+    `robot` is a Robot, or what `load_robot` takes. `options` include `joint_error`, rad or m, and `link_error`, m.
+    """
     arm = as_robot(robot)
-    chosen = parse(_Options, original_design.defaults(arm, original_design.ACCURACY) | options, robot=arm)
+    settings = parse(_Options, original_design.defaults(arm, original_design.ACCURACY) | options, robot=arm)
     offsets = np.array([link[:3, 3] for link in arm.chain.links[1:]])
     # Each row is the joint and the axis of one offset that is not zero.
     lengths = np.argwhere(np.abs(offsets) > 1e-6)
-    bounds = _link_bounds(arm, chosen.link_error, len(lengths))
-    if not (bounds.any() or chosen.joint_error.any()):
+    bounds = _link_bounds(arm, settings.link_error, len(lengths))
+    if not (bounds.any() or settings.joint_error.any()):
         raise InputError(f"{arm.name} has no tolerances; set 'joint_error', 'link_error' or both")
-    errors = 1e3 * _errors(arm, chosen, lengths, bounds)
-    required = chosen.required and 1e3 * chosen.required
+    errors = 1e3 * _errors(arm, settings, lengths, bounds)
+    required = settings.required and 1e3 * settings.required
     tables = {
         "errors": [
             _row(source, part, values, required)
@@ -64,12 +68,14 @@ def accuracy(robot: RobotLike = "teaching-arm", **options: Any) -> Study:
             }
             for (joint, axis), bound in zip(lengths, bounds)
         ]
-    notes = [f"The size of the TCP's error, along base axes and in total, over {chosen.samples:,} samples."]
+    legend = f"The size of the TCP's error, along base axes and in total, over {settings.samples:,} samples."
+    notes = [note("legend", legend)]
     if required:
         worst = errors[-1, -1].max()
         verdict = "meets" if worst <= required else "misses"
-        notes.append(f"The largest error, {worst:.3g} mm, {verdict} the required {required:g} mm.")
-    return Study(tables, {"errors": partial(_plot, arm.name, errors, required)}, notes)
+        message = f"The largest error, {worst:.3g} mm, {verdict} the required {required:g} mm."
+        notes.append(note("requirement", message))
+    return Study(tables, {"errors": partial(_plot, arm.name, errors, required)}, diagnostics=notes)
 
 
 def _link_bounds(robot: Robot, given: list[float], count: int) -> Array:
@@ -81,38 +87,37 @@ def _link_bounds(robot: Robot, given: list[float], count: int) -> Array:
 
 
 def _errors(robot: Robot, options: _Options, lengths: Array, bounds: Array) -> Array:
-    """Sizes of the errors, m: (sources, parts, samples). A length's error moves the TCP by just that much."""
-    random, ranges = np.random.default_rng(options.seed), joint_ranges(robot)
+    """Returns the absolute errors in m, (sources, parts, samples). A length error shifts the TCP along that link."""
+    rng, ranges = np.random.default_rng(options.seed), joint_ranges(robot)
     errors = np.empty((len(_SOURCES), len(_PARTS), options.samples))
     for start in range(0, options.samples, _BATCH):
         batch = errors[..., start : start + _BATCH]
-        q = random.uniform(*ranges, (batch.shape[-1], robot.dof))
-        stretch = bounds[:, None, None] * random.uniform(-1, 1, (len(bounds), 1, len(q)))
+        q = rng.uniform(*ranges, (batch.shape[-1], robot.dof))
+        length_errors = bounds[:, None, None] * rng.uniform(-1, 1, (len(bounds), 1, len(q)))
         axes, origins = robot.chain.frames(q)
-        turned, moved = robot.chain.frames(q + options.joint_error * random.uniform(-1, 1, q.shape))
-        reducers = moved[-1] - origins[-1]
-        links, turned_links = ((each[tuple(lengths.T)] * stretch).sum(axis=0) for each in (axes, turned))
-        batch[:, :3] = np.abs([reducers, links, reducers + turned_links])
+        perturbed_axes, perturbed_origins = robot.chain.frames(
+            q + options.joint_error * rng.uniform(-1, 1, q.shape)
+        )
+        reducers = perturbed_origins[-1] - origins[-1]
+        links, perturbed_links = (
+            (each[tuple(lengths.T)] * length_errors).sum(axis=0) for each in (axes, perturbed_axes)
+        )
+        batch[:, :3] = np.abs([reducers, links, reducers + perturbed_links])
         batch[:, 3] = np.linalg.norm(batch[:, :3], axis=1)
     return errors
 
 
 def _row(source: str, part: str, errors: Array, required: float | None) -> Row:
     headings = "median (mm)", "95th percentile (mm)", "largest (mm)"
-    row: Row = {
-        "source": source,
-        "axis": part,
-        **dict(zip(headings, np.percentile(errors, [50, 95, 100]).tolist())),
-    }
+    row: Row = {"source": source, "axis": part}
+    row |= zip(headings, np.percentile(errors, [50, 95, 100]).tolist())
     if required:
         row[f"within {required:g} mm (%)"] = 100 * float(np.mean(errors <= required))
     return row
 
 
 def _plot(name: str, errors: Array, required: float | None) -> "Figure":
-    from matplotlib.figure import Figure
-
-    figure = Figure(figsize=(11, 3.8), layout="constrained")
+    figure = new_figure(f"{name}: position error of the TCP", 11, 3.8)
     shares = np.linspace(0, 100, 401)
     for source, parts, panel in zip(_SOURCES, errors, figure.subplots(1, 3, sharex=True, sharey=True)):
         for part, values, color in zip(_PARTS, parts, ("C0", "C1", "C2", "black")):
@@ -124,5 +129,4 @@ def _plot(name: str, errors: Array, required: float | None) -> "Figure":
         panel.grid(alpha=0.3)
     figure.axes[0].set_ylabel("samples within it (%)")
     figure.legend(handles=figure.axes[0].lines, frameon=False, loc="outside right center")
-    figure.suptitle(f"{name}: position error of the TCP", parse_math=False, weight="bold")
     return figure

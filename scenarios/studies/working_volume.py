@@ -9,15 +9,16 @@ from scipy.spatial import KDTree
 
 from ...assets.frames import Array
 from ...sim import Robot
+from ...sim.diagnostics import note
 from ...sim.input.parameters import Spec, parameter, parse
-from .range_search import climb, joint_ranges
-from .study import RobotLike, Study, as_robot
+from .range_search import joint_ranges, maximize
+from .study import RobotLike, Study, as_robot, new_figure
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _TRIES, _STEPS = 8, 25
-# Shares of the workspace's size.
+# Lengths, as fractions of the workspace's diagonal.
 _TOLERANCE, _DAMPING, _NEAR_MISS = 1e-4, 1e-3, 0.03
 
 
@@ -28,26 +29,29 @@ class _Options(Spec):
 
 
 def workspace(robot: RobotLike = "teaching-arm", **options: Any) -> Study:
-    """The TCP's reach, extent and volume within the joint limits. Collisions are not considered."""
-    arm, chosen = as_robot(robot), parse(_Options, options)
-    random, (lower, upper) = np.random.default_rng(chosen.seed), joint_ranges(arm)
-    q = random.uniform(lower, upper, (chosen.samples, arm.dof))
+    """Finds the TCP's reach, extent and volume within the joint limits. Collisions are not considered.
+
+    `robot` is a Robot, or what `load_robot` takes. `options` are the counts `samples` and `cells`, and the `seed`.
+    """
+    arm, settings = as_robot(robot), parse(_Options, options)
+    rng, (lower, upper) = np.random.default_rng(settings.seed), joint_ranges(arm)
+    q = rng.uniform(lower, upper, (settings.samples, arm.dof))
     cloud, base = arm.fk(q)[:, :3, 3], arm.chain.links[0][:3, 3]
 
-    def most(measure: Callable[[Array], Any]) -> float:
+    def largest(measure: Callable[[Array], Any]) -> float:
         """The greatest value of a function of the TCP's position, (..., 3)."""
-        return climb(lambda x: measure(arm.fk(x)[:3, 3]), q, measure(cloud), lower, upper)
+        return maximize(lambda x: measure(arm.fk(x)[:3, 3]), q, measure(cloud), lower, upper)
 
-    low = np.array([-most(lambda p, axis=axis: -p[..., axis]) for axis in range(3)])
-    high = np.array([most(lambda p, axis=axis: p[..., axis]) for axis in range(3)])
+    low = np.array([-largest(lambda p, axis=axis: -p[..., axis]) for axis in range(3)])
+    high = np.array([largest(lambda p, axis=axis: p[..., axis]) for axis in range(3)])
     reachable = partial(_reachable, arm, q, KDTree(cloud), float(np.linalg.norm(high - low)))
-    # Counting the cells that the cloud touches would add a skin and miss its thin parts.
+    # Counting the cells that the cloud touches would overestimate the boundary and miss thin parts.
     # One random point in each cell, tested by itself, has neither bias.
-    cells = np.indices((chosen.cells,) * 3).reshape(3, -1).T
-    share = reachable(low + (high - low) * (cells + random.random(cells.shape)) / chosen.cells).mean()
+    cells = np.indices((settings.cells,) * 3).reshape(3, -1).T
+    share = reachable(low + (high - low) * (cells + rng.rng(cells.shape)) / settings.cells).mean()
     row = {
-        "reach (m)": most(lambda p: np.linalg.norm(p - base, axis=-1)),
-        "horizontal reach (m)": most(lambda p: np.linalg.norm((p - base)[..., :2], axis=-1)),
+        "reach (m)": largest(lambda p: np.linalg.norm(p - base, axis=-1)),
+        "horizontal reach (m)": largest(lambda p: np.linalg.norm((p - base)[..., :2], axis=-1)),
         "volume (m³)": float(share * np.prod(high - low)),
     }
     extent = [
@@ -55,55 +59,64 @@ def workspace(robot: RobotLike = "teaching-arm", **options: Any) -> Study:
         for axis, start, end in zip("xyz", low, high)
     ]
     plot = partial(_plot, arm, cloud, reachable, low, high)
-    notes = [
-        "For the TCP in any orientation, with reach from the first joint. Collisions are not considered."
-    ]
-    return Study({"workspace": [row], "extent": extent}, {"workspace": plot}, notes)
+    legend = "For the TCP in any orientation, with reach from the first joint. Collisions are not considered."
+    return Study(
+        {"workspace": [row], "extent": extent}, {"workspace": plot}, diagnostics=[note("legend", legend)]
+    )
 
 
 def _reachable(robot: Robot, q: Array, cloud: KDTree, size: float, points: Array) -> Array:
     """Whether the TCP can be brought to each of (N, 3) points, from one of the cloud's nearest poses."""
     nearest = np.asarray(cloud.query(points, _TRIES, eps=0.5)[1])
-    gaps, left = np.full(len(points), np.inf), np.arange(len(points))
+    residuals, pending = np.full(len(points), np.inf), np.arange(len(points))
     for starts in nearest.T:
-        gaps[left] = np.minimum(gaps[left], _gaps(robot, q[starts[left]], points[left], size))
+        residuals[pending] = np.minimum(
+            residuals[pending], _ik_residuals(robot, q[starts[pending]], points[pending], size)
+        )
         # A near miss may have met a joint limit that the other elbow would not.
-        if not len(left := np.flatnonzero((gaps > _TOLERANCE * size) & (gaps < _NEAR_MISS * size))):
+        if not len(
+            pending := np.flatnonzero((residuals > _TOLERANCE * size) & (residuals < _NEAR_MISS * size))
+        ):
             break
-    return gaps <= _TOLERANCE * size
+    return residuals <= _TOLERANCE * size
 
 
-def _gaps(robot: Robot, q: Array, targets: Array, size: float) -> Array:
-    """How near damped least squares gets to each target, within the limits, before it arrives or stalls."""
-    endless = ~np.array(robot.prismatic) & (robot.upper - robot.lower > 2 * np.pi - 1e-5)
-    lower, upper = np.where(endless, -np.inf, robot.lower), np.where(endless, np.inf, robot.upper)
-    slides = np.array(robot.prismatic)[:, None, None]
-    gaps, left, before = np.empty(len(q)), np.arange(len(q)), np.full(len(q), np.inf)
+def _ik_residuals(robot: Robot, q: Array, targets: Array, size: float) -> Array:
+    """Returns the distance, m, that damped least-squares IK from each row of `q` leaves to each (N, 3) target."""
+    continuous = ~np.array(robot.prismatic) & (robot.upper - robot.lower > 2 * np.pi - 1e-5)
+    lower, upper = np.where(continuous, -np.inf, robot.lower), np.where(continuous, np.inf, robot.upper)
+    is_prismatic = np.array(robot.prismatic)[:, None, None]
+    residuals, pending, previous = np.empty(len(q)), np.arange(len(q)), np.full(len(q), np.inf)
     for _ in range(_STEPS):
         axes, origins = robot.chain.frames(q)
-        error = targets[left] - origins[-1].T
+        error = targets[pending] - origins[-1].T
         distance = np.linalg.norm(error, axis=1)
-        gaps[left] = distance
-        going = (distance > _TOLERANCE * size) & (distance < 0.98 * before)
-        if not going.any():
+        residuals[pending] = distance
+        improving = (distance > _TOLERANCE * size) & (distance < 0.98 * previous)
+        if not improving.any():
             break
-        z, levers = axes[:, 2][..., going], (origins[-1] - origins[:-1])[..., going]
-        left, q, error, before = left[going], q[going], error[going, :, None], distance[going]
-        jacobian = np.where(slides, size * z, np.cross(z, levers, axis=1)).T
-        pull = (jacobian * error).sum(axis=1)
-        jacobian *= ~((q <= lower) & (pull < 0) | (q >= upper) & (pull > 0))[:, None]
-        damping = ((_DAMPING * size) ** 2 + 0.1 * size * before)[:, None, None] * np.eye(3)
-        force = np.linalg.solve(jacobian @ jacobian.transpose(0, 2, 1) + damping, error)
-        q = np.clip(q + (jacobian * force).sum(axis=1) * np.where(robot.prismatic, size, 1), lower, upper)
-    return gaps
+        z, levers = axes[:, 2][..., improving], (origins[-1] - origins[:-1])[..., improving]
+        pending, q, error, previous = (
+            pending[improving],
+            q[improving],
+            error[improving, :, None],
+            distance[improving],
+        )
+        jacobian = np.where(is_prismatic, size * z, np.cross(z, levers, axis=1)).T
+        gradient = (jacobian * error).sum(axis=1)
+        jacobian *= ~((q <= lower) & (gradient < 0) | (q >= upper) & (gradient > 0))[:, None]
+        damping = ((_DAMPING * size) ** 2 + 0.1 * size * previous)[:, None, None] * np.eye(3)
+        multipliers = np.linalg.solve(jacobian @ jacobian.transpose(0, 2, 1) + damping, error)
+        q = np.clip(
+            q + (jacobian * multipliers).sum(axis=1) * np.where(robot.prismatic, size, 1), lower, upper
+        )
+    return residuals
 
 
 def _plot(
     robot: Robot, cloud: Array, reachable: Callable[[Array], Array], low: Array, high: Array
 ) -> "Figure":
-    from matplotlib.figure import Figure
-
-    figure = Figure(figsize=(13, 4.6), layout="constrained")
+    figure = new_figure(f"{robot.name}: workspace of the TCP", 13, 4.6)
     section, top = figure.add_subplot(131), figure.add_subplot(132)
     space: Any = figure.add_subplot(133, projection="3d")
     arm = robot.chain.frames(robot.home[None])[1][..., 0]
@@ -121,5 +134,4 @@ def _plot(
     space.set(title="cloud", xlabel="x (m)", ylabel="y (m)", zlabel="z (m)")
     space.set_box_aspect(high - low + pad, zoom=0.85)
     space.locator_params(nbins=4)
-    figure.suptitle(f"{robot.name}: workspace of the TCP", parse_math=False, weight="bold")
     return figure

@@ -1,1 +1,1 @@
-"""What people type and save: encodings, YAML, CSV, units and parameters. Knows no robots."""
+"""Reading and writing users' files: encodings, YAML, CSV, units and parameters. It imports nothing about robots."""

@@ -1,4 +1,4 @@
-"""Reads a table of numbers however a spreadsheet saved it."""
+"""Reads a CSV table of numbers, with any common separator, decimal mark and way of giving units."""
 
 import csv
 import io
@@ -13,7 +13,7 @@ from ..diagnostics import Diagnostic, note
 from ..errors import InputError
 from .files import read_text
 from .notes import report
-from .unit_checks import slip
+from .unit_checks import wrong_unit_message
 from .units import Dimension, dimension_of, quantity, unit_in
 
 Row = tuple[int, list[str]]  # the line on which it ends, and its cells
@@ -40,18 +40,18 @@ class Table:
 
     def __init__(self, path: Path, known: Collection[str], aliases: Mapping[str, str] | None = None) -> None:
         self.path = path
-        names = {_plain(name): name for name in known}
-        names |= {_plain(alias): name for alias, name in (aliases or {}).items()}
+        names = {_normalized(name): name for name in known}
+        names |= {_normalized(alias): name for alias, name in (aliases or {}).items()}
         text = read_text(path)
 
-        def named(row: Row) -> int:
+        def known_count(row: Row) -> int:
             return sum(_heading(cell, names)[0] in names for cell in row[1])
 
         splits = [rows for separator in ",;\t|" if (rows := _split(text, separator))]
-        headed = [(max(rows, key=named), rows) for rows in splits]
-        if not any(named(header) for header, _ in headed):
+        headed = [(max(rows, key=known_count), rows) for rows in splits]
+        if not any(known_count(header) for header, _ in headed):
             raise InputError(f"{path}: no row names the columns. Add a header from: {', '.join(known)}.")
-        (self.header_line, headings), rows = max(headed, key=lambda pair: named(pair[0]))
+        (self.header_line, headings), rows = max(headed, key=lambda pair: known_count(pair[0]))
 
         self._columns: dict[str, tuple[int, str]] = {}
         for index, (spelling, unit) in enumerate(_heading(cell, names) for cell in headings):
@@ -74,7 +74,7 @@ class Table:
                     "With decimal commas, separate the cells by semicolons.",
                 )
         self._headings = headings
-        self._note_unknown(known)
+        self._report_unknown_columns(known)
 
     def __contains__(self, name: str) -> bool:
         return name in self._columns
@@ -90,16 +90,16 @@ class Table:
         report(diagnostic, place=f"{self.path}:{line or self.header_line}")
 
     def note_unused(self, names: Collection[str], instead: str) -> None:
-        """Says which of these columns the table holds in vain. `instead` ends the sentence, as in "x, y, z are"."""
+        """Reports those of `names` that the table has as not used. `instead` ends the sentence, as in "x, y, z are"."""
         if held := [f"'{self._headings[self._columns[name][0]]}'" for name in names if name in self]:
             self.report(note("unused_input", f"{_the_columns(held)} not used, since {instead}."))
 
     def has_heading(self, name: str) -> bool:
-        """Whether a column is headed so, known or not."""
-        return any(_heading(cell, [_plain(name)])[0] == _plain(name) for cell in self._headings)
+        """Whether any column has this heading, even one that is not among the known names."""
+        return any(_heading(cell, [_normalized(name)])[0] == _normalized(name) for cell in self._headings)
 
     def unit(self, name: str) -> str:
-        """The one that the header gives a column, if any."""
+        """Returns the unit that the header gives a column, or an empty text."""
         return self._columns[name][1]
 
     def texts(self, name: str) -> list[str]:
@@ -127,22 +127,24 @@ class Table:
                     if not cell.strip(_DASHES) and name in optional:
                         continue
                     line = self.lines[row]
-                    values[row, column] = quantity(_with_point(cell, marks), dimension, scale)
+                    values[row, column] = quantity(_with_decimal_point(cell, marks), dimension, scale)
             except ValueError as error:
                 raise self.error(line, f"column '{name}': {error}.") from None
             if not unit:
-                self._note_slip(name, dimension, values[:, column])
+                self._report_wrong_unit(name, dimension, values[:, column])
         return values
 
-    def _note_slip(self, name: str, dimension: Dimension, values: Array) -> None:
+    def _report_wrong_unit(self, name: str, dimension: Dimension, values: Array) -> None:
         for line, cell, value in zip(self.lines, self.texts(name), values.tolist()):
-            if (warning := slip(value, dimension, name)) and not unit_in("1" + _parts(cell)[2]):
+            if (problem := wrong_unit_message(value, dimension, name)) and not unit_in(
+                "1" + _sign_digits_unit(cell)[2]
+            ):
                 heading = self._headings[self._columns[name][0]]
-                message = f"column '{heading}': {warning} A unit in the heading serves for all rows."
+                message = f"column '{heading}': {problem} A unit in the heading serves for all rows."
                 self.report(note("unit_guess", message), line)
                 return
 
-    def _note_unknown(self, known: Collection[str]) -> None:
+    def _report_unknown_columns(self, known: Collection[str]) -> None:
         read = {index for index, _ in self._columns.values()}
         unknown = [
             f"'{heading}'" if heading else f"number {index + 1}"
@@ -154,11 +156,11 @@ class Table:
             self.report(note("unused_input", f"{_the_columns(unknown)} not used. Known: {', '.join(known)}."))
 
     def _take_units_row(self) -> None:
-        """Loggers often put the units in a row of their own, under the names."""
+        """Removes the first row if it holds units, as loggers often write it, and gives them to the columns."""
         first = self._rows[0][1] if self._rows else []
         units = [cell.strip("()[] " + _DASHES) for cell in first]
-        named = any(dimension_of(unit) != "number" for unit in units)
-        if first and (named or not any(units)) and not any(re.match(r"[+.,]?\d", unit) for unit in units):
+        has_units = any(dimension_of(unit) != "number" for unit in units)
+        if first and (has_units or not any(units)) and not any(re.match(r"[+.,]?\d", unit) for unit in units):
             del self._rows[0]
             for name, (index, unit) in self._columns.items():
                 self._columns[name] = index, unit or "".join(units[index : index + 1])
@@ -169,7 +171,7 @@ def _the_columns(names: Sequence[str]) -> str:
 
 
 def _split(text: str, separator: str) -> Sequence[Row]:
-    """The rows that are not blank."""
+    """Splits the text into rows of trimmed cells, and leaves out blank rows."""
     reader = csv.reader(io.StringIO(text, newline=None), delimiter=separator, skipinitialspace=True)
     try:
         rows = [
@@ -180,40 +182,40 @@ def _split(text: str, separator: str) -> Sequence[Row]:
     return [(line, cells) for line, cells in rows if any(cells)]
 
 
-def _plain(name: str) -> str:
+def _normalized(name: str) -> str:
     return re.sub(r"[\s_#.]", "", name).casefold()
 
 
 def _heading(cell: str, names: Collection[str]) -> tuple[str, str]:
-    """The name and the unit. Only one of `names` may have its unit without brackets."""
-    if len(cell) < _LONGEST_HEADING and _plain(cell) not in names:
+    """Splits a heading into a name and a unit. A unit without brackets is recognised only after one of `names`."""
+    if len(cell) < _LONGEST_HEADING and _normalized(cell) not in names:
         for gap in re.finditer("[ _/]", cell):
-            name, unit = _plain(cell[: gap.start()]), cell[gap.end() :].replace("_", "/")
+            name, unit = _normalized(cell[: gap.start()]), cell[gap.end() :].replace("_", "/")
             if name in names and dimension_of(unit) != "number":
                 return name, unit
     match = _HEADING.fullmatch(cell)
     assert match
-    return _plain(match["name"]), (match["unit"] or "").strip(_DASHES)
+    return _normalized(match["name"]), (match["unit"] or "").strip(_DASHES)
 
 
-def _parts(cell: str) -> tuple[str, ...]:
+def _sign_digits_unit(cell: str) -> tuple[str, ...]:
     match = _CELL.fullmatch(_SPACED_THOUSANDS.sub("", cell))
     assert match
     return match.groups()
 
 
 def _decimal_mark(cell: str) -> str:
-    """The mark that this cell proves to be the decimal one, if any: 1,234 and 1.234 prove nothing."""
-    digits = _parts(cell)[1]
+    """Returns the decimal mark that this cell shows beyond doubt, if any. 1,234 and 1.234 are ambiguous."""
+    digits = _sign_digits_unit(cell)[1]
     last = digits.rstrip("0123456789")[-1:]
     return last if digits.count(last) == 1 and not _MAYBE_THOUSANDS.fullmatch(digits) else ""
 
 
-def _with_point(cell: str, marks: Collection[str]) -> str:
-    """The cell with a decimal point and no thousands marks. `marks` are those that the table proves."""
+def _with_decimal_point(cell: str, marks: Collection[str]) -> str:
+    """Rewrites a cell with a decimal point and no thousands separators. `marks` are the table's decimal marks."""
     if not cell:
         raise ValueError("the cell is empty; fill it in")
-    sign, digits, rest = _parts(cell)
+    sign, digits, rest = _sign_digits_unit(cell)
     if _MAYBE_THOUSANDS.fullmatch(digits):
         # A point is taken for decimal unless a comma is proved to be; a comma needs that proof, and none against.
         is_decimal = ("," in marks and "." not in marks) if "," in digits else "," not in marks

@@ -15,11 +15,11 @@ def write_csv(path: Path, header: Sequence[str], rows: Iterable[Iterable[object]
 
     Text that a spreadsheet would take as a formula gets a leading apostrophe, and so stays text.
     """
-    with replacing(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
-        csv.writer(file).writerows(map(_inert, row) for row in chain([header], rows))
+    with replacing(path) as temporary, temporary.open("w", encoding="utf-8", newline="") as file:
+        csv.writer(file).writerows(map(_escape_formula, row) for row in chain([header], rows))
 
 
-def _inert(value: object) -> object:
+def _escape_formula(value: object) -> object:
     if isinstance(value, str) and value.lstrip().startswith(_FORMULA_STARTS):
         return f"'{value}"
     return value

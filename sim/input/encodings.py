@@ -4,22 +4,22 @@ import codecs
 import re
 from contextlib import suppress
 
-_MARKS = [
+_BYTE_ORDER_MARKS = [
     ((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32"),
     ((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE), "utf-16"),
     ((codecs.BOM_UTF8,), "utf-8-sig"),
 ]
-_DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding=["']([\w.-]+)""")
+_XML_DECLARATION = re.compile(rb"""\s*<\?xml[^>]*encoding=["']([\w.-]+)""")
 _WESTERN_SYMBOLS = set("\xa0°º±²³µ·×÷€£§©®«»¿–—‘’‚“”„…•½¼")
 
 
 def decode(data: bytes) -> tuple[str, str]:
-    """The text, and the encoding if that is a guess. Raises UTF-8's UnicodeDecodeError if none fits.
+    """Returns the text, and the encoding's name if it was guessed. Raises UnicodeDecodeError if no encoding fits.
 
-    Unicode forms say what they are. Windows-1252 and GBK do not, and one is taken only if the text
-    that it gives looks like its own kind of writing.
+    A byte order mark, zero bytes or an XML declaration identify an encoding. Windows-1252 and GBK have no such sign,
+    so each is accepted only if the result looks like Western or Chinese text.
     """
-    for marks, encoding in _MARKS:
+    for marks, encoding in _BYTE_ORDER_MARKS:
         if data.startswith(marks):
             return data.decode(encoding), ""
     even, odd = data[:200:2].count(0), data[1:200:2].count(0)
@@ -28,7 +28,7 @@ def decode(data: bytes) -> tuple[str, str]:
     try:
         return data.decode(), ""
     except UnicodeDecodeError:
-        if declared := _DECLARED.match(data):
+        if declared := _XML_DECLARATION.match(data):
             with suppress(LookupError, UnicodeDecodeError):
                 if not (encoding := declared[1].decode()).lower().startswith("utf"):
                     return data.decode(encoding), ""
@@ -40,7 +40,7 @@ def decode(data: bytes) -> tuple[str, str]:
 
 
 def _looks_western(text: str) -> bool:
-    """Accents come singly, or in pairs inside a word; a Chinese character would be a pair of any two signs."""
+    """Whether accented letters come singly, or up to three inside a word. Misread Chinese gives other runs."""
     for run in re.finditer(r"[^\x00-\x7f]+", text):
         signs, before, after = run[0], text[run.start() - 1 : run.start()], text[run.end() : run.end() + 1]
         if not all(sign.isalpha() or sign in _WESTERN_SYMBOLS for sign in signs):
@@ -54,6 +54,6 @@ def _looks_western(text: str) -> bool:
 
 
 def _looks_chinese(text: str) -> bool:
-    """Nearly all real text lies in GB 2312; other code pages read as GBK fall mostly outside it."""
-    foreign = re.sub(r"[\x00-\x7f]+", "", text)
-    return len(foreign.encode("gb2312", "ignore")) / 2 >= 0.8 * len(foreign)
+    """Whether 80% of the non-ASCII characters are in GB 2312, as in real Chinese and not in misread text."""
+    non_ascii = re.sub(r"[\x00-\x7f]+", "", text)
+    return len(non_ascii.encode("gb2312", "ignore")) / 2 >= 0.8 * len(non_ascii)

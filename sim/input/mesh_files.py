@@ -1,4 +1,4 @@
-"""Hands a mesh file to trimesh, which reads text only as plain UTF-8, and to PyBullet, which reads no text STL."""
+"""Converts mesh files for trimesh, which reads text only as UTF-8, and for PyBullet, which reads only binary STL."""
 
 from functools import lru_cache
 from io import BytesIO
@@ -11,12 +11,12 @@ from .encodings import decode
 
 
 def is_binary_stl(data: bytes) -> bool:
-    """An 80-byte header, a count, and 50 bytes for each triangle."""
+    """Whether the size is that of a binary STL: an 80-byte header, a count, and 50 bytes for each triangle."""
     return len(data) == 84 + 50 * int.from_bytes(data[80:84], "little")
 
 
 def mesh_source(path: Path) -> dict[str, Any]:
-    """The keywords by which trimesh's loaders take this file."""
+    """Returns the keyword arguments with which trimesh loads this file."""
     kind = path.suffix.lower().lstrip(".")
     if kind not in ("stl", "obj") or is_binary_stl(data := path.read_bytes()):
         return {"file_obj": path}
@@ -24,7 +24,7 @@ def mesh_source(path: Path) -> dict[str, Any]:
 
 
 def text_stl_as_binary(path: Path) -> bytes | None:
-    """None for any other kind of file, and for one that is empty or cut short."""
+    """Converts a text STL file to binary STL. Returns None for any other file, or an empty or incomplete one."""
     return _converted(path, path.stat().st_mtime_ns) if path.suffix.lower() == ".stl" else None
 
 

@@ -1,7 +1,7 @@
-"""Lets any reader or validator say what it ignored, guessed at or doubts.
+"""Carries diagnostics from the code that reads input to the code that shows them.
 
-A reader calls `note`. Whoever began the reading listens with `collecting`, and shows `texts` of what it heard.
-Inside a `Spec` or `Source.locating`, a note gets its key, file and line by itself.
+A reader calls `report`. The caller that began the reading wraps it in `collecting`, and gives the collected list
+to `diagnostics_of`. Inside a `Spec` or `Source.locating`, each report gets its key, file and line automatically.
 """
 
 from collections import defaultdict
@@ -15,44 +15,44 @@ from ..diagnostics import Diagnostic
 from ..errors import BadValue, InputError, Key, ParameterError
 
 
-class Note(NamedTuple):
-    """`place` gives the file and line; it is a function, since finding a line is slow.
-
-    A note with a `unit` is on a value that is unusually large in that unit. It has no message if the user wrote a
-    unit, and then only reminds us to write one when the value is saved.
-    """
-
+class _Fields(NamedTuple):
+    diagnostic: Diagnostic
     key: Key
-    message: str
     place: Callable[[], str] | None = None
     unit: str = ""
-    level: Any = "note"
-    code: str = "input"
-
-    @property
-    def diagnostic(self) -> Diagnostic:
-        return Diagnostic(self.level, self.code, self.message)
 
 
-_heard: ContextVar[list[Note] | None] = ContextVar("heard", default=None)
+class Report(_Fields):
+    """A diagnostic that waits to be shown, with its `key`, and a function `place` that gives its file and line.
+
+    `unit` is set for a value that is unusually large in that unit. If the user wrote a unit, the message is empty:
+    the report is not shown, and only tells `spell_out_units` to write the unit when the value is saved.
+    """
+
+    def _replace(self, **changes: Any) -> "Report":
+        message = changes.pop("message", self.diagnostic.message)
+        return Report(**self._asdict() | {"diagnostic": self.diagnostic._replace(message=message)} | changes)
+
+
+Note = Report
+_collector: ContextVar[list[Report] | None] = ContextVar("collector", default=None)
 _key: ContextVar[Key] = ContextVar("key", default=())
 
 
 def note(message: str, *key: str | int, place: str = "", unit: str = "") -> None:
-    """A note on `key`, within the key being read; or on a `place`, such as a file and its line."""
-    pass_on([Note((), message, lambda: place) if place else Note((*_key.get(), *key), message, None, unit)])
+    report(Diagnostic("note", "input", message), *key, place=place, unit=unit)
 
 
 def report(diagnostic: Diagnostic, *key: str | int, place: str = "", unit: str = "") -> None:
-    """Reports on `key`, within the key being read; or on a `place`, such as a file and its line."""
-    level, code, message = diagnostic
-    found = Note((), message, lambda: place) if place else Note((*_key.get(), *key), message, None, unit)
-    pass_on([found._replace(level=level, code=code)])
+    """Reports a diagnostic on `key`, below the key being read; or on a `place`, such as "file.csv:3"."""
+    full_key = (*_key.get(), *key)
+    forward([Report(diagnostic, (), lambda: place) if place else Report(diagnostic, full_key, None, unit)])
 
 
-def pass_on(notes: Iterable[Note]) -> None:
-    if (heard := _heard.get()) is not None:
-        heard.extend(notes)
+def forward(reports: Iterable[Report]) -> None:
+    """Adds reports to the list of the innermost `collecting` block. Outside any, they are dropped."""
+    if (collected := _collector.get()) is not None:
+        collected.extend(reports)
 
 
 def current_key() -> Key:
@@ -60,18 +60,18 @@ def current_key() -> Key:
 
 
 @contextmanager
-def collecting() -> Iterator[list[Note]]:
-    """Yields the list that fills with the notes made inside. Listeners further out do not hear them."""
-    token = _heard.set(heard := [])
+def collecting() -> Iterator[list[Report]]:
+    """Yields a list that receives the reports made in the block. Outer `collecting` blocks do not get them."""
+    token = _collector.set(reports := [])
     try:
-        yield heard
+        yield reports
     finally:
-        _heard.reset(token)
+        _collector.reset(token)
 
 
 @contextmanager
 def under(*key: str | int) -> Iterator[None]:
-    """What is read inside stands at this key."""
+    """Appends `key` to the key being read, for the length of the block."""
     token = _key.set((*_key.get(), *key))
     try:
         yield
@@ -80,45 +80,44 @@ def under(*key: str | int) -> Iterator[None]:
 
 
 @contextmanager
-def revising(revise: Callable[[Note], Note | None]) -> Iterator[None]:
-    """Changes each note made inside, or drops it."""
-    heard: list[Note] = []
+def revising(revise: Callable[[Report], Report | None]) -> Iterator[None]:
+    """Passes each report made in the block through `revise`, which returns a new report, or None to drop it."""
+    reports: list[Report] = []
     try:
-        with collecting() as heard:
+        with collecting() as reports:
             yield
     finally:
-        pass_on(filter(None, map(revise, heard)))
+        forward(filter(None, map(revise, reports)))
 
 
 @contextmanager
 def placing(place_of: Callable[[Key], str]) -> Iterator[None]:
-    """What is read inside comes from one file, in which `place_of` finds a key."""
+    """Gives a place to each report made in the block. `place_of` returns the file and line of a key."""
     depth = len(_key.get())
     with revising(lambda each: each._replace(place=each.place or partial(place_of, each.key[depth:]))):
         yield
 
 
 def located(error: ParameterError, place_of: Callable[[Key], str]) -> InputError:
-    """The same problems, each after its file and line."""
+    """Returns an error that lists the same problems, each after its file and line."""
     return InputError("\n".join(f"{place_of(problem.key)}: {problem}" for problem in error.problems))
 
 
-def texts(notes: Iterable[Note]) -> list[str]:
-    return [each.text for each in diagnostics_of(notes)]
+def texts(reports: Iterable[Report]) -> list[str]:
+    return [each.text for each in diagnostics_of(reports)]
 
 
-def diagnostics_of(notes: Iterable[Note]) -> list[Diagnostic]:
-    """Each note once. Of the doubtful values in one list, only the first is spelt out."""
-    groups: defaultdict[object, dict[Key, Note]] = defaultdict(dict)
-    for each in notes:
-        if each.message:
+def diagnostics_of(reports: Iterable[Report]) -> list[Diagnostic]:
+    """Returns each diagnostic once, with its place and key in its message. Large values in one list share one."""
+    groups: defaultdict[object, dict[Key, Report]] = defaultdict(dict)
+    for each in reports:
+        if each.diagnostic.message:
             names = tuple(part for part in each.key if isinstance(part, str))
             groups[names if each.unit else each].setdefault(each.key, each)
-    lines = []
+    diagnostics = []
     for first, *others in (group.values() for group in groups.values()):
         place = f"{first.place()}: " if first.place else ""
         more = f" The same goes for {len(others)} more of its values." if others else ""
-        lines.append(
-            Diagnostic(first.level, first.code, f"{place}{BadValue(first.key, first.message)}{more}")
-        )
-    return list(dict.fromkeys(lines))
+        message = f"{place}{BadValue(first.key, first.diagnostic.message)}{more}"
+        diagnostics.append(first.diagnostic._replace(message=message))
+    return list(dict.fromkeys(diagnostics))

@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 
 from ...assets.frames import Array, pin, rpy_of
+from ..diagnostics import note
 from ..errors import ParameterError, bad_value
-from .notes import note, under
+from .notes import report, under
 from .value_types import read_vector
 
 # The keys that may stand for `rpy`.
@@ -20,7 +21,7 @@ OTHER_FORMS = {
 
 
 def quaternion_rotation(xyzw: Array) -> Array:
-    """(3, 3), from a quaternion whose length is 1 but for rounding."""
+    """Returns the (3, 3) rotation matrix of a quaternion (x, y, z, w), whose length must be within 1% of 1."""
     if abs((length := np.linalg.norm(xyzw)) - 1) > 0.01:
         raise ValueError(f"the quaternion's length is {length:.3g}; it must be 1")
     return pin.Quaternion(xyzw / length).matrix()
@@ -51,6 +52,7 @@ def _rotation(form: str, value: Any) -> Array:
             raise ValueError("give the keys x, y, z and w")
         value, form = [value[part] for part in "xyzw"], "quat_xyzw"
     if form == "quaternion":
-        note("is read as x, y, z, w. To say which order you mean, name it 'quat_xyzw' or 'quat_wxyz'.")
+        message = "is read as x, y, z, w. To say which order you mean, name it 'quat_xyzw' or 'quat_wxyz'."
+        report(note("orientation_guess", message))
     parts = read_vector(value, ("number",) * 4)
     return quaternion_rotation(np.roll(parts, -1) if form == "quat_wxyz" else parts)

@@ -17,7 +17,7 @@ from pydantic import (
 )
 
 from ..errors import BadValue, ParameterError, bad_value, unknown
-from .notes import Note, collecting, pass_on, under
+from .notes import Report, collecting, forward, under
 from .orientations import OTHER_FORMS, with_rpy
 from .spelling import respelt, with_keys_respelt
 from .value_types import description
@@ -51,19 +51,19 @@ class Spec(BaseModel):
 
     @field_validator("*", mode="wrap")
     @classmethod
-    def _at_its_key(cls, value: Any, read: ValidatorFunctionWrapHandler, info: ValidationInfo) -> Any:
-        """Tells the value's type which parameter it reads, and gives its notes their key."""
-        name, heard = str(info.field_name), []
+    def _validate_field(cls, value: Any, read: ValidatorFunctionWrapHandler, info: ValidationInfo) -> Any:
+        """Validates one field. Its description is made available to its type, and its name to any report."""
+        name, reports = str(info.field_name), []
         token = description.set(cls.model_fields[name].description or "")
         try:
-            with under(name), collecting() as heard:
+            with under(name), collecting() as reports:
                 result = read(value)
-                if heard and isinstance(result, list | dict):
-                    heard[:] = _notes_by_entry(value, read) or heard
+                if reports and isinstance(result, list | dict):
+                    reports[:] = _reports_by_entry(value, read) or reports
             return result
         finally:
             description.reset(token)
-            pass_on(heard)
+            forward(reports)
 
     @classmethod
     def known_keys(cls) -> list[str]:
@@ -72,8 +72,8 @@ class Spec(BaseModel):
     @classmethod
     def require_known_keys(cls, data: Mapping[Any, Any]) -> None:
         known = cls.known_keys()
-        if strays := [str(key) for key in data if key not in known]:
-            raise ParameterError(*(BadValue((key,), unknown("key", key, known)) for key in strays))
+        if unknown_keys := [str(key) for key in data if key not in known]:
+            raise ParameterError(*(BadValue((key,), unknown("key", key, known)) for key in unknown_keys))
 
     @classmethod
     def _expand(cls, data: Any) -> Any:
@@ -81,22 +81,22 @@ class Spec(BaseModel):
         return data
 
 
-def _notes_by_entry(entries: Any, read: ValidatorFunctionWrapHandler) -> list[Note]:
-    """Pydantic does not tell a validator which entry it is at, so each is read again by itself."""
+def _reports_by_entry(entries: Any, read: ValidatorFunctionWrapHandler) -> list[Report]:
+    """Validates each entry of a list or mapping alone, so that its reports get its index, which Pydantic hides."""
     singles: dict[Any, Any] = {}
     if isinstance(entries, Mapping):
         singles = {name: {name: entry} for name, entry in entries.items()}
     elif isinstance(entries, list | tuple):
         singles = {index: [entry] for index, entry in enumerate(entries)}
-    with collecting() as heard:
+    with collecting() as reports:
         for key, single in singles.items():
             with under(key), suppress(ValidationError):
                 read(single)
-    return heard
+    return reports
 
 
 def _choices_respelt(value: Any, annotation: Any) -> Any:
-    """Forgives stray case and spaces in a value that must be one of a few words."""
+    """Corrects case and spaces in a value whose type is a Literal of words."""
     if not (choices := _choices(annotation)):
         return value
     return [respelt(each, choices) for each in value] if isinstance(value, list) else respelt(value, choices)
@@ -139,7 +139,7 @@ def parameter(default: Any = ..., doc: str = "", **limits: Any) -> Any:
 
 
 def typed_section(data: object, kinds: Collection[str]) -> dict[str, Any]:
-    """A section with its key `type` spelt out. The type alone is its short form."""
+    """Returns a section as a mapping with the key `type`. The short form "pd" becomes {"type": "pd"}."""
     section = with_keys_respelt(data, ["type"]) if isinstance(data, Mapping) else {"type": data}
     if not (isinstance(kind := section.get("type"), str) or callable(kind)):
         if hasattr(kind, "control"):
@@ -151,7 +151,7 @@ def typed_section(data: object, kinds: Collection[str]) -> dict[str, Any]:
 
 
 def one_of(base: type[Spec], kinds: Mapping[str, type[Spec]]) -> Any:
-    """Annotates a section whose key `type` chooses among `kinds`."""
+    """Returns a validator for a section whose key `type` chooses its class among `kinds`."""
 
     def choose(data: Any, info: ValidationInfo) -> Spec:
         if isinstance(data, base):

@@ -24,13 +24,13 @@ def find_class(
     built_in: Mapping[str, str],
     from_function: Callable[[Any], type[Base]] | None = None,
 ) -> tuple[type[Base], str]:
-    """The subclass of `base` that `name` stands for, and a name that finds it again from any folder.
+    """Returns the subclass of `base` that `name` refers to, and a name that finds it again from any folder.
 
-    For a base that users know as armrig.….Thing, entry points are in the group armrig.things.
-    `built_in` gives `module:Class` for each of our own. With `from_function`, a function will do too.
+    `public_name` names `base` in messages. For a base class Thing, entry points are in the group armrig.things.
+    `built_in` maps armrig's own names to `module:Class`. `from_function`, if given, makes a class of a function.
     """
 
-    def is_kind(value: object) -> bool:
+    def is_subclass(value: object) -> bool:
         return isinstance(value, type) and issubclass(value, base)
 
     kind = base.__name__.lower()
@@ -39,17 +39,17 @@ def find_class(
         found, class_name, name = name, _short_name(name), _name_of(name)
     else:
         name = str(name).strip()
-        source, _, class_name = _place_of(name, kind, built_in).rpartition(":")
+        source, _, class_name = _import_path(name, kind, built_in).rpartition(":")
         module = _import(source, folder)
         if source.endswith(".py"):
             name = f"{module.__file__}:{class_name}"
         if not hasattr(module, class_name):
-            others = [key for key, value in vars(module).items() if is_kind(value) and value is not base]
+            others = [key for key, value in vars(module).items() if is_subclass(value) and value is not base]
             raise InputError(f"{source}: {unknown('class', class_name, others)}")
         found = getattr(module, class_name)
     if from_function and callable(found) and not isinstance(found, type):
         found = from_function(found)
-    if not is_kind(found):
+    if not is_subclass(found):
         raise InputError(f"{class_name} must be a subclass of {public_name}")
     return cast("type[Base]", found), name
 
@@ -57,7 +57,7 @@ def find_class(
 def can_be_found(value: object) -> bool:
     """Whether another process will find this class or function by its name.
 
-    A script's function is not counted, since it tends to lean on what the script has done by then.
+    A script's function does not count, since it often depends on the script's global state.
     """
     module = sys.modules.get(name := getattr(value, "__module__", ""))
     in_a_file = hasattr(module, "__file__") and (isinstance(value, type) or name != "__main__")
@@ -68,7 +68,7 @@ def _short_name(value: object) -> str:
     return getattr(value, "__name__", type(value).__name__)
 
 
-def _place_of(name: str, kind: str, built_in: Mapping[str, str]) -> str:
+def _import_path(name: str, kind: str, built_in: Mapping[str, str]) -> str:
     if ":" in (place := built_in.get(name, name)):
         return place
     plugins = {point.name: point.value for point in entry_points(group=f"armrig.{kind}s")}
@@ -83,7 +83,7 @@ def _import(source: str, folder: Path) -> ModuleType:
     if source.endswith(".py") and not path.is_file():
         raise InputError(f"there is no file {path}; {WHERE_PATHS_START}")
     try:
-        return _run_file(path) if source.endswith(".py") else import_module(source)
+        return _import_file(path) if source.endswith(".py") else import_module(source)
     except Exception as error:
         lines = [
             frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == str(path)
@@ -99,7 +99,7 @@ def _name_of(found: object) -> str:
     return f"{Path(file).resolve() if file and not in_package else module_name}:{_short_name(found)}"
 
 
-def _run_file(path: Path) -> ModuleType:
+def _import_file(path: Path) -> ModuleType:
     """Imports a file under a name of its own, again whenever its text has changed."""
     source = path.read_bytes()
     name = f"_armrig_user_{hashlib.sha256(bytes(path) + source).hexdigest()[:16]}"

@@ -1,4 +1,4 @@
-"""Matches names despite stray case and spaces."""
+"""Matches names that differ only in case, spaces, hyphens and underscores."""
 
 import re
 from collections.abc import Collection, Mapping
@@ -12,7 +12,7 @@ def folded(name: object) -> str:
 
 
 def respelt(name: Any, valid: Collection[Any]) -> Any:
-    """The one valid name that `name` is a spelling of; otherwise `name` itself."""
+    """Returns the valid name that matches `name`, if exactly one does; otherwise `name` itself."""
     if not isinstance(name, str) or name in valid:
         return name
     matches = [known for known in valid if folded(known) == folded(name)]

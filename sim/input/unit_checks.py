@@ -7,25 +7,26 @@ from functools import lru_cache
 from math import inf, isnan, pi
 from typing import Any, NamedTuple
 
+from ..diagnostics import note
 from ..errors import Key
-from .notes import Note, current_key, note
+from .notes import Report, current_key, report
 from .units import UNITS, Dimension, quantity, unit_in
 
 
-class _Usual(NamedTuple):
-    """The largest usual size in SI, the unit that a larger number suggests, and other sizes for some keys.
+class _UsualRange(NamedTuple):
+    """The largest usual value of a dimension in SI, and the unit that a larger number was probably meant in.
 
-    Those are patterns, searched for in the dotted key without its indices. The first that matches holds.
+    `by_key` gives other limits by regular expression, matched against the dotted key. The first match applies.
     """
 
-    most: float
+    limit: float
     likely_unit: str
     by_key: dict[str, float]
 
 
 _TURN = 2 * pi + 0.01
-_USUAL: dict[Dimension, _Usual] = {
-    "length": _Usual(
+_USUAL_RANGES: dict[Dimension, _UsualRange] = {
+    "length": _UsualRange(
         5,
         "mm",
         {
@@ -33,46 +34,50 @@ _USUAL: dict[Dimension, _Usual] = {
             r"(tool|payload|calibration)\.|amplitude|width$|height$": 1.5,
         },
     ),
-    "angle": _Usual(
+    "angle": _UsualRange(
         _TURN, "deg", {r"error|overtravel|step$|dead_band": 0.8, r"resolution|backlash|encoder": 0.05}
     ),
-    "time": _Usual(
+    "time": _UsualRange(
         1000,
         "ms",
         {r"delay|filter_time|^period$": 0.5, r"wait|dwell|settle|move_time|moves\.duration": 99},
     ),
-    "mass": _Usual(500, "g", {r"^controller\.": inf, r"payload|calibration": 99}),
-    "speed": _Usual(4, "mm/s", {}),
-    "acceleration": _Usual(40, "mm/s²", {}),
+    "mass": _UsualRange(500, "g", {r"^controller\.": inf, r"payload|calibration": 99}),
+    "speed": _UsualRange(4, "mm/s", {}),
+    "acceleration": _UsualRange(40, "mm/s²", {}),
     # Bandwidths are in rad/s too, and motors turn fast.
-    "angular speed": _Usual(inf, "deg/s", {r"motor": inf, r"turn_speed": _TURN, r"speed": 20}),
-    "angular acceleration": _Usual(200, "deg/s²", {}),
+    "angular speed": _UsualRange(inf, "deg/s", {r"motor": inf, r"turn_speed": _TURN, r"speed": 20}),
+    "angular acceleration": _UsualRange(200, "deg/s²", {}),
 }
 
 
 def measured(value: object, dimension: Dimension, *key: str | int) -> float:
-    """`quantity`, with a warning if the value has no unit and is unusually large for the key being read."""
+    """Converts a value to SI like `quantity`, and reports it if it has no unit and is unusually large for its key."""
     number = quantity(value, dimension)
-    if warning := slip(number, dimension, *key):
-        note("" if unit_in(value) else warning, *key, unit=next(iter(UNITS[dimension])))
+    if message := wrong_unit_message(number, dimension, *key):
+        report(note("unit_guess", "" if unit_in(value) else message), *key, unit=next(iter(UNITS[dimension])))
     return number
 
 
-def slip(number: float, dimension: Dimension, *key: str | int) -> str:
-    """The warning that this bare number deserves, if any."""
-    if dimension not in _USUAL or isnan(number) or abs(number) <= _most(dimension, (*current_key(), *key)):
+def wrong_unit_message(number: float, dimension: Dimension, *key: str | int) -> str:
+    """Returns a message if this number without a unit is unusually large for its key; otherwise an empty text."""
+    if (
+        dimension not in _USUAL_RANGES
+        or isnan(number)
+        or abs(number) <= _largest_usual(dimension, (*current_key(), *key))
+    ):
         return ""
-    unit, likely = next(iter(UNITS[dimension])), _USUAL[dimension].likely_unit
+    unit, likely = next(iter(UNITS[dimension])), _USUAL_RANGES[dimension].likely_unit
     return (
         f"{number:g} has no unit, so it is taken as {number:g} {unit}, which is unusually large. "
         f"Did you mean '{number:g} {likely}'? If not, write '{number:g} {unit}'."
     )
 
 
-def spell_out_units(data: Any, notes: Iterable[Note]) -> None:
-    """Writes the unit after each large value in `data` that was given with one, so that it reads back unwarned."""
-    for each in notes:
-        if each.unit and not each.message:
+def spell_out_units(data: Any, reports: Iterable[Report]) -> None:
+    """Adds the unit to each large value in `data` that the user gave with one, so that it reloads without a note."""
+    for each in reports:
+        if each.unit and not each.diagnostic.message:
             _spell_out(data, each.key, each.unit)
 
 
@@ -85,6 +90,6 @@ def _spell_out(data: Any, key: Key, unit: str) -> Any:
 
 
 @lru_cache(maxsize=1024)
-def _most(dimension: Dimension, key: Key) -> float:
-    usual, dotted = _USUAL[dimension], ".".join(part for part in key if isinstance(part, str))
-    return next((most for pattern, most in usual.by_key.items() if re.search(pattern, dotted)), usual.most)
+def _largest_usual(dimension: Dimension, key: Key) -> float:
+    usual, dotted = _USUAL_RANGES[dimension], ".".join(part for part in key if isinstance(part, str))
+    return next((limit for pattern, limit in usual.by_key.items() if re.search(pattern, dotted)), usual.limit)

@@ -57,18 +57,18 @@ UNITS: dict[Dimension, dict[str, float]] = {
 }
 
 
-def _plain(text: str) -> str:
-    """Without full-width digits, or the look-alikes that keyboards offer for a minus and a degree sign."""
+def _normalized(text: str) -> str:
+    """Returns lower-case text with single spaces, ASCII digits, and the standard minus and degree signs."""
     return " ".join(normalize("NFKC", text.translate(str.maketrans("−–º˚", "--°°"))).lower().split())
 
 
-def _spelling(unit: str) -> str:
-    """The same for N·m, N*m, N-m and Nm, and for m/s² and m/s^2."""
-    return re.sub(r"[ ·⋅*.^]|(?<=[a-z])-(?=[a-z])", "", _plain(unit))
+def _canonical_unit(unit: str) -> str:
+    """Returns a unit's canonical form, which is the same for N·m, N*m, N-m and Nm, and for m/s² and m/s^2."""
+    return re.sub(r"[ ·⋅*.^]|(?<=[a-z])-(?=[a-z])", "", _normalized(unit))
 
 
 _BY_SPELLING: dict[str, tuple[Dimension, float]] = {
-    _spelling(unit): (dimension, factor)
+    _canonical_unit(unit): (dimension, factor)
     for dimension, units in UNITS.items()
     for unit, factor in units.items()
 }
@@ -80,13 +80,13 @@ _QUANTITY = re.compile(
 
 
 def dimension_of(unit: str) -> Dimension:
-    """What a unit measures; "number" for one that files cannot spell."""
-    return _BY_SPELLING.get(_spelling(unit), ("number", 1))[0]
+    """Returns the dimension that a unit measures, or "number" if the unit is unknown."""
+    return _BY_SPELLING.get(_canonical_unit(unit), ("number", 1))[0]
 
 
 @cache
 def dimensions_named(description: str) -> tuple[Dimension, ...]:
-    """Those of the SI units that are a clause of a parameter's description, as in "B, N·m/rad or N/m"."""
+    """Returns the dimensions of the SI units in a parameter's description, such as "K, N·m/rad or N/m"."""
     by_unit: dict[str, Dimension] = {next(iter(units)): name for name, units in UNITS.items() if units}
     for clause in re.split("[,;]", description):
         if all(unit in by_unit for unit in clause.strip().split(" or ")):
@@ -96,47 +96,49 @@ def dimensions_named(description: str) -> tuple[Dimension, ...]:
 
 def unit_in(value: object) -> str:
     """The unit that a value is written with, if any. A multiple of π is in radians."""
-    match = _QUANTITY.fullmatch(_plain(value)) if isinstance(value, str) else None
+    match = _QUANTITY.fullmatch(_normalized(value)) if isinstance(value, str) else None
     return (match["unit"] or ("rad" if match["pi"] else "")) if match else ""
 
 
 def quantity(value: object, dimension: Dimension, bare_unit: float = 1) -> float:
-    """`value` in SI units and radians.
+    """Converts a number, or a text such as "5 mm", to SI units and radians.
 
-    A number is SI already. Text with no unit counts in `bare_unit`, given in SI, but pi/6 is always radians.
+    A number is already SI. Text without a unit is multiplied by `bare_unit`, but "pi/6" is always in radians.
     """
     if isinstance(value, str):
         number = _parse(value, dimension, bare_unit)
     elif isinstance(value, Real) and not isinstance(value, bool):
         number = float(str(value)) if isinstance(value, int) else float(value)  # a huge int becomes inf
     else:
-        raise InputError(f"expected {_wanted(dimension)}, not {'nothing' if value is None else repr(value)}")
+        raise InputError(
+            f"expected {_expected(dimension)}, not {'nothing' if value is None else repr(value)}"
+        )
     if not math.isfinite(number):
-        raise InputError(f"{value} is not a finite number; give {_wanted(dimension)}")
+        raise InputError(f"{value} is not a finite number; give {_expected(dimension)}")
     return number
 
 
-def _wanted(dimension: Dimension) -> str:
+def _expected(dimension: Dimension) -> str:
     if dimension == "number":
         return "a plain number, in SI units"
-    return f"{_named(dimension)} ({', '.join(list(UNITS[dimension])[:3])})"
+    return f"{_with_article(dimension)} ({', '.join(list(UNITS[dimension])[:3])})"
 
 
-def _named(dimension: str) -> str:
+def _with_article(dimension: str) -> str:
     return f"{'an' if dimension[0] == 'a' else 'a'} {dimension}"
 
 
 def _parse(text: str, dimension: Dimension, bare_unit: float) -> float:
-    match = _QUANTITY.fullmatch(_plain(text))
+    match = _QUANTITY.fullmatch(_normalized(text))
     if not match or not (match["factor"] or match["pi"]) or float(match["divisor"] or 1) == 0:
         hint = "; write a decimal point, and no comma" if re.search(r"\d,\d", text) else ""
-        raise InputError(f"cannot read '{text}' as {_wanted(dimension)}{hint}")
+        raise InputError(f"cannot read '{text}' as {_expected(dimension)}{hint}")
     number = float(match["factor"] or 1) * (math.pi if match["pi"] else 1) / float(match["divisor"] or 1)
     if match["unit"]:
-        found, factor = _BY_SPELLING.get(_spelling(match["unit"]), (None, 1))
+        found, factor = _BY_SPELLING.get(_canonical_unit(match["unit"]), (None, 1))
         if found != dimension:
-            problem = f"is {_named(found)}" if found else "has an unknown unit"
-            raise InputError(f"'{text}' {problem}; give {_wanted(dimension)}")
+            problem = f"is {_with_article(found)}" if found else "has an unknown unit"
+            raise InputError(f"'{text}' {problem}; give {_expected(dimension)}")
         number *= factor
     elif not (match["pi"] and dimension == "angle"):
         number *= bare_unit

@@ -1,4 +1,4 @@
-"""The types of a parameter's value: each reads units, checks its shape, and holds SI."""
+"""The annotated types of parameters. Each accepts units, checks the shape, and stores the value in SI."""
 
 from collections.abc import Sequence
 from contextvars import ContextVar
@@ -38,7 +38,7 @@ def _scalar(dimension: Dimension | None = None) -> Any:
 
 
 def read_vector(value: object, dimensions: Sequence[Dimension], spread: bool = False) -> Array:
-    """A read-only array with one entry a dimension. With `spread`, one number stands for every entry."""
+    """Returns a read-only array in SI, with an entry for each dimension. With `spread`, one number fills it."""
     if isinstance(value, np.ndarray):
         value = value.tolist()
     if not isinstance(value, list | tuple):
@@ -68,7 +68,7 @@ def _per_axis(value: Any, _: ValidationInfo) -> Array:
 
 
 def _any_length(value: Any, _: ValidationInfo) -> Array:
-    """Where the description names two units, each entry may have either."""
+    """Reads a vector of any length. If the description names two units, each entry may have either."""
     allowed = described_dimensions()
     entries = value if isinstance(value, list | tuple | np.ndarray) else [value]
     written: list[Dimension] = [dimension_of(unit_in(entry)) for entry in entries]

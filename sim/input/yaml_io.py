@@ -1,4 +1,4 @@
-"""YAML 1.2 in and out, with the line of every key."""
+"""Reads and writes YAML 1.2, and finds the line of a key."""
 
 import io
 import re
@@ -14,32 +14,32 @@ from ..errors import InputError, Key
 from .files import read_text
 from .spelling import folded
 
-MOST_YAML_MEGABYTES = 2
-MOST_DEPTH = 32
-MOST_VALUES = 1_000_000  # with every alias written out
+MAX_YAML_MEGABYTES = 2
+MAX_DEPTH = 32
+MAX_VALUES = 1_000_000  # with every alias written out
 
 
 def read_yaml_text(path: Path) -> str:
-    return read_text(path, MOST_YAML_MEGABYTES)
+    return read_text(path, MAX_YAML_MEGABYTES)
 
 
 def parse_yaml(text: str, source: str) -> Any:
-    """Plain data. Tags that would build Python objects are refused."""
+    """Parses YAML into plain data; tags that build Python objects are refused. `source` names it in errors."""
     reader = YAML(typ="safe", pure=True)
     try:
         # The parser takes seconds to get to the bottom of thousands of brackets.
-        if _bracket_depth(text) > 8 * MOST_DEPTH:
+        if _bracket_depth(text) > 8 * MAX_DEPTH:
             raise RecursionError
         if (root := reader.compose(_with_plain_spaces(text))) is None:
             return None
-        depth, values = _measure(root, {})
-        if depth > MOST_DEPTH:
+        depth, values = _depth_and_size(root, {})
+        if depth > MAX_DEPTH:
             raise RecursionError
-        if values <= MOST_VALUES:
+        if values <= MAX_VALUES:
             return reader.constructor.construct_document(root)
     except RecursionError:
         raise InputError(
-            f"{source}: is nested over the limit of {MOST_DEPTH} levels, or an alias holds itself. Flatten it."
+            f"{source}: is nested over the limit of {MAX_DEPTH} levels, or an alias holds itself. Flatten it."
         ) from None
     except (YAMLError, ValueError, TypeError, AssertionError) as error:
         mark = getattr(error, "problem_mark", None)
@@ -48,11 +48,11 @@ def parse_yaml(text: str, source: str) -> Any:
         raise InputError(
             f"{where}: this is not valid YAML: {problem}. Check that line and the one before."
         ) from None
-    raise InputError(f"{source}: its aliases expand past the limit of {MOST_VALUES:,} values. Use fewer.")
+    raise InputError(f"{source}: its aliases expand past the limit of {MAX_VALUES:,} values. Use fewer.")
 
 
 def _with_plain_spaces(text: str) -> str:
-    """Word processors and web pages leave no-break spaces, which YAML would take for text."""
+    """Replaces no-break spaces, which come from word processors and web pages, and are not spaces to YAML."""
     return text.replace("\xa0", " ")
 
 
@@ -60,19 +60,19 @@ def _bracket_depth(text: str) -> int:
     return max(accumulate(1 if mark in "[{" else -1 for mark in re.findall(r"[][{}]", text)), default=0)
 
 
-def _measure(node: Node, known: dict[int, tuple[int, int]]) -> tuple[int, int]:
-    """The depth, and the number of values with aliases written out, in time that goes with the text's size."""
+def _depth_and_size(node: Node, known: dict[int, tuple[int, int]]) -> tuple[int, int]:
+    """Returns a node's depth, and its number of values with aliases expanded. `known` caches both by node."""
     if id(node) not in known:
         children = node.value if isinstance(node, SequenceNode) else []
         if isinstance(node, MappingNode):
             children = [child for pair in node.value for child in pair]
-        sizes = [(0, 0), *(_measure(child, known) for child in children)]
+        sizes = [(0, 0), *(_depth_and_size(child, known) for child in children)]
         known[id(node)] = 1 + max(depth for depth, _ in sizes), 1 + sum(values for _, values in sizes)
     return known[id(node)]
 
 
 def line_of(text: str, key: Key) -> int:
-    """The line of a key, or of the nearest section round it that the text does hold."""
+    """Returns the line number of a key; if the text lacks the key, that of the nearest enclosing section."""
     node, line = YAML(typ="safe", pure=True).compose(_with_plain_spaces(text)), 0
     for part in key:
         if isinstance(node, MappingNode):

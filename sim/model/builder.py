@@ -17,10 +17,10 @@ from .robot import Robot
 from .spec import GripperSpec, RobotSpec
 from .urdf.assembly import mount_tool, place_base, read_tool, replace_inertias, scale_masses
 from .urdf.document import Document, parent_of
+from .urdf.finger_mounting import mount_fingers
 from .urdf.fingers import KEY, Finger, take_fingers
-from .urdf.hand import mount_fingers
-from .urdf.inertias import mend_inertias, weigh_empty_links, widen_point_masses
-from .urdf.joints import keep_chain
+from .urdf.inertias import repair_inertias, weigh_empty_links, widen_point_masses
+from .urdf.joints import reduce_to_chain
 from .urdf.merging import merge_fixed_links
 from .urdf.tips import beyond_flange, choose_tip, farthest_link, report_unsensed_links
 from .urdf.user_file import read_users_file
@@ -38,13 +38,13 @@ def build_robot(spec: RobotSpec) -> Robot:
 
 
 def _assemble(spec: RobotSpec) -> Robot:
-    document, own = _describe(spec)
-    parts = read_tool(spec.tool, spec.packages)
-    finger_joints = _finger_joints(spec, document, parts)
-    tip = _tip(spec.tip or own.get("tip"), document, finger_joints)
-    own_fingers = take_fingers(document, finger_joints) if spec.urdf and finger_joints else []
-    tools_fingers = take_fingers(parts, finger_joints) if finger_joints else []
-    joints = keep_chain(document, tip)
+    document, built_in = _read_arm(spec)
+    tool_document = read_tool(spec.tool, spec.packages)
+    finger_joints = _finger_joints(spec, document, tool_document)
+    tip = _tip(spec.tip or built_in.get("tip"), document, finger_joints)
+    arm_fingers = take_fingers(document, finger_joints) if spec.urdf and finger_joints else []
+    tool_fingers = take_fingers(tool_document, finger_joints) if finger_joints else []
+    joints = reduce_to_chain(document, tip)
     path = document.source
     if not joints:
         raise bad_value(
@@ -53,10 +53,10 @@ def _assemble(spec: RobotSpec) -> Robot:
     names, prismatic, lower, upper, effort, speed, acceleration, viscous, coulomb = zip(*joints)
 
     def per_joint(key: str, fallback: Any) -> Array:
-        """(n,): what the user gives, else what a built-in robot's .toml does, else `fallback`."""
+        """Returns (n,) values for `key`: the user's, or else a built-in robot's, or else `fallback`."""
         given = getattr(spec, key, None)
         if given is None:
-            given = np.atleast_1d(own.get(key, fallback))[: len(names)]
+            given = np.atleast_1d(built_in.get(key, fallback))[: len(names)]
         if len(given) not in (1, len(names)):
             raise bad_value(key, f"has {len(given)} values; give {len(names)}, or one number for all")
         return np.full(len(names), given, float)
@@ -65,24 +65,24 @@ def _assemble(spec: RobotSpec) -> Robot:
         raise bad_value(("links", name), unknown("joint", name, names))
     replace_inertias(document, tip, spec.links)
     scale_masses(document, names, per_joint("mass_scale", 1))
-    keep_chain(parts, parts.root_link)
+    reduce_to_chain(tool_document, tool_document.root_link)
     if spec.urdf:
         report_unsensed_links(document, tip)
-    mounts = _mounts(document, tip, own_fingers) | _mounts(parts, None, tools_fingers)
-    tool, gripper = mount_tool(document, tip, parts, spec.tool.matrix, spec.payload), None
-    if fingers := own_fingers + tools_fingers:
+    mounts = _finger_mounts(document, tip, arm_fingers) | _finger_mounts(tool_document, None, tool_fingers)
+    tool, gripper = mount_tool(document, tip, tool_document, spec.tool.matrix, spec.payload), None
+    if fingers := arm_fingers + tool_fingers:
         tool, gripper = mount_fingers(document, tip, tool, fingers, mounts, spec.gripper or GripperSpec())
     merge_fixed_links(document)
     place_base(document, spec.base.matrix)
     weigh_empty_links(document, names)
-    mend_inertias(document)
+    repair_inertias(document)
     if spec.urdf:
         widen_point_masses(document, names)
     max_effort = per_joint("max_effort", effort)
-    if spec.urdf and (unlimited := [name for name, most in zip(names, max_effort) if np.isinf(most)]):
+    if spec.urdf and (unlimited := [name for name, limit in zip(names, max_effort) if np.isinf(limit)]):
         message = f"{path.name} gives no effort limit for {', '.join(unlimited)}; 'max_effort' sets one."
         report(note("no_limit", message))
-    motors = _motors(spec, own, prismatic)
+    motors = _motors(spec, built_in, prismatic)
     rotors = per_joint("rotor_inertia", motors.rotor_inertia if motors else 0)
     return Robot(
         name=spec.name or path.stem,
@@ -95,7 +95,7 @@ def _assemble(spec: RobotSpec) -> Robot:
         max_effort=max_effort,
         max_speed=per_joint("max_speed", speed),
         max_acceleration=per_joint(
-            "max_acceleration", [most or _DEFAULT_ACCELERATION for most in acceleration]
+            "max_acceleration", [limit or _DEFAULT_ACCELERATION for limit in acceleration]
         ),
         rotor_inertia=rotors,
         viscous_friction=per_joint("viscous_friction", viscous),
@@ -111,12 +111,14 @@ def _assemble(spec: RobotSpec) -> Robot:
     )
 
 
-def _finger_joints(spec: RobotSpec, arm: Document, parts: Document) -> list[str]:
-    """Those that the user names; or all of a built-in tool's."""
-    names = (spec.gripper and spec.gripper.joints) or ([*parts.moving_joints] if spec.tool.name else [])
+def _finger_joints(spec: RobotSpec, arm: Document, tool_document: Document) -> list[str]:
+    """Returns the finger joints that the user names, or else all the moving joints of a built-in tool."""
+    names = (spec.gripper and spec.gripper.joints) or (
+        [*tool_document.moving_joints] if spec.tool.name else []
+    )
     if spec.gripper and not names:
         raise bad_value(KEY, "name the joints that move the fingers, or use the tool 'parallel_gripper'")
-    known = [*arm.moving_joints, *parts.moving_joints]
+    known = [*arm.moving_joints, *tool_document.moving_joints]
     for name in names:
         if name not in known:
             raise bad_value(KEY, unknown("moving joint", name, known))
@@ -139,8 +141,8 @@ def _tip(given: str | None, document: Document, finger_joints: list[str]) -> str
     return tip
 
 
-def _mounts(document: Document, tip: str | None, fingers: list[Finger]) -> dict[str, Array]:
-    """The poses, in the sensor's frame, of the links that carry fingers. A tool has no `tip`."""
+def _finger_mounts(document: Document, tip: str | None, fingers: list[Finger]) -> dict[str, Array]:
+    """Returns the (4, 4) pose, in the sensor's frame, of each link that carries a finger. A tool has no `tip`."""
     names = [finger.parent for finger in fingers if isinstance(finger.parent, str)]
     if not (tip and names):
         return {name: document.pose_of(name) for name in names}
@@ -152,17 +154,17 @@ def _mounts(document: Document, tip: str | None, fingers: list[Finger]) -> dict[
 
 
 def tip_on_the_jaw(spec: RobotSpec) -> str | None:
-    """The tip that makes a gripper's jaw one of the arm's joints, if `spec` leaves that open and has one."""
+    """Returns the tip that would make a gripper's jaw a joint of the arm; None if there is no jaw, or a tip is set."""
     if spec.tip or not spec.urdf:
         return None
     with collecting():  # the robot already has these diagnostics
-        document = _describe(spec)[0]
+        document = _read_arm(spec)[0]
     chosen, farthest = choose_tip(document)[0], farthest_link(document)
     return farthest if document.moving_to(chosen) != document.moving_to(farthest) else None
 
 
-def _motors(spec: RobotSpec, own: dict[str, Any], prismatic: tuple[bool, ...]) -> Motors | None:
-    each = spec.motors or [parse(Motor, data) for data in own.get("motors", [])[: len(prismatic)]]
+def _motors(spec: RobotSpec, built_in: dict[str, Any], prismatic: tuple[bool, ...]) -> Motors | None:
+    each = spec.motors or [parse(Motor, data) for data in built_in.get("motors", [])[: len(prismatic)]]
     if not each and spec.drive == "dc_motor":
         raise bad_value("drive", "this robot has no motor data; list its 'motors', one a joint")
     if each and (len(each) != len(prismatic) or any(prismatic)):
@@ -172,8 +174,8 @@ def _motors(spec: RobotSpec, own: dict[str, Any], prismatic: tuple[bool, ...]) -
     return Motors(each) if each else None
 
 
-def _describe(spec: RobotSpec) -> tuple[Document, dict[str, Any]]:
-    """The arm's URDF, and the data that URDF cannot hold."""
+def _read_arm(spec: RobotSpec) -> tuple[Document, dict[str, Any]]:
+    """Returns the arm's URDF, and the data in a built-in robot's .toml file, which URDF cannot hold."""
     if spec.dh:
         spec.dh.report_assumptions()
         return Document(spec.dh.urdf(), Path("dh")), {}

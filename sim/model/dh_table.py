@@ -17,7 +17,7 @@ from ..input.parameters import Spec, parameter
 from ..input.unit_checks import measured
 from ..input.units import Dimension
 from ..input.value_types import Angle, Length, Mass, Numbers, Position
-from .urdf.inertias import STAND_IN_MASS, tensor_of
+from .urdf.inertias import ASSUMED_MASS, tensor_of
 
 _DIMENSIONS: dict[str, tuple[Dimension, Dimension]] = {
     "lower": ("angle", "length"),
@@ -28,7 +28,7 @@ _DIMENSIONS: dict[str, tuple[Dimension, Dimension]] = {
 
 
 class DHJoint(Spec):
-    """One row. The joint's value adds to `theta`, or to `d` if it is prismatic."""
+    """One row of a DH table. The joint's value adds to `theta`, or to `d` if the joint is prismatic."""
 
     name: str | None = parameter(None, "the joint's name; left out: joint1, joint2, …", min_length=1)
     type: Literal["revolute", "prismatic"] = parameter("revolute", "whether the joint turns or slides")
@@ -50,11 +50,11 @@ class DHJoint(Spec):
         dimension = _DIMENSIONS[str(info.field_name)][info.data.get("type") == "prismatic"]
         if value is None:
             return None
-        # A slide's range is ±2π if it is left out, and so in a resolved scenario.
+        # A prismatic joint's range is ±2π if it is left out, and so in a resolved scenario.
         return value if value in (-2 * pi, 2 * pi) else measured(value, dimension)
 
     @model_validator(mode="after")
-    def _possible(self) -> Self:
+    def _check_physical(self) -> Self:
         if self.lower >= self.upper:
             raise bad_value("upper", f"must be above 'lower', which is {self.lower:g}")
         for key in ("alpha", "theta"):
@@ -98,7 +98,7 @@ class DHTable(Spec):
     def report_assumptions(self) -> None:
         """Reports the masses, centres of mass and inertias that the table leaves out."""
         assumptions = {
-            "mass": f"{STAND_IN_MASS:g} kg",
+            "mass": f"{ASSUMED_MASS:g} kg",
             "com": "the drawn link's centre",
             "inertia": "that of the drawn link, filled evenly",
         }
@@ -117,8 +117,8 @@ class DHTable(Spec):
 
 
 def _with_inertia(sketch: Link, row: DHJoint) -> Link:
-    """What the row leaves out is taken from `sketch`, which weighs 1 kg."""
-    mass = STAND_IN_MASS if row.mass is None else row.mass
+    """Returns the link with the row's inertia. Missing values come from `sketch`, the drawn link of 1 kg."""
+    mass = ASSUMED_MASS if row.mass is None else row.mass
     com = sketch.inertia.lever if row.com is None else row.com
     tensor = mass * sketch.inertia.inertia if row.inertia is None else tensor_of(row.inertia)
     return Link(sketch.name, pin.Inertia(mass, np.array(com), tensor), sketch.shapes)

@@ -9,12 +9,12 @@ from ...assets.frames import Array
 from ..errors import InputError
 from .urdf.document import TOOL_LINK, Document
 
-# Has no mass, and marks the whole tool's centre of mass.
+# A massless link that marks the whole tool's centre of mass.
 CENTRE_LINK = "armrig_tool_centre"
 
 
 class NoGripperError(InputError, AttributeError):
-    """It is an AttributeError too, so that a debugger can list a state that has no `grip_width`."""
+    """The robot has no gripper. It is an AttributeError too, so that a debugger can list a state's attributes."""
 
     def __init__(self, *_: object) -> None:
         super().__init__(
@@ -23,16 +23,16 @@ class NoGripperError(InputError, AttributeError):
 
 
 def finger_name(joint: str) -> str:
-    """Of that joint and its link, in the description with free fingers. It cannot clash with the arm's names."""
+    """Returns the name of a finger's joint and link in the simulated URDF. It cannot clash with the arm's names."""
     return f"armrig_finger_{joint}"
 
 
 @dataclass(frozen=True, eq=False)
 class Gripper:
-    """A width is the gap between the fingertips, m; a force is what each finger presses with, N.
+    """A gripper of k joints. A width is the gap between the fingertips, m; a force is that of each finger, N.
 
-    The joints go in step along a straight line, from `closed` to `open`, both (k,). `widths` holds the gap at even
-    steps along it. `parts` is a URDF of the tool with its fingers free.
+    The joint values move together along a line from `closed` to `open`, both (k,). `widths` holds the gap at equal
+    steps along that line. `parts` is a URDF of the tool with movable fingers. `max_speed` is the width's, m/s.
     """
 
     joint_names: tuple[str, ...]
@@ -56,14 +56,14 @@ class Gripper:
         return self.max_width - self.min_width
 
     def within_limits(self, width: float, force: float | None = None) -> tuple[float, float]:
-        """The nearest width and force that it can give. No force stands for its greatest."""
+        """Clips a width, m, and a force, N, to the gripper's limits. A force of None means `max_force`."""
         width, force = float(width), self.max_force if force is None else float(force)
         if not (isfinite(width) and force >= 0):
             raise InputError(f"a grip needs a finite width and a force of 0 or more, not {width} and {force}")
         return min(max(width, self.min_width), self.max_width), min(force, self.max_force)
 
     def freed_in(self, urdf: str) -> str:
-        """A robot's URDF with these fingers in the place of its rigid ones."""
+        """Returns the robot's URDF text with movable fingers in place of the rigid ones."""
         document = Document(urdf, Path())
         document.root.remove(document.links[TOOL_LINK])
         document.root.extend(ET.fromstring(self.parts))

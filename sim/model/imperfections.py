@@ -1,4 +1,4 @@
-"""How a joint falls short of rigid, exact and prompt."""
+"""Joint flexibility, backlash, encoder errors and command delay."""
 
 from collections.abc import Callable, Sequence
 from math import pi
@@ -12,7 +12,7 @@ from .spec import RobotSpec
 
 
 class Imperfections(NamedTuple):
-    """Only the plant has them. Each array is (n,), and 0 stands for none. `resolution` is an encoder's count."""
+    """Effects that the plant has and the model lacks. Arrays are (n,), and 0 is none. `resolution` is rad or m."""
 
     stiffness: Array
     damping: Array
@@ -27,7 +27,7 @@ class Imperfections(NamedTuple):
         return self.stiffness > 0
 
     def kinds(self) -> list[str]:
-        """Those that there are, in words."""
+        """Returns the names of the imperfections that are present, for messages."""
         present = {
             "flexible joints": self.flexible.any(),
             "imperfect encoders": self.resolution.any() or self.noise.any(),
@@ -49,15 +49,15 @@ def imperfections_of(
     )
     for key, values in (("joint_damping", damping), ("backlash", backlash)):
         # One number for all serves the flexible joints.
-        astray = (values > 0) & (stiffness == 0)
-        if astray.any() and not (stiffness.any() and len(getattr(spec, key)) == 1):
+        on_rigid_joint = (values > 0) & (stiffness == 0)
+        if on_rigid_joint.any() and not (stiffness.any() and len(getattr(spec, key)) == 1):
             raise bad_value(
-                key, f"joint '{names[astray.argmax()]}' is rigid; give it a 'joint_stiffness' too"
+                key, f"joint '{names[on_rigid_joint.argmax()]}' is rigid; give it a 'joint_stiffness' too"
             )
-    if (bare := (stiffness > 0) & (rotors == 0)).any():
+    if (no_rotor := (stiffness > 0) & (rotors == 0)).any():
         raise bad_value(
             "joint_stiffness",
-            f"joint '{names[bare.argmax()]}' has no motor side; give it a 'rotor_inertia' too",
+            f"joint '{names[no_rotor.argmax()]}' has no motor side; give it a 'rotor_inertia' too",
         )
     resolution = np.divide(np.where(prismatic, 1, 2 * pi), counts, out=0 * counts, where=counts > 0)
     return Imperfections(

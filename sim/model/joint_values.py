@@ -10,12 +10,14 @@ from ..input.value_types import ARRAY_SCHEMA, AS_LIST, NOT_NEGATIVE, described_d
 
 
 def _per_joint(*dimensions: Dimension) -> Any:
-    """Takes a revolute joint's dimension, then a prismatic one's. Left out, the description names them."""
+    """Returns a validator for (n,) values. `dimensions` are revolute, then prismatic; by default the description's."""
 
     def read(value: Any, info: ValidationInfo) -> Array:
         robot = (info.context or {})["robot"]
         kinds = dimensions or described_dimensions()
-        return read_vector(value, [kinds[-1 if slides else 0] for slides in robot.prismatic], spread=True)
+        return read_vector(
+            value, [kinds[-1 if is_prismatic else 0] for is_prismatic in robot.prismatic], spread=True
+        )
 
     return PlainValidator(read)
 

@@ -27,7 +27,7 @@ class Motor(Spec):
 
 
 class Motors:
-    """The same, seen from the joints, as (n,) arrays. `each` holds the motors themselves.
+    """An arm's motor constants, reflected to the joints, as (n,) arrays. `each` holds the `Motor` of each joint.
 
         L di/dt = v − R i − emf_per_speed · q̇        τ = torque_per_amp · i − rotor_inertia · q̈
 
@@ -46,11 +46,11 @@ class Motors:
         self.resolution = 2 * np.pi / (4 * self._column("encoder_lines") * ratio)
 
     def time_constant(self, inertia: Array) -> Array:
-        """Tm, s, with this inertia at each joint, the rotor's included."""
+        """Returns the mechanical time constants Tm, (n,) in s, for (n,) joint inertias with the rotors, kg·m²."""
         return self.resistance * inertia / (self.torque_per_amp * self.emf_per_speed)
 
     def steady_current(self, voltage: Array, dq: Array) -> Array:
-        """What the current settles to, before its limit."""
+        """Returns the steady currents, (n,) in A and not limited, at these voltages, V, and joint speeds, rad/s."""
         return (voltage - self.emf_per_speed * dq) / self.resistance
 
     def _column(self, name: str) -> Array:

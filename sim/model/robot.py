@@ -32,13 +32,14 @@ _FRAMES = {"base": pin.LOCAL_WORLD_ALIGNED, "tool": pin.LOCAL}
 class Robot:
     """A serial arm of n joints, with its tool. Make one with `load_robot`.
 
-    M(q) q̈ + C(q, q̇) q̇ + g(q) + friction(q̇) = τ + Jᵀ w, where w is the outside wrench on the tool.
-    Joint values are rad or m; efforts N·m or N. Twists are linear then angular, at the TCP.
-    Its methods may be called from several threads at once. Given N rows of joint values, they give N results.
+    M(q) q̈ + C(q, q̇) q̇ + g(q) + friction(q̇) = τ + Jᵀ w, where w is the external wrench on the tool.
+    In every method, `q`, `dq`, `ddq` and `tau` are (n,): positions in rad or m, their rates per s and s², and efforts
+    in N·m or N. Given N rows, (N, n), a method gives N results. Twists are linear, m/s, then angular, rad/s, at the
+    TCP. The methods may be called from several threads at once.
 
-    `chain` ends at the TCP, and `sensor_chain` at the F/T sensor. `inverse` solves the first for its joints.
-    `spec` is what it was loaded from.
-    The fingers of a `gripper` are none of its joints: in `urdf` and in the mechanics they are rigid, and wide open.
+    `chain` ends at the TCP, and `sensor_chain` at the F/T sensor. `inverse` is the inverse kinematics of `chain`.
+    `spec` is the section that it was loaded from; `diagnostics` and their texts, `notes`, say what was assumed.
+    A `gripper`'s fingers are not among the joints: in `urdf` and in the dynamics they are rigid, and fully open.
     """
 
     name: str
@@ -91,11 +92,11 @@ class Robot:
         self.notes = texts_of(self.diagnostics)
 
     def fk(self, q: ArrayLike) -> Array:
-        """The TCP's pose in the base frame: (4, 4), or (N, 4, 4) for N rows of q."""
+        """Returns the TCP's pose in the base frame: (4, 4) with the position in m, or (N, 4, 4) for N rows of q."""
         q = np.asarray(q, float)
         if q.shape[1:] == self._shape:
             return self.chain.poses(q)
-        return self.chain.pose(self._joints(q))
+        return self.chain.pose(self._joint_vector(q))
 
     def ik(self, pose: ArrayLike, near: ArrayLike | None = None) -> Any:
         """(k, n): every distinct solution within the limits for a (4, 4) pose or a (3,) position of the TCP.
@@ -112,12 +113,12 @@ class Robot:
         rule: Literal["shortest_travel", "wrist_first"] = "shortest_travel",
         weights: ArrayLike | None = None,
     ) -> Array:
-        """One of (k, n) solutions, (n,), with each angle at the legal turn nearest to `current`."""
+        """Returns the best of (k, n) `solutions` by `rule`, (n,), with each angle at the turn nearest to `current`."""
         return selection.choose(self.chain, solutions, current, rule, weights)
 
     @by_rows
     def singularities(self, q: ArrayLike, tolerance: float = 1e-3) -> tuple[str, ...]:
-        """Those of 'shoulder', 'elbow' and 'wrist' that q is at; 'other' for an arm without a closed form."""
+        """Names the singularities at q: 'shoulder', 'elbow', 'wrist'; or 'other' if the IK has no closed form."""
         measures = self.inverse.singularity_measures(q)
         return tuple(name for name, measure in measures.items() if abs(measure) <= tolerance)
 
@@ -128,15 +129,15 @@ class Robot:
 
     @by_rows
     def jacobian(self, q: ArrayLike, frame: Literal["base", "tool"] = "base") -> Array:
-        """J, (6, n): twist = J q̇, along the axes of `frame`."""
+        """Returns the geometric Jacobian J, (6, n): twist = J q̇, along the axes of `frame`."""
         if frame not in _FRAMES:
             raise InputError(unknown("frame", frame, _FRAMES))
-        return self.chain.jacobian(self._joints(q), _FRAMES[frame])
+        return self.chain.jacobian(self._joint_vector(q), _FRAMES[frame])
 
     @by_rows
     def tip_velocity(self, q: ArrayLike, dq: ArrayLike, frame: Literal["base", "tool"] = "base") -> Array:
-        """The twist J q̇, (6,)."""
-        return self.jacobian(q, frame) @ self._joints(dq)
+        """Returns the TCP's twist J q̇, (6,), along the axes of `frame`."""
+        return self.jacobian(q, frame) @ self._joint_vector(dq)
 
     @by_rows
     def joint_velocity(
@@ -152,51 +153,55 @@ class Robot:
 
     @by_rows
     def mass_matrix(self, q: ArrayLike) -> Array:
-        """M, (n, n), with the rotor inertia on its diagonal."""
-        return pin.crba(self._with_rotors(), self._scratch.data, self._joints(q)).reshape(self.dof, -1)
+        """Returns the mass matrix M, (n, n), with the rotor inertias added to its diagonal."""
+        return pin.crba(self._with_rotors(), self._scratch.data, self._joint_vector(q)).reshape(self.dof, -1)
 
     @by_rows
     def coriolis(self, q: ArrayLike, dq: ArrayLike) -> Array:
-        """C, (n, n), from the Christoffel symbols, so that Ṁ − 2C is skew-symmetric."""
-        matrix = pin.computeCoriolisMatrix(self._model, self._scratch.data, self._joints(q), self._joints(dq))
+        """Returns the Coriolis matrix C, (n, n), from the Christoffel symbols, so that Ṁ − 2C is skew-symmetric."""
+        matrix = pin.computeCoriolisMatrix(
+            self._model, self._scratch.data, self._joint_vector(q), self._joint_vector(dq)
+        )
         return matrix.reshape(self.dof, -1)
 
     @by_rows
     def gravity(self, q: ArrayLike) -> Array:
-        """g, (n,): the efforts that hold the arm still."""
-        return pin.computeGeneralizedGravity(self._model, self._scratch.data, self._joints(q))
+        """Returns the gravity efforts g, (n,), which hold the arm still."""
+        return pin.computeGeneralizedGravity(self._model, self._scratch.data, self._joint_vector(q))
 
     @by_rows
     def friction(self, dq: ArrayLike, ddq: ArrayLike | None = None) -> Array:
-        """(viscous · |q̇|^exponent + Coulomb) · sign(q̇) + offset, (n,).
+        """Returns the friction efforts (viscous · |q̇|^exponent + Coulomb) · sign(q̇) + offset, (n,).
 
-        A joint at rest has no Coulomb friction, unless `ddq` is to break it loose.
+        A joint at rest has no Coulomb friction, unless `ddq` is given and starts it moving.
         """
-        dq = self._joints(dq)
+        dq = self._joint_vector(dq)
         starting = 0.0 if ddq is None else np.sign(ddq) * (np.abs(ddq) > _STARTING)
         sliding = np.where(np.abs(dq) > _AT_REST, np.sign(dq), starting)
         return self.viscous_efforts(dq) + self.coulomb_friction * sliding + self.torque_offset
 
     def viscous_efforts(self, dq: Array) -> Array:
-        """The first term of `friction`."""
+        """Returns the viscous part of `friction`, (n,)."""
         return self.viscous_friction * np.copysign(np.abs(dq) ** self.friction_exponent, dq)
 
     @by_rows
     def inverse_dynamics(self, q: ArrayLike, dq: ArrayLike, ddq: ArrayLike) -> Array:
-        """τ = M q̈ + C q̇ + g + friction, (n,)."""
+        """Returns the efforts τ = M q̈ + C q̇ + g + friction, (n,)."""
         model = self._with_rotors()
         try:
             tau = pin.rnea(model, self._scratch.data, q, dq, ddq)
         except Exception:  # checking only what Pinocchio refuses keeps a controller's tick short
-            tau = pin.rnea(model, self._scratch.data, *map(self._joints, (q, dq, ddq)))
+            tau = pin.rnea(model, self._scratch.data, *map(self._joint_vector, (q, dq, ddq)))
         # Looked at in every call, since a user may set them after loading.
-        rubs = any(map(np.count_nonzero, (self.viscous_friction, self.coulomb_friction, self.torque_offset)))
-        return tau + self.friction(dq, ddq) if rubs else tau
+        has_friction = any(
+            map(np.count_nonzero, (self.viscous_friction, self.coulomb_friction, self.torque_offset))
+        )
+        return tau + self.friction(dq, ddq) if has_friction else tau
 
     @by_rows
     def forward_dynamics(self, q: ArrayLike, dq: ArrayLike, tau: ArrayLike) -> Array:
-        """q̈ = M⁻¹ (τ − C q̇ − g − friction), (n,)."""
-        joints = self._joints
+        """Returns the accelerations q̈ = M⁻¹ (τ − C q̇ − g − friction), (n,)."""
+        joints = self._joint_vector
         return pin.aba(
             self._with_rotors(), self._scratch.data, joints(q), joints(dq), joints(tau) - self.friction(dq)
         )
@@ -218,13 +223,13 @@ class Robot:
         return pin.updateFramePlacement(model, data, frame).action, regressor
 
     def pinocchio_model(self) -> Any:
-        """A copy, with the tool in its last link and the rotors as its armature."""
+        """Returns a copy of the Pinocchio model, with the tool in its last link and the rotors as its armature."""
         return self._with_rotors().copy()
 
     def varied(self, mass_scale: Array, payload: float, viscous_friction: float) -> "Robot":
-        """A copy with each joint's link scaled, `payload` kg more at the tool's centre of mass, and more friction.
+        """Returns a copy with other dynamics and the same `urdf`. `mass_scale`, (n,), multiplies each link's inertia.
 
-        Its `urdf` is still this robot's.
+        `payload`, kg, is added at the tool's centre of mass, and `viscous_friction`, N·m·s/rad, at every joint.
         """
         other, model, tool = copy(self), self.pinocchio_model(), self.tool.inertia
         loaded = pin.Inertia(tool.mass + payload, tool.lever, tool.inertia)
@@ -242,14 +247,14 @@ class Robot:
         return other
 
     def base_position(self) -> Array:
-        """Where the arm's own root link is, (3,)."""
+        """Returns the position of the arm's root link in the world, (3,) in m."""
         mounts = (
             frame for frame in self._model.frames if frame.parentJoint == 0 and frame.name == BASE_JOINT
         )
         return next((frame.placement.translation for frame in mounts), np.zeros(3))
 
     def require_within_limits(self, q: Array) -> None:
-        """Raises a ParameterError at the index of the first joint that is not."""
+        """Raises a ParameterError, whose key is the joint's index, if q is outside the joint limits."""
         for joint in np.flatnonzero((q < self.lower - 1e-9) | (q > self.upper + 1e-9)):
             unit, hint = ("m", "") if self.prismatic[joint] else ("rad", " For degrees, write '30 deg'.")
             raise bad_value(
@@ -263,7 +268,7 @@ class Robot:
         self._model.armature[:] = self.rotor_inertia
         return self._model
 
-    def _joints(self, values: ArrayLike) -> Array:
+    def _joint_vector(self, values: ArrayLike) -> Array:
         vector = np.asarray(values, float)
         if vector.shape != self._shape:
             raise InputError(f"{self.name} has {self.dof} joints, but these values have shape {vector.shape}")

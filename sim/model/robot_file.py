@@ -4,9 +4,10 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from ..diagnostics import note
 from ..errors import InputError, Key, ParameterError, bad_value, require_format
 from ..input.files import WHERE_PATHS_START, users_path
-from ..input.notes import located, note, placing
+from ..input.notes import located, placing, report
 from ..input.orientations import OTHER_FORMS
 from ..input.parameters import Spec, parse
 from ..input.spelling import folded, with_keys_respelt
@@ -20,7 +21,7 @@ def is_robot_file(name: object) -> bool:
 
 
 def keys_in(text: str, path: Path) -> dict[str, Any]:
-    """A robot file's keys in their plain spelling, with their values unchecked."""
+    """Parses a robot file into a mapping with normalised keys. The values are not checked."""
     data = parse_yaml(text, str(path))
     if not isinstance(data, Mapping):
         raise InputError(f"{path}: a robot file is keys and values, such as 'name: ur5'.")
@@ -28,9 +29,9 @@ def keys_in(text: str, path: Path) -> dict[str, Any]:
 
 
 def read_robot_file(path: Path, spec: type[Spec]) -> dict[str, Any]:
-    """The values that it gives, checked. Its paths start from its own folder.
+    """Returns the validated values that a robot file gives. Relative paths start from the file's folder.
 
-    `armrig identify` adds two keys: its `doubts` about the fit, and the folder that the file was `written_in`.
+    `armrig identify` adds two keys: `doubts`, its warnings on the fit, and `written_in`, the original folder.
     """
     text = read_yaml_text(path)
 
@@ -46,47 +47,49 @@ def read_robot_file(path: Path, spec: type[Spec]) -> dict[str, Any]:
                 raise bad_value("robot", "this is a scenario; a robot file holds only the keys under 'robot'")
             _, doubts, origin = (data.pop(key, None) for key in ("format", "doubts", "written_in"))
             if doubts:
-                note(f"this fit is doubtful. {doubts}", place=str(path))
+                report(note("doubtful_fit", f"this fit is doubtful. {doubts}"), place=str(path))
             if origin and "urdf" in data:
-                data["urdf"] = _left_behind(data["urdf"], path, Path(str(origin)))
-            return _given(parse(spec, data, folder=path.parent))
+                data["urdf"] = _urdf_after_move(data["urdf"], path, Path(str(origin)))
+            return _explicit_values(parse(spec, data, folder=path.parent))
     except ParameterError as error:
         start = "a relative path starts from the robot file's folder. If either has moved, correct this path"
         raise InputError(str(located(error, place)).replace(WHERE_PATHS_START, start)) from None
 
 
-def _left_behind(urdf: Any, path: Path, origin: Path) -> Any:
-    """The description that a robot file named from the folder `origin`, if the file has moved away from it."""
+def _urdf_after_move(urdf: Any, path: Path, origin: Path) -> Any:
+    """Returns the `urdf` path, looked up from the folder `origin` if the robot file has moved away from there."""
     here, there = (users_path(str(urdf), folder) for folder in (path.parent, origin))
     if here.is_file() or not there.is_file():
         return urdf
-    note(f"has moved since it was written, so its 'urdf' is taken to be {there}.", place=str(path))
+    message = f"has moved since it was written, so its 'urdf' is taken to be {there}."
+    report(note("file_moved", message), place=str(path))
     return there
 
 
-def overlaid(file: Mapping[str, Any], given: Mapping[str, Any]) -> dict[str, Any]:
-    """A section that is given in part, as by `payload.mass`, keeps the rest of the file's."""
+def with_overrides(file: Mapping[str, Any], given: Mapping[str, Any]) -> dict[str, Any]:
+    """Merges `given` over a robot file's values. A partial section, as from `payload.mass`, keeps the rest."""
     if "tool" in given and "payload" not in given and "payload" in file and file["payload"].mass:
-        note(
-            f"the robot file's payload of {file['payload'].mass:.3g} kg stays, and moves with the TCP. "
-            "If it stands for this tool, add 'payload: 0'.",
-            "tool",
-        )
-    return {**file, **{key: _over(file.get(key), value) for key, value in given.items()}}
+        kept = f"the robot file's payload of {file['payload'].mass:.3g} kg stays, and moves with the TCP."
+        report(note("payload_kept", f"{kept} If it stands for this tool, add 'payload: 0'."), "tool")
+    return {**file, **{key: _merged(file.get(key), value) for key, value in given.items()}}
 
 
-def _over(below: Any, above: Any) -> Any:
-    if isinstance(below, Mapping) and isinstance(above, Mapping) and above:
-        return {**below, **above}
-    parts = _given(above) if isinstance(above, Spec) else above
-    if not (isinstance(below, Spec) and isinstance(parts, Mapping) and parts):
-        return above
-    parts = with_keys_respelt(parts, below.known_keys())
+def _merged(original: Any, override: Any) -> Any:
+    if isinstance(original, Mapping) and isinstance(override, Mapping) and override:
+        return {**original, **override}
+    parts = _explicit_values(override) if isinstance(override, Spec) else override
+    if not (isinstance(original, Spec) and isinstance(parts, Mapping) and parts):
+        return override
+    parts = with_keys_respelt(parts, original.known_keys())
     if parts.keys() & {"name", "urdf"}:  # another tool
-        return above
-    turned = parts.keys() & OTHER_FORMS
-    return {key: value for key, value in _given(below).items() if not (turned and key == "rpy")} | parts
+        return override
+    new_orientation = parts.keys() & OTHER_FORMS
+    return {
+        key: value
+        for key, value in _explicit_values(original).items()
+        if not (new_orientation and key == "rpy")
+    } | parts
 
 
-def _given(section: Spec) -> dict[str, Any]:
+def _explicit_values(section: Spec) -> dict[str, Any]:
     return {key: getattr(section, key) for key in section.model_fields_set}

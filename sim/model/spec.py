@@ -33,14 +33,14 @@ from ..input.value_types import (
 )
 from .dh_table import DHTable
 from .motors import Motor
-from .robot_file import is_robot_file, overlaid, read_robot_file
+from .robot_file import is_robot_file, read_robot_file, with_overrides
 from .rotations import as_pose
-from .urdf.inertias import is_possible, tensor_of
+from .urdf.inertias import is_physically_consistent, tensor_of
 from .urdf.packages import SCHEME, find_file
 
 
 def name_or_urdf(data: Any) -> Any:
-    """Spells out the short form of a robot or a tool: a built-in name, or a path."""
+    """Expands the short form of a robot or a tool, which is a built-in name or a path, into a mapping."""
     if isinstance(data, PathLike) or (isinstance(data, str) and ("." in data or "/" in data)):
         return {"file" if is_robot_file(data) else "urdf": data}
     return {"name": data} if isinstance(data, str) else data
@@ -52,7 +52,7 @@ def _built_in_respelt(data: Any, names: list[str]) -> Any:
     )
 
 
-def _out_of_its_package(path: Any, info: ValidationInfo) -> Any:
+def _resolve_package_path(path: Any, info: ValidationInfo) -> Any:
     if not (isinstance(path, str) and path.startswith(SCHEME)):
         return path
     if found := find_file(path, starting_folder(info), info.data.get("packages", {})):
@@ -66,12 +66,12 @@ def _existing_folder(path: Path, info: ValidationInfo) -> Path:
     return path
 
 
-DescriptionFile = Annotated[File, BeforeValidator(_out_of_its_package)]
+DescriptionFile = Annotated[File, BeforeValidator(_resolve_package_path)]
 Folder = Annotated[Path, AfterValidator(_existing_folder)]
 
 
 class Frame(Spec):
-    """A constant transform. In Python, a (4, 4) matrix will do."""
+    """A constant transform. In Python, it may be given as a (4, 4) matrix."""
 
     position: Position = parameter((0, 0, 0), "x, y and z, m")
     rpy: Angles = parameter((0, 0, 0), "roll, pitch and yaw as in URDF, rad")
@@ -89,7 +89,7 @@ class Frame(Spec):
 
 
 class Tool(Frame):
-    """What is bolted to the F/T sensor. `position` and `rpy` move the TCP from where the tool has it."""
+    """The tool on the F/T sensor. `position` and `rpy` move the TCP from the tool's own TCP."""
 
     name: str | None = parameter(None, "a built-in tool")
     urdf: DescriptionFile | None = parameter(
@@ -121,8 +121,8 @@ class Payload(Spec):
         return {"mass": data} if isinstance(data, int | float | str) else data
 
     @model_validator(mode="after")
-    def _possible(self) -> Self:
-        if not is_possible(np.diag(self.inertia)):
+    def _check_physical(self) -> Self:
+        if not is_physically_consistent(np.diag(self.inertia)):
             raise bad_value(
                 "inertia", "no body has these moments: each must be at most the sum of the others"
             )
@@ -137,13 +137,13 @@ class LinkInertia(Spec):
     inertia: Numbers = parameter(doc="Ixx, Iyy, Izz and maybe Ixy, Ixz, Iyz about `com`, kg·m²")
 
     @model_validator(mode="after")
-    def _possible(self) -> Self:
+    def _check_physical(self) -> Self:
         tensor_of(self.inertia)
         return self
 
 
 class GripperSpec(Spec):
-    """The fingers that move, in the arm's file or in the tool's."""
+    """A gripper's finger joints and limits. The joints are in the arm's file or in the tool's."""
 
     joints: list[str] = parameter([], "the finger joints; joints that mimic them follow")
     max_force: Force | None = parameter(
@@ -153,7 +153,7 @@ class GripperSpec(Spec):
 
 
 def read_gravity(value: Any) -> Array:
-    """(3,), from a vector, or from a size along −z."""
+    """Returns the gravity vector, (3,) in m/s², from a vector or from a magnitude along −z."""
     if isinstance(value, list | tuple | np.ndarray):
         return read_vector(value, ("acceleration",) * 3)
     if (size := measured(value, "acceleration")) < 0:
@@ -165,11 +165,11 @@ def read_gravity(value: Any) -> Array:
 
 GRAVITY = 9.81
 Gravity = Annotated[Array, PlainValidator(read_gravity), AS_LIST, ARRAY_SCHEMA]
-_Amounts = Annotated[Numbers, NOT_NEGATIVE]
+_NonNegative = Annotated[Numbers, NOT_NEGATIVE]
 
 
 class RobotSpec(Spec):
-    """Per-joint values take one number for all; left out, they are the robot's own."""
+    """The `robot` section. A per-joint key takes one number for all joints; left out, it is the robot's own."""
 
     file: str | None = parameter(None, "a robot file; other keys here override its own", exclude=True)
     name: str | None = parameter(None, "a built-in robot")
@@ -183,31 +183,31 @@ class RobotSpec(Spec):
     tool: Tool = parameter({}, "a built-in tool's name, a URDF file, or a section")
     gripper: GripperSpec | None = parameter(None, "the fingers to drive")
     payload: Payload = parameter({}, "a load on the tool: its mass, or a section")
-    rotor_inertia: _Amounts | None = parameter(None, "motor inertia reflected to the joint, kg·m² or kg")
-    viscous_friction: _Amounts | None = parameter(None, "viscous coefficient, N·m·s/rad or N·s/m")
-    coulomb_friction: _Amounts | None = parameter(None, "dry friction, N·m or N")
-    friction_exponent: _Amounts | None = parameter(
+    rotor_inertia: _NonNegative | None = parameter(None, "motor inertia reflected to the joint, kg·m² or kg")
+    viscous_friction: _NonNegative | None = parameter(None, "viscous coefficient, N·m·s/rad or N·s/m")
+    coulomb_friction: _NonNegative | None = parameter(None, "dry friction, N·m or N")
+    friction_exponent: _NonNegative | None = parameter(
         None, "the speed's exponent in viscous friction, at most 1"
     )
     torque_offset: Numbers | None = parameter(None, "a constant added to the effort needed, N·m or N")
-    max_effort: _Amounts | None = parameter(None, "effort limit, N·m or N")
-    max_speed: _Amounts | None = parameter(None, "rated speed, rad/s or m/s")
-    max_acceleration: _Amounts | None = parameter(None, "the limit for timing paths, rad/s² or m/s²")
+    max_effort: _NonNegative | None = parameter(None, "effort limit, N·m or N")
+    max_speed: _NonNegative | None = parameter(None, "rated speed, rad/s or m/s")
+    max_acceleration: _NonNegative | None = parameter(None, "the limit for timing paths, rad/s² or m/s²")
     motors: list[Motor] | None = parameter(None, "DC motors, one for each joint")
     drive: Literal["torque", "dc_motor"] = parameter("torque", "whether controllers command efforts or volts")
-    mass_scale: _Amounts = parameter(1, "multiplies the mass and inertia of each joint's link")
+    mass_scale: _NonNegative = parameter(1, "multiplies the mass and inertia of each joint's link")
     links: dict[str, LinkInertia] = parameter({}, "inertias that replace the URDF's, by joint name")
-    joint_stiffness: _Amounts | None = parameter(None, "motor-to-link spring, N·m/rad or N/m; 0 is rigid")
-    joint_damping: _Amounts | None = parameter(None, "motor-to-link damper, N·m·s/rad or N·s/m")
-    backlash: _Amounts | None = parameter(None, "total free play, rad or m")
-    encoder_counts: _Amounts | None = parameter(None, "counts per joint turn, or per metre; 0 is exact")
-    encoder_noise: _Amounts | None = parameter(None, "position noise, 1σ, rad or m")
+    joint_stiffness: _NonNegative | None = parameter(None, "motor-to-link spring, N·m/rad or N/m; 0 is rigid")
+    joint_damping: _NonNegative | None = parameter(None, "motor-to-link damper, N·m·s/rad or N·s/m")
+    backlash: _NonNegative | None = parameter(None, "total free play, rad or m")
+    encoder_counts: _NonNegative | None = parameter(None, "counts per joint turn, or per metre; 0 is exact")
+    encoder_noise: _NonNegative | None = parameter(None, "position noise, 1σ, rad or m")
     encoder_side: Literal["motor", "link"] = parameter("motor", "where a flexible joint is measured")
     command_delay: Seconds = parameter(0, "delay from controller to drives, s", ge=0, le=10)
 
     @model_validator(mode="before")
     @classmethod
-    def _over_its_file(cls, data: Any, info: ValidationInfo) -> Any:
+    def _merge_with_file(cls, data: Any, info: ValidationInfo) -> Any:
         section = name_or_urdf(data)
         if not isinstance(section, Mapping):
             return data
@@ -216,7 +216,7 @@ class RobotSpec(Spec):
             return data
         given = {key: value for key, value in section.items() if value is not None}
         path = users_path(str(file), starting_folder(info))
-        return overlaid(read_robot_file(path, cls), given) | {"file": str(path)}
+        return with_overrides(read_robot_file(path, cls), given) | {"file": str(path)}
 
     @classmethod
     def _expand(cls, data: Any) -> Any:

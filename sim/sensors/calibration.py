@@ -1,4 +1,4 @@
-"""Fits what the F/T sensor reads with nothing touching the tool: its weight, and six biases."""
+"""Calibrates the F/T sensor: fits the tool's mass and centre of mass, and six biases, to static readings."""
 
 import json
 from collections import Counter
@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...assets.frames import Array
+from ..diagnostics import Diagnostic, note
 from ..errors import InputError, require_format
 from ..input.files import read_text
 from ..input.notes import collecting
@@ -17,15 +18,15 @@ from ..input.value_types import Mass, Position, Wrench
 from ..model.spec import GRAVITY
 
 FORMAT = 1
-# The RMS swing of gravity's direction, about the axis round which it swings least, that a fit needs.
-_LEAST_SWING = 0.1
+# A fit needs gravity's direction to vary by this much, RMS in rad, about the axis where it varies least.
+_MIN_TILT = 0.1
 # The share of the change in force between poses that the fit may leave unexplained.
-_MOST_UNEXPLAINED = 0.25
-_LONGEST_LEVER = 1.5  # m
+_MAX_UNEXPLAINED = 0.25
+_MAX_COM_DISTANCE = 1.5  # m
 
 
 class Calibration(Spec):
-    """At rest, f = m g + b_f and τ = c × m g + b_τ, all in the sensor's frame."""
+    """An F/T calibration. At rest, f = m g + b_f and τ = c × m g + b_τ, all in the sensor's frame."""
 
     format: int = parameter(FORMAT, "the version of this file format")
     mass: Mass = parameter(doc="the mass m that the sensor carries, kg", ge=0)
@@ -53,11 +54,12 @@ class _Fit(NamedTuple):
 
 
 class CalibrationFit(_Fit):
-    """The residuals are the mean lengths, in N and N·m, of what the fit leaves unexplained at its poses.
+    """A `calibration`, with the mean norms of its force residual, N, and its torque residual, N·m.
 
-    It unpacks into those three. `notes` says what in its input was ignored, guessed at or is doubtful.
+    It unpacks into those three. `diagnostics`, and their texts in `notes`, say what was ignored, guessed or is odd.
     """
 
+    diagnostics: tuple[Diagnostic, ...] = ()
     notes: tuple[str, ...] = ()
 
 
@@ -67,7 +69,7 @@ def load_calibration(path: Path) -> Calibration:
         return parse(Calibration, json.loads(text, object_pairs_hook=_each_key_once))
     except json.JSONDecodeError as error:
         raise InputError(
-            f"{path}:{error.lineno}: this is not valid JSON ({error.msg}). Mend it, or make a calibration "
+            f"{path}:{error.lineno}: this is not valid JSON ({error.msg}). Correct it, or make a calibration "
             "file with 'armrig calibrate'."
         ) from None
     except InputError as error:
@@ -75,7 +77,7 @@ def load_calibration(path: Path) -> Calibration:
 
 
 def _each_key_once(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    """JSON by itself lets a key's last value win."""
+    """Builds a JSON object, and refuses a repeated key, of which `json` would silently keep the last value."""
     for key, count in Counter(key for key, _ in pairs).items():
         if count > 1:
             raise InputError(f"'{key}' is given twice; remove one")
@@ -83,7 +85,7 @@ def _each_key_once(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def fit_calibration(rotations: ArrayLike, wrenches: ArrayLike) -> CalibrationFit:
-    """Least squares over still poses, which is linear in m, m c and the biases.
+    """Fits a calibration to N static poses by least squares. The readings are linear in m, m c and the biases.
 
     rotations   (N, 3, 3), of the sensor, in a frame whose z axis points up
     wrenches    (N, 6), its raw readings: what the tool exerts on it, N and N·m, in its own frame
@@ -101,9 +103,11 @@ def fit_calibration(rotations: ArrayLike, wrenches: ArrayLike) -> CalibrationFit
 
     # Taking the means out takes the biases out.
     gravity = -GRAVITY * rotations[:, 2]
-    swing, change = gravity - gravity.mean(axis=0), wrenches - wrenches.mean(axis=0)
-    mass = float(np.sum(swing * change[:, :3]) / np.sum(swing**2))
-    if np.linalg.norm(change[:, :3] - mass * swing) >= _MOST_UNEXPLAINED * np.linalg.norm(change[:, :3]):
+    gravity_change, change = gravity - gravity.mean(axis=0), wrenches - wrenches.mean(axis=0)
+    mass = float(np.sum(gravity_change * change[:, :3]) / np.sum(gravity_change**2))
+    if np.linalg.norm(change[:, :3] - mass * gravity_change) >= _MAX_UNEXPLAINED * np.linalg.norm(
+        change[:, :3]
+    ):
         raise InputError(
             "no tool's weight explains these forces. Check that the orientations are the sensor's own, "
             "in the right unit, that the readings are raw, and that the tool was still and free."
@@ -113,30 +117,31 @@ def fit_calibration(rotations: ArrayLike, wrenches: ArrayLike) -> CalibrationFit
             f"the mass comes out as {mass:.3g} kg. Negate the wrenches: they must be what the tool exerts "
             "on the sensor. The base's z axis must point up."
         )
-    moment = np.linalg.lstsq(_moment_rows(swing), change[:, 3:].ravel(), rcond=None)[0]
+    moment = np.linalg.lstsq(_moment_rows(gravity_change), change[:, 3:].ravel(), rcond=None)[0]
     bias = np.mean(wrenches - np.hstack([mass * gravity, np.cross(moment, gravity)]), axis=0)
-    with collecting():  # nobody typed these
+    with collecting():  # computed values need no unit check
         calibration = parse(Calibration, {"mass": mass, "com": moment / mass, "bias": bias})
     fit = CalibrationFit(calibration, *residuals(calibration, rotations, wrenches))
-    if (lever := np.linalg.norm(calibration.com)) > _LONGEST_LEVER:
-        fit.notes = (f"The centre of mass comes out {lever:.3g} m from the sensor. Are the torques in N·mm?",)
+    if (distance := np.linalg.norm(calibration.com)) > _MAX_COM_DISTANCE:
+        message = f"The centre of mass comes out {distance:.3g} m from the sensor. Are the torques in N·mm?"
+        fit.diagnostics, fit.notes = (note("unit_guess", message),), (message,)
     return fit
 
 
 def residuals(calibration: Calibration, rotations: Array, wrenches: Array) -> tuple[float, float]:
-    """The mean lengths of the force and the torque that the calibration leaves in these readings."""
-    left = (wrenches - calibration.at_rest(rotations)).reshape(-1, 2, 3)
-    force, torque = np.linalg.norm(left, axis=2).mean(axis=0).tolist()
+    """Returns the mean norms of the force residual, N, and of the torque residual, N·m, of (N, 6) readings."""
+    residual = (wrenches - calibration.at_rest(rotations)).reshape(-1, 2, 3)
+    force, torque = np.linalg.norm(residual, axis=2).mean(axis=0).tolist()
     return force, torque
 
 
 def require_determined(rotations: Array) -> None:
-    """Refuses (N, 3, 3) rotations from which weight and bias cannot be told apart."""
+    """Refuses (N, 3, 3) rotations that vary too little to separate the tool's weight from the biases."""
     if len(rotations) < 3:
         raise InputError(f"a calibration needs 3 still poses or more to fit, but has {len(rotations)}.")
     up = rotations[:, 2]
     weakest = np.linalg.svd(_moment_rows(up - up.mean(axis=0)), compute_uv=False)[-1]
-    if weakest < _LEAST_SWING * np.sqrt(len(up)):
+    if weakest < _MIN_TILT * np.sqrt(len(up)):
         raise InputError(
             "these poses cannot tell the tool's mass and centre of mass from the biases. Tilt the sensor "
             "by 30° or more about two different level axes; turning it about the vertical tells nothing."

@@ -5,10 +5,11 @@ from pathlib import Path
 
 import numpy as np
 
+from ..diagnostics import texts_of
 from ..errors import InputError
 from ..input import orientation_columns as orientation
 from ..input.csv_table import Table
-from ..input.notes import collecting, texts
+from ..input.notes import collecting, diagnostics_of
 from ..input.units import Dimension
 from .calibration import CalibrationFit, fit_calibration
 
@@ -24,12 +25,12 @@ _ALIASES = {
 
 
 def fit_calibration_csv(path: str | PathLike[str]) -> CalibrationFit:
-    """Fits a CSV file with one still pose a row.
+    """Fits a calibration to the CSV file at `path`, which has one static pose in each row.
 
     The sensor's orientation is `qx qy qz qw`, `roll pitch yaw` or a rotation vector, in a frame whose z axis
-    points up. Its raw reading is `fx fy fz tx ty tz`, in its own frame.
+    points up. Its raw reading is `fx fy fz tx ty tz`, N and N·m, in its own frame. A heading may give another unit.
     """
-    with collecting() as heard:
+    with collecting() as reports:
         table = Table(Path(path), [*orientation.COLUMNS, *_WRENCH], orientation.ALIASES | _ALIASES)
         if not (columns := orientation.orientation_columns(table)):
             raise table.error(table.header_line, f"add the orientation, as {orientation.CHOICES}.")
@@ -43,6 +44,7 @@ def fit_calibration_csv(path: str | PathLike[str]) -> CalibrationFit:
     try:
         fit = fit_calibration(rotations, wrenches)
     except InputError as error:
-        raise InputError("\nnote: ".join([f"{path}: {error}", *texts(heard)])) from None
-    fit.notes = (*texts(heard), *fit.notes)
+        raise InputError("\nnote: ".join([f"{path}: {error}", *texts_of(diagnostics_of(reports))])) from None
+    fit.diagnostics = (*diagnostics_of(reports), *fit.diagnostics)
+    fit.notes = texts_of(fit.diagnostics)
     return fit

@@ -26,11 +26,10 @@ class SensorSpec(Spec):
 
     @property
     def ranges(self) -> Array:
-        """The size at which each axis saturates, (6,)."""
+        """The saturation limit of each axis, (6,): N, then N·m."""
         return np.repeat([self.force_range or np.inf, self.torque_range or np.inf], 3)
 
     def errors(self, count: int, rng: np.random.Generator) -> Array:
         """The bias and noise of the next `count` readings, (count, 6)."""
-        return self.bias + np.repeat([self.force_noise, self.torque_noise], 3) * rng.standard_normal(
-            (count, 6)
-        )
+        deviations = np.repeat([self.force_noise, self.torque_noise], 3)
+        return self.bias + deviations * rng.standard_normal((count, 6))

@@ -1,4 +1,4 @@
-"""The F/T signal on its way to the controller: read, unbiased, compensated, filtered."""
+"""Computes the F/T signal for the controller: the raw reading, less bias and the tool's own load, filtered."""
 
 from math import exp, pi
 
@@ -20,11 +20,11 @@ class WrenchFeed:
         raw    = clip(Xᵀ outside − Y π + errors, ±ranges)        in the sensor's frame
         wrench = R P (raw − zero + Y π̂), through the filter      about the TCP, in base axes
 
-    π holds the tool's dynamic parameters, and π̂ the model's. P moves a wrench to the TCP, and R turns it.
-    The second line has the model's X and Y. PyBullet's own joint reaction would not do for the first: it counts
+    π holds the tool's dynamic parameters, and π̂ the model's. P moves a wrench to the TCP; R rotates it to base axes.
+    The second line has the model's X and Y. PyBullet's joint reaction cannot replace the first: it counts
     the velocity terms twice, which is 0.4 N on a 0.8 kg tool in a fast move, at any step size.
 
-    Rows are worked out only when asked for: one a tick for a controller that reads them, else in blocks at the end.
+    Rows are computed only when asked for: one a tick for a controller that reads them, else in blocks at the end.
     """
 
     def __init__(
@@ -36,30 +36,28 @@ class WrenchFeed:
             # Still poses say nothing of the rotational inertia, so that stays the model's.
             modelled = pin.Inertia(fitted.mass, fitted.com.copy(), modelled.inertia)
             self._zero += fitted.bias
-        self._tool, self._model_tool = (
-            robot.tool.inertia.toDynamicParameters(),
-            modelled.toDynamicParameters(),
-        )
+        self._tool = robot.tool.inertia.toDynamicParameters()
+        self._model_tool = modelled.toDynamicParameters()
         self._same_links = np.array_equal(robot.sensor_chain.links, model.sensor_chain.links)
         self._to_tcp = pin.SE3(np.eye(3), -model.tool.tcp[:3, 3]).dualAction
-        self._least, self._most = -spec.ranges, spec.ranges
+        self._lower, self._upper = -spec.ranges, spec.ranges
         self._delay = round(spec.delay / recording.period)
-        self._memory = np.array(exp(-2 * pi * spec.cutoff * recording.period) if spec.cutoff else 0.0)
+        self._pole = np.array(exp(-2 * pi * spec.cutoff * recording.period) if spec.cutoff else 0.0)
         self._step = np.array(recording.step)
-        self._tared_at = self._done = self._drawn = 0
+        self._tared_at = self._rows_computed = self._rows_with_noise = 0
 
     def catch_up(self, tick: int) -> None:
         """Fills the rows up to and including `tick`."""
-        while (first := self._done) <= tick:
-            # Errors are drawn ahead, and wait in the rows that their readings will take.
-            if first == self._drawn:
-                self._drawn += _ROWS_AT_ONCE
-                rows = self._recording.wrench_raw[first : self._drawn]
+        while (first := self._rows_computed) <= tick:
+            # Bias and noise are drawn in blocks, and stored in `wrench_raw` until the reading is added.
+            if first == self._rows_with_noise:
+                self._rows_with_noise += _ROWS_AT_ONCE
+                rows = self._recording.wrench_raw[first : self._rows_with_noise]
                 rows[:] = self._spec.errors(len(rows), self._rng)
-            self._done = min(tick + 1, self._drawn)
-            self._read(first if self._done == first + 1 else np.arange(first, self._done))
+            self._rows_computed = min(tick + 1, self._rows_with_noise)
+            self._read(first if self._rows_computed == first + 1 else np.arange(first, self._rows_computed))
             if self._spec.cutoff:
-                self._low_pass(max(first, 1), self._done)
+                self._low_pass(max(first, 1), self._rows_computed)
 
     def tare(self, tick: int) -> None:
         """Takes the mean wrench of the last 0.2 s as the sensor's zero, from the next tick on."""
@@ -76,14 +74,14 @@ class WrenchFeed:
         self._tared_at = tick + 1
 
     def _read(self, rows: int | Array) -> None:
-        """One row, or many. A reading goes with the joints' motion in the physics step during which it was taken."""
+        """Computes one row or many. A reading uses the joints' motion in the physics step in which it was taken."""
         log, taken = self._recording, (rows - self._delay) * (rows > self._delay)
         after, before = log.dq[taken], log.dq_before[taken]
         motion = log.q[taken] - self._step * after, before, (after - before) / self._step
 
         action, regressor = self._robot.sensor_dynamics(*motion)
         raw = np.vecmat(log.outside[taken], action) - np.matvec(regressor, self._tool) + log.wrench_raw[rows]
-        log.wrench_raw[rows] = raw = np.minimum(np.maximum(raw, self._least), self._most)
+        log.wrench_raw[rows] = raw = np.minimum(np.maximum(raw, self._lower), self._upper)
 
         if not self._same_links:
             action, regressor = self._model.sensor_dynamics(*motion)
@@ -91,9 +89,9 @@ class WrenchFeed:
         log.wrench[rows] = np.matvec(action * _ROTATION_BLOCKS, at_tcp)
 
     def _low_pass(self, first: int, stop: int) -> None:
-        """y[k] = x[k] + memory · (y[k−1] − x[k]), in place."""
-        wrench, memory = self._recording.wrench, self._memory
+        """Filters rows of `wrench` in place: y[k] = x[k] + pole · (y[k−1] − x[k])."""
+        wrench, pole = self._recording.wrench, self._pole
         last = wrench[first - 1]
         for row in wrench[first:stop]:
-            row += memory * (last - row)
+            row += pole * (last - row)
             last = row

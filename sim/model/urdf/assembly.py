@@ -1,4 +1,4 @@
-"""Bolts a base, an F/T sensor, a tool and a payload to an arm's URDF."""
+"""Adds a base, an F/T sensor, a tool and a payload to an arm's URDF."""
 
 import xml.etree.ElementTree as ET
 from collections.abc import Mapping, Sequence
@@ -17,9 +17,9 @@ from .document import (
     TCP_TAG,
     TOOL_LINK,
     Document,
-    absorb,
     child_of,
     inertia_of,
+    merge_link_into,
     origin_of,
     set_inertia,
     set_origin,
@@ -46,7 +46,7 @@ def place_base(arm: Document, pose: Array) -> None:
 
 
 def replace_inertias(arm: Document, tip: str, links: Mapping[str, LinkInertia]) -> None:
-    """Each named joint's link gets the whole inertia, and what is fixed to it before the F/T sensor gets none."""
+    """Sets the inertia of each named joint's link, and zeroes those of the links fixed to it before the sensor."""
     sensed = beyond_flange(arm, tip)
     for name, link in arm.links.items():
         moving = arm.moving_to(name)
@@ -56,7 +56,7 @@ def replace_inertias(arm: Document, tip: str, links: Mapping[str, LinkInertia]) 
 
 
 def scale_masses(arm: Document, joint_names: Sequence[str], factors: Array) -> None:
-    """Scales each moving joint's link, and all that is fixed to that link."""
+    """Scales the inertia of each moving joint's link, and of the links fixed to it, by that joint's factor."""
     factor_of = dict(zip(joint_names, factors))
     for name, link in arm.links.items():
         carriers = [joint.get("name") for joint in arm.path_to(name) if joint.get("name") in factor_of]
@@ -65,7 +65,7 @@ def scale_masses(arm: Document, joint_names: Sequence[str], factors: Array) -> N
 
 
 def read_tool(tool: Tool, packages: Packages) -> Document:
-    """The tool's links."""
+    """Returns the tool's URDF; without a tool, one empty link."""
     if tool.urdf:
         return read_users_file(tool.urdf, packages, {})
     if tool.name:
@@ -80,12 +80,12 @@ def mount_tool(arm: Document, tip: str, parts: Document, offset: Array, payload:
     """
     pieces = arm.cut(beyond_flange(arm, tip), tip)
     pieces += [(link, parts.pose_of(name)) for name, link in parts.links.items()]
-    kept = (pose @ origin_of(mark) for link, pose in pieces for mark in link.findall(TCP_TAG))
-    tcp = (parts.pose_of("tcp") if "tcp" in parts.links else next(kept, np.eye(4))) @ offset
+    stored_tcp = (pose @ origin_of(mark) for link, pose in pieces for mark in link.findall(TCP_TAG))
+    tcp = (parts.pose_of("tcp") if "tcp" in parts.links else next(stored_tcp, np.eye(4))) @ offset
     carried = pin.SE3(tcp).act(inertia(payload.mass, payload.com, payload.inertia))
     body = ET.Element("link", name=TOOL_LINK)
     for link, pose in pieces:
-        carried = absorb(body, carried, link, pose)
+        carried = merge_link_into(body, carried, link, pose)
     set_inertia(body, carried)
     set_origin(ET.SubElement(body, TCP_TAG, format="1"), tcp)
     arm.add(joint_element(Joint(SENSOR_JOINT, tip, TOOL_LINK, np.eye(4))), body, "child")

@@ -1,4 +1,4 @@
-"""Respells URDF 1.1 and 1.2 as 1.0, which both libraries read, and names the mechanics that are not used."""
+"""Converts URDF 1.1 and 1.2 to 1.0, which the engine and Pinocchio both read, and reports unused elements."""
 
 import re
 import xml.etree.ElementTree as ET
@@ -13,7 +13,7 @@ from ...errors import InputError
 from ...input.notes import report
 from .document import TCP_TAG, Document, origin_of, set_origin, shapes_of
 
-# The children that are read. The rest is for other programs, or would act in PyBullet alone.
+# The child elements that are read, by parent tag. The rest is for other programs, or would act in PyBullet alone.
 CHILDREN = {
     "robot": ("link", "joint"),
     "link": ("inertial", "visual", "collision", TCP_TAG),
@@ -37,7 +37,7 @@ COUNTS = {
 }
 _NO_MECHANICS = ("material", "sensor", "calibration", "ros2_control", "visual", "plugin")
 # Sections for other programs, of which only some parts would change the motion.
-_FOREIGN = ("gazebo", "transmission", "mujoco")
+_OTHER_PROGRAMS = ("gazebo", "transmission", "mujoco")
 _MECHANICAL = re.compile(
     r"spring.*|.*inertia|mu[12]|k[pd]|.*gravity.*|selfcollide|self_collide|dampingfactor|equality|option",
     re.I,
@@ -45,11 +45,11 @@ _MECHANICAL = re.compile(
 
 
 def report_unused(document: Document) -> None:
-    """Names each element and attribute that may change the mechanics, and is not read."""
-    unused, waiting = [], [document.root]
-    for element in waiting:
+    """Reports each element and attribute that is not read, though it may describe mechanics."""
+    unused, queue = [], [document.root]
+    for element in queue:
         for child in element:
-            if child.tag in _FOREIGN:
+            if child.tag in _OTHER_PROGRAMS:
                 inside = [part.tag for part in child.iter() if _MECHANICAL.fullmatch(part.tag)]
                 inside += ["joint"] * (child.tag == "gazebo" and child.find("joint") is not None)
                 unused += [f"<{tag}> in <{child.tag}>" for tag in inside]
@@ -58,7 +58,7 @@ def report_unused(document: Document) -> None:
             elif child.tag not in CHILDREN[element.tag]:
                 unused.append(f"<{child.tag}> in <{element.tag}>")
             elif child.tag in CHILDREN:
-                waiting.append(child)
+                queue.append(child)
             elif child.tag in COUNTS:
                 unused += [f"<{child.tag} {key}>" for key in child.attrib if key not in COUNTS[child.tag]]
                 if len(element.findall(child.tag)) > 1:
@@ -70,8 +70,8 @@ def report_unused(document: Document) -> None:
         report(note("unused_input", message))
 
 
-def open_missing_ends(document: Document) -> None:
-    """From version 1.2 on, a range's missing end is open. Before, it is 0."""
+def fill_missing_limits(document: Document) -> None:
+    """Makes a missing joint limit infinite in URDF 1.2 and later. In earlier versions it is 0."""
     if [int(part) for part in re.findall(r"\d+", document.root.get("version", ""))] >= [1, 2]:
         for limit in document.root.findall("joint/limit"):
             limit.attrib = {"lower": "-inf", "upper": "inf"} | limit.attrib
@@ -91,7 +91,7 @@ def quaternions_to_angles(place: str, part: ET.Element) -> None:
 
 
 def split_capsules(link: ET.Element) -> None:
-    """A capsule is a cylinder with a ball at each end."""
+    """Replaces each capsule by a cylinder and two spheres."""
     for shape in shapes_of(link):
         capsule = shape.find("geometry/capsule")
         if capsule is None or not {"radius", "length"} <= capsule.attrib.keys():

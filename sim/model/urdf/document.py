@@ -1,4 +1,4 @@
-"""A URDF file as a tree that can be looked at and edited."""
+"""A URDF file as an XML tree that can be queried and edited."""
 
 import xml.etree.ElementTree as ET
 from collections.abc import Iterable
@@ -19,7 +19,7 @@ TCP_TAG = "armrig_tcp"
 
 
 class Document:
-    """`source` names the file in messages."""
+    """A parsed URDF. `root` is its <robot> element, and `source` names the file in messages."""
 
     def __init__(self, text: str, source: Path) -> None:
         self.source = source
@@ -72,7 +72,7 @@ class Document:
         return [joint for joint in self.path_to(tip) if joint.get("type") != "fixed"]
 
     def fixed_to(self, link: str) -> list[str]:
-        """`link`, and then every link beyond it that no moving joint parts from it."""
+        """Returns `link`, and then every link beyond it that is attached to it by fixed joints only."""
         fixed = [(parent_of(joint), child_of(joint)) for joint in self.joints if joint.get("type") == "fixed"]
         found = [link]
         for name in found:
@@ -88,15 +88,15 @@ class Document:
 
     def cut(self, names: Iterable[str], frame: str) -> list[tuple[ET.Element, Array]]:
         """Removes these links with their joints, and returns each with its pose in the link `frame`."""
-        back, links = np.linalg.inv(self.pose_of(frame)), self.links
-        beyond = {name: (links[name], back @ self.pose_of(name)) for name in names}
+        to_frame, links = np.linalg.inv(self.pose_of(frame)), self.links
+        removed = {name: (links[name], to_frame @ self.pose_of(name)) for name in names}
         for part in list(self.root):
-            if (child_of(part) if part.tag == "joint" else part.get("name")) in beyond:
+            if (child_of(part) if part.tag == "joint" else part.get("name")) in removed:
                 self.root.remove(part)
-        return list(beyond.values())
+        return list(removed.values())
 
     def add(self, joint: ET.Element, link: ET.Element, role: Literal["parent", "child"]) -> None:
-        """Adds a joint, and a new link in that `role`. Parts that have their names get new ones."""
+        """Adds a joint, and a new link as its parent or child (`role`). Existing parts of those names are renamed."""
         taken = {part.get("name") for part in self.root}
         for name in taken & {joint.get("name"), link.get("name")}:
             free = next(new for number in count(2) if (new := f"{name}_{number}") not in taken)
@@ -158,8 +158,8 @@ def shapes_of(link: ET.Element) -> list[ET.Element]:
     return [*link.findall("visual"), *link.findall("collision")]
 
 
-def absorb(body: ET.Element, inertia: Any, link: ET.Element, pose: Array) -> Any:
-    """Gives `body` the shapes of a `link` that is at `pose` in it. Returns `inertia` with the link's added."""
+def merge_link_into(body: ET.Element, inertia: Any, link: ET.Element, pose: Array) -> Any:
+    """Adds the shapes of `link`, at `pose` in `body`, to `body`. Returns `inertia` plus the link's inertia."""
     for shape in shapes_of(link):
         set_origin(shape, pose @ origin_of(shape))
         body.append(shape)

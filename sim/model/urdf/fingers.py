@@ -1,4 +1,4 @@
-"""Takes a gripper's fingers out of a URDF."""
+"""Extracts a gripper's fingers from a URDF."""
 
 import xml.etree.ElementTree as ET
 from collections.abc import Collection
@@ -10,17 +10,27 @@ from ....assets.frames import Array, pin
 from ...diagnostics import note
 from ...errors import bad_value
 from ...input.notes import report
-from .document import Document, absorb, attribute, child_of, origin_of, parent_of, remove, set_inertia
-from .joints import JointData, hold, motion_of, take_joint_data
+from .document import (
+    Document,
+    attribute,
+    child_of,
+    merge_link_into,
+    origin_of,
+    parent_of,
+    remove,
+    set_inertia,
+)
+from .joints import JointData, fix_joint, motion_of, take_joint_data
 
 KEY = ("gripper", "joints")
-_STAND_IN_MASS, _STAND_IN_RADIUS = 0.02, 0.01
+_ASSUMED_MASS, _ASSUMED_RADIUS = 0.02, 0.01
 
 
 class Finger(NamedTuple):
-    """A moving joint, and as one link all that it carries rigidly. Its value is multiplier × its leader's + offset.
+    """A finger joint, with all that it carries rigidly merged into one `link`.
 
-    `origin` is the joint's pose in `parent`: the finger joint before it, or else a link of the file.
+    Its value is `multiplier` × the value of the joint `leader` + `offset`, as in URDF's <mimic>.
+    `origin` is the joint's (4, 4) pose in `parent`: the finger before it, or else the name of a link.
     """
 
     joint: ET.Element
@@ -37,23 +47,23 @@ class Finger(NamedTuple):
         return self.leader == self.data.name
 
     def pose(self, values: dict[str, float], mounts: dict[str, Array]) -> Array:
-        """Its link's, for the joints' `values`, given the poses of the links that fingers are mounted on."""
+        """Returns the link's (4, 4) pose at the joint `values`. `mounts` has the poses of the links with fingers."""
         before = mounts[self.parent] if isinstance(self.parent, str) else self.parent.pose(values, mounts)
         axis = np.array(attribute(self.joint, "axis", "xyz").split(), float)
         return before @ self.origin @ motion_of(self.joint, values[self.data.name] * axis)
 
 
 def take_fingers(document: Document, names: Collection[str]) -> list[Finger]:
-    """Removes those of these joints that it has, all that mimic or lead them, and what they carry."""
+    """Removes the named joints, the joints coupled to them by <mimic>, and their links. Returns them as fingers."""
     moving = document.moving_joints
-    laws = {name: _mimicry(document, name) for name in moving}
-    leaders = {laws[name][0] for name in names if name in laws}
-    joints = [joint for name, joint in moving.items() if laws[name][0] in leaders]
+    relations = {name: _mimic_relation(document, name) for name in moving}
+    leaders = {relations[name][0] for name in names if name in relations}
+    joints = [joint for name, joint in moving.items() if relations[name][0] in leaders]
     joints.sort(key=lambda joint: len(document.path_to(child_of(joint))))
     carried = {name for name in document.links if set(document.path_to(name)) & set(joints)}
     held = [joint for joint in moving.values() if child_of(joint) in carried and joint not in joints]
     for joint in held:
-        hold(document, joint)
+        fix_joint(document, joint)
     fingers, carriers, massless = [], {}, []
     for joint in joints:
         remove(joint, "mimic")
@@ -62,14 +72,14 @@ def take_fingers(document: Document, names: Collection[str]) -> list[Finger]:
             parent, pose = carriers[parent]
             origin = pose @ origin
         link = ET.Element("link", name=child_of(joint))
-        back = np.linalg.inv(document.pose_of(child_of(joint)))
-        fingers.append(finger := Finger(joint, data, link, parent, origin, *laws[data.name]))
+        to_finger = np.linalg.inv(document.pose_of(child_of(joint)))
+        fingers.append(finger := Finger(joint, data, link, parent, origin, *relations[data.name]))
         body: Any = pin.Inertia.Zero()
         for name in document.fixed_to(child_of(joint)):
-            carriers[name] = finger, (pose := back @ document.pose_of(name))
-            body = absorb(link, body, document.links[name], pose)
+            carriers[name] = finger, (pose := to_finger @ document.pose_of(name))
+            body = merge_link_into(link, body, document.links[name], pose)
         if not body.mass:
-            body = pin.Inertia.FromSphere(_STAND_IN_MASS, _STAND_IN_RADIUS)
+            body = pin.Inertia.FromSphere(_ASSUMED_MASS, _ASSUMED_RADIUS)
             massless.append(child_of(joint))
         set_inertia(link, body)
     document.cut(carried, document.root_link)
@@ -77,13 +87,13 @@ def take_fingers(document: Document, names: Collection[str]) -> list[Finger]:
         remark = "these joints on the fingers are held still, as 'gripper' does not name them"
         report(note("joint_fixed", f"{document.source.name}: {remark}: {names}."))
     if massless:
-        remark = f"these fingers have no mass, and are assumed to have {_STAND_IN_MASS:g} kg each"
+        remark = f"these fingers have no mass, and are assumed to have {_ASSUMED_MASS:g} kg each"
         report(note("inertia_assumed", f"{document.source.name}: {remark}: {', '.join(massless)}."))
     return fingers
 
 
-def _mimicry(document: Document, name: str) -> tuple[str, float, float]:
-    """The joint that leads this one in the end, with the multiplier and the offset."""
+def _mimic_relation(document: Document, name: str) -> tuple[str, float, float]:
+    """Follows a joint's <mimic> elements to the driven joint. Returns its name, the multiplier and the offset."""
     joints, multiplier, offset = document.moving_joints, 1.0, 0.0
     while leader := attribute(joint := joints.pop(name), "mimic", "joint"):
         try:

@@ -1,4 +1,4 @@
-"""Finds, from the collision shapes, which way fingers open and how wide they stand."""
+"""Finds a gripper's opening direction and width from its fingers' collision shapes."""
 
 import xml.etree.ElementTree as ET
 from collections.abc import Callable, Sequence
@@ -14,35 +14,41 @@ from .document import origin_of
 from .fingers import KEY, Finger
 
 _STEPS = 32
-_TIP = 0.25  # the share of a finger's length that counts as its tip
+_TIP_FRACTION = 0.25  # the share of a finger's length that counts as its tip
 _CUBE = np.array(list(product((-0.5, 0.5), repeat=3)))
 _ANGLES = np.linspace(0, 2 * np.pi, 32, endpoint=False)
 _CIRCLE = np.stack([np.cos(_ANGLES), np.sin(_ANGLES), 0 * _ANGLES], axis=1)
 
 
-def outline(link: ET.Element) -> Array:
-    """Points, (m, 3), in the link's frame, that span its collision shapes."""
-    clouds = [moved(origin_of(shape), _points(shape)) for shape in link.findall("collision")]
+def collision_points(link: ET.Element) -> Array:
+    """Returns (m, 3) points, in the link's frame, whose convex hull is about that of its collision shapes."""
+    clouds = [_transformed(origin_of(shape), _points(shape)) for shape in link.findall("collision")]
     return np.vstack([np.empty((0, 3)), *clouds])
 
 
-def moved(pose: Array, points: Array) -> Array:
+def _transformed(pose: Array, points: Array) -> Array:
     return points @ pose[:3, :3].T + pose[:3, 3]
 
 
-def travel(fingers: Sequence[Finger], mounts: dict[str, Array], palm: Array) -> tuple[Array, Array, Array]:
-    """The joints' values when closed and when open, (k,), and the gap between the fingertips at even steps between.
+def finger_travel(
+    fingers: Sequence[Finger], mounts: dict[str, Array], palm: Array
+) -> tuple[Array, Array, Array]:
+    """Returns the k joint values when closed, (k,), and when open, (k,), and the gaps, m, at equal steps between.
 
-    `mounts`, and the outline of the `palm`, which may hold a fixed jaw, are in the sensor's frame.
+    `mounts` are the poses of the links with fingers, and `palm` the (m, 3) points of the rest of the tool, which may
+    hold a fixed jaw. Both are in the sensor's frame. A joint opens in the direction that spreads the fingertips.
     """
     names = [finger.data.name for finger in fingers]
-    solid = [(finger, points) for finger in fingers if len(points := outline(finger.link))]
+    solid = [(finger, points) for finger in fingers if len(points := collision_points(finger.link))]
     if not solid:
         raise bad_value(KEY, "these joints carry no <collision> shape, so they could hold nothing; add some")
 
     def clouds(values: Array) -> list[Array]:
         return [
-            *(moved(finger.pose(dict(zip(names, values)), mounts), points) for finger, points in solid),
+            *(
+                _transformed(finger.pose(dict(zip(names, values)), mounts), points)
+                for finger, points in solid
+            ),
             palm,
         ]
 
@@ -51,15 +57,19 @@ def travel(fingers: Sequence[Finger], mounts: dict[str, Array], palm: Array) -> 
         if not np.isfinite(ends).all():
             raise bad_value(KEY, f"joint '{name}' has no range; give its <limit> a lower and an upper end")
     offsets = np.array([finger.offset for finger in fingers])
-    gears = np.array([[finger.multiplier * (finger.leader == name) for name in ranges] for finger in fingers])
+    coupling = np.array(
+        [[finger.multiplier * (finger.leader == name) for name in ranges] for finger in fingers]
+    )
     lower, upper = np.array(list(ranges.values())).T
-    middle, swings = offsets + gears @ (lower + upper) / 2, (gears * (upper - lower) / 2).T
+    middle, half_ranges = offsets + coupling @ (lower + upper) / 2, (coupling * (upper - lower) / 2).T
 
     halfway = clouds(middle)
-    reach = np.mean([_centre(cloud) for cloud in halfway[:-1]], axis=0)
-    reach /= np.linalg.norm(reach) or 1
-    depth = _TIP * max(np.ptp(cloud @ reach) for cloud in halfway[:-1])
-    tips = [cloud @ reach >= (cloud @ reach).max(initial=-np.inf) - depth for cloud in halfway]
+    approach_axis = np.mean([_centre(cloud) for cloud in halfway[:-1]], axis=0)
+    approach_axis /= np.linalg.norm(approach_axis) or 1
+    depth = _TIP_FRACTION * max(np.ptp(cloud @ approach_axis) for cloud in halfway[:-1])
+    tips = [
+        cloud @ approach_axis >= (cloud @ approach_axis).max(initial=-np.inf) - depth for cloud in halfway
+    ]
 
     def centres(values: Array) -> Array:
         return np.array([_centre(cloud[tip]) for cloud, tip in zip(clouds(values), tips) if len(cloud)])
@@ -70,34 +80,36 @@ def travel(fingers: Sequence[Finger], mounts: dict[str, Array], palm: Array) -> 
     def spread(values: Array) -> float:
         return centres(values)[:count].var(axis=0).sum()
 
-    swing = sum(each * np.sign(spread(middle + each / 8) - spread(middle - each / 8)) for each in swings)
-    places, motions = centres(middle), centres(middle + swing / 8) - centres(middle - swing / 8)
-    one, *others = np.argsort(-(places[: len(solid)] @ reach))
+    opening = sum(
+        each * np.sign(spread(middle + each / 8) - spread(middle - each / 8)) for each in half_ranges
+    )
+    positions, motions = centres(middle), centres(middle + opening / 8) - centres(middle - opening / 8)
+    one, *others = np.argsort(-(positions[: len(solid)] @ approach_axis))
     other = next((index for index in others if motions[index] @ motions[one] < 0), len(solid))
-    if other == len(places) or not motions[one].any():
+    if other == len(positions) or not motions[one].any():
         raise bad_value(
             KEY, "these joints close on nothing; name both fingers' joints, and give both <collision> shapes"
         )
-    across = (motions[one] - motions[other]) / np.linalg.norm(motions[one] - motions[other])
+    opening_axis = (motions[one] - motions[other]) / np.linalg.norm(motions[one] - motions[other])
 
     def gap(values: Array) -> float:
         now = clouds(values)
-        return (now[one][tips[one]] @ across).min() - (now[other][tips[other]] @ across).max()
+        return (now[one][tips[one]] @ opening_axis).min() - (now[other][tips[other]] @ opening_axis).max()
 
-    return _while_opening(middle - swing, middle + swing, gap)
+    return _opening_range(middle - opening, middle + opening, gap)
 
 
-def _while_opening(closed: Array, opened: Array, gap: Callable[[Array], float]) -> tuple[Array, Array, Array]:
-    """Cuts the travel to where the gap grows, since a finger that swings far comes back."""
-    way = np.linspace(closed, opened, _STEPS + 1)
-    widths = np.array([gap(values) for values in way]).round(9)
+def _opening_range(closed: Array, opened: Array, gap: Callable[[Array], float]) -> tuple[Array, Array, Array]:
+    """Returns the part of the travel in which the gap grows: a finger that rotates far comes back again."""
+    path = np.linspace(closed, opened, _STEPS + 1)
+    widths = np.array([gap(values) for values in path]).round(9)
     kept = slice(widths.argmin(), widths.argmax() + 1)
-    way, widths = way[kept], widths[kept]
+    path, widths = path[kept], widths[kept]
     if len(widths) < 2 or widths[-1] <= 0 or (np.diff(widths) <= 0).any():
         raise bad_value(
             KEY, "the gap between these fingers does not grow steadily; check their axes and ranges"
         )
-    return way[0], way[-1], widths
+    return path[0], path[-1], widths
 
 
 def _centre(cloud: Array) -> Array:

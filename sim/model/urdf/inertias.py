@@ -1,4 +1,4 @@
-"""Checks and scales inertias, and mends those that PyBullet and Pinocchio would read differently."""
+"""Checks and scales inertias, and repairs those that the engine and Pinocchio would read differently."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -11,26 +11,26 @@ from ...errors import InputError, bad_value
 from ...input.notes import report
 from .document import SENSOR_JOINT, Document, child_of, inertia_of, set_inertia
 
-# PyBullet zeroes a tensor that rounding takes over the edge, as it may for a thin rod or a flat disc.
+# PyBullet zeroes a tensor that breaks the triangle inequality by rounding, as a thin rod's or a flat disc's may.
 _MARGIN = 1e-8
-# Assumed for a link that its description leaves without, kg and m.
-STAND_IN_MASS, _STAND_IN_RADIUS = 1.0, 0.05
+# The mass, kg, and radius, m, of the ball that is assumed for a link without inertia.
+ASSUMED_MASS, _ASSUMED_RADIUS = 1.0, 0.05
 
 
-def is_possible(tensor: Array) -> bool:
-    """Whether the principal moments obey the triangle inequality, to the digits that people type."""
+def is_physically_consistent(tensor: Array) -> bool:
+    """Whether the principal moments of a (3, 3) inertia tensor obey the triangle inequality, to four digits."""
     small, middle, large = np.linalg.eigvalsh(tensor)
     return bool(large - small - middle <= 1e-4 * abs(large))
 
 
 def tensor_of(moments: Array) -> Array:
-    """From the key `inertia`: Ixx, Iyy, Izz, and maybe Ixy, Ixz, Iyz."""
+    """Returns the (3, 3) tensor for the key `inertia`: Ixx, Iyy, Izz, and maybe Ixy, Ixz, Iyz, in kg·m²."""
     if len(moments) not in (1, 3, 6):
         raise bad_value("inertia", f"has {len(moments)} values; give Ixx, Iyy, Izz, and maybe Ixy, Ixz, Iyz")
     tensor = np.eye(3) * moments[:3]
     if len(moments) == 6:
         tensor[[0, 0, 1], [1, 2, 2]] = tensor[[1, 2, 2], [0, 0, 1]] = moments[3:]
-    if not is_possible(tensor):
+    if not is_physically_consistent(tensor):
         raise bad_value(
             "inertia", "no body has these moments: each must be between 0 and the sum of the others"
         )
@@ -42,32 +42,32 @@ def scaled(body: Any, factor: float) -> Any:
     return pin.Inertia(body.mass * factor, body.lever, body.inertia * factor)
 
 
-def mend_inertias(document: Document) -> None:
-    """Raises the two smaller principal moments equally until they sum to the largest."""
-    mended = []
+def repair_inertias(document: Document) -> None:
+    """Where a link breaks the triangle inequality, raises its two smaller moments until they sum to the largest."""
+    repaired = []
     for name, link in document.links.items():
         body = inertia_of(link)
         if body.mass < 0:
             raise InputError(f"{document.source}: link '{name}' has a negative mass; correct it.")
-        if not is_possible(body.inertia):
-            mended.append(name)
+        if not is_physically_consistent(body.inertia):
+            repaired.append(name)
         moments, axes = np.linalg.eigh(body.inertia)
-        possible = np.maximum(moments, 0)
-        possible[:2] += max(possible[2] * (1 + _MARGIN) - possible[:2].sum(), 0) / 2
-        if (possible != moments).any():
-            set_inertia(link, pin.Inertia(body.mass, body.lever, (axes * possible) @ axes.T))
-    if mended:
+        consistent = np.maximum(moments, 0)
+        consistent[:2] += max(consistent[2] * (1 + _MARGIN) - consistent[:2].sum(), 0) / 2
+        if (consistent != moments).any():
+            set_inertia(link, pin.Inertia(body.mass, body.lever, (axes * consistent) @ axes.T))
+    if repaired:
         report(
             note(
                 "inertia_repaired",
-                f"No body has the inertia that {document.source.name} gives {', '.join(mended)}. "
+                f"No body has the inertia that {document.source.name} gives {', '.join(repaired)}. "
                 "The two smaller principal moments were raised until they sum to the largest.",
             )
         )
 
 
 def weigh_empty_links(document: Document, joint_names: Sequence[str]) -> None:
-    """Gives a stand-in mass to the link of each joint that would move no mass at all."""
+    """Gives an assumed mass to the link of each joint that would otherwise move no mass."""
     links = document.links
     loaded = {
         joint.get("name")
@@ -77,27 +77,27 @@ def weigh_empty_links(document: Document, joint_names: Sequence[str]) -> None:
     }
     empty = [child_of(joint) for joint in document.joints if joint.get("name") in set(joint_names) - loaded]
     for name in empty:
-        set_inertia(links[name], _stand_in(STAND_IN_MASS))
+        set_inertia(links[name], _assumed_ball(ASSUMED_MASS))
     if empty:
         report(
             note(
                 "inertia_assumed",
                 f"{document.source.name} gives no mass to {', '.join(empty)} or anything beyond. Each is assumed to "
-                f"be a {STAND_IN_MASS:g} kg ball of radius {_STAND_IN_RADIUS:g} m. Efforts rest on this.",
+                f"be a {ASSUMED_MASS:g} kg ball of radius {_ASSUMED_RADIUS:g} m. Efforts rest on this.",
             )
         )
 
 
 def widen_point_masses(document: Document, joint_names: Sequence[str]) -> None:
-    """Where a joint could turn without moving any inertia, makes balls of the points or lines that it carries.
+    """Makes a singular mass matrix regular: point and line masses that a joint cannot accelerate become balls.
 
     Other point masses stay as they are, and so does the tool.
     """
     links, widened, weighed = document.links, [], []
     for _ in joint_names:
-        if (idle := _idle_joint(document)) is None:
+        if (index := _joint_without_inertia(document)) is None:
             break
-        joint = document.moving_joints[joint_names[idle]]
+        joint = document.moving_joints[joint_names[index]]
         thin = [
             name
             for name, link in links.items()
@@ -108,33 +108,36 @@ def widen_point_masses(document: Document, joint_names: Sequence[str]) -> None:
         for name in thin:
             body = inertia_of(links[name])
             set_inertia(
-                links[name], pin.Inertia(body.mass, body.lever, body.inertia + _stand_in(body.mass).inertia)
+                links[name],
+                pin.Inertia(body.mass, body.lever, body.inertia + _assumed_ball(body.mass).inertia),
             )
         widened += thin
         if not thin and not inertia_of(links[child_of(joint)]).mass:
-            set_inertia(links[child_of(joint)], _stand_in(STAND_IN_MASS))
+            set_inertia(links[child_of(joint)], _assumed_ball(ASSUMED_MASS))
             weighed.append(child_of(joint))
-    for names, what in ((widened, "ball"), (weighed, f"{STAND_IN_MASS:g} kg ball")):
+    for names, what in ((widened, "ball"), (weighed, f"{ASSUMED_MASS:g} kg ball")):
         if names:
             report(
                 note(
                     "inertia_assumed",
-                    f"{document.source.name} gives {', '.join(names)} no inertia about a joint's axis. Each is assumed to "
-                    f"be a {what} of radius {_STAND_IN_RADIUS:g} m. Efforts rest on this.",
+                    f"{document.source.name} gives {', '.join(names)} no inertia about a joint's axis. "
+                    f"Each is assumed to be a {what} of radius {_ASSUMED_RADIUS:g} m. Efforts rest on this.",
                 )
             )
 
 
-def _stand_in(mass: float) -> Any:
-    return pin.Inertia.FromSphere(mass, _STAND_IN_RADIUS)
+def _assumed_ball(mass: float) -> Any:
+    return pin.Inertia.FromSphere(mass, _ASSUMED_RADIUS)
 
 
 def _is_thin(body: Any) -> bool:
-    return bool(np.linalg.eigvalsh(body.inertia)[0] < 1e-4 * _stand_in(body.mass).inertia[0, 0] and body.mass)
+    return bool(
+        np.linalg.eigvalsh(body.inertia)[0] < 1e-4 * _assumed_ball(body.mass).inertia[0, 0] and body.mass
+    )
 
 
-def _idle_joint(document: Document) -> int | None:
-    """The first joint in a motion that takes no effort, at a pose that is nothing special; None if there is none."""
+def _joint_without_inertia(document: Document) -> int | None:
+    """Returns the index of the first joint in the mass matrix's null space at a generic pose, or None."""
     model = pin.buildModelFromXML(document.text())
     q = np.random.default_rng(0).uniform(0.3, 1.2, model.nq)
     values, motions = np.linalg.eigh(pin.crba(model, model.createData(), q).reshape(model.nv, -1))

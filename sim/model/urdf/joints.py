@@ -1,4 +1,4 @@
-"""Reduces a URDF to what PyBullet and Pinocchio both read in the same way."""
+"""Reduces a URDF's joints to one serial chain, in a form that the engine and Pinocchio read in the same way."""
 
 import xml.etree.ElementTree as ET
 from math import inf
@@ -14,7 +14,7 @@ from ...input.notes import report
 from .document import Document, attribute, inertia_of, origin_of, remove, set_inertia, set_origin
 
 # Stands for "no limit" in the cleaned file, since URDF has no infinity.
-_ENDLESS = 1e9
+_NO_LIMIT = 1e9
 
 
 class JointData(NamedTuple):
@@ -31,22 +31,22 @@ class JointData(NamedTuple):
     coulomb_friction: float
 
 
-def keep_chain(document: Document, tip: str) -> list[JointData]:
-    """Fixes every joint off the way to `tip`, in place. Returns the ones that still move."""
+def reduce_to_chain(document: Document, tip: str) -> list[JointData]:
+    """Fixes every joint that is not between the root and `tip`. Returns the data of the joints that still move."""
     for link in document.links.values():
         set_inertia(link, inertia_of(link))  # PyBullet would make a link without one weigh 1 kg
     moving = document.moving_to(tip)
     held = [joint for joint in document.moving_joints.values() if joint not in moving]
-    rangeless = [joint for joint in moving if joint.get("type") != "continuous" and not _range(joint)]
+    unlimited = [joint for joint in moving if joint.get("type") != "continuous" and not _range(joint)]
     data = [take_joint_data(document, joint) for joint in moving]
     for joint in held:
-        hold(document, joint)
+        fix_joint(document, joint)
     for joint in document.joints:
         # The plant applies friction itself, by the same law as the model.
         remove(joint, "dynamics", "mimic", *(() if joint in moving else ("axis", "limit")))
     for code, remark, joints in (
         ("joint_fixed", "are held still, being off the way to the tip", held),
-        ("no_limit", "have no range, so no stops", rangeless),
+        ("no_limit", "have no range, so no stops", unlimited),
     ):
         if names := ", ".join(joint.attrib["name"] for joint in joints):
             report(note(code, f"{document.source.name}: these joints {remark}: {names}."))
@@ -54,9 +54,9 @@ def keep_chain(document: Document, tip: str) -> list[JointData]:
 
 
 def _range(joint: ET.Element) -> tuple[float, float] | None:
-    """Exporters write 0 to 0, or 0 to −1, for a range that nobody filled in."""
+    """Returns a joint's limits, or None if it has none. Exporters write 0 to 0, or 0 to −1, for no limits."""
     lower, upper = (float(attribute(joint, "limit", key, "0")) for key in ("lower", "upper"))
-    lower, upper = max(lower, -_ENDLESS), min(upper, _ENDLESS)
+    lower, upper = max(lower, -_NO_LIMIT), min(upper, _NO_LIMIT)
     return (lower, upper) if lower < upper and joint.get("type") != "continuous" else None
 
 
@@ -69,18 +69,19 @@ def _axis(document: Document, joint: ET.Element) -> Array:
 
 def motion_of(joint: ET.Element, motion: Array) -> Array:
     """The (4, 4) transform of a slide along, or a turn about, the vector `motion`."""
-    slides = joint.get("type") == "prismatic"
-    return transform(motion) if slides else pin.SE3(pin.exp3(motion), np.zeros(3)).homogeneous
+    is_prismatic = joint.get("type") == "prismatic"
+    return transform(motion) if is_prismatic else pin.SE3(pin.exp3(motion), np.zeros(3)).homogeneous
 
 
-def hold(document: Document, joint: ET.Element) -> None:
-    """Fixes a joint at zero, or as near to it as its range allows."""
+def fix_joint(document: Document, joint: ET.Element) -> None:
+    """Makes a joint fixed, at zero or as near to zero as its limits allow."""
     if position := np.clip(0, *(_range(joint) or (0, 0))):
         set_origin(joint, origin_of(joint) @ motion_of(joint, position * _axis(document, joint)))
     joint.set("type", "fixed")
 
 
 def take_joint_data(document: Document, joint: ET.Element) -> JointData:
+    """Validates a moving joint, rewrites its axis and limits in a standard form, and returns its data."""
     name, kind = joint.get("name", ""), joint.get("type", "of no type")
     place = f"{document.source}: joint '{name}'"
     if kind not in ("revolute", "continuous", "prismatic"):
@@ -93,15 +94,16 @@ def take_joint_data(document: Document, joint: ET.Element) -> JointData:
             "Choose a tip before it, or remove its <mimic>."
         )
 
-    def amount(tag: str, key: str) -> float:
+    def non_negative(tag: str, key: str) -> float:
         if (value := float(attribute(joint, tag, key, "0"))) < 0 and tag == "dynamics":
             raise InputError(f"{place} has a negative {key}; correct it.")
         return max(value, 0)
 
-    ends = _range(joint) or (-_ENDLESS, _ENDLESS)
-    effort, speed = amount("limit", "effort"), amount("limit", "velocity")
+    ends = _range(joint) or (-_NO_LIMIT, _NO_LIMIT)
+    effort, speed = non_negative("limit", "effort"), non_negative("limit", "velocity")
     acceleration = min(
-        filter(None, (amount("limit", "acceleration"), amount("limit", "deceleration"))), default=None
+        filter(None, (non_negative("limit", "acceleration"), non_negative("limit", "deceleration"))),
+        default=None,
     )
     axis = _axis(document, joint)
     remove(joint, "axis", "limit")
@@ -112,8 +114,8 @@ def take_joint_data(document: Document, joint: ET.Element) -> JointData:
         limit.set("acceleration", repr(acceleration))
     if kind == "continuous":
         joint.set("type", "revolute")  # Pinocchio would hold it as a cosine and a sine
-    lower, upper = (end if abs(end) < _ENDLESS else end * inf for end in ends)
-    friction = amount("dynamics", "damping"), amount("dynamics", "friction")
+    lower, upper = (end if abs(end) < _NO_LIMIT else end * inf for end in ends)
+    friction = non_negative("dynamics", "damping"), non_negative("dynamics", "friction")
     return JointData(
         name, kind == "prismatic", lower, upper, effort or inf, speed or inf, acceleration, *friction
     )

@@ -5,17 +5,17 @@ from ...input.notes import report
 from .document import (
     SENSOR_JOINT,
     Document,
-    absorb,
     child_of,
     inertia_of,
+    merge_link_into,
     origin_of,
     parent_of,
     set_inertia,
     set_origin,
 )
 
-# Leaves room for the links that a base and the plant add.
-_MOST_LINKS = 100
+# Below 128, since the base and the plant add links.
+_MAX_LINKS = 100
 
 
 def merge_fixed_links(document: Document) -> None:
@@ -24,7 +24,7 @@ def merge_fixed_links(document: Document) -> None:
     The links on both sides of the F/T sensor stay, so that the text loads again with the same tip and tool.
     """
     links = document.links
-    if len(links) <= _MOST_LINKS:
+    if len(links) <= _MAX_LINKS:
         return
     sensors = [joint for joint in document.joints if joint.get("name") == SENSOR_JOINT]
     kept = {*map(parent_of, sensors), *map(child_of, sensors)}
@@ -33,11 +33,11 @@ def merge_fixed_links(document: Document) -> None:
             continue
         parent, pose = parent_of(joint), origin_of(joint)
         body, link = links[parent], links[name]
-        set_inertia(body, absorb(body, inertia_of(body), link, pose))
-        for onward in document.joints:
-            if (end := onward.find("parent")) is not None and end.get("link") == name:
+        set_inertia(body, merge_link_into(body, inertia_of(body), link, pose))
+        for next_joint in document.joints:
+            if (end := next_joint.find("parent")) is not None and end.get("link") == name:
                 end.set("link", parent)
-                set_origin(onward, pose @ origin_of(onward))
+                set_origin(next_joint, pose @ origin_of(next_joint))
         document.root.remove(joint)
         document.root.remove(link)
     report(

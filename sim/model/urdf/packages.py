@@ -15,25 +15,27 @@ Packages = Mapping[str, Path]
 
 
 class Lookups:
-    """What each search found, so that a copy of the files on another machine is read as the originals are.
+    """A record of file searches, so that a sweep's worker on another machine finds its copies of the same files.
 
-    `answers` holds the originals' paths, and is None in a process that keeps none. The copy is below `root`.
+    `answers` maps each search to the original's path; None turns recording off. The copies are in the folder `root`.
     """
 
     answers: ClassVar[dict[str, str | None] | None] = None
     root: ClassVar[str] = ""
 
     @classmethod
-    def ask(cls, name: str, near: Path, packages: Packages, search: Callable[[], Path | None]) -> Path | None:
+    def cached(
+        cls, name: str, near: Path, packages: Packages, search: Callable[[], Path | None]
+    ) -> Path | None:
         if cls.answers is None:
             return search()
         places = (f"{package}={folder}" for package, folder in sorted(packages.items()))
-        question = "\n".join([name, str(near.resolve()), *places]).replace(cls.root, "")
-        if question not in cls.answers:
+        query = "\n".join([name, str(near.resolve()), *places]).replace(cls.root, "")
+        if query not in cls.answers:
             if cls.root:
                 return search()
-            cls.answers[question] = (found := search()) and str(found)
-        return Path(cls.root + answer) if (answer := cls.answers[question]) else None
+            cls.answers[query] = (found := search()) and str(found)
+        return Path(cls.root + answer) if (answer := cls.answers[query]) else None
 
     @classmethod
     def copy_of(cls, path: str) -> str:
@@ -41,19 +43,19 @@ class Lookups:
 
 
 def find_package(name: str, near: Path, packages: Packages) -> Path | None:
-    return Lookups.ask(
+    return Lookups.cached(
         f"$(find {name})", near, packages, lambda: next(package_folders(name, near, packages), None)
     )
 
 
 def package_folders(name: str, near: Path, packages: Packages) -> Iterator[Path]:
     """The folders that package `name` may be, best first. `near` is the folder of the file that asks."""
-    return filter(os.path.isdir, _candidates(name, near.resolve(), packages))
+    return filter(os.path.isdir, _candidate_folders(name, near.resolve(), packages))
 
 
 def find_file(reference: str, near: Path, packages: Packages) -> Path | None:
-    """The file behind `package://…`, `file://…` or a path, in either style of slashes."""
-    return Lookups.ask(reference, near, packages, lambda: _search(reference, near, packages))
+    """Returns the file that `package://…`, `file://…` or a path refers to. `near` is the referring file's folder."""
+    return Lookups.cached(reference, near, packages, lambda: _search(reference, near, packages))
 
 
 def installed_name(path: Path, near: Path, packages: Packages) -> str | None:
@@ -70,31 +72,31 @@ def installed_name(path: Path, near: Path, packages: Packages) -> str | None:
 def _search(reference: str, near: Path, packages: Packages) -> Path | None:
     reference = reference.strip().replace("\\", "/")
     for spelling in dict.fromkeys((reference, unquote(reference))):
-        for place in _places(spelling, near.resolve(), packages):
-            if found := _in_any_case(place):
+        for place in _candidate_files(spelling, near.resolve(), packages):
+            if found := _find_ignoring_case(place):
                 return found.absolute()
     return None
 
 
-def _candidates(name: str, near: Path, packages: Packages) -> Iterator[Path]:
+def _candidate_folders(name: str, near: Path, packages: Packages) -> Iterator[Path]:
     if name in packages:
         yield packages[name]
         return
     for folder in (near, *near.parents):
         yield folder if _declared_name(folder) == name else folder / name
-    for root in _listed("ROS_PACKAGE_PATH"):
+    for root in _paths_in_variable("ROS_PACKAGE_PATH"):
         yield root / name
         manifests = (path for depth in range(3) for path in root.glob("*/" * depth + "package.xml"))
         yield from (path.parent for path in manifests if _declared_name(path.parent) == name)
     # Pinocchio's family of wheels, such as example-robot-data, has a prefix of its own.
     wheels = Path(sysconfig.get_path("purelib"), "cmeel.prefix")
-    for prefix in (*_listed("AMENT_PREFIX_PATH"), Path(sys.prefix), wheels):
+    for prefix in (*_paths_in_variable("AMENT_PREFIX_PATH"), Path(sys.prefix), wheels):
         yield prefix / "share" / name
     if name.isidentifier() and name != "__main__" and (module := find_spec(name)):
         yield from map(Path, module.submodule_search_locations or ())
 
 
-def _listed(variable: str) -> list[Path]:
+def _paths_in_variable(variable: str) -> list[Path]:
     return [Path(entry) for entry in os.environ.get(variable, "").split(os.pathsep) if entry]
 
 
@@ -107,7 +109,7 @@ def _declared_name(folder: Path) -> str | None:
     return match[1] if match else None
 
 
-def _places(reference: str, near: Path, packages: Packages) -> Iterator[Path]:
+def _candidate_files(reference: str, near: Path, packages: Packages) -> Iterator[Path]:
     if reference.startswith(SCHEME):
         name, _, inside = reference.removeprefix(SCHEME).partition("/")
         yield from (folder / inside for folder in package_folders(name, near, packages))
@@ -123,8 +125,8 @@ def _places(reference: str, near: Path, packages: Packages) -> Iterator[Path]:
         yield from (folder.joinpath(*parts[start:]) for folder in (near, near.parent))
 
 
-def _in_any_case(path: Path) -> Path | None:
-    """Files made on Windows often say link.STL for link.stl."""
+def _find_ignoring_case(path: Path) -> Path | None:
+    """Returns the file at `path`, ignoring case in its name: files made on Windows often say .STL for .stl."""
     try:
         if path.is_file():
             return path

@@ -1,4 +1,4 @@
-"""Makes a user's meshes and colours safe to load. Motion needs neither, so a bad one is left out."""
+"""Makes a user's meshes and colours safe to load. A bad one is left out, since free motion needs neither."""
 
 import xml.etree.ElementTree as ET
 from pathlib import Path
@@ -12,7 +12,7 @@ from .packages import Packages, find_file
 
 
 def resolve_meshes(document: Document, packages: Packages, must_touch: bool = False) -> None:
-    """Gives each mesh its full path, or drops its shape."""
+    """Gives each mesh its absolute path. Drops and reports a shape whose mesh is missing or unreadable."""
     dropped: dict[str, list[tuple[str, str]]] = {}
     for link in document.links.values():
         for shape in shapes_of(link):
@@ -72,8 +72,8 @@ def is_readable(path: Path) -> bool:
 
 def _dropped_message(document: Document, reason: str, shapes: list[tuple[str, str]]) -> str:
     first, *others = dict.fromkeys(reference for reference, _ in shapes)
-    touch = any(role == "collision" for _, role in shapes)
+    collides = any(role == "collision" for _, role in shapes)
     return (
         f"{document.source.name}: mesh '{first}'{f' and {len(others)} more' if others else ''}: {reason}. "
-        f"Free motion is the same without, but {'those shapes touch nothing' if touch else 'pictures are not'}."
+        f"Free motion is the same without, but {'those shapes touch nothing' if collides else 'pictures are not'}."
     )

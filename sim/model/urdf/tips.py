@@ -1,4 +1,4 @@
-"""Chooses where an arm ends, when its user has not said, and finds what else is bolted on there."""
+"""Guesses an arm's tip link when the user names none, and finds the links that are behind the F/T sensor."""
 
 import re
 import xml.etree.ElementTree as ET
@@ -18,8 +18,8 @@ _TOOL_FRAME = re.compile(
 _FINGER = re.compile(r"jaw|finger|claw|thumb|knuckle|pincer|gripper_?(mover|left|right)", re.I)
 _GRIP = re.compile(r"grip", re.I)
 _WRIST = re.compile(r"wrist|roll|pitch|yaw|rot|twist|turn|tilt|base|mount", re.I)
-_LONGEST_FINGER = 3
-_SAME_PLACE = 1e-3
+_MAX_FINGER_JOINTS = 3
+_SAME_PLACE_TOLERANCE = 1e-3
 
 
 def choose_tip(document: Document) -> tuple[str, str]:
@@ -32,53 +32,53 @@ def choose_tip(document: Document) -> tuple[str, str]:
             return parent_of(joint), ""
     name, tip = document.source.name, farthest_link(document)
     joints = document.moving_to(tip)
-    if jaw := _jaw(document, joints):
-        hand = document.fixed_to(child_of(joints[-len(jaw) - 1]))
-        tip = next(iter(_tool_frames(hand)), parent_of(jaw[0]))
+    if jaw := _gripper_joints(document, joints):
+        last_links = document.fixed_to(child_of(joints[-len(jaw) - 1]))
+        tip = next(iter(_tool_frames(last_links)), parent_of(jaw[0]))
         names = ", ".join(f"'{joint.get('name')}'" for joint in jaw)
         return tip, (
             f"{name}: the arm is taken to end at '{tip}', short of the gripper's {names}; 'tip' changes it."
         )
-    if len(_ends(document)) == 1:
+    if len(_leaf_links(document)) == 1:
         return tip, ""
     return tip, f"{name} has several ends. The tip is taken to be '{tip}'; 'tip' changes it."
 
 
 def farthest_link(document: Document) -> str:
-    """The end of the longest run of moving joints, or where it forks into fingers. A single jaw is part of it."""
-    ends = _ends(document)
+    """Returns the end of the longest chain of moving joints, or its fork into fingers. A single jaw is included."""
+    ends = _leaf_links(document)
     if len(ends) == 1:
         return ends[0]
     moving = {name: document.moving_to(name) for name in document.links}
-    most = max(len(moving[name]) for name in ends)
-    ways = [document.path_to(name) for name in ends if len(moving[name]) == most]
-    shared = [joints[0] for joints in zip(*ways) if len(set(joints)) == 1]
+    depth = max(len(moving[name]) for name in ends)
+    paths = [document.path_to(name) for name in ends if len(moving[name]) == depth]
+    shared = [joints[0] for joints in zip(*paths) if len(set(joints)) == 1]
     fork = child_of(shared[-1]) if shared else document.root_link
-    if most - len(moving[fork]) > min(_LONGEST_FINGER, len(moving[fork]) - 1):
+    if depth - len(moving[fork]) > min(_MAX_FINGER_JOINTS, len(moving[fork]) - 1):
         raise bad_value("tip", f"{document.source} has several ends; name one as the tip: {', '.join(ends)}")
     return next((name for name in _USUAL_NAMES if moving.get(name) == moving[fork]), fork)
 
 
 def beyond_flange(document: Document, tip: str) -> list[str]:
-    """The links beyond `tip`, and those on any other frame that marks the same face, such as `ee_link`."""
+    """Returns the links beyond `tip`, and beyond any other frame at the same place, such as `ee_link`."""
     last, *fixed = document.fixed_to(child_of(document.moving_to(tip)[-1]))
     links, place = document.links, document.pose_of(tip)[:3, 3]
     faces = {tip} | {
         name
         for name in fixed
-        if np.linalg.norm(document.pose_of(name)[:3, 3] - place) < _SAME_PLACE
+        if np.linalg.norm(document.pose_of(name)[:3, 3] - place) < _SAME_PLACE_TOLERANCE
         and (_tool_frames([name]) or not (inertia_of(links[name]).mass or _is_solid(links[name])))
     }
-    arm = {last, *map(child_of, document.path_to(tip))}
+    arm_links = {last, *map(child_of, document.path_to(tip))}
     return [
         name
         for name in links
-        if name not in arm and not faces.isdisjoint(map(child_of, document.path_to(name)))
+        if name not in arm_links and not faces.isdisjoint(map(child_of, document.path_to(name)))
     ]
 
 
 def report_unsensed_links(document: Document, tip: str) -> None:
-    """Names the solids on the last link that are not behind the sensor; and that link, if it is a hand."""
+    """Reports the solid links on the last joint that are before the F/T sensor, which misses their contacts."""
     last, *fixed = document.fixed_to(child_of(document.moving_to(tip)[-1]))
     links, sensed = document.links, beyond_flange(document, tip)
     suspects = [last, *fixed] if _GRIP.search(last) else fixed
@@ -86,13 +86,14 @@ def report_unsensed_links(document: Document, tip: str) -> None:
         report(
             note(
                 "unsensed_link",
-                f"{document.source.name}: the F/T sensor feels only what is beyond '{tip}', and so nothing that touches "
-                f"{', '.join(unsensed)}. If that is part of the tool, set 'tip' to the link that it is bolted to.",
+                f"{document.source.name}: the F/T sensor feels only what is beyond '{tip}', "
+                f"and so nothing that touches {', '.join(unsensed)}. "
+                "If that is part of the tool, set 'tip' to the link that it is bolted to.",
             )
         )
 
 
-def _ends(document: Document) -> list[str]:
+def _leaf_links(document: Document) -> list[str]:
     parents = set(map(parent_of, document.joints))
     return [name for name in document.links if name not in parents]
 
@@ -107,11 +108,11 @@ def _tool_frames(links: list[str]) -> list[str]:
     return usual + [name for name in links if _TOOL_FRAME.search(name) and name not in usual]
 
 
-def _jaw(document: Document, joints: list[ET.Element]) -> list[ET.Element]:
-    """The last of `joints`, if they are a gripper's: by their names, or by passing a tool's frame by."""
-    arm = len(joints)
-    shortest = max(arm - _LONGEST_FINGER, 1)
-    for count in range(arm, shortest - 1, -1):
+def _gripper_joints(document: Document, joints: list[ET.Element]) -> list[ET.Element]:
+    """Returns the last of `joints` if they are a gripper's: they come after a tool frame, or their names say so."""
+    arm_dof = len(joints)
+    shortest = max(arm_dof - _MAX_FINGER_JOINTS, 1)
+    for count in range(arm_dof, shortest - 1, -1):
         carrier, *fixed = document.fixed_to(child_of(joints[count - 1]))
         frames = _tool_frames([carrier, *fixed])
         if frames and not (_FINGER.search(carrier) and frames[0] not in _USUAL_NAMES):
@@ -121,12 +122,12 @@ def _jaw(document: Document, joints: list[ET.Element]) -> list[ET.Element]:
             if not beyond or (marks and "wrist" not in beyond):
                 return joints[count:]
             break
-    while arm and _grips(joints[arm - 1]):
-        arm -= 1
-    return joints[arm:] if arm >= shortest else []
+    while arm_dof and _is_finger_joint(joints[arm_dof - 1]):
+        arm_dof -= 1
+    return joints[arm_dof:] if arm_dof >= shortest else []
 
 
-def _grips(joint: ET.Element) -> bool:
+def _is_finger_joint(joint: ET.Element) -> bool:
     name, link = joint.get("name", ""), child_of(joint)
     if _WRIST.search(name):
         return bool(_FINGER.search(link) and not re.search("fixed|static", link, re.I))

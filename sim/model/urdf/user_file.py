@@ -1,4 +1,4 @@
-"""Reads a user's URDF or xacro, and refuses by name what would trip either library."""
+"""Reads a user's URDF or xacro file, and gives a clear error for what the engine or Pinocchio could not load."""
 
 import xml.etree.ElementTree as ET
 from collections import Counter
@@ -13,13 +13,13 @@ from ...input.notes import report
 from .dialects import (
     CHILDREN,
     COUNTS,
-    open_missing_ends,
+    fill_missing_limits,
     quaternions_to_angles,
     report_unused,
     split_capsules,
 )
 from .document import Document, child_of, parent_of, remove, shapes_of
-from .inertias import mend_inertias
+from .inertias import repair_inertias
 from .packages import Packages
 from .shapes import inline_colours, resolve_meshes
 from .xacro_files import expand_xacro, is_xacro
@@ -30,9 +30,9 @@ _SOLIDS = {"box": ("size",), "cylinder": ("radius", "length"), "sphere": ("radiu
 def read_users_file(
     path: Path, packages: Packages, xacro_args: Mapping[str, object], must_touch: bool = False
 ) -> Document:
-    """The file as one tree of sound links and joints, and notes on what was mended.
+    """Returns the file as one valid tree of links and joints, and reports what was repaired or left out.
 
-    If it `must_touch`, a collision mesh that cannot be had is an error.
+    With `must_touch`, a missing or unreadable collision mesh is an error.
     """
     text = read_text(path)
     if text.lstrip().startswith("<?xml"):
@@ -42,7 +42,7 @@ def read_users_file(
     )
     inline_colours(document)
     report_unused(document)
-    open_missing_ends(document)
+    fill_missing_limits(document)
     for element in (document.root, *document.root):
         if element.tag in CHILDREN:
             remove(element, *({child.tag for child in element} - set(CHILDREN[element.tag])))
@@ -52,9 +52,9 @@ def read_users_file(
         _check_numbers(place := f"{path}: {part.tag} '{part.get('name')}'", part)
         quaternions_to_angles(place, part)
         split_capsules(part)
-    _drop_odd_solids(document)
+    _drop_invalid_shapes(document)
     resolve_meshes(document, packages, must_touch)
-    mend_inertias(document)
+    repair_inertias(document)
     return document
 
 
@@ -82,7 +82,7 @@ def _require_tree(document: Document) -> None:
 
 
 def _check_numbers(place: str, part: ET.Element) -> None:
-    """Also respells the numbers, since Python reads forms that the libraries do not."""
+    """Checks the numeric attributes, and rewrites them, since Python reads forms that URDF parsers do not."""
     for element in part.iter():
         for key, count in COUNTS.get(element.tag, {}).items():
             if (text := element.get(key)) is None:
@@ -102,19 +102,19 @@ def _check_numbers(place: str, part: ET.Element) -> None:
                 )
 
 
-def _drop_odd_solids(document: Document) -> None:
-    odd = []
+def _drop_invalid_shapes(document: Document) -> None:
+    invalid = []
     for name, link in document.links.items():
         for shape in shapes_of(link):
             solid = shape.find("geometry/*")
             if solid is None or solid.tag not in _SOLIDS or set(_SOLIDS[solid.tag]) - set(solid.attrib):
                 link.remove(shape)
-                odd.append(name)
-    if odd:
+                invalid.append(name)
+    if invalid:
         report(
             note(
                 "shape_dropped",
-                f"{document.source.name}: a shape of {', '.join(dict.fromkeys(odd))} is left out, "
+                f"{document.source.name}: a shape of {', '.join(dict.fromkeys(invalid))} is left out, "
                 "as it is no complete box, cylinder, sphere or mesh.",
             )
         )

@@ -14,7 +14,7 @@ def is_xacro(text: str, path: Path) -> bool:
 
 
 def expand_xacro(text: str, path: Path, packages: Packages, arguments: Mapping[str, object]) -> str:
-    """The URDF text. `$(find …)` looks where `package://` does."""
+    """Expands xacro text to URDF text. `$(find …)` searches the same folders as `package://`."""
     from unittest.mock import patch
 
     try:
@@ -30,7 +30,7 @@ def expand_xacro(text: str, path: Path, packages: Packages, arguments: Mapping[s
         raise LookupError(f"package '{name}' was not found; give its folder under 'packages'")
 
     absolute = xacro.abs_filename_spec
-    spelled = {
+    as_text = {
         key: str(value).lower() if isinstance(value, bool) else str(value) for key, value in arguments.items()
     }
     try:
@@ -40,7 +40,7 @@ def expand_xacro(text: str, path: Path, packages: Packages, arguments: Mapping[s
             patch.object(xacro, "abs_filename_spec", lambda name: Lookups.copy_of(absolute(name))),
         ):
             xacro.init_stacks(str(path))  # relative includes start here
-            return xacrodoc.XacroDoc.from_string(text, spelled, resolve_packages=False).dom.toxml()
+            return xacrodoc.XacroDoc.from_string(text, as_text, resolve_packages=False).dom.toxml()
     except Exception as error:
         reason = " ".join(str(error).split())
         hint = (

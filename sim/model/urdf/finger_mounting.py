@@ -1,4 +1,4 @@
-"""Makes a gripper of a tool's palm and its fingers."""
+"""Mounts a gripper's fingers on the tool, and finds the gripper's force and speed limits."""
 
 import xml.etree.ElementTree as ET
 from collections.abc import Sequence
@@ -13,10 +13,10 @@ from ...errors import bad_value
 from ..gripper import CENTRE_LINK, Gripper, finger_name
 from ..spec import GripperSpec
 from .assembly import MountedTool
-from .document import TOOL_LINK, Document, absorb, set_inertia, set_origin
+from .document import TOOL_LINK, Document, merge_link_into, set_inertia, set_origin
 from .fingers import Finger
-from .fingertips import outline, travel
-from .inertias import mend_inertias
+from .fingertips import collision_points, finger_travel
+from .inertias import repair_inertias
 
 _ASSUMED_SPEED = 0.1  # m/s
 
@@ -29,41 +29,43 @@ def mount_fingers(
     mounts: dict[str, Array],
     spec: GripperSpec,
 ) -> tuple[MountedTool, Gripper]:
-    """Makes the fingers, wide open, a rigid part of the arm's tool. The gripper keeps them free."""
+    """Merges the open fingers into the arm's rigid tool. Returns that tool, and a Gripper whose fingers can move."""
     body, names = arm.links[TOOL_LINK], tuple(finger.data.name for finger in fingers)
     palm, carried = deepcopy(body), tool.inertia
-    closed, opened, widths = travel(fingers, mounts, np.vstack([outline(palm), outline(arm.links[tip])]))
+    closed, opened, widths = finger_travel(
+        fingers, mounts, np.vstack([collision_points(palm), collision_points(arm.links[tip])])
+    )
     for finger in fingers:
         pose = finger.pose(dict(zip(names, opened)), mounts)
-        carried = absorb(body, carried, deepcopy(finger.link), pose)
+        carried = merge_link_into(body, carried, deepcopy(finger.link), pose)
     set_inertia(body, carried)
 
     # By virtual work, F Δwidth = Σ τ Δq over the joints that have a drive of their own.
     rates = abs(opened - closed) / np.ptp(widths)
     driven = [(finger.data, rate) for finger, rate in zip(fingers, rates) if finger.is_driven]
-    pushes = [
+    finger_forces = [
         finger.data.max_effort * rate
         for finger, rate in zip(fingers, rates)
         if isinstance(finger.parent, str) and rate
     ]
-    force = spec.max_force or min(pushes) * min(len(pushes), 2)
+    force = spec.max_force or min(finger_forces) * min(len(finger_forces), 2)
     if np.isinf(force):
         raise bad_value(
             ("gripper", "max_force"), "the fingers' joints have no effort limit; give a force in N"
         )
     speed = spec.max_speed or min(data.max_speed / rate for data, rate in driven if rate)
-    parts = _free_parts(palm, carried.lever, fingers, mounts, np.sort([closed, opened], axis=0).T)
+    parts = _gripper_urdf(palm, carried.lever, fingers, mounts, np.sort([closed, opened], axis=0).T)
     speed = _ASSUMED_SPEED if np.isinf(speed) else speed
     gripper = Gripper(names, round(float(force), 6), round(float(speed), 9), closed, opened, widths, parts)
     return tool._replace(inertia=carried), gripper
 
 
-def _free_parts(
+def _gripper_urdf(
     palm: ET.Element, centre: Array, fingers: Sequence[Finger], mounts: dict[str, Array], ranges: Array
 ) -> str:
     robot = ET.Element("robot")
-    mark = Joint(CENTRE_LINK, TOOL_LINK, CENTRE_LINK, transform(centre))
-    robot.extend([palm, link_element(Link(CENTRE_LINK)), joint_element(mark)])
+    centre_joint = Joint(CENTRE_LINK, TOOL_LINK, CENTRE_LINK, transform(centre))
+    robot.extend([palm, link_element(Link(CENTRE_LINK)), joint_element(centre_joint)])
     for finger, (lower, upper) in zip(fingers, ranges.tolist()):
         if isinstance(finger.parent, str):
             parent, origin = TOOL_LINK, mounts[finger.parent] @ finger.origin
@@ -78,5 +80,5 @@ def _free_parts(
         joint.extend(finger.joint.findall("axis"))
         ET.SubElement(joint, "limit", lower=repr(lower), upper=repr(upper), effort="0", velocity="0")
         robot.extend([finger.link, joint])
-    mend_inertias(document := Document(ET.tostring(robot, encoding="unicode"), Path()))
+    repair_inertias(document := Document(ET.tostring(robot, encoding="unicode"), Path()))
     return document.text()

@@ -1,4 +1,4 @@
-"""Finds the numbers that a controller remembers, whatever it calls them."""
+"""Finds and perturbs a controller's internal state: all the floats in its attributes, at any depth."""
 
 from collections import deque
 from collections.abc import Callable, Mapping
@@ -18,21 +18,23 @@ _SHARED = (Robot, Chain, State, type, FunctionType, MethodType, ModuleType)
 Change = Callable[[str, Array], Array]
 
 
-def numbers_in(law: object) -> dict[str, Array]:
-    """Every float, and every array of floats, that it holds: by a path such as `_follower.q`."""
+def state_of(law: object) -> dict[str, Array]:
+    """Returns every float and array of floats in `law`, by its attribute path, such as `_follower.q`."""
     found: dict[str, Array] = {}
-    _rebuilt(law, "", lambda path, values: found.setdefault(path, values), {})
+    _map_floats(law, "", lambda path, values: found.setdefault(path, values), {})
     return found
 
 
-def copy_with(law: Any, changes: Mapping[str, Array]) -> Any:
-    """A copy that shares no number with it, and has these added to some."""
-    return _rebuilt(law, "", lambda path, values: values + changes.get(path, 0.0), {})
+def perturbed_copy(law: Any, changes: Mapping[str, Array]) -> Any:
+    """Returns a deep copy of `law`, with `changes` added to the values at their attribute paths."""
+    return _map_floats(law, "", lambda path, values: values + changes.get(path, 0.0), {})
 
 
-def _rebuilt(value: Any, path: str, change: Change, seen: dict[int, Any]) -> Any:
+def _map_floats(value: Any, path: str, change: Change, seen: dict[int, Any]) -> Any:
+    """Copies `value` recursively, passing each float or float array through `change`. `seen` holds copies by id."""
+
     def inner(part: Any, step: str) -> Any:
-        return _rebuilt(part, path + step, change, seen)
+        return _map_floats(part, path + step, change, seen)
 
     if isinstance(value, float):
         return float(change(path, np.array(value)))
@@ -51,7 +53,7 @@ def _rebuilt(value: Any, path: str, change: Change, seen: dict[int, Any]) -> Any
     if not names or isinstance(value, _SHARED):
         return value
     if id(value) not in seen:
-        twin = seen[id(value)] = copy(value)
+        duplicate = seen[id(value)] = copy(value)
         for name in (name for name in names if hasattr(value, name)):
-            object.__setattr__(twin, name, inner(getattr(value, name), f".{name}" if path else name))
+            object.__setattr__(duplicate, name, inner(getattr(value, name), f".{name}" if path else name))
     return seen[id(value)]
