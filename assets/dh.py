@@ -60,7 +60,7 @@ def dh_urdf(name: str, convention: Literal["standard", "modified"], base: Link, 
 def sketch_links(convention: Literal["standard", "modified"], rows: Sequence[DHRow]) -> list[Link]:
     """Draws the base and each row's link, of 1 kg each: a cylinder on the joint, and rods along a and d."""
     radius = 0.025 * (sum(abs(row.a) + abs(row.d) for row in rows) or 1)
-    joint_cylinder = rod((0, 0, -1.5 * radius), (0, 0, 1.5 * radius), 1.4 * radius, "blue")
+    hub = rod((0, 0, -1.5 * radius), (0, 0, 1.5 * radius), 1.4 * radius, "blue")
 
     def rods(first: Array, second: Array) -> list[Shape]:
         corners = np.zeros(3), first[:3, 3], (first @ second)[:3, 3]
@@ -72,17 +72,11 @@ def sketch_links(convention: Literal["standard", "modified"], rows: Sequence[DHR
         drawn = [[foot]]
         for row in rows:
             to_dh_frame = np.linalg.inv(row.along_z @ row.along_x)
-            drawn.append(
-                [shape.moved(to_dh_frame) for shape in (joint_cylinder, *rods(row.along_z, row.along_x))]
-            )
+            drawn.append([shape.moved(to_dh_frame) for shape in (hub, *rods(row.along_z, row.along_x))])
     else:
         # A modified row's a and d lead up to its joint, so they belong to the link before.
         next_rods = [rods(row.along_x, row.along_z) for row in rows]
-        drawn = [
-            [foot, *next_rods[0]],
-            *([joint_cylinder, *shapes] for shapes in next_rods[1:]),
-            [joint_cylinder],
-        ]
+        drawn = [[foot, *next_rods[0]], *([hub, *shapes] for shapes in next_rods[1:]), [hub]]
     names = ["base", *(row.link.name for row in rows)]
     return [Link(name, _uniform_inertia(shapes), shapes) for name, shapes in zip(names, drawn)]
 

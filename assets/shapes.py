@@ -39,11 +39,7 @@ class Shape:
 
     def solid(self, mass: float) -> Any:
         """The Pinocchio inertia of this shape filled evenly with `mass` kg, in the link's frame."""
-        fill = {
-            "box": pin.Inertia.FromBox,
-            "cylinder": pin.Inertia.FromCylinder,
-            "sphere": pin.Inertia.FromSphere,
-        }[self.kind]
+        fill = getattr(pin.Inertia, f"From{self.kind.capitalize()}")  # FromBox, FromCylinder or FromSphere
         return pin.SE3(self.pose).act(fill(mass, *self.size))
 
 

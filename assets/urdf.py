@@ -52,11 +52,8 @@ def inertial_element(inertia: Any) -> ET.Element:
     element = ET.Element("inertial")
     ET.SubElement(element, "origin", xyz=numbers(inertia.lever), rpy="0 0 0")
     ET.SubElement(element, "mass", value=numbers([inertia.mass]))
-    moments = {
-        f"i{'xyz'[row]}{'xyz'[column]}": numbers([inertia.inertia[row, column]])
-        for row in range(3)
-        for column in range(row, 3)
-    }
+    upper = ((0, 0), (0, 1), (0, 2), (1, 1), (1, 2), (2, 2))
+    moments = {f"i{'xyz'[i]}{'xyz'[j]}": numbers([inertia.inertia[i, j]]) for i, j in upper}
     ET.SubElement(element, "inertia", moments)
     return element
 

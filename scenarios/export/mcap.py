@@ -34,9 +34,7 @@ def export_mcap(trace: Trace, path: Path) -> None:
                 streams.append((channel, topic_ids[topic], message))
         for block in blocks(len(trace["t"])):
             times = [round(1e9 * t) for t in trace["t"][block].tolist()]
-            rows = {
-                channel: trace[channel][block].reshape(len(times), -1).tolist() for channel, _, _ in streams
-            }
+            rows = {name: trace[name][block].reshape(len(times), -1).tolist() for name, _, _ in streams}
             for row, time in enumerate(times):
                 for channel, topic_id, message in streams:
                     payload = json.dumps(message(time, rows[channel][row])).encode()

@@ -29,9 +29,8 @@ def export_mp4(trace: Trace, run: Path, path: Path, on_progress: Callable[[int],
         raise InputError(f"{path}: writing MP4 needs: pip install 'armrig[mp4]'") from None
     frames = film(Experiment(run, probe=False, inspect=False), trace, on_progress)
     with replacing(path) as scratch:
-        encoder = write_frames(
-            str(scratch), frames[0].image.size, fps=1000 // FRAME_MILLISECONDS, macro_block_size=2
-        )
+        fps = 1000 // FRAME_MILLISECONDS
+        encoder = write_frames(str(scratch), frames[0].image.size, fps=fps, macro_block_size=2)
         encoder.send(None)
         for frame in frames:
             encoder.send(np.asarray(frame.image))

@@ -29,9 +29,8 @@ def export_csv(trace: Trace, path: Path) -> None:
         for block in blocks(len(trace["t"])):
             table = np.column_stack([trace[channel][block] for channel in numeric]).tolist()
             if "phase" in trace:
-                table = [
-                    [*row, trace.meta["phases"][phase]] for row, phase in zip(table, trace["phase"][block])
-                ]
+                phases = [trace.meta["phases"][index] for index in trace["phase"][block]]
+                table = [[*row, phase] for row, phase in zip(table, phases)]
             yield from table
 
     write_csv(path, header + ["phase"] * ("phase" in trace), rows())

@@ -126,9 +126,8 @@ def _closed_loop(
     sliding = robot.coulomb_friction * np.sign(point.dq)
 
     def accelerations(delta: Array) -> Array:
-        return pin.aba(
-            model, model.createData(), point.q + delta[:dof], point.dq + delta[dof:], law.efforts - sliding
-        )
+        position, velocity = point.q + delta[:dof], point.dq + delta[dof:]
+        return pin.aba(model, model.createData(), position, velocity, law.efforts - sliding)
 
     efforts = law.H @ law_state + law.K @ readings + loads + robot.jacobian(point.q).T @ wrench
     rates = np.vstack(
@@ -144,9 +143,8 @@ def _closed_loop(
     names += [*law.state_names, *(f"sensor[{index}]" for index in range(len(lag)))]
     is_fast = np.zeros(sum(widths), bool)
     is_fast[2 * dof : 2 * dof + size] = np.abs(law.F.diagonal() - 1) > 0.5
-    return _eliminate_fast_states(rates, is_fast), tuple(
-        name for name, fast in zip(names, is_fast) if not fast
-    )
+    slow_names = tuple(name for name, fast in zip(names, is_fast) if not fast)
+    return _eliminate_fast_states(rates, is_fast), slow_names
 
 
 def _eliminate_fast_states(rates: Array, is_fast: Array) -> Array:
@@ -183,9 +181,8 @@ def _require_within_limits(experiment: Experiment, point: Target) -> None:
     robot = experiment.robot
     needed = robot.inverse_dynamics(point.q, point.dq, point.ddq)
     for joint in np.flatnonzero(np.abs(needed) > robot.max_effort):
-        raise InputError(
-            f"the drive of joint '{robot.joint_names[joint]}' is at its limit there, so the loop is open."
-        )
+        name = robot.joint_names[joint]
+        raise InputError(f"the drive of joint '{name}' is at its limit there, so the loop is open.")
 
 
 def _diagnostics(experiment: Experiment, point: Target, law: SampledLaw) -> Iterator[Diagnostic]:
@@ -201,24 +198,20 @@ def _diagnostics(experiment: Experiment, point: Target, law: SampledLaw) -> Iter
     if np.abs(point.dq).max() > CREEP:
         yield note("time_varying", "The arm moves there, so the model holds for that instant only.")
     if ((point.q <= robot.lower) | (point.q >= robot.upper)).any():
-        yield note("not_modelled", "A joint is on its stop there; the model leaves it free.")
+        yield note("neglected", "A joint is on its stop there; the model leaves it free.")
     if robot.coulomb_friction.any():
-        yield note(
-            "not_modelled", "Coulomb friction is left out: a joint that sticks follows no linear model."
-        )
+        yield note("neglected", "Coulomb friction is left out: a joint that sticks follows no linear model.")
     if imperfections := robot.imperfections.kinds():
-        yield warning(
-            "not_modelled", f"the arm has {' and '.join(imperfections)}, which the model leaves out."
-        )
+        yield warning("neglected", f"the arm has {' and '.join(imperfections)}, which the model leaves out.")
     if robot.drive == "dc_motor":
-        yield note("not_modelled", "The motors' inductance and the encoders' counts are left out.")
+        yield note("neglected", "The motors' inductance and the encoders' counts are left out.")
     if experiment.setting.solid:
-        yield note("not_modelled", "The scene is left out: the model is of the arm in free space.")
+        yield note("neglected", "The scene is left out: the model is of the arm in free space.")
     if law.signals_read and scenario.sensor.delay:
-        yield note("not_modelled", "The sensor's delay is taken as a first-order Padé form.")
+        yield note("neglected", "The sensor's delay is taken as a first-order Padé form.")
     if law.signals_read and (
         scenario.sensor.calibration or experiment.model.tool.inertia != robot.tool.inertia
     ):
         yield note(
-            "not_modelled", "The tool's inertia is taken to be compensated exactly in the measured wrench."
+            "neglected", "The tool's inertia is taken to be compensated exactly in the measured wrench."
         )

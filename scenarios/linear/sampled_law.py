@@ -47,11 +47,8 @@ def sampled_law(
         """Runs the law once, `ticks` after the point, with `readings` added to y. Returns the efforts."""
         state = state_at(ticks)
         target = Target(state.q, point.dq.copy(), point.ddq.copy())
-        state.q, state.dq, sensor.reading = (
-            state.q + readings[:dof],
-            state.dq + readings[dof:-6],
-            readings[-6:],
-        )
+        state.q, state.dq = state.q + readings[:dof], state.dq + readings[dof:-6]
+        sensor.reading = readings[-6:]
         return smooth_efforts(robot, law.control(state, law.update(state, target) or target), state.dq)
 
     def warmed_up_law() -> Any:
@@ -64,12 +61,7 @@ def sampled_law(
     zero = np.zeros(2 * dof + 6)
     test_inputs = _PERTURBATION * np.random.default_rng(0).normal(size=(_CHECK_TICKS, len(zero)))
     law, nominal, perturbed = warmed_up_law(), warmed_up_law(), warmed_up_law()
-    responses = np.array(
-        [
-            tick(perturbed, ticks, test_input) - tick(nominal, ticks, zero)
-            for ticks, test_input in enumerate(test_inputs)
-        ]
-    )
+    responses = np.array([tick(perturbed, k, y) - tick(nominal, k, zero) for k, y in enumerate(test_inputs)])
     shapes = _state_shapes(law, nominal, perturbed)
     edges = np.cumsum([0, *(int(np.prod(shape)) for shape in shapes.values())])
     if (size := edges[-1]) > _MAX_STATES:
@@ -77,9 +69,8 @@ def sampled_law(
 
     def respond(delta: Array) -> Array:
         parts = np.split(delta[:size], edges[1:-1])
-        trial = perturbed_copy(
-            law, {path: part.reshape(shape) for (path, shape), part in zip(shapes.items(), parts)}
-        )
+        changes = {path: part.reshape(shape) for (path, shape), part in zip(shapes.items(), parts)}
+        trial = perturbed_copy(law, changes)
         efforts, next_state = tick(trial, 0, delta[size:]), state_of(trial)
         return np.concatenate([*(next_state[path].ravel() for path in shapes), efforts])
 
@@ -117,10 +108,8 @@ def _relevant_states(jacobian: Array, size: int) -> Array:
     depends = jacobian != 0
     reachable, observable = depends[:size, size:].any(axis=1), depends[size:, :size].any(axis=0)
     for _ in range(size):
-        reachable, observable = (
-            reachable | depends[:size, :size] @ reachable,
-            observable | observable @ depends[:size, :size],
-        )
+        reachable |= depends[:size, :size] @ reachable
+        observable |= observable @ depends[:size, :size]
     return np.flatnonzero(reachable & observable)
 
 

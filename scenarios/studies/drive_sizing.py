@@ -99,9 +99,8 @@ def sizing(robot: RobotLike = "teaching-arm", **options: Any) -> Study:
         if short := [row["joint"] for row in margins if row[check] is not None and row[check] < 1]:
             notes.append(note("rating_exceeded", f"Short of {check}: {', '.join(short)}."))
     if not arm.motors:
-        notes.append(
-            note("no_motors", f"{arm.name} lists no 'motors', so only its effort limits are checked.")
-        )
+        message = f"{arm.name} lists no 'motors', so only its effort limits are checked."
+        notes.append(note("no_motors", message))
     plot = partial(_plot, arm, loads, with_rotor, settings.published_torque)
     return Study(tables, {"torques": plot}, diagnostics=notes)
 
@@ -175,8 +174,7 @@ def _plot(robot: Robot, loads: Array, with_rotor: Array, reference: Array | None
                 panel.axhline(level, color=color, linestyle=style, label=label)
         panel.set_title(robot.joint_names[joint], parse_math=False)
         panel.set(xticks=[], ylabel="force (N)" if robot.prismatic[joint] else "torque (N·m)")
-    entries = {
-        label: handle for panel in figure.axes for handle, label in zip(*panel.get_legend_handles_labels())
-    }
+    handles_and_labels = (panel.get_legend_handles_labels() for panel in figure.axes)
+    entries = {label: handle for both in handles_and_labels for handle, label in zip(*both)}
     figure.legend(entries.values(), entries.keys(), frameon=False, loc="outside lower center", ncols=7)
     return figure

@@ -54,25 +54,16 @@ def reach(robot: RobotLike = "weld-arm", **options: Any) -> Study:
     rows = {name: {"design": name, **_row(design, sections[name])} for name, design in designs.items()}
 
     total = sum(given.lengths)
-    columns = [
-        _coarse_row(_with_lengths(given, share * total, given.lengths[3])) for share in np.linspace(0, 0.5, 6)
-    ]
-    by_length = [
-        _with_lengths(given, a * total, b * total) for a, b in product((0.1, 0.2, 0.35), (0.09, 0.15, 0.21))
-    ]
-    by_range = [
-        given._replace(ranges=tuple(map(radians, ranges)))
-        for ranges in product((75, 125), (138, 150, 166), (98, 134))
-    ]
-    search = sorted(
-        map(_coarse_row, [*by_length, *by_range]), key=lambda row: (row["blind (m³)"], -row["reached (m³)"])
-    )
-    tables = {
-        "designs": list(rows.values()),
-        "claims": _claims(rows, columns),
-        "column": columns,
-        "search": search,
-    }
+    shares = np.linspace(0, 0.5, 6)
+    columns = [_coarse_row(_with_lengths(given, share * total, given.lengths[3])) for share in shares]
+    column_and_tool = product((0.1, 0.2, 0.35), (0.09, 0.15, 0.21))  # fractions of the total length
+    by_length = [_with_lengths(given, a * total, b * total) for a, b in column_and_tool]
+    in_degrees = product((75, 125), (138, 150, 166), (98, 134))
+    by_range = [given._replace(ranges=tuple(map(radians, ranges))) for ranges in in_degrees]
+    search = [_coarse_row(design) for design in (*by_length, *by_range)]
+    search.sort(key=lambda row: (row["blind (m³)"], -row["reached (m³)"]))
+    claims = _claims(rows, columns)
+    tables = {"designs": list(rows.values()), "claims": claims, "column": columns, "search": search}
     legends = [
         "'published' marks the ranges and lengths that the arm's original design proposes for closing the core.",
         f"'column' keeps the tool and the total length. It and 'search' use {1000 * _SEARCH_CELL:g} mm cells.",

@@ -58,13 +58,10 @@ def servo(robot: RobotLike = "teaching-arm", **options: Any) -> Study:
     for design in designs:
         for loop in LOOPS:
             curves[design.name, loop, "ideal"] = ideal_step(design, loop)
-            curves[design.name, loop, "sampled"] = sampled_step(
-                design, loop, sizes[loop], settings.sample_time, limit
-            )
-    tables = {
-        "designs": [_design_row(design) for design in designs],
-        "loops": [_loop_row(design, loop, curves) for design in designs for loop in LOOPS],
-    }
+            sampled = sampled_step(design, loop, sizes[loop], settings.sample_time, limit)
+            curves[design.name, loop, "sampled"] = sampled
+    loop_rows = [_loop_row(design, loop, curves) for design in designs for loop in LOOPS]
+    tables = {"designs": [_design_row(design) for design in designs], "loops": loop_rows}
     title = f"{arm.name}, {arm.joint_names[joint]}"
     legends = [
         "Speed over voltage is K / (Ta·Tm·s² + Tm·s + 1). Settling is to within 2%; a blank never settles.",
@@ -75,10 +72,8 @@ def servo(robot: RobotLike = "teaching-arm", **options: Any) -> Study:
         legends.append(
             f"'published' marks the arm's original design. Its Tm, {original_design.TM:g} s, mixes rpm and rad/s."
         )
-    plots = {
-        "bode": partial(_bode_plot, title, designs),
-        "steps": partial(_step_plot, title, designs, curves),
-    }
+    bode, steps = partial(_bode_plot, title, designs), partial(_step_plot, title, designs, curves)
+    plots = {"bode": bode, "steps": steps}
     return Study(tables, plots, diagnostics=[note("legend", text) for text in legends])
 
 
@@ -88,16 +83,13 @@ def _designs(robot: Robot, joint: int, options: _Options) -> list[ServoDesign]:
     gains = cascade_gains(motors, inertia, options.sample_time, options.bandwidth)
     plant = 1 / motors.emf_per_speed[joint], motors.inductance[joint] / motors.resistance[joint]
     loaded, unloaded = (motors.time_constant(each)[joint] for each in (inertia, motors.rotor_inertia))
-    designs = [
-        ServoDesign("cascade", *plant, loaded, gains.speed_kp[joint], gains.speed_ki[joint], gains.position)
-    ]
+    cascade = gains.speed_kp[joint], gains.speed_ki[joint], gains.position
+    designs = [ServoDesign("cascade", *plant, loaded, *cascade)]
     if (robot.name, joint) == (original_design.ARM, 5):
         kp = original_design.SPEED_KP * motors.each[joint].ratio * 30 / pi
         law = kp, kp * original_design.SPEED_ZERO, original_design.POSITION_GAIN
-        designs += [
-            ServoDesign("published", *plant, original_design.TM, *law),
-            ServoDesign("published, right Tm", *plant, unloaded, *law),
-        ]
+        designs.append(ServoDesign("published", *plant, original_design.TM, *law))
+        designs.append(ServoDesign("published, right Tm", *plant, unloaded, *law))
     return designs
 
 
@@ -142,9 +134,8 @@ def _step_plot(title: str, designs: list[ServoDesign], curves: _Curves) -> "Figu
                 t, response = curves[design.name, loop, kind]
                 panel.semilogx(1e3 * t[1:], response[1:], label=label)
             panel.axhline(1, color="black", linewidth=0.6)
-            panel.set(
-                title=f"{plot_label(design.name)}: {loop}", xlabel="time (ms)", ylabel="share of the step"
-            )
+            panel.set_title(f"{plot_label(design.name)}: {loop}")
+            panel.set(xlabel="time (ms)", ylabel="share of the step")
             panel.grid(alpha=0.3)
     figure.axes[0].legend(frameon=False, fontsize=9, loc="center left")
     return figure

@@ -41,9 +41,7 @@ class ServoDesign(NamedTuple):
 
     def closed_loop(self, loop: str) -> tuple[Array, Array]:
         numerator, denominator = self.open_loop(loop)
-        return (
-            (numerator, denominator) if loop == "motor" else (numerator, np.polyadd(numerator, denominator))
-        )
+        return numerator, (denominator if loop == "motor" else np.polyadd(numerator, denominator))
 
     def horizon(self, loop: str) -> float:
         """A time by which the step response has settled, s."""
@@ -63,11 +61,8 @@ def frequency_response(design: ServoDesign, loop: str) -> tuple[Array, Array, Ar
     """Returns the open loop's frequencies, rad/s, gains, dB, and phases, degrees."""
     omega = np.logspace(-1, 6.5, _POINTS)
     numerator, denominator = (np.polyval(polynomial, 1j * omega) for polynomial in design.open_loop(loop))
-    return (
-        omega,
-        20 * np.log10(np.abs(numerator / denominator)),
-        np.degrees(np.unwrap(np.angle(numerator / denominator))),
-    )
+    response = numerator / denominator
+    return omega, 20 * np.log10(np.abs(response)), np.degrees(np.unwrap(np.angle(response)))
 
 
 def margins(design: ServoDesign, loop: str) -> Margins:
@@ -78,11 +73,9 @@ def margins(design: ServoDesign, loop: str) -> Margins:
             return -inf
         return float(np.interp(0, values[[after, after - 1]], wanted[[after, after - 1]]))
 
-    return Margins(
-        at_zero_crossing(decibels, omega),
-        180 + at_zero_crossing(decibels, phase),
-        -at_zero_crossing(phase + 180, decibels),
-    )
+    phase_margin = 180 + at_zero_crossing(decibels, phase)
+    gain_margin = -at_zero_crossing(phase + 180, decibels)
+    return Margins(at_zero_crossing(decibels, omega), phase_margin, gain_margin)
 
 
 def ideal_step(design: ServoDesign, loop: str) -> tuple[Array, Array]:

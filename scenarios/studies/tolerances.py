@@ -95,13 +95,11 @@ def _errors(robot: Robot, options: _Options, lengths: Array, bounds: Array) -> A
         q = rng.uniform(*ranges, (batch.shape[-1], robot.dof))
         length_errors = bounds[:, None, None] * rng.uniform(-1, 1, (len(bounds), 1, len(q)))
         axes, origins = robot.chain.frames(q)
-        perturbed_axes, perturbed_origins = robot.chain.frames(
-            q + options.joint_error * rng.uniform(-1, 1, q.shape)
-        )
+        joint_errors = options.joint_error * rng.uniform(-1, 1, q.shape)
+        perturbed_axes, perturbed_origins = robot.chain.frames(q + joint_errors)
         reducers = perturbed_origins[-1] - origins[-1]
-        links, perturbed_links = (
-            (each[tuple(lengths.T)] * length_errors).sum(axis=0) for each in (axes, perturbed_axes)
-        )
+        links = (axes[tuple(lengths.T)] * length_errors).sum(axis=0)
+        perturbed_links = (perturbed_axes[tuple(lengths.T)] * length_errors).sum(axis=0)
         batch[:, :3] = np.abs([reducers, links, reducers + perturbed_links])
         batch[:, 3] = np.linalg.norm(batch[:, :3], axis=1)
     return errors

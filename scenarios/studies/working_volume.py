@@ -48,7 +48,7 @@ def workspace(robot: RobotLike = "teaching-arm", **options: Any) -> Study:
     # Counting the cells that the cloud touches would overestimate the boundary and miss thin parts.
     # One random point in each cell, tested by itself, has neither bias.
     cells = np.indices((settings.cells,) * 3).reshape(3, -1).T
-    share = reachable(low + (high - low) * (cells + rng.rng(cells.shape)) / settings.cells).mean()
+    share = reachable(low + (high - low) * (cells + rng.random(cells.shape)) / settings.cells).mean()
     row = {
         "reach (m)": largest(lambda p: np.linalg.norm(p - base, axis=-1)),
         "horizontal reach (m)": largest(lambda p: np.linalg.norm((p - base)[..., :2], axis=-1)),
@@ -60,9 +60,8 @@ def workspace(robot: RobotLike = "teaching-arm", **options: Any) -> Study:
     ]
     plot = partial(_plot, arm, cloud, reachable, low, high)
     legend = "For the TCP in any orientation, with reach from the first joint. Collisions are not considered."
-    return Study(
-        {"workspace": [row], "extent": extent}, {"workspace": plot}, diagnostics=[note("legend", legend)]
-    )
+    tables = {"workspace": [row], "extent": extent}
+    return Study(tables, {"workspace": plot}, diagnostics=[note("legend", legend)])
 
 
 def _reachable(robot: Robot, q: Array, cloud: KDTree, size: float, points: Array) -> Array:
@@ -70,9 +69,8 @@ def _reachable(robot: Robot, q: Array, cloud: KDTree, size: float, points: Array
     nearest = np.asarray(cloud.query(points, _TRIES, eps=0.5)[1])
     residuals, pending = np.full(len(points), np.inf), np.arange(len(points))
     for starts in nearest.T:
-        residuals[pending] = np.minimum(
-            residuals[pending], _ik_residuals(robot, q[starts[pending]], points[pending], size)
-        )
+        found = _ik_residuals(robot, q[starts[pending]], points[pending], size)
+        residuals[pending] = np.minimum(residuals[pending], found)
         # A near miss may have met a joint limit that the other elbow would not.
         if not len(
             pending := np.flatnonzero((residuals > _TOLERANCE * size) & (residuals < _NEAR_MISS * size))
@@ -96,20 +94,15 @@ def _ik_residuals(robot: Robot, q: Array, targets: Array, size: float) -> Array:
         if not improving.any():
             break
         z, levers = axes[:, 2][..., improving], (origins[-1] - origins[:-1])[..., improving]
-        pending, q, error, previous = (
-            pending[improving],
-            q[improving],
-            error[improving, :, None],
-            distance[improving],
-        )
+        pending, q = pending[improving], q[improving]
+        error, previous = error[improving, :, None], distance[improving]
         jacobian = np.where(is_prismatic, size * z, np.cross(z, levers, axis=1)).T
         gradient = (jacobian * error).sum(axis=1)
         jacobian *= ~((q <= lower) & (gradient < 0) | (q >= upper) & (gradient > 0))[:, None]
         damping = ((_DAMPING * size) ** 2 + 0.1 * size * previous)[:, None, None] * np.eye(3)
         multipliers = np.linalg.solve(jacobian @ jacobian.transpose(0, 2, 1) + damping, error)
-        q = np.clip(
-            q + (jacobian * multipliers).sum(axis=1) * np.where(robot.prismatic, size, 1), lower, upper
-        )
+        step = (jacobian * multipliers).sum(axis=1) * np.where(robot.prismatic, size, 1)
+        q = np.clip(q + step, lower, upper)
     return residuals
 
 

@@ -174,9 +174,7 @@ def _split(text: str, separator: str) -> Sequence[Row]:
     """Splits the text into rows of trimmed cells, and leaves out blank rows."""
     reader = csv.reader(io.StringIO(text, newline=None), delimiter=separator, skipinitialspace=True)
     try:
-        rows = [
-            (reader.line_num, [cell.translate(_FULL_WIDTH).strip() for cell in cells]) for cells in reader
-        ]
+        rows = [(reader.line_num, [cell.translate(_FULL_WIDTH).strip() for cell in row]) for row in reader]
     except csv.Error:
         return []
     return [(line, cells) for line, cells in rows if any(cells)]

@@ -127,9 +127,8 @@ def parse(spec: type[AnySpec], data: object, **context: Any) -> AnySpec:
                 problems.append(BadValue(error["loc"], "this key is required; add it"))
             else:
                 wanted = "should be keys and values" if error["type"] == "model_type" else error["msg"]
-                problems.append(
-                    BadValue(error["loc"], f"{wanted.removeprefix('Input ')}, not {error['input']!r}")
-                )
+                message = f"{wanted.removeprefix('Input ')}, not {error['input']!r}"
+                problems.append(BadValue(error["loc"], message))
         raise ParameterError(*problems) from None
 
 

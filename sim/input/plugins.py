@@ -85,9 +85,8 @@ def _import(source: str, folder: Path) -> ModuleType:
     try:
         return _import_file(path) if source.endswith(".py") else import_module(source)
     except Exception as error:
-        lines = [
-            frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == str(path)
-        ]
+        frames = traceback.extract_tb(error.__traceback__)
+        lines = [frame.lineno for frame in frames if frame.filename == str(path)]
         where = f"{source}:{lines[-1]}" if lines else source
         raise InputError(f"cannot import {where}: {type(error).__name__}: {error}") from error
 

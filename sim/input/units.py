@@ -110,9 +110,8 @@ def quantity(value: object, dimension: Dimension, bare_unit: float = 1) -> float
     elif isinstance(value, Real) and not isinstance(value, bool):
         number = float(str(value)) if isinstance(value, int) else float(value)  # a huge int becomes inf
     else:
-        raise InputError(
-            f"expected {_expected(dimension)}, not {'nothing' if value is None else repr(value)}"
-        )
+        given = "nothing" if value is None else repr(value)
+        raise InputError(f"expected {_expected(dimension)}, not {given}")
     if not math.isfinite(number):
         raise InputError(f"{value} is not a finite number; give {_expected(dimension)}")
     return number

@@ -77,9 +77,8 @@ def _any_length(value: Any, _: ValidationInfo) -> Array:
 
 def _direction(value: Any) -> Array:
     """A unit vector from any vector, or from the word "down"."""
-    vector = read_vector(
-        (0, 0, -1) if isinstance(value, str) and folded(value) == "down" else value, ("number",) * 3
-    )
+    is_down = isinstance(value, str) and folded(value) == "down"
+    vector = read_vector((0, 0, -1) if is_down else value, ("number",) * 3)
     if not (length := float(np.linalg.norm(vector))):
         raise InputError("must not be zero; give a vector, or 'down'")
     return vector if abs(length - 1) < 1e-12 else vector / length
@@ -126,9 +125,7 @@ Position = Annotated[Array, vector_of("length", "length", "length"), AS_LIST, AR
 Angles = Annotated[Array, vector_of("angle", "angle", "angle"), AS_LIST, ARRAY_SCHEMA]
 Forces = Annotated[Array, vector_of("force", "force", "force"), AS_LIST, ARRAY_SCHEMA]
 Torques = Annotated[Array, vector_of("torque", "torque", "torque"), AS_LIST, ARRAY_SCHEMA]
-Wrench = Annotated[
-    Array, vector_of("force", "force", "force", "torque", "torque", "torque"), AS_LIST, ARRAY_SCHEMA
-]
+Wrench = Annotated[Array, vector_of(*("force",) * 3, *("torque",) * 3), AS_LIST, ARRAY_SCHEMA]
 PerAxis = Annotated[Array, PlainValidator(_per_axis), AS_LIST, ARRAY_SCHEMA, NOT_NEGATIVE]
 Direction = Annotated[Array, PlainValidator(_direction), AS_LIST, ARRAY_SCHEMA]
 Numbers = Annotated[Array, PlainValidator(_any_length), AS_LIST, ARRAY_SCHEMA]

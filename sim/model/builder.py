@@ -113,9 +113,8 @@ def _assemble(spec: RobotSpec) -> Robot:
 
 def _finger_joints(spec: RobotSpec, arm: Document, tool_document: Document) -> list[str]:
     """Returns the finger joints that the user names, or else all the moving joints of a built-in tool."""
-    names = (spec.gripper and spec.gripper.joints) or (
-        [*tool_document.moving_joints] if spec.tool.name else []
-    )
+    default = [*tool_document.moving_joints] if spec.tool.name else []
+    names = (spec.gripper and spec.gripper.joints) or default
     if spec.gripper and not names:
         raise bad_value(KEY, "name the joints that move the fingers, or use the tool 'parallel_gripper'")
     known = [*arm.moving_joints, *tool_document.moving_joints]

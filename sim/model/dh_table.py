@@ -108,9 +108,8 @@ class DHTable(Spec):
                 rows = "any joint" if len(names) == len(self.joints) else ", ".join(names)
                 assumed.append(f"no {key} for {rows} (assumed: {value})")
         if assumed:
-            report(
-                note("inertia_assumed", f"The DH table gives {'; '.join(assumed)}. Efforts rest on these.")
-            )
+            message = f"The DH table gives {'; '.join(assumed)}. Efforts rest on these."
+            report(note("inertia_assumed", message))
 
     def _names(self) -> list[str]:
         return [row.name or f"joint{number}" for number, row in enumerate(self.joints, start=1)]

@@ -43,22 +43,17 @@ def imperfections_of(
     prismatic: Sequence[bool],
     rotors: Array,
 ) -> Imperfections:
-    stiffness, damping, backlash, counts, noise = (
-        per_joint(key, 0)
-        for key in ("joint_stiffness", "joint_damping", "backlash", "encoder_counts", "encoder_noise")
-    )
+    keys = "joint_stiffness", "joint_damping", "backlash", "encoder_counts", "encoder_noise"
+    stiffness, damping, backlash, counts, noise = (per_joint(key, 0) for key in keys)
     for key, values in (("joint_damping", damping), ("backlash", backlash)):
         # One number for all serves the flexible joints.
         on_rigid_joint = (values > 0) & (stiffness == 0)
         if on_rigid_joint.any() and not (stiffness.any() and len(getattr(spec, key)) == 1):
-            raise bad_value(
-                key, f"joint '{names[on_rigid_joint.argmax()]}' is rigid; give it a 'joint_stiffness' too"
-            )
+            name = names[on_rigid_joint.argmax()]
+            raise bad_value(key, f"joint '{name}' is rigid; give it a 'joint_stiffness' too")
     if (no_rotor := (stiffness > 0) & (rotors == 0)).any():
-        raise bad_value(
-            "joint_stiffness",
-            f"joint '{names[no_rotor.argmax()]}' has no motor side; give it a 'rotor_inertia' too",
-        )
+        name = names[no_rotor.argmax()]
+        raise bad_value("joint_stiffness", f"joint '{name}' has no motor side; give it a 'rotor_inertia' too")
     resolution = np.divide(np.where(prismatic, 1, 2 * pi), counts, out=0 * counts, where=counts > 0)
     return Imperfections(
         stiffness,

@@ -15,9 +15,8 @@ def _per_joint(*dimensions: Dimension) -> Any:
     def read(value: Any, info: ValidationInfo) -> Array:
         robot = (info.context or {})["robot"]
         kinds = dimensions or described_dimensions()
-        return read_vector(
-            value, [kinds[-1 if is_prismatic else 0] for is_prismatic in robot.prismatic], spread=True
-        )
+        by_joint = [kinds[-1 if is_prismatic else 0] for is_prismatic in robot.prismatic]
+        return read_vector(value, by_joint, spread=True)
 
     return PlainValidator(read)
 

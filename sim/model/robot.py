@@ -159,9 +159,8 @@ class Robot:
     @by_rows
     def coriolis(self, q: ArrayLike, dq: ArrayLike) -> Array:
         """Returns the Coriolis matrix C, (n, n), from the Christoffel symbols, so that Ṁ − 2C is skew-symmetric."""
-        matrix = pin.computeCoriolisMatrix(
-            self._model, self._scratch.data, self._joint_vector(q), self._joint_vector(dq)
-        )
+        q, dq = self._joint_vector(q), self._joint_vector(dq)
+        matrix = pin.computeCoriolisMatrix(self._model, self._scratch.data, q, dq)
         return matrix.reshape(self.dof, -1)
 
     @by_rows
@@ -193,18 +192,15 @@ class Robot:
         except Exception:  # checking only what Pinocchio refuses keeps a controller's tick short
             tau = pin.rnea(model, self._scratch.data, *map(self._joint_vector, (q, dq, ddq)))
         # Looked at in every call, since a user may set them after loading.
-        has_friction = any(
-            map(np.count_nonzero, (self.viscous_friction, self.coulomb_friction, self.torque_offset))
-        )
+        coefficients = self.viscous_friction, self.coulomb_friction, self.torque_offset
+        has_friction = any(map(np.count_nonzero, coefficients))
         return tau + self.friction(dq, ddq) if has_friction else tau
 
     @by_rows
     def forward_dynamics(self, q: ArrayLike, dq: ArrayLike, tau: ArrayLike) -> Array:
         """Returns the accelerations q̈ = M⁻¹ (τ − C q̇ − g − friction), (n,)."""
-        joints = self._joint_vector
-        return pin.aba(
-            self._with_rotors(), self._scratch.data, joints(q), joints(dq), joints(tau) - self.friction(dq)
-        )
+        q, dq, tau = map(self._joint_vector, (q, dq, tau))
+        return pin.aba(self._with_rotors(), self._scratch.data, q, dq, tau - self.friction(dq))
 
     def sensor_dynamics(self, q: Array, dq: Array, ddq: Array) -> tuple[Array, Array]:
         """X, (6, 6), the action matrix of the F/T sensor's pose; and the regressor Y, (6, 10), of its motion.
@@ -238,9 +234,8 @@ class Robot:
             model.inertias[joint] = scaled(model.inertias[joint], factor)
         # Pinocchio holds the tool as part of the last link, so the scaled tool is swapped for the loaded one.
         last = model.inertias[self.dof].toDynamicParameters()
-        last += (
-            mount.act(loaded).toDynamicParameters() - mass_scale[-1] * mount.act(tool).toDynamicParameters()
-        )
+        scaled_tool = mass_scale[-1] * mount.act(tool).toDynamicParameters()
+        last += mount.act(loaded).toDynamicParameters() - scaled_tool
         model.inertias[self.dof] = pin.Inertia.FromDynamicParameters(last)
         other._model, other._scratch, other.tool = model, Scratch(model), self.tool._replace(inertia=loaded)
         other.viscous_friction = self.viscous_friction + viscous_friction
@@ -248,9 +243,7 @@ class Robot:
 
     def base_position(self) -> Array:
         """Returns the position of the arm's root link in the world, (3,) in m."""
-        mounts = (
-            frame for frame in self._model.frames if frame.parentJoint == 0 and frame.name == BASE_JOINT
-        )
+        mounts = (each for each in self._model.frames if each.parentJoint == 0 and each.name == BASE_JOINT)
         return next((frame.placement.translation for frame in mounts), np.zeros(3))
 
     def require_within_limits(self, q: Array) -> None:

@@ -84,11 +84,8 @@ def _merged(original: Any, override: Any) -> Any:
     if parts.keys() & {"name", "urdf"}:  # another tool
         return override
     new_orientation = parts.keys() & OTHER_FORMS
-    return {
-        key: value
-        for key, value in _explicit_values(original).items()
-        if not (new_orientation and key == "rpy")
-    } | parts
+    kept = _explicit_values(original)
+    return {key: value for key, value in kept.items() if not (new_orientation and key == "rpy")} | parts
 
 
 def _explicit_values(section: Spec) -> dict[str, Any]:

@@ -47,9 +47,8 @@ def name_or_urdf(data: Any) -> Any:
 
 
 def _built_in_respelt(data: Any, names: list[str]) -> Any:
-    return (
-        data | {"name": respelt(data["name"], names)} if isinstance(data, dict) and "name" in data else data
-    )
+    has_name = isinstance(data, dict) and "name" in data
+    return data | {"name": respelt(data["name"], names)} if has_name else data
 
 
 def _resolve_package_path(path: Any, info: ValidationInfo) -> Any:

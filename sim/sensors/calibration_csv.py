@@ -13,15 +13,10 @@ from ..input.notes import collecting, diagnostics_of
 from ..input.units import Dimension
 from .calibration import CalibrationFit, fit_calibration
 
-_WRENCH: dict[str, Dimension] = {
-    **dict.fromkeys(("fx", "fy", "fz"), "force"),
-    **dict.fromkeys(("tx", "ty", "tz"), "torque"),
-}
-_ALIASES = {
-    f"{word}{axis}": f"{letter}{axis}"
-    for word, letter in (("force", "f"), ("torque", "t"), ("m", "t"))
-    for axis in "xyz"
-}
+_WRENCH: dict[str, Dimension] = dict.fromkeys(("fx", "fy", "fz"), "force")
+_WRENCH |= dict.fromkeys(("tx", "ty", "tz"), "torque")
+_PREFIXES = {"force": "f", "torque": "t", "m": "t"}
+_ALIASES = {f"{word}{axis}": f"{letter}{axis}" for word, letter in _PREFIXES.items() for axis in "xyz"}
 
 
 def fit_calibration_csv(path: str | PathLike[str]) -> CalibrationFit:
@@ -37,10 +32,8 @@ def fit_calibration_csv(path: str | PathLike[str]) -> CalibrationFit:
         angles, wrenches = np.hsplit(table.numbers(columns | _WRENCH), [-6])
         rotations = orientation.rotations(table, columns, angles)
     for row in np.flatnonzero(np.abs(angles).max(axis=1) > 2 * np.pi + 0.01):
-        raise table.error(
-            table.lines[row],
-            f"an angle is more than a turn. For degrees, head the column '{next(iter(columns))} (deg)'.",
-        )
+        hint = f"For degrees, head the column '{next(iter(columns))} (deg)'."
+        raise table.error(table.lines[row], f"an angle is more than a turn. {hint}")
     try:
         fit = fit_calibration(rotations, wrenches)
     except InputError as error:

@@ -64,10 +64,8 @@ def report_unused(document: Document) -> None:
                 if len(element.findall(child.tag)) > 1:
                     unused.append(f"a second <{child.tag}> in one <{element.tag}>")
     if names := ", ".join(dict.fromkeys(re.sub(r"\{.*?\}", "", name) for name in unused)):
-        message = (
-            f"{document.source.name}: these are not used, though they may change the mechanics: {names}."
-        )
-        report(note("unused_input", message))
+        message = f"these are not used, though they may change the mechanics: {names}."
+        report(note("unused_input", f"{document.source.name}: {message}"))
 
 
 def fill_missing_limits(document: Document) -> None:

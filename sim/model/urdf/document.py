@@ -127,9 +127,7 @@ def child_of(joint: ET.Element) -> str:
 
 
 def origin_of(element: ET.Element) -> Array:
-    xyz, rpy = (
-        np.array(attribute(element, "origin", name, "0 0 0").split(), float) for name in ("xyz", "rpy")
-    )
+    xyz, rpy = (np.array(attribute(element, "origin", key, "0 0 0").split(), float) for key in ("xyz", "rpy"))
     return transform(xyz, rpy)
 
 

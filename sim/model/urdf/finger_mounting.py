@@ -43,11 +43,8 @@ def mount_fingers(
     # By virtual work, F Δwidth = Σ τ Δq over the joints that have a drive of their own.
     rates = abs(opened - closed) / np.ptp(widths)
     driven = [(finger.data, rate) for finger, rate in zip(fingers, rates) if finger.is_driven]
-    finger_forces = [
-        finger.data.max_effort * rate
-        for finger, rate in zip(fingers, rates)
-        if isinstance(finger.parent, str) and rate
-    ]
+    on_palm = [(finger.data, rate) for finger, rate in zip(fingers, rates) if isinstance(finger.parent, str)]
+    finger_forces = [data.max_effort * rate for data, rate in on_palm if rate]
     force = spec.max_force or min(finger_forces) * min(len(finger_forces), 2)
     if np.isinf(force):
         raise bad_value(

@@ -57,9 +57,7 @@ def finger_travel(
         if not np.isfinite(ends).all():
             raise bad_value(KEY, f"joint '{name}' has no range; give its <limit> a lower and an upper end")
     offsets = np.array([finger.offset for finger in fingers])
-    coupling = np.array(
-        [[finger.multiplier * (finger.leader == name) for name in ranges] for finger in fingers]
-    )
+    coupling = np.array([[each.multiplier * (each.leader == name) for name in ranges] for each in fingers])
     lower, upper = np.array(list(ranges.values())).T
     middle, half_ranges = offsets + coupling @ (lower + upper) / 2, (coupling * (upper - lower) / 2).T
 
@@ -67,9 +65,8 @@ def finger_travel(
     approach_axis = np.mean([_centre(cloud) for cloud in halfway[:-1]], axis=0)
     approach_axis /= np.linalg.norm(approach_axis) or 1
     depth = _TIP_FRACTION * max(np.ptp(cloud @ approach_axis) for cloud in halfway[:-1])
-    tips = [
-        cloud @ approach_axis >= (cloud @ approach_axis).max(initial=-np.inf) - depth for cloud in halfway
-    ]
+    heights = [cloud @ approach_axis for cloud in halfway]
+    tips = [height >= height.max(initial=-np.inf) - depth for height in heights]
 
     def centres(values: Array) -> Array:
         return np.array([_centre(cloud[tip]) for cloud, tip in zip(clouds(values), tips) if len(cloud)])
@@ -80,9 +77,8 @@ def finger_travel(
     def spread(values: Array) -> float:
         return centres(values)[:count].var(axis=0).sum()
 
-    opening = sum(
-        each * np.sign(spread(middle + each / 8) - spread(middle - each / 8)) for each in half_ranges
-    )
+    signs = [np.sign(spread(middle + each / 8) - spread(middle - each / 8)) for each in half_ranges]
+    opening = sum(sign * each for sign, each in zip(signs, half_ranges))
     positions, motions = centres(middle), centres(middle + opening / 8) - centres(middle - opening / 8)
     one, *others = np.argsort(-(positions[: len(solid)] @ approach_axis))
     other = next((index for index in others if motions[index] @ motions[one] < 0), len(solid))

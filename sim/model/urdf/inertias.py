@@ -57,35 +57,22 @@ def repair_inertias(document: Document) -> None:
         if (consistent != moments).any():
             set_inertia(link, pin.Inertia(body.mass, body.lever, (axes * consistent) @ axes.T))
     if repaired:
-        report(
-            note(
-                "inertia_repaired",
-                f"No body has the inertia that {document.source.name} gives {', '.join(repaired)}. "
-                "The two smaller principal moments were raised until they sum to the largest.",
-            )
-        )
+        found = f"No body has the inertia that {document.source.name} gives {', '.join(repaired)}."
+        repair = "The two smaller principal moments were raised until they sum to the largest."
+        report(note("inertia_repaired", f"{found} {repair}"))
 
 
 def weigh_empty_links(document: Document, joint_names: Sequence[str]) -> None:
     """Gives an assumed mass to the link of each joint that would otherwise move no mass."""
     links = document.links
-    loaded = {
-        joint.get("name")
-        for name, link in links.items()
-        if inertia_of(link).mass > 0
-        for joint in document.path_to(name)
-    }
+    massive = [name for name, link in links.items() if inertia_of(link).mass > 0]
+    loaded = {joint.get("name") for name in massive for joint in document.path_to(name)}
     empty = [child_of(joint) for joint in document.joints if joint.get("name") in set(joint_names) - loaded]
     for name in empty:
         set_inertia(links[name], _assumed_ball(ASSUMED_MASS))
     if empty:
-        report(
-            note(
-                "inertia_assumed",
-                f"{document.source.name} gives no mass to {', '.join(empty)} or anything beyond. Each is assumed to "
-                f"be a {ASSUMED_MASS:g} kg ball of radius {_ASSUMED_RADIUS:g} m. Efforts rest on this.",
-            )
-        )
+        found = f"{document.source.name} gives no mass to {', '.join(empty)} or anything beyond."
+        _report_assumed(found, f"{ASSUMED_MASS:g} kg ball")
 
 
 def widen_point_masses(document: Document, joint_names: Sequence[str]) -> None:
@@ -107,23 +94,22 @@ def widen_point_masses(document: Document, joint_names: Sequence[str]) -> None:
         ]
         for name in thin:
             body = inertia_of(links[name])
-            set_inertia(
-                links[name],
-                pin.Inertia(body.mass, body.lever, body.inertia + _assumed_ball(body.mass).inertia),
-            )
+            tensor = body.inertia + _assumed_ball(body.mass).inertia
+            set_inertia(links[name], pin.Inertia(body.mass, body.lever, tensor))
         widened += thin
         if not thin and not inertia_of(links[child_of(joint)]).mass:
             set_inertia(links[child_of(joint)], _assumed_ball(ASSUMED_MASS))
             weighed.append(child_of(joint))
     for names, what in ((widened, "ball"), (weighed, f"{ASSUMED_MASS:g} kg ball")):
         if names:
-            report(
-                note(
-                    "inertia_assumed",
-                    f"{document.source.name} gives {', '.join(names)} no inertia about a joint's axis. "
-                    f"Each is assumed to be a {what} of radius {_ASSUMED_RADIUS:g} m. Efforts rest on this.",
-                )
+            _report_assumed(
+                f"{document.source.name} gives {', '.join(names)} no inertia about a joint's axis.", what
             )
+
+
+def _report_assumed(found: str, ball: str) -> None:
+    assumed = f"Each is assumed to be a {ball} of radius {_ASSUMED_RADIUS:g} m. Efforts rest on this."
+    report(note("inertia_assumed", f"{found} {assumed}"))
 
 
 def _assumed_ball(mass: float) -> Any:
@@ -131,9 +117,8 @@ def _assumed_ball(mass: float) -> Any:
 
 
 def _is_thin(body: Any) -> bool:
-    return bool(
-        np.linalg.eigvalsh(body.inertia)[0] < 1e-4 * _assumed_ball(body.mass).inertia[0, 0] and body.mass
-    )
+    least_moment = np.linalg.eigvalsh(body.inertia)[0]
+    return bool(body.mass and least_moment < 1e-4 * _assumed_ball(body.mass).inertia[0, 0])
 
 
 def _joint_without_inertia(document: Document) -> int | None:

@@ -101,10 +101,8 @@ def take_joint_data(document: Document, joint: ET.Element) -> JointData:
 
     ends = _range(joint) or (-_NO_LIMIT, _NO_LIMIT)
     effort, speed = non_negative("limit", "effort"), non_negative("limit", "velocity")
-    acceleration = min(
-        filter(None, (non_negative("limit", "acceleration"), non_negative("limit", "deceleration"))),
-        default=None,
-    )
+    rates = non_negative("limit", "acceleration"), non_negative("limit", "deceleration")
+    acceleration = min(filter(None, rates), default=None)
     axis = _axis(document, joint)
     remove(joint, "axis", "limit")
     ET.SubElement(joint, "axis", xyz=numbers(axis, 17))
@@ -116,6 +114,5 @@ def take_joint_data(document: Document, joint: ET.Element) -> JointData:
         joint.set("type", "revolute")  # Pinocchio would hold it as a cosine and a sine
     lower, upper = (end if abs(end) < _NO_LIMIT else end * inf for end in ends)
     friction = non_negative("dynamics", "damping"), non_negative("dynamics", "friction")
-    return JointData(
-        name, kind == "prismatic", lower, upper, effort or inf, speed or inf, acceleration, *friction
-    )
+    ratings = lower, upper, effort or inf, speed or inf, acceleration
+    return JointData(name, kind == "prismatic", *ratings, *friction)

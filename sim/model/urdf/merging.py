@@ -40,10 +40,7 @@ def merge_fixed_links(document: Document) -> None:
                 set_origin(next_joint, pose @ origin_of(next_joint))
         document.root.remove(joint)
         document.root.remove(link)
-    report(
-        note(
-            "links_merged",
-            f"{document.source.name} has {len(links)} links, so the fixed ones are merged into their parents. "
-            "The mechanics are the same, but those frames' names are gone.",
-        )
+    merged = (
+        f"{document.source.name} has {len(links)} links, so the fixed ones are merged into their parents."
     )
+    report(note("links_merged", f"{merged} The mechanics are the same, but those frames' names are gone."))

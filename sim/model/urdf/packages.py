@@ -43,9 +43,8 @@ class Lookups:
 
 
 def find_package(name: str, near: Path, packages: Packages) -> Path | None:
-    return Lookups.cached(
-        f"$(find {name})", near, packages, lambda: next(package_folders(name, near, packages), None)
-    )
+    folders = package_folders(name, near, packages)  # lazy: it searches only when asked
+    return Lookups.cached(f"$(find {name})", near, packages, lambda: next(folders, None))
 
 
 def package_folders(name: str, near: Path, packages: Packages) -> Iterator[Path]:

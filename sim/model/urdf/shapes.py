@@ -24,11 +24,8 @@ def resolve_meshes(document: Document, packages: Packages, must_touch: bool = Fa
                 mesh.set("filename", str(path))
                 continue
             link.remove(shape)
-            reason = (
-                "unreadable; save as STL, OBJ or DAE"
-                if path
-                else "not found; correct the path, or give the package's folder under 'packages'"
-            )
+            missing = "not found; correct the path, or give the package's folder under 'packages'"
+            reason = "unreadable; save as STL, OBJ or DAE" if path else missing
             if must_touch and shape.tag == "collision":
                 raise InputError(f"{document.source}: mesh '{reference}': {reason}.")
             dropped.setdefault(reason, []).append((reference, shape.tag))
@@ -39,9 +36,7 @@ def resolve_meshes(document: Document, packages: Packages, must_touch: bool = Fa
 def inline_colours(document: Document) -> None:
     """Puts each named colour where it is used, so that none is undefined or defined twice. Drops textures."""
     materials = document.root.iter("material")
-    colours = {
-        material.get("name"): rgba for material in materials if (rgba := attribute(material, "color", "rgba"))
-    }
+    colours = {each.get("name"): rgba for each in materials if (rgba := attribute(each, "color", "rgba"))}
     for visual in document.root.findall("link/visual"):
         name = attribute(visual, "material", "name")
         rgba = attribute(visual, "material/color", "rgba") or colours.get(name, "")

@@ -36,9 +36,8 @@ def choose_tip(document: Document) -> tuple[str, str]:
         last_links = document.fixed_to(child_of(joints[-len(jaw) - 1]))
         tip = next(iter(_tool_frames(last_links)), parent_of(jaw[0]))
         names = ", ".join(f"'{joint.get('name')}'" for joint in jaw)
-        return tip, (
-            f"{name}: the arm is taken to end at '{tip}', short of the gripper's {names}; 'tip' changes it."
-        )
+        guess = f"the arm is taken to end at '{tip}', short of the gripper's {names}"
+        return tip, f"{name}: {guess}; 'tip' changes it."
     if len(_leaf_links(document)) == 1:
         return tip, ""
     return tip, f"{name} has several ends. The tip is taken to be '{tip}'; 'tip' changes it."
@@ -70,11 +69,8 @@ def beyond_flange(document: Document, tip: str) -> list[str]:
         and (_tool_frames([name]) or not (inertia_of(links[name]).mass or _is_solid(links[name])))
     }
     arm_links = {last, *map(child_of, document.path_to(tip))}
-    return [
-        name
-        for name in links
-        if name not in arm_links and not faces.isdisjoint(map(child_of, document.path_to(name)))
-    ]
+    others = [name for name in links if name not in arm_links]
+    return [name for name in others if not faces.isdisjoint(map(child_of, document.path_to(name)))]
 
 
 def report_unsensed_links(document: Document, tip: str) -> None:
@@ -83,14 +79,9 @@ def report_unsensed_links(document: Document, tip: str) -> None:
     links, sensed = document.links, beyond_flange(document, tip)
     suspects = [last, *fixed] if _GRIP.search(last) else fixed
     if unsensed := [name for name in suspects if name not in sensed and _is_solid(links[name])]:
-        report(
-            note(
-                "unsensed_link",
-                f"{document.source.name}: the F/T sensor feels only what is beyond '{tip}', "
-                f"and so nothing that touches {', '.join(unsensed)}. "
-                "If that is part of the tool, set 'tip' to the link that it is bolted to.",
-            )
-        )
+        found = f"the F/T sensor feels only what is beyond '{tip}', and so nothing that touches {', '.join(unsensed)}."
+        advice = "If that is part of the tool, set 'tip' to the link that it is bolted to."
+        report(note("unsensed_link", f"{document.source.name}: {found} {advice}"))
 
 
 def _leaf_links(document: Document) -> list[str]:

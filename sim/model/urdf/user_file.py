@@ -37,9 +37,8 @@ def read_users_file(
     text = read_text(path)
     if text.lstrip().startswith("<?xml"):
         text = text.lstrip()
-    document = Document(
-        expand_xacro(text, path, packages, xacro_args) if is_xacro(text, path) else text, path
-    )
+    urdf = expand_xacro(text, path, packages, xacro_args) if is_xacro(text, path) else text
+    document = Document(urdf, path)
     inline_colours(document)
     report_unused(document)
     fill_missing_limits(document)
@@ -111,10 +110,5 @@ def _drop_invalid_shapes(document: Document) -> None:
                 link.remove(shape)
                 invalid.append(name)
     if invalid:
-        report(
-            note(
-                "shape_dropped",
-                f"{document.source.name}: a shape of {', '.join(dict.fromkeys(invalid))} is left out, "
-                "as it is no complete box, cylinder, sphere or mesh.",
-            )
-        )
+        dropped = f"{document.source.name}: a shape of {', '.join(dict.fromkeys(invalid))} is left out"
+        report(note("shape_dropped", f"{dropped}, as it is no complete box, cylinder, sphere or mesh."))

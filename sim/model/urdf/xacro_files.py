@@ -43,9 +43,6 @@ def expand_xacro(text: str, path: Path, packages: Packages, arguments: Mapping[s
             return xacrodoc.XacroDoc.from_string(text, as_text, resolve_packages=False).dom.toxml()
     except Exception as error:
         reason = " ".join(str(error).split())
-        hint = (
-            " Give it under 'xacro_args', or by --xacro-arg."
-            if "Undefined substitution argument" in reason
-            else ""
-        )
+        lacks_argument = "Undefined substitution argument" in reason
+        hint = " Give it under 'xacro_args', or by --xacro-arg." if lacks_argument else ""
         raise InputError(f"{path}: xacro cannot expand this: {reason}.{hint}") from None
