@@ -76,14 +76,9 @@ def joint_element(joint: Joint) -> ET.Element:
     add_origin(element, joint.origin)
     if joint.limits:
         ET.SubElement(element, "axis", xyz="0 0 1")
-        ET.SubElement(
-            element,
-            "limit",
-            lower=numbers([joint.limits.lower], 16),
-            upper=numbers([joint.limits.upper], 16),
-            effort=numbers([joint.limits.effort]),
-            velocity=numbers([joint.limits.speed]),
-        )
+        lower, upper = numbers([joint.limits.lower], 16), numbers([joint.limits.upper], 16)
+        effort, velocity = numbers([joint.limits.effort]), numbers([joint.limits.speed])
+        ET.SubElement(element, "limit", lower=lower, upper=upper, effort=effort, velocity=velocity)
     if joint.mimics:
         ET.SubElement(element, "mimic", joint=joint.mimics)
     return element

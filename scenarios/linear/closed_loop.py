@@ -65,7 +65,7 @@ def linearize(
         raise bad_value("at", f"must be within the run, from 0 to {end:g} s")
     robot, sampled = experiment.robot, experiment.reference(np.array([float(at)]))
     point = Target(sampled.q[0], sampled.dq[0], sampled.ddq[0])
-    model = experiment.model
+    model, sensor = experiment.model, experiment.scenario.sensor
     if model.coulomb_friction.any() or min(*robot.friction_exponent, *model.friction_exponent) < 1:
         point.dq = np.where(np.abs(point.dq) < CREEP, CREEP, point.dq)
     _require_within_limits(experiment, point)
@@ -79,10 +79,8 @@ def linearize(
             raise InputError(
                 "it reads wrench_raw, which depends on the tool's acceleration; read wrench instead"
             )
-        (fine_matrix, states), (coarse_matrix, coarse_states) = (
-            _closed_loop(law, step, robot, point, experiment.scenario.sensor)
-            for law, step in zip(laws, (_STEP, 2 * _STEP))
-        )
+        fine_matrix, states = _closed_loop(laws[0], _STEP, robot, point, sensor)
+        coarse_matrix, coarse_states = _closed_loop(laws[1], 2 * _STEP, robot, point, sensor)
         if states != coarse_states:
             raise InputError("its memory changes with the sample time")
     except Exception as error:
@@ -130,15 +128,10 @@ def _closed_loop(
         return pin.aba(model, model.createData(), position, velocity, law.efforts - sliding)
 
     efforts = law.H @ law_state + law.K @ readings + loads + robot.jacobian(point.q).T @ wrench
-    rates = np.vstack(
-        [
-            dq,
-            slopes(accelerations, 2 * dof, central=True) @ np.vstack([q, dq])
-            + np.linalg.solve(robot.mass_matrix(point.q), efforts),
-            ((law.F - np.eye(size)) @ law_state + law.G @ readings) / step,
-            lag @ lagged + into_lag @ wrench,
-        ]
-    )
+    ddq = slopes(accelerations, 2 * dof, central=True) @ np.vstack([q, dq])
+    ddq += np.linalg.solve(robot.mass_matrix(point.q), efforts)
+    law_rates = ((law.F - np.eye(size)) @ law_state + law.G @ readings) / step
+    rates = np.vstack([dq, ddq, law_rates, lag @ lagged + into_lag @ wrench])
     names = [f"{kind}_{name}" for kind in ("q", "dq") for name in robot.joint_names]
     names += [*law.state_names, *(f"sensor[{index}]" for index in range(len(lag)))]
     is_fast = np.zeros(sum(widths), bool)

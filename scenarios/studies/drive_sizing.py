@@ -136,11 +136,8 @@ def _pin_rows(robot: Robot, options: _Options, load: Array) -> list[Row]:
     if (joint := number - 1) >= robot.dof or robot.prismatic[joint]:
         raise bad_value("pin_joint", f"{robot.name} has no revolute joint {number}")
     rows = []
-    for case, torques in (
-        ("together", load),
-        ("published", options.published_torque),
-        ("drive limit", robot.max_effort),
-    ):
+    cases = {"together": load, "published": options.published_torque, "drive limit": robot.max_effort}
+    for case, torques in cases.items():
         if torques is None or (torque := float(torques[joint])) == inf:
             continue
         force = 2 * torque / (count * circle)

@@ -51,13 +51,9 @@ def accuracy(robot: RobotLike = "teaching-arm", **options: Any) -> Study:
         raise InputError(f"{arm.name} has no tolerances; set 'joint_error', 'link_error' or both")
     errors = 1e3 * _errors(arm, settings, lengths, bounds)
     required = settings.required and 1e3 * settings.required
-    tables = {
-        "errors": [
-            _row(source, part, values, required)
-            for source, parts in zip(_SOURCES, errors)
-            for part, values in zip(_PARTS, parts)
-        ]
-    }
+    tables: dict[str, list[Row]] = {"errors": []}
+    for source, parts in zip(_SOURCES, errors):
+        tables["errors"] += [_row(source, part, values, required) for part, values in zip(_PARTS, parts)]
     if len(lengths):
         tables["lengths"] = [
             {

@@ -29,9 +29,10 @@ class Report(_Fields):
     the report is not shown, and only tells `spell_out_units` to write the unit when the value is saved.
     """
 
-    def _replace(self, **changes: Any) -> "Report":
-        message = changes.pop("message", self.diagnostic.message)
-        return Report(**self._asdict() | {"diagnostic": self.diagnostic._replace(message=message)} | changes)
+    def _replace(self, **changes: Any) -> "Report":  # pyright: ignore[reportIncompatibleMethodOverride]
+        if "message" in changes:
+            changes["diagnostic"] = self.diagnostic._replace(message=changes.pop("message"))
+        return super()._replace(**changes)
 
 
 Note = Report

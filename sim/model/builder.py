@@ -82,6 +82,7 @@ def _assemble(spec: RobotSpec) -> Robot:
     if spec.urdf and (unlimited := [name for name, limit in zip(names, max_effort) if np.isinf(limit)]):
         message = f"{path.name} gives no effort limit for {', '.join(unlimited)}; 'max_effort' sets one."
         report(note("no_limit", message))
+    acceleration = [limit or _DEFAULT_ACCELERATION for limit in acceleration]
     motors = _motors(spec, built_in, prismatic)
     rotors = per_joint("rotor_inertia", motors.rotor_inertia if motors else 0)
     return Robot(
@@ -94,9 +95,7 @@ def _assemble(spec: RobotSpec) -> Robot:
         home=per_joint("home", np.clip(0, lower, upper)),
         max_effort=max_effort,
         max_speed=per_joint("max_speed", speed),
-        max_acceleration=per_joint(
-            "max_acceleration", [limit or _DEFAULT_ACCELERATION for limit in acceleration]
-        ),
+        max_acceleration=per_joint("max_acceleration", acceleration),
         rotor_inertia=rotors,
         viscous_friction=per_joint("viscous_friction", viscous),
         coulomb_friction=per_joint("coulomb_friction", coulomb),

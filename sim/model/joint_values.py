@@ -15,7 +15,7 @@ def _per_joint(*dimensions: Dimension) -> Any:
     def read(value: Any, info: ValidationInfo) -> Array:
         robot = (info.context or {})["robot"]
         kinds = dimensions or described_dimensions()
-        by_joint = [kinds[-1 if is_prismatic else 0] for is_prismatic in robot.prismatic]
+        by_joint: list[Dimension] = [kinds[-1 if is_prismatic else 0] for is_prismatic in robot.prismatic]
         return read_vector(value, by_joint, spread=True)
 
     return PlainValidator(read)

@@ -95,9 +95,8 @@ def fit_calibration(rotations: ArrayLike, wrenches: ArrayLike) -> CalibrationFit
         raise InputError(
             f"give (N, 3, 3) rotations and (N, 6) wrenches, not {rotations.shape} and {wrenches.shape}"
         )
-    if not np.isfinite(wrenches).all() or not np.allclose(
-        rotations @ rotations.transpose(0, 2, 1), np.eye(3), atol=1e-2
-    ):
+    orthonormal = np.allclose(rotations @ rotations.transpose(0, 2, 1), np.eye(3), atol=1e-2)
+    if not (orthonormal and np.isfinite(wrenches).all()):
         raise InputError("every wrench must be finite, and every rotation must have perpendicular unit axes")
     require_determined(rotations)
 

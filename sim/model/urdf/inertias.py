@@ -85,13 +85,10 @@ def widen_point_masses(document: Document, joint_names: Sequence[str]) -> None:
         if (index := _joint_without_inertia(document)) is None:
             break
         joint = document.moving_joints[joint_names[index]]
-        thin = [
-            name
-            for name, link in links.items()
-            if joint in (path := document.path_to(name))
-            and path[-1].get("name") != SENSOR_JOINT
-            and _is_thin(inertia_of(link))
-        ]
+        paths = {name: document.path_to(name) for name in links}
+        carried = [name for name, path in paths.items() if joint in path]
+        carried = [name for name in carried if paths[name][-1].get("name") != SENSOR_JOINT]
+        thin = [name for name in carried if _is_thin(inertia_of(links[name]))]
         for name in thin:
             body = inertia_of(links[name])
             tensor = body.inertia + _assumed_ball(body.mass).inertia

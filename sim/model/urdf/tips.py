@@ -19,7 +19,7 @@ _FINGER = re.compile(r"jaw|finger|claw|thumb|knuckle|pincer|gripper_?(mover|left
 _GRIP = re.compile(r"grip", re.I)
 _WRIST = re.compile(r"wrist|roll|pitch|yaw|rot|twist|turn|tilt|base|mount", re.I)
 _MAX_FINGER_JOINTS = 3
-_SAME_PLACE_TOLERANCE = 1e-3
+_SAME_PLACE = 1e-3  # m
 
 
 def choose_tip(document: Document) -> tuple[str, str]:
@@ -62,12 +62,9 @@ def beyond_flange(document: Document, tip: str) -> list[str]:
     """Returns the links beyond `tip`, and beyond any other frame at the same place, such as `ee_link`."""
     last, *fixed = document.fixed_to(child_of(document.moving_to(tip)[-1]))
     links, place = document.links, document.pose_of(tip)[:3, 3]
-    faces = {tip} | {
-        name
-        for name in fixed
-        if np.linalg.norm(document.pose_of(name)[:3, 3] - place) < _SAME_PLACE_TOLERANCE
-        and (_tool_frames([name]) or not (inertia_of(links[name]).mass or _is_solid(links[name])))
-    }
+    near = [name for name in fixed if np.linalg.norm(document.pose_of(name)[:3, 3] - place) < _SAME_PLACE]
+    empty = {name for name in near if not (inertia_of(links[name]).mass or _is_solid(links[name]))}
+    faces = {tip, *_tool_frames(near), *empty}
     arm_links = {last, *map(child_of, document.path_to(tip))}
     others = [name for name in links if name not in arm_links]
     return [name for name in others if not faces.isdisjoint(map(child_of, document.path_to(name)))]

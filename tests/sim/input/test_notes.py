@@ -14,7 +14,7 @@ from armrig.scenarios.schema.sections import read_scenario
 from armrig.scenarios.schema.source import Source
 from armrig.sim import InputError, fit_calibration_csv, load_robot
 from armrig.sim.input.csv_table import Table
-from armrig.sim.input.notes import collecting, texts
+from armrig.sim.input.notes import collecting, diagnostics_of
 from armrig.sim.input.parameters import Spec, parse
 from armrig.sim.input.value_types import Damping, Length, Stiffness
 
@@ -97,7 +97,7 @@ def test_a_new_key_gets_units_and_warnings_from_its_type():
             Bodies, {"bodies": {"ball": {"radius": 40, "stiffness": "20 N/mm", "damping": "2 kN*s/m"}}}
         )
     assert given.bodies["ball"].model_dump() == {"radius": 40, "stiffness": 20_000, "damping": 2000}
-    assert texts(heard)[0].startswith("bodies.ball.radius: 40 has no unit")
+    assert [each.text for each in diagnostics_of(heard)][0].startswith("bodies.ball.radius: 40 has no unit")
 
 
 def test_gains_take_their_own_units_and_no_others():
@@ -157,7 +157,10 @@ def test_a_row_of_units_may_hold_dashes_and_stray_columns_are_named(tmp_path, un
     (tmp_path / "a.csv").write_text(f"remark,a,\n{units}\nok,2,7\n", encoding="utf-8")
     with collecting() as heard:
         assert Table(tmp_path / "a.csv", ["a"]).numbers({"a": "acceleration"}).tolist() == [[2]]
-    assert "a.csv:1: the columns 'remark', number 3 are not used" in texts(heard)[0]
+    assert (
+        "a.csv:1: the columns 'remark', number 3 are not used"
+        in [each.text for each in diagnostics_of(heard)][0]
+    )
 
 
 def test_a_calibration_reads_rotation_vectors_and_names_what_it_leaves(tmp_path, cli):
@@ -195,3 +198,14 @@ def test_one_number_for_a_hybrid_laws_force_presses_down():
     )
     assert (one.trace["tau"] == three.trace["tau"]).all()
     assert "[0.0, 0.0, -20.0] N" in one.notes[0]
+
+
+def test_a_robot_carries_its_diagnostics_with_their_codes():
+    table = {"convention": "standard", "joints": [{"a": 0.3}]}
+    robot = load_robot({"dh": table}, base={"rpy": [180, 0, 0]})
+    assert [(each.level, each.code) for each in robot.diagnostics] == [
+        ("note", "unit_guess"),
+        ("note", "inertia_assumed"),
+    ]
+    assert robot.notes == tuple(each.text for each in robot.diagnostics)
+    assert robot.notes[1].startswith("The DH table gives")
