@@ -97,7 +97,7 @@ def test_a_new_key_gets_units_and_warnings_from_its_type():
             Bodies, {"bodies": {"ball": {"radius": 40, "stiffness": "20 N/mm", "damping": "2 kN*s/m"}}}
         )
     assert given.bodies["ball"].model_dump() == {"radius": 40, "stiffness": 20_000, "damping": 2000}
-    assert [each.text for each in diagnostics_of(heard)][0].startswith("bodies.ball.radius: 40 has no unit")
+    assert diagnostics_of(heard)[0].text.startswith("bodies.ball.radius: 40 has no unit")
 
 
 def test_gains_take_their_own_units_and_no_others():
@@ -157,10 +157,7 @@ def test_a_row_of_units_may_hold_dashes_and_stray_columns_are_named(tmp_path, un
     (tmp_path / "a.csv").write_text(f"remark,a,\n{units}\nok,2,7\n", encoding="utf-8")
     with collecting() as heard:
         assert Table(tmp_path / "a.csv", ["a"]).numbers({"a": "acceleration"}).tolist() == [[2]]
-    assert (
-        "a.csv:1: the columns 'remark', number 3 are not used"
-        in [each.text for each in diagnostics_of(heard)][0]
-    )
+    assert "a.csv:1: the columns 'remark', number 3 are not used" in diagnostics_of(heard)[0].text
 
 
 def test_a_calibration_reads_rotation_vectors_and_names_what_it_leaves(tmp_path, cli):
