@@ -56,7 +56,7 @@ def loose_lock_urdf() -> str:
 
 @cache
 def corner_urdf() -> str:
-    """The casting, aperture down. The stubs of the container's frame are only drawn."""
+    """Returns the corner casting, aperture down. The container's beams on it are drawn, and do not collide."""
     length, width, height = CASTING_SIZE
     frame = [
         box((length / 2 + 0.15, 0, 0.075), (0.3, 0.1, 0.08), "blue"),

@@ -30,7 +30,7 @@ class ServoDesign(NamedTuple):
     position_gain: float
 
     def open_loop(self, loop: str) -> tuple[Array, Array]:
-        """Numerator and denominator, highest power first. For the motor, its own transfer function."""
+        """Returns the open loop's numerator and denominator, highest power first. `loop` is one of LOOPS."""
         if loop == "motor":
             return np.array([self.gain]), np.trim_zeros(np.array([self.ta * self.tm, self.tm, 1]), "f")
         if loop == "speed":

@@ -82,9 +82,6 @@ class Table:
     def error(self, line: int, message: str) -> InputError:
         return InputError(f"{self.path}:{line}: {message}")
 
-    def note(self, message: str, line: int | None = None) -> None:
-        self.report(note("input", message), line)
-
     def report(self, diagnostic: Diagnostic, line: int | None = None) -> None:
         """Reports a diagnostic on a line of the file; by default on the header."""
         report(diagnostic, place=f"{self.path}:{line or self.header_line}")

@@ -99,7 +99,7 @@ class Robot:
         return self.chain.pose(self._joint_vector(q))
 
     def ik(self, pose: ArrayLike, near: ArrayLike | None = None) -> Any:
-        """(k, n): every distinct solution within the limits for a (4, 4) pose or a (3,) position of the TCP.
+        """Returns all k distinct joint solutions within the limits, (k, n), for a (4, 4) pose or (3,) position.
 
         k = 0 out of reach, and at most 1 without a closed form. N poses or positions give a list of N such
         arrays. `near`, by default `home`, sets a joint that a singularity frees, and starts a numerical search.
@@ -124,7 +124,7 @@ class Robot:
 
     @by_rows
     def manipulability(self, q: ArrayLike) -> float:
-        """The product of J's singular values, √det(JJᵀ); of its linear rows if the arm cannot turn its tool."""
+        """Returns √det(JJᵀ), the product of J's singular values; of J's linear rows if the tool cannot turn."""
         return float(self.inverse.gains(q).prod())
 
     @by_rows
@@ -143,7 +143,7 @@ class Robot:
     def joint_velocity(
         self, q: ArrayLike, twist: ArrayLike, frame: Literal["base", "tool"] = "base"
     ) -> Array:
-        """q̇ = J⁺ twist: the least-squares fit to a (6,) twist, or to a (3,) linear velocity alone."""
+        """Returns q̇ = J⁺ twist, (n,), for a (6,) twist or a (3,) linear velocity along the axes of `frame`."""
         twist = np.asarray(twist, float)
         if twist.shape not in ((3,), (6,)):
             raise InputError(
@@ -203,7 +203,7 @@ class Robot:
         return pin.aba(self._with_rotors(), self._scratch.data, q, dq, tau - self.friction(dq))
 
     def sensor_dynamics(self, q: Array, dq: Array, ddq: Array) -> tuple[Array, Array]:
-        """X, (6, 6), the action matrix of the F/T sensor's pose; and the regressor Y, (6, 10), of its motion.
+        """Returns the adjoint matrix X, (6, 6), of the F/T sensor's pose, and its motion's regressor Y, (6, 10).
 
         Xᵀ takes a wrench about the base's origin into the sensor's frame. Y π is the wrench that carries a body
         with Pinocchio's dynamic parameters π along with the sensor, against gravity, in that frame.

@@ -1,1 +1,1 @@
-"""A robot's description: read, mended, and assembled with its base and tool."""
+"""Reads and repairs a robot's URDF, and assembles it with its base and tool."""
