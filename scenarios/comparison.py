@@ -1,4 +1,4 @@
-"""Gathers runs to be laid side by side."""
+"""Collects several runs, so that their metrics and settings can be compared."""
 
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path

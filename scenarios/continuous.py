@@ -53,7 +53,7 @@ def integrate(experiment: Experiment, t: Array) -> dict[str, Array]:
 
     evaluations = count()
 
-    def slope(time: float, x: Array) -> Array:
+    def derivative(time: float, x: Array) -> Array:
         if next(evaluations) > _MOST_EVALUATIONS_PER_TICK * len(t) + _SPARE_EVALUATIONS:
             raise Unsolved
         return np.concatenate([x[dof:], accelerate(time, x)[0]])
@@ -64,7 +64,7 @@ def integrate(experiment: Experiment, t: Array) -> dict[str, Array]:
     rows[0] = x
     for begin, end in pairwise(np.unique(np.clip([0, *edges, t[-1]], 0, t[-1]))):
         piece = solve_ivp(
-            slope,
+            derivative,
             (begin, end),
             x,
             "LSODA",
@@ -89,22 +89,22 @@ def _load(experiment: Experiment, t: float, q: Array) -> Array:
     )
 
 
-def _started(experiment: Experiment, feeling: Numb) -> tuple[Controller, State]:
+def _started(experiment: Experiment, sensor: Numb) -> tuple[Controller, State]:
     period = experiment.scenario.period
     law = experiment.new_controller()
-    state = State(experiment.start, 0 * experiment.start, period / experiment.substeps, period, feeling)
+    state = State(experiment.start, 0 * experiment.start, period / experiment.substeps, period, sensor)
     law.start(state)
     return law, state
 
 
 def _is_memoryless(experiment: Experiment) -> bool:
-    """Whether the law gives the same answer to the same question, whatever it was asked before."""
-    feeling, rest = Numb(), 0 * experiment.start
-    law, state = _started(experiment, feeling)
+    """Whether the law's command depends only on the present joint state and target."""
+    sensor, rest = Numb(), 0 * experiment.start
+    law, state = _started(experiment, sensor)
     if type(law).update is not Controller.update:
         return False
     answers: list[Sequence[float]] = []
     for offset in (1e-3, -3e-3, 1e-3, 1e-3):
         state.q, state.dq = experiment.start + offset, rest + offset
         answers.append(np.asarray(law.control(state, Target(experiment.start, rest, rest))).tolist())
-    return not feeling.asked and answers[0] == answers[2] == answers[3]
+    return not sensor.asked and answers[0] == answers[2] == answers[3]

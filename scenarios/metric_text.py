@@ -1,4 +1,4 @@
-"""Metrics as people read them. Files keep SI."""
+"""Formats metrics for people to read. Files keep SI units."""
 
 from collections.abc import Sequence
 from math import degrees

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..assets.frames import Array
+from ..sim.diagnostics import Diagnostic
 from ..sim.errors import ABORTED, RunError, bad_value
 from .continuous import CONTACT, Unsolved, integrate, why_not_smooth
 from .run.experiment import Experiment
@@ -19,8 +20,8 @@ from .run.stability import MAX_SUBSTEPS
 from .schema.source import ScenarioLike
 
 # A recommendation is tried out if that takes no more physics steps than this.
-_MOST_STEPS_TRIED = 100_000
-_MOST_STEPS_FOR_A_PEAK = 300_000
+_MAX_STEPS_TRIED = 100_000
+_MAX_STEPS_FOR_A_PEAK = 300_000
 _Signals = Mapping[str, Array]
 
 
@@ -29,7 +30,7 @@ class Peak:
     """The largest contact force, N: in the run, and as it tends to with ever finer steps.
 
     `error` is force / limit − 1, and `enough_substeps` brings it within 5%, as a run has shown.
-    All three are None if the peak does not settle, as that of a blow between rigid bodies never does.
+    All three are None if the peak does not settle, as that of an impact between rigid bodies never does.
     """
 
     force: float
@@ -45,7 +46,7 @@ class Verification:
     `gaps` holds each channel's largest difference and its unit, and `error` the joints' likely error.
     `enough_substeps` would meet the tolerance: `tried` says whether a run has shown it, or it is an
     estimate. It is None if no allowed number would. `peak` is None for a run that touches nothing.
-    `failure` says why the run itself is no success; it is empty if it is one.
+    `failure` says why the run itself is no success; it is empty if it is one. `diagnostics` are the run's.
     """
 
     method: str
@@ -56,6 +57,7 @@ class Verification:
     tried: bool
     peak: Peak | None = None
     failure: str = ""
+    diagnostics: tuple[Diagnostic, ...] = ()
 
 
 def verify(
@@ -87,12 +89,12 @@ def verify(
     experiment = Experiment(scenario, overrides, seed)
     first, substeps = finished(experiment), experiment.substeps
     trace = first.trace
-    judge: _Signals = {}
+    baseline: _Signals = {}
     method, extra = "against the continuous closed loop, by SciPy", {}
     if not (reason := why_not_smooth(experiment, trace)):
         on_stage("integrating the continuous closed loop")
         try:
-            judge = _continuous(experiment, trace["t"])
+            baseline = _continuous(experiment, trace["t"])
         except Unsolved:
             reason = "the control law is not smooth enough to integrate"
     if reason:
@@ -101,31 +103,30 @@ def verify(
                 "substeps", f"must be at most {MAX_SUBSTEPS // 2} to be doubled, as is needed since {reason}"
             )
         finer = rerun(2 * substeps)
-        judge, method = finer.trace, f"against a run with half the physics step, since {reason}"
+        baseline, method = finer.trace, f"against a run with half the physics step, since {reason}"
         if finer.metrics["outcome"] != first.metrics["outcome"]:
             method += f"; the outcome changes from {first.metrics['outcome']} to {finer.metrics['outcome']}"
         extra = {"peak_force": (abs(first.metrics["peak_force"] - finer.metrics["peak_force"]), "N")}
 
     units = {**trace.meta["units"], "tcp_pose": "m, of the position"}
-    compared = [name for name in trace if name in judge and name not in ("t", "phase", "q_ref", "dq_ref")]
-    gaps = {name: (_gap(trace, judge, name), units[name]) for name in compared} | extra
+    compared = [name for name in trace if name in baseline and name not in ("t", "phase", "q_ref", "dq_ref")]
+    gaps = {name: (_gap(trace, baseline, name), units[name]) for name in compared} | extra
     # The error is first order in the step, so halving the step shows half of it.
     error = gaps["q"][0] * (2 if reason else 1)
 
-    enough, left, tried = substeps, error, True
-    while left > tolerance and tried:
-        enough = ceil(1.05 * enough * left / tolerance)
-        tried = not reason and enough <= MAX_SUBSTEPS and enough * experiment.ticks <= _MOST_STEPS_TRIED
+    enough, remaining, tried = substeps, error, True
+    while remaining > tolerance and tried:
+        enough = ceil(1.05 * enough * remaining / tolerance)
+        tried = not reason and enough <= MAX_SUBSTEPS and enough * experiment.ticks <= _MAX_STEPS_TRIED
         if tried:
-            left = _gap(rerun(enough).trace, judge, "q")
+            remaining = _gap(rerun(enough).trace, baseline, "q")
     peak = None
     if _peak_of(first) and reason == CONTACT:
-        most = min(MAX_SUBSTEPS, max(4 * substeps, _MOST_STEPS_FOR_A_PEAK // len(trace["t"])))
+        most = min(MAX_SUBSTEPS, max(4 * substeps, _MAX_STEPS_FOR_A_PEAK // len(trace["t"])))
         peak = _refine_peak(_peak_of(first), substeps, most, lambda count: _peak_of(rerun(count)))
     failure = "" if first.metrics["success"] else first.metrics["message"] or first.metrics["outcome"]
-    return Verification(
-        method, substeps, gaps, error, enough if enough <= MAX_SUBSTEPS else None, tried, peak, failure
-    )
+    advised = enough if enough <= MAX_SUBSTEPS else None
+    return Verification(method, substeps, gaps, error, advised, tried, peak, failure, first.diagnostics)
 
 
 def _peak_of(result: Result) -> float:
@@ -133,7 +134,7 @@ def _peak_of(result: Result) -> float:
 
 
 def _refine_peak(force: float, substeps: int, most: int, peak_with: Callable[[int], float]) -> Peak:
-    """Halves the step until the peak settles. The error is first order, so as much is left as last changed."""
+    """Halves the step until the peak settles. The error is first order, so what remains equals the last change."""
     counts, peaks = [substeps], [force]
     while len(peaks) < 3 or abs(peaks[-1] - peaks[-2]) > PEAK_TOLERANCE / 2 * peaks[-1]:
         if 2 * counts[-1] > most:

@@ -10,13 +10,14 @@ import gymnasium
 import numpy as np
 
 from ...assets.frames import Array
+from ...sim.diagnostics import Diagnostic
 from ...sim.errors import InputError, RunError
-from ...sim.input.notes import collecting, texts
+from ...sim.input.notes import collecting, diagnostics_of
 from ...sim.input.parameters import parse
 from ...sim.signals import State
 from ..run.experiment import Experiment
-from ..tasks.blame import blaming
 from ..tasks.door import DoorTask
+from ..tasks.lifecycle import overrides_hook
 from ..tasks.peg_in_hole import PegInHoleTask
 from ..tasks.quay import InsertTask, RemoveTask
 from ..tasks.reach import Reach
@@ -25,10 +26,11 @@ from ..tasks.task import Assessment, Task
 from ..tasks.track import Track
 from ..tasks.truth import Truth
 from ..tasks.twistlock import TwistLockTask
+from ..tasks.user_errors import as_input_error
 from ..view.viewpoints import view_of
-from .doubts import unused_input
+from .episodes import EpisodeFactory
 from .options import Options
-from .rig import Rig
+from .unused_input import unused_input
 from .viewer import Viewer
 
 _BOUND = 10.0  # observations are scaled to be of order 1, and clipped here
@@ -37,7 +39,10 @@ _SUCCESS_REWARD, _FAILURE_REWARD, _EFFORT_WEIGHT = 10.0, -2.0, 0.01
 
 
 class ArmEnv(gymnasium.Env[Array, Array], gymnasium.utils.EzPickle):
-    """See docs/environments.md for the keywords, spaces and rewards. A copy is a new one with the same keywords."""
+    """A Gymnasium environment. docs/environments.md gives its keywords, spaces and rewards.
+
+    `diagnostics` holds the notes on its input. A copy or a pickle is a new environment with the same keywords.
+    """
 
     kind: ClassVar[type[Task]]
 
@@ -51,12 +56,13 @@ class ArmEnv(gymnasium.Env[Array, Array], gymnasium.utils.EzPickle):
             given["randomize"] = {**kind.env_defaults.get("randomize", {}), **ranges}
         with collecting() as heard:
             self._options = options = parse(Options, given)
-        _warn(texts(heard))
+        self.diagnostics: tuple[Diagnostic, ...] = ()
+        self._warn(diagnostics_of(heard))
         chosen = {key: value for key in ("robot", "duration") if (value := getattr(options, key)) is not None}
         self._experiment = experiment = Experiment(
             options.scenario, chosen | options.overrides, inspect=False
         )
-        self._rig = Rig(experiment, kind, options)
+        self._episodes = EpisodeFactory(experiment, kind, options)
         self.ticks_per_step = options.ticks_per_step or (2 if options.action_mode == "torque" else 10)
         self._step_seconds = self.ticks_per_step * experiment.scenario.period
         self.render_mode, self._viewer = options.render_mode, None
@@ -67,9 +73,11 @@ class ArmEnv(gymnasium.Env[Array, Array], gymnasium.utils.EzPickle):
         self._force_limit = options.force_limit
         if "force_limit" not in given:
             self._force_limit = self._task.most_force() or options.force_limit
-        _warn(each.text for each in experiment.input_diagnostics)
-        _warn(unused_input(options, keywords, experiment.scenario, self._task))
-        self.action_space = gymnasium.spaces.Box(-1, 1, (self._rig.action_size,), np.float32)
+        self._warn(experiment.input_diagnostics)
+        self._warn(
+            unused_input(options, keywords, experiment.scenario, self._task, self._episodes.used_ranges)
+        )
+        self.action_space = gymnasium.spaces.Box(-1, 1, (self._episodes.action_size,), np.float32)
         self.observation_space = gymnasium.spaces.Box(-_BOUND, _BOUND, self._observe().shape, np.float32)
 
     def reset(
@@ -91,7 +99,7 @@ class ArmEnv(gymnasium.Env[Array, Array], gymnasium.utils.EzPickle):
         action, loop, last_tick = self._checked(action), self._loop, self._experiment.ticks
         if self._ended:
             raise gymnasium.error.ResetNeeded("the episode is over, or has not begun; call reset()")
-        if gripper := self._rig.gripper:
+        if gripper := self._episodes.gripper:
             loop.state.grip(gripper.max_width * (action[-1] + 1) / 2)
         self._law.command(action[: self._law.size])
         first, failure = loop.tick + 1, None
@@ -132,28 +140,30 @@ class ArmEnv(gymnasium.Env[Array, Array], gymnasium.utils.EzPickle):
     def expert_action(self) -> Array:
         """What a scripted expert would do now, from the sensors alone. Ask once a step, from the reset on."""
         self._require_open()
-        state = self._sense()
+        state = self._measure()
         velocity = self._expert_velocity(state)
         action = self._law.action_for(state, velocity)
-        if gripper := self._rig.gripper:
-            width, _ = self._senses.grip_request or (gripper.max_width, None)
+        if gripper := self._episodes.gripper:
+            width, _ = self._measured.grip_request or (gripper.max_width, None)
             action = np.append(action, 2 * width / gripper.max_width - 1)
         return np.clip(action, -1, 1).astype(np.float32)
 
     def render(self) -> Any:
         self._require_open()
-        if self.render_mode != "rgb_array" and not self._rig.windowed:
+        if self.render_mode != "rgb_array" and not self._episodes.windowed:
             return None
-        if self._viewer is None or self._viewer.world is not self._rig.world:
+        if self._viewer is None or self._viewer.world is not self._episodes.world:
             reference = self._experiment.reference
             poses = np.vstack([self._start, reference(np.linspace(0, reference.end, 5)).q])
             view, marked = view_of(self._experiment.robot, poses), self._task.marker(0) is not None
-            self._viewer = Viewer(self._rig.world, view, self._rig.windowed, marked, self._step_seconds)
+            self._viewer = Viewer(
+                self._episodes.world, view, self._episodes.windowed, marked, self._step_seconds
+            )
         return self._viewer.show(self._task.marker(self._loop.tick * self._loop.period))
 
     def close(self) -> None:
         self._closed = True
-        self._rig.world.close()
+        self._episodes.world.close()
 
     def _require_open(self) -> None:
         # PyBullet gives a closed world's id to the next one, whose arm would move instead.
@@ -162,18 +172,18 @@ class ArmEnv(gymnasium.Env[Array, Array], gymnasium.utils.EzPickle):
 
     def _begin(self, rng: np.random.Generator, chosen: Mapping[str, Any]) -> None:
         self._ended = True  # a reset that fails halfway must not leave the last episode to be stepped
-        self._loop, self._law, self._task, self._drawn = self._rig.begin(rng, chosen)
+        self._loop, self._law, self._task, self._drawn = self._episodes.begin(rng, chosen)
         self._expert = None
         self._start, self._peak_force, self._ended = self._loop.state.q, 0.0, False
         self._loop.port.start()
-        self._senses = self._loop.state._onlooker(self._step_seconds)
+        self._measured = self._loop.state._onlooker(self._step_seconds)
 
     def _kind_for(self, keywords: Mapping[str, Any]) -> type[Task]:
         return self.kind
 
     def _expert_velocity(self, state: State) -> Array:
-        """The task's own expert's; or else the advice of the scenario's controller, if that is made of skills."""
-        if self._task.says("expert_velocity"):
+        """Asks the task's expert for a velocity, or else the scenario's controller, if that is made of skills."""
+        if overrides_hook(self._task, "expert_velocity"):
             return self._task.expert_velocity(state, self._experiment.model.fk(state.q)[:3, 3])
         if self._options.action_mode == "residual":
             return np.zeros(3)
@@ -187,21 +197,21 @@ class ArmEnv(gymnasium.Env[Array, Array], gymnasium.utils.EzPickle):
             self._expert = expert
         return self._expert.advice()
 
-    def _sense(self) -> State:
-        senses, state = self._senses, self._loop.state
-        senses.t, senses.q, senses.dq = self._loop.tick * state.period, state.q, state.dq
-        return senses
+    def _measure(self) -> State:
+        measured, state = self._measured, self._loop.state
+        measured.t, measured.q, measured.dq = self._loop.tick * state.period, state.q, state.dq
+        return measured
 
     def _assess(self) -> Assessment:
         loop = self._loop
-        with blaming(self._task):
+        with as_input_error(self._task):
             return self._task.assess(Truth(loop.plant, loop.recording, loop.tick), loop.recording)
 
     def _observe(self) -> Array:
-        state = self._sense()
-        with blaming(self._task):
+        state = self._measure()
+        with as_input_error(self._task):
             own = np.ravel(self._task.observe(state, self._experiment.model.fk(state.q)[:3, 3]))
-        if gripper := self._rig.gripper:
+        if gripper := self._episodes.gripper:
             own = np.append(own, 2 * state.grip_width / gripper.max_width - 1)
         values = np.concatenate(
             [state.q - self._experiment.start, state.dq, state.wrench / _WRENCH_SCALE, own]
@@ -209,7 +219,7 @@ class ArmEnv(gymnasium.Env[Array, Array], gymnasium.utils.EzPickle):
         return values.clip(-_BOUND, _BOUND).astype(np.float32)
 
     def _checked(self, action: object) -> Array:
-        shape = (self._rig.action_size,)
+        shape = (self._episodes.action_size,)
         try:
             values = np.array(action, float)
         except (TypeError, ValueError):
@@ -222,10 +232,10 @@ class ArmEnv(gymnasium.Env[Array, Array], gymnasium.utils.EzPickle):
             raise InputError(f"the action holds NaN or infinity: {values}")
         return values.clip(-1, 1)
 
-
-def _warn(doubts: Iterable[str]) -> None:
-    for doubt in doubts:
-        warnings.warn(doubt, stacklevel=3)
+    def _warn(self, diagnostics: Iterable[Diagnostic]) -> None:
+        for each in diagnostics:
+            self.diagnostics += (each,)
+            warnings.warn(each.text, stacklevel=3)
 
 
 # Classes, since gymnasium.make reads the render modes from the entry point.
@@ -262,7 +272,7 @@ class TwistLockRemoveEnv(ArmEnv):
 
 
 class ScenarioEnv(ArmEnv):
-    """Of any scenario whose task has a reward."""
+    """The environment of any scenario whose task has a reward."""
 
     def _kind_for(self, keywords: Mapping[str, Any]) -> type[Task]:
         if "scenario" not in keywords:
@@ -272,7 +282,7 @@ class ScenarioEnv(ArmEnv):
         arm = {} if keywords.get("robot") is None else {"robot": keywords["robot"]}
         overrides = arm | dict(keywords.get("overrides") or {})
         task = Experiment(keywords["scenario"], overrides, probe=False, inspect=False).scenario.task
-        if not (task.says("reward") or task.says("assess")):
+        if not overrides_hook(task, "reward", "assess"):
             raise InputError(
                 f"the task '{task.type}' has no reward; give its class a method reward(self, truth)"
             )

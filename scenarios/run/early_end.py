@@ -1,10 +1,10 @@
-"""A run that its controller ends, with no task to judge it."""
+"""Decides whether a run fails when its controller ends it early, and no task evaluates it."""
 
 from typing import NamedTuple
 
 from ...sim.errors import ABORTED
 from .experiment import Experiment
-from .notes import moves_between
+from .scenario_checks import moves_between
 
 # A controller that ends a run with one of these says itself that it has failed.
 _FAILURES = (*ABORTED, "too_much_force", "unfinished")
@@ -13,12 +13,18 @@ _TRACKING = {"max_joint_error", "rms_joint_error", "final_joint_error", "max_tip
 
 
 class EarlyEnd(NamedTuple):
+    """Whether the early end fails the run, and the message that explains it."""
+
     fails: bool
     text: str
 
 
 def early_end(experiment: Experiment, tick: int, claim: object) -> EarlyEnd | None:
-    """Stopping early may be the point, as in a guarded move. So it fails only where tracking was to be shown."""
+    """Returns None unless the controller's outcome, `claim`, ended the run before it had shown everything.
+
+    An early stop may be intended, as in a guarded move. So the run fails only if the claim is itself a failure,
+    or `expect` bounds a tracking error.
+    """
     scenario = experiment.scenario
     if claim is None or experiment.task_judges or "outcome" in scenario.expect:
         return None

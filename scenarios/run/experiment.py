@@ -24,13 +24,13 @@ from ..schema.controller import read_controller
 from ..schema.scenario import Scenario, require_few_enough
 from ..schema.sections import Loader, read_expectations, read_model, read_scenario, why_unrepeatable
 from ..schema.source import ScenarioLike, Source
-from ..schema.task import stage_task
-from ..tasks.blame import blaming
-from ..tasks.task import Setup
+from ..schema.task import read_scene
+from ..tasks.lifecycle import Setup, overrides_hook, scene_description
 from ..tasks.truth import Truth
+from ..tasks.user_errors import as_input_error
 from .metrics import METRIC_UNITS
-from .notes import DONE_AT_START, STATEFUL_FUNCTION, cut_off_notes, jump_notes, substep_notes
-from .stability import MAX_SUBSTEPS, Needs, answers_alike, load_substeps, stable_substeps
+from .scenario_checks import DONE_AT_START, STATEFUL_FUNCTION, cut_off_notes, jump_notes, substep_notes
+from .stability import MAX_SUBSTEPS, SubstepNeeds, is_stateless, load_substeps, stable_substeps
 
 _SETTLING_SECONDS = 1.0
 _POSES_PROBED = 5
@@ -44,9 +44,9 @@ class Experiment:
     """A scenario that has passed every check and is ready to run. Making one raises InputError otherwise.
 
     scenario   its sections, with nothing left to a default that could change
-    robot      the plant's truth
-    model      the controller's belief
-    setting    what the scene is made from
+    robot      the simulated arm
+    model      the controller's model of the arm
+    setting    the description of the scene: its bodies, and the task's hooks that act on them
     diagnostics        the notes and warnings that are known before the run
     input_diagnostics  those of them that do not depend on the controller: on files, units and shapes
     """
@@ -61,55 +61,55 @@ class Experiment:
         inspect: bool = True,
         load: Loader = load_spec,
     ) -> None:
-        """Without `probe` the controller is made but never called, and the substeps are not worked out.
+        """With `probe=False` the controller is never called, so the substeps for stability are not computed.
 
-        Without `inspect`, calling that method is left to whoever makes the plant.
+        With `inspect=False` no plant is built here, and the caller must pass its own to `inspect`.
         """
         overrides = {**(overrides or {}), **({} if seed is None else {"seed": seed})}
         self.input_diagnostics: list[Diagnostic] = []
         with collecting() as heard:
             try:
                 self._read(source := Source(scenario, overrides), probe, load)
-                if inspect and (self.setting.solid or self.scenario.task.says("done")):
+                if inspect and (self.setting.solid or overrides_hook(self.scenario.task, "done")):
                     with source.locating(), self.new_world() as world:
                         self.inspect(self.new_plant(world))
             except InputError as error:
-                # A slip of a unit, or a column that was not read, is often the true cause.
+                # A wrong unit, or a column that was not read, is often the true cause.
                 if notes := texts_of(diagnostics_of(heard)):
                     raise InputError("\nnote: ".join([str(error), *notes])) from None
                 raise
         self.diagnostics[:0] = diagnostics_of(heard)
         self.input_diagnostics[:0] = [*diagnostics_of(heard), *_found_in(self.robot)]
-        self.scenario = self.scenario.remembering(heard)
+        self.scenario = self.scenario.with_units_from(heard)
 
     def _read(self, source: Source, probe: bool, load: Loader) -> None:
         given, self.robot = read_scenario(source, load)
-        beliefs, self.model = read_model(source, given, self.robot, load)
-        task, scene = stage_task(source, given)
-        self.metric_units = {**METRIC_UNITS, **task.metric_units, **task.setting.metric_units()}
-        with source.locating("task"), blaming(task):
+        model_keys, self.model = read_model(source, given, self.robot, load)
+        task, scene = read_scene(source, given)
+        self.metric_units = {**METRIC_UNITS, **task.metric_units, **scene_description(task).metric_units()}
+        with source.locating("task"), as_input_error(task):
             self.brief = task.brief()
-        self._chosen = read_controller(source, given.controller, self.model, self.brief)
+        self._controller = read_controller(source, given.controller, self.model, self.brief)
         self._plan(source, given)
-        with source.locating("task"), blaming(task):
+        with source.locating("task"), as_input_error(task):
             task = task.within(self._setup(given))
-        self.setting = task.setting
+        self.setting = scene_description(task)
         with collecting():  # each controller that is made would repeat its notes
-            needs = self._needs(given) if probe else Needs()
-            shared = probe and issubclass(self._chosen.law, FunctionLaw)
-            remembers = shared and not answers_alike(self.new_controller, self.start, given.period)
+            needs = self._substep_needs(given) if probe else SubstepNeeds()
+            shared = probe and issubclass(self._controller.law, FunctionLaw)
+            stateful = shared and not is_stateless(self.new_controller, self.start, given.period)
         self.substeps = given.substeps or min(max(needs), MAX_SUBSTEPS)
         with source.locating():
             require_few_enough(self.ticks, self.substeps, "duration")
-        self.diagnostics = self._diagnose(given, needs) + [STATEFUL_FUNCTION] * remembers
+        self.diagnostics = self._diagnose(given, needs) + [STATEFUL_FUNCTION] * stateful
         self.scenario = given.model_copy(
             update={
                 "name": given.name or source.name,
-                "model": beliefs,
+                "model": model_keys,
                 "duration": given.duration or self.ticks * given.period,
                 "substeps": self.substeps,
                 "start": self.start,
-                "controller": self._chosen.section,
+                "controller": self._controller.section,
                 "cannot_be_repeated": why_unrepeatable(source),
                 "scene": scene,
                 "task": task,
@@ -124,11 +124,11 @@ class Experiment:
 
     @property
     def task_judges(self) -> bool:
-        return self.scenario.task.says("judge") or self.scenario.task.says("done")
+        return overrides_hook(self.scenario.task, "evaluate", "done", "judge")
 
     @property
     def judges_nothing(self) -> bool:
-        """Whether any run that gets to its end succeeds."""
+        """Whether there is no test of success, so that any run succeeds if it reaches its end."""
         return not (self.task_judges or self.scenario.expect)
 
     @property
@@ -142,7 +142,7 @@ class Experiment:
     def new_controller(
         self, brief: Mapping[str, Any] | None = None, model: Robot | None = None
     ) -> Controller:
-        return self._chosen.law(model or self.model, brief or self.brief, **self._chosen.parameters)
+        return self._controller.law(model or self.model, brief or self.brief, **self._controller.parameters)
 
     def new_world(self) -> World:
         return World(self.step, seen=False)
@@ -152,16 +152,16 @@ class Experiment:
         return Plant(world, self.robot, self.start, self.scenario.disturbances, self.setting)
 
     def inspect(self, plant: Plant) -> None:
-        """Raises InputError if the plant cannot start, and takes note of what its world had to guess at."""
+        """Raises InputError if the plant cannot start, and adds the diagnostics from loading its bodies."""
         plant.require_clear()
-        if (task := self.scenario.task).says("done"):  # a slip in it should not cost a whole run
-            with blaming(task):
+        if overrides_hook(task := self.scenario.task, "done"):  # a mistake in it should not cost a whole run
+            with as_input_error(task):
                 done = task.model_copy().done(Truth(plant, Recording(plant, self.scenario.period, 0), 0))
                 if done and DONE_AT_START not in self.diagnostics:
                     self.diagnostics.append(DONE_AT_START)
-        guesses = [each for each in dict.fromkeys(_found_in(plant.world)) if each not in self.diagnostics]
-        self.diagnostics += guesses
-        self.input_diagnostics += guesses
+        found = [each for each in dict.fromkeys(_found_in(plant.world)) if each not in self.diagnostics]
+        self.diagnostics += found
+        self.input_diagnostics += found
 
     def new_loop(self, plant: Plant) -> Loop:
         scenario = self.scenario
@@ -177,7 +177,7 @@ class Experiment:
         )
 
     def _plan(self, source: Source, given: Scenario) -> None:
-        """Settles where the arm starts, what it is to follow, and for how long."""
+        """Sets the arm's start, the planned reference and the number of ticks."""
         with source.locating("reference"):
             first_point = given.reference.first_point()
         self.start = next(q for q in (given.start, first_point, self.robot.home) if q is not None)
@@ -190,7 +190,7 @@ class Experiment:
             ceil((given.duration or self.reference.end + _SETTLING_SECONDS) / given.period - 1e-6) or 1
         )
 
-        # What is worked out here is no slip, when the resolved scenario is read.
+        # Computed values get their units, so that the saved scenario passes the unit checks when it is read.
         if not given.duration:
             measured(f"{self.ticks * given.period} s", "time", "duration")
         if given.start is None:
@@ -202,19 +202,21 @@ class Experiment:
             self.robot, self.model, self.start, self.reference, given.sensor, given.period, self.ticks
         )
 
-    def _needs(self, given: Scenario) -> Needs:
+    def _substep_needs(self, given: Scenario) -> SubstepNeeds:
         along = self.reference(np.linspace(0, self.ticks * given.period, _POSES_PROBED)).q
         poses = np.unique([self.start, *along], axis=0)
         traced = [self.setting.bodies[name] for name in self.setting.traced]
-        return Needs(
-            stable_substeps(self.new_controller, self.robot, poses, given.period, spare=not given.substeps),
+        return SubstepNeeds(
+            stable_substeps(
+                self.new_controller, self.robot, poses, given.period, with_margin=not given.substeps
+            ),
             load_substeps(self.robot, self.start, given.disturbances, given.period),
             blow_substeps(traced, self.robot, poses, given.period),
             joint_substeps(traced, given.period),
             flexible_substeps(self.robot, poses, given.period),
         )
 
-    def _diagnose(self, given: Scenario, needs: Needs) -> list[Diagnostic]:
+    def _diagnose(self, given: Scenario, needs: SubstepNeeds) -> list[Diagnostic]:
         return [
             *dict.fromkeys((*_found_in(self.robot), *_found_in(self.model))),
             *_found_in(self.reference),

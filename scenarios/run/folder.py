@@ -1,4 +1,4 @@
-"""A run's folder."""
+"""Writes a run's files into its folder, and reads its metrics back."""
 
 import json
 import re
@@ -54,7 +54,7 @@ def save_run(
     video: bool = False,
     on_progress: Callable[[int], object] | None = None,
 ) -> Result:
-    """Returns the result, which now knows its folder."""
+    """Writes the run's files, and returns the result with its `folder` set."""
     result = replace(result, folder=folder)
     if reason := experiment.scenario.cannot_be_repeated:
         added = note("not_repeatable", f"This run cannot be repeated from its folder: {reason}.")
@@ -112,7 +112,7 @@ def _save_robot(path: Path, experiment: Experiment) -> None:
 
 
 def _make(folder: Path) -> bool:
-    """False if something of that name was there already."""
+    """Makes the folder. Returns False if that name already exists."""
     try:
         folder.mkdir(parents=True)
     except OSError as error:

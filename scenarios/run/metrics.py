@@ -1,4 +1,4 @@
-"""The figures that every run reports."""
+"""The metrics that every run reports, and the diagnostics on its impacts and limits."""
 
 from collections.abc import Iterator
 from math import ceil
@@ -48,7 +48,7 @@ def tip_error(trace: Trace, robot: Robot) -> np.ndarray:
 
 
 def signal_metrics(trace: Trace, robot: Robot) -> Metrics:
-    """For a trace of at least one row."""
+    """Returns the tracking errors, the efforts and the peak force of a trace with at least one row."""
     error, tip = np.abs(trace["q_ref"] - trace["q"]), tip_error(trace, robot)
     return {
         "max_joint_error": float(error.max()),

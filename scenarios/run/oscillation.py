@@ -1,4 +1,4 @@
-"""Notes on an arm that has not come to rest by the end of its run."""
+"""Warns of an arm that has not come to rest by the end of its run."""
 
 from collections.abc import Iterator, Sequence
 
@@ -13,55 +13,57 @@ from ...sim.physics.disturbances import Disturbance
 from ...sim.trace import Trace
 
 _LAST_SECONDS = 1.0
-# A swing takes a joint's speed from this much above its mean to this much below, or back: rad/s, and m/s.
-_SWING, _SLIDING_SWING = 0.1, 0.02
-_FEWEST_SWINGS = 4
+# A half cycle takes a joint's speed from this much above its mean to this much below, or back: rad/s, and m/s.
+_BAND, _PRISMATIC_BAND = 0.1, 0.02
+_MIN_HALF_CYCLES = 4
 # An oscillation is dying away if the second half of the time has less than this share of the first's RMS.
-_DYING = 0.7
+_DECAY_RATIO = 0.7
 # J's least singular value, as a share of its largest; and a joint error that matters, rad or m.
-_SINGULAR, _ASTRAY = 0.05, 0.01
+_SINGULAR, _LARGE_ERROR = 0.05, 0.01
 
 
 def oscillation_notes(
     trace: Trace, robot: Robot, reference: Trajectory, loads: Sequence[Disturbance]
 ) -> Iterator[Diagnostic]:
-    """On joints that swing to and fro at the end, undiminished, though no reference or load makes them."""
+    """Warns of joints that still oscillate at the end, without decay, though no reference or load drives them."""
     rows = _last_rows(trace)
     t = trace["t"][rows]
-    if len(t) <= _FEWEST_SWINGS:
+    if len(t) <= _MIN_HALF_CYCLES:
         return
     wanted = reference(t).dq
-    sizes = np.where(robot.prismatic, _SLIDING_SWING, _SWING)
+    sizes = np.where(robot.prismatic, _PRISMATIC_BAND, _BAND)
     # One joint's motion shakes the others, so the busiest part of the reference excuses them all.
-    asked = max(_swings(speed, size / 10) for speed, size in zip(wanted.T, sizes))
-    asked += sum(_swings(np.array([load.level(each) for each in t]), 0.1) for load in loads)
+    commanded = max(_half_cycles(speed, size / 10) for speed, size in zip(wanted.T, sizes))
+    commanded += sum(_half_cycles(np.array([load.level(each) for each in t]), 0.1) for load in loads)
     found = []
     for name, error, size, slides in zip(
         robot.joint_names, (trace["dq"][rows] - wanted).T, sizes, robot.prismatic
     ):
         early, late = (half.std() for half in np.array_split(error, 2))
-        if (swings := _swings(error, size)) >= _FEWEST_SWINGS + 2 * asked and late > _DYING * early:
-            found.append((late / size, name, swings, f"{late:.2g} {'m/s' if slides else 'rad/s'}"))
+        if (
+            half_cycles := _half_cycles(error, size)
+        ) >= _MIN_HALF_CYCLES + 2 * commanded and late > _DECAY_RATIO * early:
+            found.append((late / size, name, half_cycles, f"{late:.2g} {'m/s' if slides else 'rad/s'}"))
     if found:
-        _, name, swings, speed = max(found)
+        _, name, half_cycles, speed = max(found)
         others = (
             f", and so are {len(found) - 1} more" if found[2:] else ", and so is one more" * len(found[1:])
         )
         yield warning(
             "oscillation",
-            f"joint '{name}' is still oscillating at the end, at about {swings / 2 / np.ptp(t):.2g} Hz "
+            f"joint '{name}' is still oscillating at the end, at about {half_cycles / 2 / np.ptp(t):.2g} Hz "
             f"and {speed} RMS{others}. The loop is unstable or undamped: check its gains against any delay, "
             "flexibility and backlash.",
         )
 
 
 def singularity_notes(trace: Trace, robot: Robot, controller: object) -> Iterator[Diagnostic]:
-    """On an `impedance` run that ends off its reference, where its springs and dampers have lost a direction."""
+    """Warns if an `impedance` run ends off its reference near a singularity, where J loses rank."""
     rows, rank = _last_rows(trace), robot.chain.freedom.moves
     if not (isinstance(controller, Impedance) and rank):
         return
     q = trace["q"][rows]
-    if (error := np.abs(trace["q_ref"][rows] - q).max()) < _ASTRAY:
+    if (error := np.abs(trace["q_ref"][rows] - q).max()) < _LARGE_ERROR:
         return
     gains = np.linalg.svd(robot.jacobian(q)[:, :3], compute_uv=False)
     if (gains[:, rank - 1] < _SINGULAR * gains[:, 0]).any():
@@ -77,7 +79,7 @@ def _last_rows(trace: Trace) -> Array:
     return trace["t"] >= trace["t"][-1] - _LAST_SECONDS
 
 
-def _swings(signal: Array, size: float) -> int:
+def _half_cycles(signal: Array, size: float) -> int:
     """How often the signal, (N,), crosses the whole band of ±size round its mean."""
     centred = signal - signal.mean()
     return int(np.count_nonzero(np.diff(np.sign(centred[np.abs(centred) > size]))))

@@ -10,9 +10,9 @@ from ...sim.errors import RunError
 from ...sim.physics.plant import Plant
 from ..schema.source import ScenarioLike
 from ..view.live_window import FRAME_SECONDS, watching
+from .evaluation import result_of
 from .experiment import Experiment
 from .folder import claim_folder, save_run
-from .judge import judge
 from .result import Interrupted, Result
 
 _STEPS_PER_REPORT = 500
@@ -48,7 +48,7 @@ def run_experiment(
     video: bool = False,
     on_progress: Callable[[int], object] | None = None,
 ) -> Result:
-    """`on_progress` is told the number of ticks done, and then the number filmed."""
+    """Runs an experiment, and saves it if `out` is given. `on_progress` gets the ticks run, then those filmed."""
     if out:
         claim_folder(out, overwrite)
     result = simulate(experiment, on_progress, gui)
@@ -75,7 +75,7 @@ def play(
     on_progress: Callable[[int], object] | None = None,
     gui: bool = False,
 ) -> Result:
-    """Steps the experiment to its end, or to its failure, and judges it."""
+    """Steps the experiment to its end, or to its failure, and evaluates it."""
     failure, rows = None, experiment.ticks + 1
     with watching(experiment) if gui else nullcontext() as show:
         loop = experiment.new_loop(plant)
@@ -91,4 +91,4 @@ def play(
             failure = error
         except KeyboardInterrupt:
             failure = RunError("interrupted", "Ctrl-C stopped the run")
-        return judge(experiment, loop, failure)
+        return result_of(experiment, loop, failure)

@@ -18,18 +18,19 @@ from ...sim.physics.disturbances import JointLoad, ToolLoad
 from ...sim.signals import State
 from ..schema.source import ScenarioLike, Source
 from ..tasks.truth import Truth
+from .evaluation import result_of
 from .experiment import Experiment
 from .folder import claim_folder, save_run
-from .judge import judge
 from .result import Result
 
 
 class Simulation:
     """The loop of `run`, a tick at a time. It takes what `run` takes, and a controller is optional.
 
-    state    what the sensors say now, as a controller gets it
-    truth    what is really so, by the names of the trace's channels
+    state    the present measurements, as a controller gets it
+    truth    the true values now, by the names of the trace's channels
     robot    the controller's model of the arm
+    diagnostics  the notes and warnings on the scenario; the result adds those on the run
     done     whether the run is over: at its end, at a controller's outcome, or at a failure
     """
 
@@ -45,6 +46,7 @@ class Simulation:
         self._closed = self._by_hand = False
         self.state: State = self._loop.state
         self.robot: Robot = experiment.model
+        self.diagnostics = tuple(experiment.diagnostics)
         self.done = False
 
     def __enter__(self) -> Self:
@@ -58,7 +60,7 @@ class Simulation:
         return Truth(self._loop.plant, self._loop.recording, self._loop.tick)
 
     def step(self, command: ArrayLike | None = None) -> None:
-        """One tick under `command`, (n,) in N·m, N or V, held through its substeps; or else under the controller.
+        """Advances one tick. `command`, (n,) in N·m, N or V, is held for the tick; with none, the controller acts.
 
         A run that diverges, or whose controller raises, is `done`, and its result says why.
         """
@@ -85,7 +87,11 @@ class Simulation:
         duration: float | str | None = None,
         frame: str = "base",
     ) -> None:
-        """From now on, for `duration` or for good: a force and a torque at the TCP, or efforts on the `joints`."""
+        """Applies a disturbance from now on, for `duration`, s, or to the end.
+
+        Give a `force`, (3,) in N, and a `torque`, (3,) in N·m, at the TCP along the axes of `frame`;
+        or else efforts on the `joints`, (n,) in N·m or N.
+        """
         wrench = {key: value for key, value in (("force", force), ("torque", torque)) if value is not None}
         if bool(wrench) == (joints is not None):
             raise InputError("give push() either a force or a torque on the tool, or efforts on the joints")
@@ -104,13 +110,13 @@ class Simulation:
     def result(
         self, out: str | PathLike[str] | None = None, *, report: bool = True, overwrite: bool = False
     ) -> Result:
-        """As `run` gives it. Before the end it is the run so far, which does not count as a success."""
+        """Returns the result as `run` does. Before the end it is the run so far, which is not a success."""
         experiment, failure = self._experiment, self._failure
         if not self._loop.tick and not failure:
             raise InputError("no step has been made yet; call step() first")
         if not failure and self._loop.tick <= experiment.ticks and self._loop.controller.outcome is None:
             failure = RunError("unfinished", "the run has not been stepped to its end")
-        result = judge(experiment, self._loop, failure, final=False)
+        result = result_of(experiment, self._loop, failure, final=False)
         if out is None:
             return result
         if self._by_hand:
@@ -119,7 +125,7 @@ class Simulation:
         return save_run(folder, experiment, result, report)
 
     def close(self) -> None:
-        """Frees the world. The result can still be had."""
+        """Frees the world. `result` still works afterwards."""
         self._closed = self.done = True
         self._world.close()
 

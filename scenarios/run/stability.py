@@ -14,13 +14,13 @@ from ...sim.signals import ControlLaw, State, Target
 from ..linear.probe import CREEP, Numb, slopes, smooth_efforts
 
 MAX_SUBSTEPS = 1000
-# With room to spare, the law must stay stable with gains this much higher, since only a few poses are tried.
+# With a margin, the law must stay stable with gains this much higher, since only a few poses are tried.
 _MARGIN = 1.1
-# What a load may add to a joint's speed in the one step before any law can answer; PyBullet's clamp is 100.
-_KICK = 50.0
+# The speed, rad/s, that a load may add to a joint in the one step before a law reacts. PyBullet clamps at 100.
+_MAX_SPEED_JUMP = 50.0
 
 
-class Needs(NamedTuple):
+class SubstepNeeds(NamedTuple):
     """The substeps that each part of an experiment asks for."""
 
     gains: int = 1
@@ -35,26 +35,26 @@ def stable_substeps(
     robot: Robot,
     poses: Iterable[Array],
     period: float,
-    spare: bool = True,
+    with_margin: bool = True,
 ) -> int:
     """The fewest substeps at which the sampled loop grows no faster than the continuous one, at each pose.
 
-    The law is linearised by nudging fresh copies of it, so any controller will do: q̈ = −K q − D q̇, stepped
+    The law is linearised by finite differences on fresh copies of it, so any controller will do: q̈ = −K q − D q̇, stepped
     as PyBullet does, speed first. A damper alone needs step × eig(D) < 2. A law that cannot be probed, or
-    that no step steadies, counts as needing 1: the run will then show what is wrong with it.
+    that no step stabilises, counts as needing 1: the run will then show what is wrong with it.
     """
-    fewest, margin = 1, _MARGIN if spare else 1.0
+    fewest, margin = 1, _MARGIN if with_margin else 1.0
     for q in poses:
         with suppress(Exception):
             stiffness, damping = _linearise(make_law, robot, q, period)
             counts = range(fewest, MAX_SUBSTEPS + 1)
-            steady = _steadiness(margin * stiffness, margin * damping)
-            fewest = next((count for count in counts if steady(period / count)), fewest)
+            is_stable = _stability_test(margin * stiffness, margin * damping)
+            fewest = next((count for count in counts if is_stable(period / count)), fewest)
     return fewest
 
 
-def answers_alike(make_law: Callable[[], ControlLaw], q: Array, period: float) -> bool:
-    """Whether fresh copies give one answer to one reading, off the target. One that cannot be probed counts as so."""
+def is_stateless(make_law: Callable[[], ControlLaw], q: Array, period: float) -> bool:
+    """Whether two fresh copies of a law give one command for the same state. True if the law raises."""
 
     def answer() -> Array:
         creep = np.full(len(q), CREEP)
@@ -68,26 +68,27 @@ def answers_alike(make_law: Callable[[], ControlLaw], q: Array, period: float) -
 
 
 def load_substeps(robot: Robot, q: Array, loads: Sequence[Disturbance], period: float) -> int:
-    """The fewest substeps at which no load that sets in or lets go at once flings a joint out of a servo's hands."""
+    """The fewest substeps at which a step in any load changes no joint's speed too much within one substep."""
     fastest = 0.0
     for load in loads:
         steady = load.model_copy(update={"shape": "step", "frequency": None})
         efforts, wrench = loads_at([steady], load.start, robot, q)
         if (effort := efforts if wrench is None else wrench @ robot.jacobian(q)) is not None:
             fastest = max(fastest, np.abs(np.linalg.solve(robot.mass_matrix(q), effort)).max())
-    return int(np.clip(ceil(fastest * period / _KICK), 1, MAX_SUBSTEPS))
+    return int(np.clip(ceil(fastest * period / _MAX_SPEED_JUMP), 1, MAX_SUBSTEPS))
 
 
 def _linearise(
     make_law: Callable[[], ControlLaw], robot: Robot, q: Array, period: float
 ) -> tuple[Array, Array]:
+    """Returns K and D, each (n, n), of the closed loop q̈ = −K q − D q̇ about the joint positions q."""
     creep = np.full(robot.dof, CREEP)
 
-    def effort(nudge: Array) -> Array:
+    def effort(offset: Array) -> Array:
         law, state, target = make_law(), State(q, creep, period, period, Numb()), Target(q, creep, 0 * creep)
         law.start(state)
         target = law.update(state, target) or target
-        state.q, state.dq = q + nudge[: robot.dof], creep + nudge[robot.dof :]
+        state.q, state.dq = q + offset[: robot.dof], creep + offset[robot.dof :]
         return smooth_efforts(robot, law.control(state, target), state.dq) - robot.gravity(state.q)
 
     # A drive turns only the rotor of a flexible joint at once.
@@ -97,14 +98,15 @@ def _linearise(
     return gains[:, : robot.dof], gains[:, robot.dof :]
 
 
-def _steadiness(stiffness: Array, damping: Array) -> Callable[[float], bool]:
+def _stability_test(stiffness: Array, damping: Array) -> Callable[[float], bool]:
+    """Returns a test of a step, s: whether semi-implicit Euler grows at most twice as fast as the true system."""
     one = np.eye(len(stiffness))
     growth = max(0.0, np.linalg.eigvals(np.block([[0 * one, one], [-stiffness, -damping]])).real.max())
 
-    def steady(step: float) -> bool:
+    def is_stable(step: float) -> bool:
         speed = np.hstack([-step * stiffness, one - step * damping])
         position = np.hstack([one, 0 * one]) + step * speed
         radius = np.abs(np.linalg.eigvals(np.vstack([position, speed]))).max()
         return bool(np.log(radius) <= 2 * step * growth + 1e-4)
 
-    return steady
+    return is_stable

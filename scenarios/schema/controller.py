@@ -5,16 +5,17 @@ from typing import Any, NamedTuple
 
 from ...controllers.base import Controller, parameters_of
 from ...controllers.registry import find_controller
+from ...sim.diagnostics import note
 from ...sim.errors import InputError, bad_value
-from ...sim.input.notes import note, revising
+from ...sim.input.notes import report, revising
 from ...sim.input.parameters import parse
 from ...sim.input.spelling import with_keys_respelt
 from ...sim.model import Robot
 from .source import Source
 
 
-class ChosenLaw(NamedTuple):
-    """A class and its checked parameters. `section` is the same for a scenario file, with nothing left out."""
+class ControllerChoice(NamedTuple):
+    """A controller's class and validated parameters. `section` holds both as a saved scenario writes them."""
 
     law: type[Controller]
     parameters: dict[str, Any]
@@ -23,7 +24,7 @@ class ChosenLaw(NamedTuple):
 
 def read_controller(
     source: Source, section: Mapping[str, Any], model: Robot, brief: Mapping[str, Any]
-) -> ChosenLaw:
+) -> ControllerChoice:
     with source.locating("controller"):
         try:
             law, name = find_controller(section["type"], source.folder_for("controller", "type"))
@@ -43,7 +44,9 @@ def read_controller(
                 f"{law.__name__} cannot be made: {type(error).__name__}: {error}. "
                 "Leave out __init__, and set up in start(self, state)"
             ) from error
-    return ChosenLaw(law, parameters.model_dump(), {"type": name, **parameters.model_dump(mode="json")})
+    return ControllerChoice(
+        law, parameters.model_dump(), {"type": name, **parameters.model_dump(mode="json")}
+    )
 
 
 def _given(source: Source, section: Mapping[str, Any], law: type[Controller]) -> dict[str, Any]:
@@ -56,7 +59,9 @@ def _given(source: Source, section: Mapping[str, Any], law: type[Controller]) ->
         if key != "type" and (key in declared or not swapped or source.is_overridden(("controller", key)))
     }
     if dropped := [str(key) for key in section if key not in (*given, "type")]:
-        note(f"{law.__name__} has no {', '.join(dropped)}, so the file's are not used.")
+        report(
+            note("unused_input", f"{law.__name__} has no {', '.join(dropped)}, so the file's are not used.")
+        )
     for key in given.keys() - set(declared):
         if key in vars(law):
             raise bad_value(key, f"to make it a parameter, annotate it in the class: '{key}: float = ...'")

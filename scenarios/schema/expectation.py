@@ -17,7 +17,7 @@ _Bound = Annotated[float | str, BeforeValidator(_as_given)]
 
 
 class Expectation(Spec):
-    """Under a metric's name. A value on a bound misses it."""
+    """The bounds on one metric, under its name. A value equal to a bound misses it."""
 
     below: _Bound | None = parameter(None, "an upper bound, in the metric's unit")
     above: _Bound | None = parameter(None, "a lower bound, in the metric's unit")
@@ -34,7 +34,7 @@ class Expectation(Spec):
         return data
 
     @model_validator(mode="after")
-    def _says_something(self) -> Self:
+    def _has_a_bound(self) -> Self:
         if self.below is None and self.above is None and self.equals is None:
             raise ValueError("give 'below', 'above' or 'equals'")
         return self

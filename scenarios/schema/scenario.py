@@ -91,8 +91,8 @@ class Scenario(Spec):
     )
     _large_values: tuple[Note, ...] = ()
 
-    def remembering(self, heard: list[Note]) -> Self:
-        """A copy whose file states the units of the unusually large values that were given with theirs."""
+    def with_units_from(self, heard: list[Note]) -> Self:
+        """Returns a copy that, when saved, writes a unit after each unusually large value that `heard` lists."""
         copy = self.model_copy()
         copy._large_values = tuple(note._replace(place=None) for note in heard if note.unit)
         return copy

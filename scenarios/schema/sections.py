@@ -23,12 +23,12 @@ from .sensor import read_sensor
 from .source import Source
 from .task import read_task
 
-# Makes a robot, given its section and whether it is simulated or only believed.
+# Makes a robot, given its section and whether it is simulated (True) or is the controller's model.
 Loader = Callable[[RobotSpec, bool], Robot]
 
 
 def read_scenario(source: Source, load: Loader = load_spec) -> tuple[Scenario, Robot]:
-    """A scenario that fits its robot only with the gripper's jaw as a joint, as stored ones may, is read so."""
+    """Validates a scenario. An old one that counts the gripper's jaw as a joint is read with the tip on the jaw."""
     try:
         return _read_sections(source, load)
     except InputError:
@@ -55,7 +55,7 @@ def _read_sections(source: Source, load: Loader) -> tuple[Scenario, Robot]:
 
 
 def read_robot(source: Source, load: Loader = load_spec) -> tuple[RobotSpec, Robot]:
-    """Of the other sections, only the names are checked."""
+    """Reads the section `robot`, and loads the arm. Of the other sections, only the names are checked."""
     spec = _robot_spec(source)
     with source.locating("robot"):
         require_joints_units(source.data["robot"], robot := load(spec, True))
@@ -80,7 +80,7 @@ def _robot_spec(source: Source) -> RobotSpec:
 
 
 def read_model(source: Source, given: Scenario, robot: Robot, load: Loader) -> tuple[dict[str, Any], Robot]:
-    """The keys in which the controller's belief differs, and that belief: always an object of its own."""
+    """Returns the keys in which the controller's model differs from the robot, and that model as a new object."""
     with source.locating("model"):
         differences = with_keys_respelt(given.model, RobotSpec.model_fields)
         if "file" in differences:
@@ -110,7 +110,7 @@ def why_unrepeatable(source: Source) -> str | None:
 
 
 def read_expectations(source: Source, given: Scenario, units: Mapping[str, str]) -> dict[str, Expectation]:
-    """In SI, by the metrics' own names. `units` holds every metric that the run will have."""
+    """Returns the bounds of `expect` in SI units, by metric. `units` holds every metric that the run will have."""
     expectations = {}
     for name, bound in given.expect.items():
         metric = respelt(name, units)
@@ -122,7 +122,7 @@ def read_expectations(source: Source, given: Scenario, units: Mapping[str, str])
 
 
 def _with_tool_and_packages_found(section: dict[str, Any], source: Source) -> dict[str, Any]:
-    """Their paths may start elsewhere than the URDF's, since each can be overridden by itself."""
+    """Resolves the paths of the robot's file, tool and packages. Each can start from another folder."""
     with source.locating("robot"):
         section = with_keys_respelt(section, RobotSpec.model_fields)
     if section.get("file"):

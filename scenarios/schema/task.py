@@ -14,10 +14,11 @@ from ...sim.input.spelling import with_keys_respelt
 from ...sim.model import Robot
 from ...sim.model.urdf.packages import SCHEME, find_file
 from ...sim.physics.scene.spec import BodySpec
-from ..tasks.blame import blaming
+from ..tasks.lifecycle import with_scene
 from ..tasks.registry import TASKS
-from ..tasks.staging import Surroundings
+from ..tasks.scene_assembly import ScenarioScene
 from ..tasks.task import Task
+from ..tasks.user_errors import as_input_error
 from .scenario import Scenario
 from .source import Source
 
@@ -42,18 +43,21 @@ def read_task(source: Source, robot: Robot) -> Task:
         return parse(kind, section | {"type": name}, robot=robot, folder=source.folder)
 
 
-def stage_task(source: Source, given: Scenario) -> tuple[Task, dict[str, Any]]:
-    """The task, with its keys drawn and its bodies described; and the `scene` section that repeats it."""
-    scene = {name: _anchored(source, name, section) for name, section in given.scene.items()}
+def read_scene(source: Source, given: Scenario) -> tuple[Task, dict[str, Any]]:
+    """Returns the task, with its keys drawn and its scene assembled, and the `scene` section to save with the run."""
+    scene = {name: _with_absolute_paths(source, name, section) for name, section in given.scene.items()}
 
     def unless_derived(note: Note) -> Note | None:
-        """Our own tasks place their bodies by their keys, which have had their notes."""
+        """Drops a unit check on a built-in task's body. Its values come from keys that were already checked."""
         derived = note.unit and note.key[:1] == ("scene",) and note.key[1] not in scene
         return None if derived and type(given.task) in TASKS.values() else note
 
-    with source.locating(), revising(unless_derived), blaming(given.task):
-        surroundings = Surroundings(scene, given.floor, given.self_collision)
-        task = given.task.among(surroundings, np.random.default_rng([given.seed, 1]))
+    with source.locating(), revising(unless_derived), as_input_error(given.task):
+        task = with_scene(
+            given.task,
+            ScenarioScene(scene, given.floor, given.self_collision),
+            np.random.default_rng([given.seed, 1]),
+        )
         shared = {*task.bodies(), *(() if given.floor is None else ["floor"])}
     # A section that changes another's body stays as it was given, or its defaults would win.
     return task, {
@@ -62,7 +66,7 @@ def stage_task(source: Source, given: Scenario) -> tuple[Task, dict[str, Any]]:
     }
 
 
-def _anchored(source: Source, name: str, section: Mapping[str, Any]) -> dict[str, Any]:
+def _with_absolute_paths(source: Source, name: str, section: Mapping[str, Any]) -> dict[str, Any]:
     with source.locating("scene", name):
         section = with_keys_respelt(section, BodySpec.known_keys())
     packages = section.get("packages", {})

@@ -1,1 +1,1 @@
-"""Tasks: each a scene, its truth and its verdict."""
+"""Tasks. Each one defines a scene, what the controller knows about it, and what counts as success."""

@@ -11,15 +11,14 @@ from ...sim.input.parameters import parameter
 from ...sim.input.value_types import Seconds
 from ...sim.model.spec import GRAVITY
 from ...sim.sensors.calibration import fit_calibration, require_determined, residuals
-from ...sim.trace import Trace
 from .task import Setup, Task, Verdict
 from .truth import Truth
 
 FILE = "calibration.json"
 _STILL = 1e-9  # the reference's speed, rad/s or m/s
-_SETTLED = 0.01  # the encoders'
-# What the fit may leave at the check poses: this share of the tool's weight, or this many N.
-_MOST_OF_WEIGHT, _HARMLESS = 0.1, 1.0
+_SETTLED = 0.01  # the measured joint speed, rad/s or m/s
+# The largest residual at the check poses: this share of the tool's weight, or this many N.
+_MAX_SHARE_OF_WEIGHT, _NEGLIGIBLE_FORCE = 0.1, 1.0
 
 
 class SensorCalibration(Task):
@@ -51,17 +50,18 @@ class SensorCalibration(Task):
                 f"and it is not among the last {self.check_poses} (`check_poses`)."
             ) from None
 
-    def judge(self, trace: Trace, truth: Truth, claim: str | None) -> Verdict:
-        setup, raw = self._setup, trace["wrench_raw"]
+    def evaluate(self, truth: Truth) -> Verdict:
+        setup = self.setup
+        raw, q, dq = map(truth.history, ("wrench_raw", "q", "dq"))
         stops = self._stops(setup)
         if stops[-1].start >= len(raw):
             return Verdict(False, "unfinished", {"message": "the run ended before its last pose"})
-        if any(np.abs(trace["dq"][rows]).max() > _SETTLED for rows in stops):
+        if any(np.abs(dq[rows]).max() > _SETTLED for rows in stops):
             return Verdict(False, "not_still", {"message": "the arm still moved at a pose; raise `settle`"})
         if any((np.abs(raw[rows]) >= setup.sensor.ranges).any() for rows in stops):
             return Verdict(False, "saturated", {"message": "a reading is at the end of the sensor's range"})
 
-        rotations = _rotations(setup, np.array([trace["q"][rows].mean(axis=0) for rows in stops]))
+        rotations = _rotations(setup, np.array([q[rows].mean(axis=0) for rows in stops]))
         readings, fitted = np.array([raw[rows].mean(axis=0) for rows in stops]), -self.check_poses
         try:
             calibration = fit_calibration(rotations[:fitted], readings[:fitted]).calibration
@@ -76,7 +76,7 @@ class SensorCalibration(Task):
             "force_residual": force,
             "torque_residual": torque,
         }
-        if force > max(_MOST_OF_WEIGHT * calibration.mass * GRAVITY, _HARMLESS):
+        if force > max(_MAX_SHARE_OF_WEIGHT * calibration.mass * GRAVITY, _NEGLIGIBLE_FORCE):
             message = f"the fit is {force:.3g} N off at the check poses; did something touch the tool?"
             return Verdict(False, "poor_fit", metrics | {"message": message})
         return Verdict(True, "calibrated", metrics, {FILE: calibration.file_text()})

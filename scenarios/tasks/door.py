@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from math import pi
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -14,14 +14,12 @@ from ...sim.input.parameters import parameter
 from ...sim.input.value_types import Angle, Angles, Force, Length, Position, Torque
 from ...sim.model.rotations import pose_error
 from ...sim.signals import State
-from ...sim.trace import Trace
-from .claims import CLAIM_UNITS, claim_metrics
-from .placing import starting_at
-from .ranges import Draw
+from .lifecycle import CLAIM_UNITS
+from .start_pose import starting_at
 from .task import Setup, Task, Verdict
 from .truth import Truth
 
-_HINGE_DOUBT = 0.05  # in an episode, on each axis
+_MAX_HINGE_ERROR = 0.05  # of the estimated hinge position in an episode, m on each axis
 
 
 class DoorTask(Task):
@@ -40,13 +38,9 @@ class DoorTask(Task):
     cross_force_limit: Force = parameter(20, "the largest force allowed across the handle's motion, N", gt=0)
 
     success_outcome = "opened"
-    metric_units: ClassVar[Mapping[str, str]] = {
-        "peak_cross_force": "N",
-        **CLAIM_UNITS,
-    }
+    metric_units: ClassVar[Mapping[str, str]] = {"peak_cross_force": "N", **CLAIM_UNITS}
     headline_metrics: ClassVar[tuple[str, ...]] = ("door.hinge", "peak_cross_force", "peak_force")
 
-    unused_ranges = ("yaw_error",)
     env_defaults: ClassVar = {"scenario": "ur5-door", "duration": 20, "randomize": {"pose_error": 0.003}}
     redrawn = ("friction", "hinge_error", "handle_error")
     action_axes = 6
@@ -54,8 +48,9 @@ class DoorTask(Task):
     action_speed = 0.15
     action_damping = (1500.0, 60.0)
 
-    _told: Mapping[str, Any]
-    _before: tuple[float, float] | None = None
+    _brief: Mapping[str, Any]
+    _previous: tuple[float, float] | None = None  # the last step's distance to the handle and hinge angle
+    _limits_cross_force: bool = True  # a setting of `evaluate`
 
     def handle(self, angle: float) -> Array:
         """The TCP's pose on the handle at this hinge angle: z points at the door, and x along the hinge."""
@@ -75,7 +70,7 @@ class DoorTask(Task):
         return {"door": door}
 
     def check(self, setup: Setup) -> None:
-        hinge = self._setting.bodies["door"].joints.get("hinge")
+        hinge = self.body_descriptions["door"].joints.get("hinge")
         if hinge and hinge.start >= self.angle:
             raise bad_value(
                 "angle", "'scene' starts the door already this far open; raise it, or lower that start"
@@ -105,43 +100,44 @@ class DoorTask(Task):
         touched = truth["door.peak_force"] > 0  # a tilted door can fall open
         return touched and truth["door.hinge"] >= self.angle and truth.hardest_force < self.force_limit
 
-    def judge(self, trace: Trace, truth: Truth, claim: str | None) -> Verdict:
-        success, outcome, *_ = super().judge(trace, truth, claim)
+    def evaluate(self, truth: Truth) -> Verdict:
+        success, outcome, *_ = super().evaluate(truth)
         if truth["door.hinge"] >= self.angle and not truth["door.peak_force"]:
             outcome = "untouched"
-        across = float(self.cross_force(trace["door.hinge"], trace["door.force"]).max())
+        across = 0.0
+        if self._limits_cross_force:
+            across = float(self.cross_force(truth.history("door.hinge"), truth.history("door.force")).max())
         if across >= self.cross_force_limit or truth.hardest_force >= self.force_limit:
             success, outcome = False, "too_much_force"
-        metrics = {
-            "peak_cross_force": across,
-            **claim_metrics(claim, self.success_outcome, success),
-        }
-        return Verdict(success, outcome, metrics)
+        return Verdict(success, outcome, {"peak_cross_force": across})
 
     def most_force(self) -> float:
         return self.force_limit
 
-    def episode(self, rng: np.random.Generator, draw: Draw) -> Self:
-        """It starts in front of the told handle."""
-        task = self.changed(
-            hinge_error=rng.uniform(-_HINGE_DOUBT, _HINGE_DOUBT, 3),
-            handle_error=draw.pose_error,
-            friction=self.friction if draw.friction is None else draw.friction,
-        )
-        task._told, task._before = task.brief(), None
-        task._setup = starting_at(self.setup, task._told["handle_pose"] @ transform((0, 0, -STANDOFF)))
-        return task
+    def draw(self, rng: np.random.Generator) -> Mapping[str, Any]:
+        if not (sampled := self.sampled):
+            return {}
+        return {
+            "hinge_error": rng.uniform(-_MAX_HINGE_ERROR, _MAX_HINGE_ERROR, 3),
+            "handle_error": sampled.pose_error,
+            "friction": sampled.friction_or(self.friction),
+        }
+
+    def start_episode(self, rng: np.random.Generator) -> Setup:
+        """The tool starts in front of the estimated handle. Cross force only costs reward."""
+        self._brief, self._limits_cross_force = self.brief(), False
+        return starting_at(self.setup, self._brief["handle_pose"] @ transform((0, 0, -STANDOFF)))
 
     def observe(self, state: State, tip: Array) -> Array:
-        """The move to where the shut handle is told, in 0.1 m and 1 rad; and to the told hinge, in 0.4 m."""
-        move = pose_error(self._told["handle_pose"], self.setup.model.fk(state.q))
-        return np.concatenate([move[:3] / 0.1, move[3:], (self._told["hinge_position"] - tip) / 0.4])
+        """The displacements to the estimated shut handle (per 0.1 m and 1 rad) and hinge (per 0.4 m)."""
+        move = pose_error(self._brief["handle_pose"], self.setup.model.fk(state.q))
+        return np.concatenate([move[:3] / 0.1, move[3:], (self._brief["hinge_position"] - tip) / 0.4])
 
     def reward(self, truth: Truth) -> Mapping[str, float]:
-        """Progress to the handle, in 20 mm, and of the door, 20 in all; and a cost for force across the motion."""
+        """Pays 1 per 20 mm towards the handle and 20 for the whole opening, and charges for cross force."""
         angle = truth["door.hinge"]
         gap = float(np.linalg.norm(self.handle(angle)[:3, 3] - truth["tcp_pose"][:3]))
-        (last_gap, last_angle), self._before = self._before or (gap, angle), (gap, angle)
+        (last_gap, last_angle), self._previous = self._previous or (gap, angle), (gap, angle)
         return {
             "approach": (last_gap - gap) / 0.02,
             "open": 20 * (angle - last_angle) / self.angle,

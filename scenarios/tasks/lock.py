@@ -5,7 +5,7 @@ from typing import Any
 
 from ...assets import urdf_path
 
-# All assumed. The springiness stands for the socket's liner and the flex of the lever.
+# All assumed. The contact's compliance stands for the socket's liner and the bending of the lever.
 DETENT_TORQUE = 0.5
 SURFACE = {"friction": 0.2, "stiffness": 2e4, "damping": 40.0}
 SHAFT = "shaft_joint"
@@ -17,7 +17,7 @@ def fixture(name: str) -> dict[str, str]:
 
 
 def lock(angle: float, friction: float) -> dict[str, Any]:
-    """The housing is fixed, and the shaft moves by contact alone, between hard stops with a detent at each."""
+    """Returns a lock's keys, given its shaft's first angle, rad, and friction, N·m. Each stop has a detent."""
     return {
         **fixture("twistlock"),
         "joints": {SHAFT: {"start": angle, "friction": friction, "detent": DETENT_TORQUE}},

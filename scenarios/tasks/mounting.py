@@ -1,4 +1,4 @@
-"""How a lock is mounted, how it sways, and what a camera makes of it."""
+"""How a lock is mounted, how it sways, and how a camera measures its pose."""
 
 from math import floor
 from typing import Annotated, Any
@@ -13,7 +13,7 @@ from ...sim.input.value_types import ARRAY_SCHEMA, AS_LIST, Angle, Length, Posit
 from ...sim.physics.scene.spec import Motion
 from ...sim.signals import TICK_SLACK, State
 
-# The camera's, s. Assumed.
+# The camera's time between frames and its delay, s. Both are assumed.
 FRAME_TIME, LATENCY = 0.1, 0.1
 
 # About base x, and then base y.
@@ -34,11 +34,11 @@ class PoseError(Spec):
     yaw: Angle = parameter(0, "rotation about the shaft, rad")
     tilt: Tilt = parameter((0, 0), "rotations about base x, then y, rad")
 
-    def told(self, pose: Array) -> Array:
-        """What is told of a true pose, (4, 4), whose z axis is along the shaft."""
-        told = transform(rpy=(*self.tilt, 0)) @ pose @ transform(rpy=(0, 0, self.yaw))
-        told[:3, 3] = pose[:3, 3] + self.position
-        return told
+    def estimate(self, pose: Array) -> Array:
+        """Returns the reported pose for a true pose, (4, 4), whose z axis is along the shaft."""
+        estimate = transform(rpy=(*self.tilt, 0)) @ pose @ transform(rpy=(0, 0, self.yaw))
+        estimate[:3, 3] = pose[:3, 3] + self.position
+        return estimate
 
 
 class Sway(Spec):
@@ -51,31 +51,33 @@ class Sway(Spec):
 
     @property
     def motion(self) -> Motion | None:
-        """For a body's key of that name. None if it stands still."""
+        """The sway as a body's key `motion`. It is None if the amplitude is zero."""
         if not self.amplitude.any():
             return None
         still = {"velocity": np.zeros(3), "spin": np.zeros(3), "times": [], "offsets": []}
         return Motion.model_construct(amplitude=self.amplitude, period=self.period, phase=self.phase, **still)
 
     def offset(self, t: float) -> Array:
-        """(3,), at time t."""
+        """Returns the displacement, (3,), m, at time t, s."""
         return motion.offset(t) if (motion := self.motion) else np.zeros(3)
 
-    def sighted(self, name: str, told: Array) -> dict[str, Any]:
-        """For a brief: the first report under `name`, and under sway the `camera`. `told`, (4, 4), is without sway."""
+    def brief_entries(self, name: str, estimate: Array) -> dict[str, Any]:
+        """Returns the first reported pose under `name`, and a `camera` if there is sway. `estimate` has no sway."""
         if not self.amplitude.any():
-            return {name: told}
-        camera = Camera(told, self)
+            return {name: estimate}
+        camera = Camera(estimate, self)
         return {name: camera._report(0).pose, "camera": camera}
 
 
 class Camera:
     """`camera(state)` is its latest `Sighting`. They come at 10 Hz, 0.1 s late, with the pose error and a jitter."""
 
-    def __init__(self, told: Array, sway: Sway) -> None:
-        self._told, self._sway = told, sway
-        # Each set-up has a jitter of its own, which repeats.
-        self._seed = np.round(1e6 * np.abs([*told[:3, 3], *sway.amplitude, sway.phase])).astype(int).tolist()
+    def __init__(self, estimate: Array, sway: Sway) -> None:
+        self._estimate, self._sway = estimate, sway
+        # The noise is seeded by the pose and the sway, so it repeats for the same scenario.
+        self._seed = (
+            np.round(1e6 * np.abs([*estimate[:3, 3], *sway.amplitude, sway.phase])).astype(int).tolist()
+        )
         self._frame, self._latest = 0, self._report(0)
 
     def __call__(self, state: State) -> Sighting:
@@ -84,7 +86,7 @@ class Camera:
         return self._latest
 
     def _report(self, frame: int) -> Sighting:
-        taken, pose = frame * FRAME_TIME - LATENCY, self._told.copy()
+        taken, pose = frame * FRAME_TIME - LATENCY, self._estimate.copy()
         jitter = np.random.default_rng([frame, *self._seed]).normal(0, self._sway.jitter, 3)
         pose[:3, 3] += self._sway.offset(taken) + jitter
         return Sighting(taken, pose)

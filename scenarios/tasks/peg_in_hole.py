@@ -1,7 +1,7 @@
 """Putting a round peg into a close hole with no chamfer."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -13,15 +13,13 @@ from ...sim.input.value_types import Angles, Force, Length, Number, Position, St
 from ...sim.model.rotations import pose_error
 from ...sim.physics.scene.scene import Scene
 from ...sim.signals import State
-from ...sim.trace import Trace
-from .claims import CLAIM_UNITS, claim_metrics
-from .placing import starting_at
-from .ranges import Draw
-from .task import Task, Verdict
+from .lifecycle import CLAIM_UNITS
+from .start_pose import starting_at
+from .task import Setup, Task, Verdict
 from .truth import Truth
 
-HOME_WITHIN = 0.001
-_HOVER = 0.023  # of the peg over the told mouth, at an episode's start
+DEPTH_TOLERANCE = 0.001
+_HOVER = 0.023  # the peg's height over the estimated mouth at an episode's start, m
 
 
 class PoseError(Spec):
@@ -57,7 +55,7 @@ class PegInHoleTask(Task):
     action_speed = 0.04
     action_damping = (1500.0, 1.5)
 
-    _mouth: Array
+    _mouth: Array  # the TCP's pose at the estimated mouth, (4, 4)
     _gap: float | None = None
 
     @property
@@ -76,10 +74,10 @@ class PegInHoleTask(Task):
         return {"plate": plate}
 
     def brief(self) -> Mapping[str, Any]:
-        told = self.hole @ transform(rpy=self.pose_error.rpy)
-        told[:3, 3] += self.pose_error.position
+        estimate = self.hole @ transform(rpy=self.pose_error.rpy)
+        estimate[:3, 3] += self.pose_error.position
         return {
-            "hole_pose": told,
+            "hole_pose": estimate,
             "peg_diameter": PEG_DIAMETER,
             "depth": self.depth,
             "force_limit": self.force_limit,
@@ -98,54 +96,53 @@ class PegInHoleTask(Task):
         hole = pin.SE3(self.scene["plate"].pose) if moving is None else pin.XYZQUATToSE3(moving)
         return hole.actInv(np.array(truth["tcp_pose"][:3]))
 
-    def _inserted(self, truth: Truth) -> float:
+    def _inserted_depth(self, truth: Truth) -> float:
         """How deep the peg is in the hole; 0 if it is anywhere else."""
         x, y, z = self._tip(truth)
-        return max(0.0, -z) if np.hypot(x, y) < PEG_DIAMETER / 2 and -z < self.depth + HOME_WITHIN else 0.0
+        return (
+            max(0.0, -z) if np.hypot(x, y) < PEG_DIAMETER / 2 and -z < self.depth + DEPTH_TOLERANCE else 0.0
+        )
 
-    def _is_home(self, truth: Truth) -> bool:
-        return self._inserted(truth) > self.depth - HOME_WITHIN
-
-    def _is_solid(self, truth: Truth) -> bool:
-        """Of a TCP that is home. With no shape round it, it would have passed through the plate anywhere."""
-        return truth.is_near_arm("plate", 2 * HOME_WITHIN)
+    def _has_peg(self, truth: Truth) -> bool:
+        """Whether a solid tool is in the hole. A TCP with no shape would pass through the plate anywhere."""
+        return truth.is_near_arm("plate", 2 * DEPTH_TOLERANCE)
 
     def done(self, truth: Truth) -> bool:
-        return self._is_home(truth) and truth.hardest_force < self.force_limit and self._is_solid(truth)
+        at_bottom = self._inserted_depth(truth) > self.depth - DEPTH_TOLERANCE
+        return at_bottom and truth.hardest_force < self.force_limit and self._has_peg(truth)
 
-    def judge(self, trace: Trace, truth: Truth, claim: str | None) -> Verdict:
-        success, outcome, *_ = super().judge(trace, truth, claim)
-        if self._is_home(truth) and not self._is_solid(truth):
+    def evaluate(self, truth: Truth) -> Verdict:
+        success, outcome, *_ = super().evaluate(truth)
+        depth = self._inserted_depth(truth)
+        if truth.hardest_force >= self.force_limit:
+            outcome = "too_much_force"
+        elif depth > self.depth - DEPTH_TOLERANCE and not self._has_peg(truth):
             outcome = "no_peg"
-        metrics = {
-            "depth": self._inserted(truth),
-            **claim_metrics(claim, self.success_outcome, success),
-        }
-        return Verdict(
-            success, outcome if truth.hardest_force < self.force_limit else "too_much_force", metrics
-        )
+        return Verdict(success, outcome, {"depth": depth})
 
     def most_force(self) -> float:
         return self.force_limit
 
-    def episode(self, rng: np.random.Generator, draw: Draw) -> Self:
-        """It starts in front of the told hole, which is tilted by the drawn `yaw_error` in a random direction."""
+    def draw(self, rng: np.random.Generator) -> Mapping[str, Any]:
+        """In an episode, the estimated hole is tilted by the sampled `yaw_error`, in a random direction."""
+        if not (sampled := self.sampled):
+            return {}
         heading = rng.uniform(0, 2 * np.pi)
-        tilt = draw.yaw_error * np.array([np.cos(heading), np.sin(heading), 0])
-        task = self.changed(
-            pose_error=PoseError.model_construct(position=draw.pose_error, rpy=tilt),
-            friction=self.friction if draw.friction is None else draw.friction,
-        )
-        task._mouth = facing(task.brief()["hole_pose"], self.setup.model.fk(self.setup.start))
-        task._setup, task._gap = starting_at(self.setup, task._mouth @ transform((0, 0, -_HOVER))), None
-        return task
+        tilt = sampled.yaw_error * np.array([np.cos(heading), np.sin(heading), 0])
+        error = PoseError.model_construct(position=sampled.pose_error, rpy=tilt)
+        return {"pose_error": error, "friction": sampled.friction_or(self.friction)}
+
+    def start_episode(self, rng: np.random.Generator) -> Setup:
+        """The peg starts in front of the estimated hole."""
+        self._mouth = facing(self.brief()["hole_pose"], self.setup.model.fk(self.setup.start))
+        return starting_at(self.setup, self._mouth @ transform((0, 0, -_HOVER)))
 
     def observe(self, state: State, tip: Array) -> Array:
-        """The move to the told mouth, in 10 mm and 0.2 rad."""
+        """The displacement to the estimated mouth, per 10 mm and 0.2 rad."""
         return pose_error(self._mouth, self.setup.model.fk(state.q)) / np.repeat([0.01, 0.2], 3)
 
     def reward(self, truth: Truth) -> Mapping[str, float]:
-        """Progress to the hole's bottom, in 5 mm. Sideways counts thrice, so that centring pays."""
+        """Pays 1 per 5 mm towards the hole's bottom. Sideways distance counts three times, so that centring pays."""
         x, y, z = self._tip(truth)
         before, self._gap = self._gap, float(3 * np.hypot(x, y) + abs(z + self.depth)) / 0.005
         return {"progress": 0.0 if before is None else before - self._gap}

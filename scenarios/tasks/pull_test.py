@@ -1,4 +1,4 @@
-"""The proof that the lock locks: a hoist pulls on two castings, over a locked and an open twist-lock."""
+"""A test that the lock holds: a hoist pulls on two castings, over a locked and an open twist-lock."""
 
 from collections.abc import Mapping
 from math import pi
@@ -11,7 +11,6 @@ from ...sim.input.value_types import Angle, Force, Speed
 from ...sim.model.spec import GRAVITY
 from ...sim.physics.scene.scene import Scene
 from ...sim.signals import Channel
-from ...sim.trace import Trace
 from .lock import fixture, lock
 from .task import Task, Verdict
 from .truth import Truth
@@ -79,9 +78,9 @@ class PullTest(Task):
     def focus(self) -> list[list[float]]:
         return [[0.8, -0.28, -0.1], [0.8, 0.28, 0.25]]
 
-    def judge(self, trace: Trace, truth: Truth, claim: str | None) -> Verdict:
-        locked_lift, open_lift = trace["casting_lift"].max(axis=0).tolist()
-        locked_pull = float(trace["sling_force"][:, 0].max())
+    def evaluate(self, truth: Truth) -> Verdict:
+        locked_lift, open_lift = truth.history("casting_lift").max(axis=0).tolist()
+        locked_pull = float(truth.history("sling_force")[:, 0].max())
         if locked_lift > _HELD_WITHIN:
             outcome = "not_held"
         elif locked_pull < self.pull:
@@ -90,15 +89,15 @@ class PullTest(Task):
             outcome = "not_freed"
         else:
             # A casting that its own weight holds down proves nothing of its lock.
-            weight = self._setting.bodies["locked_casting"].moving_mass * GRAVITY
+            weight = self.body_descriptions["locked_casting"].moving_mass * GRAVITY
             outcome = "held_and_freed" if locked_pull > weight else "too_heavy"
         metrics = {"locked_lift": locked_lift, "locked_pull": locked_pull, "open_lift": open_lift}
         return Verdict(outcome == "held_and_freed", outcome, metrics)
 
     def _place(self, name: str) -> Array:
         """Where a casting starts, (3,). The scenario's `scene` may have moved it."""
-        return self._setting.bodies[f"{name}_casting"].spec.position
+        return self.body_descriptions[f"{name}_casting"].spec.position
 
     def _lift(self, scene: Scene, name: str) -> float:
-        """Of a casting's centre of mass."""
+        """Returns how far a casting's centre of mass has risen, m."""
         return scene[f"{name}_casting"].centre_of_mass()[2] - CASTING_SIZE[2] / 2 - self._place(name).item(2)

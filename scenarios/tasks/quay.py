@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from math import cos, pi, radians
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -17,11 +17,9 @@ from ...sim.model.rotations import pose_error
 from ...sim.model.spec import GRAVITY
 from ...sim.physics.scene.scene import Scene
 from ...sim.signals import State
-from ...sim.trace import Trace
-from .claims import CLAIM_UNITS, claim_metrics
+from .lifecycle import CLAIM_UNITS
 from .mounting import PoseError, Sway
-from .placing import starting_at
-from .ranges import Draw
+from .start_pose import starting_at
 from .task import Setup, Task, Verdict
 from .truth import Truth
 
@@ -56,7 +54,15 @@ def _is_lost(truth: Truth) -> bool:
     return not _is_in_place(truth) and _from_palm(truth) > _IN_HAND
 
 
+def _has_fallen(truth: Truth, period: float) -> bool:
+    """Whether the lock has ever fallen faster than the hand, even if it then landed on the hand."""
+    lock, tcp = (np.diff(truth.history(name)[:, 2]) / period for name in ("lock.pose", "tcp_pose"))
+    return bool((np.minimum(tcp, 0) - lock > _FALLING).any())
+
+
 class _QuayTask(Task):
+    """The scene and rules that removing and inserting share: a loose lock, and a swaying corner casting."""
+
     position: Position = parameter((0.5, 0.1, 0.75), "the centre of the aperture's mouth, without sway, m")
     yaw: Angle = parameter(0, "the aperture's long axis from base x, rad")
     friction: Torque = parameter(2.0, "the shaft's friction torque, N·m", ge=0)
@@ -68,14 +74,10 @@ class _QuayTask(Task):
         80, "the largest force allowed on the tool, beyond the lock's weight, N", gt=0
     )
 
-    metric_units: ClassVar[Mapping[str, str]] = {
-        "peak_extra_force": "N",
-        "dropped": "",
-        **CLAIM_UNITS,
-    }
+    metric_units: ClassVar[Mapping[str, str]] = {"peak_extra_force": "N", "dropped": "", **CLAIM_UNITS}
     headline_metrics: ClassVar[tuple[str, ...]] = ("lock.shaft", "peak_extra_force", "dropped")
     # The name in the brief of the pose that the camera reports.
-    told: ClassVar[str]
+    pose_key: ClassVar[str]
 
     redrawn = (
         "friction",
@@ -92,23 +94,24 @@ class _QuayTask(Task):
     action_damping = (1500.0, 35.0)
 
     _brief: Mapping[str, Any]
-    _left: float | None = None
+    _remaining: float | None = None
     _fell: bool = False
+    _fails_on_drop: bool = True  # a setting of `evaluate`
 
     def lock_at_start(self) -> tuple[Array, float]:
-        """Its pose, (4, 4), and its shaft's angle."""
+        """Returns the lock's first pose, (4, 4), and its shaft's angle, rad."""
         raise NotImplementedError
 
-    def seen(self) -> Array:
+    def observed_pose(self) -> Array:
         """The true pose, (4, 4), of what the camera reports, without sway."""
         raise NotImplementedError
 
-    def hand_at_start(self, told: Array) -> Array:
+    def hand_at_start(self, estimate: Array) -> Array:
         """The TCP's pose at an episode's start."""
         raise NotImplementedError
 
-    def left_to_do(self, truth: Truth) -> float:
-        """In units of reward."""
+    def remaining_reward(self, truth: Truth) -> float:
+        """Returns the reward that remains to be earned by progress."""
         raise NotImplementedError
 
     @property
@@ -137,8 +140,8 @@ class _QuayTask(Task):
         return {"casting": casting, "lock": lock}
 
     def brief(self) -> Mapping[str, Any]:
-        sighted = self.sway.sighted(self.told, self.pose_error.told(self.seen()))
-        return {**sighted, "lock_mass": MASS, "force_limit": self.force_limit}
+        entries = self.sway.brief_entries(self.pose_key, self.pose_error.estimate(self.observed_pose()))
+        return {**entries, "lock_mass": MASS, "force_limit": self.force_limit}
 
     def check(self, setup: Setup) -> None:
         if not setup.robot.gripper:
@@ -151,53 +154,57 @@ class _QuayTask(Task):
     def focus(self) -> Sequence[Sequence[float]]:
         return [np.add(self.position, (0, 0, height)).tolist() for height in (-0.28, 0.1)]
 
-    def _is_gentle(self, truth: Truth) -> bool:
-        return truth["peak_force"] - WEIGHT < self.force_limit > truth["peak_arm_force"]
+    def _is_under_force_limit(self, truth: Truth) -> bool:
+        return max(truth["peak_force"] - WEIGHT, truth["peak_arm_force"]) < self.force_limit
 
-    def judge(self, trace: Trace, truth: Truth, claim: str | None) -> Verdict:
-        success, outcome, *_ = super().judge(trace, truth, claim)
-        # A lock that falls back on to the hand has been dropped too.
-        lock, tcp = (np.diff(trace[name][:, 2]) / self.setup.period for name in ("lock.pose", "tcp_pose"))
-        dropped = _is_lost(truth) or bool((np.minimum(tcp, 0) - lock > _FALLING).any())
-        if dropped or not self._is_gentle(truth):
+    def evaluate(self, truth: Truth) -> Verdict:
+        success, outcome, *_ = super().evaluate(truth)
+        dropped = self._fails_on_drop and (_is_lost(truth) or _has_fallen(truth, self.setup.period))
+        if dropped or not self._is_under_force_limit(truth):
             success, outcome = False, "dropped" if dropped else "too_much_force"
-        metrics = {
-            "peak_extra_force": max(truth["peak_force"] - WEIGHT, 0.0),
-            "dropped": dropped,
-            **claim_metrics(claim, self.success_outcome, success),
-        }
-        return Verdict(success, outcome, metrics)
+        extra_force = max(truth["peak_force"] - WEIGHT, 0.0)
+        return Verdict(success, outcome, {"peak_extra_force": extra_force, "dropped": dropped})
 
     def most_force(self) -> float:
         return self.force_limit + WEIGHT
 
-    def episode(self, rng: np.random.Generator, draw: Draw) -> Self:
-        """It starts under the first report. The tilt's error is drawn up to the yaw's, and the sway up to its own."""
-        error = PoseError.model_construct(
-            position=draw.pose_error, yaw=draw.yaw_error, tilt=draw.yaw_error * rng.uniform(-1, 1, 2)
-        )
+    def draw(self, rng: np.random.Generator) -> Mapping[str, Any]:
+        """In an episode, the tilt's error is drawn up to the yaw's, and the sway up to the scenario's amplitude."""
+        if not (sampled := self.sampled):
+            return {}
+        tilt = sampled.yaw_error * rng.uniform(-1, 1, 2)
         swing = {
             "amplitude": self.sway.amplitude * rng.uniform(-1, 1, 3),
             "period": rng.uniform(*_PERIODS),
             "phase": rng.uniform(0, 2 * pi),
         }
-        friction = self.friction if draw.friction is None else draw.friction
-        task = self.model_copy(
-            update={"pose_error": error, "sway": self.sway.model_copy(update=swing), "friction": friction}
-        )
-        task._brief, task._left, task._fell = task.brief(), None, False
-        return task.within(starting_at(self.setup, task.hand_at_start(task._brief[self.told]))).changed()
+        return {
+            "pose_error": PoseError.model_construct(
+                position=sampled.pose_error, yaw=sampled.yaw_error, tilt=tilt
+            ),
+            "sway": self.sway.model_copy(update=swing),
+            "friction": sampled.friction_or(self.friction),
+        }
+
+    def start_episode(self, rng: np.random.Generator) -> Setup:
+        """The gripper starts under the camera's first estimate. A drop only costs reward."""
+        self._brief, self._fails_on_drop = self.brief(), False
+        setup = starting_at(self.setup, self.hand_at_start(self._brief[self.pose_key]))
+        self.check(setup)
+        return setup
 
     def observe(self, state: State, tip: Array) -> Array:
-        """The move to the camera's latest report, in 0.1 m and 1 rad."""
-        told = self._brief["camera"](state).pose if "camera" in self._brief else self._brief[self.told]
-        return pose_error(told, self.setup.model.fk(state.q)) / np.repeat([0.1, 1.0], 3)
+        """The displacement to the camera's latest estimate, per 0.1 m and 1 rad."""
+        estimate = (
+            self._brief["camera"](state).pose if "camera" in self._brief else self._brief[self.pose_key]
+        )
+        return pose_error(estimate, self.setup.model.fk(state.q)) / np.repeat([0.1, 1.0], 3)
 
     def reward(self, truth: Truth) -> Mapping[str, float]:
-        """Progress, until the lock is dropped."""
-        before, fell = self._left, self._fell
-        self._left, self._fell = self.left_to_do(truth), fell or _is_lost(truth)
-        progress = 0.0 if before is None or self._fell else before - self._left
+        """Pays for progress until the lock is dropped, which costs 20."""
+        before, fell = self._remaining, self._fell
+        self._remaining, self._fell = self.remaining_reward(truth), fell or _is_lost(truth)
+        progress = 0.0 if before is None or self._fell else before - self._remaining
         return {"progress": progress, "dropped": -20.0 * (self._fell and not fell)}
 
 
@@ -210,24 +217,24 @@ class RemoveTask(_QuayTask):
     """Succeeds if the lock ends in the closed fingers, wholly under the casting."""
 
     success_outcome = "removed"
-    told = "cone_pose"
+    pose_key = "cone_pose"
     env_defaults: ClassVar = _env_defaults("twistlock-remove")
 
     def lock_at_start(self) -> tuple[Array, float]:
         return transform(self.sway.offset(0)) @ self.casting @ transform((0, 0, -CONE_GAP)), 0.0
 
-    def seen(self) -> Array:
+    def observed_pose(self) -> Array:
         """The lower cone's tip, with x along its length."""
         return self.casting @ transform((0, 0, BOTTOM - CONE_GAP), (0, 0, -TRAVEL))
 
-    def hand_at_start(self, told: Array) -> Array:
-        return told @ transform((0, 0, -BOTTOM - HELD - STANDOFF))
+    def hand_at_start(self, estimate: Array) -> Array:
+        return estimate @ transform((0, 0, -BOTTOM - HELD - STANDOFF))
 
     def done(self, truth: Truth) -> bool:
         gripped = _from_palm(truth) < _IN_HAND and abs(truth["grip_width"] - CONE[1]) < 0.002
-        return gripped and _in_casting(truth)[2] < -TOP - 0.005 and self._is_gentle(truth)
+        return gripped and _in_casting(truth)[2] < -TOP - 0.005 and self._is_under_force_limit(truth)
 
-    def left_to_do(self, truth: Truth) -> float:
+    def remaining_reward(self, truth: Truth) -> float:
         inside = max(_in_casting(truth)[2] + TOP, 0)
         return (_from_palm(truth) + inside) / 0.02 + 10 * (1 - truth["lock.shaft"] / TRAVEL)
 
@@ -236,10 +243,8 @@ class InsertTask(_QuayTask):
     """Succeeds if the lock ends hanging in the casting, within 5° of locked, with the hand clear of it."""
 
     success_outcome = "inserted"
-    told = "casting_pose"
+    pose_key = "casting_pose"
     env_defaults: ClassVar = _env_defaults("twistlock-insert")
-
-    _tcp: Array | None = None
 
     def check(self, setup: Setup) -> None:
         super().check(setup)
@@ -248,27 +253,23 @@ class InsertTask(_QuayTask):
                 "the lock starts standing on the palm, so give a 'start' at which the tool points up"
             )
 
-    def within(self, setup: Setup) -> Self:
-        task = super().within(setup)
-        task._tcp = setup.robot.fk(setup.start)
-        return task.changed()
-
     def lock_at_start(self) -> tuple[Array, float]:
-        """Open, and standing on the palm between the open fingers."""
-        return (np.eye(4) if self._tcp is None else self._tcp) @ transform((0, 0, HELD)), TRAVEL
+        """The lock is open, and stands on the palm. Until the arm's start is known, the palm is at the origin."""
+        tcp = self.setup.robot.fk(self.setup.start) if hasattr(self, "setup") else np.eye(4)
+        return tcp @ transform((0, 0, HELD)), TRAVEL
 
-    def seen(self) -> Array:
+    def observed_pose(self) -> Array:
         return self.casting
 
-    def hand_at_start(self, told: Array) -> Array:
-        return told @ transform((0, 0, -HELD - TOP - 2 * DOUBT))
+    def hand_at_start(self, estimate: Array) -> Array:
+        return estimate @ transform((0, 0, -HELD - TOP - 2 * DOUBT))
 
     def done(self, truth: Truth) -> bool:
         locked = _is_in_place(truth) and truth["lock.shaft"] < _LOCKED_WITHIN
         clear = _from_palm(truth) > STANDOFF - DOUBT and not np.any(truth["lock.force"])
-        return locked and clear and self._is_gentle(truth)
+        return locked and clear and self._is_under_force_limit(truth)
 
-    def left_to_do(self, truth: Truth) -> float:
+    def remaining_reward(self, truth: Truth) -> float:
         """The shaft's turn pays only in the casting, and the hand's leaving only once it is locked."""
         shaft = truth["lock.shaft"] if _is_in_place(truth) else TRAVEL
         away = min(_from_palm(truth), STANDOFF) if shaft < _LOCKED_WITHIN else 0.0

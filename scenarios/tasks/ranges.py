@@ -31,16 +31,16 @@ def _range(dimension: Dimension, least: float = 0.0) -> Any:
     return BeforeValidator(read)
 
 
-# What only a task can put to use. The rest is the arm's and the sensor's.
-TASKS_OWN = ("pose_error", "yaw_error", "friction")
+# A task applies these ranges itself. The environment applies the others, to the arm and the sensor.
+TASK_RANGES = ("pose_error", "yaw_error", "friction")
 _Pair = tuple[float, float]
 
 
 class Draw(NamedTuple):
-    """One episode's truth. None leaves a value as the scenario has it."""
+    """One sample of the `Ranges`, for one episode. None leaves a value as the scenario has it."""
 
-    pose_error: Array
-    yaw_error: float
+    pose_error: Array  # (3,), m
+    yaw_error: float  # rad
     friction: float | None
     joint_friction: float
     payload: float
@@ -48,11 +48,17 @@ class Draw(NamedTuple):
     noise: float
     delay: float | None
 
+    def friction_or(self, default: float) -> float:
+        """Returns the drawn friction, or `default` if `randomize` has no range for it."""
+        return default if self.friction is None else self.friction
+
 
 class Ranges(Spec):
-    """Every draw is uniform. A range is [low, high], or one value to fix it."""
+    """The keyword `randomize`. Every distribution is uniform. A range is [low, high], or one value to fix it."""
 
-    pose_error: Length = parameter(0, "± on each axis, between what the agent is told and the truth", ge=0)
+    pose_error: Length = parameter(
+        0, "± on each axis, between the agent's estimate and the true position", ge=0
+    )
     yaw_error: Angle = parameter(0, "± on the lever's yaw", ge=0)
     friction: Annotated[_Pair, _range("number")] | None = parameter(None, "the task's: N·m, or a coefficient")
     joint_friction: Annotated[_Pair, _range("number")] = parameter(0, "viscous, added to every joint")
@@ -75,8 +81,8 @@ class Ranges(Spec):
         )
 
 
-class Chosen(Spec):
-    """Values that one episode takes instead of those drawn. They need not be within the ranges."""
+class ResetOptions(Spec):
+    """The `options` of a reset, which replace drawn values. They need not be within the ranges."""
 
     pose_error: Position | None = parameter(None)
     yaw_error: Angle | None = parameter(None)
@@ -88,7 +94,7 @@ class Chosen(Spec):
     delay: Seconds | None = parameter(None, ge=0)
 
     def given(self, dof: int) -> dict[str, Any]:
-        """Some of a Draw's fields."""
+        """Returns the values that were given, as fields of a Draw for an arm with `dof` joints."""
         values = {name: value for name, value in self if value is not None}
         if self.masses is not None:
             if len(self.masses) not in (1, dof) or not self.masses.all():

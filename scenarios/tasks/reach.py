@@ -1,7 +1,9 @@
 """Bring the TCP to a point."""
 
+from collections.abc import Mapping
+from functools import lru_cache
 from pathlib import Path
-from typing import ClassVar, Self
+from typing import ClassVar
 
 import numpy as np
 
@@ -12,10 +14,8 @@ from ...sim.errors import InputError
 from ...sim.model import Robot
 from ...sim.model.ik.differential import settle
 from ...sim.model.ik.numeric import TYPED, descend
-from ...sim.recording import Recording
 from ...sim.signals import State
-from .ranges import Draw
-from .task import EXPERT_GAIN, Assessment, Setup, Task
+from .task import EXPERT_GAIN, Setup, Task
 from .truth import Truth
 
 _TOLERANCE = 0.02
@@ -29,57 +29,58 @@ class Reach(Task):
     An arm with too few joints keeps that orientation as nearly as it can.
     """
 
-    unused_ranges = ("yaw_error", "friction")
     env_defaults: ClassVar = {"scenario": Path(__file__).with_suffix(".yaml"), "action_mode": "joint_target"}
     success_outcome = "reached"
     action_speed = 0.4
 
-    _told: Array
-    _truth: Array
+    # In an episode: the estimated and the true goal, (3,), m, and the TCP's distance from the true one.
+    _estimate: Array
+    _goal: Array | None = None
     _distance: float
 
-    def within(self, setup: Setup) -> Self:
-        return super().within(setup._replace(start=_clear_of_singularities(setup.model, setup.start)))
-
     def done(self, truth: Truth) -> bool:
-        goal = self.setup.model.fk(last_point(self.setup.reference))[:3, 3]
+        goal = self._goal
+        if goal is None:
+            goal = self.setup.model.fk(last_point(self.setup.reference))[:3, 3]
         return bool(np.linalg.norm(goal - truth["tcp_pose"][:3]) < _TOLERANCE)
 
-    def episode(self, rng: np.random.Generator, draw: Draw) -> Self:
-        robot, start = self.setup.model, self.setup.start
+    def start_episode(self, rng: np.random.Generator) -> Setup:
+        """Draws a goal within reach, and plans a joint move to it as the reference."""
+        robot = self.setup.model
+        start = _clear_of_singularities(robot, tuple(self.setup.start))
         pose = robot.fk(start)
         origin = pose[:3, 3].copy()
         for _ in range(1000):
             pose[:3, 3] = origin + rng.uniform(-_FARTHEST, _FARTHEST, 3)
-            if (goal := _goal_near(robot, pose, start)) is None:
+            if (q := _goal_near(robot, pose, start)) is None:
                 continue
-            told = (pose if robot.chain.freedom.moves == 3 else robot.fk(goal))[:3, 3]
-            if np.linalg.norm(told - origin) > _NEAREST and np.abs(goal - start).max() < 0.8:
+            self._estimate = (pose if robot.chain.freedom.moves == 3 else robot.fk(q))[:3, 3]
+            if np.linalg.norm(self._estimate - origin) > _NEAREST and np.abs(q - start).max() < 0.8:
                 break
         else:
             raise InputError(
                 f"{robot.name} can reach next to nothing round its start; give the scenario a 'start'"
             )
-        move = JointMove.model_construct(type="joint", to=goal, pace=1.0)
-        task = super().within(self.setup._replace(reference=move.plan(robot, start)))
-        task._told, task._truth = told, told - draw.pose_error
-        task._distance = float(np.linalg.norm(task._truth - origin))
-        return task
+        self._goal = self._estimate - (self.sampled.pose_error if self.sampled else 0)
+        self._distance = float(np.linalg.norm(self._goal - origin))
+        move = JointMove.model_construct(type="joint", to=q, pace=1.0)
+        return self.setup._replace(start=start, reference=move.plan(robot, start))
 
     def observe(self, state: State, tip: Array) -> Array:
-        return (self._told - tip) / 0.05
+        return (self._estimate - tip) / 0.05
 
-    def assess(self, truth: Truth, log: Recording) -> Assessment:
-        tip = truth["tcp_pose"][:3]
-        before, self._distance = self._distance, float(np.linalg.norm(self._truth - tip))
-        terms = {"progress": (before - self._distance) / 0.02, "time": -0.05}
-        return Assessment(self._distance < _TOLERANCE, terms, {"distance": self._distance})
+    def reward(self, truth: Truth) -> Mapping[str, float]:
+        before, self._distance = self._distance, float(np.linalg.norm(self._goal - truth["tcp_pose"][:3]))
+        return {"progress": (before - self._distance) / 0.02, "time": -0.05}
+
+    def step_info(self, truth: Truth) -> Mapping[str, float]:
+        return {"distance": self._distance}
 
     def expert_velocity(self, state: State, tip: Array) -> Array:
-        return EXPERT_GAIN * (self._told - tip)
+        return EXPERT_GAIN * (self._estimate - tip)
 
-    def marker(self, t: float) -> Array:
-        return self._truth
+    def marker(self, t: float) -> Array | None:
+        return self._goal
 
 
 def _goal_near(robot: Robot, pose: Array, start: Array) -> Array | None:
@@ -94,10 +95,11 @@ def _goal_near(robot: Robot, pose: Array, start: Array) -> Array | None:
     return descend(chain, pose, 3, settle(chain, pose, goal))[0]
 
 
-def _clear_of_singularities(robot: Robot, start: Array) -> Array:
-    """`start`, or if it is singular, the handiest of some poses round it, well inside the limits."""
-    if not robot.singularities(start):
+@lru_cache(maxsize=1)  # every reset asks the same
+def _clear_of_singularities(robot: Robot, joints: tuple[float, ...]) -> Array:
+    """Returns these joint positions, or if they are singular, nearby ones with the largest manipulability."""
+    if not robot.singularities(start := np.array(joints)):
         return start
-    room = np.minimum((robot.upper - robot.lower) / 3, 1)
+    margin = np.minimum((robot.upper - robot.lower) / 3, 1)
     nearby = start + np.random.default_rng(0).uniform(-1.3, 1.3, (200, robot.dof))
-    return max(np.clip(nearby, robot.lower + room, robot.upper - room), key=robot.manipulability)
+    return max(np.clip(nearby, robot.lower + margin, robot.upper - margin), key=robot.manipulability)

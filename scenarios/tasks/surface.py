@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from math import cos, radians, sin, sqrt
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -14,12 +14,9 @@ from ...sim.input.parameters import parameter
 from ...sim.input.value_types import Angle, Force, Length, Number, Position, Seconds
 from ...sim.model.spec import GRAVITY
 from ...sim.physics.scene.scene import Scene
-from ...sim.recording import Recording
 from ...sim.signals import Channel, State
-from ...sim.trace import Trace
-from .ranges import Draw
-from .task import Assessment, Setup, Task, Verdict
-from .track import TOLERANCE, TipPath
+from .task import Setup, Task, Verdict
+from .track import TOLERANCE, TipPath, rms
 from .truth import Truth
 
 # All assumed.
@@ -46,7 +43,7 @@ def _urdf(task: "Surface") -> str:
 class Surface(Task):
     """Succeeds if the tool gets past the crest, and the true vertical force stays near the set one.
 
-    The controller is told the force, and nothing of the surface. In an environment, where the agent steers,
+    The controller knows the force, and nothing of the surface. In an environment, where the agent moves the tool,
     the TCP must stay over the reference's path too.
     """
 
@@ -68,7 +65,6 @@ class Surface(Task):
     channels: ClassVar = {"surface_sag": Channel("m")}
     traces_bodies = False
 
-    unused_ranges = ("yaw_error",)
     env_defaults: ClassVar = {
         "scenario": "ur5-surface-follow",
         "action_mode": "admittance",
@@ -79,8 +75,12 @@ class Surface(Task):
     upright = True
 
     _path: TipPath
-    _strayed: float
-    _climb: float
+    _distance: float  # the TCP's horizontal distance from the path, m
+    _position_error: Array | float = 0.0
+    _climb: float = 0.0  # the expert's estimate of the surface's vertical speed, m/s
+    # Settings of `evaluate`. Only an episode measures the path error, since there the agent moves the tool.
+    _must_pass_crest: bool = True
+    _max_path_error: float = 0.0
 
     def brief(self) -> Mapping[str, Any]:
         return {"force": (0.0, 0.0, -self.force)}
@@ -101,7 +101,7 @@ class Surface(Task):
             "rest": f"{_MASS * GRAVITY / self.stiffness!r} m",
             "damping": 2 * _DAMPING_RATIO * sqrt(self.stiffness * _MASS),
         }
-        position = self.position + np.array([0, 0, self.height])
+        position = self.position - self._position_error + np.array([0, 0, self.height])
         body = {
             "urdf_text": _urdf(self),
             "position": position,
@@ -116,40 +116,45 @@ class Surface(Task):
     def pose(self, scene: Scene, values: Mapping[str, Any]) -> None:
         scene["surface"].joints["spring"].place(-values["surface_sag"])
 
-    def judge(self, trace: Trace, truth: Truth, claim: str | None) -> Verdict:
-        judged = trace["t"] >= self.settle
+    def evaluate(self, truth: Truth) -> Verdict:
+        judged = truth.history("t") >= self.settle
         if not judged.any():
             return Verdict(False, "unfinished", {})
-        error = trace["wrench_true"][judged, 2] - self.force
+        pressed = truth.history("force_true")[judged, 2]
+        error = pressed - self.force
         foot = self.scene["surface"].position  # the scenario's `scene` may have moved it
-        along, ramp = trace["tcp_pose"][judged, 1] - foot[1], self.ramp_length * cos(self.slope)
+        along, ramp = truth.history("tcp_pose")[judged, 1] - foot[1], self.ramp_length * cos(self.slope)
         mid_ramp = np.abs(along - ramp / 2) < ramp / 4
-        rms = float(np.sqrt(np.mean(error**2)))
         metrics = {
-            "rms_force_error": rms,
+            "rms_force_error": rms(error),
             "max_force_error": float(np.abs(error).max()),
             "ramp_force_offset": float(error[mid_ramp].mean()) if mid_ramp.any() else None,
         }
-        if not mid_ramp.any() or along.max() < ramp + self.radius * sin(self.slope):
-            return Verdict(False, "unfinished", metrics)
-        if rms <= self.tolerance and not self._bears(trace["surface_sag"][judged], error + self.force):
-            return Verdict(False, "untouched", metrics)
-        return Verdict(
-            rms <= self.tolerance, "followed" if rms <= self.tolerance else "force_missed", metrics
-        )
+        passed_crest = mid_ramp.any() and along.max() >= ramp + self.radius * sin(self.slope)
+        if self._must_pass_crest and not passed_crest:
+            outcome = "unfinished"
+        elif not rms(error) <= self.tolerance:
+            outcome = "force_missed"
+        elif not self._bears(truth.history("surface_sag")[judged], pressed):
+            outcome = "untouched"
+        else:
+            outcome = "followed" if self._max_path_error < TOLERANCE else "strayed"
+        return Verdict(outcome == "followed", outcome, metrics)
 
     def _bears(self, sag: Array, pressed: Array) -> bool:
-        """Whether its own spring takes most of the tool's vertical force, (N,), and not some other body."""
-        body = self._setting.bodies["surface"]
+        """Whether the surface's spring, and not another body, takes most of the tool's vertical force, (N,)."""
+        body = self.body_descriptions["surface"]
         spring = body.joints["spring"]
         borne = spring.spring * (spring.rest + sag.mean()) - body.moving_mass * GRAVITY
         return bool(borne > pressed.mean() / 2 > 0)
 
-    def episode(self, rng: np.random.Generator, draw: Draw) -> Self:
-        friction = self.friction if draw.friction is None else draw.friction
-        task = self.changed(position=self.position - draw.pose_error, friction=friction)
-        task._path, task._strayed, task._climb = TipPath(self.setup), 0.0, 0.0
-        return task
+    def draw(self, rng: np.random.Generator) -> Mapping[str, Any]:
+        return {"friction": self.sampled.friction_or(self.friction)} if self.sampled else {}
+
+    def start_episode(self, rng: np.random.Generator) -> None:
+        """The surface is displaced by the sampled pose error. The time limit may come before the crest."""
+        self._path, self._must_pass_crest = TipPath(self.setup), False
+        self._position_error = self.sampled.pose_error if self.sampled else 0.0
 
     def observe(self, state: State, tip: Array) -> Array:
         position, velocity = self._path.at(state.t)
@@ -157,24 +162,22 @@ class Surface(Task):
             [*(position - tip)[:2] / 0.02, *velocity[:2] / 0.05, (state.wrench[2] - self.force) / 10]
         )
 
-    def assess(self, truth: Truth, log: Recording) -> Assessment:
-        tick, tip = truth.tick, truth["tcp_pose"][:3]
-        distance = float(np.linalg.norm((self._path.at(tick * log.period)[0] - tip)[:2]))
-        self._strayed = max(self._strayed, distance)
-        error = float(log.outside[tick, 2] - self.force)
-        judged = log.outside[round(self.settle / log.period) : tick + 1, 2] - self.force
-        rms = float(np.sqrt(judged @ judged / len(judged))) if len(judged) else abs(error)
-        terms = {"force": 0.5 / (1 + abs(error) / 2), "closeness": 0.5 / (1 + distance / TOLERANCE)}
-        success = len(judged) > 0 and rms <= self.tolerance and self._strayed < TOLERANCE
-        if success:
-            sag = log.optional["surface_sag"][tick + 1 - len(judged) : tick + 1]
-            success = self._bears(sag, judged + self.force)
-        return Assessment(
-            success, terms, {"distance": distance, "force_error": error, "rms_force_error": rms}
+    def reward(self, truth: Truth) -> Mapping[str, float]:
+        self._distance = distance = float(
+            np.linalg.norm((self._path.at(truth["t"])[0] - truth["tcp_pose"][:3])[:2])
         )
+        self._max_path_error = max(self._max_path_error, distance)
+        error = truth["wrench_true"][2] - self.force
+        return {"force": 0.5 / (1 + abs(error) / 2), "closeness": 0.5 / (1 + distance / TOLERANCE)}
+
+    def step_info(self, truth: Truth) -> Mapping[str, float]:
+        errors = truth.history("force_true")[:, 2] - self.force
+        error, judged = float(errors[-1]), errors[round(self.settle / self.setup.period) :]
+        rms_error = float(np.sqrt(judged @ judged / len(judged))) if len(judged) else abs(error)
+        return {"distance": self._distance, "force_error": error, "rms_force_error": rms_error}
 
     def expert_velocity(self, state: State, tip: Array) -> Array:
-        velocity, pressed = self._path.chase(state, tip), state.wrench[2]
+        velocity, pressed = self._path.tracking_velocity(state, tip), state.wrench[2]
         yielding = (pressed - self.force) / _DAMPING
         if pressed > self.force / 2:
             self._climb += _ADAPTATION * yielding * state.period

@@ -1,17 +1,25 @@
-"""What a task judges by."""
+"""The true state of the arm and the scene, by which a task evaluates and rewards."""
 
 from typing import Any
 
 import numpy as np
 
-from ...assets.frames import pin
+from ...assets.frames import Array, pin
 from ...sim.errors import unknown
 from ...sim.physics.plant import Plant
 from ...sim.recording import Recording
+from ...sim.trace import Trace
 
 
 class Truth(dict[str, Any]):
-    """One instant, by the names of the trace's channels and of the scene's metrics. Peaks are those so far."""
+    """The true values at one tick, by the names of the trace's channels and of the scene's metrics.
+
+    A peak force is the largest so far. At the end of a run, `controller_outcome` holds the outcome that the
+    controller claimed, if any, and `trace` holds the run's trace. In an episode both are None.
+    """
+
+    controller_outcome: str | None = None
+    trace: Trace | None = None
 
     def __init__(self, plant: Plant, log: Recording, tick: int) -> None:
         tcp, wrench = pin.SE3(plant.robot.chain.pose(log.q[tick])), log.outside[tick]
@@ -24,7 +32,7 @@ class Truth(dict[str, Any]):
             peak_force=log.peak.force,
             peak_arm_force=log.arm_peak.force,
         )
-        self.tick, self._plant = tick, plant
+        self.tick, self._plant, self._log = tick, plant, log
         for channel, rows in log.optional.items():
             self[channel] = rows[tick].tolist() if rows.ndim == 1 else rows[tick].copy()
             body, _, part = channel.partition(".")
@@ -36,11 +44,34 @@ class Truth(dict[str, Any]):
     def __missing__(self, name: str) -> Any:
         raise KeyError(unknown("name", name, self))
 
+    def history(self, channel: str) -> Array:
+        """Returns a channel's values up to now, (N, …), with one row for each tick.
+
+        A run has all the channels of its trace. An episode has those that the truth itself holds.
+        Both have `force_true`, the force of `wrench_true`, which is much quicker to get than the whole wrench.
+        """
+        log, rows = self._log, slice(self.tick + 1)
+        if channel == "force_true":
+            return log.outside[rows, :3].copy()
+        if self.trace is not None:
+            return self.trace[channel]
+        channels = {"t": np.arange(self.tick + 1) * log.period, "q": log.q, "dq": log.dq, **log.optional}
+        if channel not in channels:
+            position, rotations, _ = self._plant.robot.chain.motion(log.q[rows], log.dq[rows])
+            force, moment = log.outside[rows, :3], log.outside[rows, 3:]  # about the base frame's origin
+            channels["tcp_pose"] = np.hstack(
+                [position, [pin.Quaternion(each).coeffs() for each in rotations]]
+            )
+            channels["wrench_true"] = np.hstack([force, moment - np.cross(position, force)])
+        if channel not in channels:
+            raise KeyError(unknown("channel", channel, channels))
+        return channels[channel][rows].copy()
+
     def is_near_arm(self, body: str, within: float) -> bool:
-        """Whether any shape of the arm or its tool is now nearer to that body than `within`, m."""
+        """Returns whether any shape of the arm or its tool is now nearer to that body than `within`, m."""
         return self._plant.scene.distance_to_arm(body, within) < within
 
     @property
     def hardest_force(self) -> float:
-        """The largest so far, on the tool or on any link, N."""
+        """The largest contact force so far, on the tool or on any link, N."""
         return max(self["peak_force"], self["peak_arm_force"])

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from itertools import product
 from math import cos, pi, radians
-from typing import Any, ClassVar, Literal, Self
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 
@@ -16,20 +16,18 @@ from ...sim.errors import InputError, bad_value
 from ...sim.input.parameters import parameter
 from ...sim.input.value_types import Angle, Force, Position, Stiffness, Torque
 from ...sim.physics.scene.scene import Scene
-from ...sim.recording import Recording
 from ...sim.signals import Channel, State
-from ...sim.trace import Trace
-from .claims import CLAIM_UNITS, claim_metrics
+from .lifecycle import CLAIM_UNITS
 from .lock import SHAFT, SURFACE, fixture, lock
 from .mounting import PoseError, Sway, Tilt, mounted
-from .ranges import Draw
-from .task import Assessment, Setup, Task, Verdict
+from .task import Setup, Task, Verdict
 from .truth import Truth
 
 ANGLE_TOLERANCE = radians(1)
 _MOST_TILT = radians(5)  # of the socket, on an arm with too few joints to hold it upright
-_RUST_WIDTH = radians(3)
-_HOVER = 0.027  # of the socket's mouth over the told knob's centre, at an episode's start
+_CONTROLLER_FAILURES = ("jammed", "not_found", "lost", "timeout", "too_much_force")
+_JAM_WIDTH = radians(3)
+_HOVER = 0.027  # of the socket's mouth over the estimated knob's centre, at an episode's start
 _SEATED = 0.006  # of the knob's centre over the mouth, when it is well inside
 
 
@@ -67,11 +65,12 @@ class TwistLockTask(Task):
     redrawn = ("friction", "pose_error.position", "pose_error.yaw")
     upright = True
 
-    _told: Mapping[str, Any]
+    _brief: Mapping[str, Any]
     _lever: Lever
-    _expert: TwistLock | None
-    _gap: float | None
-    _left: float
+    _expert: TwistLock | None = None
+    _gap: float | None = None  # the TCP's distance from its seat on the knob, m
+    _left: float = TRAVEL  # the angle that remains to be turned, rad
+    _limits_force: bool = True  # a setting of `evaluate`
 
     @property
     def first_angle(self) -> float:
@@ -82,19 +81,19 @@ class TwistLockTask(Task):
         return TRAVEL - self.first_angle
 
     @property
-    def _success(self) -> str:
+    def success_outcome(self) -> str:  # pyright: ignore[reportIncompatibleVariableOverride]
         return "opened" if self.goal == "open" else "closed"
 
     def lever_pose(self, angle: float) -> Array:
-        """The truth at this shaft angle, without sway, (4, 4): at the knob's centre, with x away from the shaft."""
+        """Returns the true pose, (4, 4), of the knob's centre at this shaft angle, without sway. x points outwards."""
         return mounted(self.position, self.yaw + angle, self.tilt) @ transform((LEVER_RADIUS, 0, KNOB_HEIGHT))
 
     def check(self, setup: Setup) -> None:
         """The socket must get over the knob and on to it, facing it, all along the lever's swing."""
-        if abs(self._setting.bodies["lock"].joints[SHAFT].start - self.last_angle) <= ANGLE_TOLERANCE:
+        if abs(self.body_descriptions["lock"].joints[SHAFT].start - self.last_angle) <= ANGLE_TOLERANCE:
             raise bad_value(
                 "goal",
-                f"'scene' starts the lock already {self._success}; choose the other goal, or another start",
+                f"'scene' starts the lock already {self.success_outcome}; choose the other goal, or another start",
             )
         robot, q = setup.robot, setup.start
         lever, tool = Lever({**self.brief(), "lever_pose": self.lever_pose(self.first_angle)}), robot.fk(q)
@@ -113,11 +112,13 @@ class TwistLockTask(Task):
 
     def brief(self) -> Mapping[str, Any]:
         return {
-            **self.sway.sighted("lever_pose", self.pose_error.told(self.lever_pose(self.first_angle))),
+            **self.sway.brief_entries(
+                "lever_pose", self.pose_error.estimate(self.lever_pose(self.first_angle))
+            ),
             "lever_radius": LEVER_RADIUS,
             "turn": self.last_angle - self.first_angle,
             "force_limit": self.force_limit,
-            "success": self._success,
+            "success": self.success_outcome,
         }
 
     def bodies(self) -> Mapping[str, Mapping[str, Any]]:
@@ -134,7 +135,7 @@ class TwistLockTask(Task):
         if self.jam_at is not None:
             shaft = scene["lock"].joints[SHAFT]
             past = (shaft.position - self.jam_at) * (1 if self.goal == "open" else -1)
-            shaft.set_friction(self.jam_torque if 0 <= past <= _RUST_WIDTH else shaft.law.friction)
+            shaft.set_friction(self.jam_torque if 0 <= past <= _JAM_WIDTH else shaft.law.friction)
 
     @property
     def channels(self) -> Mapping[str, Channel]:  # pyright: ignore[reportIncompatibleVariableOverride]
@@ -158,67 +159,62 @@ class TwistLockTask(Task):
         mount = mounted(self.position, self.yaw, self.tilt)
         return [(mount @ (0, 0, height, 1))[:3].tolist() for height in (-0.06, 0.22)]
 
-    def judge(self, trace: Trace, truth: Truth, claim: str | None) -> Verdict:
-        angle = float(trace["lock_angle"][-1])
+    def evaluate(self, truth: Truth) -> Verdict:
+        angle, claim = truth["lock_angle"], truth.controller_outcome
         error = abs(angle - self.last_angle)
-        turned, gentle = error <= ANGLE_TOLERANCE, truth.hardest_force < self.force_limit
-        if turned:
-            outcome = self._success if gentle else "too_much_force"
+        if not error <= ANGLE_TOLERANCE:
+            outcome = claim if claim in _CONTROLLER_FAILURES else "not_turned"
+        elif self._limits_force and truth.hardest_force >= self.force_limit:
+            outcome = "too_much_force"
         else:
-            outcome = (
-                claim
-                if claim in ("jammed", "not_found", "lost", "timeout", "too_much_force")
-                else "not_turned"
-            )
-        metrics = {
-            "lock_angle": angle,
-            "lock_angle_error": error,
-            **claim_metrics(claim, self._success, turned and gentle),
-        }
-        return Verdict(turned and gentle, outcome, metrics)
+            outcome = self.success_outcome
+        return Verdict(
+            outcome == self.success_outcome, outcome, {"lock_angle": angle, "lock_angle_error": error}
+        )
 
     def most_force(self) -> float:
         return self.force_limit
 
-    def episode(self, rng: np.random.Generator, draw: Draw) -> Self:
-        """It starts over the told knob."""
-        changes = {
-            "pose_error": self.pose_error.model_copy(
-                update={"position": draw.pose_error, "yaw": draw.yaw_error}
-            ),
-            "friction": self.friction if draw.friction is None else draw.friction,
-        }
-        task, robot, start = self.changed(**changes), self.setup.model, self.setup.start
-        task._told, task._expert, task._gap, task._left = task.brief(), None, None, TRAVEL
-        task._lever = Lever(task._told)
-        if (posture := next(postures(robot, task._lever, start, _HOVER), None)) is None:
+    def draw(self, rng: np.random.Generator) -> Mapping[str, Any]:
+        if not (sampled := self.sampled):
+            return {}
+        error = self.pose_error.model_copy(update={"position": sampled.pose_error, "yaw": sampled.yaw_error})
+        return {"pose_error": error, "friction": sampled.friction_or(self.friction)}
+
+    def start_episode(self, rng: np.random.Generator) -> Setup:
+        """The socket starts over the estimated knob. Only the environment's own `force_limit` bounds the force."""
+        self._brief, self._limits_force, robot = self.brief(), False, self.setup.model
+        self._lever = Lever(self._brief)
+        if (posture := next(postures(robot, self._lever, self.setup.start, _HOVER), None)) is None:
             raise InputError(f"{robot.name} cannot reach the lever; move the task's 'position'")
-        task._setup = self.setup._replace(start=posture)
-        return task
+        return self.setup._replace(start=posture)
 
     def observe(self, state: State, tip: Array) -> Array:
-        """By what is told: the tangent, along base x and y after `tilt`; the way out and up from the arc; the turn."""
+        """By the estimated lever: the arc's tangent in x and y, the TCP's radial and axial offsets, and the turn."""
         lever = self._lever
-        if camera := self._told.get("camera"):
+        if camera := self._brief.get("camera"):
             tip = tip - (camera(state).pose[:3, 3] - lever.start)
         x, y, height = (tip - lever.pivot) @ lever.axes
         turned = lever.sense * np.arctan2(y, x)
         forward = lever.forward(turned) @ transform(rpy=(*self.tilt, 0))[:3, :2]
         return np.array([*forward, (np.hypot(x, y) - lever.radius) / 0.01, height / 0.01, turned / 0.5])
 
-    def assess(self, truth: Truth, log: Recording) -> Assessment:
+    def reward(self, truth: Truth) -> Mapping[str, float]:
         angle, tip = truth["lock_angle"], truth["tcp_pose"][:3]
         seated = (self.lever_pose(angle) @ (0, 0, -_SEATED, 1))[:3] + truth.get("sway", 0)
         gap = float(np.linalg.norm(seated - tip))
         left = abs(self.last_angle - angle)
         terms = {"approach": ((self._gap or gap) - gap) / 0.01, "turn": 20 * (self._left - left) / TRAVEL}
         self._gap, self._left = gap, left
-        return Assessment(left <= ANGLE_TOLERANCE, terms, {"lock_angle": angle, "distance": gap})
+        return terms
+
+    def step_info(self, truth: Truth) -> Mapping[str, Any]:
+        return {"lock_angle": truth["lock_angle"], "distance": self._gap}
 
     def expert_velocity(self, state: State, tip: Array) -> Array:
         if self._expert is None:
             self._expert = TwistLock(
-                self.setup.model, self._told, height_doubt=_HOVER - KNOB_RADIUS, damping=600, speed=0.06
+                self.setup.model, self._brief, height_doubt=_HOVER - KNOB_RADIUS, damping=600, speed=0.06
             )
             self._expert.start(state)
         return self._expert.advice()[:3]

@@ -1,4 +1,4 @@
-"""Playing a command sequence among obstacles, judged by PyBullet's own geometry."""
+"""Playing a command sequence among obstacles, evaluated with the simulator's geometry and not the planner's."""
 
 from collections.abc import Mapping
 from typing import Any, ClassVar
@@ -15,12 +15,11 @@ from ...sim.input.parameters import parameter
 from ...sim.input.value_types import Length
 from ...sim.physics.scene.scene import Scene
 from ...sim.signals import Channel
-from ...sim.trace import Trace
 from .lock import fixture
 from .task import Metrics, Setup, Task, Verdict
 from .truth import Truth
 
-# PyBullet is not asked about gaps wider than this, m: every stave of the workpiece would answer.
+# The simulator is not asked about gaps wider than this, m: every stave of the workpiece would answer.
 LOOKOUT = 0.01
 _SAMPLES_A_COMMAND = 8
 
@@ -73,8 +72,8 @@ class Weld(Task):
 
     @property
     def plan(self) -> CommandSequence:
-        assert isinstance(self._setup.reference, CommandSequence)
-        return self._setup.reference
+        assert isinstance(self.setup.reference, CommandSequence)
+        return self.setup.reference
 
     def check(self, setup: Setup) -> None:
         if not isinstance(setup.reference, CommandSequence):
@@ -95,19 +94,22 @@ class Weld(Task):
     def signals(self, scene: Scene) -> Mapping[str, Any]:
         return {"clearance": min(scene.distance_to_arm(name, LOOKOUT) for name in scene)}
 
-    def judge(self, trace: Trace, truth: Truth, claim: str | None) -> Verdict:
-        plan = self.plan
+    def evaluate(self, truth: Truth) -> Verdict:
+        plan, t = self.plan, truth.history("t")
         swept = plan.lattice.robot.fk(plan.lattice.swept(plan.path, _SAMPLES_A_COMMAND))[:, :3, 3]
         planned = self._errors(np.arange(len(swept)) * plan.seconds / _SAMPLES_A_COMMAND, swept)
-        metrics: Metrics = {"commands": len(plan.path) - 1, "min_clearance": float(trace["clearance"].min())}
+        metrics: Metrics = {
+            "commands": len(plan.path) - 1,
+            "min_clearance": float(truth.history("clearance").min()),
+        }
         metrics |= {**plan.figures, **{f"planned_{name}": value for name, value in planned.items()}}
         if plan.seam:
             metrics["seam_commands"] = plan.seam.last - plan.seam.first
         if metrics["min_clearance"] <= 0 or truth.hardest_force > 0:
             return Verdict(False, "collided", metrics)
-        if trace["t"][-1] < plan.end:
+        if t[-1] < plan.end:
             return Verdict(False, "unfinished", metrics)
-        played = self._errors(trace["t"], trace["tcp_pose"][:, :3])
+        played = self._errors(t, truth.history("tcp_pose")[:, :3])
         bounds = {"deviation_between": self.tolerance_between}
         good = all(error <= bounds.get(name, self.tolerance) for name, error in played.items())
         return Verdict(good, "welded" if good else "strayed", metrics | played)

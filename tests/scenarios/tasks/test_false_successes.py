@@ -10,7 +10,7 @@ import armrig.scenarios.envs  # noqa: F401 (registers the environments)
 from armrig.controllers import InverseDynamics
 from armrig.scenarios import run
 from armrig.scenarios.metric_text import NOTHING_JUDGED
-from armrig.scenarios.run.notes import DONE_AT_START
+from armrig.scenarios.run.scenario_checks import DONE_AT_START
 from armrig.sim import InputError
 
 HOLD = {"controller": {"type": "position"}}

@@ -6,7 +6,7 @@ from .task import Setup
 
 
 def starting_at(setup: Setup, pose: Array) -> Setup:
-    """The same experiment, from the joints nearest to its start that put the TCP at a (4, 4) pose."""
+    """Returns the setup with a new start: the inverse kinematics of the TCP's pose, (4, 4), nearest to the old."""
     robot = setup.model
     if not len(solutions := robot.inverse.nearest(pose, setup.start)):
         x, y, z = pose[:3, 3]

@@ -10,7 +10,7 @@ from ...sim.diagnostics import Diagnostic, note, warning
 from ...sim.model import Robot
 from ...sim.model.free_inertia import free_inertia
 from ..schema.scenario import Scenario
-from .stability import MAX_SUBSTEPS, Needs
+from .stability import MAX_SUBSTEPS, SubstepNeeds
 
 # kg·m² or kg: less than the geared rotor of a small industrial wrist.
 _LIGHT = 0.02
@@ -38,7 +38,9 @@ def jump_notes(scenario: Scenario, reference: Trajectory, start: Array) -> Itera
         )
 
 
-def substep_notes(scenario: Scenario, robot: Robot, start: Array, needs: Needs) -> Iterator[Diagnostic]:
+def substep_notes(
+    scenario: Scenario, robot: Robot, start: Array, needs: SubstepNeeds
+) -> Iterator[Diagnostic]:
     """Warns if the scenario sets too few substeps. If armrig chose their number, a note gives the reason."""
     taken, automatic = scenario.substeps or max(needs), not scenario.substeps
     cause = _missing_rotor_hint(robot, start) if max(needs.gains, needs.loads) > 1 else ""

@@ -1,4 +1,4 @@
-"""One world, used again for episode after episode."""
+"""Sets up an environment's episodes, all in one simulated world."""
 
 import sys
 from collections.abc import Mapping
@@ -15,27 +15,36 @@ from ...sim.physics.window import has_display
 from ...sim.physics.world import World
 from ..run.experiment import Experiment
 from ..run.stability import stable_substeps
-from ..tasks.blame import blaming
-from ..tasks.ranges import Chosen
+from ..tasks.lifecycle import scene_description, with_fixed_keys
+from ..tasks.ranges import Draw, ResetOptions
 from ..tasks.registry import TASKS
 from ..tasks.task import Task
+from ..tasks.user_errors import as_input_error
 from .actions import ACTION_LAWS, ActionLaw, AdmittanceTarget, Residual
 from .options import Options
 
 _PUSH_SECONDS = (0.1, 0.5)
-_CALM_SECONDS = (0.3, 1.2)
+_PAUSE_SECONDS = (0.3, 1.2)
 
 
-class Rig:
-    """Loading a world takes tens of milliseconds, so a reset puts its bodies back, unless their shapes change."""
+class EpisodeFactory:
+    """Draws each episode and makes its loop. Loading a world is slow, so it is reused unless a shape changes."""
 
     def __init__(self, experiment: Experiment, kind: type[Task], options: Options) -> None:
         self._experiment, self._task, self._options = experiment, _task_of(experiment, kind), options
         scenario, rng = experiment.scenario, np.random.default_rng(0)
-        with blaming(self._task):
+        # The names that the task reads from its sample of `randomize`. It ignores the other ranges.
+        self.used_ranges = used = set[str]()
+
+        class WatchedDraw(Draw):
+            def __getattribute__(self, name: str) -> Any:
+                used.add(name)
+                return super().__getattribute__(name)
+
+        with as_input_error(self._task):
             self._task_keys = list(self._task.draw(rng))
-            sample = self._task.episode(rng, options.randomize.draw(rng, experiment.robot.dof))
-        # None unless the action has a value for it.
+            sample = self._task.episode(rng, WatchedDraw(*options.randomize.draw(rng, experiment.robot.dof)))
+        # The gripper is None unless the agent commands it.
         self.gripper = experiment.robot.gripper if sample.uses_gripper else None
         if sample.uses_gripper and not self.gripper:
             raise InputError("this task works a gripper; give the robot one, as in 'tool: parallel_gripper'")
@@ -56,16 +65,16 @@ class Rig:
     def begin(
         self, rng: np.random.Generator, chosen: Mapping[str, Any]
     ) -> tuple[Loop, ActionLaw, Task, dict[str, Any]]:
-        """`chosen` sets some of the values that would be drawn. Returns those values too, by name."""
+        """Returns a new episode's loop, action law, task and random values. `chosen` fixes some of those values."""
         experiment, scenario = self._experiment, self._experiment.scenario
         own = {key: value for key, value in chosen.items() if key in self._task_keys}
-        general = parse(Chosen, {key: value for key, value in chosen.items() if key not in own})
+        general = parse(ResetOptions, {key: value for key, value in chosen.items() if key not in own})
         draw = self._options.randomize.draw(rng, experiment.robot.dof)._replace(
             **general.given(experiment.robot.dof)
         )
-        with blaming(self._task):
-            episode = self._task.fixing(own).episode(rng, draw)
-        if not self._plant.scene.fits(setting := self._staged(episode).setting):
+        with as_input_error(self._task):
+            episode = with_fixed_keys(self._task, own).episode(rng, draw)
+        if not self._plant.scene.fits(scene := scene_description(self._scene_task(episode))):
             self.world.close()
             self._build(episode)
         plant = self._plant
@@ -73,7 +82,7 @@ class Rig:
         if (variation := (*draw.masses, draw.payload, draw.joint_friction)) != self._variation:
             plant.vary(draw.masses, draw.payload, draw.joint_friction)
             self._variation = variation
-        plant.restart(episode.setup.start, [*scenario.disturbances, *self._pushes(rng)], setting)
+        plant.restart(episode.setup.start, [*scenario.disturbances, *self._pushes(rng)], scene)
         if self._task_keys:
             plant.require_clear()
         changes = {
@@ -98,12 +107,16 @@ class Rig:
     def _build(self, episode: Task) -> None:
         self.world = World(self._step, self.windowed, seen=self._options.render_mode is not None)
         self._plant = Plant(
-            self.world, self._experiment.robot, episode.setup.start, (), self._staged(episode).setting
+            self.world,
+            self._experiment.robot,
+            episode.setup.start,
+            (),
+            scene_description(self._scene_task(episode)),
         )
         self._variation: tuple[float, ...] = ()
 
-    def _staged(self, episode: Task) -> Task:
-        """The task that the scene and the brief come from."""
+    def _scene_task(self, episode: Task) -> Task:
+        """Returns the task that defines the scene and the brief: the scenario's, if the environment's is another."""
         own = self._experiment.scenario.task
         return episode if self._task is own else own
 
@@ -117,15 +130,16 @@ class Rig:
         if isinstance(law, AdmittanceTarget):
             law.damping, law.rotational_damping = episode.action_damping
         if isinstance(law, Residual):
-            law.follow(self._experiment.new_controller(self._staged(episode).brief()))
+            law.follow(self._experiment.new_controller(self._scene_task(episode).brief()))
         # The stiffest that the agent can ask for, which the substeps must allow.
         law.command(np.ones(law.size))
         return law
 
     def _pushes(self, rng: np.random.Generator) -> list[Disturbance]:
+        """Draws the random forces on the tool that `randomize.push` asks for."""
         strengths, end = self._options.randomize.push, self._experiment.scenario.duration or 0
         pushes, t = [], 0.0
-        while strengths[1] and (start := t + rng.uniform(*_CALM_SECONDS)) < end:
+        while strengths[1] and (start := t + rng.uniform(*_PAUSE_SECONDS)) < end:
             t, direction = start + rng.uniform(*_PUSH_SECONDS), rng.normal(size=3)
             force = direction * rng.uniform(*strengths) / np.linalg.norm(direction)
             pushes.append(
@@ -135,7 +149,7 @@ class Rig:
 
 
 def _task_of(experiment: Experiment, kind: type[Task]) -> Task:
-    """The scenario's own task. Reaching and tracking have no bodies, so they can use any scenario's scene."""
+    """Returns the task to use. One without bodies, such as reaching, can use any scenario's scene."""
     own = experiment.scenario.task
     if isinstance(own, kind):
         return own

@@ -1,4 +1,4 @@
-"""Puts a task's bodies and a scenario's together."""
+"""Merges a task's bodies with a scenario's into the description of one scene."""
 
 import re
 from collections.abc import Mapping
@@ -15,31 +15,31 @@ from ...sim.physics.scene.scene import MOST_BODIES, RESERVED, SceneDescription
 from ...sim.physics.scene.spec import SHAPES, BodySpec
 
 _FLOOR_SIZE, _FLOOR_THICKNESS = 10.0, 0.2
-# Of each group, a body takes one.
+# A body has only one key of each group, so the scenario's choice replaces the task's.
 _ALTERNATIVES = ({*SHAPES, "urdf_text"}, {"rpy", *OTHER_FORMS})
 
 
-class Surroundings(NamedTuple):
-    """What a scenario says of its world. Paths in `scene` are absolute."""
+class ScenarioScene(NamedTuple):
+    """A scenario's keys `scene`, `floor` and `self_collision`. Paths in `scene` are absolute."""
 
     scene: Mapping[str, Mapping[str, Any]] = {}
     floor: float | None = None
     self_collision: bool = False
 
 
-def stage(
-    own: Mapping[str, Mapping[str, Any]], surroundings: Surroundings, traces_own: bool
+def assemble_scene(
+    own: Mapping[str, Mapping[str, Any]], given: ScenarioScene, traces_own: bool
 ) -> SceneDescription:
-    """Raises a ParameterError at a key of the section `scene`."""
+    """Merges the task's `own` bodies with the scenario's, whose keys win. A bad key raises a ParameterError."""
     sections = dict(own)
-    if surroundings.floor is not None:
-        size, height = [_FLOOR_SIZE, _FLOOR_SIZE, _FLOOR_THICKNESS], surroundings.floor - _FLOOR_THICKNESS / 2
+    if given.floor is not None:
+        size, height = [_FLOOR_SIZE, _FLOOR_SIZE, _FLOOR_THICKNESS], given.floor - _FLOOR_THICKNESS / 2
         sections["floor"] = {
             "box": [f"{side} m" for side in size],
             "position": [0, 0, height],
             "colour": "white",
         }
-    for name, section in surroundings.scene.items():
+    for name, section in given.scene.items():
         replaced = {key for group in _ALTERNATIVES if group & section.keys() for key in group}
         sections[name] = _merged(
             {k: v for k, v in sections.get(name, {}).items() if k not in replaced}, section
@@ -51,11 +51,13 @@ def stage(
         )
     bodies = {name: _described(name, section, sections) for name, section in sections.items()}
     traced = tuple(name for name in bodies if traces_own or name not in own)
-    return SceneDescription(bodies, traced, surroundings.self_collision)
+    return SceneDescription(bodies, traced, given.self_collision)
 
 
-def beside(file: str | None, bodies: Mapping[str, Mapping[str, Any]]) -> dict[str, Mapping[str, Any]]:
-    """The bodies of a task in `file`. Their paths start from its folder, if they lead to a file from there."""
+def with_absolute_paths(
+    file: str | None, bodies: Mapping[str, Mapping[str, Any]]
+) -> dict[str, Mapping[str, Any]]:
+    """Resolves the bodies' paths from the folder of `file`, which defines the task, if they exist there."""
     found = dict(bodies)
     for name, section in found.items():
         for key in ("mesh", "urdf") if file and isinstance(section, Mapping) else ():

@@ -1,4 +1,4 @@
-"""Turns a loop that has stopped into a result."""
+"""Computes a run's result: its trace, metrics, verdict and diagnostics."""
 
 from math import inf
 
@@ -11,9 +11,9 @@ from ...sim.errors import RunError
 from ...sim.loop import Loop
 from ...sim.trace import Trace
 from ..metric_text import NOTHING_JUDGED, shown
-from ..tasks.blame import guarded
 from ..tasks.task import Metrics, Verdict
 from ..tasks.truth import Truth
+from ..tasks.user_errors import as_run_error
 from .early_end import early_end
 from .experiment import Experiment
 from .metrics import impact_notes, limit_notes, signal_metrics, step_metrics
@@ -21,10 +21,12 @@ from .oscillation import oscillation_notes, singularity_notes
 from .result import Result
 
 
-def judge(experiment: Experiment, loop: Loop, failure: RunError | None = None, final: bool = True) -> Result:
+def result_of(
+    experiment: Experiment, loop: Loop, failure: RunError | None = None, final: bool = True
+) -> Result:
     """A run succeeds if it ran to its end, its task is done and it meets every expectation.
 
-    Unless this is `final`, the loop can go on afterwards.
+    `failure` is the error that stopped the loop, if any. With `final=False` the loop can go on afterwards.
     """
     scenario, log = experiment.scenario, loop.recording
     windows = [[load.start, load.stop] for load in loop.plant.disturbances]
@@ -40,7 +42,7 @@ def judge(experiment: Experiment, loop: Loop, failure: RunError | None = None, f
     metrics: Metrics = dict.fromkeys(experiment.metric_units)
     clipped = int(log.clipped.sum())
     metrics |= {"message": "", "duration": 0.0, "substeps": loop.substeps, "clipped_ticks": clipped}
-    notes, files = list(experiment.diagnostics), dict(experiment.reference.files)
+    diagnostics, files = list(experiment.diagnostics), dict(experiment.reference.files)
 
     if loop.tick:
         metrics |= signal_metrics(trace, experiment.robot)
@@ -65,16 +67,18 @@ def judge(experiment: Experiment, loop: Loop, failure: RunError | None = None, f
             if ending.fails:
                 metrics |= {"success": False, "message": ending.text}
             else:
-                notes.append(warning("ended_early", f"{ending.text}."))
-        notes += impact_notes(log)
-        notes += (strains := list(limit_notes(trace, experiment.robot, clipped)))
+                diagnostics.append(warning("ended_early", f"{ending.text}."))
+        diagnostics += impact_notes(log)
+        diagnostics += (limits_reached := list(limit_notes(trace, experiment.robot, clipped)))
         if not failure:
-            notes += oscillation_notes(trace, experiment.robot, experiment.reference, loop.plant.disturbances)
-            notes += singularity_notes(trace, experiment.robot, loop.controller)
-        # An arm that strained, a part that was dropped, or a controller that gave up would otherwise pass unseen.
-        doubtful = strains or scenario.scene or loop.controller.outcome is not None
-        if doubtful and experiment.judges_nothing and not failure:
-            notes.append(note("nothing_judged", NOTHING_JUDGED))
+            diagnostics += oscillation_notes(
+                trace, experiment.robot, experiment.reference, loop.plant.disturbances
+            )
+            diagnostics += singularity_notes(trace, experiment.robot, loop.controller)
+        # An arm at its limits, a part that was dropped, or a controller that gave up would otherwise pass unseen.
+        suspect = limits_reached or scenario.scene or loop.controller.outcome is not None
+        if suspect and experiment.judges_nothing and not failure:
+            diagnostics.append(note("nothing_judged", NOTHING_JUDGED))
 
     if failure:
         metrics |= {
@@ -90,21 +94,22 @@ def judge(experiment: Experiment, loop: Loop, failure: RunError | None = None, f
             "outcome": outcome,
             "message": "; ".join(filter(None, [metrics["message"], *causes])),
         }
-    return Result(trace, metrics, files=files, diagnostics=tuple(notes))
+    return Result(trace, metrics, files=files, diagnostics=tuple(diagnostics))
 
 
 def _verdict(experiment: Experiment, trace: Trace, truth: Truth, claim: object) -> Verdict:
+    """Returns the task's verdict in plain Python values. `claim` is the controller's outcome."""
     task = experiment.scenario.task
 
     def checked() -> Verdict:
         success, outcome, metrics, files = Verdict(
             *task.judge(trace, truth, None if claim is None else str(claim))
         )
-        if strays := metrics.keys() - experiment.metric_units.keys():
-            raise KeyError(f"list {', '.join(sorted(strays))} in its metric_units")
+        if unlisted := metrics.keys() - experiment.metric_units.keys():
+            raise KeyError(f"list {', '.join(sorted(unlisted))} in its metric_units")
         plain = {
             name: value.item() if isinstance(value, np.generic) else value for name, value in metrics.items()
         }
         return Verdict(bool(success), str(outcome), plain, files)
 
-    return guarded(task, checked)()
+    return as_run_error(task, checked)()

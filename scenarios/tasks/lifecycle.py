@@ -1,0 +1,154 @@
+"""Calls a task's hooks in their order. A task is immutable, so each stage returns a copy.
+
+    reading a scenario   `with_scene`: draw, bodies. Then `with_setup`: check
+    each episode         `new_episode`: draw, start_episode, bodies
+    each of its steps    `evaluate_step`: reward, evaluate, step_info
+    the end of a run     `evaluate_run`: evaluate
+
+`task` is always a `Task`. That class imports this module, so the annotations cannot name it.
+"""
+
+import sys
+from collections.abc import Collection, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...assets.frames import Array
+from ...controllers.planning.reference import Trajectory
+from ...sim.input.parameters import parse
+from ...sim.model import Robot
+from ...sim.physics.scene.scene import SceneDescription, Script
+from ...sim.sensors.force_torque import SensorSpec
+from .ranges import Draw
+from .scene_assembly import ScenarioScene, assemble_scene, with_absolute_paths
+from .truth import Truth
+from .user_errors import as_run_error
+
+Metrics = dict[str, Any]
+# A task that lists these among its `metric_units` gets them from `evaluate_run`.
+CLAIM_UNITS: Mapping[str, str] = {"controller_outcome": "", "false_claim": ""}
+_BASE_MODULES = (f"{__package__}.task", f"{__package__}.legacy")
+
+
+class Setup(NamedTuple):
+    """The parts of an experiment that a task may read, beside its own keys."""
+
+    robot: Robot  # the simulated arm
+    model: Robot  # the controller's model of the arm
+    start: Array  # the first joint positions, (n,), rad or m
+    reference: Trajectory
+    sensor: SensorSpec
+    period: float  # of one tick, s
+    ticks: int  # the length of the run or episode
+
+
+class Verdict(NamedTuple):
+    """The answer of `Task.evaluate`."""
+
+    success: bool
+    outcome: str  # one word for the success, or for the cause of the failure
+    metrics: Metrics  # by the names in the task's `metric_units`
+    files: Mapping[str, str] = {}  # text for the run's folder, by file name
+
+
+class Assessment(NamedTuple):
+    """What an environment learns from its task after a step."""
+
+    success: bool
+    terms: dict[str, float]  # of the dense reward
+    truth: dict[str, Any]  # true values for the step's `info`
+
+
+def overrides_hook(task: Any, *hooks: str) -> bool:
+    """Returns whether the task's class replaces the default of any of these hooks."""
+    return any(getattr(getattr(type(task), hook), "__module__", "") not in _BASE_MODULES for hook in hooks)
+
+
+def with_scene(task: Any, scene: ScenarioScene, rng: np.random.Generator) -> Any:
+    """Returns a copy whose keys are drawn, and whose bodies are merged with the scenario's."""
+    copy = task.model_copy()
+    copy._scenario_scene, copy._given_keys = scene, frozenset(task.model_fields_set)
+    return with_bodies(with_drawn_keys(copy, rng))
+
+
+def with_setup(task: Any, setup: Setup) -> Any:
+    """Returns a copy that holds `setup`. Raises InputError if the task's `check` refuses it."""
+    task.check(setup)
+    copy = task.model_copy()
+    copy._setup = setup
+    # Bodies can depend on the setup, as a part does that starts in the gripper.
+    return copy if repr(copy.bodies()) == repr(task.bodies()) else with_bodies(copy)
+
+
+def with_fixed_keys(task: Any, values: Mapping[str, Any]) -> Any:
+    """Returns a copy with these values, validated, which `draw` will not replace."""
+    if not values:
+        return task
+    copy = task.model_copy(update=_validated(task, values))
+    copy._fixed_keys = task._fixed_keys | values.keys()
+    return copy
+
+
+def with_drawn_keys(task: Any, rng: np.random.Generator, redrawn: Collection[str] = ()) -> Any:
+    """Returns a copy with the values of `draw`. A key that the scenario gives stays, unless it is `redrawn`."""
+    kept = task._given_keys.difference(redrawn) | task._fixed_keys
+    values = {key: value for key, value in task.draw(rng).items() if key not in kept}
+    # Redrawn values come from `randomize`, which has been validated and may exceed a key's own limits.
+    checked = _validated(task, {key: value for key, value in values.items() if key not in redrawn})
+    return task.model_copy(update=values | checked)
+
+
+def with_bodies(task: Any) -> Any:
+    """Returns a copy whose scene is assembled from its present `bodies` and the scenario's."""
+    file = getattr(sys.modules.get(type(task).__module__), "__file__", None)
+    copy, bodies = task.model_copy(), with_absolute_paths(file, task.bodies())
+    copy._scene_description = assemble_scene(bodies, task._scenario_scene, task.traces_bodies)
+    return copy
+
+
+def scene_description(task: Any) -> SceneDescription:
+    """Returns what the plant builds the scene from: the bodies, and the hooks that act on them or read them."""
+    hooks = (
+        as_run_error(task, getattr(task, name)) if overrides_hook(task, name) else None
+        for name in ("act", "signals", "pose")
+    )
+    return task._scene_description._replace(script=Script(task.channels, *hooks))
+
+
+def new_episode(task: Any, rng: np.random.Generator, sampled: Draw) -> Any:
+    """Returns a copy for one episode. `sampled` holds the values that were drawn from `randomize`."""
+    task._sampled = sampled
+    episode = with_drawn_keys(task, rng, {key.partition(".")[0] for key in task.redrawn})
+    task._sampled = None
+    episode._setup = episode.start_episode(rng) or episode.setup
+    return with_bodies(episode) if overrides_hook(task, "bodies") else episode
+
+
+def evaluate_step(task: Any, truth: Truth) -> Assessment:
+    """Rewards and evaluates an episode, once at its reset and once after each step."""
+    reward = task.reward(truth)
+    terms = reward if isinstance(reward, Mapping) else {"task": reward}
+    # `evaluate` may read the whole history, so it is not called while its answer cannot count.
+    counts = task.ends_on_success or truth.tick >= task.setup.ticks
+    asked = overrides_hook(task, "done") or (counts and overrides_hook(task, "evaluate"))
+    success = asked and bool(Verdict(*task.evaluate(truth)).success)
+    return Assessment(
+        success, {name: float(term) for name, term in terms.items()}, dict(task.step_info(truth))
+    )
+
+
+def evaluate_run(task: Any, truth: Truth) -> Verdict:
+    """Evaluates a run at its end, and compares the verdict with the outcome that the controller claimed."""
+    verdict, claim = Verdict(*task.evaluate(truth)), truth.controller_outcome
+    claims = {
+        "controller_outcome": claim,
+        "false_claim": claim == task.success_outcome and not verdict.success,
+    }
+    listed = {name: value for name, value in claims.items() if name in task.metric_units}
+    return verdict._replace(metrics=listed | verdict.metrics)
+
+
+def _validated(task: Any, values: Mapping[str, Any]) -> dict[str, Any]:
+    checked = parse(type(task), {**dict(task), **values}) if values else None
+    return {key: getattr(checked, key) for key in values}
