@@ -36,10 +36,6 @@ _SETTLING_SECONDS = 1.0
 _POSES_PROBED = 5
 
 
-def _found_in(part: Any) -> list[Diagnostic]:
-    return list(getattr(part, "diagnostics", None) or (note("input", text) for text in part.notes))
-
-
 class Experiment:
     """A scenario that has passed every check and is ready to run. Making one raises InputError otherwise.
 
@@ -79,7 +75,7 @@ class Experiment:
                     raise InputError("\nnote: ".join([str(error), *notes])) from None
                 raise
         self.diagnostics[:0] = diagnostics_of(heard)
-        self.input_diagnostics[:0] = [*diagnostics_of(heard), *_found_in(self.robot)]
+        self.input_diagnostics[:0] = [*diagnostics_of(heard), *self.robot.diagnostics]
         self.scenario = self.scenario.with_units_from(heard)
 
     def _read(self, source: Source, probe: bool, load: Loader) -> None:
@@ -159,7 +155,8 @@ class Experiment:
                 done = task.model_copy().done(Truth(plant, Recording(plant, self.scenario.period, 0), 0))
                 if done and DONE_AT_START not in self.diagnostics:
                     self.diagnostics.append(DONE_AT_START)
-        found = [each for each in dict.fromkeys(_found_in(plant.world)) if each not in self.diagnostics]
+        loaded = (note("mesh", text) for text in plant.world.notes)
+        found = [each for each in dict.fromkeys(loaded) if each not in self.diagnostics]
         self.diagnostics += found
         self.input_diagnostics += found
 
@@ -218,8 +215,8 @@ class Experiment:
 
     def _diagnose(self, given: Scenario, needs: SubstepNeeds) -> list[Diagnostic]:
         return [
-            *dict.fromkeys((*_found_in(self.robot), *_found_in(self.model))),
-            *_found_in(self.reference),
+            *dict.fromkeys((*self.robot.diagnostics, *self.model.diagnostics)),
+            *self.reference.diagnostics,
             *jump_notes(given, self.reference, self.start),
             *substep_notes(given, self.robot, self.start, needs),
             *cut_off_notes(given, self.reference),

@@ -39,7 +39,7 @@ def stable_substeps(
 ) -> int:
     """The fewest substeps at which the sampled loop grows no faster than the continuous one, at each pose.
 
-    The law is linearised by finite differences on fresh copies of it, so any controller will do: q̈ = −K q − D q̇, stepped
+    The law is linearised numerically, on fresh copies, so any controller will do: q̈ = −K q − D q̇, stepped
     as PyBullet does, speed first. A damper alone needs step × eig(D) < 2. A law that cannot be probed, or
     that no step stabilises, counts as needing 1: the run will then show what is wrong with it.
     """

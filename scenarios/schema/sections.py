@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from ...controllers.planning.function_of_time import FunctionOfTime
+from ...sim.diagnostics import note
 from ...sim.errors import InputError, bad_value, require_format, unknown
 from ...sim.input.files import users_path
 from ...sim.input.notes import revising
@@ -37,8 +38,8 @@ def read_scenario(source: Source, load: Loader = load_spec) -> tuple[Scenario, R
                 source = copy(source)
                 source.data = {**source.data, "robot": spec.model_copy(update={"tip": tip})}
                 scenario, robot = _read_sections(source, load)
-                note = f"This scenario counts the gripper's jaw among the joints, so the tip is '{tip}'."
-                return scenario, replace(robot, notes=(note, *robot.notes))
+                text = f"This scenario counts the gripper's jaw among the joints, so the tip is '{tip}'."
+                return scenario, replace(robot, diagnostics=(note("gripper_jaw", text), *robot.diagnostics))
         raise
 
 
@@ -88,7 +89,7 @@ def read_model(source: Source, given: Scenario, robot: Robot, load: Loader) -> t
             # Gravity is the world's, so the model shares it unless it states its own.
             differences = whole.model_dump(exclude={"gravity"} - whole.model_fields_set)
         # The keys that come from `robot` have had their notes.
-        with revising(lambda note: note if differences.keys() & note.key[1:2] else None):
+        with revising(lambda each: each if differences.keys() & each.key[1:2] else None):
             spec = parse(
                 RobotSpec, {**given.robot.model_dump(), **differences}, folder=source.folder_for("model")
             )

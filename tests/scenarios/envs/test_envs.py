@@ -42,7 +42,7 @@ def episode(env, seed, policy=None, most_steps=10_000):
 @pytest.mark.parametrize("mode", MODES)
 @pytest.mark.parametrize("name", NAMES)
 def test_gymnasiums_checker_has_no_complaint(name, mode, monkeypatch):
-    monkeypatch.setattr("armrig.scenarios.envs.rig.has_display", lambda: False)
+    monkeypatch.setattr("armrig.scenarios.envs.episodes.has_display", lambda: False)
     with make(name, action_mode=mode) as env, warnings.catch_warnings():
         warnings.simplefilter("error")
         check_env(env.unwrapped, skip_render_check=mode != "admittance")

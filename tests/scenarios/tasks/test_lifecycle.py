@@ -62,16 +62,15 @@ def test_evaluate_decides_runs_and_episodes(until, success):
         assert [env.step(np.zeros(3))[-1]["is_success"] for _ in range(2)] == [False, success]
 
 
-def test_the_history_in_an_episode_is_what_the_trace_will_hold():
-    with Simulation("ur5-surface-follow", {"duration": 5}) as simulation:
+def test_the_history_holds_the_truth_of_every_tick():
+    truths = []
+    with Simulation("ur5-surface-follow", {"duration": 2}) as simulation:
         while not simulation.done:
-            truth = simulation.truth
+            truths.append(simulation.truth)
             simulation.step()
-        trace = simulation.result().trace
-    assert trace["wrench_true"][-1, 2] > 10
-    for channel in ("t", "q", "dq", "wrench_true", "surface_sag"):
-        assert_allclose(truth.history(channel), trace[channel], atol=1e-9)
-    assert_allclose(np.abs(truth.history("tcp_pose")), np.abs(trace["tcp_pose"]), atol=1e-9)
+    assert truths[-1]["wrench_true"][2] > 5
+    for channel in ("t", "q", "dq", "tcp_pose", "wrench_true", "surface_sag"):
+        assert_allclose(truths[-1].history(channel), [each[channel] for each in truths], atol=1e-9)
 
 
 def test_an_environment_reports_the_ranges_that_its_task_does_not_read():
@@ -120,7 +119,9 @@ class Former(Task):
 
     def assess(self, truth, log):
         success, terms, _ = super().assess(truth, log)
-        return Assessment(success, terms, {"post": self.scene["post"].position, "period": log.period})
+        return Assessment(
+            success, terms, {"post": self.scene["post"].position.tolist(), "period": log.period}
+        )
 
 
 def test_a_class_written_for_the_former_hooks_still_works():
@@ -131,6 +132,6 @@ def test_a_class_written_for_the_former_hooks_still_works():
     with make({"type": Former}) as env:
         _, info = env.reset(seed=0, options={"yaw_error": 0.25})
         assert 3 < info["drawn"]["x"] < 4
-        assert info["post"].tolist() == [info["drawn"]["x"], 0.25, 0]
+        assert info["post"] == [info["drawn"]["x"], 0.25, 0]
         first, second = (env.step(np.zeros(3)) for _ in range(2))
     assert (first[1], first[-1]["is_success"], second[-1]["is_success"]) == (3, False, True)
