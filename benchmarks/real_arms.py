@@ -12,18 +12,18 @@ from time import perf_counter
 
 import numpy as np
 
-from armrig.scenarios.identification.identification import identify, thirds
-from armrig.scenarios.identification.motion import load_stretches
-from armrig.scenarios.identification.reader import Reading
+from armrig.scenarios.identification.identification import identify, split_for_validation
+from armrig.scenarios.identification.motion import load_segments
+from armrig.scenarios.identification.reader import LogOptions
 from armrig.scenarios.identification.replay import replay
 from armrig.sim import load_robot
 
 
 def score(label, robot, logs, held_out):
     found = identify(robot, logs, held_out)
-    played = replay(found.robot, held_out)
-    errors = (found.measured.error(each)[0] for each in (found.before, found.after, played.simulated))
-    print(label, "described {:.2f}%, fitted {:.2f}%, replayed {:.2f}%".format(*errors), *played.doubts)
+    replayed = replay(found.robot, held_out)
+    errors = (found.measured.error(each)[0] for each in (found.before, found.after, replayed.simulated))
+    print(label, "described {:.2f}%, fitted {:.2f}%, replayed {:.2f}%".format(*errors), *replayed.failures)
 
 
 def seconds_to_fit(duration):
@@ -39,7 +39,7 @@ def seconds_to_fit(duration):
             path := Path(folder, "log.csv"), np.column_stack([t, q, dq, tau]), "%.6f", ",", header=header
         )
         start, robot = perf_counter(), load_robot("ur5")
-        assert not identify(robot, [load_stretches(path, robot, Reading())]).doubts
+        assert not identify(robot, [load_segments(path, robot, LogOptions())]).failures
         return perf_counter() - start
 
 
@@ -50,12 +50,14 @@ if __name__ == "__main__":
     given = parser.parse_args()
     if given.kuka:
         kuka = load_robot(given.kuka / "kuka_lwr4.urdf")
-        one, two, three = (load_stretches(given.kuka / f"run{run}.csv", kuka, Reading()) for run in (1, 2, 3))
+        one, two, three = (
+            load_segments(given.kuka / f"run{run}.csv", kuka, LogOptions()) for run in (1, 2, 3)
+        )
         score("KUKA, runs 1 and 3, on run 2:", kuka, [one, three], two)
         score("KUKA, run 1, on run 3:", kuka, [one], three)
     if given.panda:
         panda = load_robot(given.panda[1], tip="panda_link8")
-        first, last = thirds(load_stretches(given.panda[0], panda, Reading()))
+        first, last = split_for_validation(load_segments(given.panda[0], panda, LogOptions()))
         score("Panda, two thirds, on the rest:", panda, [first], last)
     short, long = map(seconds_to_fit, (60, 600))
     print(f"60 s at 500 Hz take {short:.1f} s to fit, and 600 s take {long / short:.1f}× as long")

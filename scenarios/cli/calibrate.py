@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from .console import print_notes
+from .console import print_diagnostics
 
 
 def calibrate(
@@ -29,7 +29,7 @@ def calibrate(
             raise InputError(f"{out} holds the readings. Choose another file for --out.")
         if not overwrite:
             raise InputError(f"{out} is there already. Choose another file, or pass --overwrite.")
-    print_notes(fit.notes)
+    print_diagnostics(fit.diagnostics)
     found = fit.calibration
     for label, values, decimals, unit in (
         ("mass", [found.mass], 4, "kg"),

@@ -1,4 +1,4 @@
-"""`armrig list`, `armrig show` and `armrig schema`: what helps to write a scenario."""
+"""`armrig list`, `armrig show` and `armrig schema`: the commands that help to write a scenario."""
 
 import json
 

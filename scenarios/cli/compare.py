@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from .console import print_notes, print_table, progress_bar
+from .console import print_diagnostics, print_table, progress_bar
 from .options import NewFolderOption
 
 if TYPE_CHECKING:
@@ -49,7 +49,7 @@ def compare(
 def _simulate(experiment: "Experiment") -> "Result":
     from ..run.runner import run_experiment
 
-    with progress_bar(experiment.scenario.name, experiment.ticks) as show:
+    with progress_bar(name := experiment.scenario.name, experiment.ticks) as show:
         result = run_experiment(experiment, on_progress=show)
-    print_notes(f"{experiment.scenario.name}: {note}" for note in result.notes)
+    print_diagnostics(each._replace(message=f"{name}: {each.message}") for each in result.diagnostics)
     return result

@@ -1,9 +1,12 @@
-"""What several commands print alike: the progress bar, tables and notes."""
+"""What several commands print alike: the progress bar, tables and diagnostics."""
 
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import TextIO
+from typing import TYPE_CHECKING, TextIO
+
+if TYPE_CHECKING:
+    from ...sim.diagnostics import Diagnostic
 
 
 @contextmanager
@@ -22,12 +25,14 @@ def progress_bar(label: str, total: int) -> Iterator[Callable[[int], object]]:
 
 
 def print_table(rows: Sequence[Sequence[str]], pad: Callable[[str, int], str]) -> None:
-    """`pad` is str.ljust or str.rjust."""
+    """Prints the rows in aligned columns. `pad` is str.ljust or str.rjust."""
     widths = [max(map(len, column)) for column in zip(*rows)]
     for row in rows:
         print("  ".join(map(pad, row, widths)).rstrip())
 
 
-def print_notes(notes: Iterable[str], file: TextIO | None = None) -> None:
-    for note in notes:
-        print(f"note: {note}", file=file, flush=True)
+def print_diagnostics(
+    diagnostics: Iterable["Diagnostic"], file: TextIO | None = None, indent: str = ""
+) -> None:
+    for each in diagnostics:
+        print(f"{indent}{each.level}: {each.message}", file=file, flush=True)

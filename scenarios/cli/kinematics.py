@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from .console import print_notes, print_table
+from .console import print_diagnostics, print_table
 from .options import EXIT_FAILED, PackageOption, RobotArgument, TipOption, XacroOption, open_robot
 
 if TYPE_CHECKING:
@@ -32,6 +32,7 @@ def fk(
 ) -> None:
     """Print the tool's pose for these joint values."""
     from ...assets.frames import rpy_of
+    from ...sim.diagnostics import note
 
     arm = open_robot(robot, tip, xacro_args, packages)
     q = _joint_values(arm, joints, degrees, "Q")
@@ -42,11 +43,10 @@ def fk(
     print(f"roll pitch yaw  {rpy} {'deg' if degrees else 'rad'}")
     print(f"manipulability  {arm.manipulability(q):.6f}")
     print(f"singular        {', '.join(arm.singularities(q)) or 'no'}")
-    print_notes(
-        f"joint '{name}' is outside its range.{'' if degrees or slides else ' For degrees, add --deg.'}"
-        for name, value, lower, upper, slides in zip(arm.joint_names, q, arm.lower, arm.upper, arm.prismatic)
-        if not lower - 1e-9 <= value <= upper + 1e-9
-    )
+    for name, value, lower, upper, prismatic in zip(arm.joint_names, q, arm.lower, arm.upper, arm.prismatic):
+        if not lower - 1e-9 <= value <= upper + 1e-9:
+            hint = "" if degrees or prismatic else " For degrees, add --deg."
+            print_diagnostics([note("joint_limit", f"joint '{name}' is outside its range.{hint}")])
 
 
 def ik(
@@ -70,22 +70,21 @@ def ik(
 
     arm = open_robot(robot, tip, xacro_args, packages)
     current = arm.home if near is None else _joint_values(arm, [near], degrees, "--near")
-    target = _target(_words(pose), degrees)
+    target = _target(_split_values(pose), degrees)
     solutions = arm.ik(target, near=current)
     numerical = arm.inverse.solver(3 if target.ndim == 1 else 6).form is None
     if not len(solutions):
-        print(
-            f"No solution{' was found' if numerical else ''}: out of reach of {arm.name} within its limits."
-        )
+        verdict = "No solution was found" if numerical else "No solution"
+        print(f"{verdict}: out of reach of {arm.name} within its limits.")
         raise typer.Exit(EXIT_FAILED)
     chosen = {"shortest travel": arm.choose(solutions, current)}
     if arm.dof > 3:
         chosen["wrist first"] = arm.choose(solutions, current, "wrist_first")
-    units = ["m" if slides else "deg" if degrees else "rad" for slides in arm.prismatic]
+    units = ["m" if prismatic else "deg" if degrees else "rad" for prismatic in arm.prismatic]
     rows, worst = [["", *arm.joint_names, "singular", "chosen by"], ["", *units, "", ""]], 0.0
     for number, solution in enumerate(solutions, 1):
         q = arm.choose([solution], current)
-        values = [f"{v:z.6f}" if slides else _angle(v, degrees) for v, slides in zip(q, arm.prismatic)]
+        values = [f"{v:z.6f}" if prismatic else _angle(v, degrees) for v, prismatic in zip(q, arm.prismatic)]
         rules = [rule for rule, choice in chosen.items() if (choice == q).all()]
         rows.append([str(number), *values, ", ".join(arm.singularities(q)), ", ".join(rules)])
         reached = arm.fk(q)
@@ -98,7 +97,7 @@ def ik(
         print(f"\nThe pose is just out of reach: these miss it by up to {worst:.1g} m or rad.")
 
 
-def _words(arguments: Sequence[str]) -> list[str]:
+def _split_values(arguments: Sequence[str]) -> list[str]:
     from ...sim import InputError
 
     words = [word for argument in arguments for word in argument.split(",") if word.strip()]
@@ -111,13 +110,13 @@ def _words(arguments: Sequence[str]) -> list[str]:
 def _numbers(
     words: Sequence[str], dimensions: Sequence["Dimension"], degrees: bool, label: str
 ) -> list[float]:
-    """In SI units and radians. A bare number that looks like millimetres or degrees gets a note."""
+    """Parses typed values into SI units. A bare number that looks like millimetres or degrees gets a note."""
     from ...sim import InputError
-    from ...sim.input.notes import collecting, texts
+    from ...sim.input.notes import collecting, diagnostics_of
     from ...sim.input.unit_checks import measured
     from ...sim.input.units import quantity
 
-    with collecting() as heard:
+    with collecting() as reports:
         try:
             values = [
                 quantity(word, dimension, math.radians(1))
@@ -127,20 +126,22 @@ def _numbers(
             ]
         except ValueError as error:
             raise InputError(f"{label}: {error}") from None
-    print_notes(texts(heard), sys.stderr)
+    print_diagnostics(diagnostics_of(reports), sys.stderr)
     return values
 
 
 def _joint_values(arm: "Robot", arguments: Sequence[str], degrees: bool, label: str) -> list[float]:
     from ...sim import InputError
 
-    words = _words(arguments)
+    words = _split_values(arguments)
     if len(words) != arm.dof:
         raise InputError(f"{label} has {len(words)} values; give {arm.dof}: {', '.join(arm.joint_names)}.")
-    return _numbers(words, ["length" if slides else "angle" for slides in arm.prismatic], degrees, label)
+    dimensions: list[Dimension] = ["length" if prismatic else "angle" for prismatic in arm.prismatic]
+    return _numbers(words, dimensions, degrees, label)
 
 
 def _target(words: list[str], degrees: bool) -> Any:
+    """Parses POSE as a position, (3,), or as a homogeneous transform, (4, 4)."""
     import numpy as np
 
     from ...sim import InputError
@@ -149,9 +150,8 @@ def _target(words: list[str], degrees: bool) -> Any:
 
     if len(words) in (12, 16):
         pose = np.eye(4)
-        pose.flat[: len(words)] = _numbers(
-            words, ("number", "number", "number", "length") * 4, degrees, "POSE"
-        )
+        dimensions = ("number", "number", "number", "length") * 4
+        pose.flat[: len(words)] = _numbers(words, dimensions, degrees, "POSE")
         return as_pose(pose)
     if len(words) not in (3, 6):
         raise InputError(

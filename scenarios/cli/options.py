@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from .console import print_notes
+from .console import print_diagnostics
 
 if TYPE_CHECKING:
     from ...sim import Robot
@@ -41,23 +41,23 @@ def read_overrides(
 ) -> dict[str, Any]:
     from ...sim.input.yaml_io import parse_yaml
 
-    return {
-        key: parse_yaml(text, f"{option} {key}") for key, text in pairs(settings, option, example).items()
-    }
+    typed = read_pairs(settings, option, example)
+    return {key: parse_yaml(text, f"{option} {key}") for key, text in typed.items()}
 
 
 def open_robot(
     robot: str, tip: str | None, xacro_args: list[str] | None, packages: list[str] | None
 ) -> "Robot":
-    """The robot of a built-in name, a URDF, a xacro, a robot file or a scenario. Its notes go to standard error."""
+    """Loads a built-in robot, a URDF, a xacro, a robot file or a scenario's robot. Diagnostics go to stderr."""
     from ...sim import load_robot
     from ...sim.model.robot_file import is_robot_file
 
-    # ROS writes name:=value.
-    arguments = pairs(
-        [text.replace(":=", "=", 1) for text in xacro_args or ()], "--xacro-arg", "ur_type=ur5e"
-    )
-    named = {"xacro_args": arguments, "packages": pairs(packages, "--package", "ur_description=../ur")}
+    xacro_args = [text.replace(":=", "=", 1) for text in xacro_args or ()]  # ROS writes name:=value
+    arguments = read_pairs(xacro_args, "--xacro-arg", "ur_type=ur5e")
+    named = {
+        "xacro_args": arguments,
+        "packages": read_pairs(packages, "--package", "ur_description=../ur"),
+    }
     if is_robot_file(robot) and _is_a_scenario(Path(robot)):
         overrides = {
             f"robot.{key}.{name}": text for key, given in named.items() for name, text in given.items()
@@ -65,7 +65,7 @@ def open_robot(
         arm = _robot_of_scenario(robot, overrides | ({"robot.tip": tip} if tip else {}))
     else:
         arm = load_robot(robot, tip=tip, **{key: given for key, given in named.items() if given})
-    print_notes(arm.notes, sys.stderr)
+    print_diagnostics(arm.diagnostics, sys.stderr)
     return arm
 
 
@@ -76,7 +76,7 @@ def _is_a_scenario(file: Path) -> bool:
 
 
 def _robot_of_scenario(file: str, overrides: dict[str, Any]) -> "Robot":
-    """As a run would have it; but a fault in the other sections is no obstacle."""
+    """Returns the robot as a run would have it. If another section has an error, only `robot` is read."""
     from ...sim import InputError
     from ..schema.sections import read_robot, read_scenario
     from ..schema.source import Source
@@ -86,7 +86,8 @@ def _robot_of_scenario(file: str, overrides: dict[str, Any]) -> "Robot":
     return read_robot(Source(file, overrides))[1]
 
 
-def pairs(settings: list[str] | None, option: str, example: str) -> dict[str, str]:
+def read_pairs(settings: list[str] | None, option: str, example: str) -> dict[str, str]:
+    """Splits each KEY=VALUE of a repeatable option. `option` and `example` are for the error message."""
     from ...sim.errors import InputError
 
     found = {}

@@ -7,12 +7,13 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from .console import print_notes, print_table, progress_bar
-from .options import EXIT_FAILED, PackageOption, RobotArgument, TipOption, XacroOption, open_robot, pairs
+from .console import print_diagnostics, print_table, progress_bar
+from .options import EXIT_FAILED, PackageOption, RobotArgument, TipOption, XacroOption, open_robot, read_pairs
 
 if TYPE_CHECKING:
     from ...sim import Robot
-    from ..identification.motion import Stretch
+    from ...sim.diagnostics import Diagnostic
+    from ..identification.motion import Segment
 
 _LOG = "A CSV, a ROS bag, or a run's folder."
 Out = Annotated[Path, typer.Option(metavar="DIR", help="The folder to write.")]
@@ -56,13 +57,13 @@ def identify(
 
     require_free(out, (folder.ROBOT, folder.FIT, folder.PAGE), overwrite)
     arm = open_robot(robot, tip, xacro_args, packages)
-    read, notes = _read([*logs, *filter(None, [validate])], arm, column, torque_constants)
-    held = read.pop() if validate else []
-    if any(log[0].q.tobytes() == held[0].q.tobytes() for log in read if held):
+    loaded, diagnostics = _read_logs([*logs, *filter(None, [validate])], arm, column, torque_constants)
+    validation = loaded.pop() if validate else []
+    if any(log[0].q.tobytes() == validation[0].q.tobytes() for log in loaded if validation):
         raise InputError(f"{validate} is among the logs to fit, so it cannot judge the fit. Give another.")
     with progress_bar("fitting", 2) as show:
         try:
-            found = identification.identify(arm, read, held, only is not None, show)
+            found = identification.identify(arm, loaded, validation, only is not None, show)
         except InputError as error:
             raise InputError(f"{', '.join(map(str, logs))}: {error}") from None
     scored_on = (
@@ -70,22 +71,19 @@ def identify(
         if validate
         else "each log's last third, by a fit to the rest. The robot file is then fitted to all of it"
     )
-    folder.save_identification(out, found, scored_on, [*notes, *found.notes])
-    print_notes(found.notes)
+    folder.save_identification(out, found, scored_on, diagnostics)
+    print_diagnostics(found.diagnostics)
     print(f"Scored on {scored_on}:")
-    print_table(
-        folder.error_table(arm, found.measured, {"described": found.before, "fitted": found.after}), str.ljust
-    )
+    models = {"described": found.before, "fitted": found.after}
+    print_table(folder.error_table(arm, found.measured, models), str.ljust)
     if only:
         payload = found.robot.spec.payload
-        print(
-            f"payload: {payload.mass:.3f} kg at {' '.join(f'{1e3 * x:z.1f}' for x in payload.com)} mm from the TCP"
-        )
-    print(
-        f"{len(found.undetermined)} of {len(found.fit.left)} parameters are not determined; the page lists them."
-    )
+        centre = " ".join(f"{1e3 * x:z.1f}" for x in payload.com)
+        print(f"payload: {payload.mass:.3f} kg at {centre} mm from the TCP")
+    count = len(found.fit.sigma)
+    print(f"{len(found.undetermined)} of {count} parameters are not determined; the page lists them.")
     print(f"robot: {out / folder.ROBOT}")
-    _print_verdict(out / folder.PAGE, found.doubts)
+    _print_verdict(out / folder.PAGE, found.failures)
 
 
 def replay(
@@ -106,13 +104,13 @@ def replay(
 
     require_free(out, (folder.REPLAY, folder.PAGE), overwrite)
     arm = open_robot(robot, tip, xacro_args, packages)
-    (stretches,), notes = _read([log], arm, column, torque_constants)
-    with progress_bar("replaying", sum(len(stretch.t) for stretch in stretches)) as show:
-        played = play(arm, stretches, show)
-    folder.save_replay(out, arm, played, log, [*notes, *played.notes])
-    print_notes(played.notes)
-    print_table(folder.error_table(arm, played.measured, {"simulated": played.simulated}), str.ljust)
-    _print_verdict(out / folder.PAGE, played.doubts)
+    (segments,), diagnostics = _read_logs([log], arm, column, torque_constants)
+    with progress_bar("replaying", sum(len(segment.t) for segment in segments)) as show:
+        result = play(arm, segments, show)
+    folder.save_replay(out, arm, result, log, diagnostics)
+    print_diagnostics(result.diagnostics)
+    print_table(folder.error_table(arm, result.measured, {"simulated": result.simulated}), str.ljust)
+    _print_verdict(out / folder.PAGE, result.failures)
 
 
 def excite(
@@ -134,6 +132,7 @@ def excite(
     overwrite: Overwrite = False,
 ) -> None:
     """Plan a motion worth logging: a scenario to run here, and a CSV for a real arm."""
+    from ...sim.diagnostics import note
     from ..identification import excitation, folder
     from ..run.folder import require_free
 
@@ -143,41 +142,40 @@ def excite(
     with progress_bar("searching", excitation.CANDIDATES) as show:
         motion = excitation.excite(arm, excitation.centre_of(arm, start), height, duration, seed, show)
     folder.save_excitation(out, arm, motion, rate)
-    print_notes(motion.notes)
+    print_diagnostics(note("excitation", text) for text in motion.notes)
     print(f"scenario: {out / folder.SCENARIO}\ntrajectory: {out / folder.TRAJECTORY}")
     print("It knows only the arm and a floor. Check it against your cell, and run it slowly first.")
 
 
-def _read(
+def _read_logs(
     logs: Sequence[Path], arm: "Robot", columns: list[str] | None, constants: str | None
-) -> tuple[list[list["Stretch"]], list[str]]:
-    """Each log's stretches, and the notes, which are printed even if a log is refused."""
+) -> tuple[list[list["Segment"]], list["Diagnostic"]]:
+    """Returns each log's segments, and the diagnostics. These are printed here, even if a log is refused."""
     from ...sim import InputError
-    from ...sim.input.notes import collecting, texts
+    from ...sim.input.notes import collecting, diagnostics_of
     from ...sim.input.units import quantity
-    from ..identification.motion import load_stretches
-    from ..identification.reader import Reading
+    from ..identification.motion import load_segments
+    from ..identification.reader import LogOptions
 
+    words = (constants or "").strip("[]").replace(",", " ").split()
     try:
-        values = [
-            quantity(word, "number") for word in (constants or "").strip("[]").replace(",", " ").split()
-        ]
+        values = [quantity(word, "number") for word in words]
     except ValueError as error:
         raise InputError(f"--torque-constants: {error}. Write them as in 13.5,13.5,13.5,9,9,9.") from None
-    reading, read = Reading(pairs(columns, "--column", "q=2-7"), values), []
-    with collecting() as heard, progress_bar("reading", len(logs)) as show:
+    options, loaded = LogOptions(read_pairs(columns, "--column", "q=2-7"), values), []
+    with collecting() as reports, progress_bar("reading", len(logs)) as show:
         try:
             for log in logs:
-                read.append(load_stretches(log, arm, reading))
-                show(len(read))
+                loaded.append(load_segments(log, arm, options))
+                show(len(loaded))
         finally:
-            print_notes(texts(heard))
-    return read, texts(heard)
+            print_diagnostics(diagnostics_of(reports))
+    return loaded, diagnostics_of(reports)
 
 
-def _print_verdict(page: Path, doubts: Sequence[str]) -> None:
+def _print_verdict(page: Path, failures: Sequence[str]) -> None:
     print(f"page: {page}")
-    for doubt in doubts:
-        print(f"FAILED: {doubt}")
-    if doubts:
+    for failure in failures:
+        print(f"FAILED: {failure}")
+    if failures:
         raise typer.Exit(EXIT_FAILED)

@@ -5,10 +5,11 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from .console import print_diagnostics
 from .options import EXIT_FAILED, EXIT_INTERRUPTED, SetOption, read_overrides
 
 if TYPE_CHECKING:
-    from ..regression.case import Finding
+    from ..regression.case import CaseResult
 
 _LINES_LISTED = 6
 
@@ -38,24 +39,24 @@ def regress(
     overrides = read_overrides(settings)
     cases = find_cases(scenarios or [], baselines, overrides, update)
     clear_folder(out)
-    findings = []
+    results = []
     try:
-        for finding in check_cases(cases, out, update):
-            findings.append(finding)
-            _print_finding(f"[{len(findings)}/{len(cases)}]", finding)
+        for checked in check_cases(cases, out, update):
+            results.append(checked)
+            _print_case(f"[{len(results)}/{len(cases)}]", checked)
     except KeyboardInterrupt:
-        print(f"interrupted after {len(findings)} of {len(cases)} scenarios; no page was written.")
+        print(f"interrupted after {len(results)} of {len(cases)} scenarios; no page was written.")
         raise typer.Exit(EXIT_INTERRUPTED) from None
-    write_reports(out, findings, overrides)
-    print(f"{tally(findings)}. See {out / PAGE}")
-    if any(finding.failed for finding in findings):
+    write_reports(out, results, overrides)
+    print(f"{tally(results)}. See {out / PAGE}")
+    if any(checked.failed for checked in results):
         raise typer.Exit(EXIT_FAILED)
 
 
-def _print_finding(count: str, finding: "Finding") -> None:
-    lines = finding.moved[:_LINES_LISTED]
-    if rest := finding.moved[_LINES_LISTED:]:
+def _print_case(count: str, checked: "CaseResult") -> None:
+    lines = checked.moved[:_LINES_LISTED]
+    if rest := checked.moved[_LINES_LISTED:]:
         lines.append(f"and {len(rest)} more, on the page")
-    lines += [f"note: {note}" for note in finding.notes]
-    status = "FAILED" if finding.failed else finding.status
-    print(f"{count} {finding.name}: {status}", *lines, sep="\n  ", flush=True)
+    status = "FAILED" if checked.failed else checked.status
+    print(f"{count} {checked.name}: {status}", *lines, sep="\n  ", flush=True)
+    print_diagnostics(checked.diagnostics, indent="  ")

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from .console import print_notes, progress_bar
+from .console import print_diagnostics, progress_bar
 from .options import (
     EXIT_FAILED,
     EXIT_INTERRUPTED,
@@ -28,7 +28,7 @@ def check(scenario: ScenarioArgument, settings: SetOption = None) -> None:
     from ..run.experiment import Experiment
 
     experiment = Experiment(scenario, read_overrides(settings))
-    print_notes(experiment.notes)
+    print_diagnostics(experiment.diagnostics)
     checked = experiment.scenario
     print(
         f"{checked.name}: valid. {experiment.robot.name} under {checked.controller['type']}, "
@@ -59,11 +59,11 @@ def run(
 
 
 def run_and_print(experiment: "Experiment", folder: Path, **options: bool) -> None:
-    """Shows the notes, the progress and the verdict, and exits unless the run succeeds."""
+    """Runs the experiment, and prints its diagnostics, progress and verdict. Exits unless the run succeeds."""
     from ..run.result import Interrupted
     from ..run.runner import run_experiment
 
-    print_notes(experiment.notes)
+    print_diagnostics(experiment.diagnostics)
     try:
         with progress_bar(experiment.scenario.name, experiment.ticks) as show:
             result = run_experiment(experiment, folder, on_progress=show, **options)
@@ -79,17 +79,17 @@ def _print_verdict(experiment: "Experiment", result: "Result") -> None:
     from ..metric_text import unit_of, with_unit
 
     metrics, scenario = result.metrics, experiment.scenario
-    print_notes(result.notes[len(experiment.notes) :])
+    print_diagnostics(each for each in result.diagnostics if each not in experiment.diagnostics)
     verdict = "success" if metrics["success"] else "FAILED"
     print(f"{scenario.name}: {verdict} ({metrics['outcome']}) after {metrics['duration']:g} s")
     if metrics["message"]:
         print(f"  {metrics['message']}")
-    of_bodies = [name for name in scenario.expect if "." in name]
+    body_metrics = [name for name in scenario.expect if "." in name]
     if scenario.scene and experiment.judges_nothing:
-        of_bodies = [
+        body_metrics = [
             name for name in experiment.setting.metric_units() if metrics[name] or "peak_force" not in name
         ][:_MOST_BODY_METRICS]
-    for name in dict.fromkeys([*scenario.task.headline_metrics, *of_bodies]):
+    for name in dict.fromkeys([*scenario.task.headline_metrics, *body_metrics]):
         if metrics[name] is not None:
             unit = unit_of(name, experiment.metric_units[name], result.trace.meta["joint_units"])
             print(f"  {name:20} {with_unit(name, metrics[name], unit)}")

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from .console import print_notes
+from .console import print_diagnostics
 from .options import (
     NewFolderOption,
     PackageOption,
@@ -38,7 +38,7 @@ def study(
     from rich.table import Table
 
     from ...sim.errors import InputError, unknown
-    from ...sim.input.notes import collecting, texts
+    from ...sim.input.notes import collecting, diagnostics_of
     from .. import studies
     from ..metric_text import shown
     from ..run.folder import fresh_folder, require_free
@@ -59,7 +59,7 @@ def study(
     console = Console(markup=False, highlight=False)
     if not console.is_terminal:
         console.width = 200
-    with console.status(f"studying {name}"), collecting() as heard:
+    with console.status(f"studying {name}"), collecting() as reports:
         result = getattr(studies, name)(**options)
         result.save(folder := out or fresh_folder(f"study-{name}"))
     for title, rows in result.tables.items():
@@ -67,5 +67,5 @@ def study(
         for row in rows:
             table.add_row(*("" if value is None else shown(value) for value in row.values()))
         console.print(table)
-    print_notes([*texts(heard), *result.notes])
+    print_diagnostics([*diagnostics_of(reports), *result.diagnostics])
     print(f"files: {folder}")

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from .console import print_notes, progress_bar
+from .console import print_diagnostics, progress_bar
 from .options import EXIT_FAILED, EXIT_INTERRUPTED, ScenarioArgument, SeedOption, SetOption, read_overrides
 from .run import run_and_print
 
@@ -44,9 +44,9 @@ def sweep(
 ) -> None:
     """Run a scenario many times, on a grid or at random, and write success rates and plots."""
     from ...sim.errors import InputError
+    from ..sweeps.job import BAD_INPUT, CRASHED
     from ..sweeps.plan import Plan
     from ..sweeps.sweep import run_plan
-    from ..sweeps.worker import BAD_INPUT, CRASHED
 
     varied = read_overrides(vary, "--vary", "task.friction=1..5")
     if len(varied) < len(vary or ()):
@@ -55,14 +55,14 @@ def sweep(
     if only is not None:
         _run_alone(plan, only, out)
         return
-    print_notes(plan.notes)
+    print_diagnostics(plan.diagnostics)
     try:
         with progress_bar(plan.name, plan.trials) as show:
             result = run_plan(plan, out, workers, scheduler, show)
     except KeyboardInterrupt:
         print(f"interrupted; the finished trials are kept in {out}. Repeat the command to resume.")
         raise typer.Exit(EXIT_INTERRUPTED) from None
-    print_notes(result.notes[len(plan.notes) :])
+    print_diagnostics(result.diagnostics[len(plan.diagnostics) :])
     _print_summary(result.summary)
     _print_failures(result)
     print(f"files: {out}")
@@ -86,24 +86,22 @@ def _print_summary(summary: dict[str, Any]) -> None:
         _print_statistics(cell_label(cell["values"]), cell)
 
 
-def _print_statistics(label: str, found: dict[str, Any]) -> None:
+def _print_statistics(label: str, statistics: dict[str, Any]) -> None:
     from ..sweeps.summary import counts_text
 
-    low, high = found["success_interval"]
+    low, high = statistics["success_interval"]
     print(
-        f"{label}: {found['successes']} of {found['trials']} succeeded, "
-        f"{found['success_rate']:.1%} (95% interval {low:.1%} to {high:.1%})"
+        f"{label}: {statistics['successes']} of {statistics['trials']} succeeded, "
+        f"{statistics['success_rate']:.1%} (95% interval {low:.1%} to {high:.1%})"
     )
-    print(f"  outcomes         {counts_text(found['outcomes'])}")
-    if "false_claims" in found:
-        said = counts_text(found["controller_outcomes"])
-        print(f"  controller said  {said}; false claims {found['false_claims']}")
-    if found["worst_peak_force"]:
-        print(
-            f"  peak force       worst {found['worst_peak_force']:.1f} N, median {found['median_peak_force']:.1f} N"
-        )
-    if found["median_duration"] is not None:
-        print(f"  median duration  {found['median_duration']:.4g} s")
+    print(f"  outcomes         {counts_text(statistics['outcomes'])}")
+    if "false_claims" in statistics:
+        reported = counts_text(statistics["controller_outcomes"])
+        print(f"  controller said  {reported}; false claims {statistics['false_claims']}")
+    if worst := statistics["worst_peak_force"]:
+        print(f"  peak force       worst {worst:.1f} N, median {statistics['median_peak_force']:.1f} N")
+    if statistics["median_duration"] is not None:
+        print(f"  median duration  {statistics['median_duration']:.4g} s")
 
 
 def _print_failures(result: "SweepResult") -> None:

@@ -18,11 +18,11 @@ def verify(
     from ...sim.errors import RunError
     from ..verification import verify
 
-    def tell(stage: str) -> None:
+    def print_stage(stage: str) -> None:
         print(f"{stage} ...", file=sys.stderr, flush=True)
 
     try:
-        found = verify(scenario, read_overrides(settings), seed, tolerance=tolerance, on_stage=tell)
+        found = verify(scenario, read_overrides(settings), seed, tolerance=tolerance, on_stage=print_stage)
     except RunError as error:
         print(f"The run did not finish ({error.outcome}): {error}")
         raise typer.Exit(EXIT_FAILED) from None
@@ -40,7 +40,7 @@ def verify(
     if (peak := found.peak) and peak.error is None:
         print(
             f"The peak force, {peak.force:.4g} N, did not settle at the steps that were tried. "
-            "If it is a blow between rigid bodies, it has no limit: give the body a 'stiffness'."
+            "If it is an impact between rigid bodies, it has no limit: give the body a 'stiffness'."
         )
     elif peak:
         print(

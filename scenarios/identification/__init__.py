@@ -1,1 +1,1 @@
-"""Real arms: their logs, a model fitted to those, a replay, and a motion worth logging."""
+"""Identification of real arms: reading logs, fitting dynamic parameters, replay, and excitation trajectories."""

@@ -5,11 +5,12 @@ from typing import Any
 
 import numpy as np
 
+from ...sim.diagnostics import note
 from ...sim.errors import InputError
-from ...sim.input.notes import note
-from .sheet import Sheet
+from ...sim.input.notes import report
+from .log_table import LogTable
 
-_KIND, _TOPIC = "sensor_msgs/msg/JointState", "/joint_states"
+_MESSAGE_TYPE, _TOPIC = "sensor_msgs/msg/JointState", "/joint_states"
 _FIELDS = ("position", "velocity", "effort")
 
 
@@ -17,8 +18,8 @@ def is_bag(path: Path) -> bool:
     return path.suffix.lower() in (".mcap", ".db3", ".bag") or (path / "metadata.yaml").is_file()
 
 
-def read_bag(path: Path) -> Sheet:
-    """Headed `time` and `JOINT/position` and so on. A joint that a message lacks has NaN in its row."""
+def read_bag(path: Path) -> LogTable:
+    """Returns the columns `time`, `JOINT/position` and so on. A joint that a message lacks has NaN in that row."""
     try:
         from rosbags.highlevel import AnyReader
         from rosbags.typesys import Stores, get_typestore
@@ -26,9 +27,10 @@ def read_bag(path: Path) -> Sheet:
         raise InputError(f"{path}: reading a bag needs: pip install 'armrig[bags]'") from None
     try:
         with AnyReader([path], default_typestore=get_typestore(Stores.LATEST)) as bag:
-            topic = _topic(path, sorted({link.topic for link in bag.connections if link.msgtype == _KIND}))
-            links = [link for link in bag.connections if link.topic == topic]
-            rows = [_row(bag.deserialize(data, _KIND), received) for _, received, data in bag.messages(links)]
+            states = [each for each in bag.connections if each.msgtype == _MESSAGE_TYPE]
+            topic = _choose_topic(path, sorted({each.topic for each in states}))
+            messages = bag.messages([each for each in states if each.topic == topic])
+            rows = [_row(bag.deserialize(data, _MESSAGE_TYPE), received) for _, received, data in messages]
     except InputError:
         raise
     except Exception as error:
@@ -36,15 +38,15 @@ def read_bag(path: Path) -> Sheet:
     if not rows:
         raise InputError(f"{path}: {topic} has no messages. Record it again.")
     headings = list(dict.fromkeys(heading for row in rows for heading in row))
-    return Sheet(headings, np.array([[row.get(heading, np.nan) for row in rows] for heading in headings]))
+    return LogTable(headings, np.array([[row.get(heading, np.nan) for row in rows] for heading in headings]))
 
 
-def _topic(path: Path, topics: list[str]) -> str:
+def _choose_topic(path: Path, topics: list[str]) -> str:
     if not topics:
         raise InputError(f"{path}: holds no JointState messages. Record {_TOPIC}.")
     chosen = _TOPIC if _TOPIC in topics else topics[0]
     if len(topics) > 1:
-        note(f"{chosen} is read, of {', '.join(topics)}.", place=str(path))
+        report(note("unused_input", f"{chosen} is read, of {', '.join(topics)}."))
     return chosen
 
 

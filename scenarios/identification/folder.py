@@ -1,4 +1,4 @@
-"""What `identify`, `replay` and `excite` write."""
+"""Writes the files of `armrig identify`, `armrig replay` and `armrig excite`."""
 
 import os
 from collections.abc import Mapping, Sequence
@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ...sim.diagnostics import Diagnostic, texts_of
 from ...sim.input.csv_writer import write_csv
 from ...sim.input.files import write_json, write_text
 from ...sim.input.parameters import parse
@@ -19,6 +20,7 @@ from ..report.figures import draw, legend, time_panels
 from ..report.html import render
 from ..run.experiment import Experiment
 from ..schema.scenario import FORMAT as SCENARIO_FORMAT
+from .checks import DOUBTFUL_CODES
 from .excitation import Excitation
 from .fit import DRIVE_PARTS
 from .identification import Identification
@@ -29,27 +31,28 @@ from .scores import Efforts
 FORMAT = 1
 ROBOT, FIT, REPLAY, PAGE = "robot.yaml", "fit.json", "replay.json", "report.html"
 SCENARIO, TRAJECTORY, SCENARIOS_ROBOT = "scenario.yaml", "trajectory.csv", "scenario-robot.yaml"
-_STYLES = (
-    {"color": "black", "linewidth": 1.8},
-    {"color": "tab:orange", "linewidth": 0.9},
-    {"color": "tab:cyan"},
-)
-
-Table = list[list[str]]
+_MEASURED_STYLE = {"color": "black", "linewidth": 1.8}
+_MODEL_STYLES = ({"color": "tab:orange", "linewidth": 0.9}, {"color": "tab:cyan"})
 
 
-def error_table(robot: Robot, truth: Efforts, others: Mapping[str, Efforts]) -> Table:
-    errors = [[*each, whole] for whole, each in map(truth.error, others.values())]
+def error_table(robot: Robot, logged: Efforts, models: Mapping[str, Efforts]) -> list[list[str]]:
+    """Returns a header, a row for each joint and one for all: the error in % of each of the named `models`."""
+    errors = [[*each, whole] for whole, each in map(logged.error, models.values())]
     rows = zip([*robot.joint_names, "all joints"], *errors)
-    return [["error", *others], *([name, *(f"{cell:.1f}%" for cell in cells)] for name, *cells in rows)]
+    return [["error", *models], *([name, *(f"{cell:.1f}%" for cell in cells)] for name, *cells in rows)]
 
 
-def save_identification(folder: Path, found: Identification, scored_on: str, notes: Sequence[str]) -> None:
-    robot, fit, reasons = found.robot, found.fit, [*found.doubts, *found.warnings]
-    (before, each_before), (after, each_after) = map(found.measured.error, (found.before, found.after))
-    figures: dict[str, Any] = {
+def save_identification(
+    folder: Path, result: Identification, scored_on: str, log_diagnostics: Sequence[Diagnostic]
+) -> None:
+    """Writes the robot file, fit.json and the page. `scored_on` describes the validation data in words."""
+    robot, fit, diagnostics = result.robot, result.fit, [*log_diagnostics, *result.diagnostics]
+    warnings = texts_of(each for each in result.diagnostics if each.code in DOUBTFUL_CODES)
+    reasons = [*result.failures, *warnings]
+    (before, each_before), (after, each_after) = map(result.measured.error, (result.before, result.after))
+    record: dict[str, Any] = {
         "format": FORMAT,
-        "success": not found.doubts,
+        "success": not result.failures,
         "doubtful": bool(reasons),
         "joint_names": robot.joint_names,
         "scored_on": scored_on,
@@ -59,71 +62,69 @@ def save_identification(folder: Path, found: Identification, scored_on: str, not
         "joint_errors_after": each_after,
         **{key: getattr(robot, key).tolist() for key in (*DRIVE_PARTS, "friction_exponent")},
     }
-    if "payload: mass" in fit.left:
-        figures |= {"payload_mass": robot.spec.payload.mass, "payload_com": robot.spec.payload.com.tolist()}
-    figures |= {"parameters": len(fit.left), "combinations_determined": fit.combinations}
-    figures |= {"undetermined": found.undetermined, "doubts": reasons, "notes": list(notes)}
-    _save_robot(folder / ROBOT, _short_section(found.section, folder), reasons)
-    write_json(folder / FIT, figures)
+    if "payload: mass" in fit.sigma_ratio:
+        record |= {"payload_mass": robot.spec.payload.mass, "payload_com": robot.spec.payload.com.tolist()}
+    record |= {"parameters": len(fit.sigma_ratio), "combinations_determined": fit.combinations}
+    record |= {"undetermined": result.undetermined, "doubts": reasons, "notes": texts_of(diagnostics)}
+    _save_robot(folder / ROBOT, _portable_section(result.section, folder), reasons)
+    write_json(folder / FIT, record)
 
     drives = [["joint", *DRIVE_PARTS, "friction_exponent"]]
-    drives += [
-        [name, *(f"{figures[key][j]:.3g}" for key in drives[0][1:])]
-        for j, name in enumerate(robot.joint_names)
-    ]
+    for joint, name in enumerate(robot.joint_names):
+        drives.append([name, *(f"{record[key][joint]:.3g}" for key in drives[0][1:])])
     tables = [drives]
-    if "payload_mass" in figures:
-        cells = [f"{figures['payload_mass']:.3f}", *(f"{1e3 * x:.1f}" for x in figures["payload_com"])]
-        tables.insert(
-            0, [["payload", "mass (kg)", "x (mm)", "y (mm)", "z (mm)"], ["in the TCP's frame", *cells]]
-        )
+    if "payload_mass" in record:
+        cells = [f"{record['payload_mass']:.3f}", *(f"{1e3 * x:.1f}" for x in record["payload_com"])]
+        header = ["payload", "mass (kg)", "x (mm)", "y (mm)", "z (mm)"]
+        tables.insert(0, [header, ["in the TCP's frame", *cells]])
     unknown: dict[str, list[str]] = {}
-    for owner, _, part in (name.rpartition(": ") for name in found.undetermined):
+    for owner, _, part in (name.rpartition(": ") for name in result.undetermined):
         unknown.setdefault(owner, []).append(part)
     _save_page(
         folder,
         robot,
-        found.measured,
-        {"described": found.before, "fitted": found.after},
+        result.measured,
+        {"described": result.before, "fitted": result.after},
         title=f"Identification of {robot.name}",
-        lead=" ".join([*found.warnings, f"Scored on {scored_on}."]),
+        lead=" ".join([*warnings, f"Scored on {scored_on}."]),
         tables=tables,
         undetermined=unknown,
-        counts=(fit.combinations, len(fit.left)),
-        notes=notes,
-        doubts=found.doubts,
+        counts=(fit.combinations, len(fit.sigma_ratio)),
+        diagnostics=diagnostics,
+        failures=result.failures,
     )
 
 
-def save_replay(folder: Path, robot: Robot, played: Replay, log: Path, notes: Sequence[str]) -> None:
-    error, each = played.measured.error(played.simulated)
-    figures = {
+def save_replay(
+    folder: Path, robot: Robot, replay: Replay, log: Path, log_diagnostics: Sequence[Diagnostic]
+) -> None:
+    diagnostics = [*log_diagnostics, *replay.diagnostics]
+    error, each = replay.measured.error(replay.simulated)
+    record = {
         "format": FORMAT,
-        "success": not played.doubts,
+        "success": not replay.failures,
         "joint_names": robot.joint_names,
         "error": error,
         "joint_errors": each,
-        "max_joint_error": played.strayed,
-        "doubts": played.doubts,
-        "notes": list(notes),
+        "max_joint_error": replay.max_joint_error,
+        "doubts": replay.failures,
+        "notes": texts_of(diagnostics),
     }
-    write_json(folder / REPLAY, figures)
+    write_json(folder / REPLAY, record)
     _save_page(
         folder,
         robot,
-        played.measured,
-        {"simulated": played.simulated},
+        replay.measured,
+        {"simulated": replay.simulated},
         title=f"{robot.name} replays {log.name}",
-        lead=f"The simulated arm followed the log within {played.strayed:.2g} rad or m.",
-        tables=[],
-        undetermined={},
-        notes=notes,
-        doubts=played.doubts,
+        lead=f"The simulated arm followed the log within {replay.max_joint_error:.2g} rad or m.",
+        diagnostics=diagnostics,
+        failures=replay.failures,
     )
 
 
 def save_excitation(folder: Path, robot: Robot, motion: Excitation, rate: int) -> None:
-    """The CSV samples the scenario's own reference."""
+    """Writes a scenario that makes the motion, and a CSV of that scenario's reference at `rate` Hz."""
     scenario = {
         "format": SCENARIO_FORMAT,
         "name": f"{robot.name}-excitation",
@@ -139,22 +140,20 @@ def save_excitation(folder: Path, robot: Robot, motion: Excitation, rate: int) -
     t = np.arange(round(motion.t[-1] * rate) + 1) / rate
     target = Experiment(scenario, probe=False).reference(t)
     header = [f"{key}{joint + 1}" for key in ("q", "dq", "ddq") for joint in range(robot.dof)]
-    write_csv(
-        folder / TRAJECTORY,
-        ["t", *header],
-        np.column_stack([t, target.q, target.dq, target.ddq]).round(7).tolist(),
-    )
-    section = _short_section(scenario["robot"], folder)
-    if _is_relative(section):  # only a robot file finds its description after a move
+    rows = np.column_stack([t, target.q, target.dq, target.ddq]).round(7).tolist()
+    write_csv(folder / TRAJECTORY, ["t", *header], rows)
+    section = _portable_section(scenario["robot"], folder)
+    if _is_relative(section):  # only a robot file can find its URDF after the folder is moved
         _save_robot(folder / SCENARIOS_ROBOT, section)
         section = {"file": SCENARIOS_ROBOT}
     write_text(folder / SCENARIO, yaml_text(scenario | {"robot": section}))
 
 
-def _save_robot(path: Path, keys: dict[str, Any], doubts: Sequence[str] = ()) -> None:
+def _save_robot(path: Path, keys: dict[str, Any], reasons: Sequence[str] = ()) -> None:
+    """Writes a robot file. Its key `doubts` holds the reasons not to trust it, which are shown when it is loaded."""
     head = dict[str, Any](format=robot_file.FORMAT)
-    if doubts:
-        head["doubts"] = " ".join(doubts)
+    if reasons:
+        head["doubts"] = " ".join(reasons)
     if _is_relative(keys):
         head["written_in"] = str(path.parent.resolve())
     write_text(path, yaml_text(head | keys))
@@ -164,8 +163,8 @@ def _is_relative(keys: Mapping[str, Any]) -> bool:
     return "urdf" in keys and not (keys["urdf"].startswith(SCHEME) or Path(keys["urdf"]).is_absolute())
 
 
-def _short_section(section: Mapping[str, Any], folder: Path) -> dict[str, Any]:
-    """A robot's keys without the defaults, and with its description named so that another machine finds it."""
+def _portable_section(section: Mapping[str, Any], folder: Path) -> dict[str, Any]:
+    """Returns a robot's keys without those at their defaults, and with a URDF path that works on another machine."""
     defaults = parse(RobotSpec, "ur5").model_dump(mode="json") | {"name": None}
     short = {key: value for key, value in section.items() if value != defaults[key]}
     if "urdf" in short:
@@ -179,18 +178,16 @@ def _short_section(section: Mapping[str, Any], folder: Path) -> dict[str, Any]:
 
 
 def _save_page(
-    folder: Path, robot: Robot, truth: Efforts, others: Mapping[str, Efforts], **values: Any
+    folder: Path, robot: Robot, logged: Efforts, models: Mapping[str, Efforts], **values: Any
 ) -> None:
-    labels = [
-        f"{name} ({'N' if slides else 'N·m'})" for name, slides in zip(robot.joint_names, robot.prismatic)
-    ]
+    units = np.where(robot.prismatic, "N", "N·m")
+    labels = [f"{name} ({unit})" for name, unit in zip(robot.joint_names, units)]
     figure, panels = time_panels(f"Efforts below {CUTOFF:g} Hz", labels, panel_height=1.9)
-    lines = {"measured": truth, **others}
     for joint, panel in enumerate(panels):
-        for (label, (t, efforts)), style in zip(lines.items(), _STYLES if len(lines) > 2 else _STYLES[::2]):
+        draw(panel, logged.t, logged.values[:, joint], label="measured", **_MEASURED_STYLE)
+        for (label, (t, efforts)), style in zip(models.items(), _MODEL_STYLES[-len(models) :]):
             draw(panel, t, efforts[:, joint], label=label, **style)
     legend(panels[0])
     plot = plot_of(figure, folder / "plots" / "efforts.png")
-    write_text(
-        folder / PAGE, render("real_arm.html", errors=error_table(robot, truth, others), plot=plot, **values)
-    )
+    errors = error_table(robot, logged, models)
+    write_text(folder / PAGE, render("real_arm.html", errors=errors, plot=plot, **values))

@@ -9,16 +9,16 @@ from ...sim.errors import InputError, unknown
 from ...sim.input.units import dimension_of
 
 Words = tuple[str, ...]
-Places = dict[str, list[int]]
+ColumnMap = dict[str, list[int]]  # for each of KEYS, its columns in the joints' order, counted from 0
 
-# The first kind that has one of a heading's words is its kind.
-_KINDS = {
+# The words that name each quantity. A heading belongs to the first quantity that shares a word with it.
+_QUANTITY_WORDS = {
     "tau": {"tau", "torque", "torques", "trq", "effort", "efforts", "moment", "τ"},
     "current": {"current", "currents", "cur", "curr", "i", "amps"},
     "dq": {"dq", "qd", "qdot", "dot", "vel", "velocity", "velocities", "speed", "omega"},
     "q": {"q", "pos", "position", "positions", "angle", "angles", "theta", "θ", "j", "a", "axis"},
 }
-KEYS = ("t", *reversed(_KINDS))
+KEYS = ("t", *reversed(_QUANTITY_WORDS))
 _NOT_MEASURED = {
     *("target", "ref", "reference", "d", "des", "desired", "cmd", "command", "commanded", "setpoint"),
     *("ext", "external", "tcp", "tool", "error", "window", "acc", "accel", "ddot", "temp", "gravity"),
@@ -30,7 +30,7 @@ _UNIT = re.compile(
 
 
 def split_unit(heading: str) -> tuple[str, str]:
-    """The name, and the unit that stands in brackets or after an underscore."""
+    """Splits a heading such as `q1 (deg)` or `q1_deg` into its name and its unit, which is "" if there is none."""
     if match := _UNIT.fullmatch(heading):
         if match["unit"]:
             return match["name"], match["unit"].strip()
@@ -39,8 +39,9 @@ def split_unit(heading: str) -> tuple[str, str]:
     return heading, ""
 
 
-def find_columns(headings: Sequence[str], joints: Sequence[str]) -> Places:
-    """The columns, counted from 0, of each key that every joint has. Joints go by name, or else by number."""
+def find_columns(headings: Sequence[str], joints: Sequence[str]) -> ColumnMap:
+    """Finds the columns of each quantity that all joints have. Headings match joints by name, or else by number."""
+    # Headings that differ only in the joint form a group: (whether by number, the other words) -> {joint: column}.
     groups: defaultdict[tuple[bool, Words], dict[int, int]] = defaultdict(dict)
     names = sorted(enumerate(map(_words, joints)), key=lambda pair: -len(pair[1]))
     for column, words in enumerate(_words(split_unit(heading)[0]) for heading in headings):
@@ -52,60 +53,64 @@ def find_columns(headings: Sequence[str], joints: Sequence[str]) -> Places:
             rest = _without(words[::-1], (numbers[-1],)) or ()
             groups[True, rest[::-1]].setdefault(int(numbers[-1]), column)
 
-    places: Places = {}
+    chosen: ColumnMap = {}
     for (numbered, words), columns in sorted(groups.items(), key=lambda group: _preference(*group[0])):
-        kind = next((kind for kind, known in _KINDS.items() if known & {*words}), None if words else "q")
+        kind = next(
+            (kind for kind, known in _QUANTITY_WORDS.items() if known & {*words}), None if words else "q"
+        )
         first = int(numbered and 0 not in columns)
         if kind and not _NOT_MEASURED & {*words} and sorted(columns) == [*range(first, first + len(joints))]:
-            places.setdefault(kind, [columns[number] for number in sorted(columns)])
-    return places | _time(headings)
+            chosen.setdefault(kind, [columns[number] for number in sorted(columns)])
+    return chosen | _time_column(headings)
 
 
-def mapped_columns(mapping: Mapping[str, str], headings: Sequence[str], width: int, dof: int) -> Places:
-    """Each value is a list with commas: of headings, patterns with *, numbers from 1, or ranges such as 2-7."""
-    places: Places = {}
+def mapped_columns(mapping: Mapping[str, str], headings: Sequence[str], width: int, dof: int) -> ColumnMap:
+    """Reads the --column options. A value lists headings, patterns with *, numbers from 1, or ranges such as 2-7."""
+    chosen: ColumnMap = {}
     for key, where in mapping.items():
         if key not in KEYS:
             raise InputError(f"--column: {unknown('key', key, KEYS)}")
-        places[key] = [
-            column for part in where.split(",") for column in _matches(part.strip(), headings, width)
-        ]
-        if len(places[key]) != (wanted := 1 if key == "t" else dof):
-            raise InputError(f"--column {key}={where} names {len(places[key])} columns; it needs {wanted}.")
-    return places
+        parts = [part.strip() for part in where.split(",")]
+        chosen[key] = [column for part in parts for column in _matching_columns(part, headings, width)]
+        if len(chosen[key]) != (wanted := 1 if key == "t" else dof):
+            raise InputError(f"--column {key}={where} names {len(chosen[key])} columns; it needs {wanted}.")
+    return chosen
 
 
-def _matches(part: str, headings: Sequence[str], width: int) -> list[int]:
+def _matching_columns(part: str, headings: Sequence[str], width: int) -> list[int]:
     exact = [column for column, heading in enumerate(headings) if part in (heading, split_unit(heading)[0])]
     if not exact and (span := re.fullmatch(r"(\d+)(?:\s*[-:]\s*(\d+))?", part)):
         first, last = int(span[1]), int(span[2] or span[1])
         if not 1 <= first <= last <= width:
             raise InputError(f"--column: '{part}' is not among the columns 1 to {width}.")
         return list(range(first - 1, last))
-    if found := exact or [column for column, heading in enumerate(headings) if fnmatchcase(heading, part)]:
-        return found
+    if matches := exact or [column for column, heading in enumerate(headings) if fnmatchcase(heading, part)]:
+        return matches
     raise InputError(f"--column: {unknown('heading', part, headings)}")
 
 
 def _words(text: str) -> Words:
+    """Splits a heading into lower-case words and numbers: `Joint1_actualPos` gives 1, actual, pos."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).casefold()
     return tuple(word for word in re.findall(r"[^\W\d_]+|\d+", spaced) if word != "joint")
 
 
 def _without(words: Words, part: Words) -> Words | None:
+    """Returns `words` without the first run that equals `part`, or None if there is no such run."""
     starts = (start for start in range(len(words)) if part and words[start : start + len(part)] == part)
     return next((words[:start] + words[start + len(part) :] for start in starts), None)
 
 
 def _preference(numbered: bool, words: Words) -> tuple[bool, bool, bool, int]:
+    """The sort key of a group of headings: joints by name first, then measured values, then the fewest words."""
     return numbered, not words, not {"actual", "measured", "meas"} & {*words}, len(words)
 
 
-def _time(headings: Sequence[str]) -> Places:
-    """A message's own stamp is preferred to the time at which it was received."""
+def _time_column(headings: Sequence[str]) -> ColumnMap:
+    """Finds the time's column. A ROS message's own stamp is preferred to the time at which it was received."""
     words = [_words(split_unit(heading)[0]) for heading in headings]
     stamps = [column for column, each in enumerate(words) if each[-2:] == ("header", "stamp")]
     stamps = [column for column in stamps if "states" in words[column]] or stamps
     named = [words.index((name,)) for name in _TIMES if (name,) in words]
     loose = [column for column, each in enumerate(words) if {"time", "timestamp"} & {*each}]
-    return {"t": found[:1]} if (found := stamps + named + loose) else {}
+    return {"t": matches[:1]} if (matches := stamps + named + loose) else {}

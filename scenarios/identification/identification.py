@@ -1,4 +1,4 @@
-"""From logs to a robot file's keys, and how well those do on data that the fit did not see."""
+"""Identifies a robot from its logs, and scores the fit on validation data that the fit did not use."""
 
 from collections.abc import Callable, Sequence
 from itertools import compress
@@ -7,27 +7,34 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...assets.frames import Array
+from ...sim.diagnostics import Diagnostic, note
 from ...sim.errors import InputError
 from ...sim.input.notes import collecting
 from ...sim.input.parameters import parse
 from ...sim.model import Robot
 from ...sim.model.spec import RobotSpec
 from ...sim.robots import load_spec
-from .doubts import fit_doubts, joint_notes, link_doubts, link_warnings, payload_warnings, repeat_notes
+from . import checks
 from .fit import DRIVE_PARTS, Fit, ball, fit, links_of, payload_of
-from .motion import RATE, Stretch
+from .motion import RATE, Segment
 from .regression import Samples, samples_of
 from .scores import Efforts, efforts_along, measured, predicted
 
-# A parameter is determined if the log takes this share off its σ.
+# A parameter counts as determined if the fit lowers its σ by at least this share.
 _DETERMINED = 0.5
 _FEWEST_SECONDS = 3
 
 
-class Identification(NamedTuple):
-    """`section` holds the fitted robot's keys. The three efforts are on data that the scored fit did not see.
+class _Fitted(NamedTuple):
+    fit: Fit
+    keys: dict[str, Any]  # those of a robot file that the fit sets
+    notes: Sequence[Diagnostic] = ()
 
-    `doubts` fail it, and `warnings` make it doubtful. The `notes` include the warnings.
+
+class Identification(NamedTuple):
+    """A fitted `robot`, and the keys of its robot file in `section`. It has failed if there are `failures`.
+
+    On the validation data, `measured` are the logged efforts, `before` the description's, and `after` the fit's.
     """
 
     section: dict[str, Any]
@@ -36,136 +43,134 @@ class Identification(NamedTuple):
     measured: Efforts
     before: Efforts
     after: Efforts
-    notes: list[str]
-    warnings: list[str]
-    doubts: list[str]
+    diagnostics: list[Diagnostic]
+    failures: list[str]
 
     @property
     def undetermined(self) -> list[str]:
-        return [name for name, left in self.fit.left.items() if left > 1 - _DETERMINED]
+        return [name for name, ratio in self.fit.sigma_ratio.items() if ratio > 1 - _DETERMINED]
 
 
 def identify(
     robot: Robot,
-    logs: Sequence[Sequence[Stretch]],
-    validation: Sequence[Stretch] = (),
+    logs: Sequence[Sequence[Segment]],
+    validation: Sequence[Segment] = (),
     only_payload: bool = False,
     on_progress: Callable[[int], object] = lambda done: None,
 ) -> Identification:
-    """Without `validation`, the score is that of a fit to each log's first two thirds, on the last third."""
-    everything = [stretch for log in logs for stretch in log]
-    if (seconds := sum(len(stretch.t) for stretch in everything) / RATE) < _FEWEST_SECONDS:
+    """Fits the links and drives of `robot` to the logs, or only its payload. `on_progress` gets 1, then 2.
+
+    Without `validation`, the score is that of a second fit to each log's first two thirds, on the last third.
+    """
+    all_segments = [segment for log in logs for segment in log]
+    if (seconds := sum(len(segment.t) for segment in all_segments) / RATE) < _FEWEST_SECONDS:
         raise InputError(
             f"the arm moves for only {seconds:.1f} s, which excites too little. Log a longer motion, "
             "such as that of 'armrig excite'."
         )
 
-    def fitted(stretches: Sequence[Stretch], samples: Samples) -> tuple[Fit, dict[str, Any], list[str]]:
-        return _payload(robot, stretches, samples) if only_payload else (*_whole_arm(robot, samples), [])
+    def fitted(segments: Sequence[Segment], samples: Samples) -> _Fitted:
+        return _identify_payload(robot, segments, samples) if only_payload else _fit_whole_arm(robot, samples)
 
-    # The regressor depends on the geometry alone, so it serves every fit to these stretches.
-    found, keys, notes = fitted(everything, samples := samples_of(robot, everything))
+    # The regressor depends on the geometry alone, so it serves every fit to these segments.
+    found, keys, notes = fitted(all_segments, samples := samples_of(robot, all_segments))
     on_progress(1)
     section = {**robot.spec.model_dump(mode="json"), **keys}
-    scored = arm = _loaded(section)
-    seen = everything
+    scored = arm = _load_robot(section)
+    training = all_segments
     if not validation:
-        seen, validation = ([each for part in parts for each in part] for parts in zip(*map(thirds, logs)))
-        if not (seen and validation):
+        training, validation = (
+            [each for part in parts for each in part] for parts in zip(*map(split_for_validation, logs))
+        )
+        if not (training and validation):
             raise InputError("its pieces are too short to keep one back for the score. Give --validate.")
-        scored = _loaded(section | fitted(seen, samples_of(robot, seen))[1])
+        scored = _load_robot(section | fitted(training, samples_of(robot, training)).keys)
     on_progress(2)
-    notes += repeat_notes(seen, validation)
+    diagnostics = [*notes, *checks.repeat_notes(training, validation)]
     efforts = measured(validation), predicted(robot, validation), predicted(scored, validation)
-    still = np.ptp(np.concatenate([stretch.q for stretch in everything]), axis=0) < 0.02
+    still = np.ptp(np.concatenate([segment.q for segment in all_segments]), axis=0) < 0.02
     if names := list(compress(robot.joint_names, still)):
-        notes.append(f"{', '.join(names)} hardly move, so the log says little of them.")
-    speeds = efforts_along((stretch, stretch.dq) for stretch in validation).values
-    whole_arm, link_keys = _whole_arm(arm, samples) if only_payload else (found, keys)
-    doubts = [*fit_doubts(robot, *efforts, speeds)] or [*link_doubts(robot, whole_arm, only_payload)]
-    warnings: list[str] = []
-    if not doubts:
+        message = f"{', '.join(names)} hardly move, so the log says little of them."
+        diagnostics.append(note("poor_excitation", message))
+    speeds = efforts_along((segment, segment.dq) for segment in validation).values
+    whole_arm, link_keys = _fit_whole_arm(arm, samples)[:2] if only_payload else (found, keys)
+    failures = [*checks.fit_failures(robot, *efforts, speeds)]
+    failures = failures or [*checks.link_failures(robot, whole_arm, only_payload)]
+    if not failures:
+        advice = " Unless that is mostly noise, do not trust the joint's parameters."
+        diagnostics += checks.joint_warnings(robot, efforts[0].error(efforts[2])[1], "the fit", advice)
         if only_payload:
-            rivals = (predicted(each, everything) for each in (arm, _loaded(section | link_keys)))
-            warnings += payload_warnings(measured(everything), *rivals)
+            both_fits = (predicted(each, all_segments) for each in (arm, _load_robot(section | link_keys)))
+            diagnostics += checks.payload_warnings(measured(all_segments), *both_fits)
         else:
-            warnings += link_warnings(robot, whole_arm)
-        notes += [*joint_notes(robot, efforts[0], efforts[2]), *warnings]
-    return Identification(section, arm, found, *efforts, notes, warnings, doubts)
+            diagnostics += checks.link_warnings(robot, whole_arm)
+    return Identification(section, arm, found, *efforts, diagnostics, failures)
 
 
-def thirds(log: Sequence[Stretch]) -> tuple[list[Stretch], list[Stretch]]:
-    """The first two, and the last; without pieces of under a second."""
-    left, first, last = 2 * sum(len(stretch.t) for stretch in log) // 3, [], []
-    for stretch in log:
-        first.append(stretch.rows(slice(max(left, 0))))
-        last.append(stretch.rows(slice(max(left, 0), None)))
-        left -= len(stretch.t)
+def split_for_validation(log: Sequence[Segment]) -> tuple[list[Segment], list[Segment]]:
+    """Splits a log into its first two thirds and its last third. Segments shorter than a second are dropped."""
+    remaining, first, last = 2 * sum(len(segment.t) for segment in log) // 3, [], []
+    for segment in log:
+        first.append(segment.rows(slice(max(remaining, 0))))
+        last.append(segment.rows(slice(max(remaining, 0), None)))
+        remaining -= len(segment.t)
     return [each for each in first if len(each.t) >= RATE], [each for each in last if len(each.t) >= RATE]
 
 
-def _loaded(section: dict[str, Any]) -> Robot:
-    with collecting():  # its description has had its notes
+def _load_robot(section: dict[str, Any]) -> Robot:
+    with collecting():  # the description's diagnostics were shown when it was first loaded
         return load_spec(parse(RobotSpec, section))
 
 
-def _whole_arm(robot: Robot, samples: Samples) -> tuple[Fit, dict[str, Any]]:
-    found = fit(robot, samples, links_of(robot))
-    links = {
-        name: {
-            **_mass_and_centre(body),
-            "inertia": _digits(body.inertia[[0, 1, 2, 0, 0, 1], [0, 1, 2, 1, 2, 2]]),
-        }
-        for name, body in zip(robot.joint_names, found.bodies)
-    }
-    return found, {"mass_scale": [1.0], "links": links, **_drive_keys(found)}
+def _fit_whole_arm(robot: Robot, samples: Samples) -> _Fitted:
+    found, links = fit(robot, samples, links_of(robot)), {}
+    for name, body in zip(robot.joint_names, found.bodies):
+        inertia = body.inertia[[0, 1, 2, 0, 0, 1], [0, 1, 2, 1, 2, 2]]  # xx, yy, zz, xy, xz, yz
+        links[name] = _body_keys(body, inertia)
+    return _Fitted(found, {"mass_scale": [1.0], "links": links, **_drive_keys(found)})
 
 
-def _payload(
-    robot: Robot, stretches: Sequence[Stretch], samples: Samples
-) -> tuple[Fit, dict[str, Any], list[str]]:
-    """Wrong friction would pass for a part of the payload, so it is fitted too if the log shows it to be wrong."""
-    bare = _loaded({**robot.spec.model_dump(mode="json"), "payload": 0})
-    truth = measured(stretches)
+def _identify_payload(robot: Robot, segments: Sequence[Segment], samples: Samples) -> _Fitted:
+    """Fits the payload, and the drives too if that is clearly better: wrong friction would bias the payload."""
+    bare = _load_robot({**robot.spec.model_dump(mode="json"), "payload": 0})
+    logged = measured(segments)
 
     def candidate(free: Sequence[str]) -> tuple[float, Fit, dict[str, Any]]:
         found = _fit_payload(bare, samples, free)
         (body,) = found.bodies
-        keys = {"payload": {**_mass_and_centre(body), "inertia": _digits(body.inertia.diagonal())}}
+        keys = {"payload": _body_keys(body, body.inertia.diagonal())}
         keys |= _drive_keys(found) if free else {}
-        arm = _loaded({**bare.spec.model_dump(mode="json"), **keys})
-        return truth.error(predicted(arm, stretches))[0], found, keys
+        arm = _load_robot({**bare.spec.model_dump(mode="json"), **keys})
+        return logged.error(predicted(arm, segments))[0], found, keys
 
     (error, found, keys), better, notes = candidate(()), candidate(DRIVE_PARTS), []
     if better[0] < 0.8 * error - 0.01:
         _, found, keys = better
-        notes.append(
-            "The described friction, rotors and offsets do not fit this log, so they are fitted too."
-        )
-    if (spread := found.spread["payload: mass"]) > max(0.2, 0.2 * found.bodies[0].mass):
+        message = "The described friction, rotors and offsets do not fit this log, so they are fitted too."
+        notes.append(note("drives_fitted", message))
+    if (sigma := found.sigma["payload: mass"]) > max(0.2, 0.2 * found.bodies[0].mass):
         raise InputError(
-            f"the log excites too little: it tells the payload's mass only to ±{spread:.2g} kg. "
+            f"the log excites too little: it tells the payload's mass only to ±{sigma:.2g} kg. "
             "Move the arm further, as 'armrig excite' does."
         )
-    return found, keys, notes
+    return _Fitted(found, keys, notes)
 
 
 def _fit_payload(robot: Robot, samples: Samples, free: Sequence[str]) -> Fit:
-    """The second guess is a ball of the mass that the first fit found."""
+    """Fits twice. The second fit's prior is a small ball with the mass and centre that the first fit found."""
     (body,) = fit(robot, samples, [payload_of(robot, ball(1, 0.2))], free).bodies
     centre = body.lever if np.linalg.norm(body.lever) < 0.5 else np.zeros(3)
     return fit(robot, samples, [payload_of(robot, ball(body.mass, 0.05, centre))], free)
 
 
-def _mass_and_centre(body: Any) -> dict[str, Any]:
-    return {"mass": _digits([body.mass])[0], "com": _digits(body.lever)}
+def _body_keys(body: Any, inertia: Array) -> dict[str, Any]:
+    return {"mass": _rounded([body.mass])[0], "com": _rounded(body.lever), "inertia": _rounded(inertia)}
 
 
 def _drive_keys(found: Fit) -> dict[str, Any]:
-    return dict(zip(DRIVE_PARTS, map(_digits, found.drives.T))) | {
-        "friction_exponent": found.exponents.tolist()
-    }
+    drives = dict(zip(DRIVE_PARTS, map(_rounded, found.drives.T)))
+    return drives | {"friction_exponent": found.exponents.tolist()}
 
 
-def _digits(values: Sequence[float] | Array) -> list[float]:
+def _rounded(values: Sequence[float] | Array) -> list[float]:
     return [float(f"{value:.6g}") for value in values]

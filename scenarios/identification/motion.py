@@ -1,7 +1,6 @@
-"""A log's motion, evenly sampled and smooth enough to differentiate."""
+"""Resamples and filters a log, to give evenly sampled positions, speeds, accelerations and efforts."""
 
 from collections.abc import Iterator
-from functools import partial
 from itertools import compress
 from pathlib import Path
 from typing import NamedTuple
@@ -12,24 +11,24 @@ from scipy.ndimage import uniform_filter1d
 from scipy.signal import butter, sosfiltfilt
 
 from ...assets.frames import Array
+from ...sim.diagnostics import note, warning
 from ...sim.errors import InputError
-from ...sim.input.notes import note
+from ...sim.input.notes import placing, report
 from ...sim.model import Robot
-from .cleaning import unbroken_parts
-from .reader import Log, Reading, Say, read_log
+from .cleaning import clean_log
+from .reader import Log, LogOptions, read_log
 
-# Efforts are compared below the first frequency; positions keep all below the second. Hz.
+# The low-pass cutoffs, Hz: for comparing efforts, and for smoothing positions and speeds.
 CUTOFF, _MOTION_CUTOFF = 5.0, 12.0
-RATE = 100
-# A joint is taken to be at rest below this speed, rad/s or m/s.
-STILL = 0.005
-# A filter needs this long to settle, s.
-EDGE = 0.3
-_SHORTEST, _MOST_LAG = 1.5, 0.005  # s
+RATE = 100  # Hz
+STILL = 0.005  # rad/s or m/s: a joint is taken to be at rest below this speed
+EDGE = 0.3  # s: the time that the filter needs to settle
+_SHORTEST = 1.5  # s: the shortest segment that is used
+_MOST_LAG = 0.005  # s: logged speeds that lag the positions by more are not used
 
 
-class Stretch(NamedTuple):
-    """An unbroken piece of a log at `RATE`: t, (N,), from the log's start, and the rest, (N, n)."""
+class Segment(NamedTuple):
+    """A part of a log without gaps, sampled at `RATE`. t, (N,), is in s from the log's start; the rest are (N, n)."""
 
     t: Array
     q: Array
@@ -37,51 +36,59 @@ class Stretch(NamedTuple):
     ddq: Array
     tau: Array
 
-    def rows(self, rows: slice) -> "Stretch":
-        return Stretch(*(values[rows] for values in self))
+    def rows(self, rows: slice) -> "Segment":
+        return Segment(*(values[rows] for values in self))
 
 
 def low_pass(values: Array, cutoff: float = CUTOFF, rate: float = RATE) -> Array:
-    """Along the first axis: fourth-order Butterworth, run both ways so that nothing lags."""
+    """Filters along the first axis, without lag: a fourth-order Butterworth filter, run both ways. Rates are in Hz."""
     padding = min(len(values) - 1, int(3 * rate / cutoff))
-    return sosfiltfilt(
-        butter(4, min(cutoff, 0.4 * rate), fs=rate, output="sos"), values, axis=0, padlen=padding
-    )
+    sections = butter(4, min(cutoff, 0.4 * rate), fs=rate, output="sos")
+    return sosfiltfilt(sections, values, axis=0, padlen=padding)
 
 
-def load_stretches(path: Path, robot: Robot, reading: Reading) -> list[Stretch]:
-    """Those in which the arm moves. Raises InputError if there is none."""
-    say = partial(note, place=str(path))
-    parts = unbroken_parts(read_log(path, robot, reading), robot, say)
-    long = [part for part in parts if np.ptp(part.t) >= _SHORTEST]
-    if not long:
+def load_segments(path: Path, robot: Robot, options: LogOptions) -> list[Segment]:
+    """Reads a log, and returns the segments in which the arm moves. Raises InputError if there is none."""
+    with placing(lambda _: str(path)):
+        return _moving_segments(clean_log(read_log(path, robot, options), robot), path, robot)
+
+
+def _moving_segments(parts: list[Log], path: Path, robot: Robot) -> list[Segment]:
+    usable = [part for part in parts if np.ptp(part.t) >= _SHORTEST]
+    if not usable:
         raise InputError(
             f"{path}: excites nothing: it has no {_SHORTEST:g} s of whole rows without a gap. "
             "Log a longer motion, such as that of 'armrig excite'."
         )
-    if len(long) < len(parts):
-        say(f"{len(parts) - len(long)} pieces between gaps are too short to use.")
+    if len(usable) < len(parts):
+        report(note("unused_input", f"{len(parts) - len(usable)} pieces between gaps are too short to use."))
     start = min(part.t[0] for part in parts)
-    if long[0].dq is None:
-        say("has no speeds; they come from the positions.")
-    whole = [_smoothed(part._replace(t=part.t - start), say) for part in long]
-    moving = [piece for stretch in whole for piece in _moving(stretch)]
+    if usable[0].dq is None:
+        report(note("speeds_derived", "has no speeds; they come from the positions."))
+    smoothed = [_smoothed(part._replace(t=part.t - start)) for part in usable]
+    moving = [piece for segment in smoothed for piece in _trim_rest(segment)]
     if not moving:
         raise InputError(
             f"{path}: excites nothing: the arm stands still. Log a motion, such as that of 'armrig excite'."
         )
-    if not any(stretch.tau.any() for stretch in moving):
+    if not any(segment.tau.any() for segment in moving):
         raise InputError(
             f"{path}: its efforts are all 0, so the arm's driver does not report them. "
             "Log torques or currents, or name their columns with --column."
         )
-    if (rest := sum(len(each.t) for each in whole) - sum(len(each.t) for each in moving)) > RATE / 10:
-        say(f"{rest / RATE:.1f} s of rest are left out, since a joint that sticks can hold any torque.")
-    _check_ranges(np.concatenate([stretch.q for stretch in moving]), robot, say)
+    if (rest := sum(len(each.t) for each in smoothed) - sum(len(each.t) for each in moving)) > RATE / 10:
+        reason = "a joint that sticks can hold any torque"
+        report(note("unused_input", f"{rest / RATE:.1f} s of rest are left out, since {reason}."))
+    q = np.concatenate([segment.q for segment in moving])
+    beyond = (q.min(axis=0) < robot.lower - 0.02) | (q.max(axis=0) > robot.upper + 0.02)
+    if names := ", ".join(compress(robot.joint_names, beyond)):
+        message = f"it goes beyond the range of {names}. Check the arm, its zeros and the units."
+        report(warning("joint_limit", message))
     return moving
 
 
-def _smoothed(log: Log, say: Say) -> Stretch:
+def _smoothed(log: Log) -> Segment:
+    """Filters a log without gaps, and resamples it at `RATE`. Speeds and accelerations come from cubic splines."""
     even = np.linspace(log.t[0], log.t[-1], len(log.t))
     rate, t = 1 / (even[1] - even[0]), np.arange(log.t[0], log.t[-1], 1 / RATE)
 
@@ -90,44 +97,38 @@ def _smoothed(log: Log, say: Say) -> Stretch:
         return CubicSpline(even, low_pass(sampled, cutoff, rate))
 
     path = spline(log.q, _MOTION_CUTOFF)
-    derived = Stretch(t, path(t), path(t, 1), path(t, 2), spline(log.tau, RATE / 3)(t))
+    derived = Segment(t, path(t), path(t, 1), path(t, 2), spline(log.tau, RATE / 3)(t))
     if log.dq is None:
         return derived
     speeds = spline(log.dq, _MOTION_CUTOFF)
     logged = derived._replace(dq=speeds(t), ddq=speeds(t, 1))
-    return logged if _is_better(logged, derived, say) else derived
+    return logged if _prefer_logged_speeds(logged, derived) else derived
 
 
-def _moving(stretch: Stretch) -> Iterator[Stretch]:
-    """Without the rest at either end."""
-    rows = np.flatnonzero((abs(uniform_filter1d(stretch.dq, RATE // 4, axis=0)) > 2 * STILL).any(axis=1))
+def _trim_rest(segment: Segment) -> Iterator[Segment]:
+    """Yields the segment without the rest at its two ends, or nothing if too little motion remains."""
+    rows = np.flatnonzero((abs(uniform_filter1d(segment.dq, RATE // 4, axis=0)) > 2 * STILL).any(axis=1))
     if len(rows):
         margin = int(EDGE * RATE)
-        piece = stretch.rows(slice(max(rows[0] - margin, 0), rows[-1] + margin + 1))
+        piece = segment.rows(slice(max(rows[0] - margin, 0), rows[-1] + margin + 1))
         if len(piece.t) > _SHORTEST * RATE * 0.9 and np.ptp(piece.q, axis=0).max() > 0.01:
             yield piece
 
 
-def _is_better(logged: Stretch, derived: Stretch, say: Say) -> bool:
-    """Time stamps that jitter make rough derivatives; but a controller's own speeds may be filtered, and late."""
-    size, gap = np.linalg.norm(low_pass(derived.dq)), low_pass(logged.dq - derived.dq)
-    if size < STILL * np.sqrt(gap.size):
+def _prefer_logged_speeds(logged: Segment, derived: Segment) -> bool:
+    """Whether the logged speeds beat the positions' derivatives: they must agree, not lag, and be much smoother."""
+    size, difference = np.linalg.norm(low_pass(derived.dq)), low_pass(logged.dq - derived.dq)
+    if size < STILL * np.sqrt(difference.size):
         return False
-    if np.linalg.norm(gap) > 0.3 * size:
-        say("Warning: its speeds do not match its positions, and are not used. Check the units, of time too.")
+    if np.linalg.norm(difference) > 0.3 * size:
+        message = "its speeds do not match its positions, and are not used. Check the units, of time too."
+        report(warning("speed_mismatch", message))
         return False
     acceleration = low_pass(logged.ddq)
-    prompt = abs(np.sum(gap * acceleration)) < _MOST_LAG * np.sum(acceleration**2)
-    agrees = (
-        np.linalg.norm(gap, axis=0) < 0.1 * np.linalg.norm(derived.dq, axis=0) + STILL * np.sqrt(len(gap))
-    ).all()
-    rough, rougher = (np.linalg.norm(each.ddq - low_pass(each.ddq)) for each in (logged, derived))
-    return bool(prompt and agrees and 2 * rough < rougher)
-
-
-def _check_ranges(q: Array, robot: Robot, say: Say) -> None:
-    beyond = (q.min(axis=0) < robot.lower - 0.02) | (q.max(axis=0) > robot.upper + 0.02)
-    if names := list(compress(robot.joint_names, beyond)):
-        say(
-            f"Warning: it goes beyond the range of {', '.join(names)}. Check the arm, its zeros and the units."
-        )
+    no_lag = abs(np.sum(difference * acceleration)) < _MOST_LAG * np.sum(acceleration**2)
+    allowed = 0.1 * np.linalg.norm(derived.dq, axis=0) + STILL * np.sqrt(len(difference))
+    agrees = (np.linalg.norm(difference, axis=0) < allowed).all()
+    logged_noise, derived_noise = (
+        np.linalg.norm(each.ddq - low_pass(each.ddq)) for each in (logged, derived)
+    )
+    return bool(no_lag and agrees and 2 * logged_noise < derived_noise)

@@ -1,1 +1,1 @@
-"""Checks runs against stored baselines, by numeric bands."""
+"""Regression checks: a run's signals and metrics must stay within tolerance bands around a stored baseline."""

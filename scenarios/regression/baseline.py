@@ -18,18 +18,18 @@ _MOST_BYTES = 50_000_000  # unpacked; a UR5's takes 0.2 MB
 
 
 class DamagedBaseline(InputError):
-    """The file holds nothing that could be lost by replacing it."""
+    """The file is not a readable baseline, so `--update` may replace it."""
 
 
 class Band(NamedTuple):
-    """A signal's summary may lie `tolerance` either side of `centre`. Both are (3, columns, windows)."""
+    """The allowed range of a signal's summary: `centre` ± `tolerance`. Both are (3 statistics, columns, windows)."""
 
     centre: Array
     tolerance: Array
 
 
 class Header(BaseModel):
-    """`facts` must be met exactly. Each of `metrics` is a value and its tolerance."""
+    """A baseline's scalar data. `facts` must match exactly; each of `metrics` is a value and its tolerance."""
 
     format: int = FORMAT
     rows: int = Field(ge=1, lt=2**40)
@@ -53,7 +53,7 @@ class Baseline(NamedTuple):
 
 
 def load_baseline(path: Path) -> Baseline | None:
-    """None if there is no such file. Never runs code from it."""
+    """Reads a baseline, without unpickling anything. Returns None if there is no such file."""
     try:
         with path.open("rb") as stream, np.lib.npyio.NpzFile(stream, allow_pickle=False) as archive:
             if archive.zip is None or sum(item.file_size for item in archive.zip.infolist()) > _MOST_BYTES:

@@ -1,10 +1,11 @@
-"""Checks or updates one scenario."""
+"""Checks one scenario against its baseline, or updates that baseline."""
 
 import re
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from ...sim.diagnostics import Diagnostic, note
 from ...sim.errors import ABORTED
 from ..report.charts import Plot, chart_of
 from ..report.figures import save
@@ -13,14 +14,14 @@ from ..run.result import Result
 from ..run.runner import simulate
 from .baseline import Baseline
 from .differences import Comparison, compare
-from .plots import overlay, worth_drawing
+from .plots import choose_for_plots, overlay
 from .tolerances import make_baseline
 
 PLOTS = "overlays"
 
 
 class Case(NamedTuple):
-    """`number` tells apart the plots of scenarios with one name. `baseline` is what `file` holds, if anything."""
+    """A scenario to check. `baseline` is the content of `file`, if any. `number` keeps the plots' file names unique."""
 
     number: int
     name: str
@@ -31,13 +32,16 @@ class Case(NamedTuple):
 
 
 @dataclass
-class Finding:
-    """`status` is passed, failed, or after an update created or updated. `used` is the largest share of a band."""
+class CaseResult:
+    """The result of one case. `status` is passed or failed; after an update, it may be created or updated.
+
+    `moved` describes each difference beyond its tolerance. `used` is the largest difference ÷ tolerance.
+    """
 
     name: str
     status: str
     moved: list[str]
-    notes: list[str] = field(default_factory=list)
+    diagnostics: list[Diagnostic] = field(default_factory=list)
     plots: dict[str, Plot] = field(default_factory=dict)
     used: float | None = None
     seconds: float = 0.0
@@ -47,50 +51,51 @@ class Finding:
         return self.status == "failed"
 
 
-def check_case(case: Case, out: Path, update: bool) -> Finding:
+def check_case(case: Case, out: Path, update: bool) -> CaseResult:
+    """Runs the scenario, compares it, and draws into `out`. With `update`, stores a changed or missing baseline."""
     if case.baseline is None and not update:
-        return Finding(case.name, "failed", [f"there is no baseline {case.file}. Make it with --update."])
+        return CaseResult(case.name, "failed", [f"there is no baseline {case.file}. Make it with --update."])
     experiment = Experiment(case.scenario, case.overrides)
     result = simulate(experiment)
-    finding, added = Finding(case.name, "passed", []), []
+    checked, added = CaseResult(case.name, "passed", []), []
     if unfinished := result.metrics["outcome"] in ABORTED:
-        finding.moved.append(f"the run did not finish: {result.metrics['message']}")
+        checked.moved.append(f"the run did not finish: {result.metrics['message']}")
     elif not result.metrics["success"]:
         cause = result.metrics["message"] or result.metrics["outcome"]
-        finding.notes.append(f"The run itself is no success: {cause}.")
+        checked.diagnostics.append(note("run_failed", f"The run itself is no success: {cause}."))
     if case.baseline and len(result.trace["t"]):
         comparison = compare(result, case.baseline)
-        finding.moved += comparison.moved
-        finding.used = max((float(gap.used.max()) for gap in comparison.gaps), default=None)
-        finding.plots = _draw(case, result, comparison, out)
+        checked.moved += comparison.moved
+        checked.used = max((float(gap.used.max()) for gap in comparison.gaps), default=None)
+        checked.plots = _draw(case, result, comparison, out)
         if added := comparison.added:
-            finding.notes.append(f"New since the baseline: {', '.join(added)}.")
-        finding.notes += _other_versions(result, case.baseline) if finding.moved else []
+            checked.diagnostics.append(note("new_signal", f"New since the baseline: {', '.join(added)}."))
+        checked.diagnostics += _other_versions(result, case.baseline) if checked.moved else []
 
     # A baseline that still holds is left alone, so that version control shows only real changes.
-    if update and not unfinished and (case.baseline is None or finding.moved or added):
-        baseline, notes = make_baseline(experiment, result)
+    if update and not unfinished and (case.baseline is None or checked.moved or added):
+        baseline, diagnostics = make_baseline(experiment, result)
         baseline.save(case.file)
-        finding.status = "updated" if case.baseline else "created"
-        finding.notes += notes
-    elif finding.moved:
-        finding.status = "failed"
-    return finding
+        checked.status = "updated" if case.baseline else "created"
+        checked.diagnostics += diagnostics
+    elif checked.moved:
+        checked.status = "failed"
+    return checked
 
 
-def _other_versions(result: Result, baseline: Baseline) -> list[str]:
+def _other_versions(result: Result, baseline: Baseline) -> list[Diagnostic]:
     now = result.trace.meta["versions"]
     return [
-        f"The baseline was made with {package} {then}; this is {now[package]}."
+        note("other_version", f"The baseline was made with {package} {then}; this is {now[package]}.")
         for package, then in baseline.header.versions.items()
         if now.get(package, then) != then
     ]
 
 
 def _draw(case: Case, result: Result, comparison: Comparison, out: Path) -> dict[str, Plot]:
-    """By the signal's name. A picture is a path within `out`."""
+    """Saves the plots below `out`, and returns them by signal. Each `picture` is a path relative to `out`."""
     plots = {}
-    for gap in worth_drawing(comparison.gaps):
+    for gap in choose_for_plots(comparison.gaps):
         stem = re.sub(r"\W+", "-", f"{case.name[:60]} {gap.name}", flags=re.ASCII).strip("-")
         path = f"{PLOTS}/{case.number:02}-{stem}.png"
         save(figure := overlay(case.name, result.trace["t"], gap), out / path)

@@ -1,4 +1,4 @@
-"""Holds a run against its baseline."""
+"""Compares a run with its baseline."""
 
 from typing import NamedTuple
 
@@ -8,11 +8,11 @@ from ...assets.frames import Array
 from ..run.result import Result
 from .baseline import Band, Baseline
 from .signals import STATISTICS, Signal, signals_of, summarise, window_edges
-from .tolerances import facts_of, figures_of
+from .tolerances import exact_values, numeric_metrics
 
 
 class Gap(NamedTuple):
-    """One signal against its band. `difference` is run − baseline, in the band's shape; `edges` is in s."""
+    """How one signal differs from its band. `difference` is run − baseline; `edges` are the windows' times, in s."""
 
     name: str
     signal: Signal
@@ -22,17 +22,17 @@ class Gap(NamedTuple):
 
     @property
     def used(self) -> Array:
-        """The share of the tolerance that each figure takes: above 1 is outside."""
+        """|difference| ÷ tolerance, (3, columns, windows). A value above 1 is outside the band."""
         return np.nan_to_num(np.abs(self.difference) / self.band.tolerance, nan=np.inf)
 
     @property
     def outside(self) -> np.ndarray:
-        """(windows,)"""
+        """Whether the signal leaves its band in each window, (windows,)."""
         return self.used.max(axis=(0, 1)) > 1
 
     @property
     def worst(self) -> tuple[int, ...]:
-        """The statistic, column and window."""
+        """The indices of the statistic, the column and the window with the largest `used`."""
         return tuple(map(int, np.unravel_index(self.used.argmax(), self.difference.shape)))
 
     def __str__(self) -> str:
@@ -46,7 +46,7 @@ class Gap(NamedTuple):
 
 
 class Comparison(NamedTuple):
-    """`moved` holds a line for each failure; `added` names what is new since the baseline, which passes."""
+    """A run against its baseline. `moved` has a line for each failure; `added` names what is new, which passes."""
 
     gaps: list[Gap]
     moved: list[str]
@@ -54,9 +54,9 @@ class Comparison(NamedTuple):
 
 
 def compare(result: Result, baseline: Baseline) -> Comparison:
-    """For a run of at least one row. The gap that takes most of its tolerance comes first."""
+    """Compares a run of at least one row with `baseline`. The signal furthest outside its band comes first."""
     header, signals = baseline.header, signals_of(result.trace)
-    facts, figures = facts_of(result), figures_of(result)
+    facts, metrics = exact_values(result), numeric_metrics(result)
     moved = [
         f"{name} was {value}, and is {facts.get(name, 'gone')}"
         for name, value in header.facts.items()
@@ -76,14 +76,13 @@ def compare(result: Result, baseline: Baseline) -> Comparison:
     moved += [str(gap) for gap in gaps if gap.outside.any()]
 
     for name, (value, tolerance) in header.metrics.items():
-        if name not in figures:
+        if name not in metrics:
             moved.append(f"{name} was {value:.6g}, and has no value now")
-        elif not abs(figures[name] - value) <= tolerance:
-            moved.append(f"{name} was {value:.6g}, and is {figures[name]:.6g}")
+        elif not abs(metrics[name] - value) <= tolerance:
+            moved.append(f"{name} was {value:.6g}, and is {metrics[name]:.6g}")
 
     added = [name for name in signals if name not in baseline.bands]
     added += [name for name in facts if name not in header.facts]
-    added += [
-        name for name, value in figures.items() if value and header.metrics and name not in header.metrics
-    ]
+    if header.metrics:
+        added += [name for name, value in metrics.items() if value and name not in header.metrics]
     return Comparison(gaps, moved, added)

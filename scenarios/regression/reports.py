@@ -10,7 +10,7 @@ from ...sim.errors import InputError
 from ...sim.input.files import write_text
 from ..report.html import render
 from ..run.folder import claim_folder
-from .case import PLOTS, Finding
+from .case import PLOTS, CaseResult
 
 PAGE, _JUNIT = "index.html", "junit.xml"
 _TITLE = "armrig regress"
@@ -19,7 +19,7 @@ _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]"
 
 
 def clear_folder(out: Path) -> None:
-    """Removes an earlier check's files, which must not pass for this one's, and nobody else's."""
+    """Removes the files of an earlier check, so that they are not mistaken for new ones. Other files stay."""
     claim_folder(out, overwrite=True)
     earlier = [out / name for name in (PAGE, _JUNIT) if (out / name).exists()]
     try:
@@ -34,42 +34,39 @@ def clear_folder(out: Path) -> None:
         ) from None
 
 
-def tally(findings: Sequence[Finding]) -> str:
-    statuses = [finding.status for finding in findings]
+def tally(results: Sequence[CaseResult]) -> str:
+    statuses = [checked.status for checked in results]
     return ", ".join(f"{statuses.count(status)} {status}" for status in _ORDER if status in statuses)
 
 
-def write_reports(out: Path, findings: Sequence[Finding], overrides: Mapping[str, Any]) -> None:
-    findings = sorted(findings, key=lambda finding: (_ORDER.index(finding.status), finding.name))
-    page = render(
-        "regression.html", title=_TITLE, findings=findings, tally=tally(findings), overrides=overrides
-    )
+def write_reports(out: Path, results: Sequence[CaseResult], overrides: Mapping[str, Any]) -> None:
+    results = sorted(results, key=lambda checked: (_ORDER.index(checked.status), checked.name))
+    page = render("regression.html", title=_TITLE, cases=results, tally=tally(results), overrides=overrides)
     write_text(out / PAGE, page)
-    write_text(out / _JUNIT, _junit(findings))
+    write_text(out / _JUNIT, _junit(results))
 
 
-def _junit(findings: Sequence[Finding]) -> str:
+def _junit(results: Sequence[CaseResult]) -> str:
     root = Element("testsuites")
     suite = SubElement(
         root,
         "testsuite",
         name=_TITLE,
-        tests=str(len(findings)),
-        failures=str(sum(finding.failed for finding in findings)),
+        tests=str(len(results)),
+        failures=str(sum(checked.failed for checked in results)),
         errors="0",
-        time=f"{sum(finding.seconds for finding in findings):.2f}",
+        time=f"{sum(finding.seconds for finding in results):.2f}",
     )
-    for finding in findings:
+    for checked in results:
         case = SubElement(
-            suite, "testcase", classname="armrig.regress", name=finding.name, time=f"{finding.seconds:.2f}"
+            suite, "testcase", classname="armrig.regress", name=checked.name, time=f"{checked.seconds:.2f}"
         )
-        if finding.failed:
-            SubElement(case, "failure", message=finding.moved[0]).text = "\n".join(finding.moved)
-        if lines := [
-            *(() if finding.failed else finding.moved),
-            *finding.notes,
-            *(plot.picture for plot in finding.plots.values()),
-        ]:
+        if checked.failed:
+            SubElement(case, "failure", message=checked.moved[0]).text = "\n".join(checked.moved)
+        lines = [] if checked.failed else list(checked.moved)
+        lines += [each.text for each in checked.diagnostics]
+        lines += [plot.picture for plot in checked.plots.values()]
+        if lines:
             SubElement(case, "system-out").text = "\n".join(lines)
     indent(root)
     return _NOT_IN_XML.sub("\ufffd", f'<?xml version="1.0" encoding="utf-8"?>\n{tostring(root, "unicode")}\n')

@@ -11,8 +11,8 @@ from ..columns import columns_of
 WINDOWS = 80
 STATISTICS = ("mean", "lowest", "highest")
 
-# q and −q are one rotation, and with the tool pointing down the last bit picks between them.
-# No round pose is at right angles to this direction, so it picks the same one on every CPU.
+# The quaternions q and −q are one rotation, and with the tool pointing down, rounding decides between them. We take
+# the one on the side of this vector. No pose with round angles is normal to it, so every CPU takes the same one.
 _HEMISPHERE = np.sqrt([2.0, 3.0, 7.0, 13.0])
 
 
@@ -26,9 +26,9 @@ class Signal(NamedTuple):
 
 
 def signals_of(trace: Trace) -> dict[str, Signal]:
-    """By names such as `tau (N·m)`, for a trace of at least one row.
+    """Splits a trace of at least one row into signals, with names such as `tau (N·m)`.
 
-    The tracking error q_ref − q joins them: a gain can change it by a fifth while q hardly moves.
+    The tracking error q_ref − q is added: a gain can change it by a fifth while q hardly moves.
     """
     arrays = {"tracking_error": trace["q_ref"] - trace["q"], **trace, "tcp_pose": trace["tcp_pose"].copy()}
     del arrays["t"]
@@ -39,7 +39,7 @@ def signals_of(trace: Trace) -> dict[str, Signal]:
         values = np.asarray(array, float).reshape(len(array), -1)
         if channel in trace.meta.get("logged", ()):
             values = np.nan_to_num(values, posinf=0, neginf=0)  # it has no value until it is first logged
-        columns, units = _describe(trace, channel)
+        columns, units = _names_and_units(trace, channel)
         for unit in dict.fromkeys(units):
             kept = [index for index, found in enumerate(units) if found == unit]
             name = f"{channel} ({unit})" if unit else channel
@@ -48,25 +48,25 @@ def signals_of(trace: Trace) -> dict[str, Signal]:
 
 
 def window_edges(rows: int) -> np.ndarray:
-    """The first row of each window, and then `rows`."""
+    """Divides `rows` into at most `WINDOWS` equal windows. Returns the first row of each, and then `rows`."""
     count = min(WINDOWS, rows)
     return np.arange(count + 1) * rows // count
 
 
 def summarise(values: Array, rows: int) -> Array:
-    """(3, columns, windows): each window's mean, lowest and highest, on the windows of a run of `rows`.
+    """Returns each window's mean, minimum and maximum, (3, columns, windows), of `values`, (N, columns).
 
-    Every tick counts in a mean, so an edge that comes one tick late shows. A shorter run holds its last row.
+    The windows are those of a run of `rows` rows. A shorter run is padded with its last row.
     """
     values = np.pad(values[:rows], ((0, max(0, rows - len(values))), (0, 0)), "edge").T
     edges = window_edges(rows)
     total, lowest, highest = (
-        how.reduceat(values, edges[:-1], axis=1) for how in (np.add, np.minimum, np.maximum)
+        ufunc.reduceat(values, edges[:-1], axis=1) for ufunc in (np.add, np.minimum, np.maximum)
     )
     return np.array([total / np.diff(edges), lowest, highest])
 
 
-def _describe(trace: Trace, channel: str) -> tuple[list[str], list[str]]:
+def _names_and_units(trace: Trace, channel: str) -> tuple[list[str], list[str]]:
     """Each column's name, and its unit."""
     columns = columns_of(trace, "q" if channel == "tracking_error" else channel)
     names = [f"column {name}" if name.isdecimal() else name or channel for name, _ in columns]

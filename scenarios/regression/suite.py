@@ -16,13 +16,13 @@ from ..run.experiment import Experiment
 from ..schema.source import find_scenario
 from ..sweeps.local import cores
 from .baseline import DamagedBaseline, load_baseline
-from .case import Case, Finding, check_case
+from .case import Case, CaseResult, check_case
 
 
 def find_cases(
     scenarios: Sequence[str], baselines: Path | None, overrides: Mapping[str, Any], update: bool
 ) -> list[Case]:
-    """The longest first, so that the cores end together. Bad input is refused here, before anything runs."""
+    """Returns the cases, longest first so that all cores finish together. Bad input raises InputError here."""
     if update and overrides and baselines is None:
         raise InputError(
             "--update with --set would store a run that the scenario's file does not describe. "
@@ -50,7 +50,7 @@ def find_cases(
     return [case for _, case in sorted(cases, key=lambda pair: -pair[0])]
 
 
-def check_cases(cases: Sequence[Case], out: Path, update: bool) -> Iterator[Finding]:
+def check_cases(cases: Sequence[Case], out: Path, update: bool) -> Iterator[CaseResult]:
     """Yields each finding as it is made. The threads only wait, each for one process."""
     context = _context()
     threads = ThreadPoolExecutor(cores())
@@ -70,13 +70,13 @@ def _context() -> BaseContext:
     return context
 
 
-def _isolated(context: BaseContext, case: Case, out: Path, update: bool) -> Finding:
-    """A controller that crashes fails its own scenario and no other. Ctrl-C ends the process at once."""
+def _isolated(context: BaseContext, case: Case, out: Path, update: bool) -> CaseResult:
+    """Checks a case in a new process, so that a crash fails only that case. Ctrl-C ends the process at once."""
     began = time.perf_counter()
     with ProcessPoolExecutor(1, context, signal.signal, (signal.SIGINT, signal.SIG_DFL)) as process:
         try:
-            finding = process.submit(check_case, case, out, update).result()
+            checked = process.submit(check_case, case, out, update).result()
         except (BrokenProcessPool, SystemExit):
-            finding = Finding(case.name, "failed", ["the run's process crashed"])
-    finding.seconds = time.perf_counter() - began
-    return finding
+            checked = CaseResult(case.name, "failed", ["the run's process crashed"])
+    checked.seconds = time.perf_counter() - began
+    return checked

@@ -1,7 +1,8 @@
-"""Any of a trace's channels over time."""
+"""Plots any of a trace's channels over time."""
 
 import sys
 from collections.abc import Callable, Sequence
+from functools import partial
 from io import BytesIO
 
 from matplotlib.axes import Axes
@@ -10,51 +11,42 @@ from matplotlib.figure import Figure
 from ...sim.errors import InputError, unknown
 from ...sim.trace import Trace
 from ..columns import columns_of
-from .figures import draw, legend, time_panels
+from .figures import REFERENCE_STYLE, draw, legend, time_panels
 from .time_marks import shade
 
-Blank = Callable[[str, Sequence[str]], tuple[Figure, list[Axes]]]
+PanelMaker = Callable[[str, Sequence[str]], tuple[Figure, list[Axes]]]
 
 
 class _NotebookFigure(Figure):
-    """It shows itself once as a cell's value, whether or not pyplot has been set up."""
+    """A figure that a notebook shows once as a cell's value, whether or not pyplot has been set up."""
 
     def _repr_png_(self) -> bytes:
         self.savefig(data := BytesIO(), format="png")
         return data.getvalue()
 
 
-def channel_plot(trace: Trace, channels: Sequence[str], title: str, blank: Blank) -> Figure:
-    """A panel for each channel and unit. A joint's reference is drawn with it."""
+def channel_plot(trace: Trace, channels: Sequence[str], title: str, make_panels: PanelMaker) -> Figure:
+    """Draws a panel for each channel and unit, with the references of q and dq. `make_panels` is like `time_panels`."""
     panels: dict[str, list[tuple[str, int, str]]] = {}
     for channel in channels:
         for column, (name, unit) in enumerate(columns_of(trace, channel)):
             label = f"{channel} ({unit})" if unit not in ("", "1") else channel
             panels.setdefault(label, []).append((channel, column, name))
-    figure, axes = blank(title, list(panels))
+    figure, axes = make_panels(title, list(panels))
     for panel, lines in zip(axes, panels.values()):
         for channel, column, name in lines:
-            draw(
-                panel,
-                trace["t"],
-                trace[channel].reshape(len(trace["t"]), -1)[:, column],
-                label=name or channel,
-            )
+            values = trace[channel].reshape(len(trace["t"]), -1)
+            draw(panel, trace["t"], values[:, column], label=name or channel)
         for place, (channel, column, _) in enumerate(lines):
             if channel in ("q", "dq"):
-                style = {
-                    "color": "black",
-                    "linestyle": (0, (4, 4)),
-                    "linewidth": 0.7,
-                    "label": None if place else "reference",
-                }
-                draw(panel, trace["t"], trace[f"{channel}_ref"][:, column], **style)
+                label = None if place else "reference"
+                draw(panel, trace["t"], trace[f"{channel}_ref"][:, column], label=label, **REFERENCE_STYLE)
         legend(panel)
     return figure
 
 
 def users_plot(trace: Trace, channels: Sequence[str]) -> Figure:
-    """In a script it is pyplot's, so that `plt.show()` shows it."""
+    """Draws the figure of `Result.plot`. Outside a notebook pyplot makes it, so that `plt.show()` shows it."""
     for channel in channels:
         if not isinstance(channel, str) or channel not in trace:
             raise InputError(unknown("channel", channel, trace))
@@ -66,16 +58,14 @@ def users_plot(trace: Trace, channels: Sequence[str]) -> Figure:
         from matplotlib.pyplot import figure as make
 
     figure = channel_plot(
-        trace, channels, str(trace.meta.get("scenario", "")), lambda *words: time_panels(*words, make=make)
+        trace, channels, str(trace.meta.get("scenario", "")), partial(time_panels, make=make)
     )
     shade(figure.axes, [trace])
     return figure
 
 
 def as_png(trace: Trace, channels: Sequence[str]) -> bytes:
-    figure = channel_plot(
-        trace, channels, "", lambda *words: time_panels(*words, panel_height=1.6, make=_NotebookFigure)
-    )
+    figure = channel_plot(trace, channels, "", partial(time_panels, panel_height=1.6, make=_NotebookFigure))
     shade(figure.axes, [trace])
     assert isinstance(figure, _NotebookFigure)
     return figure._repr_png_()

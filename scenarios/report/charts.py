@@ -26,25 +26,25 @@ _MARKERS = {"o": "circle", "x": "x-thin", "|": "line-ns"}
 
 
 class Plot(NamedTuple):
-    """`picture` is shown where scripts do not run."""
+    """A plot for a page: Plotly's `chart`, and the <img> source `picture`, which is shown where scripts do not run."""
 
     picture: str
     chart: Json
 
 
 def plot_of(figure: Figure, path: Path) -> Plot:
-    """Saves the figure as a PNG, too."""
+    """Saves the figure as a PNG at `path`, and returns it as a plot for a page."""
     return Plot(embedded(save(figure, path).read_bytes()), chart_of(figure))
 
 
-def _packed(values: ArrayLike) -> Json:
-    """As Plotly takes a typed array. Single precision is enough to draw."""
+def _typed_array(values: ArrayLike) -> Json:
+    """Encodes numbers as a Plotly typed array. Single precision is enough for drawing."""
     with np.errstate(over="ignore"):
         return {"dtype": "f4", "bdata": b64encode(np.asarray(values).astype("<f4").tobytes()).decode()}
 
 
 def chart_of(figure: Figure) -> Json:
-    """Call it once the figure has been drawn, so that its layout is settled."""
+    """Converts a figure to Plotly's JSON. Call this after the figure has been drawn, when its layout is final."""
     over_time = figure.axes[-1].get_xlabel() == "time (s)"
     title = figure.get_suptitle() or "".join(text.get_text() for text in figure.texts)
     layout: Json = {
@@ -66,8 +66,8 @@ def chart_of(figure: Figure) -> Json:
         number = str(index + 1) if index else ""
         place = {"xaxis": f"x{number}", "yaxis": f"y{number}"}
         layout |= _axes(panel, number, over_time)
-        layout["shapes"] += _bands(panel, number)
-        layout["annotations"] += _words(panel, number)
+        layout["shapes"] += _shaded_spans(panel, number)
+        layout["annotations"] += _annotations(panel, number)
         # A panel without a legend shares the first one's, whose entries hide its lines too.
         legend = f"legend{number if panel.get_legend() else ''}"
         for trace in _traces(panel):
@@ -81,9 +81,9 @@ def chart_of(figure: Figure) -> Json:
     return {"data": data, "layout": layout, "overTime": over_time}
 
 
-def _text(words: object) -> str:
-    """Plotly reads some HTML in a label."""
-    return escape(str(words), quote=False).replace("\n", "<br>")
+def _text(label: object) -> str:
+    """Escapes a label, since Plotly interprets some HTML."""
+    return escape(str(label), quote=False).replace("\n", "<br>")
 
 
 def _colour(colour: Any, alpha: float | None = None) -> str:
@@ -92,6 +92,7 @@ def _colour(colour: Any, alpha: float | None = None) -> str:
 
 
 def _axes(panel: Axes, number: str, over_time: bool) -> Json:
+    """Returns the layout of a panel's axes and legend. `number` is Plotly's suffix for the panel: "", "2", "3"..."""
     box = panel.get_position()
     common = {
         "gridcolor": "#e8e8e8",
@@ -104,23 +105,21 @@ def _axes(panel: Axes, number: str, over_time: bool) -> Json:
     x = {"domain": [box.x0, box.x1], "range": list(panel.get_xlim()), "anchor": f"y{number}", **common}
     y = {"domain": [box.y0, box.y1], "range": list(panel.get_ylim()), "anchor": f"x{number}", **common}
     x["title"], y["title"] = (
-        {"text": _text(words), "standoff": 4} for words in (panel.get_xlabel(), panel.get_ylabel())
+        {"text": _text(label), "standoff": 4} for label in (panel.get_xlabel(), panel.get_ylabel())
     )
     y["hoverformat"] = ".5~g"
     if over_time:
-        x |= {"showticklabels": bool(panel.get_xlabel()), "hoverformat": ".3f"} | (
-            {"matches": "x"} if number else {}
-        )
+        x |= {"showticklabels": bool(panel.get_xlabel()), "hoverformat": ".3f"}
+        x |= {"matches": "x"} if number else {}
     elif isinstance(panel.xaxis.get_major_locator(), FixedLocator):
-        x |= {
-            "tickvals": panel.get_xticks().tolist(),
-            "ticktext": [_text(t.get_text()) for t in panel.get_xticklabels()],
-        }
+        x["tickvals"] = panel.get_xticks().tolist()
+        x["ticktext"] = [_text(label.get_text()) for label in panel.get_xticklabels()]
     legend = {"x": box.x1 + 0.01, "y": box.y1, "xanchor": "left", "yanchor": "top", "tracegroupgap": 0}
     return {f"xaxis{number}": x, f"yaxis{number}": y, f"legend{number}": legend | {"font": {"size": 11}}}
 
 
 def _traces(panel: Axes) -> list[Json]:
+    """Converts a panel's filled areas, steps and lines. (Plotly calls each data series a trace.)"""
     traces = []
     for group in panel.collections:
         if group.get_transform() == panel.get_xaxis_transform():
@@ -135,10 +134,9 @@ def _traces(panel: Axes) -> list[Json]:
     for stairs in (patch for patch in panel.patches if isinstance(patch, StepPatch)):
         values, edges, _ = stairs.get_data()
         line = {"color": _colour(stairs.get_edgecolor()), "shape": "hv", "width": 1.5}
-        traces.append(
-            _trace(edges, np.append(values, values[-1]), stairs.get_label(), mode="lines", line=line)
-        )
-    # A line without a name goes by that of the first one that looks the same.
+        heights = np.append(values, values[-1])
+        traces.append(_trace(edges, heights, stairs.get_label(), mode="lines", line=line))
+    # An unlabelled line (Matplotlib starts its label with "_") takes the name of the first line of the same style.
     names: dict[str, str] = {}
     for trace in map(_line, panel.lines):
         name = names.setdefault(str(trace.get("line") or trace["marker"]), trace["name"])
@@ -161,33 +159,21 @@ def _line(line: Line2D) -> Json:
 
 
 def _trace(x: ArrayLike, y: ArrayLike, label: object, **style: Any) -> Json:
-    return {"x": _packed(x), "y": _packed(y), "name": _text(label), **style}
+    return {"x": _typed_array(x), "y": _typed_array(y), "name": _text(label), **style}
 
 
-def _bands(panel: Axes, number: str) -> list[Json]:
-    style = {
-        "type": "rect",
-        "xref": f"x{number}",
-        "yref": f"y{number} domain",
-        "y0": 0,
-        "y1": 1,
-        "layer": "below",
-    }
+def _shaded_spans(panel: Axes, number: str) -> list[Json]:
+    style = {"type": "rect", "layer": "below", "line": {"width": 0}}
+    style |= {"xref": f"x{number}", "yref": f"y{number} domain", "y0": 0, "y1": 1}
     return [
-        {
-            "x0": box.x0,
-            "x1": box.x1,
-            "fillcolor": _colour(group.get_facecolor()[0]),
-            "line": {"width": 0},
-            **style,
-        }
+        {"x0": box.x0, "x1": box.x1, "fillcolor": _colour(group.get_facecolor()[0]), **style}
         for group in panel.collections
         if group.get_transform() == panel.get_xaxis_transform()
         for box in (path.get_extents() for path in group.get_paths())
     ]
 
 
-def _words(panel: Axes, number: str) -> list[Json]:
+def _annotations(panel: Axes, number: str) -> list[Json]:
     return [
         {
             "text": _text(text.get_text()),

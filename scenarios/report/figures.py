@@ -1,4 +1,4 @@
-"""What all our plots share."""
+"""Matplotlib helpers for all plots: panels over a time axis, 3D axes, lines, legends and saving."""
 
 import warnings
 from collections.abc import Callable, Sequence
@@ -19,12 +19,13 @@ from ...sim.input.files import replacing
 TIME_AXIS = (0.12, 0.78)
 _WIDTH, _DPI = 8.0, 110
 _MOST_POINTS = 3000
+REFERENCE_STYLE: dict[str, Any] = {"color": "black", "linestyle": (0, (4, 4)), "linewidth": 0.7}
 
 
 def time_panels(
     title: str, labels: Sequence[str], panel_height: float = 2.3, make: Callable[..., Figure] = Figure
 ) -> tuple[Figure, list[Axes]]:
-    """A column of panels over one time axis, with one y label each."""
+    """Returns a figure with a panel for each y label, over one time axis. `panel_height` is in inches."""
     height = 0.9 + panel_height * max(len(labels), 1.3)
     figure = make(figsize=(_WIDTH, height))
     # Fixed margins: an automatic layout would double the time that a plot takes.
@@ -33,9 +34,8 @@ def time_panels(
     for panel, label in zip(panels, labels):
         panel.set_ylabel(label, parse_math=False)
         # Labels at fixed places, and few ticks: measuring tick labels is most of the time that drawing takes.
-        panel.yaxis.set_label_coords(
-            0.032, 0.5, blended_transform_factory(figure.transFigure, panel.transAxes)
-        )
+        beside_panel = blended_transform_factory(figure.transFigure, panel.transAxes)
+        panel.yaxis.set_label_coords(0.032, 0.5, beside_panel)
         panel.xaxis.set_label_coords(sum(TIME_AXIS) / 2, 0.24 / height, figure.transFigure)
         panel.set_title("", y=1)
         panel.locator_params(nbins=6)
@@ -47,16 +47,23 @@ def time_panels(
     return figure, panels
 
 
-class Sheets:
-    """`time_panels` for a series of plots: save each before asking for the next.
+def axes_3d(title: str) -> tuple[Figure, Any]:
+    figure = Figure(figsize=(_WIDTH, 6))
+    figure.subplots_adjust(0, 0.06, 0.95, 0.98)
+    figure.text(0.12, 0.95, title, size=12, weight="bold")
+    return figure, figure.add_subplot(projection="3d")
 
-    Making axes and their ticks is a quarter of a plot's time, so a figure is wiped and used again.
+
+class FigureCache:
+    """Reuses the figures of `time_panels` for a series of plots. Save each figure before asking for the next.
+
+    Making axes and their ticks takes a quarter of a plot's time, which this saves.
     """
 
     def __init__(self) -> None:
         self._by_panels: dict[int, tuple[Figure, list[Axes]]] = {}
 
-    def blank(self, title: str, labels: Sequence[str]) -> tuple[Figure, list[Axes]]:
+    def time_panels(self, title: str, labels: Sequence[str]) -> tuple[Figure, list[Axes]]:
         if len(labels) not in self._by_panels:
             self._by_panels[len(labels)] = time_panels(title, labels)
         figure, panels = self._by_panels[len(labels)]
@@ -72,14 +79,13 @@ class Sheets:
 
 
 def draw(panel: Axes, t: Array, values: Array, **style: Any) -> None:
-    """Plots one signal. A long one is thinned to each stretch's lowest and highest, so that no peak is lost."""
+    """Plots one signal. A long one is reduced to the minimum and maximum of short blocks, so that no peak is lost."""
     if len(t) > _MOST_POINTS:
         width = -(-2 * len(t) // _MOST_POINTS)
-        stretches = np.pad(values, (0, -len(t) % width), "edge").reshape(-1, width)
+        blocks = np.pad(values, (0, -len(t) % width), "edge").reshape(-1, width)
         starts = np.arange(0, len(t), width)
-        kept = np.unique(
-            [0, len(t) - 1, *(starts + stretches.argmin(axis=1)), *(starts + stretches.argmax(axis=1))]
-        )
+        lowest, highest = starts + blocks.argmin(axis=1), starts + blocks.argmax(axis=1)
+        kept = np.unique([0, len(t) - 1, *lowest, *highest])
         t, values = t[kept], values[kept]
     panel.plot(t, values, **{"linewidth": 1.3, **style})
 

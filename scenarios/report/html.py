@@ -1,4 +1,4 @@
-"""What all our pages share. Every value is escaped, so users' text stays text."""
+"""Renders the pages' Jinja templates. Every value is escaped, so a user's text is never taken for HTML."""
 
 from base64 import b64encode
 from functools import cache
@@ -16,19 +16,16 @@ _TEMPLATES = Environment(
     trim_blocks=True,
     lstrip_blocks=True,
 )
-
-
 _TEMPLATES.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
 
 
 @cache
 def _plotly() -> Markup:
-    """Plotly's script, which its package carries. That is read, since importing the package takes long."""
+    """Reads Plotly's JavaScript from its package's folder, without the slow import of that package."""
     package = find_spec("plotly")
     assert package and package.origin
-    return Markup(
-        (Path(package.origin).parent / "package_data" / "plotly.min.js").read_text(encoding="utf-8")
-    )
+    script = Path(package.origin).parent / "package_data" / "plotly.min.js"
+    return Markup(script.read_text(encoding="utf-8"))
 
 
 def render(template: str, **values: Any) -> str:

@@ -1,12 +1,14 @@
 """A result as a notebook shows it."""
 
+from typing import Any
+
 from ..metric_text import unit_of, with_unit
-from ..run.result import Result
 from .channel_plot import as_png
 from .html import embedded, render
 
 
-def summary_html(result: Result) -> str:
+def summary_html(result: Any) -> str:
+    """Renders a `Result`. That class imports this module, so it cannot be named in the annotation."""
     trace, units = result.trace, result.trace.meta.get("metric_units", {})
     values = {
         name: with_unit(name, value, unit_of(name, units.get(name, ""), trace.meta["joint_units"]))
@@ -17,7 +19,7 @@ def summary_html(result: Result) -> str:
         "notebook.html",
         name=trace.meta.get("scenario", "run"),
         metrics=result.metrics,
-        notes=result.notes,
+        diagnostics=result.diagnostics,
         plot=embedded(as_png(trace, ["q", "tau"])) if len(trace["t"]) else "",
         values=values,
     )

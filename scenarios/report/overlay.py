@@ -24,24 +24,19 @@ _LEGEND_LETTERS = 16
 _MOST_CHANNELS = 12
 
 
-def write_comparison(folder: Path, comparison: Comparison, also: str | None = None) -> Path:
-    """Returns the page. No file shares a name with a run's, so a run's own folder will do.
+def write_comparison(folder: Path, comparison: Comparison, extra_format: str | None = None) -> Path:
+    """Writes the plots, compare.csv and the page, and returns the page's path. No file has the name of a run's.
 
-    The plots are PNG, and `also` of that suffix.
+    The plots are PNG files. `extra_format`, such as "svg", writes them in that format too.
     """
     runs, plots = comparison.runs, {}
     for name, figure in overlay_plots({label: run.trace for label, run in runs.items()}):
         plots[name] = plot_of(figure, folder / "plots" / f"compare_{name}.png")
-        if also:
-            save(figure, folder / "plots" / f"compare_{name}.{also}")
-    write_csv(
-        folder / "compare.csv",
-        ["metric", "unit", *runs],
-        (
-            [name, unit, *(run.metrics.get(name) for run in runs.values())]
-            for name, unit in comparison.units.items()
-        ),
-    )
+        if extra_format:
+            save(figure, folder / "plots" / f"compare_{name}.{extra_format}")
+    units = comparison.units.items()
+    rows = ([name, unit, *(run.metrics.get(name) for run in runs.values())] for name, unit in units)
+    write_csv(folder / "compare.csv", ["metric", "unit", *runs], rows)
     page = folder / "compare.html"
     metrics = [["metric", *runs], *([name, *cells] for name, cells in comparison.table().items())]
     write_text(page, render("compare.html", metrics=metrics, settings=comparison.differences(), plots=plots))
@@ -49,14 +44,15 @@ def write_comparison(folder: Path, comparison: Comparison, also: str | None = No
 
 
 def overlay_plots(traces: Mapping[str, Trace]) -> Iterator[tuple[str, Figure]]:
+    """Yields the file stem and the figure of each plot. `traces` are by the label that the legend shows."""
     meta = next(iter(traces.values())).meta
     joints = list(zip(meta["joint_names"], meta["joint_units"]))
     positions = [f"{name} ({unit})" for name, unit in joints]
     efforts = [f"{name} ({'N·m' if unit == 'rad' else 'N'})" for name, unit in joints]
-    moved = [f"{axis} (mm)" for axis in "xyz"]
+    coordinates = [f"{axis} (mm)" for axis in "xyz"]
     plots = {
         "error": ("Tracking error, reference − actual", positions, lambda t: t["q_ref"] - t["q"]),
-        "tip": ("Tip position, base frame", moved, lambda t: 1000 * t["tcp_pose"][:, :3]),
+        "tip": ("Tip position, base frame", coordinates, lambda t: 1000 * t["tcp_pose"][:, :3]),
         "position": ("Joint position", positions, lambda t: t["q"]),
         "torque": ("Drive effort", efforts, lambda t: t["tau"]),
         "force": ("True force on the tool", ["N"], lambda t: np.linalg.norm(t["wrench_true"][:, :3], axis=1)),
@@ -65,17 +61,14 @@ def overlay_plots(traces: Mapping[str, Trace]) -> Iterator[tuple[str, Figure]]:
         plots["lock"] = ("Twist-lock", ["shaft angle (°)"], lambda t: np.degrees(t["lock_angle"]))
     for name, plot in plots.items():
         yield name, _overlay(traces, *plot)
-    own = [
-        name
-        for trace in traces.values()
-        for name in trace
-        if name in trace.meta.get("logged", ()) or "." in name
-    ]
-    for channel in list(dict.fromkeys(own))[:_MOST_CHANNELS]:
-        having = {label: trace for label, trace in traces.items() if channel in trace}
-        columns = max((columns_of(trace, channel) for trace in having.values()), key=len)[:_MOST_CHANNELS]
-        labels = [f"{name} ({unit})".strip() if unit else name for name, unit in columns]
-        yield f"channel_{channel}", _overlay(having, channel, labels, itemgetter(channel))
+    extra = []  # the channels that a controller logged, and those of the scene's bodies
+    for trace in traces.values():
+        extra += [name for name in trace if name in trace.meta.get("logged", ()) or "." in name]
+    for channel in list(dict.fromkeys(extra))[:_MOST_CHANNELS]:
+        with_channel = {label: trace for label, trace in traces.items() if channel in trace}
+        columns = max((columns_of(trace, channel) for trace in with_channel.values()), key=len)
+        labels = [f"{name} ({unit})".strip() if unit else name for name, unit in columns[:_MOST_CHANNELS]]
+        yield f"channel_{channel}", _overlay(with_channel, channel, labels, itemgetter(channel))
 
 
 def _overlay(

@@ -23,10 +23,10 @@ _IN_THE_VERDICT = ("success", "outcome", "message")
 
 
 def write_report(folder: Path, experiment: Experiment, result: Result) -> None:
+    """Writes report.html, and its plots as PNG files, into the run's folder."""
     scenario, metrics, trace = experiment.scenario, result.metrics, result.trace
-    units = {
-        name: unit_of(name, unit, trace.meta["joint_units"]) for name, unit in experiment.metric_units.items()
-    }
+    joint_units = trace.meta["joint_units"]
+    units = {name: unit_of(name, unit, joint_units) for name, unit in experiment.metric_units.items()}
     values = {name: with_unit(name, value, units[name]) for name, value in metrics.items()}
     page = render(
         "run.html",

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from ...assets.frames import Array
 from ...sim.trace import Trace
 from .channel_plot import channel_plot
-from .figures import Sheets, draw, legend
+from .figures import REFERENCE_STYLE, FigureCache, draw, legend
 from .time_marks import shade
 
 _AXIS_COLOURS = {"x": "tab:red", "y": "tab:green", "z": "tab:blue"}
@@ -26,8 +26,8 @@ class Limit(NamedTuple):
     value: float
 
 
-# The metric that a plot shows, in which of its panels, and with which signs.
-_BOUNDED = {
+# For each plot that shows limits: the metric, the panels to draw its limits in, and the signs to draw them with.
+_LIMITED_PLOTS = {
     "wrench": ("peak_force", slice(1), (1,)),
     "lock": ("peak_force", slice(1, 2), (1,)),
     "error": ("max_joint_error", slice(None), (1, -1)),
@@ -36,9 +36,9 @@ _BOUNDED = {
 
 
 def signal_plots(trace: Trace, limits: Sequence[Limit] = ()) -> Iterator[tuple[str, Figure]]:
-    """Each plot, with the stem of its file; the task's own first. A figure lasts only until the next is drawn."""
-    for name, figure in _plots(Sheets(), trace):
-        metric, panels, signs = _BOUNDED.get(name, ("", slice(0), ()))
+    """Yields each plot's file stem and figure, the task's plots first. Save a figure before taking the next one."""
+    for name, figure in _plots(FigureCache(), trace):
+        metric, panels, signs = _LIMITED_PLOTS.get(name, ("", slice(0), ()))
         for limit in (limit for limit in limits if limit.metric == metric):
             for panel in figure.get_axes()[panels]:
                 _draw_limit(panel, limit, signs, trace["t"][-1])
@@ -47,7 +47,7 @@ def signal_plots(trace: Trace, limits: Sequence[Limit] = ()) -> Iterator[tuple[s
 
 
 def _draw_limit(panel: Axes, limit: Limit, signs: Sequence[int], end: float) -> None:
-    """One far beyond the signal would flatten it, so that one shows only in the legend until the user zooms out."""
+    """Draws a limit as a dotted line. The y axis does not grow for a distant limit, which would flatten the signal."""
     (low, high), heights = panel.get_ylim(), [sign * limit.value for sign in signs]
     label = f"{limit.label} {limit.value:.3g}"
     panel.plot([0, end, np.nan] * len(signs), np.repeat(heights, 3), ":", color="#b3261e", label=label)
@@ -56,23 +56,21 @@ def _draw_limit(panel: Axes, limit: Limit, signs: Sequence[int], end: float) -> 
     legend(panel)
 
 
-def _plots(sheets: Sheets, trace: Trace) -> Iterator[tuple[str, Figure]]:
+def _plots(figures: FigureCache, trace: Trace) -> Iterator[tuple[str, Figure]]:
     if "lock_angle" in trace:
-        yield "lock", _lock(sheets, trace)
+        yield "lock", _lock(figures, trace)
     if "surface_sag" in trace:
-        yield "surface", _surface(sheets, trace)
+        yield "surface", _surface(figures, trace)
     if "casting_lift" in trace:
-        yield "pull_test", _pull_test(sheets, trace)
+        yield "pull_test", _pull_test(figures, trace)
     if any("." in channel for channel in trace):
-        yield "scene", _scene(sheets, trace)
+        yield "scene", _scene(figures, trace)
     logged = trace.meta.get("logged", [])
     for first in range(0, len(logged), _MOST_PANELS):
-        name, some = (
-            f"logged_{1 + first // _MOST_PANELS}" if first else "logged",
-            logged[first : first + _MOST_PANELS],
-        )
-        yield name, channel_plot(trace, some, "Logged by the controller", sheets.blank)
-    joints = partial(_joints, sheets, trace)
+        name = f"logged_{1 + first // _MOST_PANELS}" if first else "logged"
+        channels = logged[first : first + _MOST_PANELS]
+        yield name, channel_plot(trace, channels, "Logged by the controller", figures.time_panels)
+    joints = partial(_joints, figures, trace)
     yield "position", joints("Joint position", trace["q"], "rad", "m", trace["q_ref"])
     yield "speed", joints("Joint speed", trace["dq"], "rad/s", "m/s", trace["dq_ref"])
     yield "acceleration", joints("Joint acceleration", trace["ddq"], "rad/s²", "m/s²")
@@ -81,36 +79,35 @@ def _plots(sheets: Sheets, trace: Trace) -> Iterator[tuple[str, Figure]]:
     if "voltage" in trace:
         yield "voltage", joints("Motor voltage", trace["voltage"], "V", "V")
         yield "current", joints("Motor current", trace["current"], "A", "A")
-    yield "tip_velocity", _tip_velocity(sheets, trace)
-    yield "wrench", _wrench(sheets, trace)
+    yield "tip_velocity", _tip_velocity(figures, trace)
+    yield "wrench", _wrench(figures, trace)
 
 
 def _joints(
-    sheets: Sheets,
+    figures: FigureCache,
     trace: Trace,
     title: str,
     values: Array,
-    turning: str,
-    sliding: str,
+    revolute_unit: str,
+    prismatic_unit: str,
     reference: Array | None = None,
 ) -> Figure:
-    """Revolute and prismatic joints have a panel each, since their units differ."""
-    units = [turning if unit == "rad" else sliding for unit in trace.meta["joint_units"]]
+    """Plots `values`, (N, n). Revolute and prismatic joints get a panel each, since their units differ."""
+    units = [revolute_unit if unit == "rad" else prismatic_unit for unit in trace.meta["joint_units"]]
     labels = list(dict.fromkeys(units))
-    figure, panels = sheets.blank(title, labels)
+    figure, panels = figures.time_panels(title, labels)
     for joint, (name, unit) in enumerate(zip(trace.meta["joint_names"], units)):
         draw(panels[labels.index(unit)], trace["t"], values[:, joint], color=f"C{joint}", label=name)
-    for joint, (unit, wanted) in enumerate(zip(units, () if reference is None else reference.T)):
+    for joint, (unit, desired) in enumerate(zip(units, () if reference is None else reference.T)):
         label = "reference" if joint == units.index(unit) else None
-        style = {"color": "black", "linestyle": (0, (4, 4)), "linewidth": 0.7, "label": label}
-        draw(panels[labels.index(unit)], trace["t"], wanted, **style)
+        draw(panels[labels.index(unit)], trace["t"], desired, label=label, **REFERENCE_STYLE)
     for panel in panels:
         legend(panel)
     return figure
 
 
-def _tip_velocity(sheets: Sheets, trace: Trace) -> Figure:
-    figure, panels = sheets.blank("Tip velocity, base axes", ["m/s", "rad/s"])
+def _tip_velocity(figures: FigureCache, trace: Trace) -> Figure:
+    figure, panels = figures.time_panels("Tip velocity, base axes", ["m/s", "rad/s"])
     for panel, half in zip(panels, np.split(trace["tcp_twist"], 2, axis=1)):
         for values, (axis, colour) in zip(half.T, _AXIS_COLOURS.items()):
             draw(panel, trace["t"], values, color=colour, label=axis)
@@ -119,10 +116,9 @@ def _tip_velocity(sheets: Sheets, trace: Trace) -> Figure:
     return figure
 
 
-def _wrench(sheets: Sheets, trace: Trace) -> Figure:
-    figure, panels = sheets.blank(
-        "Outside wrench on the tool, about the TCP, base axes", ["force (N)", "torque (N·m)"]
-    )
+def _wrench(figures: FigureCache, trace: Trace) -> Figure:
+    title = "Outside wrench on the tool, about the TCP, base axes"
+    figure, panels = figures.time_panels(title, ["force (N)", "torque (N·m)"])
     for channel, word, style in (("wrench", "measured", {"alpha": 0.35}), ("wrench_true", "true", {})):
         for panel, half in zip(panels, np.split(trace[channel], 2, axis=1)):
             for values, (axis, colour) in zip(half.T, _AXIS_COLOURS.items()):
@@ -137,24 +133,24 @@ def _wrench(sheets: Sheets, trace: Trace) -> Figure:
     return figure
 
 
-def _surface(sheets: Sheets, trace: Trace) -> Figure:
+def _surface(figures: FigureCache, trace: Trace) -> Figure:
     labels = ["true vertical force (N)", "tip height (mm)", "surface sag (mm)"]
-    figure, (force, height, sag) = sheets.blank("Surface following", labels)
+    figure, (force, height, sag) = figures.time_panels("Surface following", labels)
     draw(force, trace["t"], trace["wrench_true"][:, 2], color="tab:red")
     draw(height, trace["t"], 1000 * trace["tcp_pose"][:, 2])
     draw(sag, trace["t"], 1000 * trace["surface_sag"])
     return figure
 
 
-def _lock(sheets: Sheets, trace: Trace) -> Figure:
-    figure, (angle, force) = sheets.blank("Twist-lock", ["shaft angle (°)", "true force (N)"])
+def _lock(figures: FigureCache, trace: Trace) -> Figure:
+    figure, (angle, force) = figures.time_panels("Twist-lock", ["shaft angle (°)", "true force (N)"])
     draw(angle, trace["t"], np.degrees(trace["lock_angle"]))
     draw(force, trace["t"], np.linalg.norm(trace["wrench_true"][:, :3], axis=1), color="tab:red")
     return figure
 
 
-def _pull_test(sheets: Sheets, trace: Trace) -> Figure:
-    figure, panels = sheets.blank("Pull test", ["casting lift (mm)", "sling force (N)"])
+def _pull_test(figures: FigureCache, trace: Trace) -> Figure:
+    figure, panels = figures.time_panels("Pull test", ["casting lift (mm)", "sling force (N)"])
     for panel, both in zip(panels, (1000 * trace["casting_lift"], trace["sling_force"])):
         for values, label in zip(both.T, ("locked", "open")):
             draw(panel, trace["t"], values, label=label)
@@ -162,8 +158,8 @@ def _pull_test(sheets: Sheets, trace: Trace) -> Figure:
     return figure
 
 
-def _scene(sheets: Sheets, trace: Trace) -> Figure:
-    """The bodies that are touched or that move; of very many, those that do so most."""
+def _scene(figures: FigureCache, trace: Trace) -> Figure:
+    """Plots the forces on the scene's bodies, and their motion. Of many bodies, only those that vary most are drawn."""
     lines: dict[str, dict[str, Array]] = {"force by the robot (N)": {}}
     for channel in (name for name in trace if "." in name):
         (body, _, part), values = channel.partition("."), trace[channel]
@@ -171,15 +167,13 @@ def _scene(sheets: Sheets, trace: Trace) -> Figure:
             label, values = "force by the robot (N)", np.linalg.norm(values, axis=1)
         elif part == "pose":
             label, values = "moved (mm)", 1000 * np.linalg.norm(values[:, :3] - values[0, :3], axis=1)
+        elif trace.meta["units"][channel] == "rad":
+            body, label, values = channel, "angle (°)", np.degrees(values)
         else:
-            turns = trace.meta["units"][channel] == "rad"
-            body, (label, values) = (
-                channel,
-                ("angle (°)", np.degrees(values)) if turns else ("slide (mm)", 1000 * values),
-            )
+            body, label, values = channel, "slide (mm)", 1000 * values
         if np.ptp(values) > 1e-3 or part == "force":
             lines.setdefault(label, {})[body] = values
-    figure, panels = sheets.blank("The scene", list(lines))
+    figure, panels = figures.time_panels("The scene", list(lines))
     for panel, named in zip(panels, lines.values()):
         for name in sorted(named, key=lambda name: -np.ptp(named[name]))[:_MOST_LINES]:
             draw(panel, trace["t"], named[name], label=name)

@@ -1,4 +1,4 @@
-"""Marks on a plot when disturbances act, and the controller's phases."""
+"""Shades the times in a plot at which disturbances act, and the controller's phases."""
 
 from collections.abc import Sequence
 
@@ -8,13 +8,13 @@ from matplotlib.collections import PolyCollection
 
 from ...sim.trace import Trace
 
-_ROOM_FOR_NAMES = 0.35
-_LEAST_SPAN = 1e-6  # of an axis, or rounding errors would fill it and look like a signal
+_MARGIN_FOR_NAMES = 0.35  # the share by which the top panel's y axis grows, to hold the phases' names
+_LEAST_SPAN = 1e-6  # of a y axis; on a smaller one, rounding errors would look like a signal
 _LEAST_NAMED = 0.02  # the share of the time axis that a phase needs for its name to fit
 
 
 def shade(panels: Sequence[Axes], traces: Sequence[Trace]) -> None:
-    """Spans the time axis over the traces. Disturbances are amber; a lone trace's phases are grey and white."""
+    """Fits the time axis to the traces, shades disturbances in amber, and a single trace's phases in grey and white."""
     end = max(max(trace["t"][-1], trace.meta["period"]) for trace in traces)
     panels[0].set_xlim(0, end)
     for panel in panels:
@@ -33,19 +33,18 @@ def shade(panels: Sequence[Axes], traces: Sequence[Trace]) -> None:
     top = panels[0]
     if phases:
         low, high = top.get_ylim()
-        top.set_ylim(low, high + _ROOM_FOR_NAMES * (high - low))
-    words = {"transform": top.get_xaxis_transform(), "size": 8, "parse_math": False}
+        top.set_ylim(low, high + _MARGIN_FOR_NAMES * (high - low))
+    style = {"transform": top.get_xaxis_transform(), "size": 8, "parse_math": False}
     for start, stop, name in phases:
         if stop - start >= _LEAST_NAMED * end:
-            top.text(
-                (start + stop) / 2, 0.98, name, rotation=90, ha="center", va="top", color="0.35", **words
-            )
+            middle = (start + stop) / 2
+            top.text(middle, 0.98, name, rotation=90, ha="center", va="top", color="0.35", **style)
     if windows:
-        top.text(min(windows)[0], 1.01, "disturbance", va="bottom", color="#a86400", **words)
+        top.text(min(windows)[0], 1.01, "disturbance", va="bottom", color="#a86400", **style)
 
 
 def phase_spans(trace: Trace) -> list[tuple[float, float, str]]:
-    """Each stretch of one phase: its start, stop and name."""
+    """Returns the start and stop time, in s, and the name of each interval that the controller spent in one phase."""
     if "phase" not in trace:
         return []
     t, phase = trace["t"], trace["phase"]

@@ -1,12 +1,11 @@
 """The tip's path in space."""
 
-from typing import Any
-
 import numpy as np
 from matplotlib.figure import Figure
 
 from ...assets.frames import pin
 from ...sim.trace import Trace
+from .figures import axes_3d
 
 _FRAMES = 9
 _MOST_POINTS = 5000
@@ -16,11 +15,9 @@ def tip_path_plot(trace: Trace) -> Figure:
     """The path at equal scales, with the tool's axes drawn at even distances along it."""
     poses = trace["tcp_pose"][:: 1 + len(trace["t"]) // _MOST_POINTS]
     path = poses[:, :3]
-    figure = Figure(figsize=(8, 6))
-    figure.subplots_adjust(0, 0.06, 0.95, 0.98)
-    space: Any = figure.add_subplot(projection="3d")
-    space.plot(*path.T, color="black", linewidth=1.4, label="tip")
-    space.plot(*path[0], "o", color="black", markerfacecolor="white", label="start")
+    figure, axes = axes_3d("Tip path, base frame")
+    axes.plot(*path.T, color="black", linewidth=1.4, label="tip")
+    axes.plot(*path[0], "o", color="black", markerfacecolor="white", label="start")
 
     size = max(np.ptp(path, axis=0).max(), 0.02)
     travelled = np.concatenate([[0], np.linalg.norm(np.diff(path, axis=0), axis=1).cumsum()])
@@ -29,13 +26,12 @@ def tip_path_plot(trace: Trace) -> Figure:
     for axis, (name, colour) in enumerate(zip("xyz", ("tab:red", "tab:green", "tab:blue"))):
         ends = marks[:, :3] + 0.1 * size * rotations[:, :, axis]
         strokes = np.stack([marks[:, :3], ends, np.full_like(ends, np.nan)], axis=1).reshape(-1, 3)
-        space.plot(*strokes.T, color=colour, linewidth=1.2, label=f"tool {name}")
+        axes.plot(*strokes.T, color=colour, linewidth=1.2, label=f"tool {name}")
 
     centre = (path.min(axis=0) + path.max(axis=0)) / 2
     for name, middle in zip("xyz", centre):
-        space.set(**{f"{name}lim": (middle - 0.6 * size, middle + 0.6 * size), f"{name}label": f"{name} (m)"})
-    space.set_box_aspect((1, 1, 1))
-    space.locator_params(nbins=5)
+        axes.set(**{f"{name}lim": (middle - 0.6 * size, middle + 0.6 * size), f"{name}label": f"{name} (m)"})
+    axes.set_box_aspect((1, 1, 1))
+    axes.locator_params(nbins=5)
     figure.legend(loc="upper right", frameon=False, fontsize=9)
-    figure.text(0.12, 0.95, "Tip path, base frame", size=12, weight="bold")
     return figure

@@ -10,9 +10,9 @@ from ...assets.tables.weld import CONE_CENTRE, CONE_HEIGHT, CONE_RADIUS, CONE_SL
 from ...controllers.planning.commands.obstacles import Box, Capsule, Obstacle
 from ...sim.trace import Trace
 from ..tasks.weld import LOOKOUT, Weld
-from .figures import draw, time_panels
+from .figures import axes_3d, draw, time_panels
 
-_GHOSTS = 5
+_ARM_POSES = 5  # how many poses of the arm are drawn along a path without targets
 
 
 def deviation_plot(task: Weld, trace: Trace) -> Figure:
@@ -32,53 +32,43 @@ def deviation_plot(task: Weld, trace: Trace) -> Figure:
 
 
 def scene_plot(task: Weld, trace: Trace) -> Figure:
-    """In millimetres, at equal scales, with the arm at each target or at even times."""
+    """Draws the obstacles and the tip's path in 3D, in mm, with the arm at each target or at even times."""
     plan, t = task.plan, trace["t"]
-    figure = Figure(figsize=(8, 6))
-    figure.subplots_adjust(0, 0.06, 0.95, 0.98)
-    space: Any = figure.add_subplot(projection="3d")
+    figure, axes = axes_3d("Tip path among the obstacles")
     for obstacle in task.obstacles:
-        _draw_obstacle(space, obstacle)
-    times = (
-        [at * plan.seconds for at, _ in plan.stops]
-        if len(plan.stops) > 1
-        else np.linspace(0, plan.end, _GHOSTS)
-    )
+        _draw_obstacle(axes, obstacle)
+    times = [at * plan.seconds for at, _ in plan.stops]
+    if len(times) < 2:
+        times = np.linspace(0, plan.end, _ARM_POSES)
     robot = plan.lattice.robot
     for number, joints in enumerate(robot.chain.skeleton(trace["q"][np.searchsorted(t[:-1], times)])):
         arm = 1000 * np.vstack([robot.base_position(), joints]).T
-        space.plot(*arm, "o-", color="tab:orange", alpha=0.55, markersize=3, label=None if number else "arm")
+        axes.plot(*arm, "o-", color="tab:orange", alpha=0.55, markersize=3, label=None if number else "arm")
     if plan.seam:
-        space.plot(*1000 * plan.seam.curve.points.T, color="tab:red", linewidth=4, alpha=0.4, label="seam")
+        axes.plot(*1000 * plan.seam.curve.points.T, color="tab:red", linewidth=4, alpha=0.4, label="seam")
     if plan.stops:
-        space.plot(
-            *1000 * np.transpose([point for _, point in plan.stops]), "X", color="tab:red", label="target"
-        )
-    space.plot(
-        *1000 * trace["tcp_pose"][:: 1 + len(t) // 3000, :3].T, color="black", linewidth=1.2, label="tip"
-    )
-    space.set(xlabel="x (mm)", ylabel="y (mm)", zlabel="z (mm)", aspect="equal")
-    space.view_init(25, -65)
-    space.locator_params(nbins=5)
+        targets = 1000 * np.transpose([point for _, point in plan.stops])
+        axes.plot(*targets, "X", color="tab:red", label="target")
+    tip_path = 1000 * trace["tcp_pose"][:: 1 + len(t) // 3000, :3].T
+    axes.plot(*tip_path, color="black", linewidth=1.2, label="tip")
+    axes.set(xlabel="x (mm)", ylabel="y (mm)", zlabel="z (mm)", aspect="equal")
+    axes.view_init(25, -65)
+    axes.locator_params(nbins=5)
     figure.legend(loc="upper right", frameon=False, fontsize=9)
-    figure.text(0.12, 0.95, "Tip path among the obstacles", size=12, weight="bold")
     return figure
 
 
-def _draw_obstacle(space: Any, obstacle: Obstacle) -> None:
+def _draw_obstacle(axes: Any, obstacle: Obstacle) -> None:
     if isinstance(obstacle, Box):
-        space.bar3d(
-            *1000 * (obstacle.centre - obstacle.size / 2), *1000 * obstacle.size, color="tab:blue", alpha=0.25
-        )
+        corner = obstacle.centre - obstacle.size / 2
+        axes.bar3d(*1000 * corner, *1000 * obstacle.size, color="tab:blue", alpha=0.25)
         return
     angle = np.linspace(0, 2 * np.pi, 37)
     if isinstance(obstacle, Capsule):
         span = np.zeros(3) if obstacle.end is None else obstacle.end - obstacle.start
         tilt, frame = np.linspace(-np.pi / 2, np.pi / 2, 12), z_along(span, obstacle.start)
-        radius, height = (
-            obstacle.radius * np.cos(tilt),
-            obstacle.radius * np.sin(tilt) + (tilt > 0) * np.linalg.norm(span),
-        )
+        radius = obstacle.radius * np.cos(tilt)
+        height = obstacle.radius * np.sin(tilt) + (tilt > 0) * np.linalg.norm(span)
     else:
         height, frame = np.linspace(0, CONE_HEIGHT, 4), z_along((0, 0, 1), (*CONE_CENTRE, 0))
         radius = CONE_RADIUS - CONE_SLOPE * height
@@ -88,4 +78,4 @@ def _draw_obstacle(space: Any, obstacle: Obstacle) -> None:
         np.outer(height, 1 + 0 * angle),
     ]
     surface = np.einsum("ij,jkl->ikl", frame[:3, :3], local) + frame[:3, 3, None, None]
-    space.plot_surface(*1000 * surface, color="tab:blue", alpha=0.2, linewidth=0)
+    axes.plot_surface(*1000 * surface, color="tab:blue", alpha=0.2, linewidth=0)

@@ -8,7 +8,7 @@ from ...sim.input.units import UNITS, Dimension, quantity
 
 
 class Range(NamedTuple):
-    """`low` and `high` are in SI units. `ends` are the same as typed, for the scenario to check their units."""
+    """A uniform range. `low` and `high` are in SI units. `ends` keep the typed units, for the scenario to check."""
 
     low: float
     high: float
@@ -16,8 +16,8 @@ class Range(NamedTuple):
     ends: tuple[float | str, float | str]
 
 
-def measure(value: object) -> tuple[float, Dimension] | None:
-    """A value in SI units, with what its unit measures. None if it is no quantity."""
+def read_quantity(value: object) -> tuple[float, Dimension] | None:
+    """Returns a value in SI units and its dimension, as (0.002, "length") for "2 mm"; None if it is no quantity."""
     for dimension in UNITS:
         with suppress(ValueError):
             return quantity(value, dimension), dimension
@@ -25,11 +25,11 @@ def measure(value: object) -> tuple[float, Dimension] | None:
 
 
 def read_range(key: str, value: object) -> Range | None:
-    """None if `value` is not written as a range; `../law.py:Law` is not."""
+    """Reads `low..high` for the dotted `key`. Returns None for any other value, such as the path `../law.py:Law`."""
     if not isinstance(value, str) or "/.." in value or "../" in value or ".." not in value:
         return None
     first, _, last = (part.strip() for part in value.partition(".."))
-    low, high = measure(first), measure(last)
+    low, high = read_quantity(first), read_quantity(last)
     if not low or not high or "..." in value:
         raise InputError(f"--vary {key}: cannot read '{value}' as a range. Write it as 1..5 or -3deg..3deg.")
     dimensions: set[Dimension] = {unit for number, unit in (low, high) if number or unit != "number"}
@@ -42,7 +42,7 @@ def read_range(key: str, value: object) -> Range | None:
 
 
 def read_axes(vary: dict[str, Any]) -> tuple[dict[str, list[Any]], dict[str, Range | list[Any]]]:
-    """The grid's axes, and the keys that are drawn: each a range, or a vector with ranges in it."""
+    """Splits `vary` into the grid's axes and the keys drawn at random: each a range, or a vector with ranges in it."""
     grid, drawn = {}, {}
     for key, value in vary.items():
         if key == "seed":

@@ -1,4 +1,4 @@
-"""A sweep's folder: its definition, and the journal that lets it resume."""
+"""A sweep's folder: sweep.json defines the sweep, and the journal trials.jsonl lets it resume."""
 
 import json
 from contextlib import suppress
@@ -8,15 +8,15 @@ from ...sim.errors import InputError
 from ...sim.input.files import read_text, write_json
 from ..tasks.task import Metrics
 from .installation import fingerprint
+from .job import CRASHED
 from .plan import INDIRECT_FILES, Plan
-from .worker import CRASHED
 
 _DEFINITION, _JOURNAL = "sweep.json", "trials.jsonl"
 _RESULTS = (_JOURNAL, "results.csv", "summary.json", "report.html", "trace.npz")
 
 
 def claim_sweep_folder(folder: Path, plan: Plan) -> None:
-    """Makes sure that the folder holds this sweep, or nothing that it would replace."""
+    """Writes the definition into a new folder. Raises InputError if the folder holds another sweep or other results."""
     path, wanted = folder / _DEFINITION, plan.definition()
     if not path.exists():
         if found := [name for name in _RESULTS if (folder / name).exists()]:
@@ -24,24 +24,24 @@ def claim_sweep_folder(folder: Path, plan: Plan) -> None:
         write_json(path, wanted)
         return
     try:
-        held = dict(json.loads(read_text(path)))
+        stored = dict(json.loads(read_text(path)))
     except (ValueError, TypeError):
         raise InputError(f"{path} is not a sweep's definition. Choose another folder.") from None
-    if INDIRECT_FILES not in held:
+    if INDIRECT_FILES not in stored:
         del wanted[INDIRECT_FILES]
         plan.count_jaws_as_joints()
-    if changed := [key for key in wanted if held.get(key) != wanted[key]]:
+    if changed := [key for key in wanted if stored.get(key) != wanted[key]]:
         raise InputError(
             f"{folder} holds a different sweep: see '{changed[0]}' in {path}. Choose another folder."
         )
 
 
 def read_journal(folder: Path) -> tuple[dict[int, Metrics], set[int]]:
-    """The trials done so far, and those of them that another armrig ran.
+    """Returns the finished trials' metrics by index, and the indices of those that another version of armrig ran.
 
-    A line that a kill or a full disk cut short is left out. So is a crash, which may have been the machine's fault.
+    An incomplete line is skipped. So is a trial that crashed, since the machine may have been at fault.
     """
-    path, done, foreign = folder / _JOURNAL, {}, set()
+    path, done, other_version = folder / _JOURNAL, {}, set()
     data = path.read_bytes() if path.exists() else b""
     for line in data.splitlines():
         with suppress(ValueError, KeyError, TypeError):
@@ -49,16 +49,15 @@ def read_journal(folder: Path) -> tuple[dict[int, Metrics], set[int]]:
             if entry["metrics"]["outcome"] != CRASHED:
                 done[entry["trial"]] = entry["metrics"]
                 if entry.get("armrig") != fingerprint():
-                    foreign.add(entry["trial"])
+                    other_version.add(entry["trial"])
     if data and not data.endswith(b"\n"):
         _append(path, "\n")
-    return done, foreign
+    return done, other_version
 
 
 def add_to_journal(folder: Path, index: int, metrics: Metrics) -> None:
-    _append(
-        folder / _JOURNAL, json.dumps({"trial": index, "metrics": metrics, "armrig": fingerprint()}) + "\n"
-    )
+    entry = {"trial": index, "metrics": metrics, "armrig": fingerprint()}
+    _append(folder / _JOURNAL, json.dumps(entry) + "\n")
 
 
 def _append(path: Path, text: str) -> None:
@@ -66,4 +65,4 @@ def _append(path: Path, text: str) -> None:
         with path.open("a", encoding="utf-8") as journal:
             journal.write(text)
     except OSError as error:
-        raise InputError(f"{path}: cannot be written ({error.strerror}). Mend that, and repeat.") from None
+        raise InputError(f"{path}: cannot be written ({error.strerror}). Fix that, and repeat.") from None

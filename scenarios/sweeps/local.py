@@ -10,10 +10,10 @@ from .worker import Worker
 
 
 def run_locally(plan: Plan, indices: Sequence[int], workers: int | None) -> Generator[tuple[int, Metrics]]:
-    """Yields each trial's index and metrics as it ends. The threads only wait, each for one process."""
-    crew = [Worker() for _ in range(min(workers or cores(), len(indices)))]
-    idle, waiting, running = list(crew), list(reversed(indices)), {}
-    with ThreadPoolExecutor(len(crew)) as threads:
+    """Yields each trial's index and metrics as the trial ends. Each thread waits for one worker process."""
+    pool = [Worker() for _ in range(min(workers or cores(), len(indices)))]
+    idle, waiting, running = list(pool), list(reversed(indices)), {}
+    with ThreadPoolExecutor(len(pool)) as threads:
         try:
             while waiting or running:
                 while idle and waiting:
@@ -24,11 +24,11 @@ def run_locally(plan: Plan, indices: Sequence[int], workers: int | None) -> Gene
                     idle.append(worker)
                     yield index, future.result()
         finally:
-            # Again and again, since a thread may be just about to start its process.
+            # Kill repeatedly, since a thread may be just about to start its process.
             while wait(running, timeout=0.02).not_done:
-                for worker in crew:
+                for worker in pool:
                     worker.kill()
-            for worker in crew:
+            for worker in pool:
                 worker.close()
 
 

@@ -1,4 +1,4 @@
-"""Takes classes and functions to a sweep's workers by value, so that those of a notebook get there too."""
+"""Sends classes and functions to a sweep's workers as pickles, so that those defined in a notebook work too."""
 
 import hashlib
 import pickle
@@ -12,7 +12,7 @@ from ...sim.errors import InputError
 
 
 def token_for(value: object, objects: dict[str, str]) -> str:
-    """A text that stands for it, and changes with it. Its pickle goes into `objects`, under that text."""
+    """Returns a token: a text with the object's name and checksum. Adds its pickle to `objects`, under that token."""
     name = getattr(value, "__name__", type(value).__name__)
     try:
         data = cloudpickle.dumps(value)
@@ -25,10 +25,10 @@ def token_for(value: object, objects: dict[str, str]) -> str:
     return token
 
 
-def restored(data: Any, objects: Mapping[str, str]) -> Any:
-    """Plain data, with the objects in the place of their tokens."""
+def restore_objects(data: Any, objects: Mapping[str, str]) -> Any:
+    """Returns a copy of the JSON `data` in which each token is replaced by its object."""
     if isinstance(data, dict):
-        return {key: restored(value, objects) for key, value in data.items()}
+        return {key: restore_objects(value, objects) for key, value in data.items()}
     if isinstance(data, list):
-        return [restored(item, objects) for item in data]
+        return [restore_objects(item, objects) for item in data]
     return pickle.loads(b64decode(objects[data])) if isinstance(data, str) and data in objects else data

@@ -17,7 +17,7 @@ from ..report.charts import plot_of
 from ..report.figures import legend
 from ..report.html import render
 from .plan import Plan
-from .summary import Row, as_text, cell_label, counts_text, known, wilson_interval
+from .summary import Row, as_text, cell_label, counts_text, metric_values, wilson_interval
 
 _MOST_BINS = 8
 _TRIALS_PER_BIN = 10
@@ -26,7 +26,7 @@ _MOST_CURVES = 10  # the colours repeat beyond that
 
 def write_page(folder: Path, plan: Plan, rows: Sequence[Row], summary: dict[str, Any]) -> None:
     plots = {"success": plot_of(_success_figure(plan, rows), folder / "plots/success.png")}
-    if any(known(rows, "peak_force")):
+    if any(metric_values(rows, "peak_force")):
         plots["peak force"] = plot_of(_force_figure(plan, rows), folder / "plots/peak_force.png")
     groups = [("all", summary["overall"])]
     if plan.grid:
@@ -50,8 +50,8 @@ def _success_figure(plan: Plan, rows: Sequence[Row]) -> Figure:
             panel.plot(values[chosen], np.full(chosen.sum(), height), "|", color=colour, alpha=0.6)
         panel.set_xlabel(label, parse_math=False)
     for panel, (key, choices) in zip(panels[len(drawn) :], plan.grid.items()):
-        places = [choices.index(cell[key]) for cell in plan.cells]
-        _draw_rates(panel, np.resize(places, len(rows)), success)
+        positions = [choices.index(cell[key]) for cell in plan.cells]
+        _draw_rates(panel, np.resize(positions, len(rows)), success)
         _name_ticks(panel, [as_text(choice) for choice in choices])
         panel.set_xlabel(key, parse_math=False)
     if not drawn and not plan.grid:
@@ -66,7 +66,7 @@ def _force_figure(plan: Plan, rows: Sequence[Row]) -> Figure:
     figure, (panel,) = _panels(f"{plan.name}: true peak force", 1)
     cells: list[dict[str, Any]] = plan.cells if len(plan.cells) <= _MOST_CURVES else [{}]
     for place, cell in enumerate(cells):
-        if forces := sorted(known(rows[place :: len(cells)], "peak_force")):
+        if forces := sorted(metric_values(rows[place :: len(cells)], "peak_force")):
             label = fill(", ".join(map(as_text, cell.values())), 30)
             panel.step([forces[0], *forces], np.linspace(0, 100, len(forces) + 1), where="post", label=label)
     panel.set(xlabel="peak force (N)", ylabel="trials at or below it (%)")
@@ -76,7 +76,7 @@ def _force_figure(plan: Plan, rows: Sequence[Row]) -> Figure:
 
 
 def _drawn_values(plan: Plan) -> dict[str, Array]:
-    """By axis label, in mm and degrees. A vector of lengths, such as a pose error, also shows its norm."""
+    """Returns the random values of all trials by axis label, in mm and degrees. A vector of lengths adds its norm."""
     draws = [plan.trial(index).draws for index in range(plan.trials)]
     shown, vectors = {}, {}
     for name, span in plan.ranges.items():
@@ -89,10 +89,10 @@ def _drawn_values(plan: Plan) -> dict[str, Array]:
     return norms | shown
 
 
-def _draw_rates(panel: Axes, places: Array, success: Array, half_width: float | None = None) -> None:
-    """One point for the trials at each place."""
-    for place in np.unique(places):
-        here = success[places == place]
+def _draw_rates(panel: Axes, positions: Array, success: Array, half_width: float | None = None) -> None:
+    """Draws the success rate, with its 95% interval, of the trials at each distinct x value in `positions`."""
+    for place in np.unique(positions):
+        here = success[positions == place]
         rate, (low, high) = here.mean(), wilson_interval(int(here.sum()), len(here))
         error = [[100 * (rate - low)], [100 * (high - rate)]]
         panel.errorbar(place, 100 * rate, error, half_width, fmt="o", color="C0", linewidth=1, markersize=4)

@@ -1,4 +1,4 @@
-"""A sweep's table, and its statistics."""
+"""A sweep's table of trials (results.csv), and its statistics (summary.json)."""
 
 import json
 from collections import Counter
@@ -8,7 +8,7 @@ from statistics import NormalDist, median
 from typing import Any
 
 from ..tasks.task import Metrics
-from .axes import measure
+from .axes import read_quantity
 from .plan import FORMAT, Plan
 
 Row = dict[str, Any]
@@ -17,7 +17,7 @@ _Z = NormalDist().inv_cdf(0.975)
 
 
 def wilson_interval(successes: int, trials: int) -> tuple[float, float]:
-    """The 95% score interval: (k + z²/2 ± z √(k (n − k) / n + z²/4)) / (n + z²)."""
+    """Returns the 95% interval for k successes in n trials: (k + z²/2 ± z √(k (n − k) / n + z²/4)) / (n + z²)."""
     centre = successes + _Z**2 / 2
     half = _Z * sqrt(successes * (trials - successes) / trials + _Z**2 / 4)
     low, high = ((centre + sign * half) / (trials + _Z**2) for sign in (-1, 1))
@@ -37,12 +37,12 @@ def counts_text(counts: Mapping[str, int]) -> str:
 
 
 def tabulate(plan: Plan, results: Sequence[Metrics]) -> list[Row]:
-    """One row a trial, all with the same keys. A varied key that is also a metric's name gets `varied.`."""
+    """Returns a row for each trial, all with the same keys. A varied key with a metric's name is prefixed `varied.`."""
     names = dict.fromkeys(name for metrics in sorted(results, key=len, reverse=True) for name in metrics)
     rows = []
     for index, metrics in enumerate(results):
         trial = plan.trial(index)
-        varied = {key: _entry(value) for key, value in plan.cells[trial.cell].items()} | trial.draws
+        varied = {key: _table_value(value) for key, value in plan.cells[trial.cell].items()} | trial.draws
         rows.append(
             {"trial": index, "seed": trial.seed}
             | {f"varied.{key}" if key in names else key: value for key, value in varied.items()}
@@ -52,6 +52,7 @@ def tabulate(plan: Plan, results: Sequence[Metrics]) -> list[Row]:
 
 
 def summarise(plan: Plan, rows: Sequence[Row]) -> dict[str, Any]:
+    """Returns the content of summary.json: the statistics of all trials, and of each cell of the grid."""
     cells = [
         {"values": cell, **_statistics(rows[place :: len(plan.cells)])}
         for place, cell in enumerate(plan.cells)
@@ -59,30 +60,31 @@ def summarise(plan: Plan, rows: Sequence[Row]) -> dict[str, Any]:
     return {"format": FORMAT, "scenario": plan.name, "overall": _statistics(rows), "cells": cells}
 
 
-def known(rows: Sequence[Mapping[str, Any]], metric: str) -> list[Any]:
+def metric_values(rows: Sequence[Mapping[str, Any]], metric: str) -> list[Any]:
     return [row[metric] for row in rows if row.get(metric) is not None]
 
 
-def _entry(value: object) -> object:
-    if isinstance(value, str) and (measured := measure(value)):
+def _table_value(value: object) -> object:
+    if isinstance(value, str) and (measured := read_quantity(value)):
         return measured[0]
     return as_text(value) if isinstance(value, list | dict) else value
 
 
 def _statistics(rows: Sequence[Row]) -> dict[str, Any]:
-    successes = sum(known(rows, "success"))
-    forces, durations = known(rows, "peak_force"), known(rows, "duration")
+    successes = sum(metric_values(rows, "success"))
+    forces, durations = metric_values(rows, "peak_force"), metric_values(rows, "duration")
     statistics = {
         "trials": len(rows),
         "successes": successes,
         "success_rate": successes / len(rows),
         "success_interval": list(wilson_interval(successes, len(rows))),
-        "outcomes": dict(Counter(known(rows, "outcome")).most_common()),
+        "outcomes": dict(Counter(metric_values(rows, "outcome")).most_common()),
         "worst_peak_force": max(forces, default=None),
         "median_peak_force": median(forces) if forces else None,
         "median_duration": median(durations) if durations else None,
     }
     if "false_claim" in rows[0]:
-        statistics["controller_outcomes"] = dict(Counter(known(rows, "controller_outcome")).most_common())
-        statistics["false_claims"] = sum(known(rows, "false_claim"))
+        reported = Counter(metric_values(rows, "controller_outcome"))
+        statistics["controller_outcomes"] = dict(reported.most_common())
+        statistics["false_claims"] = sum(metric_values(rows, "false_claim"))
     return statistics

@@ -1,4 +1,4 @@
-"""Runs a sweep."""
+"""Runs a sweep: many trials of one scenario, locally or on a cluster."""
 
 from collections.abc import Callable, Mapping
 from contextlib import closing
@@ -7,6 +7,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from ...sim.diagnostics import Diagnostic, note, texts_of
 from ...sim.errors import InputError
 from ...sim.input.csv_writer import write_csv
 from ...sim.input.files import write_json
@@ -20,12 +21,13 @@ from .summary import Row, summarise, tabulate
 
 @dataclass(frozen=True)
 class SweepResult:
-    """A finished sweep: one of `rows` a trial, as in results.csv; `summary`, as in summary.json; and `notes`."""
+    """A finished sweep. `rows` is results.csv, `summary` is summary.json, and `notes` are the `diagnostics`' texts."""
 
     rows: list[Row]
     summary: dict[str, Any]
     folder: Path | None = None
     notes: tuple[str, ...] = ()
+    diagnostics: tuple[Diagnostic, ...] = ()
 
 
 def sweep(
@@ -39,11 +41,15 @@ def sweep(
     workers: int | None = None,
     scheduler: str | None = None,
 ) -> SweepResult:
-    """Runs a scenario many times, on every core or on the Dask cluster at `scheduler`.
+    """Runs a scenario many times. Bad input raises InputError before any trial.
 
-    `vary` maps dotted keys to a list, which is an axis of the grid, or to a range such as "-3deg..3deg".
-    `trials` counts all trials, which take the grid's cells in turn. Nothing is written unless `out` names
-    a folder; one that holds a part of this sweep is resumed. Bad input raises InputError before any trial.
+    vary        by dotted key: a list, which is an axis of the grid, or a range to draw from, such as "-3deg..3deg"
+    trials      the number of trials in all, which take the grid's cells in turn. Left out: one for each cell
+    overrides   by dotted key, the values that all trials share
+    seed        replaces the scenario's seed, from which each trial's seed is derived
+    out         the folder to write, or to resume if it holds a part of this sweep. Left out: nothing is written
+    workers     the number of local processes. Left out: one for each core
+    scheduler   the address of a Dask cluster to run on instead
     """
     plan = Plan(scenario, vary, trials, overrides, seed)
     return run_plan(plan, None if out is None else Path(out), workers, scheduler)
@@ -56,27 +62,29 @@ def run_plan(
     scheduler: str | None = None,
     on_progress: Callable[[int], object] = lambda done: None,
 ) -> SweepResult:
-    """`on_progress` is told the number of trials done."""
+    """Runs the trials that the folder `out` does not hold yet. `on_progress` gets the number of finished trials."""
     if workers is not None and scheduler is not None:
         raise InputError("give --workers or --scheduler, not both: a cluster brings its own workers.")
     if workers is not None and workers < 1:
         raise InputError(f"--workers {workers}: give at least 1, or leave it out to use every core.")
-    done, notes = {}, list(plan.notes)
+    done, diagnostics = {}, list(plan.diagnostics)
     if out:
         claim_sweep_folder(out, plan)
-        done, foreign = read_journal(out)
-        if foreign:
-            notes.append(
-                f"{len(foreign)} of the trials in {out} were run by another version of armrig, whose results "
+        done, other_version = read_journal(out)
+        if other_version:
+            message = (
+                f"{len(other_version)} of the trials in {out} were run by another version of armrig, whose results "
                 "may differ. To run them all with this one, choose a new folder."
             )
+            diagnostics.append(note("other_version", message))
     on_progress(len(done))
-    if left := [index for index in range(plan.trials) if index not in done]:
-        ending = (
-            run_locally(plan, left, workers) if scheduler is None else run_on_cluster(plan, left, scheduler)
-        )
-        with closing(ending):
-            for index, metrics in ending:
+    if remaining := [index for index in range(plan.trials) if index not in done]:
+        if scheduler is None:
+            results = run_locally(plan, remaining, workers)
+        else:
+            results = run_on_cluster(plan, remaining, scheduler)
+        with closing(results):
+            for index, metrics in results:
                 done[index] = metrics
                 if out:
                     add_to_journal(out, index, metrics)
@@ -90,4 +98,4 @@ def run_plan(
         write_csv(out / "results.csv", list(rows[0]), (row.values() for row in rows))
         write_json(out / "summary.json", summary)
         write_page(out, plan, rows, summary)
-    return SweepResult(rows, summary, out, tuple(notes))
+    return SweepResult(rows, summary, out, texts_of(diagnostics), tuple(diagnostics))

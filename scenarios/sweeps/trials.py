@@ -1,4 +1,4 @@
-"""Runs one trial after another in one process, and keeps what the next may use again."""
+"""Runs trials one after another in one process, and reuses the robots and the world where it can."""
 
 from copy import deepcopy
 from pathlib import Path
@@ -13,17 +13,17 @@ from ..run.experiment import Experiment
 from ..run.runner import play
 from ..schema.source import Placed
 from ..tasks.task import Metrics
-from .objects import restored
-from .worker import BAD_INPUT, Job, unjudged
+from .job import BAD_INPUT, Job, failure_metrics
+from .objects import restore_objects
 
 
 def experiment_of(job: Job, **options: Any) -> Experiment:
-    scenario, overrides = restored([job.scenario, job.overrides], job.objects)
+    scenario, overrides = restore_objects([job.scenario, job.overrides], job.objects)
     return Experiment(Placed(scenario, Path(job.folder)), overrides, job.seed, **options)
 
 
 class Trials:
-    """Loading the robots and the world takes as long as some hundred ticks, and few sweeps vary them."""
+    """Runs jobs, and keeps the last robots and plant: loading them takes as long as some hundred ticks."""
 
     def __init__(self) -> None:
         self._robots: dict[bool, tuple[str, Robot]] = {}
@@ -35,7 +35,7 @@ class Trials:
             experiment.inspect(plant := self._plant(experiment))
             return play(experiment, plant).metrics
         except InputError as error:
-            return unjudged(BAD_INPUT, str(error))
+            return failure_metrics(BAD_INPUT, str(error))
 
     def _robot(self, spec: RobotSpec, simulated: bool) -> Robot:
         key = spec.model_dump_json()

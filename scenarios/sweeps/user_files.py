@@ -11,7 +11,7 @@ from typing import Any
 from ...sim.input.files import users_path
 from ...sim.model.urdf.packages import find_file
 
-_REFERENCES = {
+_REFERENCES = {  # by a file's suffix, the pattern that finds the names of other files in it
     ".urdf": r"""filename\s*=\s*["']([^"']+)""",
     ".obj": r"(?m)^\s*mtllib\s+(.+)",
     ".mtl": r"(?mi)^\s*(?:map_\w+|bump)\s+(.+)",
@@ -20,8 +20,8 @@ _REFERENCES = {
 }
 
 
-def anchored(data: Any, folder: Path) -> Any:
-    """`data` with every path to a file made absolute, from `folder`."""
+def with_absolute_paths(data: Any, folder: Path) -> Any:
+    """Returns `data` with each text that names a file, relative to `folder`, replaced by its absolute path."""
 
     def anchor(text: str) -> str:
         with suppress(ValueError):  # no path holds a NUL
@@ -29,11 +29,11 @@ def anchored(data: Any, folder: Path) -> Any:
                 return str(path)
         return text
 
-    return _with_paths(data, anchor)
+    return _map_paths(data, anchor)
 
 
 def needed_files(data: Any) -> dict[str, bytes]:
-    """The files that anchored data names, and the neighbours that its Python files import."""
+    """Reads the files that `data` names by absolute path, and the modules beside them that those import."""
     files: dict[str, bytes] = {}
 
     def collect(text: str) -> str:
@@ -47,23 +47,24 @@ def needed_files(data: Any) -> dict[str, bytes]:
                         collect(str(member))
         return text
 
-    _with_paths(data, collect)
+    _map_paths(data, collect)
     return files
 
 
 def possible_paths(data: Any) -> list[str]:
-    """Every text in `data` that could be a path."""
+    """Returns every text in `data` that could be a path."""
     found: list[str] = []
-    _with_paths(data, lambda text: found.append(text) or text)
+    _map_paths(data, lambda text: found.append(text) or text)
     return found
 
 
-def moved(data: Any, places: dict[str, str]) -> Any:
-    return _with_paths(data, lambda text: places.get(text, text))
+def relocate(data: Any, new_paths: dict[str, str]) -> Any:
+    """Returns `data` with each path that is a key of `new_paths` replaced by its value."""
+    return _map_paths(data, lambda text: new_paths.get(text, text))
 
 
 def references(file: Path) -> list[Path]:
-    """The files that a description, a mesh or a material names, and that a library may open unseen."""
+    """Returns the files that a URDF, a mesh or a material names. C++ libraries open them unseen by Python."""
     if not (pattern := _REFERENCES.get(file.suffix.lower())):
         return []
     names = dict.fromkeys(re.findall(pattern, file.read_text("utf-8", "surrogateescape")))
@@ -73,45 +74,39 @@ def references(file: Path) -> list[Path]:
 
 
 def quoted_files(source: Path) -> list[Path]:
-    """The files that Python code names in quotes, from its own folder or the current one. It may open them late."""
-    names = []
-    with suppress(SyntaxError, ValueError):
-        nodes = ast.walk(ast.parse(source.read_bytes()))
-        names = [
-            node.value for node in nodes if isinstance(node, ast.Constant) and isinstance(node.value, str)
-        ]
-    places = (
-        folder / name
-        for name in names
-        if not Path(name).is_absolute()
-        for folder in (source.parent, Path.cwd())
-    )
-    return list(filter(_is_file, places))
+    """Returns the files that a Python file names in strings, relative to its own folder or the current one."""
+    constants = (node.value for node in _syntax_nodes(source.read_bytes()) if isinstance(node, ast.Constant))
+    names = [value for value in constants if isinstance(value, str)]
+    relative = [name for name in names if not Path(name).is_absolute()]
+    paths = (folder / name for name in relative for folder in (source.parent, Path.cwd()))
+    return list(filter(_is_file, paths))
 
 
-def _with_paths(data: Any, change: Callable[[str], str]) -> Any:
+def _map_paths(data: Any, change: Callable[[str], str]) -> Any:
     """Applies `change` to every text that could be a path, and to the file in `file.py:Class`."""
     if isinstance(data, dict):
-        return {key: value if key == "name" else _with_paths(value, change) for key, value in data.items()}
+        return {key: value if key == "name" else _map_paths(value, change) for key, value in data.items()}
     if isinstance(data, list):
-        return [_with_paths(item, change) for item in data]
+        return [_map_paths(item, change) for item in data]
     if not isinstance(data, str):
         return data
-    file, _, law = data.rpartition(":")
-    return f"{change(file)}:{law}" if file.endswith(".py") else change(data)
+    file, _, name = data.rpartition(":")
+    return f"{change(file)}:{name}" if file.endswith(".py") else change(data)
 
 
 def _is_file(path: Path) -> bool:
-    # Without a suffix it is a word, such as `open`, whatever files lie about.
+    # A text without a suffix, such as `open`, is a plain value, even if a file has that name.
     return bool(path.suffix) and os.path.isfile(path)  # noqa: PTH113 (Path.is_file raises on a long text)
 
 
-def _imports(source: bytes) -> set[str]:
-    modules = set()
+def _syntax_nodes(source: bytes) -> list[ast.AST]:
     with suppress(SyntaxError, ValueError):
-        for node in ast.walk(ast.parse(source)):
-            if isinstance(node, ast.Import):
-                modules |= {alias.name for alias in node.names}
-            elif isinstance(node, ast.ImportFrom) and node.module:
-                modules.add(node.module)
+        return list(ast.walk(ast.parse(source)))
+    return []
+
+
+def _imports(source: bytes) -> set[str]:
+    nodes = _syntax_nodes(source)
+    modules = [alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names]
+    modules += [node.module for node in nodes if isinstance(node, ast.ImportFrom) and node.module]
     return {module.partition(".")[0] for module in modules}

@@ -13,31 +13,16 @@ from contextlib import suppress
 from pathlib import Path
 from queue import SimpleQueue
 from threading import Thread
-from typing import Any, NamedTuple, TextIO
+from typing import Any, TextIO
 
-# The outcomes of trials that were never judged.
-CRASHED = "crashed"
-BAD_INPUT = "bad_input"
-# Names the file of lookups at the root of a copy of the user's files.
+from .job import CRASHED, Job, failure_metrics
+
+# On a cluster, this environment variable names the file that holds `FileBundle.lookups`.
 LOOKUPS = "ARMRIG_LOOKUPS"
 
 _ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
 )
-
-
-class Job(NamedTuple):
-    """`folder` is where the scenario's relative paths start. `objects` holds the pickles that texts stand for."""
-
-    scenario: dict[str, Any]
-    folder: str
-    overrides: dict[str, Any]
-    seed: int
-    objects: Mapping[str, str] = {}
-
-
-def unjudged(outcome: str, message: str) -> dict[str, Any]:
-    return {"success": False, "outcome": outcome, "message": message}
 
 
 def start_child(
@@ -57,7 +42,7 @@ def start_child(
 
 
 def private_pipes() -> tuple[TextIO, TextIO]:
-    """A child's pipes from and to its parent, moved aside so that a user's print() or input() cannot garble them."""
+    """Returns a child's pipes from and to its parent, detached from the user's print() and input()."""
     pipes = os.fdopen(os.dup(0)), os.fdopen(os.dup(1), "w")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
@@ -72,7 +57,7 @@ class Worker:
         self._child: subprocess.Popen[bytes] | None = None
 
     def run(self, job: Job) -> dict[str, Any]:
-        """The trial's metrics."""
+        """Runs one trial and returns its metrics. If the process dies, the outcome is `CRASHED`."""
         if self._child is None or self._child.poll() is not None:
             self.close()
             self._child = start_child(__name__, self._folder, self._variables)
@@ -85,10 +70,10 @@ class Worker:
                 return json.loads(answer)
         status = child.wait()
         cause = f"signal {-status}" if status < 0 else f"exit status {status}"
-        return unjudged(CRASHED, f"the trial's process ended with {cause}")
+        return failure_metrics(CRASHED, f"the trial's process ended with {cause}")
 
     def kill(self) -> None:
-        """May be called from another thread than `run`."""
+        """Kills the child process. Another thread may call this while `run` waits."""
         if child := self._child:
             child.kill()
 
@@ -100,7 +85,7 @@ class Worker:
 
 
 def _listen(pipe: TextIO, jobs: SimpleQueue[Job]) -> None:
-    """The pipe closes when the parent dies. This process then ends too, even in a trial that would never end."""
+    """Queues the parent's jobs. When the parent dies the pipe closes, and this ends the process, even in a trial."""
     for line in pipe:
         if line.endswith("\n"):
             jobs.put(Job(*json.loads(line)))
@@ -108,8 +93,9 @@ def _listen(pipe: TextIO, jobs: SimpleQueue[Job]) -> None:
 
 
 def _serve() -> None:
-    (questions, answers), jobs = private_pipes(), SimpleQueue[Job]()
-    Thread(target=_listen, args=(questions, jobs), daemon=True).start()
+    """The child's main loop: runs each job from the parent, and replies with its metrics."""
+    (requests, replies), jobs = private_pipes(), SimpleQueue[Job]()
+    Thread(target=_listen, args=(requests, jobs), daemon=True).start()
 
     from ...sim.model.urdf.packages import Lookups
     from .trials import Trials
@@ -120,7 +106,7 @@ def _serve() -> None:
     while True:
         metrics = trials.run(jobs.get())
         sys.stdout.flush()
-        print(json.dumps(metrics), file=answers, flush=True)
+        print(json.dumps(metrics), file=replies, flush=True)
 
 
 if __name__ == "__main__":

@@ -28,7 +28,7 @@ def test_an_unknown_payload_and_friction_from_a_noisy_log(cli, logged, write_log
     assert fitted.coulomb_friction == pytest.approx(true.coulomb_friction, rel=0.05)
     assert fitted.viscous_friction == pytest.approx(true.viscous_friction, rel=0.05)
     assert ("are fitted too" in done.stdout) == (described == "ur5")
-    assert "Warning" not in done.stdout
+    assert "warning" not in done.stdout.lower()
 
 
 def test_a_payload_that_makes_up_for_wrong_torque_constants_fails(cli, logged, write_log):
@@ -80,7 +80,7 @@ def test_a_whole_arm_predicts_another_motion_and_replays_its_own(cli, logged, wr
     motion = np.random.default_rng(0).uniform(-2, 2, (3, 200, 6))
     missed = fitted.inverse_dynamics(*motion) - true.inverse_dynamics(*motion)
     assert np.linalg.norm(missed) < 0.03 * np.linalg.norm(true.inverse_dynamics(*motion))
-    assert fitted.notes == ()  # no inertia had to be mended
+    assert fitted.notes == ()  # no inertia had to be repaired
     assert fitted.pinocchio_model().inertias[1].mass == pytest.approx(
         described.pinocchio_model().inertias[1].mass, rel=0.01
     )
@@ -138,7 +138,7 @@ def test_one_massless_link_does_not_hide_a_wrong_scale(cli, logged, write_log):
 def test_a_fit_that_needs_quite_other_links_warns(cli, logged, write_log):
     Path("light.yaml").write_text("name: ur5\nmass_scale: [1, 1, 0.3, 0.3, 0.3, 1]\npayload: 2.3")
     done = cli("identify", "light.yaml", write_log(logged("ur5-cb3", 2.3, COM)), "--out", "fit")
-    assert "Warning: the fit takes the link of" in done.stdout
+    assert "warning: the fit takes the link of" in done.stdout
 
 
 def test_currents_replayed_as_torques_fail(cli, logged, write_log):
@@ -204,7 +204,7 @@ def test_a_replay_names_a_joint_that_is_too_small_to_fail_it(cli, logged, write_
     done = cli(
         "replay", "arm.yaml", write_log(log | {"tau": log["tau"] * [1, 1, 1, 1, 1, 0.4]}), "--out", "p"
     )
-    assert (done.returncode, done.stdout.count("Warning")) == (0, 1)
+    assert (done.returncode, done.stdout.count("warning: ")) == (0, 1)
     assert "of the effort of wrist_3_joint" in done.stdout
 
 

@@ -9,8 +9,8 @@ from rosbags.rosbag2 import Writer
 from rosbags.typesys import Stores, get_typestore
 
 from armrig.scenarios import run
-from armrig.scenarios.identification.motion import load_stretches
-from armrig.scenarios.identification.reader import Reading
+from armrig.scenarios.identification.motion import load_segments
+from armrig.scenarios.identification.reader import LogOptions
 from armrig.sim import InputError, load_robot
 from armrig.sim.input.notes import collecting, texts
 
@@ -46,13 +46,13 @@ def written(columns, separator=",", header=True, edit=lambda text: text, encodin
     return Path("log.csv")
 
 
-def read(path, **reading):
+def read(path, **options):
     """Checks the motion, and gives the notes."""
     with collecting() as heard:
-        stretches = load_stretches(path, ROBOT, Reading(**reading))
-    assert sum(len(stretch.t) for stretch in stretches) > 400
-    for stretch in stretches:
-        t, *found = stretch.rows(slice(30, -30))
+        segments = load_segments(path, ROBOT, LogOptions(**options))
+    assert sum(len(segment.t) for segment in segments) > 400
+    for segment in segments:
+        t, *found = segment.rows(slice(30, -30))
         q, dq, tau = motion(t)
         for ours, true, within in zip(found, (q, dq, -(RATES**2) * q, tau), (1e-3, 0.01, 0.3, 0.05)):
             assert abs(ours - true).max() < within
@@ -164,12 +164,12 @@ def test_our_traces_and_exports(cli):
     }
     run(scenario, out="run", report=False)
     assert cli("export", "run", "--out", "run.csv").returncode == 0
-    (ours,), (exported,) = (load_stretches(Path(name), ROBOT, Reading()) for name in ("run", "run.csv"))
+    (ours,), (exported,) = (load_segments(Path(name), ROBOT, LogOptions()) for name in ("run", "run.csv"))
     assert np.array_equal(ours.tau, exported.tau)
     assert ours.q[50:] == pytest.approx(motion(ours.t[50:])[0], abs=0.02)
 
 
-def test_faults_are_mended_and_noted():
+def test_faults_are_repaired_and_noted():
     t = T + np.random.default_rng(0).uniform(0, 0.003, len(T)) * (T > 0)
     t = np.concatenate([t[:100], t[99:480], t[510:]])
     q, dq, tau = motion(t)
@@ -184,15 +184,15 @@ def test_faults_are_mended_and_noted():
 def test_logged_speeds_are_used_where_the_stamps_jitter_unless_they_lag():
     jittery = PLAIN | {"t": T + np.random.default_rng(0).uniform(-0.002, 0.002, len(T))}
     for lag, used in ((0, True), (0.03, False)):
-        (stretch,) = load_stretches(written(jittery | each("dq{}", motion(T - lag)[1])), ROBOT, Reading())
-        assert (abs(stretch.ddq + RATES**2 * stretch.q)[30:-30].max() < 0.2) == used
+        (segment,) = load_segments(written(jittery | each("dq{}", motion(T - lag)[1])), ROBOT, LogOptions())
+        assert (abs(segment.ddq + RATES**2 * segment.q)[30:-30].max() < 0.2) == used
 
 
 def test_rest_is_left_out_and_wrong_speeds_are_noticed():
     q = motion(np.clip(T, 1.2, 3.8))[0]
     with collecting() as heard:
-        (stretch,) = load_stretches(written(PLAIN | each("q{}", q)), ROBOT, Reading())
-    assert stretch.t[[0, -1]] == pytest.approx([1.2, 3.8], abs=0.6)
+        (segment,) = load_segments(written(PLAIN | each("q{}", q)), ROBOT, LogOptions())
+    assert segment.t[[0, -1]] == pytest.approx([1.2, 3.8], abs=0.6)
     said = " ".join(texts(heard))
     assert "of rest" in said
     assert "speeds do not match" in said
@@ -208,7 +208,7 @@ def test_what_is_no_log_is_refused(text):
 def test_efforts_in_amperes_are_not_taken_for_torques():
     written({"t": T, **each("q{}", Q), **each("effort{} (A)", TAU)})
     with pytest.raises(InputError, match="holds currents"):
-        load_stretches(Path("log.csv"), ROBOT, Reading())
+        load_segments(Path("log.csv"), ROBOT, LogOptions())
 
 
 def test_an_empty_column_is_named_unless_it_is_of_speeds():

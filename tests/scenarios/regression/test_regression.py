@@ -13,7 +13,7 @@ from armrig.scenarios import run
 from armrig.scenarios.catalog import built_in_scenarios
 from armrig.scenarios.regression.baseline import load_baseline
 from armrig.scenarios.regression.differences import compare
-from armrig.scenarios.regression.plots import overlay, worth_drawing
+from armrig.scenarios.regression.plots import choose_for_plots, overlay
 from armrig.scenarios.regression.tolerances import baseline_from, nudged
 from armrig.scenarios.run.experiment import Experiment
 from armrig.sim.errors import InputError
@@ -50,7 +50,7 @@ def edited(result, **channels):
 )
 def test_a_small_change_fails_and_its_cause_is_drawn(name, overrides, cause):
     comparison = compare(run(name, overrides), stored(name))
-    assert cause.split()[0] in [gap.signal.channel for gap in worth_drawing(comparison.gaps)]
+    assert cause.split()[0] in [gap.signal.channel for gap in choose_for_plots(comparison.gaps)]
     assert any(line.startswith(f"{cause} leaves its band") for line in comparison.moved)
 
 
@@ -58,7 +58,7 @@ def test_a_small_change_fails_and_its_cause_is_drawn(name, overrides, cause):
 def test_a_flipped_wrench_fails_alone(built_in, channel):
     result = built_in("ur5-impedance-push")
     comparison = compare(edited(result, **{channel: -result.trace[channel]}), stored("ur5-impedance-push"))
-    assert {gap.signal.channel for gap in worth_drawing(comparison.gaps)} == {channel}
+    assert {gap.signal.channel for gap in choose_for_plots(comparison.gaps)} == {channel}
 
 
 @pytest.mark.parametrize("name", ["teaching-arm-track", "teaching-arm-servo", "twistlock-open"])
@@ -92,7 +92,7 @@ def test_a_length_that_rounding_changes_is_warned_of(built_in):
     _, notes = baseline_from(
         result, [edited(result, **{name: array[:-1] for name, array in result.trace.items()})]
     )
-    assert any("change its rows" in note for note in notes)
+    assert any("change its rows" in each.message for each in notes)
 
 
 def test_built_in_baselines_are_small_and_each_has_a_scenario():

@@ -10,8 +10,8 @@ from distributed import LocalCluster
 
 from armrig.scenarios import run, sweep
 from armrig.scenarios.sweeps import cluster
+from armrig.scenarios.sweeps.file_bundle import pack
 from armrig.scenarios.sweeps.folder import claim_sweep_folder
-from armrig.scenarios.sweeps.parcel import pack
 from armrig.scenarios.sweeps.plan import Plan
 from armrig.sim import InputError
 
@@ -79,8 +79,8 @@ def test_meshes_includes_packages_and_data_travel(home, tmp_path, monkeypatch):
     plan = Plan("ur5-surface-follow", None, 1, settings(home))
     at_home = run("ur5-surface-follow", settings(home), plan.trial(0).seed).metrics
     assert at_home["peak_force"] > 10
-    parcel, job = pack(plan), json.dumps(plan.job(0))
-    sent = {str(Path(file).relative_to(home)) for file in parcel.files}
+    bundle, job = pack(plan), json.dumps(plan.job(0))
+    sent = {str(Path(file).relative_to(home)) for file in bundle.files}
     assert sent == FILES.keys() - {"src/tips/meshes/unused.obj"}
 
     monkeypatch.chdir(tmp_path)
@@ -88,7 +88,7 @@ def test_meshes_includes_packages_and_data_travel(home, tmp_path, monkeypatch):
     monkeypatch.setenv("SPIKES", "5")
     home.rename(tmp_path / "gone")
     try:
-        assert cluster.run_shipped(job, pickle.dumps(parcel)) == at_home
+        assert cluster.run_remote_job(job, pickle.dumps(bundle)) == at_home
     finally:
         cluster._thread.worker.close()
 
@@ -106,8 +106,8 @@ def test_an_edited_mesh_makes_another_sweep_unless_none_was_stored(home):
 
 
 def test_a_worker_with_another_armrig_is_refused(monkeypatch):
-    entry = cluster._entry()
-    monkeypatch.setattr(cluster, "_entry", lambda: entry)
+    entry = cluster._remote_function()
+    monkeypatch.setattr(cluster, "_remote_function", lambda: entry)
     monkeypatch.setattr(cluster, "fingerprint", lambda: "0123")
     private = {"host": "127.0.0.1", "protocol": "tcp://", "dashboard_address": "127.0.0.1:0"}
     with (

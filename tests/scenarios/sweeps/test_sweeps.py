@@ -185,9 +185,9 @@ def test_a_trial_ends_when_its_parent_is_gone(scenario, tmp_path):
             child.kill()
 
 
-def test_a_likely_slip_of_a_unit_is_noted():
+def test_a_likely_wrong_unit_is_noted():
     def notes(span):
-        return " ".join(Plan("scara-pd", {"robot.payload.mass": span}, 2).notes)
+        return " ".join(each.text for each in Plan("scara-pd", {"robot.payload.mass": span}, 2).diagnostics)
 
     assert "Did you mean '500 g'?" in notes("200..500")
     assert "Did you mean" not in notes("200 kg..500 kg")

@@ -1,4 +1,4 @@
-"""Reads a logger's long table of numbers. Unlike a typed table, it may hold faults, which become NaN."""
+"""Reads a logger's CSV file. Unlike a table that a user typed, it may have faulty cells, which become NaN."""
 
 import csv
 import re
@@ -11,19 +11,20 @@ from unicodedata import normalize
 import numpy as np
 
 from ...assets.frames import Array
+from ...sim.diagnostics import note
 from ...sim.errors import InputError
 from ...sim.input.files import read_text
-from ...sim.input.notes import note
+from ...sim.input.notes import report
 from ...sim.input.units import dimension_of
 
 _MOST_MEGABYTES = 1000
 _LINES_PROBED = 200
-_ACCOUNTANTS_MINUS = re.compile(r"^\((.*)\)$|^([\d.]+)-$")
+_ACCOUNTANTS_MINUS = re.compile(r"^\((.*)\)$|^([\d.]+)-$")  # (1.5) and 1.5- both mean -1.5
 _SEPARATORS = ("\t", ";", "|", ",", " ")
 
 
-class Sheet(NamedTuple):
-    """`headings` is empty if the file has none. `columns` hold text or numbers."""
+class LogTable(NamedTuple):
+    """A log's columns, as text or numbers, before their meaning is known. `headings` is empty if the file has none."""
 
     headings: list[str]
     columns: list[list[str]] | Array
@@ -39,38 +40,38 @@ class Sheet(NamedTuple):
             return np.array([_number(cell) for cell in cells])
 
 
-def read_sheet(path: Path) -> Sheet:
+def read_log_table(path: Path) -> LogTable:
     text = read_text(path, _MOST_MEGABYTES)
     lines = [line.strip(" ") for line in text.split("\n") if line.strip(' \t,;|"')]
-    separator = max(_SEPARATORS, key=lambda each: _numbers_a_line(lines[:_LINES_PROBED], each))
+    separator = max(_SEPARATORS, key=lambda each: _separator_score(lines[:_LINES_PROBED], each))
     top = _split(path, lines[:_LINES_PROBED], separator)
     first = next((index for index, row in enumerate(top) if _is_data(row)), None)
     if first is None:
         raise InputError(f"{path}: holds no rows of numbers. A log is a CSV of t, q1… and tau1….")
     lines, headings = lines[first:], _headings(top[:first], len(top[first]))
-    usual = int(np.median([len(row) for row in top[first:]]))
-    if usual > 1.5 * len(headings) > 0:
+    median_width = int(np.median([len(row) for row in top[first:]]))
+    if median_width > 1.5 * len(headings) > 0:
         raise InputError(
-            f"{path}: its rows have {usual} cells under {len(headings)} headings. "
+            f"{path}: its rows have {median_width} cells under {len(headings)} headings. "
             "With decimal commas, separate the cells by semicolons."
         )
-    if len(lines) > 1 and len(_split(path, lines[-1:], separator)[0]) < usual:
-        note("the last row is cut short, and is left out.", place=str(path))
+    if len(lines) > 1 and len(_split(path, lines[-1:], separator)[0]) < median_width:
+        report(note("unused_input", "the last row is cut short, and is left out."))
         lines.pop()
     elif not text.endswith("\n") and len(lines) > 1:
         lines.pop()  # its last number may have lost digits
 
-    width = max(len(headings), usual)
+    width = max(len(headings), median_width)
     with suppress(ValueError):  # far quicker, for a table without faults
         table = np.loadtxt(lines, delimiter=separator.strip(" ") or None, comments=None, ndmin=2)
         if table.shape[1] == width:
-            return Sheet(headings, table.T)
+            return LogTable(headings, table.T)
     # A row with too many cells is two that ran together.
     rows = (
         [""] * width if any(row[width:]) else row + [""] * (width - len(row))
         for row in _split(path, lines, separator)
     )
-    return Sheet(headings, [list(column) for column in zip(*rows)])
+    return LogTable(headings, [list(column) for column in zip(*rows)])
 
 
 def _split(path: Path, lines: list[str], separator: str) -> list[list[str]]:
@@ -91,8 +92,8 @@ def _number(cell: str) -> float:
     return np.nan
 
 
-def _numbers_a_line(lines: list[str], separator: str) -> float:
-    """Commas lose a tie, and count for less, since they may be decimal."""
+def _separator_score(lines: list[str], separator: str) -> float:
+    """Scores a separator by how many numbers it yields. A comma scores less, since it may be a decimal mark."""
     counts = [
         np.isfinite([_number(cell.strip('" ')) for cell in line.split(separator)]).sum() for line in lines
     ]
@@ -106,7 +107,7 @@ def _is_data(row: list[str]) -> bool:
 
 
 def _headings(above: list[list[str]], width: int) -> list[str]:
-    """The fullest row above the data, with the units of a row under it."""
+    """Returns the row with the most filled cells above the data, joined with a row of units if one follows it."""
     rows = [[cell.strip() for cell in row] for row in above]
     if not rows or 2 * max(sum(map(bool, row)) for row in rows) < width:
         return []
