@@ -6,15 +6,6 @@ from .recorder import SaveTraces
 
 __all__ = ["SaveTraces"]
 
-for _name in (
-    "Door",
-    "PegInHole",
-    "Reach",
-    "Scenario",
-    "SurfaceFollow",
-    "Track",
-    "TwistLock",
-    "TwistLockInsert",
-    "TwistLockRemove",
-):
+_NAMES = "Door PegInHole Reach Scenario SurfaceFollow Track TwistLock TwistLockInsert TwistLockRemove"
+for _name in _NAMES.split():
     register(f"armrig/{_name}-v0", f"{__name__}.env:{_name}Env")

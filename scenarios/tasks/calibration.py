@@ -1,6 +1,5 @@
 """The calibration routine: fits the F/T sensor's model wherever the reference stands still."""
 
-from collections.abc import Mapping
 from typing import ClassVar
 
 import numpy as np
@@ -27,15 +26,15 @@ class SensorCalibration(Task):
     settle: Seconds = parameter(0.3, "the settling time skipped at each pose, s", ge=0)
     check_poses: int = parameter(3, "how many final poses test the fit, instead of entering it", ge=1)
 
-    metric_units: ClassVar[Mapping[str, str]] = {
+    metric_units: ClassVar = {
         "fitted_mass": "kg",
         "relative_mass_error": "",
         "com_error": "m",
         "force_residual": "N",
         "torque_residual": "N·m",
     }
-    headline_metrics: ClassVar[tuple[str, ...]] = tuple(metric_units)
-    file_names: ClassVar[tuple[str, ...]] = (FILE,)
+    headline_metrics = tuple(metric_units)
+    file_names = (FILE,)
 
     def check(self, setup: Setup) -> None:
         if setup.robot.spec.gravity.tolist() != [0, 0, -GRAVITY]:

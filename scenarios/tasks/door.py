@@ -15,7 +15,6 @@ from ...sim.input.value_types import Angle, Angles, Force, Length, Position, Tor
 from ...sim.model.rotations import pose_error
 from ...sim.signals import State
 from .lifecycle import CLAIM_UNITS
-from .start_pose import starting_at
 from .task import Setup, Task, Verdict
 from .truth import Truth
 
@@ -38,8 +37,8 @@ class DoorTask(Task):
     cross_force_limit: Force = parameter(20, "the largest force allowed across the handle's motion, N", gt=0)
 
     success_outcome = "opened"
-    metric_units: ClassVar[Mapping[str, str]] = {"peak_cross_force": "N", **CLAIM_UNITS}
-    headline_metrics: ClassVar[tuple[str, ...]] = ("door.hinge", "peak_cross_force", "peak_force")
+    metric_units: ClassVar = {"peak_cross_force": "N", **CLAIM_UNITS}
+    headline_metrics = ("door.hinge", "peak_cross_force", "peak_force")
 
     env_defaults: ClassVar = {"scenario": "ur5-door", "duration": 20, "randomize": {"pose_error": 0.003}}
     redrawn = ("friction", "hinge_error", "handle_error")
@@ -126,7 +125,7 @@ class DoorTask(Task):
     def start_episode(self, rng: np.random.Generator) -> Setup:
         """The tool starts in front of the estimated handle. Cross force only costs reward."""
         self._brief, self._limits_cross_force = self.brief(), False
-        return starting_at(self.setup, self._brief["handle_pose"] @ transform((0, 0, -STANDOFF)))
+        return self.setup.starting_at(self._brief["handle_pose"] @ transform((0, 0, -STANDOFF)))
 
     def observe(self, state: State, tip: Array) -> Array:
         """The displacements to the estimated shut handle (per 0.1 m and 1 rad) and hinge (per 0.4 m)."""

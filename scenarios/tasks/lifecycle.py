@@ -10,12 +10,13 @@
 
 import sys
 from collections.abc import Collection, Mapping
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from ...assets.frames import Array
 from ...controllers.planning.reference import Trajectory
+from ...sim.errors import InputError
 from ...sim.input.parameters import parse
 from ...sim.model import Robot
 from ...sim.physics.scene.scene import SceneDescription, Script
@@ -41,6 +42,16 @@ class Setup(NamedTuple):
     sensor: SensorSpec
     period: float  # of one tick, s
     ticks: int  # the length of the run or episode
+
+    def starting_at(self, pose: Array) -> Self:
+        """Returns a copy with a new start: the inverse kinematics of the TCP's pose, (4, 4), nearest to the old."""
+        if not len(solutions := self.model.inverse.nearest(pose, self.start)):
+            x, y, z = pose[:3, 3]
+            place = f"({x:z.3f}, {y:z.3f}, {z:z.3f}) m"
+            raise InputError(
+                f"{self.model.name} cannot reach {place}, facing the task; move the task's 'position'"
+            )
+        return self._replace(start=self.model.choose(solutions, self.start))
 
 
 class Verdict(NamedTuple):

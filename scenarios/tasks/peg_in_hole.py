@@ -14,7 +14,6 @@ from ...sim.model.rotations import pose_error
 from ...sim.physics.scene.scene import Scene
 from ...sim.signals import State
 from .lifecycle import CLAIM_UNITS
-from .start_pose import starting_at
 from .task import Setup, Task, Verdict
 from .truth import Truth
 
@@ -42,8 +41,8 @@ class PegInHoleTask(Task):
     force_limit: Force = parameter(30, "the largest force allowed on the tool, N", gt=0)
 
     success_outcome = "inserted"
-    metric_units: ClassVar[Mapping[str, str]] = {"depth": "m", **CLAIM_UNITS}
-    headline_metrics: ClassVar[tuple[str, ...]] = ("depth", "peak_force")
+    metric_units: ClassVar = {"depth": "m", **CLAIM_UNITS}
+    headline_metrics = ("depth", "peak_force")
 
     env_defaults: ClassVar = {
         "scenario": "ur5-peg-in-hole",
@@ -135,7 +134,7 @@ class PegInHoleTask(Task):
     def start_episode(self, rng: np.random.Generator) -> Setup:
         """The peg starts in front of the estimated hole."""
         self._mouth = facing(self.brief()["hole_pose"], self.setup.model.fk(self.setup.start))
-        return starting_at(self.setup, self._mouth @ transform((0, 0, -_HOVER)))
+        return self.setup.starting_at(self._mouth @ transform((0, 0, -_HOVER)))
 
     def observe(self, state: State, tip: Array) -> Array:
         """The displacement to the estimated mouth, per 10 mm and 0.2 rad."""

@@ -36,8 +36,8 @@ class PullTest(Task):
 
     channels: ClassVar = {"casting_lift": Channel("m"), "sling_force": Channel("N")}
     traces_bodies = False
-    metric_units: ClassVar[Mapping[str, str]] = {"locked_lift": "m", "locked_pull": "N", "open_lift": "m"}
-    headline_metrics: ClassVar[tuple[str, ...]] = tuple(metric_units)
+    metric_units: ClassVar = {"locked_lift": "m", "locked_pull": "N", "open_lift": "m"}
+    headline_metrics = tuple(metric_units)
 
     def bodies(self) -> Mapping[str, Mapping[str, Any]]:
         """Two deck locks, cone up, each with a loose casting on it."""

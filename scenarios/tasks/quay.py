@@ -19,7 +19,6 @@ from ...sim.physics.scene.scene import Scene
 from ...sim.signals import State
 from .lifecycle import CLAIM_UNITS
 from .mounting import PoseError, Sway
-from .start_pose import starting_at
 from .task import Setup, Task, Verdict
 from .truth import Truth
 
@@ -74,8 +73,8 @@ class _QuayTask(Task):
         80, "the largest force allowed on the tool, beyond the lock's weight, N", gt=0
     )
 
-    metric_units: ClassVar[Mapping[str, str]] = {"peak_extra_force": "N", "dropped": "", **CLAIM_UNITS}
-    headline_metrics: ClassVar[tuple[str, ...]] = ("lock.shaft", "peak_extra_force", "dropped")
+    metric_units: ClassVar = {"peak_extra_force": "N", "dropped": "", **CLAIM_UNITS}
+    headline_metrics = ("lock.shaft", "peak_extra_force", "dropped")
     # The name in the brief of the pose that the camera reports.
     pose_key: ClassVar[str]
 
@@ -189,7 +188,7 @@ class _QuayTask(Task):
     def start_episode(self, rng: np.random.Generator) -> Setup:
         """The gripper starts under the camera's first estimate. A drop only costs reward."""
         self._brief, self._fails_on_drop = self.brief(), False
-        setup = starting_at(self.setup, self.hand_at_start(self._brief[self.pose_key]))
+        setup = self.setup.starting_at(self.hand_at_start(self._brief[self.pose_key]))
         self.check(setup)
         return setup
 

@@ -58,16 +58,13 @@ class Surface(Task):
     ramp_length: Length = parameter(0.14, "length along the slope, m", gt=0)
     radius: Length = parameter(0.25, "radius of the curve after the ramp, m", ge=_THICKNESS)
 
-    metric_units: ClassVar[Mapping[str, str]] = dict.fromkeys(
-        ("rms_force_error", "max_force_error", "ramp_force_offset"), "N"
-    )
-    headline_metrics: ClassVar[tuple[str, ...]] = (*metric_units, "peak_force")
+    metric_units: ClassVar = dict.fromkeys(("rms_force_error", "max_force_error", "ramp_force_offset"), "N")
+    headline_metrics = (*metric_units, "peak_force")
     channels: ClassVar = {"surface_sag": Channel("m")}
     traces_bodies = False
 
     env_defaults: ClassVar = {
         "scenario": "ur5-surface-follow",
-        "action_mode": "admittance",
         "randomize": {"pose_error": 0.005, "friction": [0.1, 0.3]},
     }
     redrawn = ("friction",)

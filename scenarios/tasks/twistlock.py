@@ -48,17 +48,12 @@ class TwistLockTask(Task):
     sway: Sway = parameter({}, "the container's swinging")
     stiffness: Stiffness = parameter(SURFACE["stiffness"], "stiffness per contact point, N/m", gt=0)
 
-    metric_units: ClassVar[Mapping[str, str]] = {
-        "lock_angle": "rad",
-        "lock_angle_error": "rad",
-        **CLAIM_UNITS,
-    }
-    headline_metrics: ClassVar[tuple[str, ...]] = ("lock_angle", "lock_angle_error", "peak_force")
+    metric_units: ClassVar = {"lock_angle": "rad", "lock_angle_error": "rad", **CLAIM_UNITS}
+    headline_metrics = ("lock_angle", "lock_angle_error", "peak_force")
     traces_bodies = False
 
     env_defaults: ClassVar = {
         "scenario": "twistlock-open",
-        "action_mode": "admittance",
         "duration": 20,
         "randomize": {"pose_error": 0.005, "yaw_error": "3 deg", "friction": [1, 5]},
     }

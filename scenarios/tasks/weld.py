@@ -52,7 +52,7 @@ class Weld(Task):
 
     channels: ClassVar = {"clearance": Channel("m")}
     traces_bodies = False
-    metric_units: ClassVar[Mapping[str, str]] = {
+    metric_units: ClassVar = {
         "commands": "",
         "min_clearance": "m",
         **dict.fromkeys(("target_error", "deviation_after", "deviation_between"), "m"),
@@ -62,7 +62,7 @@ class Weld(Task):
         "seam_commands": "",
         **dict.fromkeys(("seam_length", "unreached_length", "free_direction_gain"), "m"),
     }
-    headline_metrics: ClassVar[tuple[str, ...]] = (
+    headline_metrics = (
         "commands",
         "min_clearance",
         "target_error",
