@@ -7,7 +7,7 @@ import numpy as np
 from ..assets.frames import Array
 from ..sim.input.parameters import parameter
 from ..sim.input.value_types import PerAxis
-from ..sim.model.rotations import composed, displaced, pose_error
+from ..sim.model.rotations import composed, displaced, in_axes, pose_error
 from ..sim.signals import State, Target
 from .admittance_law import admittance_step
 from .pose_follower import PoseFollower
@@ -37,37 +37,33 @@ class Admittance(PositionLoop):
     def start(self, state: State) -> None:
         super().start(state)
         self._follower = PoseFollower(self.robot, state.q, state.period)
-        self._compliant = np.array([axis in self.axes for axis in AXES], float)
+        self._mask = np.array([axis in self.axes for axis in AXES], float)
         self._mass = np.concatenate([self.mass, self.rotational_mass])
         self._damper = np.concatenate([self.damping, self.rotational_damping])
         self._spring = np.concatenate([self.stiffness, self.rotational_stiffness])
         self._offset, self._velocity = np.zeros(6), np.zeros(6)
-        self._rotates, self._unreached = bool(self._compliant[3:].any()), np.zeros(6)
+        self._rotates, self._unreached = bool(self._mask[3:].any()), np.zeros(6)
 
     def update(self, state: State, target: Target) -> Target:
         nominal, period = self.robot.fk(target.q), state.period
         axes = nominal[:3, :3] if self.frame == "tool" else None
-        wrench = self._driving_wrench(_in_axes(axes, state.wrench), period) - self._spring * self._offset
+        wrench = self._driving_wrench(in_axes(state.wrench, axes), period) - self._spring * self._offset
         damping = self._damper + period * self._spring  # backward Euler takes the spring at the tick's end
-        self._velocity = admittance_step(
-            self._velocity, self._compliant * wrench, self._mass, damping, period
-        )
+        self._velocity = admittance_step(self._velocity, self._mask * wrench, self._mass, damping, period)
         self._add_to_offset(period * self._velocity)
-        offset = _in_axes(None if axes is None else axes.T, self._offset)
+        offset = in_axes(self._offset, None if axes is None else axes.T)
         joint_target = self._follower.follow(displaced(nominal, offset), posture=target.q)
         self._unreached = np.zeros(6)
         if self._follower.constrained:
-            self._prevent_windup(_in_axes(axes, pose_error(self._follower.reached, nominal)), period)
+            self._prevent_windup(in_axes(pose_error(self._follower.reached, nominal), axes), period)
         return joint_target
 
     def _add_to_offset(self, step: Array) -> None:
-        self._offset = (
-            self._compliant * composed(self._offset, step) if self._rotates else self._offset + step
-        )
+        self._offset = self._mask * composed(self._offset, step) if self._rotates else self._offset + step
 
     def _prevent_windup(self, reached: Array, period: float) -> None:
         """Cuts the offset back to the one that the arm has `reached`, (6,), and stops its velocity that way."""
-        lead = self._compliant * pose_error(displaced(np.eye(4), self._offset), displaced(np.eye(4), reached))
+        lead = self._mask * pose_error(displaced(np.eye(4), self._offset), displaced(np.eye(4), reached))
         lead, velocity = lead.reshape(2, 3), self._velocity.reshape(2, 3)
         distance = np.maximum(np.linalg.norm(lead, axis=1, keepdims=True), _ALLOWED_LEAD)
         direction, excess = lead / distance, distance - _ALLOWED_LEAD
@@ -78,8 +74,3 @@ class Admittance(PositionLoop):
     def _driving_wrench(self, measured: Array, period: float) -> Array:
         """The law's right-hand side, (6,), along the axes of `frame`."""
         return measured
-
-
-def _in_axes(axes: Array | None, vectors: Array) -> Array:
-    """A twist or a wrench, (6,), in the frame whose axes are the columns of `axes`; None leaves it unchanged."""
-    return vectors if axes is None else vectors.reshape(2, 3).dot(axes).ravel()

@@ -38,9 +38,8 @@ class Controller(ABC):
 
     def __init__(self, robot: Robot, brief: Mapping[str, Any] | None = None, **parameters: Any) -> None:
         if self.drive not in (None, robot.drive):
-            raise InputError(
-                f"{type(self).__name__} needs 'robot: {{drive: {self.drive}}}', not {robot.drive}"
-            )
+            needed = f"'robot: {{drive: {self.drive}}}'"
+            raise InputError(f"{type(self).__name__} needs {needed}, not {robot.drive}")
         self.robot, self.brief = robot, brief or {}
         # Left in the class, `self.sum += error` would carry over from one run, or one trial of a sweep, to the next.
         for name, array in getmembers(type(self), lambda member: isinstance(member, np.ndarray)):

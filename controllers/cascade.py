@@ -52,11 +52,9 @@ class Cascade(Controller):
     def start(self, state: State) -> None:
         motors = self.robot.motors
         assert motors
-        gains = cascade_gains(motors, self.robot.mass_matrix(state.q).diagonal(), state.dt, self.bandwidth)
-        self._position_gain = gains.position
-        self._speed_loop = DigitalPID(
-            gains.speed_kp, gains.speed_ki, 0, state.dt, motors.max_voltage, self.form
-        )
+        inertia = self.robot.mass_matrix(state.q).diagonal()
+        kp, ki, self._position_gain = cascade_gains(motors, inertia, state.dt, self.bandwidth)
+        self._speed_loop = DigitalPID(kp, ki, 0, state.dt, motors.max_voltage, self.form)
 
     def control(self, state: State, target: Target) -> Array:
         wanted, rated = target.dq + self._position_gain * (target.q - state.q), self.robot.max_speed

@@ -42,19 +42,16 @@ class DigitalPID:
 
     def step(self, set_point: Array, measured: Array) -> Array:
         """The output for this sample, (n,), within ±limit. Both arguments are (n,), in the same unit."""
-        error = set_point - measured
+        error, lag = set_point - measured, self.filter_time
         magnitude = np.abs(error)
         error = error * (magnitude > self.dead_band)
         increment = self.ki * self.dt * error * (magnitude <= self.separation)
         measured_change = 0.0 if self._measured is None else measured - self._measured
-        derivative = (self.filter_time * self._derivative - self.kd * measured_change) / (
-            self.filter_time + self.dt
-        )
+        derivative = (lag * self._derivative - self.kd * measured_change) / (lag + self.dt)
 
         if self.form == "incremental":
-            output = (
-                self._output + self.kp * (error - self._error) + increment + (derivative - self._derivative)
-            )
+            proportional_change = self.kp * (error - self._error)
+            output = self._output + proportional_change + increment + (derivative - self._derivative)
         else:
             output = self.kp * error + self._sum + increment + derivative
         limited = np.minimum(np.maximum(output, -self.limit), self.limit)

@@ -16,6 +16,7 @@ _BY_NAME = {
     **{name: f"state.{name}" for name in ("t", "q", "dq", "wrench")},
     **{name: f"law.{name}" for name in ("robot", "brief", "log")},
 }
+_ADVICE = f"Give it a default, or name it one of: {', '.join(_BY_NAME)}"
 _BY_POSITION = ("state", "target", "robot")
 
 
@@ -30,26 +31,17 @@ def law_of(function: Callable[..., Any]) -> type[Controller]:
 
 @lru_cache(maxsize=64)
 def _law_of(function: Callable[..., Any]) -> type[Controller]:
-    arguments = [
-        each
-        for each in signature(function).parameters.values()
-        if each.kind not in (each.VAR_POSITIONAL, each.VAR_KEYWORD)
-    ]
-    tunable = {
-        each.name: each.default
-        for each in arguments
-        if each.name not in _BY_NAME and each.default is not Parameter.empty
-    }
+    variadic = Parameter.VAR_POSITIONAL, Parameter.VAR_KEYWORD
+    arguments = [each for each in signature(function).parameters.values() if each.kind not in variadic]
+    defaults = {each.name: each.default for each in arguments if each.default is not Parameter.empty}
+    tunable = {key: value for key, value in defaults.items() if key not in _BY_NAME}
     required = [each.name for each in arguments if each.name not in tunable]
     sources, name = required, getattr(function, "__name__", type(function).__name__)
     if unknown_names := [each for each in required if each not in _BY_NAME]:
         sources = _BY_POSITION[: len(required)]
         misplaced = any(each in _BY_NAME and each != source for each, source in zip(required, sources))
         if misplaced or len(required) > len(sources):
-            names = ", ".join(_BY_NAME)
-            raise InputError(
-                f"{name} has an argument '{unknown_names[0]}'. Give it a default, or name it one of: {names}"
-            )
+            raise InputError(f"{name} has an argument '{unknown_names[0]}'. {_ADVICE}")
     getters = {each: attrgetter(_BY_NAME[source]) for each, source in zip(required, sources)}
     tunable = {
         key: value

@@ -36,15 +36,13 @@ class Hybrid(Controller):
 
     def __init__(self, robot: Robot, brief: Mapping[str, Any] | None = None, **parameters: Any) -> None:
         super().__init__(robot, brief, **parameters)
-        self._force_error = ForceError(self.force, self.brief, self.axes, self.frame)
+        self._error = ForceError(self.force, self.brief, self.axes, self.frame)
         self._selected = np.diag([float(axis in self.axes) for axis in "xyz"])
 
     def update(self, state: State, target: Target) -> None:
         axes = self.robot.fk(target.q)[:3, :3] if self.frame == "tool" else np.eye(3)
-        self._force_error.error(state.wrench[:3] @ axes, state.period)
-        self._commanded_force = axes @ (
-            self._force_error.force + self.integral_gain * self._force_error.integral
-        )
+        self._error.error(state.wrench[:3] @ axes, state.period)
+        self._commanded_force = axes @ (self._error.force + self.integral_gain * self._error.integral)
         self._selection = axes @ self._selected @ axes.T
 
     def control(self, state: State, target: Target) -> Array:

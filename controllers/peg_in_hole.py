@@ -10,6 +10,7 @@ from ..sim.signals import State
 from .skills import Hand, Skill, SkillController, insert, move_to, relax, tilt_in
 
 _STANDOFF = 0.02  # m in front of the hole, beyond the uncertainty of its position, where the search begins
+_STIFF_STANDOFF = 0.005  # m in front of the hole, where the stiff controller begins its insertion
 _LANDING = 0.0015  # m before the bottom, from where it pushes gently to soften the impact
 _DEPTH_TOLERANCE = 0.0005  # m that it may stop short of the nominal depth and still claim success
 _FORCE_SHARE = 0.75  # of the limit, up to which it claims success: the sensor's filter hides part of a peak
@@ -72,7 +73,7 @@ class StiffPeg(_PegController):
 
     def script(self, hand: Hand) -> Skill[None]:
         self.phase = "approach"
-        yield from move_to(hand, self._mouth @ transform((0, 0, -0.005)))
+        yield from move_to(hand, self._mouth @ transform((0, 0, -_STIFF_STANDOFF)))
         self.phase = "insert"
         twist = np.concatenate([self.speed * self._mouth[:3, 2], np.zeros(3)])
         while (hand.goal - self._mouth)[:3, 3].dot(self._mouth[:3, 2]) < self.brief["depth"]:

@@ -27,7 +27,7 @@ class PoseFollower:
     def __init__(self, robot: Robot, q: Array, period: float) -> None:
         self._chain, self._period, self._max_step = robot.chain, np.array(period), robot.max_speed * period
         self._is_square = robot.dof == robot.chain.steered_axes and not robot.chain.freedom.spare
-        self._safe_norm, self._limit_distance = float(self._max_step.min()), 0.0
+        self._safe_norm, self._margin = float(self._max_step.min()), 0.0
         self._posture, self._blend = q, period / (period + _POSTURE_LAG)
         self.q, self._dq, self.constrained = q, np.zeros(robot.dof), False
 
@@ -47,11 +47,8 @@ class PoseFollower:
             error[:3] = shift
         if posture is not None:
             self._posture = posture
-        if (
-            self._is_square
-            and (change := regular_ik_step(jacobian, error)) is not None
-            and self._is_safe(change)
-        ):
+        change = regular_ik_step(jacobian, error) if self._is_square else None
+        if change is not None and self._is_safe(change):
             self.constrained = False
             return self._move(change)
         preferred = self._posture - old_posture + self._blend * (old_posture - self.q)
@@ -73,12 +70,10 @@ class PoseFollower:
     def _is_safe(self, change: Array) -> bool:
         """A quick test that `change` is within all limits. The distance to them is measured again when used up."""
         norm = hypot(*change.tolist())
-        if norm >= self._limit_distance:
-            self._limit_distance = float(
-                np.minimum(self.q - self._chain.lower, self._chain.upper - self.q).min()
-            )
-        self._limit_distance -= norm
-        return self._limit_distance > 0 and norm < self._safe_norm
+        if norm >= self._margin:
+            self._margin = float(np.minimum(self.q - self._chain.lower, self._chain.upper - self.q).min())
+        self._margin -= norm
+        return self._margin > 0 and norm < self._safe_norm
 
     def _move(self, change: Array) -> Target:
         q, dq = self.q, self._dq

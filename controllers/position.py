@@ -31,9 +31,8 @@ class PositionLoop(Controller):
         ones, omega = np.ones(self.robot.dof), self.bandwidth
         self._kp, self._kd, self._ki_dt = 3 * omega**2 * ones, 3 * omega * ones, omega**3 * state.dt * ones
         self._integral, self._max_effort = 0 * ones, self.robot.max_effort.tolist()
-        self._has_light_joint = bool(
-            (self.robot.max_effort > _LIGHT_JOINT_ACCELERATION * free_inertia(self.robot, state.q)).any()
-        )
+        inertia = free_inertia(self.robot, state.q)
+        self._has_light_joint = bool((self.robot.max_effort > _LIGHT_JOINT_ACCELERATION * inertia).any())
         self._last_step: tuple[Array, Array, Array] | None = None
 
     def control(self, state: State, target: Target) -> Array:
@@ -58,9 +57,8 @@ class PositionLoop(Controller):
         robot, max_effort = self.robot, self.robot.max_effort
         self._integral = np.linalg.solve(robot.mass_matrix(state.q), robot.mass_matrix(q) @ self._integral)
         if np.abs(target.dq - state.dq).max() > _RUNAWAY_SPEED:
-            load = (state.dq - dq) / state.dt - robot.forward_dynamics(
-                q, dq, np.clip(effort, -max_effort, max_effort)
-            )
+            expected = robot.forward_dynamics(q, dq, np.clip(effort, -max_effort, max_effort))
+            load = (state.dq - dq) / state.dt - expected
             if np.abs(load + self._integral).max() > _LOAD_ACCELERATION:
                 self._integral = -load
 
@@ -82,11 +80,7 @@ def _lost_acceleration(mass: Array, effort: Array, max_effort: Array) -> tuple[A
 
     Only those joints lose any acceleration.
     """
-    lost, at_limit, limit = (
-        np.zeros(len(max_effort)),
-        np.zeros(len(max_effort), bool),
-        np.zeros(len(max_effort)),
-    )
+    lost, limit, at_limit = np.zeros(len(effort)), np.zeros(len(effort)), np.zeros(len(effort), bool)
     while (excess := ~at_limit * np.maximum(np.abs(remaining := effort - mass @ lost) - max_effort, 0)).any():
         worst = (excess / np.sqrt(mass.diagonal())).argmax()
         at_limit[worst], limit[worst] = True, np.copysign(max_effort[worst], remaining[worst])

@@ -38,15 +38,13 @@ class CircleArc:
         if np.linalg.norm(normal) <= 1e-6 * max(a @ a, b @ b):
             raise bad_value("via", f"{_COLLINEAR}; move it aside, or use a line")
         self.centre = start + np.cross((a @ a) * b - (b @ b) * a, normal) / (2 * normal @ normal)
-        self._radial = start - self.centre
-        self._tangential = np.cross(normal / np.linalg.norm(normal), self._radial)
-        self._sweep = atan2((end - self.centre) @ self._tangential, (end - self.centre) @ self._radial) % (
-            2 * pi
-        )
-        self.length = float(np.linalg.norm(self._radial)) * self._sweep
+        self._x = start - self.centre  # x and y span the arc's plane, and are as long as its radius
+        self._y = np.cross(normal / np.linalg.norm(normal), self._x)
+        self._sweep = atan2((end - self.centre) @ self._y, (end - self.centre) @ self._x) % (2 * pi)
+        self.length = float(np.linalg.norm(self._x)) * self._sweep
         # An error in a point moves the arc by about its bulge over the least height of the points' triangle.
         height = np.linalg.norm(normal) / sides.max()
-        sensitivity = np.linalg.norm(self._radial) * (1 - np.cos(self._sweep / 2)) / height
+        sensitivity = np.linalg.norm(self._x) * (1 - np.cos(self._sweep / 2)) / height
         if sensitivity > _MAX_SENSITIVITY and height < 10 * _ROUNDING:
             message = (
                 f"the arc's start, 'via' and 'to' are within {1000 * height:.2g} mm of one line, so rounding "
@@ -57,9 +55,7 @@ class CircleArc:
             report(note("ill_conditioned", f"{message}."), "via")
 
     def at(self, s: float) -> Array:
-        return (
-            self.centre + np.cos(s * self._sweep) * self._radial + np.sin(s * self._sweep) * self._tangential
-        )
+        return self.centre + np.cos(s * self._sweep) * self._x + np.sin(s * self._sweep) * self._y
 
 
 Curve = Segment | CircleArc

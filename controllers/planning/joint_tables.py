@@ -27,9 +27,7 @@ def read_joint_table(
     spellings |= {**(aliases or {})} | {one_too_many: one_too_many} | dict(zip(robot.joint_names, columns))
     table = Table(path, [*columns, *others], spellings)
     if one_too_many in table:
-        raise table.error(
-            table.header_line,
-            f"has a column for joint {robot.dof + 1}, but {robot.name} has {robot.dof}; is it for another arm?"
-            + (" A quaternion's columns are named qx, qy, qz, qw." if "x" in table else ""),
-        )
+        message = f"has a column for joint {robot.dof + 1}, but {robot.name} has {robot.dof}"
+        hint = " A quaternion's columns are named qx, qy, qz, qw." if "x" in table else ""
+        raise table.error(table.header_line, f"{message}; is it for another arm?{hint}")
     return table

@@ -95,11 +95,8 @@ class GripMove(Reference):
             message = f"is {self.width:g} m, but the gripper opens to {gripper.max_width:.4g} m"
             raise bad_value("width", message)
         if self.force and self.force > gripper.max_force * (1 + _ROUNDING):
-            raise bad_value(
-                "force",
-                f"is {self.force:g} N, but the gripper gives {gripper.max_force:.4g} N. "
-                "Ask for less, or raise 'robot.gripper.max_force'",
-            )
+            excess = f"is {self.force:g} N, but the gripper gives {gripper.max_force:.4g} N"
+            raise bad_value("force", f"{excess}. Ask for less, or raise 'robot.gripper.max_force'")
         longest = max(self.width - gripper.min_width, gripper.max_width - self.width) / gripper.max_speed
         still = Still(start, longest + _SQUEEZE_SECONDS if self.duration is None else self.duration)
         still.grips = [Grip(0.0, self.width, self.force)]

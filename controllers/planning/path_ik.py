@@ -103,8 +103,7 @@ def orientation_diagnostics(robot: Robot, q: Array, rpy: Array) -> tuple[Diagnos
     if miss < _REPORTED_DEGREES:
         return ()
     x, y, z = robot.fk(q)[:3, 3]
-    message = (
-        f"{robot.name} has too few joints for the 'rpy' at ({x:z.4f}, {y:z.4f}, {z:z.4f}) m. "
-        f"It meets the position, and misses the orientation by {miss:.3g}°."
-    )
+    place = f"({x:z.4f}, {y:z.4f}, {z:z.4f}) m"
+    result = f"It meets the position, and misses the orientation by {miss:.3g}°."
+    message = f"{robot.name} has too few joints for the 'rpy' at {place}. {result}"
     return (note("orientation_missed", message),)

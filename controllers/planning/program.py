@@ -52,10 +52,8 @@ class Program(InlineOrFile):
         if len(times) != len(self.moves):
             raise bad_value("times", f"has {len(times)} values; give one for each of {len(self.moves)} moves")
         parts, diagnostics, now = [], [], 0.0
-        timed_joint_moves = [
-            time is not None and move.type == "joint" for time, move in zip(times, self.moves)
-        ]
-        for is_spline, group in groupby(range(len(times)), lambda index: timed_joint_moves[index]):
+        in_spline = [time is not None and move.type == "joint" for time, move in zip(times, self.moves)]
+        for is_spline, group in groupby(range(len(times)), lambda index: in_spline[index]):
             knots, points, indices = [now], [start], list(group)
             for index in indices:
                 move, end_time = self.moves[index], times[index]

@@ -1,6 +1,7 @@
 """A taught program on disk: YAML, format 1, or a CSV table of waypoints."""
 
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -46,9 +47,7 @@ def load_program(path: Path, robot: Robot) -> Loaded:
         def place(key: Key) -> str:
             return f"{path}:{line_of(text, key)}"
 
-    def locate(error: ParameterError) -> InputError:
-        return located(error, place)
-
+    locate = partial(located, place_of=place)
     try:
         require_format(data, FORMAT)
         # A table's units were checked column by column, and its values are now SI: do not check them twice.

@@ -10,6 +10,8 @@ from .reference import Trajectory
 
 
 class Still(Trajectory):
+    """Rests at q, (n,), for `seconds`."""
+
     def __init__(self, q: Array, seconds: float = 0.0) -> None:
         self._q, self.end = q, seconds
 
@@ -26,11 +28,8 @@ class Chained(Trajectory):
         self._starts = np.cumsum([0, *(part.end for part in parts)])
         self.end = float(self._starts[-1])
         self.diagnostics = [each for part in parts for each in part.diagnostics]
-        self.grips = [
-            grip._replace(t=grip.t + start)
-            for part, start in zip(parts, self._starts.tolist())
-            for grip in part.grips
-        ]
+        starts = zip(parts, self._starts.tolist())
+        self.grips = [grip._replace(t=grip.t + start) for part, start in starts for grip in part.grips]
 
     def __call__(self, t: Array, /) -> Target:
         whole = Still(last_point(self._parts[-1]))(t)
@@ -43,4 +42,5 @@ class Chained(Trajectory):
 
 
 def last_point(trajectory: Trajectory) -> Array:
+    """The joint positions, (n,), at which a trajectory ends."""
     return trajectory(np.array([trajectory.end])).q[0]

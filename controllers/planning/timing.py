@@ -28,7 +28,8 @@ class TimedPath(Trajectory):
         indices = np.arange((len(s) - 1) * _CELLS_PER_SAMPLE + 1) / _CELLS_PER_SAMPLE
         edges = np.interp(indices, np.arange(len(s)), s)
         # For each cell of s: `max_squared` bounds ṡ², and `max_change` bounds s̈.
-        slope, curvature = (_cell_maxima(np.abs(self._path(edges, order))) + 1e-12 for order in (1, 2))
+        at_edges = np.abs([self._path(edges, order) for order in (1, 2)])
+        slope, curvature = np.maximum(at_edges[:, :-1], at_edges[:, 1:]) + 1e-12
         speed, acceleration = _MARGIN * robot.max_speed, _MARGIN * robot.max_acceleration
         by_joint = np.minimum((speed / slope) ** 2, acceleration / 2 / curvature)
         max_squared = np.minimum(by_joint.min(axis=1), top_rate**2)
@@ -64,7 +65,3 @@ def quintic_seconds(robot: Robot, distance: Array, pace: float) -> float:
     by_speed = 15 / 8 * np.abs(distance) / (pace * robot.max_speed)
     by_acceleration = np.sqrt(10 / np.sqrt(3) * np.abs(distance) / robot.max_acceleration) / pace
     return float(max(by_speed.max(), by_acceleration.max()))
-
-
-def _cell_maxima(values: Array) -> Array:
-    return np.maximum(values[:-1], values[1:])

@@ -45,13 +45,11 @@ class _Oscillation(Reference):
 
     def _wave(self, robot: Robot, start: Array, angle: _Angle, end: float | None) -> Trajectory:
         centre = start - self.amplitude * np.sin(self.phase) if self.centre is None else self.centre
-        limit_distance = np.minimum(centre - robot.lower, robot.upper - centre)
-        for joint in np.flatnonzero(np.abs(self.amplitude) > limit_distance + 1e-9):
-            raise bad_value(
-                ("amplitude", int(joint)),
-                f"takes joint '{robot.joint_names[joint]}' past its limit, which is "
-                f"{limit_distance[joint]:.4g} from the centre. Lower it, or give another 'centre'",
-            )
+        margin = np.minimum(centre - robot.lower, robot.upper - centre)
+        for joint in np.flatnonzero(np.abs(self.amplitude) > margin + 1e-9):
+            excess = f"takes joint '{robot.joint_names[joint]}' past its limit, which is {margin[joint]:.4g}"
+            advice = "Lower it, or give another 'centre'"
+            raise bad_value(("amplitude", int(joint)), f"{excess} from the centre. {advice}")
         return _Wave(centre, self.amplitude, angle, end)
 
 

@@ -117,9 +117,8 @@ class RemoveLock(_LockController):
         self.phase = "turn"
         yield from self._load.shift(hand, carried=True)
         gripped = hand.pose
-        opened = yield from until(
-            self._turn(hand, TRAVEL), lambda: norm(hand.position - gripped[:3, 3]) > _MAX_SWING
-        )
+        turning, origin = self._turn(hand, TRAVEL), gripped[:3, 3]
+        opened = yield from until(turning, lambda: norm(hand.position - origin) > _MAX_SWING)
         if not self._holds_cone():
             return "slipped"
         if opened is None:

@@ -4,6 +4,7 @@ import numpy as np
 
 from ...assets.frames import pin
 from ...assets.tables.quay import COLLAR
+from ...sim.model.rotations import in_axes
 from ..admittance_law import steady_twist
 from ..skills import Hand, Skill
 from ..skills.hand import norm
@@ -27,27 +28,22 @@ def seat(hand: Hand, collar: float, seated_range: tuple[float, float], force: fl
     pushes the collar inwards from that point, as a chamfer would.
     """
     start, unit, state = hand.position, hand.pose[:3, 2], hand.state
-    (min_depth, max_depth), deepest, since = seated_range, 0.0, state.t
+    (least, most), depth, since, seated = seated_range, 0.0, state.t, False
     to_collar = pin.SE3(np.eye(3), np.array([0, 0, -collar])).dualAction
-    deadline = since + 3 * max_depth * hand.damping / force
-    while (
-        state.t < min(since + (_STALL_SEATED if deepest > min_depth else _STALL_ON_RIM), deadline)
-        and deepest < max_depth
-    ):
-        if (travelled := (hand.position - start).dot(unit)) > deepest + _MIN_PROGRESS:
-            deepest, since = travelled, state.t
+    deadline = since + 3 * most * hand.damping / force
+    while state.t < min(since + (_STALL_SEATED if seated else _STALL_ON_RIM), deadline) and depth < most:
+        if (travelled := (hand.position - start).dot(unit)) > depth + _MIN_PROGRESS:
+            depth, since, seated = travelled, state.t, travelled > least
         axes = hand.pose[:3, :3]
-        wrench = to_collar.dot(hand.wrench.reshape(2, 3).dot(axes).ravel())
+        wrench = to_collar.dot(in_axes(hand.wrench, axes))
         push, pressing = np.array([0, 0, force, 0, 0, 0.0]), -wrench[2]
         if pressing > max(force / 5, 1.25 * norm(wrench[:2])):
             x, y = wrench[4] / pressing, -wrench[3] / pressing
             outwards = np.array([x - (1 - _X_WEIGHT) * np.clip(x, -_HALF_LENGTH, _HALF_LENGTH), y])
-            full_push_offset = 2 * _RADIUS if deepest > min_depth else _MIN_OFFSET
+            full_push_offset = 2 * _RADIUS if seated else _MIN_OFFSET
             push[:2] = -_SLIDING_SHARE * pressing * outwards / max(norm(outwards), full_push_offset)
         else:  # the cone is being guided by its taper, which should not tilt it
             wrench[3:5] = 0
-        twist = steady_twist(
-            push + wrench, hand.damping, _LEVER_SEATED if deepest > min_depth else _LEVER_ON_RIM
-        )
-        yield twist.dot(to_collar).reshape(2, 3).dot(axes.T).ravel()
-    return min_depth < deepest < max_depth
+        twist = steady_twist(push + wrench, hand.damping, _LEVER_SEATED if seated else _LEVER_ON_RIM)
+        yield in_axes(twist.dot(to_collar), axes.T)
+    return least < depth < most

@@ -10,6 +10,7 @@ from ..skills import Hand, Skill
 from ..skills.hand import along
 
 _SLOW, _FAST, _ACCELERATION = 0.25, 0.9, 2.5  # rad/s, rad/s²
+_SLOW_START, _SLOW_END = radians(5), radians(12)  # the parts of the turn that it makes at the slow speed
 _DAMPING = 5.0  # N·m·s/rad
 # The collar has met the aperture's walls at this torque, N·m, and has at most this much play.
 _CONTACT_TORQUE, PLAY = 0.7, radians(9)
@@ -45,7 +46,7 @@ def turn(hand: Hand, angle: float, torque: float, push: float) -> Skill[float]:
         if (progress := turned() - play) > abs(angle) + _MAX_OVERTRAVEL:
             return progress
         # It is slow where a seized shaft, or the stop, would cause an impact.
-        fastest = _FAST if radians(5) < progress < abs(angle) - radians(12) else _SLOW
+        fastest = _FAST if _SLOW_START < progress < abs(angle) - _SLOW_END else _SLOW
         rate = min(max(fastest, rate - _ACCELERATION * period), rate + _ACCELERATION * period)
         yield twist_at(min(rate, (torque - resisting_torque()) / _DAMPING))
         if resisting_torque() < _STOP_SHARE * torque:

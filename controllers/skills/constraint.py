@@ -5,9 +5,8 @@ from math import inf, sqrt
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...assets.frames import Array
 from ...sim.errors import InputError
-from ...sim.model.rotations import pose_error
+from ...sim.model.rotations import in_axes, pose_error
 from .hand import Hand, Skill, norm
 from .pressing import StallDetector
 
@@ -41,37 +40,27 @@ def follow(
     if guess.shape not in ((3,), (6,)) or not norm(guess[:3]) > 0:
         raise InputError(f"follow needs a direction or a twist that moves the TCP; got {twist!r}")
     force, period, scale = force or _DRIVE_SHARE * hand.force_limit, hand.state.period, hand.scale
-    screw = _rotated(np.pad(guess, (0, 6 - len(guess))) * scale, hand.pose[:3, :3].T)
-    path_speed, travelled, last_position, stall = 0.0, 0.0, hand.position, StallDetector(hand, _MIN_SPEED / 2)
+    screw = in_axes(np.pad(guess, (0, 6 - len(guess))) * scale, hand.pose[:3, :3])
+    v, travelled, last_position, stall = 0.0, 0.0, hand.position, StallDetector(hand, _MIN_SPEED / 2)
     start = hand.pose
     while travelled < distance and (turned := norm(pose_error(hand.pose, start)[3:])) < angle:
         screw /= norm(screw[:3])
         remaining = min(distance - travelled, (angle - turned) * hand.lever / (norm(screw[3:]) + 1e-9))
         axes, wrench = hand.pose[:3, :3], hand.wrench / scale
-        unit = _rotated(screw, axes)
+        unit = in_axes(screw, axes.T)
         resistance = -wrench.dot(unit)
         across = wrench + resistance * unit * _FORCE_ONLY
         wanted = speed * max(0.1, 1 - norm(across) / (_CROSS_SHARE * hand.force_limit))
         braking = _MIN_SPEED + sqrt(_ACCELERATION * remaining)
-        path_speed = min(
-            path_speed + _ACCELERATION * period,
-            path_speed + (wanted - path_speed) * period / (period + _SPEED_LAG),
-            braking,
-        )
+        smoothed = v + (wanted - v) * period / (period + _SPEED_LAG)
+        v = min(v + _ACCELERATION * period, smoothed, braking)
         gain = 1 + _DAMPING_DROP * min(travelled / _PROVING_DISTANCE, 1)
-        path_speed = min(path_speed, max(force - resistance, 0) / hand.damping * gain)
-        forward = path_speed + min(force - resistance, 0) / hand.damping
-        screw += _rotated(across, axes.T) * (
-            period / (hand.damping * max(path_speed, _MIN_SPEED) * _ADAPTATION_TIME)
-        )
+        v = min(v, max(force - resistance, 0) / hand.damping * gain)
+        forward = v + min(force - resistance, 0) / hand.damping
+        screw += in_axes(across, axes) * (period / (hand.damping * max(v, _MIN_SPEED) * _ADAPTATION_TIME))
         yield (forward * unit + across / hand.damping) / scale
         travelled += (hand.position - last_position).dot(unit[:3])
         last_position = hand.position
         if stall.has_stalled(travelled):
             return False
     return True
-
-
-def _rotated(pair: Array, rotation: Array) -> Array:
-    """A twist or a wrench, (6,), with both halves rotated."""
-    return pair.reshape(2, 3).dot(rotation.T).ravel()

@@ -13,6 +13,7 @@ _ACCELERATION = 1.0  # m/s²
 _TURN_RADIUS = 0.2  # m: a rotation counts as the distance that a point at this radius moves
 _JOINTS_SHARE = 0.6  # of the joints' top speeds and accelerations
 _ARRIVED, _MAX_TRACKING_ERROR = 2e-4, 0.02  # m from the goal at the end: of the command, and of the arm
+_CONTACT_DIVISOR = 3  # a change of force by the limit over this is a contact; noise and inertia stay under it
 _FINGER_LAG = 0.003  # m; the fingers are on a part once they lag their command by this much
 _FINGER_TOLERANCE, _FINGER_REST_TIME = 2e-4, 0.15  # the fingers rest if they move less, m, in this time, s
 _TARE_TIME, _SETTLING_TIME = 0.2, 0.05  # s: the sensor's averaging window, and the wait for the new zero
@@ -50,7 +51,10 @@ def move_to(hand: Hand, pose: Array, speed: float = 0.25) -> Skill[bool]:
     path_speed, period, initial_force = 0.0, hand.state.period, hand.wrench[:3]
     deadline = hand.state.t + 2 + 2 * _distance(pose_error(pose, hand.goal)) / speed
     while (distance := _distance(error := pose_error(pose, hand.goal))) > _ARRIVED:
-        if norm(hand.wrench[:3] - initial_force) > hand.force_limit / 3 or hand.state.t > deadline:
+        if (
+            norm(hand.wrench[:3] - initial_force) > hand.force_limit / _CONTACT_DIVISOR
+            or hand.state.t > deadline
+        ):
             return False
         braking = min(sqrt(_ACCELERATION * distance), distance / (4 * LAG + 2 * period))
         path_speed = min(path_speed + _ACCELERATION * period, speed, braking)
@@ -63,11 +67,10 @@ def move_joints(hand: Hand, q: Array) -> Skill[bool]:
     robot, start, initial_force = hand.robot, hand.state.q, hand.wrench[:3]
     # A quintic's speed and acceleration peak at 1.875 and 5.77 times those of its distance and time.
     travel = np.abs(q - start) / _JOINTS_SHARE
-    seconds = max(
-        (1.875 * travel / robot.max_speed).max(), sqrt((5.77 * travel / robot.max_acceleration).max())
-    )
+    by_speed, by_acceleration = 1.875 * travel / robot.max_speed, 5.77 * travel / robot.max_acceleration
+    seconds = max(by_speed.max(), sqrt(by_acceleration.max()))
     for s in np.linspace(0, 1, ceil(seconds / hand.state.period) + 1):
-        if norm(hand.wrench[:3] - initial_force) > hand.force_limit / 3:
+        if norm(hand.wrench[:3] - initial_force) > hand.force_limit / _CONTACT_DIVISOR:
             return False
         hand.joints = start + (q - start) * s**3 * (10 - 15 * s + 6 * s**2)
         yield STILL

@@ -76,6 +76,7 @@ class Hand:
 
     @property
     def position(self) -> Array:
+        """The TCP's measured position, (3,), in m."""
         return self.pose[:3, 3]
 
     def sense(self) -> None:

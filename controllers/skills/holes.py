@@ -14,6 +14,15 @@ _TILT = radians(20)  # enough for the peg's low edge to dip into the hole
 _STRAIGHTENING = 0.25  # rad/s
 _HOVER_HEIGHT = 0.001  # m above the surface, for moves that must not touch it
 _ROCKING_SHARE, _ROCKING_TIME = 0.5, 0.8  # the rocking torque over force × lever, and its period, s
+_SEARCH_SHARE, _PUSH_SHARE = 0.3, 0.5  # of the force limit: to slide over a surface, and to push into a hole
+_HOLDING_SHARE = 0.7  # of the push, kept while the peg rotates, which adds forces of its own
+_SLIDING_LAG, _STRAIGHTENING_LAG = (
+    0.1,
+    0.05,
+)  # s: time constants of following the spiral, and of coming upright
+_SIDEWAYS_SHARE = 0.7  # of the downward push, which slides the dipped edge to the rim
+# Times the uncertainty: how far beside and above the hole it starts, so that the first touch is on the surface.
+_BESIDE, _ABOVE = 1.6, 1.75
 _FREED_DEPTH = 5e-4  # m; a wedged peg is free once it sinks this far
 
 
@@ -23,7 +32,7 @@ def search(hand: Hand, radius: float, pitch: float, drop: float) -> Skill[bool]:
     Start in contact. All are in m. `pitch`, between turns, must be under the width in which the tool drops.
     """
     start, (x, y, z) = hand.position, hand.pose[:3, :3].T
-    force, angle, level = 0.3 * hand.force_limit, 0.0, 0.0
+    force, angle, level = _SEARCH_SHARE * hand.force_limit, 0.0, 0.0
     # It must have the time to sink while it crosses the hole.
     speed = force / hand.damping * min(pitch / drop, 4) / 2
     while (depth := (hand.position - start).dot(z)) < level + drop:
@@ -34,7 +43,7 @@ def search(hand: Hand, radius: float, pitch: float, drop: float) -> Skill[bool]:
         level += (depth - level) * step / (4 * pitch)  # so that a slope is no hole
         error = start + spiral_radius * (np.cos(angle) * x + np.sin(angle) * y) - hand.position
         sinking = (force + hand.wrench[:3].dot(z)) / hand.damping
-        sliding = (error - error.dot(z) * z) / (0.1 + hand.state.period)
+        sliding = (error - error.dot(z) * z) / (_SLIDING_LAG + hand.state.period)
         if hand.felt > 2 * force:  # against the hole's far wall
             sliding = (hand.wrench[:3] - hand.wrench[:3].dot(z) * z) / hand.damping
         yield np.concatenate([sliding + sinking * z, np.zeros(3)])
@@ -54,7 +63,7 @@ def tilt_in(hand: Hand, mouth: Array, radius: float, doubt: float) -> Skill[Arra
     def edge_at(sideways: float, depth: float) -> Array:
         return mouth @ transform((sideways, 0, depth), (0, -_TILT, 0)) @ transform(-edge)
 
-    beside, reach = -radius - 1.6 * doubt, 1.75 * doubt + _HOVER_HEIGHT
+    beside, reach = -radius - _BESIDE * doubt, _ABOVE * doubt + _HOVER_HEIGHT
     if not (yield from move_to(hand, edge_at(beside, -reach))):
         return None
     yield from tare(hand)
@@ -65,16 +74,16 @@ def tilt_in(hand: Hand, mouth: Array, radius: float, doubt: float) -> Skill[Arra
     for sideways in (beside, -0.1 * radius):
         if not (yield from move_to(hand, edge_at(sideways, (surface - mouth[:3, 3]).dot(z) - _HOVER_HEIGHT))):
             return None
-    force, slant = 0.5 * hand.force_limit, z + 0.7 * x
+    force, slant = _PUSH_SHARE * hand.force_limit, z + _SIDEWAYS_SHARE * x
     if not (yield from touch(hand, z, 2 * _HOVER_HEIGHT + radius * _TILT * 2)):
         return None
     if not (yield from press(hand, slant, 1.5 * radius + doubt, force)):
         return None
-    wrench, period = 0.7 * force * along(slant), hand.state.period
+    wrench, period = _HOLDING_SHARE * force * along(slant), hand.state.period
     while (angle := norm(turn := pose_error(mouth, hand.goal)[3:])) > radians(0.5):
         twist = hand.give(wrench)
         slowdown = np.clip(2 - hand.felt / force * 1.5, 0.1, 1)
-        twist[3:] = turn * min(slowdown * _STRAIGHTENING / angle, 1 / (0.05 + 2 * period))
+        twist[3:] = turn * min(slowdown * _STRAIGHTENING / angle, 1 / (_STRAIGHTENING_LAG + 2 * period))
         yield twist
     return surface
 
@@ -85,7 +94,7 @@ def insert(hand: Hand, depth: float, force: float | None = None) -> Skill[float]
     At a stall it rocks the tool, which frees a wedged peg. Returns the distance moved, m.
     `force`, N, is half the limit if left out.
     """
-    start, (x, y, z), force = hand.position, hand.pose[:3, :3].T, force or 0.5 * hand.force_limit
+    start, (x, y, z), force = hand.position, hand.pose[:3, :3].T, force or _PUSH_SHARE * hand.force_limit
 
     def travelled() -> float:
         return float((hand.position - start).dot(z))
@@ -94,7 +103,7 @@ def insert(hand: Hand, depth: float, force: float | None = None) -> Skill[float]
         stall_depth = travelled()
         for angle in np.arange(0, 2 * pi, 2 * pi * hand.state.period / _ROCKING_TIME):
             torque = _ROCKING_SHARE * force * hand.lever * (np.cos(angle) * x + np.sin(angle) * y)
-            yield hand.give(np.concatenate([0.7 * force * z, torque]), turning=True)
+            yield hand.give(np.concatenate([_HOLDING_SHARE * force * z, torque]), turning=True)
             if travelled() > stall_depth + _FREED_DEPTH:
                 break
         else:

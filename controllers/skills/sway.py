@@ -56,8 +56,7 @@ class SwayFilter:
         gains = covariances[:, :, :1] / variances[:, None, None]
         self._estimates = estimates + gains * innovations[:, None]
         self._covariances = covariances - gains * covariances[:, :1]
-        self._costs = (
-            _FORGETTING * self._costs + np.sum(innovations**2, axis=1) / variances + 3 * np.log(variances)
-        )
+        squared_errors = np.sum(innovations**2, axis=1) / variances
+        self._costs = _FORGETTING * self._costs + squared_errors + 3 * np.log(variances)
         likelihoods = np.exp((self._costs.min() - self._costs) / 2)
         self._estimate = np.average(self._estimates, axis=0, weights=likelihoods)

@@ -40,10 +40,8 @@ def postures(robot: Robot, lever: Lever, q: Array, height: float) -> Iterator[Ar
 def route(robot: Robot, lever: Lever, q: Array, height: float) -> list[Array] | None:
     """The corners of a path in joint space, from q to one of the `postures`. None if none is clear of the lock."""
     # It may begin and end nearer than it should pass.
-    needed = (
-        min(_MIN_CLEARANCE_SCORE * _GOOD_CLEARANCE, _clearance(robot, lever, q[None]), height - KNOB_RADIUS)
-        - _CLEARANCE_TOLERANCE
-    )
+    at_ends = min(_clearance(robot, lever, q[None]), height - KNOB_RADIUS)
+    needed = min(_MIN_CLEARANCE_SCORE * _GOOD_CLEARANCE, at_ends) - _CLEARANCE_TOLERANCE
 
     def clear(*corners: Array) -> bool:
         legs = np.linspace(corners[:-1], corners[1:], 40).reshape(-1, robot.dof)
@@ -83,19 +81,15 @@ def _posture_score(robot: Robot, lever: Lever, q: Array) -> float:
         if error > TYPED:
             return 0.0
         path.append(q)
-    if (
-        clear := _clearance(robot, lever, np.array(path), tool=False) / _GOOD_CLEARANCE
-    ) < _MIN_CLEARANCE_SCORE:
+    clearance_score = _clearance(robot, lever, np.array(path), tool=False) / _GOOD_CLEARANCE
+    if clearance_score < _MIN_CLEARANCE_SCORE:
         return 0.0
     limit_distance = np.minimum(path - robot.lower, robot.upper - path)[:, ~np.array(robot.prismatic)]
     if chain.freedom.spare:  # redundant joints can make up for a joint that rests on its limit
         limit_distance += 2 * _MIN_SCORE * _GOOD_LIMIT_DISTANCE
     least_singular_value = min(robot.inverse.gains(q)[-1] for q in path)
-    return min(
-        clear,
-        limit_distance.min(initial=inf) / _GOOD_LIMIT_DISTANCE,
-        least_singular_value / _GOOD_SINGULAR_VALUE,
-    )
+    limit_score = limit_distance.min(initial=inf) / _GOOD_LIMIT_DISTANCE
+    return min(clearance_score, limit_score, least_singular_value / _GOOD_SINGULAR_VALUE)
 
 
 def _clearance(robot: Robot, lever: Lever, path: Array, tool: bool = True) -> float:

@@ -42,17 +42,13 @@ class _NominalArc(Controller):
         self._path_follower = PoseFollower(self.robot, state.q, state.period)
         lever, tool = self._lever, self.robot.fk(state.q)
         self._pose = lever.over(0, 0, tool)
-        low, high, final_angle = (
-            KNOB_RADIUS - self.depth,
-            KNOB_RADIUS + _CLEARANCE,
-            lever.travel + self.overtravel,
-        )
+        low, high = KNOB_RADIUS - self.depth, KNOB_RADIUS + _CLEARANCE
         # Each leg's phase, its seconds, and where it ends: a point in the lever's axes from the knob, and the turn.
         legs = [
             ("approach", _TARE_TIME + state.period, (*(tool[:3, 3] - lever.start) @ lever.axes, 0)),
             ("approach", 1.5, (0, 0, high, 0)),
             ("engage", 1.5, (0, 0, low, 0)),
-            ("turn", self.turn_time, (0, 0, low, final_angle)),
+            ("turn", self.turn_time, (0, 0, low, lever.travel + self.overtravel)),
             ("release", 1.0, (0, 0, low, lever.travel)),
             ("retreat", 1.0, (0, 0, high + _CLEARANCE, lever.travel)),
         ]

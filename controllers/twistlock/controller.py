@@ -30,9 +30,7 @@ _SUCCESS_SHARE, _ABORT_SHARE = 0.98, 1.25  # of the force limit: the most in a s
 _MAX_FIRST_PUSH = 45.0  # N; any sound lock turns under this force
 _MAX_FORCE_LIMIT = 150.0  # N, to stay within a sensor's range
 _PEAK_ALLOWANCE = 0.6  # share of the force's rise in one tick by which filtering and sampling may hide a peak
-_PROBE_IMPACT_SHARE = (
-    0.45  # of the force limit; under half, as the knob may hit two pieces of the face at once
-)
+_PROBE_IMPACT_SHARE = 0.45  # of the force limit; under half, as the knob may hit two faces at once
 # N·s/m. The ring of probes moves at the force limit over this, which is too fast for a rigid lock.
 _RING_IMPEDANCE, _FASTEST_PROBE = 2000.0, 0.035
 # How long a position is averaged for, s: on a still lock, and through the camera's jitter on a swaying one.
@@ -85,11 +83,8 @@ class TwistLock(SkillController):
         yield from self.give_up(hand)
         if outcome != "turned":
             return outcome
-        return (
-            self.brief["success"]
-            if self._peak_estimate < _SUCCESS_SHARE * self._task_limit
-            else "too_much_force"
-        )
+        gentle = self._peak_estimate < _SUCCESS_SHARE * self._task_limit
+        return self.brief["success"] if gentle else "too_much_force"
 
     def overloaded(self, hand: Hand) -> bool:
         return hand.felt > (self.abort_force or _ABORT_SHARE * hand.force_limit)
@@ -109,16 +104,15 @@ class TwistLock(SkillController):
     def _sense(self) -> None:
         before = self.hand.felt
         super()._sense()
-        self._peak_estimate = max(
-            self._peak_estimate, self.hand.felt + _PEAK_ALLOWANCE * max(self.hand.felt - before, 0)
-        )
+        rise = max(self.hand.felt - before, 0)
+        self._peak_estimate = max(self._peak_estimate, self.hand.felt + _PEAK_ALLOWANCE * rise)
 
     def _find_and_turn(self, hand: Hand) -> Skill[str]:
         height = KNOB_RADIUS + self.height_doubt
         if not (yield from self._approach(hand, height)):
             return "not_found"
         hover, depth = self._lever.over(0, height, hand.goal), 2 * self.height_doubt
-        inward, backing_force = hover[:3, 2], 0.5 * hand.force_limit
+        inward, half_limit = hover[:3, 2], 0.5 * hand.force_limit
         impedance = sqrt(MAX_CONTACT_STIFFNESS * self._effective_mass(hand, inward))  # peak force over speed
         speed = min(_PROBE_IMPACT_SHARE * hand.force_limit / impedance, _FASTEST_PROBE)
         self.phase, self._hover, bore = "engage", hover, SOCKET_DEPTH
@@ -128,10 +122,8 @@ class TwistLock(SkillController):
             if (yield from seat(hand, depth + bore, speed)):
                 self.phase, turner = "engage", self._turner(hand)
                 # Beside the estimated position, the face may well rest on the housing.
-                held = probe is hover or (yield from turner.is_held(backing_force / 2))
-                if held and (
-                    yield from turner.find_start(min(backing_force, self.push_force or backing_force))
-                ):
+                held = probe is hover or (yield from turner.is_held(half_limit / 2))
+                if held and (yield from turner.find_start(min(half_limit, self.push_force or half_limit))):
                     return (yield from self._turn(hand, turner))
             self.phase, bore = "search", 0.0
             speed = min(hand.force_limit / _RING_IMPEDANCE, _FASTEST_PROBE)
@@ -163,15 +155,13 @@ class TwistLock(SkillController):
         tangents = map(self._lever.forward, np.linspace(0, self._lever.travel, 3))
         mass = max(self._effective_mass(hand, tangent) for tangent in tangents)
         dwell = _SWAYING_DWELL if "camera" in self.brief else _DWELL
-        return LeverTurner(
-            hand, self._lever, mass, 3 * mass * self.bandwidth**2, self.delay(hand.state), dwell
-        )
+        servo_stiffness = 3 * mass * self.bandwidth**2
+        return LeverTurner(hand, self._lever, mass, servo_stiffness, self.delay(hand.state), dwell)
 
     def _turn(self, hand: Hand, turner: LeverTurner) -> Skill[str]:
         first = self.push_force or min(_FIRST_PUSH_SHARE * hand.force_limit, _MAX_FIRST_PUSH)
-        forces = np.linspace(
-            first, max(first, _LAST_PUSH_SHARE * hand.force_limit), self.retries + 1
-        ).tolist()
+        last = max(first, _LAST_PUSH_SHARE * hand.force_limit)
+        forces = np.linspace(first, last, self.retries + 1).tolist()
         if self.retry_force:
             forces[1:] = [self.retry_force] * self.retries
         for attempt, force in enumerate(forces):

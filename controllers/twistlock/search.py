@@ -12,6 +12,9 @@ from ..skills.hand import along, norm
 
 # It presses with this, N, or with this share of the force limit if that is less.
 _PRESS_FORCE, _PRESS_SHARE = 18.0, 0.45
+_CONTACT_SHARE, _BEARING_SHARE = 0.2, 0.7  # of that force: what counts as contact, and as bearing the push
+# A contact this far from the socket's axis, m, is on the flat face; nearer or farther, it is on an edge.
+_FLAT_FROM, _FLAT_TO = 1.3 * SOCKET_BORE, 0.95 * SOCKET_FACE_RADIUS
 _REST_SECONDS, _REST_DISTANCE = 0.12, 3e-4  # the socket rests if in this time, s, it moves less than this, m
 _HOP_HEIGHT, _MAX_HOPS = 0.003, 4  # a hop lifts the socket this far above the knob, m, and moves it over
 # Spaced so that the faces of neighbouring probes overlap.
@@ -22,13 +25,8 @@ _LIFT_SPEED, _LIFT_ACCELERATION, _LIFT_SECONDS = 0.25, 1.0, 2.0  # m/s, m/s², a
 def probes(estimate: Array) -> list[Array]:
     """The poses to try: the estimated one, (4, 4), then a ring round it."""
     angles = np.arange(6) * pi / 3
-    return [
-        estimate,
-        *(
-            estimate @ transform((_RING_RADIUS * np.cos(angle), _RING_RADIUS * np.sin(angle), 0))
-            for angle in angles
-        ),
-    ]
+    ring = _RING_RADIUS * np.column_stack([np.cos(angles), np.sin(angles), 0 * angles])
+    return [estimate, *(estimate @ transform(offset) for offset in ring)]
 
 
 def seat(hand: Hand, depth: float, speed: float) -> Skill[bool]:
@@ -43,7 +41,7 @@ def seat(hand: Hand, depth: float, speed: float) -> Skill[bool]:
         if norm(torque_at_bore) < SOCKET_BORE / 2 * norm(force):
             return True
         ball = _contact_point(wrench, inward)
-        on_an_edge = not 1.3 * SOCKET_BORE < norm(ball) < 0.95 * SOCKET_FACE_RADIUS
+        on_an_edge = not _FLAT_FROM < norm(ball) < _FLAT_TO
         ball += KNOB_RADIUS * (-force / norm(force) if on_an_edge else inward)
         sideways = ball - (height := ball.dot(inward)) * inward
         above = hand.goal.copy()
@@ -58,10 +56,8 @@ def lift(hand: Hand, distance: float) -> Skill[None]:
     """Draws the socket back by `distance`, m, compliantly. It pauses while a force holds it, up to a time limit."""
     outward, start, speed = along(-hand.pose[:3, 2]), hand.position, 0.0
     deadline = hand.state.t + _LIFT_SECONDS
-    while (
-        remaining := distance - (hand.goal[:3, 3] - start).dot(outward[:3])
-    ) > 0 and hand.state.t < deadline:
-        braking = sqrt(_LIFT_ACCELERATION * remaining)
+    while (left := distance - (hand.goal[:3, 3] - start).dot(outward[:3])) > 0 and hand.state.t < deadline:
+        braking = sqrt(_LIFT_ACCELERATION * left)
         speed = min(speed + _LIFT_ACCELERATION * hand.state.period, _LIFT_SPEED, braking)
         speed *= hand.felt < _press_force(hand) / 2
         yield speed * outward + hand.give()
@@ -76,14 +72,14 @@ def _probe(hand: Hand, depth: float, speed: float) -> Skill[Array | None]:
     inward, start, force = along(hand.pose[:3, 2]), hand.position, _press_force(hand)
     z, since, rest_depth, total = inward[:3], hand.state.t, 0.0, np.zeros(6)
     while (depth_now := (hand.position - start).dot(z)) < depth:
-        free = hand.felt < force / 5
+        free = hand.felt < _CONTACT_SHARE * force
         yield hand.give(inward * (speed * hand.damping if free else force))
         total = total + hand.wrench
         if free:
             since, rest_depth, total = hand.state.t, depth_now, np.zeros(6)
         elif hand.state.t > since + _REST_SECONDS:
             # A ball on the bore's rim bears the force for a while too, but the socket is then sliding on to it.
-            resting = abs(depth_now - rest_depth) < _REST_DISTANCE and hand.felt > 0.7 * force
+            resting = abs(depth_now - rest_depth) < _REST_DISTANCE and hand.felt > _BEARING_SHARE * force
             if resting or norm(_contact_point(total, z)) > SOCKET_FACE_RADIUS / 2:
                 return total
             since, rest_depth, total = hand.state.t, depth_now, np.zeros(6)

@@ -22,6 +22,9 @@ _LAG = 0.02  # the time constant of a commanded velocity, s, so that the drives 
 _ADMITTANCE_LAG = 0.006  # the admittance's virtual mass over its damping, s
 _STIFFNESS_RANGE = (200.0, 5000.0)  # N/m
 _DAMPING_RATIO, _MAX_MASS = 0.7, 30  # of the variable impedance, for an effective mass of at most this, kg
+_EFFORT_SHARE = 0.3  # of a joint's effort limit, for a full torque action
+_MAX_ACCELERATION_RATIO = 10  # to a joint's rated acceleration; it bounds that action on a very light joint
+_JOINT_RATE = 2.5  # rad/s of a joint for each m/s of `speed`: that of a link 0.4 m long
 _UPRIGHT_GAIN = 10  # 1/s, with which the experts correct the tool's orientation
 
 
@@ -42,7 +45,7 @@ class ActionLaw(Controller):
         super().start(state)
         self._upright = self.robot.fk(state.q)
         self._follower = PoseFollower(self.robot, state.q, state.period)
-        self._filtered_command: Array | float = 0.0
+        self._filtered: Array | float = 0.0
 
     @property
     def size(self) -> int:
@@ -56,25 +59,18 @@ class ActionLaw(Controller):
         """The action, not yet clipped, that moves the TCP at about `velocity`, (3,) or (6,). For the experts."""
 
     def _smoothed(self, wanted: Array, period: float) -> Array:
-        self._filtered_command = self._filtered_command + period / (period + _LAG) * (
-            wanted - self._filtered_command
-        )
-        return self._filtered_command
+        self._filtered = self._filtered + period / (period + _LAG) * (wanted - self._filtered)
+        return self._filtered
 
     def _joint_velocity(self, q: Array, velocity: Array) -> Array:
         if self.upright and len(velocity) == 3:
-            velocity = np.concatenate(
-                [velocity, _UPRIGHT_GAIN * pose_error(self._upright, self.robot.fk(q))[3:]]
-            )
+            tilt = pose_error(self._upright, self.robot.fk(q))[3:]
+            velocity = np.concatenate([velocity, _UPRIGHT_GAIN * tilt])
         return ik_step_within_limits(self.robot.chain, q, self.robot.jacobian(q), _LAG * velocity) / _LAG
 
-    def _turning_action(self, angular_velocity: Array) -> Array:
+    def _turning_action(self, omega: Array) -> Array:
         """The action's rotational part, for a (3,) angular velocity or an empty one. Empty without `turn_speed`."""
-        return (
-            np.pad(angular_velocity, (0, 3 - len(angular_velocity))) / self.turn_speed
-            if self.turn_speed
-            else np.empty(0)
-        )
+        return np.pad(omega, (0, 3 - len(omega))) / self.turn_speed if self.turn_speed else np.empty(0)
 
     def _move_target(self, target: Target, shift: ArrayLike, turn: ArrayLike = ()) -> Target:
         """Moves the TCP's target by `shift`, (3,), in this tick; and turns it, if actions do."""
@@ -90,8 +86,9 @@ class Torque(ActionLaw):
 
     def start(self, state: State) -> None:
         super().start(state)
-        inertial_limit = 10 * self.robot.mass_matrix(self.robot.home).diagonal() * self.robot.max_acceleration
-        self._scale = np.minimum(0.3 * self.robot.max_effort, inertial_limit)
+        inertia = self.robot.mass_matrix(self.robot.home).diagonal()
+        inertial_limit = _MAX_ACCELERATION_RATIO * inertia * self.robot.max_acceleration
+        self._scale = np.minimum(_EFFORT_SHARE * self.robot.max_effort, inertial_limit)
 
     def control(self, state: State, target: Target) -> Array:
         return self.robot.gravity(state.q) + self._scale * self._action
@@ -108,7 +105,8 @@ class JointTarget(ActionLaw, PositionLoop):
 
     def start(self, state: State) -> None:
         super().start(state)
-        self._scale = np.minimum(self.robot.max_speed, np.where(self.robot.prismatic, 1, 2.5) * self.speed)
+        rates = np.where(self.robot.prismatic, 1, _JOINT_RATE) * self.speed
+        self._scale = np.minimum(self.robot.max_speed, rates)
 
     def update(self, state: State, target: Target) -> Target:
         return self._follower.step(self._smoothed(self._scale * self._action, state.period) * state.period)

@@ -55,6 +55,11 @@ def pose_error(goal: Array, pose: Array) -> Array:
     return np.concatenate([goal[:3, 3] - pose[:3, 3], pin.log3(goal[:3, :3].dot(pose[:3, :3].T))])
 
 
+def in_axes(pair: Array, axes: Array | None) -> Array:
+    """A twist or a wrench, (6,), in the frame whose axes are the columns of `axes`; None leaves it unchanged."""
+    return pair if axes is None else pair.reshape(2, 3).dot(axes).ravel()
+
+
 def displaced(pose: Array, offset: Array) -> Array:
     """`pose` moved by a (6,) offset; the inverse of `pose_error`."""
     moved = pose.copy()

@@ -42,9 +42,8 @@ class Aim(NamedTuple):
         jacobian, error = self.jacobian(robot, q), self.error(robot, q)
         step, free = np.zeros(len(q)), np.ones(len(q))
         for _ in range(3):
-            correction = (
-                np.linalg.lstsq(jacobian * free / weights, error - jacobian @ step, rcond=1e-5)[0] / weights
-            )
+            weighted = jacobian * free / weights
+            correction = np.linalg.lstsq(weighted, error - jacobian @ step, rcond=1e-5)[0] / weights
             wanted = step + correction
             step = np.clip(q + wanted, robot.lower, robot.upper) - q
             stopped = np.abs(step - wanted) > 1e-12

@@ -45,14 +45,11 @@ class Clearance:
         self._levers = np.cumsum(lengths[::-1])[::-1]
         self._base = robot.base_position()
         # Links that are joined by less than their own thickness always overlap.
-        pairs = [
-            (a, b) for a, b in combinations(self._links, 2) if lengths[a + 1 : b].sum() > 3 * shape.radius
-        ]
+        thickness = 3 * shape.radius
+        pairs = [(a, b) for a, b in combinations(self._links, 2) if lengths[a + 1 : b].sum() > thickness]
         self._pairs = np.array(pairs, int).reshape(-1, 2)
         # Along each link, points stand near enough that a ball round each, slightly larger, covers it.
-        places = [
-            (link, share) for link in self._links for share in self._sample_fractions(link, lengths[link])
-        ]
+        places = [(link, share) for link in self._links for share in self._fractions(link, lengths[link])]
         self._weights = np.zeros((len(places), len(links)))
         for row, (link, share) in enumerate(places):
             self._weights[row, link : link + 2] = 1 - share, share
@@ -64,7 +61,7 @@ class Clearance:
         """(N, parts): the gap of each point along the links, and of each pair of links, for (N, n) joint values."""
         joints = self._robot.chain.skeleton(q)
         points = self._weights @ joints
-        gaps = np.full(points.shape[:2], inf) if self.floor is None else points[..., 2] - self.floor
+        gaps = self._heights(points)
         exact, arm_links = [], np.array(self._links[:-1], int)
         for obstacle in self.obstacles:
             if isinstance(obstacle, Capsule):
@@ -118,12 +115,12 @@ class Clearance:
 
     def point_distances(self, points: Array) -> Array:
         """The distance from (..., 3) points to the floor and the obstacles."""
-        gaps = np.full(points.shape[:-1], inf) if self.floor is None else points[..., 2] - self.floor
-        for obstacle in self.obstacles:
-            gaps = np.minimum(gaps, obstacle.distance(points))
-        return gaps
+        return np.min([self._heights(points), *(each.distance(points) for each in self.obstacles)], axis=0)
 
-    def _sample_fractions(self, link: int, length: float) -> Array:
+    def _heights(self, points: Array) -> Array:
+        return np.full(points.shape[:-1], inf) if self.floor is None else points[..., 2] - self.floor
+
+    def _fractions(self, link: int, length: float) -> Array:
         """Where a link's sample points lie, as shares of its length."""
         last = link == self._links[-1]
         # With a spacing of d, a corner can come d² / 8r nearer than the points show: half the margin at most.

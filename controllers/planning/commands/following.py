@@ -13,7 +13,11 @@ from .polyline import Polyline
 
 Method = Literal["adaptive", "fixed", "differential"]
 
-_MIN_STEP = 2e-5  # m
+_FIRST_STEP, _MIN_STEP = 0.005, 2e-5  # along the curve, m
+_GROWTH, _SHRINKAGE = (
+    1.3,
+    0.88,
+)  # factors on the adaptive step, after a command that fits and one that does not
 
 
 class CurveFollower:
@@ -37,18 +41,18 @@ class CurveFollower:
 
     def adaptive(self, start: Array) -> Array:
         """Shrinks its step until one command makes it within the tolerance, and grows it again after."""
-        step = 0.005
+        step = _FIRST_STEP
 
         def advance(here: Array, s: float) -> tuple[Array, float]:
             nonlocal step
-            step *= 1.3
+            step *= _GROWTH
             while step > _MIN_STEP:
                 ahead = min(s + step, self._curve.length)
                 there = self._rounded(ahead, self._solved(here, ahead))
                 is_one_command = self._lattice.count(there - here) <= 1
                 if is_one_command and self._sag(here, there, s, ahead) <= self._tolerance:
                     return there, ahead
-                step = 0.88 * (ahead - s)
+                step = _SHRINKAGE * (ahead - s)
             raise self._cannot_follow(s)
 
         return self._follow(start, advance)

@@ -12,8 +12,8 @@ from .planning_problem import PlanningProblem, millimetres
 Method = Literal["minmax", "planar", "closed_form", "pseudo_inverse"]
 
 _ROLL_JOINT = 3  # held by the planar method
-_MAX_REFINED = 6
-_MAX_GOALS = 24
+_MAX_REFINED = 6  # postures, since each costs an optimisation
+_MAX_GOALS = 24  # half are the nearest postures, and half those with the most clearance
 
 
 def goal_points(

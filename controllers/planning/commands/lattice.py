@@ -29,6 +29,7 @@ class Lattice:
         self.start = np.zeros(robot.dof, int)
 
     def joints(self, points: Array) -> Array:
+        """The joint values, rad, of one point or of many."""
         return self.origin + self.resolution * points
 
     def nearest(self, q: Array) -> Array:

@@ -67,9 +67,9 @@ class _PlannedCommands(CommandLimits):
         self, problem: PlanningProblem, here: Array, to: Destination, cost: Cost = "commands"
     ) -> Array:
         direct = best_direct(problem, here, to, cost)
-        return (
-            avoid_obstacles(problem, here, to, self.avoidance, self.safe_path) if direct is None else direct
-        )
+        if direct is not None:
+            return direct
+        return avoid_obstacles(problem, here, to, self.avoidance, self.safe_path)
 
 
 class Reach(_PlannedCommands):
@@ -105,9 +105,8 @@ class Reach(_PlannedCommands):
         if self.come_back:
             # Planned outwards, as the avoidance methods and a safe path expect, and then reversed.
             path = np.vstack([path, self._travel(problem, path[0], Destination(path[-1:]))[-2::-1]])
-        return CommandSequence(
-            problem.lattice, path, stops, diagnostics=list(dict.fromkeys(problem.diagnostics))
-        )
+        diagnostics = list(dict.fromkeys(problem.diagnostics))
+        return CommandSequence(problem.lattice, path, stops, diagnostics=diagnostics)
 
     def _leg(self, problem: PlanningProblem, here: Array, aim: Aim) -> Array:
         ends = goals.goal_points(problem, here, aim, self.method, self.tolerance, self.cost == "joint_motion")
@@ -115,12 +114,10 @@ class Reach(_PlannedCommands):
             try:
                 if problem.is_free(path := straight_tip_path(problem, here, aim, self.tolerance)):
                     return path
-                problem.diagnostics.append(
-                    note("planner_fallback", "The straight way collides, so the plan takes another.")
-                )
+                message = "The straight way collides, so the plan takes another."
             except InputError as error:
                 message = f"On the straight way, {error}. The plan takes another."
-                problem.diagnostics.append(note("planner_fallback", message))
+            problem.diagnostics.append(note("planner_fallback", message))
         return self._travel(problem, here, Destination(ends, aim, self.tolerance), self.cost)
 
 

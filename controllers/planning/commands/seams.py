@@ -52,9 +52,8 @@ def reachable_spans(
             return True
         problem.check_time_limit()
         found = postures(problem.robot, Aim(curve.at(s), direction), problem.lattice.origin, count=150)
-        return any(
-            (problem.clearances(found[first : first + 32]) > 0).any() for first in range(0, len(found), 32)
-        )
+        blocks = (found[first : first + 32] for first in range(0, len(found), 32))
+        return any((problem.clearances(block) > 0).any() for block in blocks)
 
     places = np.linspace(0, curve.length, _SAMPLES + 1)
     reached = [within_reach(s) for s in places]

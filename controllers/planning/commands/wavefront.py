@@ -11,6 +11,9 @@ from .polyline import Polyline
 
 _CELLS_ACROSS = 56
 _GRID_MARGIN = 0.15  # round the start and the target, m
+_MAX_COMMANDS = 600  # after which the tip counts as stuck
+_MIN_LEAD, _MAX_LEAD = 0.002, 0.012  # of the aim over the tip, m; within the smaller, the tip has arrived
+_TIP_SHARE = 0.7  # of a command, for following the path; the rest is left for the repulsion
 _NEIGHBOURS = np.array([offset for offset in product((-1, 0, 1), repeat=3) if any(offset)])
 
 
@@ -59,21 +62,20 @@ def follow_repelled(problem: PlanningProblem, start: Array, tip_path: Polyline) 
     """
     robot, lattice = problem.robot, problem.lattice
     max_step, path, s = lattice.stride * lattice.resolution, [start], 0.0
-    for _ in range(600):
+    for _ in range(_MAX_COMMANDS):
         problem.check_time_limit()
         q = lattice.joints(path[-1])
         lag = np.linalg.norm(Aim(tip_path.at(s)).error(robot, q))
-        if s == tip_path.length and lag < 0.002:
+        if s == tip_path.length and lag < _MIN_LEAD:
             return np.array(path)
         # Close to something, the tip slows down, which gives the links time to get clear.
-        lead = np.clip(problem.clearances(q[None])[0], 0.002, 0.012)
+        lead = np.clip(problem.clearances(q[None])[0], _MIN_LEAD, _MAX_LEAD)
         s = min(tip_path.length, s + max(0.0, float(lead - lag)))
         aim = Aim(tip_path.at(s))
         step, jacobian = aim.step(robot, q, problem.weights), aim.jacobian(robot, q)
-        step = step / max(1.0, np.abs(step).max() / (0.7 * max_step))
-        away = (np.eye(len(q)) - np.linalg.pinv(jacobian) @ jacobian) @ problem.clearance.repulsion_direction(
-            q
-        )
+        step = step / max(1.0, np.abs(step).max() / (_TIP_SHARE * max_step))
+        null_projector = np.eye(len(q)) - np.linalg.pinv(jacobian) @ jacobian
+        away = null_projector @ problem.clearance.repulsion_direction(q)
         step = step + max_step * away / max(10.0, np.abs(away).max())
 
         there = path[-1] + np.clip(lattice.nearest(q + step) - path[-1], -lattice.stride, lattice.stride)

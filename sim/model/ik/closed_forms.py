@@ -14,7 +14,7 @@ LENGTH_TOLERANCE = 1e-3
 # Below this, in m or rad, a direction is rounding noise, and the joint that follows it is free.
 FREE = 1e-10
 # A square root turns noise of 1e-16 m at the edge of reach into 1e-8 rad, so a smaller margin counts as zero.
-MIN_REACH_MARGIN = 1e-15
+MIN_MARGIN = 1e-15
 
 
 class Maths(NamedTuple):
@@ -62,8 +62,6 @@ def two_links(first: float, second: float, x: Any, y: Any, maths: Maths) -> tupl
     outer, inner = longest - distance, distance - shortest
     margin = minimum(outer, inner)
     # Heron's formula, in factors, keeps its accuracy when the links are stretched or folded.
-    area = sqrt(abs(outer * inner) * (longest + distance) * (distance + shortest)) * (
-        margin > MIN_REACH_MARGIN
-    )
+    area = sqrt(abs(outer * inner) * (longest + distance) * (distance + shortest)) * (margin > MIN_MARGIN)
     first, second = first * first, second * second
     return atan2(y, x), atan2(area, square + first - second), atan2(area, square - first - second), margin

@@ -32,9 +32,9 @@ def ik_step(
     damping: float = DAMPING,
     trust: float = TRUST_REGION,
 ) -> Array:
-    """Δq with J Δq as near to `error` as it can be: (6,), or (3,) for the position alone.
+    """The damped least-squares Δq, (n,), for J Δq = `error`, which is (6,), or (3,) for the position alone.
 
-    `preferred` is the Δq for whatever motion that leaves free. J may lack the columns of joints that are held.
+    `preferred` is the Δq to follow in the null space. `damping` is λ². J may lack the columns of held joints.
     """
     moves, turns, _ = chain.freedom
     preferred = np.zeros(jacobian.shape[1]) if preferred is None else preferred
@@ -46,11 +46,9 @@ def ik_step(
         rotation_jacobian, remaining = jacobian[3:] @ free, error[3:] - jacobian[3:] @ change
         # A large remaining rotation makes the linear model poor, more so near a singularity: add damping.
         conditioning = np.clip(inverse_condition(jacobian[:3], moves) / WELL_CONDITIONED, 1e-6, 1) ** 2
-        extra_damping = float(np.linalg.norm(remaining) / conditioning)
-        turn, remaining_null = _damped_step(
-            rotation_jacobian, remaining, turns, preferred @ free, damping + extra_damping, trust
-        )
-        change, free = change + free @ turn, free @ remaining_null
+        damping += float(np.linalg.norm(remaining) / conditioning)
+        turn, null = _damped_step(rotation_jacobian, remaining, turns, preferred @ free, damping, trust)
+        change, free = change + free @ turn, free @ null
     return change + free @ (preferred @ free)
 
 

@@ -34,9 +34,11 @@ class InverseKinematics:
         except (TypeError, ValueError):
             raise InputError(f"{_USAGE}, made of numbers") from None
         if target.shape == (4, 4):
-            return self.solver(6).solve(as_pose(target), self._hint(near))
+            return self.solver(6).solve(as_pose(target), self._chain.finite_joints(near, "near"))
         if target.shape == (3,):
-            return self.solver(3).solve(_as_poses_at(target[None])[0], self._hint(near))
+            return self.solver(3).solve(
+                _as_poses_at(target[None])[0], self._chain.finite_joints(near, "near")
+            )
         if target.shape[1:] == (4, 4):
             return self.solver(6).solve_many(as_poses(target), self._hints(near, len(target)))
         if target.shape == (3, 3) and np.allclose(target @ target.T, np.eye(3), atol=1e-3):
@@ -84,13 +86,10 @@ class InverseKinematics:
         gains = np.linalg.svd(jacobian[: self._chain.steered_axes], compute_uv=False)
         return gains[: max(1, self._chain.dof - self._chain.freedom.spare)]
 
-    def _hint(self, near: ArrayLike) -> Array:
-        return self._chain.finite_joints(near, "near")
-
     def _hints(self, near: ArrayLike, count: int) -> Array:
         dof = self._chain.dof
         if np.ndim(near) != 2:
-            return np.broadcast_to(self._hint(near), (count, dof))
+            return np.broadcast_to(self._chain.finite_joints(near, "near"), (count, dof))
         hints = np.asarray(near, float)
         if hints.shape != (count, dof) or not np.isfinite(hints).all():
             raise InputError(f"near must be {dof} finite numbers, or {count} rows of them, one for each pose")

@@ -13,8 +13,8 @@ EXACT = 9e-10
 # The error of a pose that was typed with four decimals.
 TYPED = 2e-4
 _CONVERGED = 1e-13
-_STEPS = 200
-_RESTARTS = 100
+_STEPS, _STEPS_PER_CHECK = 200, 12  # a descent stops early if it gains under 2% between two checks
+_RESTARTS = 100  # random seeds to try before a pose counts as out of reach
 
 
 def descend(chain: Chain, pose: Array, size: int, seed: Array) -> tuple[Array, float]:
@@ -45,7 +45,7 @@ def descend(chain: Chain, pose: Array, size: int, seed: Array) -> tuple[Array, f
             q, error, residual, damping = trial, trial_error, trial_residual, max(damping / 3, 1e-12)
         else:
             damping *= 4
-        if count % 12 == 0:
+        if count % _STEPS_PER_CHECK == 0:
             if residual > 0.98 * checkpoint:
                 break
             checkpoint = residual

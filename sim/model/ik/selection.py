@@ -9,6 +9,7 @@ from ..chain import Chain
 
 # An angle may pass a limit by this much through rounding alone.
 _ROUNDING = 1e-10
+_RULES = ("shortest_travel", "wrist_first")
 
 
 class AngleWrapper:
@@ -27,35 +28,24 @@ class AngleWrapper:
 def choose(
     chain: Chain, solutions: ArrayLike, current: ArrayLike, rule: str, weights: ArrayLike | None
 ) -> Array:
-    if rule == "shortest_travel":
-        return shortest_travel(chain, solutions, current, weights)
-    if rule != "wrist_first":
-        raise InputError(unknown("rule", rule, ("shortest_travel", "wrist_first")))
-    if weights is not None:
+    """One of (k, n) solutions, (n,), each angle at its nearest legal turn. With Δq the travel from `current`:
+
+    shortest_travel  the least Σ w Δq²
+    wrist_first      the largest Σ|Δq₄…| / Σ|Δq₁…₃|; among equals, the shortest travel
+    """
+    if rule not in _RULES:
+        raise InputError(unknown("rule", rule, _RULES))
+    if rule == "wrist_first" and weights is not None:
         raise InputError("weights belong to the rule shortest_travel; leave them out for wrist_first")
-    return wrist_first(chain, solutions, current)
-
-
-def shortest_travel(
-    chain: Chain, solutions: ArrayLike, current: ArrayLike, weights: ArrayLike | None = None
-) -> Array:
-    """The solution with the least Σ w Δq², (n,), each angle at its nearest legal turn."""
     legal, travel = _legal(chain, solutions, current)
+    if rule == "wrist_first":
+        arm, wrist = travel[:, :3].sum(axis=1), travel[:, 3:].sum(axis=1)
+        arm_share = np.where(arm < 1e-9, 0, np.arctan2(arm, wrist)).round(9)
+        return legal[np.lexsort(((travel**2).sum(axis=1), arm_share))[0]]
     weights = np.ones(chain.dof) if weights is None else chain.finite_joints(weights, "weights")
     if (weights < 0).any():
         raise InputError("weights must not be negative")
     return legal[(travel**2 @ weights).argmin()]
-
-
-def wrist_first(chain: Chain, solutions: ArrayLike, current: ArrayLike) -> Array:
-    """The solution with the largest Σ|Δq₄…| / Σ|Δq₁…₃|, (n,), each angle at its nearest legal turn.
-
-    Among equals, as when joints 1 to 3 need not move at all, it is the one of shortest travel.
-    """
-    legal, travel = _legal(chain, solutions, current)
-    arm, wrist = travel[:, :3].sum(axis=1), travel[:, 3:].sum(axis=1)
-    arm_share = np.where(arm < 1e-9, 0, np.arctan2(arm, wrist)).round(9)
-    return legal[np.lexsort(((travel**2).sum(axis=1), arm_share))[0]]
 
 
 def _legal(chain: Chain, solutions: ArrayLike, current: ArrayLike) -> tuple[Array, Array]:

@@ -8,7 +8,7 @@ import math
 from typing import Any, NamedTuple
 
 from ....assets.frames import Array
-from .closed_forms import FREE, MIN_REACH_MARGIN, Maths, two_links
+from .closed_forms import FREE, MIN_MARGIN, Maths, two_links
 
 # Added to a divisor that is zero only where the result is thrown away.
 _TINY = 1e-300
@@ -40,7 +40,7 @@ class _SixAxis:
         radius = sqrt(px * px + py * py)
         margin = radius - abs(side)
         regularity = sqrt(abs(margin) * (radius + abs(side)))
-        ahead = regularity * (margin > MIN_REACH_MARGIN)
+        ahead = regularity * (margin > MIN_MARGIN)
         shoulders = []
         for reach in (ahead, -ahead):
             c, s = px * reach - py * side, py * reach + px * side
@@ -87,9 +87,8 @@ class UrType(_SixAxis):
                     tilt, miss = z[0] * c + z[1] * s, abs(z[0] * s - z[1] * c)
                     swing_margin = (miss < FREE) - miss
                 phi, t5, t6 = atan2(s, c), atan2(tilt, -z[2]), _last_angle(x, y, c, s, maths)
-                bearing, offset, elbow, margin = two_links(
-                    upper_arm, forearm, u - d5 * s - a4 * c, v + d5 * c - a4 * s, maths
-                )
+                wrist_x, wrist_y = u - d5 * s - a4 * c, v + d5 * c - a4 * s
+                bearing, offset, elbow, margin = two_links(upper_arm, forearm, wrist_x, wrist_y, maths)
                 margin = minimum(minimum(margin, shoulder_margin), swing_margin)
                 up, down = bearing - offset, bearing + offset
                 flat += t1, up, elbow, phi - up - elbow, t5, t6, margin, regularity
@@ -114,10 +113,8 @@ class UrType(_SixAxis):
     def singularity_measures(self, theta: list[float]) -> dict[str, float]:
         _, t2, t3, t4, t5, _ = theta
         a1, a2, a3, a4, _ = self.a
-        phi = t2 + t3 + t4
-        ahead = (
-            a1 + a2 * math.cos(t2) + a3 * math.cos(t2 + t3) + a4 * math.cos(phi) + self.d[4] * math.sin(phi)
-        )
+        phi, d5 = t2 + t3 + t4, self.d[4]
+        ahead = a1 + a2 * math.cos(t2) + a3 * math.cos(t2 + t3) + a4 * math.cos(phi) + d5 * math.sin(phi)
         return {"shoulder": ahead, "elbow": math.sin(t3), "wrist": math.sin(t5)}
 
 
@@ -134,16 +131,13 @@ class SphericalWrist(_SixAxis):
 
     def branches(self, target: Any, maths: Maths, near: list[float] | None = None) -> list[Any]:
         atan2, sqrt, minimum, cos, sin = maths
-        (ca, sa), flat = self.twist, []
+        (ca, sa), skew, flat = self.twist, self.forearm_angle, []
         for t1, shoulder_margin, off_axis, u, v, *axes in self._shoulders(target, maths, near):
             bearing, offset, elbow, margin = two_links(self.a[1], self.forearm, u, v, maths)
             if near and math.hypot(u, v) < FREE:
                 bearing, offset = near[1], 0.0
             margin = minimum(margin, shoulder_margin)
-            for t2, t3 in (
-                (bearing - offset, elbow - self.forearm_angle),
-                (bearing + offset, -elbow - self.forearm_angle),
-            ):
+            for t2, t3 in ((bearing - offset, elbow - skew), (bearing + offset, -elbow - skew)):
                 c, s = cos(t2 + t3), sin(t2 + t3)
                 x, y, z = [
                     (c * i + s * j, ca * (c * j - s * i) + sa * k, ca * k - sa * (c * j - s * i))

@@ -111,7 +111,7 @@ class Solver:
     def _solve_and_verify(self, form: ClosedForm, pose: Array, near: Array) -> Array:
         tried = self._refined(form, pose, near)
         if not any(error < TYPED for _, error in tried):
-            tried += self._with_other_free_angles(form, pose, near)
+            tried += self._other_free_angles(form, pose, near)
         exact = [q for q, error in tried if error < EXACT]
         if exact:
             return self._distinct(exact, _SAME)
@@ -132,18 +132,16 @@ class Solver:
             for seed, error in tried
         ]
 
-    def _with_other_free_angles(
-        self, form: ClosedForm, pose: Array, near: Array
-    ) -> list[tuple[Array, float]]:
+    def _other_free_angles(self, form: ClosedForm, pose: Array, near: Array) -> list[tuple[Array, float]]:
         """At a singularity, the limits may rule out the free joint's hinted angle and yet allow another."""
         _, margin, regularity, _ = self._branches(form, pose, near)
-        if not (
-            (margin > -TYPED - 10 * self._model_error) & (regularity < 1e-3 + 10 * self._model_error)
-        ).any():
+        allowance = 10 * self._model_error
+        if not ((margin > -TYPED - allowance) & (regularity < 1e-3 + allowance)).any():
             return []
         return [(q, self._error(pose, q)) for q in search(self.chain, pose, self.size, near, TYPED)]
 
     def _distinct(self, solutions: list[Array] | Array, tolerance: float) -> Array:
+        """The solutions without duplicates, (k, n). Two are the same if no joint differs by `tolerance`."""
         chain = self.chain
         q = np.clip(self._wrap(np.reshape(solutions, (-1, chain.dof))), chain.lower, chain.upper)
         if len(q) < 2:
@@ -169,9 +167,8 @@ class Solver:
 def _classify(margin: Array, regularity: Array, excess: Array) -> tuple[Any, Any]:
     """Which branches are solutions, and which are ambiguous: too near a limit, a singularity or the edge of reach."""
     legal = excess < 1e-11
-    ambiguous = (
-        (np.abs(margin) < _EDGE) | (regularity < _SINGULAR) & (margin > -0.5) | ((excess < _SINGULAR) ^ legal)
-    )
+    singular = (regularity < _SINGULAR) & (margin > -0.5)
+    ambiguous = (np.abs(margin) < _EDGE) | singular | ((excess < _SINGULAR) ^ legal)
     return legal & (margin > 0), ambiguous
 
 
