@@ -149,7 +149,7 @@ class TwistLock(SkillController):
 
     def _effective_mass(self, hand: Hand, direction: Array) -> float:
         """The arm's effective mass at the TCP along a unit vector, kg."""
-        return 1 / (direction @ inverse_operational_inertia(self.robot, hand.state.q) @ direction)
+        return 1 / float(direction @ inverse_operational_inertia(self.robot, hand.state.q) @ direction)
 
     def _turner(self, hand: Hand) -> LeverTurner:
         tangents = map(self._lever.forward, np.linspace(0, self._lever.travel, 3))
