@@ -19,7 +19,7 @@ def posture_effort(robot: Robot, null: Array, state: State, target: Target) -> A
 
 def singular_damping(robot: Robot, jacobian: Array, state: State, target: Target) -> Array:
     """τ, (n,), that damps at the rate 2ω each nearly singular joint motion, which a damper on the tool cannot."""
-    rows, rank = robot.chain.freedom.met
+    rows, rank = robot.chain.freedom.rows_and_rank
     _, singular_values, motions = np.linalg.svd(jacobian[:rows])
     effort, threshold = np.zeros(robot.dof), _SINGULAR_RATIO[rows] * singular_values[0]
     if not rank or singular_values[rank - 1] >= threshold:

@@ -30,7 +30,7 @@ def solve_path_ik(robot: Robot, start: Array, path: PosePath) -> tuple[Array, Ar
     Raises InputError, saying where, if the path leaves the workspace or the limits, or meets a singularity.
     """
     chain, step = robot.chain, _MAX_STEP
-    rows, rank = chain.freedom.met
+    rows, rank = chain.freedom.rows_and_rank
     samples, joints = [0.0], [start]
     jacobian = robot.jacobian(start)[:rows]
     if _is_singular(jacobian, rank):

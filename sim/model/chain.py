@@ -28,7 +28,7 @@ class Freedom(NamedTuple):
         return self.moves + self.turns == 6
 
     @property
-    def met(self) -> tuple[int, int]:
+    def rows_and_rank(self) -> tuple[int, int]:
         """The number of J's rows that the arm can satisfy (6 for a pose, 3 for a position), and their rank."""
         return (6, 6) if self.full else (3, self.moves)
 
