@@ -54,7 +54,11 @@ def build_trace(loop: Loop, final: bool = True, **meta: Any) -> Trace:
 
     channels = {
         name: channel
-        for name, channel in {**CHANNELS, **loop.plant.scene.channels, **log.own.channels}.items()
+        for name, channel in {
+            **CHANNELS,
+            **loop.plant.scene.description.channels(),
+            **log.own.channels,
+        }.items()
         if name in arrays
     }
     return Trace(

@@ -1,9 +1,7 @@
-"""The loop's side of a controller: gives it its targets, checks what it returns, and words what it did wrong."""
+"""Calls a controller for the loop: gives it its targets, and checks what it returns."""
 
-import traceback
 from collections import deque
 from collections.abc import Iterator
-from pathlib import Path
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,19 +11,19 @@ from .errors import RunError
 from .recording import Recording
 from .signals import TICK_SLACK, ControlLaw, Grip, State, Target, Trajectory
 from .trace import blocks
+from .user_code import describe_exception
 
 _FLOAT = np.dtype(float)
 _TARGETS_AHEAD = 1024
-_OURS = tuple(str(Path(__file__).parents[1] / folder) for folder in ("sim", "controllers"))
 
 
 class ControllerPort:
-    """Every error of the controller's leaves here as a RunError."""
+    """Any exception in the controller, and any return value of a wrong shape, becomes a RunError."""
 
     def __init__(self, law: ControlLaw, reference: Trajectory, state: State, log: Recording) -> None:
         self._law, self._state, self._log, self._shape = law, state, log, state.q.shape
         self._targets, self._started = _targets(reference, log), False
-        self._steered: Target | None = None
+        self._outer_target: Target | None = None
         law._log_to = log.own.log
         self._grips: deque[Grip] = deque(getattr(reference, "grips", ()))
 
@@ -36,7 +34,7 @@ class ControllerPort:
             try:
                 self._law.start(self._state)
             except Exception as error:
-                raise _blame(error) from error
+                raise _controller_error(error) from error
 
     def command(self, tick: int, substep: int, given: Array | None = None) -> Array:
         """The servo law's command, (n,), for the next physics step. The outer loop runs before a tick's first.
@@ -51,15 +49,15 @@ class ControllerPort:
             if given is not None:
                 return given
             if not substep:
-                self._steered = self._law.update(state, target)
-                if self._steered is not None:
-                    target = self._steered = _as_target(self._steered, self._shape)
+                self._outer_target = self._law.update(state, target)
+                if self._outer_target is not None:
+                    target = self._outer_target = _as_target(self._outer_target, self._shape)
                     self._log.q_ref[tick], self._log.dq_ref[tick] = target.q, target.dq
-            elif self._steered is not None:
-                target = _carried_on(self._steered, substep * state.dt)
+            elif self._outer_target is not None:
+                target = _extrapolated(self._outer_target, substep * state.dt)
             command = self._law.control(state, target)
         except Exception as error:
-            raise _blame(error) from error
+            raise _controller_error(error) from error
         if type(command) is np.ndarray and command.dtype is _FLOAT and command.shape == self._shape:
             return command
         return _as_command(command, self._shape)
@@ -74,8 +72,8 @@ def _targets(reference: Trajectory, log: Recording) -> Iterator[Target]:
         yield from map(Target, block.q, block.dq, block.ddq)
 
 
-def _carried_on(target: Target, elapsed: float) -> Target:
-    """An outer loop's target part-way through its tick, so that the servo law sees no stairs."""
+def _extrapolated(target: Target, elapsed: float) -> Target:
+    """An outer loop's target part-way through its tick, so that the servo law sees no steps in it."""
     dq = target.dq + elapsed * target.ddq
     return Target(target.q + elapsed * dq, dq, target.ddq)
 
@@ -112,11 +110,8 @@ def _as_command(returned: object, shape: tuple[int, ...]) -> Array:
     )
 
 
-def _blame(error: Exception) -> RunError:
-    """Names the error and the line of the controller's own file at which it arose."""
-    frames = traceback.extract_tb(error.__traceback__)[1:]
-    theirs = [frame for frame in frames if not frame.filename.startswith(_OURS)] or frames
-    own = [frame for frame in theirs if frame.filename == theirs[0].filename != __file__]
-    place = f" at {Path(own[-1].filename).name}:{own[-1].lineno}" if own else ""
-    mend = ". Parameters and readings cannot be changed: make memory in start()" * ("read-only" in str(error))
-    return RunError("controller_error", f"the controller raised {type(error).__name__}{place}: {error}{mend}")
+def _controller_error(error: Exception) -> RunError:
+    message = describe_exception("the controller", error)
+    if "read-only" in str(error):
+        message += ". Parameters and readings cannot be changed: make memory in start()"
+    return RunError("controller_error", message)

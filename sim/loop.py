@@ -6,7 +6,7 @@ from ..assets.frames import Array
 from .controller_port import ControllerPort
 from .model import Robot
 from .model.gripper import NoGripperError
-from .physics.fingers import Fingers
+from .physics.fingers import FingerDrive
 from .physics.plant import Plant
 from .recording import Recording
 from .sensors.encoders import Encoders
@@ -15,7 +15,7 @@ from .sensors.wrench_feed import WrenchFeed
 from .signals import ControlLaw, State, Trajectory
 
 
-class _Feeling:
+class _SensorAccess:
     """Gives a controller the present tick's wrench, and nothing else of the run."""
 
     def __init__(self, feed: WrenchFeed, recording: Recording) -> None:
@@ -34,19 +34,19 @@ class _Feeling:
         self._feed.tare(self.tick)
 
 
-class _Hand:
+class _GripperAccess:
     """Gives a controller the gripper's width and its drive, and nothing else of the plant."""
 
-    def __init__(self, fingers: Fingers | None) -> None:
+    def __init__(self, fingers: FingerDrive | None) -> None:
         self._fingers = fingers
 
     def width(self) -> float:
-        return self._present().width
+        return self._require_fingers().width
 
     def grip(self, width: float, force: float | None) -> None:
-        self._present().grip(width, force)
+        self._require_fingers().grip(width, force)
 
-    def _present(self) -> Fingers:
+    def _require_fingers(self) -> FingerDrive:
         if self._fingers is None:
             raise NoGripperError
         return self._fingers
@@ -74,16 +74,16 @@ class Loop:
         self.recording = Recording(plant, period, ticks)
         self.substeps = self.recording.substeps
         self.feed = WrenchFeed(sensor, plant.robot, model, self.recording, rng)
-        self._encoders, self._feeling = (
-            Encoders(plant.robot, plant.world.step, self.substeps, rng),
-            _Feeling(self.feed, self.recording),
+        self._encoders, self._sensor = (
+            Encoders(plant.robot, plant.dt, self.substeps, rng),
+            _SensorAccess(self.feed, self.recording),
         )
         self.state = State(
             *self._encoders.read(*plant.at_encoders()),
-            plant.world.step,
+            plant.dt,
             period,
-            self._feeling,
-            _Hand(plant.gripper),
+            self._sensor,
+            _GripperAccess(plant.gripper),
         )
         self.state.sensor_delay = sensor.delay
         self.port = ControllerPort(controller, reference, self.state, self.recording)
@@ -103,6 +103,6 @@ class Loop:
                 state.q, state.dq = self._encoders.read(*plant.at_encoders())
                 log.add_step(tick, substep)
             log.end_tick(tick, self.controller.phase)
-            self.tick = self._feeling.tick = tick + 1
+            self.tick = self._sensor.tick = tick + 1
             if self.controller.outcome is not None:
                 return

@@ -2,24 +2,23 @@
 
 import re
 from collections.abc import Collection
+from math import hypot
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..assets.frames import Array
-from .physics.contacts import force_of
 from .physics.peak import Peak
 from .physics.plant import Plant
 from .signals import Channel
 from .trace import CHANNELS
 
-_OF_TASKS = ("lock_angle", "surface_sag", "clearance", "casting_lift", "sling_force")
 # A baseline has a signal `tracking_error`, and the last three would confuse numpy.savez.
-_TAKEN = {*CHANNELS, *_OF_TASKS, "tracking_error", "meta", "file", "allow_pickle"}
+_TAKEN = {*CHANNELS, "tracking_error", "meta", "file", "allow_pickle"}
 
 
-class OwnChannels:
-    """What a controller logs. A tick keeps its first value, which goes with the state in its row."""
+class ControllerChannels:
+    """The channels that a controller logs. Of a tick's substeps, the first value is kept, as it goes with the row's state."""
 
     def __init__(self, capacity: int, taken: Collection[str]) -> None:
         self.tick, self.channels = 0, dict[str, Channel]()
@@ -62,13 +61,13 @@ class OwnChannels:
 
 
 class Recording:
-    """Row k holds the state at t = k × period, and the command applied from then on.
+    """A run's raw data. Row k holds the state at t = k × period, and the command applied from then on.
 
     Only what cannot be derived afterwards is written during the run.
     """
 
     def __init__(self, plant: Plant, period: float, ticks: int) -> None:
-        self._plant, self.period, self.substeps = plant, period, round(period / plant.world.step)
+        self._plant, self.period, self.substeps = plant, period, round(period / plant.dt)
         self.step, dof = period / self.substeps, plant.robot.dof
         # One row for the state at the end, and one for the step that gives that row its acceleration.
         self.capacity = rows = ticks + 2
@@ -91,7 +90,7 @@ class Recording:
         for name, value in {**plant.drive.signals(), **plant.observe()}.items():
             self.optional[name] = np.zeros((rows, *np.shape(value)))
             self.optional[name][0] = value
-        self.own = OwnChannels(rows, self.optional)
+        self.own = ControllerChannels(rows, self.optional)
         # Of the contacts on the tool, and on any one link before the sensor.
         self.peak, self.arm_peak = Peak(), Peak()
         self.q[0], self.dq[0], self._phase = plant.q, plant.dq, ""
@@ -99,23 +98,23 @@ class Recording:
     def add_step(self, tick: int, substep: int) -> None:
         """Logs the physics step that the plant has just made. A tick's first one stands for its efforts."""
         plant = self._plant
-        if plant.scene.solid:
-            tool, links = plant.contacts.tool, plant.contacts.links
-            self.peak.add(0.0 if tool is None else force_of(tool))
-            self.arm_peak.add(max(map(force_of, links.values())) if links else 0.0)
+        if plant.scene.can_touch:
+            tool, links, _ = plant.contacts
+            self.peak.add(0.0 if tool is None else _force_size(tool))
+            self.arm_peak.add(max(map(_force_size, links.values())) if links else 0.0)
         if substep:
             return
         self.tau[tick] = plant.effort
         if self.substeps > 1:
             self.dq_after[tick] = plant.dq
-        if plant.load is not None:
-            self.load[tick] += plant.load
+        if plant.joint_load is not None:
+            self.load[tick] += plant.joint_load
         if self.optional:
             for name, value in plant.drive.signals().items():
                 self.optional[name][tick] = value
 
     def end_tick(self, tick: int, phase: str) -> None:
-        """Logs what the tick came to, and starts the next row."""
+        """Logs the state at the end of a tick, which starts the next row."""
         plant = self._plant
         row = self.own.tick = tick + 1
         self.q[row], self.dq[row] = plant.q, plant.dq
@@ -125,9 +124,9 @@ class Recording:
             self.outside[row] = plant.contacts.tool
         if plant.contacts.links:
             self.load[row] = plant.link_loads()
-        if plant.push is not None:
-            self.pushed[row] = plant.push
-            self.outside[row] += plant.push
+        if plant.tool_load is not None:
+            self.pushed[row] = plant.tool_load
+            self.outside[row] += plant.tool_load
         if self.optional:
             for name, value in plant.observe().items():
                 self.optional[name][row] = value
@@ -136,3 +135,7 @@ class Recording:
         if phase != self._phase:
             self._phase = phase
             self.phase_changes.append((tick, str(phase)))
+
+
+def _force_size(wrench: Array) -> float:
+    return hypot(*wrench[:3].tolist())

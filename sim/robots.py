@@ -80,8 +80,8 @@ def load_spec(spec: RobotSpec, simulated: bool = True) -> Robot:
     if spec.name and not spec.tool.urdf:
         return build_robot(spec)
     # PyBullet is slow to import, and a built-in arm's kinematics do without it.
-    from .physics.agreement import require_agreement
-    from .physics.engine import captured_output
+    from .physics.bullet.agreement import require_agreement
+    from .physics.bullet.client import captured_output
 
     source = spec.urdf or spec.tool.urdf or "the DH table"
     with captured_output(), collecting() as reports:

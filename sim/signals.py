@@ -1,4 +1,4 @@
-"""What passes round the loop, and what the loop asks of the parts plugged into it."""
+"""The signals of the control loop, and the interfaces of its controller, reference and sensors."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -21,7 +21,7 @@ class Target:
     ddq: Array
 
 
-class Feeling(Protocol):
+class WrenchSensor(Protocol):
     """The wrist sensor, as far as a controller may know it."""
 
     def wrench(self) -> Array: ...
@@ -29,15 +29,15 @@ class Feeling(Protocol):
     def tare(self) -> None: ...
 
 
-class Hand(Protocol):
+class GripperDrive(Protocol):
     """The gripper, as far as a controller may know it."""
 
     def width(self) -> float: ...
     def grip(self, width: float, force: float | None) -> None: ...
 
 
-class _IdleHand:
-    """For the states that only probe a law."""
+class _IdleGripper:
+    """Stands in for the gripper where a control law is evaluated outside a run."""
 
     def width(self) -> float:
         return 0.0
@@ -45,11 +45,11 @@ class _IdleHand:
     def grip(self, width: float, force: float | None) -> None: ...
 
 
-_IDLE = _IdleHand()
+_IDLE = _IdleGripper()
 
 
 class Grip(NamedTuple):
-    """What a reference asks of the gripper, from the time t on."""
+    """A reference's command to the gripper from the time t on: a width, m, and a force, N."""
 
     t: float
     width: float
@@ -57,7 +57,7 @@ class Grip(NamedTuple):
 
 
 class State:
-    """What the sensors say.
+    """The measurements that a controller gets.
 
     t        the time, s
     dt       the time between calls of `control`, s
@@ -66,43 +66,49 @@ class State:
     sensor_delay   how old the wrench is, s
     """
 
-    __slots__ = ("_feeling", "_hand", "dq", "dt", "period", "q", "sensor_delay", "t")
+    __slots__ = ("_gripper", "_sensor", "dq", "dt", "period", "q", "sensor_delay", "t")
 
     def __init__(
-        self, q: Array, dq: Array, dt: float, period: float, feeling: Feeling, hand: Hand = _IDLE
+        self,
+        q: Array,
+        dq: Array,
+        dt: float,
+        period: float,
+        sensor: WrenchSensor,
+        gripper: GripperDrive = _IDLE,
     ) -> None:
-        self.t, self.q, self.dq, self.dt, self.period, self._feeling = 0.0, q, dq, dt, period, feeling
-        self._hand, self.sensor_delay = hand, 0.0
+        self.t, self.q, self.dq, self.dt, self.period, self._sensor = 0.0, q, dq, dt, period, sensor
+        self._gripper, self.sensor_delay = gripper, 0.0
 
     @property
     def wrench(self) -> Array:
         """The outside wrench on the tool, compensated and filtered: (6,), about the TCP, base axes."""
-        return self._feeling.wrench()
+        return self._sensor.wrench()
 
     @property
     def wrench_raw(self) -> Array:
         """The sensor's reading, with tool weight, bias and noise: (6,), in the sensor's frame."""
-        return self._feeling.wrench_raw()
+        return self._sensor.wrench_raw()
 
     def tare(self) -> None:
         """Zeroes `wrench` by its mean over the last 0.2 s. Call it with the tool still and free."""
-        self._feeling.tare()
+        self._sensor.tare()
 
     @property
     def grip_width(self) -> float:
         """The gap between the gripper's fingertips, m."""
-        return self._hand.width()
+        return self._gripper.width()
 
     def grip(self, width: float, force: float | None = None) -> None:
         """Moves the fingers towards `width`, m, from now on. Each presses with at most `force`, N.
 
         Both are cut to the limits of `robot.gripper`. Left out, the force is its greatest.
         """
-        self._hand.grip(width, force)
+        self._gripper.grip(width, force)
 
     def _onlooker(self, period: float) -> "_Onlooker":
         """A state on the same sensors, for one who looks every `period`, and whose `tare` and `grip` change nothing."""
-        onlooker = _Onlooker(self.q, self.dq, period, period, self._feeling, self._hand)
+        onlooker = _Onlooker(self.q, self.dq, period, period, self._sensor, self._gripper)
         onlooker.sensor_delay = self.sensor_delay
         return onlooker
 
@@ -115,7 +121,7 @@ class _Onlooker(State):
     def tare(self) -> None: ...
 
     def grip(self, width: float, force: float | None = None) -> None:
-        self._hand.width()  # raises if there is no gripper
+        self._gripper.width()  # raises if there is no gripper
         self.grip_request = width, force
 
 
@@ -140,7 +146,7 @@ class Trajectory(Protocol):
 
 
 class Channel(NamedTuple):
-    """How to read one array of a trace."""
+    """The unit and the coordinate frame of one array of a trace."""
 
     unit: str
     frame: str = ""

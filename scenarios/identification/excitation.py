@@ -1,4 +1,4 @@
-"""A motion that shows an arm's parameters, within its limits and clear of itself and the floor."""
+"""An exciting trajectory for identifying an arm's parameters, within its limits and clear of itself and the floor."""
 
 from collections.abc import Callable
 from itertools import compress
@@ -9,19 +9,20 @@ import numpy as np
 
 from ...assets.frames import Array
 from ...controllers.planning.commands.obstacles import segment_distance
+from ...sim.diagnostics import Diagnostic, note, warning
 from ...sim.errors import InputError
 from ...sim.input.value_types import read_vector
 from ...sim.model import Robot
-from ...sim.physics.room import Room
+from ...sim.physics.bullet.distances import CollisionDistances
 from .fit import links_of
 from .regression import body_regressors
 
 CANDIDATES = 400
 KNOT = 0.1  # s between the points that the path goes through
 _HARMONICS, _FUNDAMENTAL, _FADE = 5, 0.1, 2.0
-# The shares of each rating, and of the way to each end of a range, that are used.
-_SHARE, _RANGE = 0.5, 0.85
-_MOST_EFFORT = 0.8
+# The fractions of each rating, and of the way to each end of a range, that are used.
+_RATING_USED, _RANGE_USED = 0.5, 0.85
+_EFFORT_USED = 0.8
 # Assumed where the description has no speed limit, rad/s or m/s; and no shapes, m.
 _SPEED, _RADIUS = 2.0, 0.05
 MARGIN = 0.05
@@ -32,7 +33,7 @@ class Excitation(NamedTuple):
 
     t: Array
     q: Array
-    notes: list[str]
+    diagnostics: list[Diagnostic]
 
 
 def centre_of(robot: Robot, given: str | None) -> Array:
@@ -72,90 +73,91 @@ def excite(
     waves = np.hstack([np.sin(angles), np.cos(angles)]) * (ramp**3 * (10 - 15 * ramp + 6 * ramp**2))[:, None]
     sigma = np.concatenate([link.prior_sigma for link in links_of(robot)])
 
-    def shaped(weights: Array, size: float) -> tuple[Array, Array, Array]:
+    def trajectory(weights: Array, size: float) -> tuple[Array, Array, Array]:
         """Each joint's swing is scaled to the first limit that it meets."""
         swing = waves @ weights
         speed = np.gradient(swing, t, axis=0)
         acceleration = np.gradient(speed, t, axis=0)
         allowed = [
-            _RANGE * np.minimum(robot.upper - centre, pi) / swing.max(axis=0),
-            _RANGE * np.maximum(robot.lower - centre, -pi) / swing.min(axis=0),
-            _SHARE * np.where(np.isfinite(robot.max_speed), robot.max_speed, _SPEED) / abs(speed).max(axis=0),
-            _SHARE * robot.max_acceleration / abs(acceleration).max(axis=0),
+            _RANGE_USED * np.minimum(robot.upper - centre, pi) / swing.max(axis=0),
+            _RANGE_USED * np.maximum(robot.lower - centre, -pi) / swing.min(axis=0),
+            _RATING_USED
+            * np.where(np.isfinite(robot.max_speed), robot.max_speed, _SPEED)
+            / abs(speed).max(axis=0),
+            _RATING_USED * robot.max_acceleration / abs(acceleration).max(axis=0),
         ]
         scale = size * np.min(allowed, axis=0)
         return centre + scale * swing, scale * speed, scale * acceleration
 
-    def worth(motion: tuple[Array, Array, Array]) -> float:
+    def information(motion: tuple[Array, Array, Array]) -> float:
         rows = slice(0, round((_FADE + 1 / _FUNDAMENTAL) / KNOT), 2)
         regressor = (body_regressors(robot, *(each[rows] for each in motion)) * sigma).reshape(-1, len(sigma))
         return float(np.linalg.slogdet(np.eye(len(sigma)) + 100 * regressor.T @ regressor)[1])
 
-    with Room(robot, floor) as room:
-        clear, notes = _clearance(robot, room, centre, floor)
+    with CollisionDistances(robot, floor) as distances:
+        clear, diagnostics = _clearance(robot, distances, centre, floor)
         best: tuple[float, Array, float] | None = None
-        fall = np.tile(1 / np.arange(1, _HARMONICS + 1), 2)[:, None]
+        amplitudes = np.tile(1 / np.arange(1, _HARMONICS + 1), 2)[:, None]
         for index in range(CANDIDATES):
             on_progress(index)
-            change = fall * rng.normal(size=(2 * _HARMONICS, robot.dof))
+            change = amplitudes * rng.normal(size=(2 * _HARMONICS, robot.dof))
             if best:
                 weights = best[1] + 0.5 * change * (rng.random(robot.dof) < 0.4)
                 size = min(1.0, best[2] * rng.uniform(0.98, 1.15))
             else:
                 weights, size = change, 0.9**index
-            motion = shaped(weights, size)
-            if (value := worth(motion)) > (best[0] if best else -np.inf):
-                efforts = abs(robot.inverse_dynamics(*motion)) <= _MOST_EFFORT * robot.max_effort
+            motion = trajectory(weights, size)
+            if (value := information(motion)) > (best[0] if best else -np.inf):
+                efforts = abs(robot.inverse_dynamics(*motion)) <= _EFFORT_USED * robot.max_effort
                 if efforts.all() and clear(motion[0]):
                     best = value, weights, size
-    if not best or np.ptp((q := shaped(*best[1:])[0]), axis=0).max() < 0.05:
+    if not best or np.ptp((q := trajectory(*best[1:])[0]), axis=0).max() < 0.05:
         raise InputError(
             "no motion from this start is clear and within the drives' limits. Give another --start."
         )
     if cramped := list(compress(robot.joint_names, np.ptp(q, axis=0) < np.where(robot.prismatic, 0.01, 0.1))):
-        notes.append(f"{', '.join(cramped)} can hardly move from this start; --start gives another.")
-    return Excitation(t, q, notes)
+        message = f"{', '.join(cramped)} can hardly move from this start; --start gives another."
+        diagnostics.append(note("poor_excitation", message))
+    return Excitation(t, q, diagnostics)
 
 
 def _clearance(
-    robot: Robot, room: Room, centre: Array, floor: float
-) -> tuple[Callable[[Array], bool], list[str]]:
+    robot: Robot, distances: CollisionDistances, centre: Array, floor: float
+) -> tuple[Callable[[Array], bool], list[Diagnostic]]:
     """A test of (N, n) poses. An arm that lacks some shapes is also taken as rods between its joints."""
     rods = [(one, other) for one in range(robot.dof) for other in range(one + 2, robot.dof)]
 
-    def rod_gaps(q: Array) -> Array:
+    def rod_distances(q: Array) -> Array:
         ends = robot.sensor_chain.skeleton(q)
         ends[:, -1] = robot.chain.positions(q)
         gaps = [segment_distance(*(ends[:, k] for k in (a, a + 1, b, b + 1))) - 2 * _RADIUS for a, b in rods]
         return np.column_stack([*gaps, ends[:, :, 2] - floor - _RADIUS])
 
-    at_centre = room.gaps(centre, MARGIN)
-    own, heights = np.split(at_centre, [room.pair_count])
+    at_centre = distances.at(centre, MARGIN)
+    own, heights = np.split(at_centre, [distances.pair_count])
     if own.min(initial=0) < -1e-3 or robot.fk(centre)[2, 3] < floor - 1e-3:
         raise InputError(
             "at its start the arm is inside itself or the floor. Give another --start or --floor."
         )
     least, least_rods = (
         np.where(gaps >= MARGIN, MARGIN, gaps - 0.2 * abs(gaps) - 1e-6)
-        for gaps in (at_centre, rod_gaps(centre[None])[0])
+        for gaps in (at_centre, rod_distances(centre[None])[0])
     )
 
     # A link may start in the floor: a shoulder's housing does, where the base's frame is not at its foot.
-    least[room.pair_count :][sunk := heights < 1e-3] = -np.inf
+    least[distances.pair_count :][sunk := heights < 1e-3] = -np.inf
 
     def clear(q: Array) -> bool:
-        if room.shapeless and (rod_gaps(q) < least_rods).any():
+        if distances.lacks_shapes and (rod_distances(q) < least_rods).any():
             return False
         low = robot.chain.positions(q)[:, 2].min() < min(floor + MARGIN, robot.fk(centre)[2, 3] - 1e-6)
-        return not low and all((room.gaps(pose, MARGIN) >= least).all() for pose in q)
+        return not low and all((distances.at(pose, MARGIN) >= least).all() for pose in q)
 
-    notes = []
-    if room.shapeless:
-        notes.append(
-            f"Some links have no collision shapes, so all are also assumed to be rods of radius {_RADIUS:g} m."
-        )
+    diagnostics = []
+    if distances.lacks_shapes:
+        message = f"Some links have no collision shapes, so all are also assumed to be rods of radius {_RADIUS:g} m."
+        diagnostics.append(note("missing_shapes", message))
     if sunk.any():
-        notes.append(
-            "Warning: a link reaches the floor at the start, so it is not kept clear of it. --floor lowers that."
-        )
-    return clear, notes
+        message = "a link reaches the floor at the start, so it is not kept clear of it. --floor lowers that."
+        diagnostics.append(warning("link_in_floor", message))
+    return clear, diagnostics

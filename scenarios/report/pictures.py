@@ -6,11 +6,10 @@ import numpy as np
 from PIL import Image, ImageDraw
 
 from ...assets.frames import Array
-from ...sim.physics.camera import View, picture, pixels_of
-from ...sim.physics.world import World
+from ...sim.physics.bullet.camera import View, pixels_of
 from ...sim.trace import Trace
 from ..run.experiment import Experiment
-from ..view.stage import Stage, force_arrow
+from ..view.scene_view import SceneView, force_arrow
 
 _RED = (214, 39, 40)
 # The software renderer leaves jagged edges, so it draws larger than is kept.
@@ -22,25 +21,25 @@ def pictures(
 ) -> Iterator[list[Image.Image]]:
     """For each row, the whole scene and any close-up, with the true force on the tool as a red arrow."""
     width, height = (round(_OVERSIZE * side) for side in size)
-    with World(experiment.step) as world:
-        stage = Stage(world, experiment)
-        views = stage.views(trace["q"])
+    with SceneView(experiment) as display:
+        views = display.views(trace["q"])
 
         def shot(row: int, view: View) -> Image.Image:
-            image = Image.fromarray(picture(world.client, view, width, height))
+            image = Image.fromarray(display.picture(view, width, height))
             arrow = force_arrow(trace["tcp_pose"][row, :3], trace["wrench_true"][row, :3], view)
             if arrow is not None:
                 _draw_arrow(image, *pixels_of(arrow, view, width, height))
             return image.resize(size, Image.Resampling.HAMMING)
 
         for row in rows:
-            stage.pose(trace["q"][row], trace, row)
+            display.pose(trace["q"][row], trace, row)
             yield [shot(row, view) for view in views]
 
 
 def caption(trace: Trace, row: int) -> str:
+    """The time, the force on the tool and the controller's phase in one row, as text."""
     words = [f"{trace['t'][row]:.2f} s", f"tool force {np.linalg.norm(trace['wrench_true'][row, :3]):.1f} N"]
-    if "lock_angle" in trace:
+    if "lock_angle" in trace and "lock_angle" not in trace.meta.get("logged", ()):
         words.append(f"shaft {abs(np.degrees(trace['lock_angle'][row])):.0f}°")
     if "phase" in trace:
         words.append(trace.meta["phases"][trace["phase"][row]])

@@ -7,10 +7,9 @@ from contextlib import contextmanager, suppress
 import numpy as np
 
 from ...sim.loop import Loop
-from ...sim.physics.window import Window
-from ...sim.physics.world import World, WorldClosed
+from ...sim.physics.bullet.world import WorldClosed
 from ..run.experiment import Experiment
-from .stage import Stage, force_arrow
+from .scene_view import SceneView, force_arrow
 
 FRAME_SECONDS = 1 / 30
 _LONGEST_GAP = 0.5  # s between frames, when the run is slower than real time
@@ -22,11 +21,10 @@ def watching(experiment: Experiment) -> Iterator[Callable[[Loop], None]]:
 
     Frames are dropped to keep up. Once the window is closed, the run goes on at full speed.
     """
-    with World(experiment.scenario.period, gui=True) as world:
-        stage = Stage(world, experiment)
+    with SceneView(experiment, gui=True) as display:
         along = experiment.reference(np.linspace(0, experiment.ticks * experiment.scenario.period, 20)).q
-        view = stage.views(np.vstack([experiment.start, along]))[0]
-        window = Window(world.client, view)
+        view = display.views(np.vstack([experiment.start, along]))[0]
+        window = display.window(view)
         began = drawn = time.monotonic()
 
         def show(loop: Loop) -> None:
@@ -36,10 +34,10 @@ def watching(experiment: Experiment) -> Iterator[Callable[[Loop], None]]:
                 return
             q, force = loop.plant.q, loop.recording.outside[loop.tick, :3]
             with suppress(WorldClosed):
-                stage.pose(q, loop.recording.optional, loop.tick)
+                display.pose(q, loop.recording.optional, loop.tick)
                 window.arrow(force_arrow(experiment.robot.fk(q)[:3, 3], force, view))
                 corner = np.add(view.centre, view.distance * np.array([-0.2, -0.1, 0.27]))
-                window.say(
+                window.show_text(
                     f"{t:.1f} s   {np.linalg.norm(force):.1f} N   {loop.controller.phase}", corner.tolist()
                 )
             drawn = time.monotonic()

@@ -11,14 +11,14 @@ import numpy as np
 from ...controllers.planning import Teacher
 from ...sim.errors import InputError
 from ...sim.model import Robot
-from ...sim.physics.window import Window
-from ...sim.physics.world import World, WorldClosed
+from ...sim.physics.bullet.display import Display
+from ...sim.physics.bullet.world import WorldClosed
 from .viewpoints import view_of
 
 _WAIT_SECONDS = 1.0
 
 
-def teach_by_sliders(robot: Robot, out: Path, tell: Callable[[str], object]) -> int:
+def teach_by_sliders(robot: Robot, out: Path, on_message: Callable[[str], object]) -> int:
     """Opens a window, and saves the program after every click. Returns the number of moves."""
     teacher, q = Teacher(robot), robot.home
     actions = {
@@ -34,9 +34,8 @@ def teach_by_sliders(robot: Robot, out: Path, tell: Callable[[str], object]) -> 
     ranges = np.nan_to_num([robot.lower, robot.upper, robot.home], posinf=2 * pi, neginf=-2 * pi) * scales
     tip = robot.fk(robot.home)[:3, 3]
 
-    with World(0.005, gui=True) as world, suppress(WorldClosed):
-        body = world.load(robot.urdf)
-        window = Window(world.client, view_of(robot, q[None]), panels=True)
+    with Display(robot, {}, gui=True) as display, suppress(WorldClosed):
+        window = display.window(view_of(robot, q[None]), panels=True)
         names = [
             f"{name} ({'mm' if slides else 'deg'})"
             for name, slides in zip(robot.joint_names, robot.prismatic)
@@ -46,22 +45,21 @@ def teach_by_sliders(robot: Robot, out: Path, tell: Callable[[str], object]) -> 
         while window.is_open and not done():
             # The sliders hold single precision, which can stray past a limit.
             q = np.clip(np.round([read() for read in sliders], 3) / scales, robot.lower, robot.upper)
-            for name, position in zip(robot.joint_names, q):
-                body.place_joint(body.joints[name], position)
+            display.place_arm(q)
             for name in (name for name, clicked in buttons.items() if clicked()):
                 try:
                     actions[name]()
                     message = f"{name}: {len(teacher)} moves so far"
                 except InputError as error:
                     message = f"not recorded: {error}"
-                _keep(teacher, out)
-                tell(message)
-                window.say(message, (tip / 2 + (-0.4, 0, 0.45)).tolist())
+                _save(teacher, out)
+                on_message(message)
+                window.show_text(message, (tip / 2 + (-0.4, 0, 0.45)).tolist())
             time.sleep(0.02)
     return len(teacher)
 
 
-def _keep(teacher: Teacher, out: Path) -> None:
+def _save(teacher: Teacher, out: Path) -> None:
     if len(teacher):
         teacher.save(out)
     else:

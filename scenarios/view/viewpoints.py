@@ -7,7 +7,7 @@ import numpy as np
 
 from ...assets.frames import Array
 from ...sim.model import Robot
-from ...sim.physics.camera import FIELD_OF_VIEW, View
+from ...sim.physics.bullet.camera import FIELD_OF_VIEW, View
 
 _ROOM = 0.12  # m, for the thickness of links and for what the tool works on
 

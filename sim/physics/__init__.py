@@ -1,1 +1,1 @@
-"""The plant. The only package that imports PyBullet."""
+"""The plant: the arm, its drives and the scene around it, on a physics engine."""

@@ -1,4 +1,4 @@
-"""The joint drives. PyBullet's torque mode ignores the URDF's limit, so they clip the command themselves."""
+"""The joint drives, which turn a controller's command into efforts within the arm's limits."""
 
 from collections import deque
 from collections.abc import Mapping
@@ -11,7 +11,7 @@ from ..errors import RunError
 from ..model import Robot
 from ..model.motors import Motors
 
-# A command that slams from limit to limit this many steps running is an unstable loop that the limit hides.
+# A command that jumps from limit to limit in this many steps in a row is an unstable loop that the limit hides.
 _CHATTER_STEPS = 12
 
 
@@ -60,10 +60,10 @@ class MotorDrive(TorqueDrive):
     def __init__(self, robot: Robot, motors: Motors, step: float) -> None:
         super().__init__(robot, motors.max_voltage)
         self._motors, self._step = motors, step
-        self._most = np.minimum(motors.max_current, robot.max_effort / motors.torque_per_amp)
-        lag = np.maximum(motors.inductance / motors.resistance, 1e-300)
-        self._left_at_end = np.exp(-step / lag)
-        self._left_on_average = lag / step * (1 - self._left_at_end)
+        self._max_current = np.minimum(motors.max_current, robot.max_effort / motors.torque_per_amp)
+        time_constant = np.maximum(motors.inductance / motors.resistance, 1e-300)
+        self._decay_at_end = np.exp(-step / time_constant)
+        self._mean_decay = time_constant / step * (1 - self._decay_at_end)
         self.voltage = self.current = self._winding = np.zeros(robot.dof)
 
     def signals(self) -> Mapping[str, Array]:
@@ -72,24 +72,24 @@ class MotorDrive(TorqueDrive):
     def effort(self, command: Array, dq: Array) -> Array:
         self.voltage = super().effort(command, dq)
         free = self._motors.steady_current(self.voltage, dq)
-        steady = np.minimum(np.maximum(free, -self._most), self._most)
+        steady = np.minimum(np.maximum(free, -self._max_current), self._max_current)
         self.clipped = self.clipped or bool((steady != free).any())
         gap = self._winding - steady
-        self.current, self._winding = steady + gap * self._left_on_average, steady + gap * self._left_at_end
+        self.current, self._winding = steady + gap * self._mean_decay, steady + gap * self._decay_at_end
         return self._motors.torque_per_amp * self.current
 
 
 class Delay:
-    """Gives each command `steps` physics steps later, blending two for a part of a step. The first fills the wait."""
+    """Gives each command `steps` physics steps later, interpolating for a fraction of a step. Until then, it gives the first."""
 
     def __init__(self, steps: float) -> None:
-        whole, self._part = divmod(round(steps, 9), 1)
-        self._waiting: deque[Array] = deque(maxlen=int(whole) + 2)
+        whole, self._fraction = divmod(round(steps, 9), 1)
+        self._queue: deque[Array] = deque(maxlen=int(whole) + 2)
 
     def __call__(self, command: Array) -> Array:
-        waiting = self._waiting
-        waiting.extend([command.copy()] * (1 if waiting else waiting.maxlen or 0))
-        return waiting[1] + self._part * (waiting[0] - waiting[1]) if self._part else waiting[1]
+        queue = self._queue
+        queue.extend([command.copy()] * (1 if queue else queue.maxlen or 0))
+        return queue[1] + self._fraction * (queue[0] - queue[1]) if self._fraction else queue[1]
 
 
 def drive_of(robot: Robot, step: float) -> TorqueDrive:

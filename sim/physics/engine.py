@@ -1,68 +1,157 @@
-"""Imports PyBullet, and keeps what it prints out of our output."""
+"""The interface between the plant and a physics engine. Bodies, links and joints go by name, and units are SI."""
 
-import ctypes
-import os
-import sys
-import tempfile
-import threading
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from importlib import import_module
-from typing import Any
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple, Protocol
 
-from ..errors import ArmrigError
+from ...assets.frames import Array
+from ..diagnostics import Diagnostic
+from ..model import Robot
+from .scene.description import BodyDescription
 
-# The descriptors are the whole process's: a second thread would save the diverted ones, and restore those for good.
-_diverting = threading.RLock()
-
-
-def _flush() -> None:
-    for stream in (sys.stdout, sys.stderr):
-        with suppress(AttributeError, ValueError, OSError):
-            stream.flush()
-    if os.name == "posix":
-        ctypes.CDLL(None).fflush(None)
+# A joint that is this fast, in rad/s or m/s, has diverged. PyBullet clamps speeds at 100, and so never gives NaN.
+RUNAWAY_SPEED = 99.0
+# Of a gripper's fingers and palm where the scene has a free part, N/m at each contact point; assumed. A rigid pad may
+# press with one corner alone, about which a part then pivots. A rigid palm stops a rigid part within one step, with a
+# force that grows as the step shrinks.
+PAD_STIFFNESS = 3e5
 
 
-@contextmanager
-def captured_output() -> Iterator[list[str]]:
-    """Diverts the process's own stdout and stderr. The list holds their lines once the block ends."""
-    lines: list[str] = []
-    with _diverting, tempfile.TemporaryFile() as sink:
-        _flush()
-        saved = [os.dup(1), os.dup(2)]
-        try:
-            os.dup2(sink.fileno(), 1)
-            os.dup2(sink.fileno(), 2)
-            yield lines
-        finally:
-            _flush()
-            for descriptor, original in enumerate(saved, start=1):
-                os.dup2(original, descriptor)
-                os.close(original)
-            sink.seek(0)
-            lines += sink.read().decode(errors="replace").splitlines()
+def urdf_with_fingers(robot: Robot) -> str:
+    """The robot's URDF with any gripper's fingers free to move. In `robot.urdf` they are rigid."""
+    return robot.gripper.freed_in(robot.urdf) if robot.gripper else robot.urdf
 
 
-with captured_output():
-    bullet: Any = import_module("pybullet")
+class Contacts(NamedTuple):
+    """The wrenches that contacts exerted on the arm in one step. Each is (6,), about the base frame's origin.
+
+    tool     the sum over the links behind the F/T sensor; None if they touched nothing
+    links    by name, for each moving link before the sensor that touched something
+    bodies   by name, from each body of the scene that touched the arm or its tool
+    """
+
+    tool: Array | None = None
+    links: Mapping[str, Array] = {}
+    bodies: Mapping[str, Array] = {}
 
 
-class Client:
-    """PyBullet's id of a world. It goes to the next world once this one is closed, so calls must then fail."""
+class Overlap(NamedTuple):
+    """Two things that lie `depth` m inside each other: two `bodies` of the scene, two `links` of the arm, or one of each."""
 
-    def __init__(self, gui: bool) -> None:
-        with captured_output():
-            self._id: int | None = bullet.connect(bullet.GUI if gui else bullet.DIRECT)
-        self._owner = os.getpid()
+    depth: float
+    bodies: tuple[str, ...] = ()
+    links: tuple[str, ...] = ()
 
-    def __index__(self) -> int:
-        if self._id is None:
-            raise ArmrigError("this world has been closed; make a new one")
-        return self._id
 
+class EngineJoint(Protocol):
+    """A joint of a body in the scene, with its hard stops and its Coulomb friction. Units are rad and N·m, or m and N."""
+
+    def state(self) -> tuple[float, float]:
+        """The position and the speed."""
+        ...
+
+    def place(self, position: float) -> None:
+        """Puts the joint at rest at a position."""
+
+    def push(self, effort: float) -> None:
+        """Applies an effort during the next step."""
+
+    def set_friction(self, effort: float) -> None:
+        """Sets the Coulomb friction."""
+
+    def rest_on_stop(self, position: float, upper: bool) -> None:
+        """Says that the joint is on its upper or lower stop, though rounding has left it just short, at `position`."""
+
+
+class EngineBody(Protocol):
+    """A body of the scene. Vectors are in the base frame, and a pose is a position and a quaternion x y z w."""
+
+    @property
+    def joints(self) -> Mapping[str, EngineJoint]: ...
+
+    def pose(self) -> Sequence[float]:
+        """The pose of the root link's frame."""
+        ...
+
+    def centre_of_mass(self) -> Sequence[float]:
+        """The position of the root link's centre of mass."""
+        ...
+
+    def velocity(self) -> Sequence[float]:
+        """The velocity of the root link's centre of mass."""
+        ...
+
+    def place(self, pose: Sequence[float]) -> None:
+        """Puts the root link's frame at a pose, at rest."""
+
+    def set_velocity(self, linear: Array, angular: Array) -> None:
+        """Sets the velocity with which the body starts."""
+
+    def push(self, force: Sequence[float], torque: Sequence[float]) -> None:
+        """Applies a force at the root link's centre of mass, and a torque, during the next step."""
+
+    def distance_to_arm(self, within: float) -> float:
+        """The least distance to the arm's moving links, or `within` if that is less. It is negative in an overlap."""
+        ...
+
+
+class EngineFingers(Protocol):
+    """A gripper's k joints, which a linkage keeps in step. The opening s runs from 0, closed, to 1, wide open."""
+
+    def positions(self) -> Sequence[float]:
+        """The k joint positions."""
+        ...
+
+    def place(self, positions: Array) -> None:
+        """Puts the joints at rest at (k,) positions."""
+
+    def drive(self, rate: float, max_effort: float) -> None:
+        """Drives s at `rate`, 1/s, during the next step. The effort on s, Σ τ dq/ds, is at most `max_effort`, J."""
+
+
+class Engine(ABC):
+    """One simulated world: an arm with its rotor inertia, joint friction and stops, and the bodies around it.
+
+    bodies       the scene's bodies
+    fingers      the gripper's joints; None if the robot has no gripper
+    contacts     what the arm touched in the last step
+    diagnostics  what the engine had to approximate when it built the world
+    """
+
+    bodies: Mapping[str, EngineBody]
+    fingers: EngineFingers | None
+    contacts: Contacts
+    diagnostics: list[Diagnostic]
+
+    @abstractmethod
+    def __init__(
+        self, robot: Robot, bodies: Mapping[str, BodyDescription], self_collision: bool, step: float
+    ) -> None:
+        """Builds the world, for a physics step of `step` seconds. Call `reset` before the first step."""
+
+    @abstractmethod
+    def vary(self, robot: Robot, mass_scale: Array, payload: float) -> None:
+        """From the next `reset` on, simulates `robot`, which `Robot.varied` has made with these amounts."""
+
+    @abstractmethod
+    def reset(self, q: Array, bodies: Mapping[str, BodyDescription]) -> None:
+        """Puts the arm at rest at q, (n,), and forgets earlier steps, so that a run repeats bit for bit.
+
+        The bodies take the surfaces and the stops of these descriptions, whose shapes and masses are those that
+        the world was built with. The caller then places the bodies and the fingers.
+        """
+
+    @abstractmethod
+    def step(self, efforts: Array, tool_wrench: Array | None) -> tuple[Array, Array]:
+        """Advances one step, and returns the arm's q and q̇, each (n,).
+
+        `efforts`, (n,), act at the joints. `tool_wrench`, (6,), acts at the TCP, in base axes.
+        """
+
+    @abstractmethod
+    def overlaps(self) -> Iterator[Overlap]:
+        """Every overlap now between two things that can collide."""
+
+    @abstractmethod
     def close(self) -> None:
-        closing, self._id = self._id, None
-        if closing is not None and os.getpid() == self._owner and bullet.isConnected(closing):
-            with captured_output():
-                bullet.disconnect(physicsClientId=closing)
+        """Frees the world."""

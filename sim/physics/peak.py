@@ -1,10 +1,10 @@
-"""The largest force of a run, and how well the steps caught it."""
+"""The largest force of a run, and how well the physics steps resolved it."""
 
 from math import exp, pi
 
 
 class Peak:
-    """Over every physics step: `force` is the largest, N. It was reached by a `rise`, N, in this many `steps`."""
+    """Tracks a force over the physics steps. `force` is its largest value, N, reached by a `rise`, N, in so many `steps`."""
 
     def __init__(self) -> None:
         self.force = self.rise = self._last = self._low = 0.0
@@ -20,10 +20,10 @@ class Peak:
         self._last = force
 
     def shortfall(self) -> float:
-        """The share of the true peak that is likely missing, if the rise was a blow.
+        """The fraction of the true peak that is likely missing, if the rise was an impact.
 
-        PyBullet steps a contact's spring by backward Euler, which damps a swing of frequency ω by exp(−ω²h t / 2).
-        A rise of n steps is about a quarter of a swing, so that comes to exp(−π² / 8n).
+        A contact's spring is integrated by backward Euler, which damps a vibration of frequency ω by exp(−ω²h t / 2).
+        A rise of n steps is about a quarter of a period, so that comes to exp(−π² / 8n).
         """
         missing = self.rise * (exp(pi**2 / 8 / self.steps) - 1) if self.steps else 0.0
         return missing / (self.force + missing) if missing else 0.0

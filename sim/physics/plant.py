@@ -1,246 +1,180 @@
-"""The arm in a PyBullet world."""
+"""The simulated arm with its drives, its gripper and its scene, on any engine."""
 
 from collections.abc import Mapping, Sequence
 from math import hypot
-from operator import sub
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
 from ...assets.frames import Array, pin
-from ..errors import InputError, RunError
+from ..errors import InputError, RunError, bad_value
 from ..model import Robot
-from ..model.gripper import CENTRE_LINK
-from ..model.urdf.document import SENSOR_JOINT, TOOL_LINK
-from .ballast import Ballast, ballast_for
-from .body import MOST_OVERLAP, ROOT, RUNAWAY_SPEED, Layer
-from .contacts import Contacts
+from ..model.gripper import finger_name
+from ..model.urdf.document import TOOL_LINK
+from .bullet.engine import BulletEngine
 from .disturbances import Disturbance, loads_at
 from .drive import Delay, drive_of
-from .engine import bullet
-from .fingers import Fingers, finger_links, moving_urdf
+from .engine import RUNAWAY_SPEED, Engine
+from .fingers import FingerDrive
 from .flexible_joints import FlexibleJoints
 from .scene.scene import Scene, SceneDescription
-from .self_collision import excuse_neighbours
-from .transmission import Transmission
-from .world import World
 
-_EMPTY = SceneDescription()
+_NO_SCENE = SceneDescription()
+_MAX_START_OVERLAP = 1e-3  # m
 
 
 class Plant:
-    """The true arm, with its drives and its scene. After each step:
+    """The true system that a controller acts on. Close it when done, or use it in a `with` block.
 
-    q, dq      the joints' state, read-only; and `dq_before`, the speeds before that step
-    effort     what the drives gave during it
-    load       the disturbances' joint efforts, Jᵀw included; None if there were none
-    push       their wrench on the tool, about the world's origin; None if there was none
-    contacts   what it touched
-    gripper    its fingers and their drive; None if it has none
+    After each step, of `dt` seconds, it holds:
+
+    q, dq        the joints' positions and speeds, (n,), read-only; `dq_before` has the speeds before that step
+    effort       the efforts that the drives gave, (n,)
+    joint_load   the disturbances' joint efforts, Jᵀw included, (n,); None if there were none
+    tool_load    the disturbances' wrench on the tool, (6,), about the base frame's origin; None if there was none
+    contacts     what the arm touched
     """
 
     def __init__(
         self,
-        world: World,
         robot: Robot,
         start: Array,
+        dt: float,
         disturbances: Sequence[Disturbance] = (),
-        setting: SceneDescription = _EMPTY,
+        scene: SceneDescription = _NO_SCENE,
     ) -> None:
-        self.world, self.robot = world, robot
-        world.set_gravity(robot.spec.gravity)
-        self.body = world.arm = world.load(
-            moving_urdf(robot),
-            hollow=[TOOL_LINK, *finger_links(robot)],
-            solid=setting.solid,
-            meets_itself=setting.self_collision,
-        )
-        self._client, self._handle = world.client, self.body.handle
-        self._joints = [self.body.joints[name] for name in robot.joint_names]
-        self._tool = self.body.joints[SENSOR_JOINT]
-        self.gripper = Fingers(self.body, robot.gripper, world.step) if robot.gripper else None
-        self._centre = self.body.links[CENTRE_LINK] if self.gripper else self._tool
-        self._sensed = [self._tool, *(self.gripper.links if self.gripper else ())]
-        for link in (ROOT, *self.body.links.values()):
-            self.body.set_surface(link, friction=1)
-            self.body.set_layer(link, Layer(yields=self.body.is_carried(link), arm=True))
-        self._own_pairs = excuse_neighbours(self.body, robot, self._joints) if setting.self_collision else []
-        self._lower, self._upper = robot.lower.tolist(), robot.upper.tolist()
-        self._as_loaded = robot
-        self._inertias = self._loaded_inertias = [
-            self.body.inertia(link) for link in range(len(self.body.links))
-        ]
-        self._ballast: Ballast | None = None
-        self.scene = Scene(world, setting)
-        if self.gripper and setting.bodies:
-            self.gripper.expect_parts(min(body.moving_mass for body in setting.bodies.values()))
-            if any(body.spec.is_free for body in setting.bodies.values()):
-                self.gripper.soften_pads()
-        self._hold(start, disturbances)
+        self.robot = self._nominal = robot
+        self.dt, self._layout = dt, scene.layout()
+        self.engine: Engine = BulletEngine(robot, scene.bodies, scene.self_collision, dt)
+        self.diagnostics, fingers = self.engine.diagnostics, self.engine.fingers
+        self.gripper = FingerDrive(fingers, robot.gripper, dt) if fingers and robot.gripper else None
+        self._kinematics = robot.pinocchio_model()
+        self._kinematics_data = self._kinematics.createData()
+        self.restart(start, disturbances, scene)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self.engine.close()
+
+    def fits(self, scene: SceneDescription) -> bool:
+        """Whether `restart` can take this scene, which it can if the shapes and masses are those that it has."""
+        return scene.layout() == self._layout
 
     def vary(self, mass_scale: Array, payload: float, viscous_friction: float) -> None:
-        """Changes the arm as loaded by these amounts, in the engine and in `robot` alike. Then `restart`."""
-        self.robot = self._as_loaded.varied(mass_scale, payload, viscous_friction)
-        factors, self._inertias, self._ballast = (
-            {ROOT: 1.0, **dict(zip(self._joints, mass_scale.tolist()))},
-            [],
-            None,
-        )
-        for link, (mass, moments) in enumerate(self._loaded_inertias):
-            factor = factors.setdefault(link, factors[self.body.parents[link]])
-            scaled = factor * mass, [factor * moment for moment in moments]
-            kept = mass + payload * (link == self._centre), moments
-            self._inertias.append(kept if link in (self._centre, *self._sensed) else scaled)
+        """Replaces the arm by `Robot.varied` of the one that was first given. Call `restart` next."""
+        self.robot = self._nominal.varied(mass_scale, payload, viscous_friction)
+        self.engine.vary(self.robot, mass_scale, payload)
+
+    def restart(self, start: Array, disturbances: Sequence[Disturbance], scene: SceneDescription) -> None:
+        """Starts again from rest at `start`, (n,). The plant then steps exactly as a new one would."""
+        self.engine.reset(start, scene.bodies)
+        self.scene = Scene(self.engine.bodies, scene, self.dt, self.robot.spec.gravity)
+        if self.gripper:
+            self.gripper.reset()
+        self.disturbances, self.drive = disturbances, drive_of(self.robot, self.dt)
+        joints = self.robot.imperfections
+        self._delay = Delay(joints.delay / self.dt) if joints.delay else None
+        self._motors = FlexibleJoints(self.robot, self.dt, start) if joints.flexible.any() else None
+        self._encoder_side = None if joints.encoders_on_links else self._motors
+        self.q, self.dq = np.array(start, float), np.zeros(len(start))
+        self.q.flags.writeable = self.dq.flags.writeable = False
+        self.contacts = self.engine.contacts
+        self.joint_load: Array | None = None
+        self.tool_load: Array | None = None
 
     def require_clear(self) -> None:
         """Raises InputError if anything starts inside something else."""
-        self.scene.require_clear(self.body)
-        names = {ROOT: "base", **{link: name for name, link in self.body.links.items()}}
-        for one, other in self._own_pairs:
-            if self.body.gap_between(one, other) < -MOST_OVERLAP:
-                raise InputError(
-                    f"links '{names[one]}' and '{names[other]}' overlap at the start; give another 'start'."
-                )
-
-    def restart(self, start: Array, disturbances: Sequence[Disturbance], setting: SceneDescription) -> None:
-        """Puts the arm back, and the scene as a `setting` that fits has it, to step as new ones would."""
-        self._hold(start, disturbances)
-        self.scene.reset(setting)
-        if self.scene.solid:
-            self.world.forget_contacts()
-
-    def _hold(self, start: Array, disturbances: Sequence[Disturbance]) -> None:
-        for joint, position in zip(self._joints, start):
-            self.body.place_joint(joint, position)
-        self.disturbances = disturbances
-        self.drive = drive_of(self.robot, self.world.step)
-        self._transmission = Transmission(self.robot, self.world.step)
-        flaws = self.robot.imperfections
-        self._delay = Delay(flaws.delay / self.world.step) if flaws.delay else None
-        self._motors = FlexibleJoints(self.robot, self.world.step, start) if flaws.flexible.any() else None
-        self._encoded = None if flaws.encoders_on_links else self._motors
-        for link, (mass, moments) in enumerate(self._inertias):
-            self.body.set_inertia(link, mass, moments)
-        self._lacks_ballast = bool(self.robot.rotor_inertia.any())
-        if self.gripper:
-            self.gripper.reset()
-        if self.scene.solid or self.gripper:
-            self._take_ballast()
-        self.q, self.dq = _read_only(start), _read_only(0 * start)
-        # The joints are at least this far from their stops.
-        self._room, self._free = 0.0, True
-        self.contacts = Contacts(self.body, self._sensed)
-        self.load: Array | None = None
-        self.push: Array | None = None
-
-    def _take_ballast(self) -> None:
-        """It costs a call a step, so an arm that can touch nothing goes without until it meets a stop."""
-        if not self._lacks_ballast:
+        worst = max(self.engine.overlaps(), default=None)
+        if worst is None or worst.depth <= _MAX_START_OVERLAP:
             return
-        centres = np.array([self.body.centre_of_mass(link) for link in self._joints])
-        self._ballast, self._lacks_ballast = self._ballast or ballast_for(self.robot, centres), False
-        for link, more_moment, more_mass in zip(self._joints, self._ballast.moments, self._ballast.masses):
-            mass, moments = self._inertias[link]
-            self.body.set_inertia(link, mass + more_mass, [moment + more_moment for moment in moments])
-        self._transmission.add_ballast(self._ballast)
+        depth, bodies, links = worst
+        if not bodies:
+            raise InputError(
+                f"links '{links[0]}' and '{links[1]}' overlap at the start; give another 'start'."
+            )
+        if links:
+            is_tool = links[0].startswith((TOOL_LINK, finger_name("")))
+            other = "the tool" if is_tool else f"link '{links[0]}'"
+            remedy = "Move the body, or give the arm another 'start'."
+        else:
+            other, remedy = f"'{bodies[0]}'", "Move one, or name it under the other's 'ignore'."
+        message = f"'{bodies[-1]}' overlaps {other} by {1e3 * depth:.3g} mm at the start. {remedy}"
+        is_users = bodies[-1] in self.scene.description.traced
+        raise bad_value(("scene", bodies[-1]), message) if is_users else InputError(message)
 
     def step(self, command: Array, t: float) -> None:
-        """Advances one physics step from time t under the drives' command, (n,)."""
-        motors = self._motors
+        """Advances one physics step from time t, under the drives' command, (n,)."""
+        motors, gripper, wrench = self._motors, self.gripper, None
         self.effort = effort = self.drive.effort(
             self._delay(command) if self._delay else command, motors.dq if motors else self.dq
         )
         if motors:
             effort = motors.link_efforts(effort, self.q, self.dq)
-        pushed = None
         if self.disturbances:
-            effort, pushed = self._disturb(effort, t)
-        if on_stop := self._is_on_a_stop():
-            self._take_ballast()
-        efforts = self._transmission.link_efforts(self.q, self.dq, effort, pushed, self._free).tolist()
-        bullet.setJointMotorControlArray(
-            self._handle, self._joints, bullet.TORQUE_CONTROL, forces=efforts, physicsClientId=self._client
-        )
-        self._free = not on_stop
-        if self.gripper:
-            self.gripper.act()
-        if self.scene.solid:
+            effort, wrench = self._disturb(effort, t)
+        if gripper:
+            gripper.act()
+        if can_touch := self.scene.can_touch:
             self.scene.act(t)
-            bullet.stepSimulation(self._client)
-            self.contacts.read()
+        q, dq = self.engine.step(effort, wrench)
+        if can_touch:
+            self.contacts = self.engine.contacts
             self.scene.read(self.contacts.bodies)
-            self._free = not (on_stop or self.contacts.bodies)
-        else:
-            bullet.stepSimulation(self._client)
-        if self.gripper:
-            self.gripper.read()
-            # The model's fingers are rigid, so what the true ones do to the arm counts as a load from outside.
-            self._free = False
-        self._read_joints()
+        if gripper:
+            gripper.read()
+        if not hypot(*dq.tolist()) < RUNAWAY_SPEED:
+            self._check_speeds(dq)
+        q.setflags(False)
+        dq.setflags(False)
+        self.dq_before, self.q, self.dq = self.dq, q, dq
         if motors:
-            motors.follow(self.q, self.dq)
+            motors.follow(q, dq)
 
     def at_encoders(self) -> tuple[Array, Array]:
-        """The true positions and speeds where the encoders sit."""
-        side = self._encoded or self
+        """The true positions and speeds, each (n,), on the side of the gears where the encoders sit."""
+        side = self._encoder_side or self
         return side.q, side.dq
 
     def observe(self) -> Mapping[str, Any]:
-        """The true value now of each of the scene's channels, the gripper's, and the motor sides'."""
+        """The true value now of each channel of the scene, the gripper and the flexible joints' motors."""
         values = self.scene.observe()
         if self._motors:
             values = {**values, "q_motor": self._motors.q, "dq_motor": self._motors.dq}
         return {**values, "grip_width": self.gripper.width} if self.gripper else values
 
     def link_loads(self) -> Array:
-        """The joint efforts, (n,), that the last step's contacts on links before the F/T sensor came to."""
-        model = self._transmission.model
-        axes = pin.computeJointJacobians(model, model.createData(), self.q - self.world.step * self.dq)
-        links, wrenches = zip(*self.contacts.links.items())
-        carried = np.greater_equal.outer(links, self._joints)
-        return (np.dot(wrenches, axes.reshape(6, -1)) * carried).sum(axis=0)
-
-    def _is_on_a_stop(self) -> bool:
-        if self._room <= 0:
-            q = self.q.tolist()
-            self._room = min(*map(sub, q, self._lower), *map(sub, self._upper, q))
-        return self._room <= 0
-
-    def _read_joints(self) -> None:
-        q, dq, _, _ = zip(*bullet.getJointStates(self._handle, self._joints, self._client))
-        speed = hypot(*dq)
-        if not speed < RUNAWAY_SPEED:
-            self._check_speeds(dq)
-        self._room -= speed * self.world.step
-        self.dq_before, self.q, self.dq = self.dq, _read_only(q), _read_only(dq)
+        """The joint efforts, (n,), that the last step's contacts on links before the F/T sensor caused."""
+        model, q_before = self._kinematics, self.q - self.dt * self.dq
+        screw_axes = pin.computeJointJacobians(model, self._kinematics_data, q_before).reshape(6, -1)
+        names, wrenches = zip(*self.contacts.links.items())
+        joints_before = [model.frames[model.getBodyId(name)].parentJoint for name in names]
+        is_carried_by = np.greater.outer(joints_before, range(self.robot.dof))
+        return (np.dot(wrenches, screw_axes) * is_carried_by).sum(axis=0)
 
     def _disturb(self, effort: Array, t: float) -> tuple[Array, Array | None]:
-        """The efforts with the joint loads added, and Jᵀw for the wrench handed to PyBullet."""
-        self.load, wrench = loads_at(self.disturbances, t, self.robot, self.q)
-        self.push = None
-        if self.load is not None:
-            effort = effort + self.load
-        if wrench is None:
-            return effort, None
-        pose, jacobian = self.robot.chain.pose_and_jacobian(self.q)
-        self.body.push(self._tool, pose[:3, 3].tolist(), wrench[:3].tolist(), wrench[3:].tolist())
-        pushed = wrench.dot(jacobian)
-        self.push = pin.SE3(np.eye(3), pose[:3, 3]).dualAction.dot(wrench)
-        self.load = pushed if self.load is None else self.load + pushed
-        return effort, pushed
+        """The efforts with the disturbances' joint loads added, and the disturbances' wrench at the TCP."""
+        self.joint_load, wrench = loads_at(self.disturbances, t, self.robot, self.q)
+        self.tool_load = None
+        if self.joint_load is not None:
+            effort = effort + self.joint_load
+        if wrench is not None:
+            pose, jacobian = self.robot.chain.pose_and_jacobian(self.q)
+            self.tool_load = pin.SE3(np.eye(3), pose[:3, 3]).dualAction.dot(wrench)
+            at_joints = wrench.dot(jacobian)
+            self.joint_load = at_joints if self.joint_load is None else self.joint_load + at_joints
+        return effort, wrench
 
-    def _check_speeds(self, dq: Sequence[float]) -> None:
+    def _check_speeds(self, dq: Array) -> None:
         for name, speed in zip(self.robot.joint_names, dq):
             if not abs(speed) < RUNAWAY_SPEED:
                 raise RunError(
                     "diverged",
-                    f"joint '{name}' ran away to PyBullet's speed limit of 100. "
+                    f"joint '{name}' ran away to the speed limit of 100 rad/s or m/s. "
                     "Its command or its load is too much for its inertia: see the run's notes, check the signs of the "
                     "gains and lower them, or raise 'substeps'.",
                 )
-
-
-def _read_only(values: Sequence[float] | Array) -> Array:
-    array = np.array(values, float)
-    array.setflags(write=False)
-    return array

@@ -1,7 +1,9 @@
-"""Turns what a user says of a body into a URDF, and its joints' laws in SI."""
+"""Turns a body's keys in a scenario into what an engine loads: a URDF, and its joints' parameters in SI."""
 
 import xml.etree.ElementTree as ET
+from collections.abc import Mapping
 from functools import lru_cache
+from itertools import combinations
 from math import inf, radians
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -25,9 +27,10 @@ from ...model.urdf.user_file import read_users_file
 from ..meshes import solid_inertia
 from .spec import BodySpec, JointSpec
 
-# So heavy that no contact disturbs a body on a prescribed motion, whose own joints still feel its acceleration.
+DEFAULT_FRICTION = 0.5  # assumed
+# Of a body with a prescribed motion, kg. No contact disturbs it, and its own joints still feel its acceleration.
 CARRIER_MASS = 1e8
-_LARGEST_MESH = 20.0
+_MAX_MESH_SIZE = 20.0  # m
 # Of a revolute joint, and of a prismatic one.
 _DIMENSIONS: dict[str, tuple[Dimension, Dimension]] = {
     **dict.fromkeys(("start", "rest", "lower", "upper", "detent_width"), ("angle", "length")),
@@ -53,8 +56,8 @@ class JointLaw(NamedTuple):
     detent_width: float
 
 
-class Description(NamedTuple):
-    """`moving_mass` is that of all that a contact can move, kg; inf if that is nothing."""
+class BodyDescription(NamedTuple):
+    """A body, ready for an engine. `moving_mass` is that of all that a contact can move, kg; inf if that is nothing."""
 
     spec: BodySpec
     urdf: str
@@ -62,7 +65,8 @@ class Description(NamedTuple):
     moving_mass: float
 
     @property
-    def can_yield(self) -> bool:
+    def is_dynamic(self) -> bool:
+        """Whether a contact can move any part of it."""
         return self.moving_mass < inf
 
 
@@ -72,8 +76,8 @@ class _Parts(NamedTuple):
     moving_mass: float
 
 
-def describe(spec: BodySpec) -> Description:
-    """Raises a ParameterError at the key that is wrong."""
+def describe(spec: BodySpec) -> BodyDescription:
+    """Reads a body's files. Raises a ParameterError at the key that is wrong."""
     key = "mesh" if spec.mesh else "urdf" if spec.urdf else "urdf_text"
     try:
         if spec.urdf:
@@ -89,10 +93,23 @@ def describe(spec: BodySpec) -> Description:
     for name in given.keys() - names:
         raise bad_value(("joints", name), unknown("joint", name, names))
     laws = {joint.name: _law(joint, inertia, given.get(joint.name)) for joint, inertia in parts.joints}
-    return Description(spec, parts.urdf, laws, parts.moving_mass)
+    return BodyDescription(spec, parts.urdf, laws, parts.moving_mass)
+
+
+def colliding_pairs(bodies: Mapping[str, BodyDescription]) -> list[tuple[str, str]]:
+    """The pairs of bodies that can collide. The first of a pair has the smaller friction coefficient, which holds."""
+    ranked = sorted(bodies, key=lambda name: inf if (given := bodies[name].spec.friction) is None else given)
+    return [
+        (smoother, rougher)
+        for smoother, rougher in combinations(ranked, 2)
+        if (bodies[smoother].is_dynamic or bodies[rougher].is_dynamic)
+        and smoother not in bodies[rougher].spec.ignore
+        and rougher not in bodies[smoother].spec.ignore
+    ]
 
 
 def _kind(spec: BodySpec) -> tuple[float | None, bool, bool]:
+    """The mass, whether the body is free, and whether its motion is prescribed."""
     return spec.mass, spec.is_free, spec.motion is not None
 
 
@@ -103,7 +120,7 @@ def _shape_text(spec: BodySpec) -> str:
         shape = Shape(kind, tuple(np.ravel(getattr(spec, kind)).tolist()), np.eye(4), colour)
         return urdf_text("body", [Link("body", shape.solid(1), [shape])])
     inertia, size = solid_inertia(spec.mesh, tuple(spec.scale.tolist()))
-    if size > _LARGEST_MESH:
+    if size > _MAX_MESH_SIZE:
         raise InputError(
             f"{spec.mesh.name} is {size:.3g} m across. If it is in millimetres, add 'scale: 0.001'."
         )
@@ -121,14 +138,16 @@ def _shape_text(spec: BodySpec) -> str:
 
 
 @lru_cache(maxsize=256)
-def _from_text(text: str, mass: float | None, free: bool, carried: bool) -> tuple[_Parts, list[Diagnostic]]:
+def _from_text(
+    text: str, mass: float | None, free: bool, prescribed: bool
+) -> tuple[_Parts, list[Diagnostic]]:
     """Returns its diagnostics too, so that the caller can report them when the result comes from the cache."""
     with collecting() as reports:
-        parts = _assemble(Document(text, Path("the URDF")), mass, free, carried)
+        parts = _assemble(Document(text, Path("the URDF")), mass, free, prescribed)
     return parts, [each.diagnostic for each in reports]
 
 
-def _assemble(document: Document, mass: float | None, free: bool, carried: bool) -> _Parts:
+def _assemble(document: Document, mass: float | None, free: bool, prescribed: bool) -> _Parts:
     moving = [joint for joint in document.joints if joint.get("type") != "fixed"]
     for joint in moving:
         if leader := attribute(joint, "mimic", "joint"):
@@ -150,13 +169,13 @@ def _assemble(document: Document, mass: float | None, free: bool, carried: bool)
         model = pin.buildModelFromXML(document.text())
         widen_point_masses(document, list(model.names)[1:])
         model = pin.buildModelFromXML(document.text())
-        mobility = (
+        inverse_inertia = (
             pin.computeMinverse(model, model.createData(), np.zeros(model.nq))
             .reshape(model.nv, -1)
             .diagonal()
         )
-        inertias = [float(1 / mobility[model.getJointId(joint.name) - 1]) for joint in joints]
-    if carried:
+        inertias = [float(1 / inverse_inertia[model.getJointId(joint.name) - 1]) for joint in joints]
+    if prescribed:
         set_inertia(
             links[document.root_link], pin.Inertia(CARRIER_MASS, np.zeros(3), CARRIER_MASS * np.eye(3))
         )
@@ -164,6 +183,7 @@ def _assemble(document: Document, mass: float | None, free: bool, carried: bool)
 
 
 def _weigh(document: Document, mass: float | None, free: bool) -> None:
+    """Gives each link an <inertial>, scaled so that all add up to `mass` if that is given."""
     total = sum(inertia_of(link).mass for link in document.links.values())
     if free and not total:
         raise InputError(f"{document.source} gives no link a mass, so it cannot be free. Add an <inertial>.")
@@ -175,6 +195,7 @@ def _weigh(document: Document, mass: float | None, free: bool) -> None:
 
 
 def _law(joint: JointData, inertia: float, given: JointSpec | None) -> JointLaw:
+    """The URDF's values for a joint, with the scenario's in their place where it gives any."""
     values = {
         **dict.fromkeys(("spring", "rest", "detent"), 0.0),
         "friction": joint.coulomb_friction,

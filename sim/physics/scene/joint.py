@@ -1,59 +1,55 @@
-"""A joint of a body in the scene."""
+"""A joint of a body in the scene, such as a door's hinge."""
 
 from math import pi, sin
 
 from ...errors import RunError
-from ..body import RUNAWAY_SPEED, Body
+from ..engine import RUNAWAY_SPEED, EngineJoint
 from .description import JointLaw
 
-# Of a turning joint, rad. A sliding one's are a tenth of these, in m.
+# A revolute joint comes to rest on a stop within the first of these, rad, and leaves it beyond the second.
+# A prismatic joint's are a tenth of these, in m.
 _ON_STOP, _OFF_STOP = 1e-4, 5e-4
-_HAIR = 1e-12
-_ENDLESS = 1e9
 
 
-class Joint:
-    """It moves by its law and by contact alone. `position` and `speed` are the engine's, after the last step."""
+class SceneJoint:
+    """A joint that only contacts and its own `law` move. `position` and `speed` are those after the last step."""
 
-    def __init__(self, body: Body, name: str, law: JointLaw) -> None:
-        self._body, self._name, self._index, self.law = body, name, body.joints[name], law
-        self._stops = max(law.lower, -_ENDLESS), min(law.upper, _ENDLESS)
-        self._near, self._at_stop, self._friction = 0.1 if law.prismatic else 1.0, False, -1.0
-        body.set_joint_stops(self._index, *self._stops)
+    def __init__(self, joint: EngineJoint, name: str, law: JointLaw) -> None:
+        self._joint, self._name, self.law = joint, name, law
+        self._stop_scale, self._on_stop, self._friction = 0.1 if law.prismatic else 1.0, False, -1.0
         self.set_friction(law.friction)
         self.place(law.start)
 
     def place(self, position: float) -> None:
-        """For setting up and for pictures, never during a run."""
-        self._body.place_joint(self._index, position)
+        """Puts the joint at rest at a position. It is for setting up and for pictures, never for a run."""
+        self._joint.place(position)
         self.position, self.speed = position, 0.0
 
     def set_friction(self, effort: float) -> None:
+        """Sets the Coulomb friction, N·m or N."""
         if effort != self._friction:
             self._friction = effort
-            self._body.set_joint_friction(self._index, effort)
+            self._joint.set_friction(effort)
 
     def act(self) -> None:
-        """Sets the spring's, damper's and detent's effort for the next step."""
-        law, position, (lower, upper) = self.law, self.position, self._stops
+        """Applies the effort of the spring, the damper and the detent during the next step."""
+        law, position = self.law, self.position
         effort = -law.spring * (position - law.rest) - law.damping * self.speed
-        from_stop, towards = (position - lower, -1) if 2 * position < lower + upper else (upper - position, 1)
-        self._at_stop = from_stop < self._near * (_OFF_STOP if self._at_stop else _ON_STOP)
-        if self._at_stop and from_stop > 0:
-            # PyBullet drops a stop for a step once rounding leaves the joint a hair short of it, and a
-            # loaded joint would jump. So the stop comes that hair nearer, by 0.03° or 0.05 mm at the most.
-            stops = (position + _HAIR, upper) if towards < 0 else (lower, position - _HAIR)
-            self._body.set_joint_stops(self._index, *stops)
-        elif 0 < from_stop < law.detent_width:
-            effort += towards * law.detent * sin(pi * from_stop / law.detent_width)
+        to_stop, direction = min((position - law.lower, -1), (law.upper - position, 1))
+        self._on_stop = to_stop < self._stop_scale * (_OFF_STOP if self._on_stop else _ON_STOP)
+        if self._on_stop and to_stop > 0:
+            self._joint.rest_on_stop(position, upper=direction > 0)
+        elif 0 < to_stop < law.detent_width:
+            effort += direction * law.detent * sin(pi * to_stop / law.detent_width)
         if effort:
-            self._body.push_joint(self._index, effort)
+            self._joint.push(effort)
 
     def read(self) -> None:
-        self.position, self.speed = self._body.joint_state(self._index)
+        """Updates `position` and `speed` after a step."""
+        self.position, self.speed = self._joint.state()
         if not abs(self.speed) < RUNAWAY_SPEED:
             raise RunError(
                 "diverged",
-                f"the scene's joint '{self._name}' ran away to PyBullet's speed limit of 100. Its spring, its damper "
-                "or a blow is too much for its inertia: raise 'substeps'.",
+                f"the scene's joint '{self._name}' ran away to the speed limit of 100 rad/s or m/s. Its spring, its "
+                "damper or an impact is too much for its inertia: raise 'substeps'.",
             )

@@ -1,27 +1,23 @@
-"""All the bodies beside the arm."""
+"""The scene: all the bodies around the arm, and their channels in a trace."""
 
-from collections.abc import Callable, Mapping
-from itertools import product
+from collections.abc import Callable, Iterator, Mapping
 from math import hypot
 from typing import Any, NamedTuple
 
 from ....assets.frames import Array
-from ...errors import InputError, bad_value
 from ...signals import Channel
-from ..body import MOST_OVERLAP, Body
-from ..world import World
-from .description import Description
-from .friction import pairs
-from .prop import Prop
+from ..engine import EngineBody
+from .body import SceneBody
+from .description import BodyDescription, colliding_pairs
 
 MOST_BODIES = 200
-# Other things than joints have these names in channels and metrics.
+# A body's joint may not have these names, since BODY.NAME is already a channel or a metric.
 RESERVED = ("pose", "force", "peak_force", "x", "y", "z")
 _NO_FORCE = (0.0, 0.0, 0.0)
 
 
 class Script(NamedTuple):
-    """What a task does to its scene, beyond what bodies do by themselves. See `Task` for each."""
+    """A task's own channels, and its methods that the scene calls. `Task` describes each."""
 
     channels: Mapping[str, Channel] = {}
     act: Callable[["Scene", float], None] | None = None
@@ -30,23 +26,24 @@ class Script(NamedTuple):
 
 
 class SceneDescription(NamedTuple):
-    """What a scene is made from. The truth of the bodies that are `traced` goes into channels and metrics."""
+    """All that a scene is built from. The bodies that are `traced` get channels and metrics of their own."""
 
-    bodies: Mapping[str, Description] = {}
+    bodies: Mapping[str, BodyDescription] = {}
     traced: tuple[str, ...] = ()
     self_collision: bool = False
     script: Script = Script()
 
     @property
-    def solid(self) -> bool:
+    def can_touch(self) -> bool:
         """Whether the arm can touch anything."""
         return bool(self.bodies) or self.self_collision
 
     def channels(self) -> dict[str, Channel]:
+        """The channels that the scene adds to a trace."""
         channels = {}
         for name in self.traced:
             spec, _, joints, _ = self.bodies[name]
-            if spec.is_free or spec.motion:
+            if spec.moves:
                 channels[f"{name}.pose"] = Channel("m, then a quaternion x y z w", "base")
             channels |= {
                 f"{name}.{joint}": Channel("m" if law.prismatic else "rad") for joint, law in joints.items()
@@ -55,6 +52,7 @@ class SceneDescription(NamedTuple):
         return {**channels, **self.script.channels}
 
     def metric_units(self) -> dict[str, str]:
+        """The unit of each metric that the traced bodies add to a result."""
         units = {}
         for channel, (unit, _) in self._replace(script=Script()).channels().items():
             name, _, part = channel.partition(".")
@@ -63,75 +61,62 @@ class SceneDescription(NamedTuple):
         return units
 
     def layout(self) -> object:
-        """All that `Scene.reset` cannot change."""
+        """What an engine cannot change once it has built its world: shapes, masses and which pairs collide."""
         bodies = [
             (name, body.urdf, body.spec.is_free, not body.spec.stiffness)
             for name, body in self.bodies.items()
         ]
-        return bodies, pairs(self.bodies), self.self_collision
+        return bodies, colliding_pairs(self.bodies), self.self_collision
 
 
-class Scene(Mapping[str, Prop]):
-    """The bodies by name. `memory` is for its task's script, and is emptied at each start."""
+class Scene(Mapping[str, SceneBody]):
+    """The bodies by name. Making one puts the engine's bodies at their start.
 
-    def __init__(self, world: World, setting: SceneDescription) -> None:
-        self.world, self.solid, self._layout = world, setting.solid, setting.layout()
-        self._pairs = pairs(setting.bodies)
-        skinned = {rough for _, rough in self._pairs}
-        self._props = {name: Prop(world, body, name in skinned) for name, body in setting.bodies.items()}
-        self._names = {prop.body.handle: name for name, prop in self._props.items()}
-        # Layers let any skin meet any body's own surface, but for two that cannot move.
-        meeting = set(self._pairs)
-        for smooth, rough in product(self._props, skinned):
-            moves = setting.bodies[smooth].can_yield or setting.bodies[rough].can_yield
-            if moves and smooth != rough and (smooth, rough) not in meeting:
-                for (one, link), (other, its_link) in product(self[smooth].own, self[rough].skin):
-                    one.ignore(link, other, its_link)
-        self.reset(setting)
+    `peaks` holds the largest force so far between the arm and each body, N. A task may keep anything in `memory`.
+    """
 
-    def __getitem__(self, name: str) -> Prop:
-        return self._props[name]
-
-    def __iter__(self) -> Any:
-        return iter(self._props)
-
-    def __len__(self) -> int:
-        return len(self._props)
-
-    def distance_to_arm(self, name: str, within: float) -> float:
-        return self.world.gap_to_arm(self[name].body, within)
-
-    def fits(self, setting: SceneDescription) -> bool:
-        return setting.layout() == self._layout
-
-    def reset(self, setting: SceneDescription) -> None:
-        """Starts again, with a setting that `fits`."""
-        self.channels, self._script, self._traced = setting.channels(), setting.script, setting.traced
-        for name, description in setting.bodies.items():
-            self[name].reset(description)
-        self._joints = [joint for prop in self._props.values() for joint in prop.joints.values()]
-        self._carried = [prop for prop in self._props.values() if prop.spec.motion]
+    def __init__(
+        self, bodies: Mapping[str, EngineBody], description: SceneDescription, dt: float, gravity: Array
+    ) -> None:
+        self.description, self.can_touch, self._engine_bodies = description, description.can_touch, bodies
+        self._script, self._traced = description.script, description.traced
+        self._bodies = {
+            name: SceneBody(bodies[name], body, dt, gravity) for name, body in description.bodies.items()
+        }
+        self._joints = [joint for body in self.values() for joint in body.joints.values()]
+        self._prescribed = [body for body in self.values() if body.spec.motion]
         self._forces: dict[str, list[float]] = {}
-        self.peaks = dict.fromkeys(self._props, 0.0)
+        self.peaks = dict.fromkeys(self, 0.0)
         self.memory: dict[str, Any] = {}
 
+    def __getitem__(self, name: str) -> SceneBody:
+        return self._bodies[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._bodies)
+
+    def __len__(self) -> int:
+        return len(self._bodies)
+
+    def distance_to_arm(self, name: str, within: float) -> float:
+        """The least distance, m, from a body to the arm's moving links; `within` if that is less."""
+        return self._engine_bodies[name].distance_to_arm(within)
+
     def act(self, t: float) -> None:
-        """Applies the scene's own forces for the physics step that starts at t."""
+        """Applies the scene's own forces during the physics step that starts at t."""
         if self._script.act:
             self._script.act(self, t)
         for joint in self._joints:
             joint.act()
-        for prop in self._carried:
-            prop.follow_motion(t)
+        for body in self._prescribed:
+            body.follow_motion(t)
 
-    def read(self, on_arm: Mapping[int, Array]) -> None:
-        """Catches up with the step that has been made. `on_arm` holds the wrench from each body, by its handle."""
+    def read(self, wrenches_on_arm: Mapping[str, Array]) -> None:
+        """Updates the joints and the contact forces after a step."""
         for joint in self._joints:
             joint.read()
         if self._traced:
-            self._forces = {
-                self._names[key]: (-on_arm[key][:3]).tolist() for key in on_arm.keys() & self._names.keys()
-            }
+            self._forces = {name: (-wrench[:3]).tolist() for name, wrench in wrenches_on_arm.items()}
             for name, force in self._forces.items():
                 self.peaks[name] = max(self.peaks[name], hypot(*force))
 
@@ -139,43 +124,20 @@ class Scene(Mapping[str, Prop]):
         """The true value of each channel now."""
         values = {}
         for name in self._traced:
-            prop = self._props[name]
-            if prop.moves:
-                values[f"{name}.pose"] = prop.pose()
-            for joint_name, joint in prop.joints.items():
+            body = self._bodies[name]
+            if body.spec.moves:
+                values[f"{name}.pose"] = body.pose()
+            for joint_name, joint in body.joints.items():
                 values[f"{name}.{joint_name}"] = joint.position
             values[f"{name}.force"] = self._forces.get(name, _NO_FORCE)
         return {**values, **self._script.signals(self)} if self._script.signals else values
 
     def pose(self, values: Mapping[str, Any]) -> None:
-        """Puts the bodies where one row of the channels has them. For pictures, never during a run."""
+        """Puts the bodies where one row of the channels has them. It is for pictures, never for a run."""
         for name in self._traced:
-            if self[name].moves:
+            if self[name].spec.moves:
                 self[name].place(values[f"{name}.pose"])
             for joint_name, joint in self[name].joints.items():
                 joint.place(values[f"{name}.{joint_name}"])
         if self._script.pose:
             self._script.pose(self, values)
-
-    def require_clear(self, arm: Body) -> None:
-        """Raises InputError if a body starts inside the arm, or inside another that it can meet."""
-        names = {
-            link: "the tool" if name.startswith(("armrig_tool", "armrig_finger")) else f"link '{name}'"
-            for name, link in arm.links.items()
-        }
-        moving = [link for link in names if arm.is_carried(link)]
-        for name, prop in self._props.items():
-            for depth, _, link in sorted(prop.depths_in(arm, moving), reverse=True)[:1]:
-                self._refuse(depth, name, names[link], "Move the body, or give the arm another 'start'.")
-        for first, second in self._pairs:
-            one, other = self[first], self[second]
-            for depth, link, its_link in one.depths_in(other.body, [link for _, link in other.own]):
-                if one.body.yields(link) or other.body.yields(its_link):
-                    self._refuse(
-                        depth, second, f"'{first}'", "Move one, or name it under the other's 'ignore'."
-                    )
-
-    def _refuse(self, depth: float, name: str, other: str, mend: str) -> None:
-        if depth > MOST_OVERLAP:
-            message = f"'{name}' overlaps {other} by {1e3 * depth:.3g} mm at the start. {mend}"
-            raise bad_value(("scene", name), message) if name in self._traced else InputError(message)

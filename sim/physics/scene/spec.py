@@ -116,7 +116,7 @@ class BodySpec(Spec):
             if (sizes := getattr(self, key)) is not None and (sizes <= 0).any():
                 raise bad_value(key, "must be above 0")
         described = shapes[0].startswith("urdf")
-        slips = {
+        mistakes = {
             "scale": (self.mesh is None and (self.scale != 1).any(), "only a mesh is scaled; remove it"),
             "free": (
                 self.free and not (described or self.mass),
@@ -128,14 +128,19 @@ class BodySpec(Spec):
             ),
             "damping": (self.damping and not self.stiffness, "a rigid contact has none; add a 'stiffness'"),
         }
-        for key, (wrong, mend) in slips.items():
+        for key, (wrong, remedy) in mistakes.items():
             if wrong:
-                raise bad_value(key, mend)
+                raise bad_value(key, remedy)
         return self
 
     @property
     def is_free(self) -> bool:
         return self.free or self.mass is not None
+
+    @property
+    def moves(self) -> bool:
+        """Whether its root link can move."""
+        return self.is_free or self.motion is not None
 
     @property
     def pose(self) -> Array:

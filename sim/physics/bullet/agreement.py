@@ -1,11 +1,11 @@
-"""Holds PyBullet's reading of a robot against Pinocchio's."""
+"""Checks that PyBullet and Pinocchio read the same dynamics from a robot's URDF."""
 
 import numpy as np
 
-from ...assets.frames import Array
-from ..errors import InputError
-from ..model import Robot
-from .engine import bullet
+from ....assets.frames import Array
+from ...errors import InputError
+from ...model import Robot
+from .client import bullet
 from .world import World
 
 _POSES = 3
@@ -22,12 +22,10 @@ def require_agreement(robot: Robot) -> None:
     rng = np.random.default_rng(0)
     centre = np.clip(0, robot.lower, robot.upper)
     lower, upper = np.maximum(robot.lower, centre - 2), np.minimum(robot.upper, centre + 2)
-    with World(_STEP, seen=False) as world:
-        world.set_gravity(robot.spec.gravity)
+    with World(_STEP, robot.spec.gravity, visible=False) as world:
         body = world.load(robot.urdf)
         joints = [body.joints[name] for name in robot.joint_names]
-        link_names = {index: name for name, index in body.links.items()}
-        links = [link_names[joint] for joint in joints]
+        links = [body.link_names[joint] for joint in joints]
         for _ in range(_POSES):
             q = lower + (upper - lower) * rng.uniform(0.2, 0.8, robot.dof)
             # The rotors are added outside PyBullet.

@@ -1,4 +1,4 @@
-"""A body in a world, with PyBullet's hidden damping and holding motors switched off."""
+"""A PyBullet multibody, which is one loaded URDF, with PyBullet's hidden damping and holding motors switched off."""
 
 from collections.abc import Iterator, Sequence
 from itertools import product
@@ -6,38 +6,39 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...assets.frames import Array, pin
-from .engine import Client, bullet
+from ....assets.frames import Array, pin
+from .client import Client, bullet
 
 ROOT = -1
 _NO_OFFSET = ((0, 0, 0), (0, 0, 0, 1))
-# PyBullet silently clamps joint speeds at 100, so an unstable loop thrashes there and never gives NaN.
-RUNAWAY_SPEED = 99.0
-MOST_OVERLAP = 1e-3  # at the start of a run, m
 
 
-class Layer(NamedTuple):
-    """Which links can meet. The arm meets bodies' own surfaces, and those meet `skin`s; one of a pair must yield."""
+class CollisionGroup(NamedTuple):
+    """Decides which links collide. A link is of the `arm`, of a scene's body, or a `twin` of that (see friction.py).
 
-    skin: bool = False
-    yields: bool = True
+    It is `dynamic` if a contact can move it.
+    """
+
+    twin: bool = False
+    dynamic: bool = True
     arm: bool = False
 
-    def meets(self, other: "Layer") -> bool:
-        kinds = not (self.skin or other.skin) if self.arm or other.arm else self.skin != other.skin
-        return kinds and (self.yields or other.yields)
+    def collides_with(self, other: "CollisionGroup") -> bool:
+        """The arm collides with bodies' own links, and those with twins. One of the two must be dynamic."""
+        kinds = not (self.twin or other.twin) if self.arm or other.arm else self.twin != other.twin
+        return kinds and (self.dynamic or other.dynamic)
 
 
 # PyBullet's group and mask for each.
-_LAYERS = [Layer(*flags) for flags in product((False, True), repeat=3)]
+_GROUPS = [CollisionGroup(*flags) for flags in product((False, True), repeat=3)]
 _FILTERS = {
-    layer: (1 << place, sum(1 << bit for bit, other in enumerate(_LAYERS) if layer.meets(other)))
-    for place, layer in enumerate(_LAYERS)
+    group: (1 << place, sum(1 << bit for bit, other in enumerate(_GROUPS) if group.collides_with(other)))
+    for place, group in enumerate(_GROUPS)
 }
 
 
-class Body:
-    """`joints` and `links` give indices by name. A link has the index of the joint that carries it."""
+class MultiBody:
+    """`joints` and `links` give indices by name. A link has the index of the joint that carries it, or else ROOT."""
 
     def __init__(self, client: Client, handle: int) -> None:
         self.client, self.handle = client, handle
@@ -45,10 +46,11 @@ class Body:
         infos = [bullet.getJointInfo(handle, index, physicsClientId=client) for index in range(count)]
         self.joints = {info[1].decode(): info[0] for info in infos}
         self.links = {info[12].decode(): info[0] for info in infos}
+        self.link_names = {ROOT: "base"} | {index: name for name, index in self.links.items()}
         self.parents = [info[16] for info in infos]
-        self._carried, self._layers = {ROOT: False}, {}
+        self._movable, self._groups = {ROOT: False}, {}
         for info in infos:
-            self._carried[info[0]] = info[2] != bullet.JOINT_FIXED or self._carried[info[16]]
+            self._movable[info[0]] = info[2] != bullet.JOINT_FIXED or self._movable[info[16]]
         self._centre = bullet.getDynamicsInfo(handle, ROOT, client)[3:5]
         bullet.changeDynamics(handle, ROOT, linearDamping=0, angularDamping=0, physicsClientId=client)
         for info in infos:
@@ -74,7 +76,7 @@ class Body:
     def set_surface(
         self, link: int, friction: float, stiffness: float | None = None, damping: float = 0
     ) -> None:
-        """How a link meets the arm: its friction coefficient, and N/m and N·s/m at each contact point.
+        """Sets a link's friction coefficient, and its N/m and N·s/m at each contact point.
 
         PyBullet multiplies two surfaces' coefficients, so the arm's are 1. No stiffness means rigid.
         """
@@ -89,11 +91,11 @@ class Body:
         return mass, moments
 
     def centre_of_mass(self, link: int) -> Sequence[float]:
-        """In the link's own frame."""
+        """A link's centre of mass, in its own frame."""
         return bullet.getDynamicsInfo(self.handle, link, self.client)[3]
 
     def set_margin(self, margin: float) -> None:
-        """By how much the root link's meshes are padded."""
+        """Sets by how much the root link's meshes are padded, m."""
         bullet.changeDynamics(self.handle, ROOT, collisionMargin=margin, physicsClientId=self.client)
 
     def set_inertia(self, link: int, mass: float, moments: Sequence[float]) -> None:
@@ -101,39 +103,41 @@ class Body:
             self.handle, link, mass=mass, localInertiaDiagonal=moments, physicsClientId=self.client
         )
 
-    def is_carried(self, link: int) -> bool:
-        """Whether a joint moves it."""
-        return self._carried[link]
+    def is_movable(self, link: int) -> bool:
+        """Whether a joint lies between this link and the root."""
+        return self._movable[link]
 
-    def is_solid(self, link: int) -> bool:
+    def has_collision_shape(self, link: int) -> bool:
         return bool(bullet.getCollisionShapeData(self.handle, link, self.client))
 
-    def yields(self, link: int) -> bool:
-        return self._layers[link].yields
+    def is_dynamic(self, link: int) -> bool:
+        return self._groups[link].dynamic
 
-    def set_layer(self, link: int, layer: Layer) -> None:
-        self._layers[link] = layer
-        bullet.setCollisionFilterGroupMask(self.handle, link, *_FILTERS[layer], self.client)
+    def set_group(self, link: int, group: CollisionGroup) -> None:
+        self._groups[link] = group
+        bullet.setCollisionFilterGroupMask(self.handle, link, *_FILTERS[group], self.client)
 
-    def ignore(self, link: int, other: "Body", its_link: int) -> None:
+    def disable_collision(self, link: int, other: "MultiBody", other_link: int) -> None:
         """Switches off the collisions between two links."""
-        bullet.setCollisionFilterPair(self.handle, other.handle, link, its_link, 0, self.client)
+        bullet.setCollisionFilterPair(self.handle, other.handle, link, other_link, 0, self.client)
 
     def forget_contacts(self) -> None:
         """Drops PyBullet's cached contact points, whose history would change the next run's last bits."""
-        for link, layer in self._layers.items():
+        for link, group in self._groups.items():
             # Setting a link's filter, even to what it was, is the one call that renews its place in the cache.
-            self.set_layer(link, layer)
+            self.set_group(link, group)
 
-    def gaps_to(self, other: "Body", within: float) -> Iterator[tuple[float, int, int, Sequence[float]]]:
-        """Each distance up to `within` m, negative where they overlap.
+    def distances_to(
+        self, other: "MultiBody", within: float
+    ) -> Iterator[tuple[float, int, int, Sequence[float]]]:
+        """Each distance to another multibody that is at most `within` m; negative where they overlap.
 
         With it come this body's link, the other's, and this body's nearest point, in the world's frame.
         """
         for point in bullet.getClosestPoints(self.handle, other.handle, within, physicsClientId=self.client):
             yield point[8], point[3], point[4], point[5]
 
-    def gap_between(self, link: int, other_link: int, within: float = 0.0) -> float:
+    def distance_between(self, link: int, other_link: int, within: float = 0.0) -> float:
         """The distance between two of its own links, up to `within` m; negative where they overlap."""
         points = bullet.getClosestPoints(
             self.handle, self.handle, within, link, other_link, physicsClientId=self.client
@@ -149,7 +153,7 @@ class Body:
         bullet.resetBasePositionAndOrientation(self.handle, centre.tolist(), axes.tolist(), self.client)
 
     def set_velocity(self, velocity: Array, spin: Array) -> None:
-        """For setting a scene up, never for moving it."""
+        """Sets the root link's velocity. For setting a scene up, never for moving it."""
         bullet.resetBaseVelocity(self.handle, velocity.tolist(), spin.tolist(), self.client)
 
     def pose(self) -> Sequence[float]:
@@ -164,16 +168,20 @@ class Body:
         """Puts a joint at rest at `position`. For setting a scene up, never for moving it."""
         bullet.resetJointState(self.handle, joint, position, 0, physicsClientId=self.client)
 
+    def place_joints(self, names: Sequence[str], positions: Array) -> None:
+        for name, position in zip(names, positions):
+            self.place_joint(self.joints[name], position)
+
     def joint_state(self, joint: int) -> tuple[float, float]:
-        """Its position and speed."""
+        """A joint's position and speed."""
         return bullet.getJointState(self.handle, joint, self.client)[:2]
 
     def position(self) -> Sequence[float]:
-        """Of the root link's centre of mass."""
+        """The position of the root link's centre of mass."""
         return bullet.getBasePositionAndOrientation(self.handle, self.client)[0]
 
     def velocity(self) -> Sequence[float]:
-        """Of the root link's centre of mass."""
+        """The velocity of the root link's centre of mass."""
         return bullet.getBaseVelocity(self.handle, self.client)[0]
 
     def push_joint(self, joint: int, effort: float) -> None:

@@ -6,10 +6,10 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import cache
 
-from ...assets.frames import Array
-from ..errors import InputError
+from ....assets.frames import Array
+from ...errors import InputError
 from .camera import View
-from .engine import Client, bullet
+from .client import Client, bullet
 
 _TRY_WINDOW = "import pybullet as p; p.disconnect(p.connect(p.GUI))"
 
@@ -71,7 +71,7 @@ class Window:
 
         return clicked
 
-    def say(self, text: str, position: Sequence[float]) -> None:
+    def show_text(self, text: str, position: Sequence[float]) -> None:
         """Shows one line of text, in place of the last."""
         self._label = bullet.addUserDebugText(
             text, position, (0, 0, 0), 1.2, replaceItemUniqueId=self._label, physicsClientId=self._client

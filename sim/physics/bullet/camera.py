@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...assets.frames import Array
-from .engine import Client, bullet
+from ....assets.frames import Array
+from .client import Client, bullet
 
 FIELD_OF_VIEW = 35.0  # degrees, from top to bottom
 

@@ -7,14 +7,12 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Self
 
-import numpy as np
-
-from ...assets.frames import Array
-from ..errors import InputError
-from ..model.spec import GRAVITY
-from .body import Body
-from .engine import Client, bullet, captured_output
-from .meshes import ROOT_MARGIN, hollowed, with_binary_stls
+from ....assets.frames import Array
+from ...diagnostics import Diagnostic
+from ...errors import InputError
+from .client import Client, bullet, captured_output
+from .meshes import ROOT_MARGIN, with_binary_stls, with_concave_meshes
+from .multibody import MultiBody
 from .window import require_display
 
 # What any call raises once the user has closed the window.
@@ -22,17 +20,15 @@ WorldClosed: type[Exception] = bullet.error
 
 
 class World:
-    """`step` is the physics step in seconds. A world that is not `seen` loads quicker."""
+    """`step` is the physics step, s. A world that is not `visible` has no visual shapes, and loads quicker."""
 
-    def __init__(self, step: float, gui: bool = False, seen: bool = True) -> None:
-        self.step = step
-        self.notes: list[str] = []
+    def __init__(self, step: float, gravity: Array, gui: bool = False, visible: bool = True) -> None:
+        self.diagnostics: list[Diagnostic] = []
         # The defaults recompute inertia from the collision shapes, and facet cylinders.
         self._flags = bullet.URDF_USE_INERTIA_FROM_FILE | bullet.URDF_USE_IMPLICIT_CYLINDER
-        if not seen:
+        if not visible:
             self._flags |= bullet.URDF_IGNORE_VISUAL_SHAPES
-        self.arm: Body | None = None
-        self._bodies: list[Body] = []
+        self._bodies: list[MultiBody] = []
         if gui:
             require_display()
         self.client = Client(gui)
@@ -41,7 +37,7 @@ class World:
         self.close = weakref.finalize(self, self._owned.close)
         # A window would draw a frame for each shape that is loaded; `Window` turns drawing back on.
         bullet.configureDebugVisualizer(bullet.COV_ENABLE_RENDERING, False, physicsClientId=self.client)
-        self.set_gravity(np.array([0, 0, -GRAVITY]))
+        bullet.setGravity(*gravity.tolist(), physicsClientId=self.client)
         bullet.setPhysicsEngineParameter(
             fixedTimeStep=step,
             deterministicOverlappingPairs=1,
@@ -60,36 +56,38 @@ class World:
     def __exit__(self, *_: object) -> None:
         self.close()
 
-    def set_gravity(self, gravity: Array) -> None:
-        self.gravity = gravity
-        bullet.setGravity(*gravity.tolist(), physicsClientId=self.client)
+    def set_iterations(self, count: int) -> None:
+        """Sets the most iterations of the contact solver. It stops sooner once it has converged."""
+        bullet.setPhysicsEngineParameter(numSolverIterations=count, physicsClientId=self.client)
 
     def load(
         self,
         urdf: str,
         fixed: bool = True,
         hollow: Collection[str] | bool = (),
-        solid: bool = True,
-        seen: bool = True,
-        meets_itself: bool = False,
+        collides: bool = True,
+        visible: bool = True,
+        self_collision: bool = False,
         position: Sequence[float] = (0, 0, 0),
-    ) -> Body:
+    ) -> MultiBody:
         """Adds a body from URDF text, with its root link at `position`.
 
         The meshes of the links named in `hollow`, or of all, collide as they are drawn, and the others' as their
-        convex hulls. A body that is not `solid` touches nothing.
+        convex hulls. Without `collides`, the body has no collision shapes.
         """
-        flags = self._flags | bullet.URDF_IGNORE_COLLISION_SHAPES * (not solid)
-        flags |= bullet.URDF_IGNORE_VISUAL_SHAPES * (not seen) | bullet.URDF_USE_SELF_COLLISION * meets_itself
+        flags = self._flags | bullet.URDF_IGNORE_COLLISION_SHAPES * (not collides)
+        flags |= (
+            bullet.URDF_IGNORE_VISUAL_SHAPES * (not visible) | bullet.URDF_USE_SELF_COLLISION * self_collision
+        )
         printed: list[str] = []
         with ExitStack() as loading:
-            # `looks_of` reads the meshes that are written here, so they last as long as a world that shows them.
+            # `visuals_of` reads the meshes that are written here, so they last as long as a world that shows them.
             shown = "<mesh" in urdf and not flags & bullet.URDF_IGNORE_VISUAL_SHAPES
             folder = (self._owned if shown else loading).enter_context(tempfile.TemporaryDirectory())
             meshed_root = False
-            if hollow and solid and "<mesh" in urdf:
-                urdf, meshed_root, notes = hollowed(urdf, Path(folder), hollow, fixed)
-                self.notes += notes
+            if hollow and collides and "<mesh" in urdf:
+                urdf, meshed_root, diagnostics = with_concave_meshes(urdf, Path(folder), hollow, fixed)
+                self.diagnostics += diagnostics
             if "<mesh" in urdf:
                 urdf = with_binary_stls(urdf, Path(folder))
             (path := Path(folder, "body.urdf")).write_text(urdf, encoding="utf-8")
@@ -100,17 +98,10 @@ class World:
                     )
             except bullet.error:
                 raise InputError(f"PyBullet cannot load the URDF: {' '.join(printed)}") from None
-        self._bodies.append(body := Body(self.client, handle))
+        self._bodies.append(body := MultiBody(self.client, handle))
         if meshed_root:
             body.set_margin(ROOT_MARGIN)
         return body
-
-    def gap_to_arm(self, body: Body, within: float) -> float:
-        """The least distance from a body to the arm's moving links, up to `within` m; negative if they overlap."""
-        assert self.arm
-        return min(
-            [within, *(gap for gap, link, *_ in self.arm.gaps_to(body, within) if self.arm.is_carried(link))]
-        )
 
     def forget_contacts(self) -> None:
         """After this, and once every body has been put back, the world steps exactly as a new one would."""

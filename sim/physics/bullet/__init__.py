@@ -1,0 +1,1 @@
+"""All that uses PyBullet: the engine, with its workarounds, and the pictures of a scene."""

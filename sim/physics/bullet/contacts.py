@@ -1,0 +1,50 @@
+"""Sums PyBullet's contact points into the wrenches on the arm."""
+
+from collections.abc import Collection, Mapping
+
+import numpy as np
+
+from ....assets.frames import Array
+from ..engine import Contacts
+from .client import bullet
+from .multibody import MultiBody
+
+# Takes the (3, 4) sums Σ f (r, 1)ᵀ, flattened, to the wrench (Σ f, Σ r × f).
+_WRENCH_FROM_SUMS = np.array([[*(r[3] * f), *np.cross(r[:3], f)] for f in np.eye(3) for r in np.eye(4)]).T
+
+
+def read_contacts(arm: MultiBody, tool_links: Collection[int], body_names: Mapping[int, str]) -> Contacts:
+    """The last step's contacts. `body_names` gives the scene's bodies by their handles."""
+    tool, links, bodies = None, {}, {}
+    for (link, other), forces in _forces_on(arm).items():
+        table = np.array(forces).T
+        wrench = _WRENCH_FROM_SUMS.dot((table[0] * table[1:4]).dot(table[4:].T).ravel())
+        if name := body_names.get(other):
+            bodies[name] = _added(bodies.get(name), wrench)
+        if link in tool_links:
+            tool = _added(tool, wrench)
+        elif arm.is_movable(link):
+            links[arm.link_names[link]] = _added(links.get(arm.link_names[link]), wrench)
+    return Contacts(tool, links, bodies)
+
+
+def _forces_on(arm: MultiBody) -> dict[tuple[int, int], list[tuple[float, ...]]]:
+    """Each normal and friction force as (size, *direction, *position, 1), by the arm's link and the other multibody.
+
+    All points are read. Asked for one body's, PyBullet flips the normal where it swaps the two, but not the friction.
+    """
+    forces = {}
+    for point in bullet.getContactPoints(physicsClientId=arm.client):
+        if not (normal_force := point[9]):
+            continue
+        for side, sign in ((0, 1.0), (1, -1.0)):
+            if point[1 + side] == arm.handle:
+                forces.setdefault((point[3 + side], point[2 - side]), []).extend(
+                    (sign * size, *direction, *point[5 + side], 1.0)
+                    for size, direction in ((normal_force, point[7]), point[10:12], point[12:14])
+                )
+    return forces
+
+
+def _added(total: Array | None, wrench: Array) -> Array:
+    return wrench if total is None else total + wrench
