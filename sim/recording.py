@@ -18,7 +18,7 @@ _TAKEN = {*CHANNELS, "tracking_error", "meta", "file", "allow_pickle"}
 
 
 class ControllerChannels:
-    """The channels that a controller logs. Of a tick's substeps, the first value is kept, as it goes with the row's state."""
+    """The channels that a controller logs. A tick's first value is kept, since it goes with the row's state."""
 
     def __init__(self, capacity: int, taken: Collection[str]) -> None:
         self.tick, self.channels = 0, dict[str, Channel]()

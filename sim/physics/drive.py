@@ -80,7 +80,7 @@ class MotorDrive(TorqueDrive):
 
 
 class Delay:
-    """Gives each command `steps` physics steps later, interpolating for a fraction of a step. Until then, it gives the first."""
+    """Delays commands by a number of physics steps, which need not be whole. The first command fills the wait."""
 
     def __init__(self, steps: float) -> None:
         whole, self._fraction = divmod(round(steps, 9), 1)

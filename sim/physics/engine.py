@@ -36,7 +36,7 @@ class Contacts(NamedTuple):
 
 
 class Overlap(NamedTuple):
-    """Two things that lie `depth` m inside each other: two `bodies` of the scene, two `links` of the arm, or one of each."""
+    """An overlap of `depth` m between two `bodies` of the scene, two `links` of the arm, or one of each."""
 
     depth: float
     bodies: tuple[str, ...] = ()
@@ -44,7 +44,7 @@ class Overlap(NamedTuple):
 
 
 class EngineJoint(Protocol):
-    """A joint of a body in the scene, with its hard stops and its Coulomb friction. Units are rad and N·m, or m and N."""
+    """A joint of a body in the scene, with hard stops and Coulomb friction. Units are rad and N·m, or m and N."""
 
     def state(self) -> tuple[float, float]:
         """The position and the speed."""

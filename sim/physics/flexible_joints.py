@@ -15,7 +15,9 @@ _STABILITY_MARGIN = 0.75
 
 
 class FlexibleJoints:
-    """The motors behind the gears' springs: B θ̈ = τ − friction(θ̇) − τₛ, and the link gets τₛ = K (θ − q − backlash) + D (θ̇ − q̇).
+    """The motors behind the gears' springs.
+
+    B θ̈ = τ − friction(θ̇) − τₛ, and the link gets τₛ = K (θ − q − backlash) + D (θ̇ − q̇).
 
     `q` and `dq` are θ and θ̇, in the joint's units; for a rigid joint, the link's. Within its backlash a gear
     passes nothing, and its teeth never pull. The springs start deflected by the arm's weight.

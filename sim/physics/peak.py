@@ -4,7 +4,7 @@ from math import exp, pi
 
 
 class Peak:
-    """Tracks a force over the physics steps. `force` is its largest value, N, reached by a `rise`, N, in so many `steps`."""
+    """A force over the physics steps: `force` is its largest value, N, reached by a `rise`, N, in so many `steps`."""
 
     def __init__(self) -> None:
         self.force = self.rise = self._last = self._low = 0.0

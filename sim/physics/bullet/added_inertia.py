@@ -30,7 +30,7 @@ def added_inertia_for(robot: Robot, centres: Array) -> AddedInertia:
     """Brings the engine's mass matrix M′ near the true M, from the last link to the first.
 
     A link gets what its rotor needs beyond that of the links after it, as far as the bound on M⁻¹M′ allows. The bound
-    is checked where it is tightest: at poses on a 45° grid, where axes line up, and at the ends of the prismatic joints.
+    is checked where it is tightest: at poses on a 45° grid, where axes line up, and where prismatic joints end.
     """
     model, dof, prismatic = robot.pinocchio_model(), robot.dof, np.array(robot.prismatic)
     rotors = robot.rotor_inertia * ~robot.imperfections.flexible

@@ -26,7 +26,7 @@ class CollisionDistances:
         self.pair_count, carriers = len(self._pairs), {ROOT: ROOT}
         for link, parent in enumerate(arm.parents):
             carriers[link] = link if link in self._joints else carriers[parent]
-        self._links = [link for link in carriers if arm.is_movable(link) and arm.has_collision_shape(link)]
+        self._links = [link for link in carriers if arm.is_movable(link) and arm.shape_count(link)]
         self.lacks_shapes = len({carriers[link] for link in self._links}) < robot.dof
 
     def __enter__(self) -> Self:
@@ -36,7 +36,7 @@ class CollisionDistances:
         self._world.close()
 
     def at(self, q: Array, within: float) -> Array:
-        """The distance, up to `within` m, of each of `pair_count` pairs of links, and then of each link from the floor."""
+        """The distance, up to `within` m, of `pair_count` pairs of links, and then of each link from the floor."""
         for joint, position in zip(self._joints, q):
             self._arm.place_joint(joint, position)
         heights = dict.fromkeys(self._links, within)

@@ -1,6 +1,5 @@
 """The engine interface, on PyBullet."""
 
-import os
 from collections.abc import Iterator, Mapping
 from math import hypot
 from operator import sub
@@ -20,10 +19,9 @@ from .fingers import BulletFingers
 from .multibody import ROOT, CollisionGroup
 from .scene import load_bodies
 from .self_collision import disable_adjacent_links
+from .stale_contacts import StaleContacts
 from .transmission import Transmission
 from .world import World
-
-MODE = os.environ.get("FORGET", "")
 
 
 class BulletEngine(Engine):
@@ -53,7 +51,7 @@ class BulletEngine(Engine):
         self._added_inertia: AddedInertia | None = None
 
         self.bodies = self._bodies = load_bodies(world, arm, bodies)
-        self._body_pairs = colliding_pairs(bodies)
+        self._body_pairs, self._stale_contacts = colliding_pairs(bodies), StaleContacts(self._bodies, bodies)
         self._body_names = {body.multibody.handle: name for name, body in self._bodies.items()}
         if fingers and bodies:
             world.set_iterations(
@@ -88,7 +86,7 @@ class BulletEngine(Engine):
         for name, description in bodies.items():
             self._bodies[name].reset(description)
         self._q, self._dq, self.contacts = np.array(q, float), np.zeros(len(q)), Contacts()
-        self._in_free_motion, self._is_first_step = True, True
+        self._in_free_motion = self._is_first_step = True
         # A lower bound on the joints' distance from their stops, so that most steps need not measure it.
         self._distance_to_stops = 0.0
 
@@ -105,15 +103,17 @@ class BulletEngine(Engine):
             arm.handle, self._joints, bullet.TORQUE_CONTROL, forces=applied.tolist(), physicsClientId=client
         )
         if self._can_touch:
-            self._drop_stale_contacts()
+            if self._is_first_step:  # only now are all the bodies in their places
+                self._is_first_step = False
+                self.world.forget_contacts()
+            self._stale_contacts.drop()
             bullet.stepSimulation(client)
             self.contacts = read_contacts(arm, self._tool_links, self._body_names)
         else:
             bullet.stepSimulation(client)
+        tool, links, bodies = self.contacts
         # The model's fingers are rigid, so what the true ones do to the arm counts as an external load.
-        self._in_free_motion = not (
-            on_stop or self.fingers or any(self.contacts[1:]) or self.contacts.tool is not None
-        )
+        self._in_free_motion = tool is None and not (links or bodies or on_stop or self.fingers)
 
         positions, speeds, _, _ = zip(*bullet.getJointStates(arm.handle, self._joints, client))
         self._distance_to_stops -= hypot(*speeds) * self._step
@@ -134,21 +134,6 @@ class BulletEngine(Engine):
         for one, other in self._link_pairs:
             if (distance := arm.distance_between(one, other)) < 0:
                 yield Overlap(-distance, (), (names[one], names[other]))
-
-    def _drop_stale_contacts(self) -> None:
-        if self._is_first_step:
-            self._is_first_step = False
-            self.world.forget_contacts()
-        if MODE == "all":
-            for body in self._bodies.values():
-                body.multibody.forget_contacts()
-        elif MODE == "touch":
-            for name in self.contacts.bodies:
-                self._bodies[name].multibody.forget_contacts()
-        elif MODE == "old":
-            for name in ("plate", "lock") if len(self._bodies) < 3 else ():
-                if name in self._bodies:
-                    self._bodies[name].multibody.forget_contacts()
 
     def _is_on_a_stop(self) -> bool:
         q = self._q.tolist()

@@ -107,8 +107,9 @@ class MultiBody:
         """Whether a joint lies between this link and the root."""
         return self._movable[link]
 
-    def has_collision_shape(self, link: int) -> bool:
-        return bool(bullet.getCollisionShapeData(self.handle, link, self.client))
+    def shape_count(self, link: int) -> int:
+        """The number of a link's collision shapes."""
+        return len(bullet.getCollisionShapeData(self.handle, link, self.client))
 
     def is_dynamic(self, link: int) -> bool:
         return self._groups[link].dynamic

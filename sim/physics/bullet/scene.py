@@ -53,7 +53,7 @@ class BulletBody:
         # The twin of a body that never moves can be a multibody of its own, and so keep a concave mesh's triangles.
         separate = twinned and not (spec.moves or description.joints)
         self.multibody = world.load(with_twin_links(urdf) if twinned and not separate else urdf, **options)
-        self._multibodies = [
+        self.multibodies = [
             self.multibody,
             *([world.load(urdf, visible=False, **options)] if separate else []),
         ]
@@ -61,13 +61,13 @@ class BulletBody:
         self.centre_of_mass, self.velocity = self.multibody.position, self.multibody.velocity
         self.links: list[tuple[MultiBody, int]] = []
         self.twins: list[tuple[MultiBody, int]] = []
-        for body in self._multibodies:
+        for body in self.multibodies:
             for name, link in [("", ROOT), *body.links.items()]:
                 is_twin = body is not self.multibody or name.startswith(TWIN)
                 body.set_group(
                     link, CollisionGroup(twin=is_twin, dynamic=spec.is_free or body.is_movable(link))
                 )
-                if body.has_collision_shape(link):
+                if body.shape_count(link):
                     (self.twins if is_twin else self.links).append((body, link))
         self.reset(description)
 
@@ -83,7 +83,7 @@ class BulletBody:
         }
 
     def place(self, pose: Sequence[float]) -> None:
-        for body in self._multibodies:
+        for body in self.multibodies:
             body.place(pose[:3], pose[3:])
 
     def push(self, force: Sequence[float], torque: Sequence[float]) -> None:
@@ -93,7 +93,7 @@ class BulletBody:
         return min([within, *(distance for distance, _ in self.points_near_arm(within))])
 
     def points_near_arm(self, within: float) -> Iterator[tuple[float, Array]]:
-        """The distance and the position, (3,), of each point of the arm's moving links that is `within` m of the body."""
+        """The distance and position, (3,), of each nearest point of the arm's moving links, up to `within` m."""
         for distance, link, _, point in self._arm.distances_to(self.multibody, within):
             if self._arm.is_movable(link):
                 yield distance, point

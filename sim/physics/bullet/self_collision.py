@@ -15,7 +15,7 @@ def disable_adjacent_links(arm: MultiBody, robot: Robot) -> list[tuple[int, int]
     joints, joints_before = [arm.joints[name] for name in robot.joint_names], {ROOT: 0}
     for link, parent in enumerate(arm.parents):
         joints_before[link] = joints_before[parent] + (link in joints)
-    solid = [link for link in joints_before if arm.has_collision_shape(link)]
+    solid = [link for link in joints_before if arm.shape_count(link)]
     not_adjacent = [
         (one, other)
         for one, other in combinations(solid, 2)

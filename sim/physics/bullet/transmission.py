@@ -3,7 +3,7 @@
 import numpy as np
 
 from ....assets.frames import Array, pin
-from ..._model import Robot
+from ...model import Robot
 from .added_inertia import AddedInertia
 
 _MAX_PIVOTS = 200
@@ -19,7 +19,7 @@ class Transmission:
         applied = rnea(M′, q, q̇, q̈) − u
 
     That is exact in free motion and under a steady load. After a change in u, the error shrinks at each step by
-    1 − the eigenvalues of M⁻¹M′, which `add_inertia` brings near 1. Without added inertia, the last line is τ − rotors · q̈.
+    1 − the eigenvalues of M⁻¹M′, which `add_inertia` brings near 1. Without that, the last line is τ − rotors · q̈.
     """
 
     def __init__(self, robot: Robot, step: float) -> None:
@@ -49,7 +49,7 @@ class Transmission:
     def link_efforts(
         self, q: Array, dq: Array, effort: Array, external: Array | None, in_free_motion: bool
     ) -> Array:
-        """The efforts to hand to PyBullet, (n,). `external` is Jᵀw for a wrench that PyBullet itself will apply in this step.
+        """The efforts to hand to PyBullet, (n,). `external` is Jᵀw for a wrench that PyBullet applies in this step.
 
         `in_free_motion` says that neither a contact nor a stop acted in the last step, so that u is 0.
         """
