@@ -17,8 +17,8 @@ def by_hand(name):
 
 def in_one_go(name):
     experiment = Experiment(name)
-    with experiment.new_world() as world:
-        loop = experiment.new_loop(experiment.new_plant(world))
+    with experiment.new_plant() as plant:
+        loop = experiment.new_loop(plant)
         start = perf_counter()
         loop.advance(experiment.ticks + 1)
         return perf_counter() - start

@@ -19,8 +19,7 @@ def seconds(count):
     experiment = Experiment(
         {"robot": "ur5", "controller": "position", "duration": 2, "floor": 0, "scene": cubes}
     )
-    with experiment.new_world() as world:
-        plant = experiment.new_plant(world)
+    with experiment.new_plant() as plant:
         loaded = perf_counter()
         play(experiment, plant)
     return loaded - began, perf_counter() - loaded

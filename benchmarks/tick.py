@@ -13,8 +13,8 @@ from armrig.sim.channels import build_trace
 
 def armrig_seconds(experiment):
     """Seconds a tick, with the controller, sensor, logging and derived channels."""
-    with experiment.new_world() as world:
-        loop = experiment.new_loop(experiment.new_plant(world))
+    with experiment.new_plant() as plant:
+        loop = experiment.new_loop(plant)
         began = perf_counter()
         loop.advance(experiment.ticks + 1)
         build_trace(loop)
@@ -23,9 +23,9 @@ def armrig_seconds(experiment):
 
 def link_torques(experiment):
     """What armrig hands to PyBullet at each step. Replayed, they give the bare loop the same motion and contacts."""
-    with experiment.new_world() as world:
-        loop, torques = experiment.new_loop(experiment.new_plant(world)), []
-        transmission = loop.plant._transmission
+    with experiment.new_plant() as plant:
+        loop, torques = experiment.new_loop(plant), []
+        transmission = plant.engine._transmission
         link_efforts = transmission.link_efforts
         transmission.link_efforts = lambda *state: torques.append(link_efforts(*state).copy()) or torques[-1]
         loop.advance(experiment.ticks + 1)
@@ -34,15 +34,14 @@ def link_torques(experiment):
 
 def bare_seconds(experiment, torques):
     """Seconds a tick to read the joints, set given torques and step, with the scene's own forces if it has any."""
-    with experiment.new_world() as world:
-        loop = experiment.new_loop(experiment.new_plant(world))
-        joints = [loop.plant.body.joints[name] for name in experiment.robot.joint_names]
-        arm, client, scene = loop.plant.body.handle, world.client, loop.plant.scene
+    with experiment.new_plant() as plant:
+        joints = [plant.engine.arm.joints[name] for name in experiment.robot.joint_names]
+        arm, client, scene = plant.engine.arm.handle, plant.engine.world.client, plant.scene
         began = perf_counter()
         for forces in torques:
             states = pybullet.getJointStates(arm, joints, client)
             _q, _dq = [state[0] for state in states], [state[1] for state in states]
-            if scene.solid:
+            if scene.can_touch:
                 scene.act(0)
             pybullet.setJointMotorControlArray(
                 arm, joints, pybullet.TORQUE_CONTROL, forces=forces, physicsClientId=client
@@ -57,10 +56,10 @@ def hand_written_seconds(experiment, rotors=False):
     model.armature = rotor = experiment.robot.rotor_inertia * rotors
     data, target = model.createData(), experiment.reference(np.arange(experiment.ticks + 1) * 0.005)
     log, kp, kd = np.empty((3, len(target.q), 6)), np.full(6, 400.0), np.full(6, 40.0)
-    with experiment.new_world() as world:
-        body = experiment.new_loop(experiment.new_plant(world)).plant.body
+    with experiment.new_plant() as plant:
+        body = plant.engine.arm
         joints = [body.joints[name] for name in experiment.robot.joint_names]
-        arm, client = body.handle, world.client
+        arm, client = body.handle, plant.engine.world.client
         began = perf_counter()
         for q, dq, logged, q_ref, dq_ref, ddq_ref in zip(*log, target.q, target.dq, target.ddq):
             q[:], dq[:], _, _ = zip(*pybullet.getJointStates(arm, joints, client))

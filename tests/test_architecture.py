@@ -1,10 +1,12 @@
 """Who may import whom, what a controller can reach, and the names that are promised."""
 
 import ast
+import re
 import subprocess
 import sys
 from collections.abc import Mapping
 from functools import cache
+from graphlib import TopologicalSorter
 from importlib import import_module
 from importlib.util import resolve_name
 from pathlib import Path
@@ -22,6 +24,7 @@ from armrig.sim.physics.scene.scene import Scene
 ROOT = Path(__file__).parents[1]
 LAYERS = ("assets", "sim", "controllers", "scenarios")
 ENGINE = ("pybullet", "pybullet_utils")
+BULLET = "armrig.sim.physics.bullet"
 PLANT = ("armrig.sim.physics", "armrig.sim.loop", "armrig.sim.recording", "armrig.sim.sensors.wrench_feed")
 
 
@@ -83,13 +86,53 @@ def test_imports_run_downwards(layer):
     assert routes(f"armrig.{layer}", *(f"armrig.{name}" for name in above)) == []
 
 
-def test_only_the_physics_imports_pybullet():
-    importers = {
-        module for module, names in imports().items() if any(within(name, *ENGINE) for name in names)
+def importers_of(*packages):
+    return {module for module, names in imports().items() if any(within(name, *packages) for name in names)}
+
+
+def test_only_one_folder_uses_pybullet():
+    assert importers_of(*ENGINE) == {f"{BULLET}.client"}
+    assert all(within(module, BULLET) for module in importers_of(f"{BULLET}.client.bullet"))
+
+
+def test_the_rest_sees_only_the_engine_interface_and_pictures():
+    """Pictures only pose a trace, and loading a robot checks that PyBullet reads it as Pinocchio does."""
+    pictures = [
+        f"{BULLET}.{name}" for name in ("camera", "display", "visuals", "window", "world.WorldClosed")
+    ]
+    allowed = {
+        "armrig.sim.physics.plant": [f"{BULLET}.engine"],
+        "armrig.sim.robots": [f"{BULLET}.agreement", f"{BULLET}.client.captured_output"],
+        "armrig.scenarios.identification.excitation": [f"{BULLET}.distances"],
     }
-    assert importers == {"armrig.sim.physics.engine"}
-    borrowers = {module for module, names in imports().items() if "armrig.sim.physics.engine.bullet" in names}
-    assert {module for module in borrowers if not within(module, "armrig.sim.physics")} == set()
+    for module in importers_of(BULLET):
+        if not within(module, BULLET):
+            names = [name for name in imports()[module] if within(name, BULLET)]
+            shows = within(
+                module, *(f"armrig.scenarios.{name}" for name in ("view", "report", "envs", "cli"))
+            )
+            assert all(within(name, *allowed.get(module, pictures if shows else ())) for name in names), (
+                module
+            )
+
+
+def test_tasks_and_the_loop_touch_no_engine_and_the_recording_knows_no_task():
+    for path in (
+        *(ROOT / "scenarios").rglob("*.py"),
+        *(ROOT / "sim/loop").glob("*.py"),
+        ROOT / "sim/recording.py",
+    ):
+        assert not re.search(r"plant\.engine\b|\]\.body\b", path.read_text(encoding="utf-8")), path
+    recording = (ROOT / "sim/recording.py").read_text(encoding="utf-8")
+    assert not any(name in recording for name in ("lock_angle", "surface_sag", "clearance", "casting_lift"))
+
+
+def test_no_imports_run_in_a_circle():
+    graph = {
+        module: {name if name in imports() else name.rpartition(".")[0] for name in names} & imports().keys()
+        for module, names in imports().items()
+    }
+    assert len(list(TopologicalSorter(graph).static_order())) == len(graph)  # it raises on a circle
 
 
 @pytest.mark.parametrize("package", ["armrig.sim.model", "armrig.controllers"])
@@ -125,8 +168,8 @@ def publicly_held(value, path, seen):
 @pytest.mark.parametrize("name", ["twistlock-open", "ur5-surface-follow", "teaching-arm-servo", "weld-reach"])
 def test_a_controller_is_handed_nothing_of_the_world(name):
     experiment = Experiment(name)
-    with experiment.new_world() as world:
-        loop = experiment.new_loop(experiment.new_plant(world))
+    with experiment.new_plant() as plant:
+        loop = experiment.new_loop(plant)
         loop.advance(2)
 
         def leaks(given):
@@ -143,7 +186,7 @@ def test_a_controller_is_handed_nothing_of_the_world(name):
         assert (
             leaks({"state": loop.state, "robot": loop.controller.robot, "brief": loop.controller.brief}) == []
         )
-        assert "[0]['plant'].world" in leaks([{"plant": loop.plant}])
+        assert "[0]['plant'].engine" in leaks([{"plant": loop.plant}])
         public = {name for name in dir(loop.state) if not name.startswith("_")}
         assert public == {
             "t",

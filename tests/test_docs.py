@@ -17,7 +17,7 @@ from armrig.sim.input.yaml_io import parse_yaml
 
 ROOT = Path(__file__).parents[1]
 EXAMPLES = ROOT / "examples"
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md")), ROOT / "sim/physics/README.md"]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md")), ROOT / "sim/physics/bullet/README.md"]
 # Those whose blocks build on each other.
 WALKS = [ROOT / f"docs/{name}.md" for name in ("tutorial", "own-scene", "own-task")]
 FENCED = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)

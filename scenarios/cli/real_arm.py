@@ -132,7 +132,6 @@ def excite(
     overwrite: Overwrite = False,
 ) -> None:
     """Plan a motion worth logging: a scenario to run here, and a CSV for a real arm."""
-    from ...sim.diagnostics import note
     from ..identification import excitation, folder
     from ..run.folder import require_free
 
@@ -142,7 +141,7 @@ def excite(
     with progress_bar("searching", excitation.CANDIDATES) as show:
         motion = excitation.excite(arm, excitation.centre_of(arm, start), height, duration, seed, show)
     folder.save_excitation(out, arm, motion, rate)
-    print_diagnostics(note("excitation", text) for text in motion.notes)
+    print_diagnostics(motion.diagnostics)
     print(f"scenario: {out / folder.SCENARIO}\ntrajectory: {out / folder.TRAJECTORY}")
     print("It knows only the arm and a floor. Check it against your cell, and run it slowly first.")
 

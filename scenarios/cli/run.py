@@ -47,7 +47,7 @@ def run(
     video: Annotated[bool, typer.Option("--video", help="Write replay.gif.")] = False,
 ) -> None:
     """Run a scenario, and write its trace, metrics and plots."""
-    from ...sim.physics.window import require_display
+    from ...sim.physics.bullet.window import require_display
     from ..run.experiment import Experiment
     from ..run.folder import fresh_folder
 
@@ -87,7 +87,7 @@ def _print_verdict(experiment: "Experiment", result: "Result") -> None:
     body_metrics = [name for name in scenario.expect if "." in name]
     if scenario.scene and experiment.judges_nothing:
         body_metrics = [
-            name for name in experiment.setting.metric_units() if metrics[name] or "peak_force" not in name
+            name for name in experiment.scene.metric_units() if metrics[name] or "peak_force" not in name
         ][:_MOST_BODY_METRICS]
     for name in dict.fromkeys([*scenario.task.headline_metrics, *body_metrics]):
         if metrics[name] is not None:

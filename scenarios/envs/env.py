@@ -152,21 +152,22 @@ class ArmEnv(gymnasium.Env[Array, Array], gymnasium.utils.EzPickle):
         self._require_open()
         if self.render_mode != "rgb_array" and not self._episodes.windowed:
             return None
-        if self._viewer is None or self._viewer.world is not self._episodes.world:
+        if self._viewer is None or self._viewer.plant is not self._loop.plant:
+            if self._viewer:
+                self._viewer.close()
             reference = self._experiment.reference
             poses = np.vstack([self._start, reference(np.linspace(0, reference.end, 5)).q])
-            view, marked = view_of(self._experiment.robot, poses), self._task.marker(0) is not None
-            self._viewer = Viewer(
-                self._episodes.world, view, self._episodes.windowed, marked, self._step_seconds
-            )
+            view = view_of(self._experiment.robot, poses)
+            self._viewer = Viewer(self._loop.plant, view, self._episodes.windowed, self._step_seconds)
         return self._viewer.show(self._task.marker(self._loop.tick * self._loop.period))
 
     def close(self) -> None:
         self._closed = True
-        self._episodes.world.close()
+        self._episodes.plant.close()
+        if self._viewer:
+            self._viewer.close()
 
     def _require_open(self) -> None:
-        # PyBullet gives a closed world's id to the next one, whose arm would move instead.
         if self._closed:
             raise gymnasium.error.ClosedEnvironmentError("this environment is closed; make a new one")
 

@@ -9,10 +9,9 @@ import numpy as np
 from ...sim.errors import InputError
 from ...sim.input.parameters import parse
 from ...sim.loop import Loop
+from ...sim.physics.bullet.window import has_display
 from ...sim.physics.disturbances import Disturbance, ToolLoad
 from ...sim.physics.plant import Plant
-from ...sim.physics.window import has_display
-from ...sim.physics.world import World
 from ..run.experiment import Experiment
 from ..run.stability import stable_substeps
 from ..tasks.lifecycle import scene_description, with_fixed_keys
@@ -60,7 +59,7 @@ class EpisodeFactory:
             )
         self._step = scenario.period / max(needed, experiment.substeps)
         self._build(sample)
-        experiment.inspect(self._plant)
+        experiment.inspect(self.plant)
 
     def begin(
         self, rng: np.random.Generator, chosen: Mapping[str, Any]
@@ -74,10 +73,10 @@ class EpisodeFactory:
         )
         with as_input_error(self._task):
             episode = with_fixed_keys(self._task, own).episode(rng, draw)
-        if not self._plant.scene.fits(scene := scene_description(self._scene_task(episode))):
-            self.world.close()
+        if not self.plant.fits(scene := scene_description(self._scene_task(episode))):
+            self.plant.close()
             self._build(episode)
-        plant = self._plant
+        plant = self.plant
         # Varying the arm is a third of a reset, and most episodes have the same one.
         if (variation := (*draw.masses, draw.payload, draw.joint_friction)) != self._variation:
             plant.vary(draw.masses, draw.payload, draw.joint_friction)
@@ -105,14 +104,8 @@ class EpisodeFactory:
         return loop, law, episode, drawn | {key: getattr(episode, key) for key in self._task_keys}
 
     def _build(self, episode: Task) -> None:
-        self.world = World(self._step, self.windowed, seen=self._options.render_mode is not None)
-        self._plant = Plant(
-            self.world,
-            self._experiment.robot,
-            episode.setup.start,
-            (),
-            scene_description(self._scene_task(episode)),
-        )
+        scene = scene_description(self._scene_task(episode))
+        self.plant = Plant(self._experiment.robot, episode.setup.start, self._step, (), scene)
         self._variation: tuple[float, ...] = ()
 
     def _scene_task(self, episode: Task) -> Task:

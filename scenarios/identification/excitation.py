@@ -15,7 +15,7 @@ from ...sim.input.value_types import read_vector
 from ...sim.model import Robot
 from ...sim.physics.bullet.distances import CollisionDistances
 from .fit import links_of
-from .regression import body_regressors
+from .regressor import body_regressors
 
 CANDIDATES = 400
 KNOT = 0.1  # s between the points that the path goes through

@@ -10,7 +10,7 @@ from ...assets.frames import Array, pin
 from ...sim.model import Robot
 from ...sim.model.urdf.document import SENSOR_JOINT
 from .physical_consistency import parameter_transform, physically_consistent_fit
-from .regression import EXPONENTS, Samples
+from .regressor import EXPONENTS, Samples
 
 BODY_PARTS = ("mass", "m·x", "m·y", "m·z", "Ixx", "Ixy", "Iyy", "Ixz", "Iyz", "Izz")
 DRIVE_PARTS = ("rotor_inertia", "coulomb_friction", "torque_offset", "viscous_friction")

@@ -17,7 +17,7 @@ from ...sim.robots import load_spec
 from . import checks
 from .fit import DRIVE_PARTS, Fit, ball, fit, links_of, payload_of
 from .motion import RATE, Segment
-from .regression import Samples, samples_of
+from .regressor import Samples, samples_of
 from .scores import Efforts, efforts_along, measured, predicted
 
 # A parameter counts as determined if the fit lowers its σ by at least this share.

@@ -8,7 +8,7 @@ import numpy as np
 from ...assets.frames import Array
 from ...sim.model import Robot
 from .motion import Segment, low_pass
-from .regression import direction, inner_rows
+from .regressor import direction, inner_rows
 
 
 class Efforts(NamedTuple):

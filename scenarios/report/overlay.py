@@ -57,7 +57,7 @@ def overlay_plots(traces: Mapping[str, Trace]) -> Iterator[tuple[str, Figure]]:
         "torque": ("Drive effort", efforts, lambda t: t["tau"]),
         "force": ("True force on the tool", ["N"], lambda t: np.linalg.norm(t["wrench_true"][:, :3], axis=1)),
     }
-    if all("lock_angle" in trace for trace in traces.values()):
+    if all("lock_angle" in set(trace) - set(trace.meta.get("logged", ())) for trace in traces.values()):
         plots["lock"] = ("Twist-lock", ["shaft angle (°)"], lambda t: np.degrees(t["lock_angle"]))
     for name, plot in plots.items():
         yield name, _overlay(traces, *plot)

@@ -57,15 +57,16 @@ def _draw_limit(panel: Axes, limit: Limit, signs: Sequence[int], end: float) -> 
 
 
 def _plots(figures: FigureCache, trace: Trace) -> Iterator[tuple[str, Figure]]:
-    if "lock_angle" in trace:
+    logged = trace.meta.get("logged", [])
+    of_task = set(trace) - set(logged)
+    if "lock_angle" in of_task:
         yield "lock", _lock(figures, trace)
-    if "surface_sag" in trace:
+    if "surface_sag" in of_task:
         yield "surface", _surface(figures, trace)
-    if "casting_lift" in trace:
+    if "casting_lift" in of_task:
         yield "pull_test", _pull_test(figures, trace)
     if any("." in channel for channel in trace):
         yield "scene", _scene(figures, trace)
-    logged = trace.meta.get("logged", [])
     for first in range(0, len(logged), _MOST_PANELS):
         name = f"logged_{1 + first // _MOST_PANELS}" if first else "logged"
         channels = logged[first : first + _MOST_PANELS]

@@ -51,7 +51,7 @@ def result_of(
             until = min((load.start for load in scenario.disturbances if load.start > step.at), default=inf)
             metrics |= step_metrics(trace, experiment.start, step.to, step.at, until)
         peak_force = truth["peak_force"] = max(metrics["peak_force"], log.peak.force)
-        metrics |= {name: truth[name] for name in experiment.setting.metric_units()}
+        metrics |= {name: truth[name] for name in experiment.scene.metric_units()}
         try:
             verdict = _verdict(experiment, trace, truth, loop.controller.outcome)
         except RunError as error:

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...controllers.base import Controller
 from ...controllers.function_law import FunctionLaw
-from ...sim.diagnostics import Diagnostic, note, texts_of
+from ...sim.diagnostics import Diagnostic, texts_of
 from ...sim.errors import InputError, bad_value
 from ...sim.input.notes import collecting, diagnostics_of
 from ...sim.input.unit_checks import measured
@@ -16,8 +16,7 @@ from ...sim.loop import Loop
 from ...sim.model import Robot
 from ...sim.physics.flexible_joints import flexible_substeps
 from ...sim.physics.plant import Plant
-from ...sim.physics.scene.time_step import blow_substeps, joint_substeps
-from ...sim.physics.world import World
+from ...sim.physics.scene.time_step import impact_substeps, joint_substeps
 from ...sim.recording import Recording
 from ...sim.robots import load_spec
 from ..schema.controller import read_controller
@@ -42,7 +41,7 @@ class Experiment:
     scenario   its sections, with nothing left to a default that could change
     robot      the simulated arm
     model      the controller's model of the arm
-    setting    the description of the scene: its bodies, and the task's hooks that act on them
+    scene      the description of the scene: its bodies, and the task's hooks that act on them
     diagnostics        the notes and warnings that are known before the run
     input_diagnostics  those of them that do not depend on the controller: on files, units and shapes
     """
@@ -63,20 +62,20 @@ class Experiment:
         """
         overrides = {**(overrides or {}), **({} if seed is None else {"seed": seed})}
         self.input_diagnostics: list[Diagnostic] = []
-        with collecting() as heard:
+        with collecting() as reports:
             try:
                 self._read(source := Source(scenario, overrides), probe, load)
-                if inspect and (self.setting.solid or overrides_hook(self.scenario.task, "done")):
-                    with source.locating(), self.new_world() as world:
-                        self.inspect(self.new_plant(world))
+                if inspect and (self.scene.can_touch or overrides_hook(self.scenario.task, "done")):
+                    with source.locating(), self.new_plant() as plant:
+                        self.inspect(plant)
             except InputError as error:
                 # A wrong unit, or a column that was not read, is often the true cause.
-                if notes := texts_of(diagnostics_of(heard)):
+                if notes := texts_of(diagnostics_of(reports)):
                     raise InputError("\nnote: ".join([str(error), *notes])) from None
                 raise
-        self.diagnostics[:0] = diagnostics_of(heard)
-        self.input_diagnostics[:0] = [*diagnostics_of(heard), *self.robot.diagnostics]
-        self.scenario = self.scenario.with_units_from(heard)
+        self.diagnostics[:0] = diagnostics_of(reports)
+        self.input_diagnostics[:0] = [*diagnostics_of(reports), *self.robot.diagnostics]
+        self.scenario = self.scenario.with_units_from(reports)
 
     def _read(self, source: Source, probe: bool, load: Loader) -> None:
         given, self.robot = read_scenario(source, load)
@@ -89,7 +88,7 @@ class Experiment:
         self._plan(source, given)
         with source.locating("task"), as_input_error(task):
             task = task.within(self._setup(given))
-        self.setting = scene_description(task)
+        self.scene = scene_description(task)
         with collecting():  # each controller that is made would repeat its notes
             needs = self._substep_needs(given) if probe else SubstepNeeds()
             shared = probe and issubclass(self._controller.law, FunctionLaw)
@@ -114,9 +113,8 @@ class Experiment:
         )
 
     @property
-    def notes(self) -> list[str]:
-        """The texts of the diagnostics."""
-        return list(texts_of(self.diagnostics))
+    def notes(self) -> tuple[str, ...]:
+        return texts_of(self.diagnostics)
 
     @property
     def task_judges(self) -> bool:
@@ -140,12 +138,8 @@ class Experiment:
     ) -> Controller:
         return self._controller.law(model or self.model, brief or self.brief, **self._controller.parameters)
 
-    def new_world(self) -> World:
-        return World(self.step, seen=False)
-
-    def new_plant(self, world: World) -> Plant:
-        """Fills an empty world with the arm and the task's scene."""
-        return Plant(world, self.robot, self.start, self.scenario.disturbances, self.setting)
+    def new_plant(self) -> Plant:
+        return Plant(self.robot, self.start, self.step, self.scenario.disturbances, self.scene)
 
     def inspect(self, plant: Plant) -> None:
         """Raises InputError if the plant cannot start, and adds the diagnostics from loading its bodies."""
@@ -155,8 +149,7 @@ class Experiment:
                 done = task.model_copy().done(Truth(plant, Recording(plant, self.scenario.period, 0), 0))
                 if done and DONE_AT_START not in self.diagnostics:
                     self.diagnostics.append(DONE_AT_START)
-        loaded = (note("mesh", text) for text in plant.world.notes)
-        found = [each for each in dict.fromkeys(loaded) if each not in self.diagnostics]
+        found = [each for each in dict.fromkeys(plant.diagnostics) if each not in self.diagnostics]
         self.diagnostics += found
         self.input_diagnostics += found
 
@@ -202,13 +195,13 @@ class Experiment:
     def _substep_needs(self, given: Scenario) -> SubstepNeeds:
         along = self.reference(np.linspace(0, self.ticks * given.period, _POSES_PROBED)).q
         poses = np.unique([self.start, *along], axis=0)
-        traced = [self.setting.bodies[name] for name in self.setting.traced]
+        traced = [self.scene.bodies[name] for name in self.scene.traced]
         return SubstepNeeds(
             stable_substeps(
                 self.new_controller, self.robot, poses, given.period, with_margin=not given.substeps
             ),
             load_substeps(self.robot, self.start, given.disturbances, given.period),
-            blow_substeps(traced, self.robot, poses, given.period),
+            impact_substeps(traced, self.robot, poses, given.period),
             joint_substeps(traced, given.period),
             flexible_substeps(self.robot, poses, given.period),
         )

@@ -65,8 +65,8 @@ def run_experiment(
 def simulate(
     experiment: Experiment, on_progress: Callable[[int], object] | None = None, gui: bool = False
 ) -> Result:
-    with experiment.new_world() as world:
-        return play(experiment, experiment.new_plant(world), on_progress, gui)
+    with experiment.new_plant() as plant:
+        return play(experiment, plant, on_progress, gui)
 
 
 def play(

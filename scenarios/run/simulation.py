@@ -40,8 +40,7 @@ class Simulation:
         self._has_controller = Source(scenario, overrides).data.get("controller") is not None
         idle = {} if self._has_controller else {"controller": "idle"}
         self._experiment = experiment = Experiment(scenario, {**(overrides or {}), **idle}, seed)
-        self._world = experiment.new_world()
-        self._loop = experiment.new_loop(experiment.new_plant(self._world))
+        self._loop = experiment.new_loop(experiment.new_plant())
         self._failure: RunError | None = None
         self._closed = self._by_hand = False
         self.state: State = self._loop.state
@@ -127,7 +126,7 @@ class Simulation:
     def close(self) -> None:
         """Frees the world. `result` still works afterwards."""
         self._closed = self.done = True
-        self._world.close()
+        self._loop.plant.close()
 
     def _ending(self) -> str:
         if self._failure:

@@ -14,7 +14,7 @@ from ...controllers.planning.reference import Reference
 from ...controllers.planning.registry import REFERENCES
 from ...controllers.registry import BUILT_IN
 from ...sim.errors import bad_value
-from ...sim.input.notes import Note
+from ...sim.input.notes import Report
 from ...sim.input.parameters import Spec, one_of, parameter, typed_section
 from ...sim.input.unit_checks import spell_out_units
 from ...sim.input.value_types import Length, Seconds
@@ -89,9 +89,9 @@ class Scenario(Spec):
     cannot_be_repeated: str | None = parameter(
         None, "written by armrig: why a saved run that used Python objects cannot be rerun"
     )
-    _large_values: tuple[Note, ...] = ()
+    _large_values: tuple[Report, ...] = ()
 
-    def with_units_from(self, heard: list[Note]) -> Self:
+    def with_units_from(self, heard: list[Report]) -> Self:
         """Returns a copy that, when saved, writes a unit after each unusually large value that `heard` lists."""
         copy = self.model_copy()
         copy._large_values = tuple(note._replace(place=None) for note in heard if note.unit)

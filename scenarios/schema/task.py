@@ -7,7 +7,7 @@ import numpy as np
 
 from ...sim.errors import InputError, bad_value
 from ...sim.input.files import users_path
-from ...sim.input.notes import Note, revising
+from ...sim.input.notes import Report, revising
 from ...sim.input.parameters import parse, typed_section
 from ...sim.input.plugins import find_class
 from ...sim.input.spelling import with_keys_respelt
@@ -47,7 +47,7 @@ def read_scene(source: Source, given: Scenario) -> tuple[Task, dict[str, Any]]:
     """Returns the task, with its keys drawn and its scene assembled, and the `scene` section to save with the run."""
     scene = {name: _with_absolute_paths(source, name, section) for name, section in given.scene.items()}
 
-    def unless_derived(note: Note) -> Note | None:
+    def unless_derived(note: Report) -> Report | None:
         """Drops a unit check on a built-in task's body. Its values come from keys that were already checked."""
         derived = note.unit and note.key[:1] == ("scene",) and note.key[1] not in scene
         return None if derived and type(given.task) in TASKS.values() else note

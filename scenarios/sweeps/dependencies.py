@@ -78,8 +78,7 @@ def _load(jobs: list[Job]) -> None:
             experiment = experiment_of(job, probe=False)
             if (paths := tuple(possible_paths(job.overrides))) not in built:
                 built.add(paths)
-                with experiment.new_world() as world:
-                    experiment.new_plant(world)
+                experiment.new_plant().close()
 
 
 def _user_files(files: set[Path], found: list[Path]) -> list[Path]:

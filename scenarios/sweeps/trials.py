@@ -48,14 +48,14 @@ class Trials:
         if (plant := self._last) is not None:
             if (
                 plant.robot is experiment.robot
-                and plant.world.step == experiment.step
-                and plant.scene.fits(experiment.setting)
+                and plant.dt == experiment.step
+                and plant.fits(experiment.scene)
                 # A used world orders the contacts between bodies otherwise, which changes the last bits.
-                and not any(body.spec.is_free for body in experiment.setting.bodies.values())
+                and not any(body.spec.is_free for body in experiment.scene.bodies.values())
             ):
-                plant.restart(experiment.start, experiment.scenario.disturbances, experiment.setting)
+                plant.restart(experiment.start, experiment.scenario.disturbances, experiment.scene)
                 return plant
             self._last = None
-            plant.world.close()
-        self._last = experiment.new_plant(experiment.new_world())
+            plant.close()
+        self._last = experiment.new_plant()
         return self._last

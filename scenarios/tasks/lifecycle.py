@@ -104,7 +104,10 @@ def with_fixed_keys(task: Any, values: Mapping[str, Any]) -> Any:
 def with_drawn_keys(task: Any, rng: np.random.Generator, redrawn: Collection[str] = ()) -> Any:
     """Returns a copy with the values of `draw`. A key that the scenario gives stays, unless it is `redrawn`."""
     kept = task._given_keys.difference(redrawn) | task._fixed_keys
-    values = {key: value for key, value in task.draw(rng).items() if key not in kept}
+    drawn, owner = task.draw(rng), next(each for each in type(task).__mro__ if "redrawn" in vars(each))
+    if set(redrawn) - drawn.keys() and type(task).draw is not owner.draw:
+        drawn = {**owner.draw(task, rng), **drawn}  # a subclass that draws its own keys keeps `randomize`
+    values = {key: value for key, value in drawn.items() if key not in kept}
     # Redrawn values come from `randomize`, which has been validated and may exceed a key's own limits.
     checked = _validated(task, {key: value for key, value in values.items() if key not in redrawn})
     return task.model_copy(update=values | checked)

@@ -11,7 +11,6 @@ from ...controllers.peg_in_hole import facing
 from ...sim.input.parameters import Spec, parameter
 from ...sim.input.value_types import Angles, Force, Length, Number, Position, Stiffness
 from ...sim.model.rotations import pose_error
-from ...sim.physics.scene.scene import Scene
 from ...sim.signals import State
 from .lifecycle import CLAIM_UNITS
 from .task import Setup, Task, Verdict
@@ -81,10 +80,6 @@ class PegInHoleTask(Task):
             "depth": self.depth,
             "force_limit": self.force_limit,
         }
-
-    def act(self, scene: Scene, t: float) -> None:
-        # PyBullet keeps a contact point with its first normal, so one from the hole's edge would become a ledge.
-        scene["plate"].body.forget_contacts()
 
     def focus(self) -> Sequence[Sequence[float]]:
         return [(self.hole @ (0, 0, height, 1))[:3].tolist() for height in (-0.05, 0.15)]

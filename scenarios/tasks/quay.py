@@ -15,7 +15,6 @@ from ...sim.input.parameters import parameter
 from ...sim.input.value_types import Angle, Force, Position, Stiffness, Torque
 from ...sim.model.rotations import pose_error
 from ...sim.model.spec import GRAVITY
-from ...sim.physics.scene.scene import Scene
 from ...sim.signals import State
 from .lifecycle import CLAIM_UNITS
 from .mounting import PoseError, Sway
@@ -145,10 +144,6 @@ class _QuayTask(Task):
     def check(self, setup: Setup) -> None:
         if not setup.robot.gripper:
             raise InputError("this task needs a gripper; give the robot 'tool: parallel_gripper'")
-
-    def act(self, scene: Scene, t: float) -> None:
-        # PyBullet keeps a contact point with its first normal, so one from the aperture's edge would become a ledge.
-        scene["lock"].body.forget_contacts()
 
     def focus(self) -> Sequence[Sequence[float]]:
         return [np.add(self.position, (0, 0, height)).tolist() for height in (-0.28, 0.1)]

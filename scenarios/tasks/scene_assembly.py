@@ -10,7 +10,7 @@ from ...sim.input.files import users_path
 from ...sim.input.notes import under
 from ...sim.input.orientations import OTHER_FORMS
 from ...sim.input.parameters import parse
-from ...sim.physics.scene.description import Description, describe
+from ...sim.physics.scene.description import BodyDescription, describe
 from ...sim.physics.scene.scene import MOST_BODIES, RESERVED, SceneDescription
 from ...sim.physics.scene.spec import SHAPES, BodySpec
 
@@ -71,7 +71,7 @@ def _merged(below: Mapping[str, Any], above: Mapping[str, Any]) -> dict[str, Any
     return {**below, **above, **{key: _merged(below[key], above[key]) for key in both}}
 
 
-def _described(name: str, section: Mapping[str, Any], names: Mapping[str, Any]) -> Description:
+def _described(name: str, section: Mapping[str, Any], names: Mapping[str, Any]) -> BodyDescription:
     try:
         if not re.fullmatch(r"[^\W\d][\w-]*", name):
             raise bad_value(

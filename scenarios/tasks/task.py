@@ -7,7 +7,7 @@ import numpy as np
 
 from ...assets.frames import Array
 from ...sim.model.rotations import pose_error
-from ...sim.physics.scene.description import Description
+from ...sim.physics.scene.description import BodyDescription
 from ...sim.physics.scene.scene import Scene, SceneDescription
 from ...sim.physics.scene.spec import BodySpec
 from ...sim.signals import Channel, State
@@ -86,7 +86,7 @@ class Task(LegacyMethods):
         return {name: body.spec for name, body in self.body_descriptions.items()}
 
     @property
-    def body_descriptions(self) -> Mapping[str, Description]:
+    def body_descriptions(self) -> Mapping[str, BodyDescription]:
         """Every body by name, with what was read from its URDF: its `joints` and its `moving_mass`, kg."""
         return self._scene_description.bodies
 

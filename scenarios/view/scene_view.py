@@ -20,7 +20,7 @@ class SceneView(Display):
     """The display of an experiment."""
 
     def __init__(self, experiment: Experiment, gui: bool = False) -> None:
-        self._robot, description = experiment.robot, experiment.setting
+        self._robot, description = experiment.robot, experiment.scene
         super().__init__(self._robot, description.bodies, gui)
         self.scene = Scene(self.bodies, description, experiment.step, self._robot.spec.gravity)
         self._channels, self._focus = description.channels(), experiment.scenario.task.focus()

@@ -9,39 +9,27 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ..diagnostics import Diagnostic
 from ..errors import BadValue, InputError, Key, ParameterError
 
 
-class _Fields(NamedTuple):
-    diagnostic: Diagnostic
-    key: Key
-    place: Callable[[], str] | None = None
-    unit: str = ""
-
-
-class Report(_Fields):
+class Report(NamedTuple):
     """A diagnostic that waits to be shown, with its `key`, and a function `place` that gives its file and line.
 
     `unit` is set for a value that is unusually large in that unit. If the user wrote a unit, the message is empty:
     the report is not shown, and only tells `spell_out_units` to write the unit when the value is saved.
     """
 
-    def _replace(self, **changes: Any) -> "Report":  # pyright: ignore[reportIncompatibleMethodOverride]
-        if "message" in changes:
-            changes["diagnostic"] = self.diagnostic._replace(message=changes.pop("message"))
-        return super()._replace(**changes)
+    diagnostic: Diagnostic
+    key: Key
+    place: Callable[[], str] | None = None
+    unit: str = ""
 
 
-Note = Report
 _collector: ContextVar[list[Report] | None] = ContextVar("collector", default=None)
 _key: ContextVar[Key] = ContextVar("key", default=())
-
-
-def note(message: str, *key: str | int, place: str = "", unit: str = "") -> None:
-    report(Diagnostic("note", "input", message), *key, place=place, unit=unit)
 
 
 def report(diagnostic: Diagnostic, *key: str | int, place: str = "", unit: str = "") -> None:
@@ -102,10 +90,6 @@ def placing(place_of: Callable[[Key], str]) -> Iterator[None]:
 def located(error: ParameterError, place_of: Callable[[Key], str]) -> InputError:
     """Returns an error that lists the same problems, each after its file and line."""
     return InputError("\n".join(f"{place_of(problem.key)}: {problem}" for problem in error.problems))
-
-
-def texts(reports: Iterable[Report]) -> list[str]:
-    return [each.text for each in diagnostics_of(reports)]
 
 
 def diagnostics_of(reports: Iterable[Report]) -> list[Diagnostic]:

@@ -17,7 +17,7 @@ _MAX_IMPACT_SUBSTEPS = 50
 _SPRING, _DAMPER = 0.5, 0.5
 
 
-def blow_substeps(bodies: Iterable[BodyDescription], robot: Robot, poses: Array, period: float) -> int:
+def impact_substeps(bodies: Iterable[BodyDescription], robot: Robot, poses: Array, period: float) -> int:
     """The fewest substeps that resolve an impact of the TCP, in its lightest direction, on a body with a stiffness."""
     compliant = [(body.spec.stiffness, body.moving_mass) for body in bodies if body.spec.stiffness]
     if not compliant:

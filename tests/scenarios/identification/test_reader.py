@@ -12,7 +12,7 @@ from armrig.scenarios import run
 from armrig.scenarios.identification.motion import load_segments
 from armrig.scenarios.identification.reader import LogOptions
 from armrig.sim import InputError, load_robot
-from armrig.sim.input.notes import collecting, texts
+from armrig.sim.input.notes import collecting, diagnostics_of
 
 ROBOT = load_robot("ur5")
 NAMES, ROS_ORDER = ROBOT.joint_names, [2, 1, 0, 3, 4, 5]
@@ -56,7 +56,7 @@ def read(path, **options):
         q, dq, tau = motion(t)
         for ours, true, within in zip(found, (q, dq, -(RATES**2) * q, tau), (1e-3, 0.01, 0.3, 0.05)):
             assert abs(ours - true).max() < within
-    return " ".join(texts(heard))
+    return " ".join(each.text for each in diagnostics_of(heard))
 
 
 def test_the_plain_spelling_needs_no_note():
@@ -193,7 +193,7 @@ def test_rest_is_left_out_and_wrong_speeds_are_noticed():
     with collecting() as heard:
         (segment,) = load_segments(written(PLAIN | each("q{}", q)), ROBOT, LogOptions())
     assert segment.t[[0, -1]] == pytest.approx([1.2, 3.8], abs=0.6)
-    said = " ".join(texts(heard))
+    said = " ".join(each.text for each in diagnostics_of(heard))
     assert "of rest" in said
     assert "speeds do not match" in said
 

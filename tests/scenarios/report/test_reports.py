@@ -22,11 +22,11 @@ from armrig.scenarios.report.signals import signal_plots
 from armrig.scenarios.report.time_marks import phase_spans
 from armrig.scenarios.run.experiment import Experiment
 from armrig.scenarios.run.runner import run_experiment
+from armrig.scenarios.view.scene_view import SceneView
 from armrig.sim import InputError, load_trace
-from armrig.sim.physics.camera import View, picture, pixels_of
-from armrig.sim.physics.scene.scene import Scene
-from armrig.sim.physics.window import Window, has_display, require_display
-from armrig.sim.physics.world import World
+from armrig.sim.physics.bullet.camera import View, picture, pixels_of
+from armrig.sim.physics.bullet.window import Window, has_display, require_display
+from armrig.sim.physics.bullet.world import World
 
 EXAMPLES = Path(__file__).parents[3] / "examples" / "compare"
 NAME = "<script>alert(1)</script> $x^$"
@@ -109,8 +109,8 @@ def test_the_shaft_angle_is_shown_in_degrees():
     ],
 )
 def test_a_scene_takes_the_pose_of_its_channels(name, values):
-    with World(0.005) as world:
-        scene = Scene(world, Experiment(name).setting)
+    with SceneView(Experiment(name)) as display:
+        scene = display.scene
         scene.pose(values)
         for channel, value in values.items():
             assert scene.observe()[channel] == approx(value)
@@ -118,7 +118,7 @@ def test_a_scene_takes_the_pose_of_its_channels(name, values):
 
 def test_a_point_is_projected_to_where_the_renderer_draws_it():
     point, view = np.array([0.2, 0.1, 0.15]), View((0, 0, 0), 1)
-    with World(0.005) as world:
+    with World(0.005, np.zeros(3)) as world:
         world.load(urdf_text("ball", [Link("ball", shapes=[ball(point, 0.02, "oxide")])]))
         rows, columns = np.nonzero(picture(world.client, view, 200, 150).min(axis=2) < 250)
     assert pixels_of(point[None], view, 200, 150)[0] == approx([columns.mean(), rows.mean()], abs=1.5)

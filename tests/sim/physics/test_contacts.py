@@ -15,8 +15,8 @@ from armrig.controllers import Controller
 from armrig.scenarios import run, verify
 from armrig.scenarios.run.experiment import Experiment
 from armrig.sim import ArmrigError, InputError, load_robot
-from armrig.sim.physics.looks import looks_of
-from armrig.sim.physics.world import World
+from armrig.sim.physics.bullet.visuals import visuals_of
+from armrig.sim.physics.bullet.world import World
 
 UR5 = load_robot("ur5", tool="probe")
 TIP = UR5.fk(UR5.home)[:3, 3]
@@ -215,9 +215,9 @@ def test_an_arm_that_starts_inside_a_body_is_refused():
 
 
 def test_a_closed_world_cannot_move_the_next_ones_bodies():
-    with World(0.005) as closed:
+    with World(0.005, UR5.spec.gravity) as closed:
         stale = closed.load(UR5.urdf)
-    with World(0.005) as world:
+    with World(0.005, UR5.spec.gravity) as world:
         body = world.load(UR5.urdf)
         with pytest.raises(ArmrigError, match="closed"):
             stale.place_joint(0, 1.0)
@@ -243,8 +243,8 @@ def test_a_text_stl_in_a_urdf_collides_and_is_drawn(encoding, tmp_path):
     )
     scenario = {"robot": {"urdf": arm}, "controller": "idle", "duration": 0.5, "floor": -0.11}
     assert run(scenario).trace["q"][-1, 0] == pytest.approx(-0.01, abs=0.0015)
-    with World(0.005) as world:
-        (look,) = looks_of(world.load(Experiment(scenario).robot.urdf))
+    with World(0.005, UR5.spec.gravity) as world:
+        ((_, look),) = visuals_of(world.load(Experiment(scenario).robot.urdf))
     assert_allclose(np.ptp(look.vertices, axis=0), [0.1, 0.1, 0.2], atol=1e-6)
     (tmp_path / "box.stl").write_text(text[: len(text) // 2])
     assert any("unreadable" in note for note in Experiment(scenario).notes)

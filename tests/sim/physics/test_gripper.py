@@ -56,8 +56,8 @@ def held(robot, start, mass, force, seconds, torque=0.0, gently=0.3):
             "duration": LET_GO + seconds,
         }
     )
-    with experiment.new_world() as world:
-        loop = experiment.new_loop(plant := experiment.new_plant(world))
+    with experiment.new_plant() as plant:
+        loop = experiment.new_loop(plant)
 
         def act(t):
             twist = torque * np.clip((t - LET_GO) / 0.3, 0, 1) * pose[:3, 2]
@@ -208,8 +208,8 @@ def test_a_controller_without_a_gripper_is_told_so():
 
 def test_an_onlooker_only_remembers_its_request():
     experiment = Experiment({"robot": UR5, "controller": {"type": "position"}, "duration": 0.1})
-    with experiment.new_world() as world:
-        loop = experiment.new_loop(experiment.new_plant(world))
+    with experiment.new_plant() as plant:
+        loop = experiment.new_loop(plant)
         (onlooker := loop.state._onlooker(0.05)).grip(0.01, 5)
         loop.advance(10)
         assert (onlooker.grip_request, onlooker.grip_width) == ((0.01, 5), pytest.approx(0.09))
@@ -217,12 +217,12 @@ def test_an_onlooker_only_remembers_its_request():
 
 def test_a_restart_repeats_the_bits_of_a_new_plant():
     experiment = Experiment("ur5-pick-place")
-    with experiment.new_world() as world:
-        plant, traces = experiment.new_plant(world), []
+    with experiment.new_plant() as plant:
+        traces = []
         for _ in range(2):
             (loop := experiment.new_loop(plant)).advance(round(4 / loop.period))
             traces.append(build_trace(loop))
-            plant.restart(experiment.start, (), experiment.setting)
+            plant.restart(experiment.start, (), experiment.scene)
     assert traces[0]["cube.pose"][-1, 2] > 0.15
     for name in ("q", "grip_width", "cube.pose", "wrench"):
         assert np.array_equal(traces[0][name], traces[1][name])
@@ -230,9 +230,9 @@ def test_a_restart_repeats_the_bits_of_a_new_plant():
 
 def test_a_varied_plant_carries_what_its_robot_says():
     experiment = Experiment({"robot": UR5, "controller": {"type": "position"}, "start": ur5_start("level")})
-    with experiment.new_world() as world:
-        (plant := experiment.new_plant(world)).vary(np.full(6, 1.3), 2.0, 0)
-        plant.restart(experiment.start, (), experiment.setting)
+    with experiment.new_plant() as plant:
+        plant.vary(np.full(6, 1.3), 2.0, 0)
+        plant.restart(experiment.start, (), experiment.scene)
         for _ in range(20):
             plant.step(plant.robot.gravity(experiment.start), 0)
         assert np.abs(plant.dq).max() < 1e-5

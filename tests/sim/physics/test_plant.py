@@ -11,7 +11,6 @@ from armrig.scenarios import run
 from armrig.scenarios.run.experiment import Experiment
 from armrig.sim import load_robot
 from armrig.sim.physics.plant import Plant
-from armrig.sim.physics.world import World
 
 SLIDE_MASS = 0.5552
 WEIGHT = SLIDE_MASS * 9.81
@@ -32,8 +31,7 @@ def slide(force, duration=0.2, disturbances=(), **robot):
 def test_accelerations_match_forward_dynamics(name, options, rotors):
     robot, rng = load_robot(name, **options, **rotors, max_effort=1e4), np.random.default_rng(0)
     middle, reach = (robot.lower + robot.upper) / 2, (robot.upper - robot.lower) / 4
-    with World(0.005) as world:
-        plant = Plant(world, robot, middle + reach * rng.uniform(-1, 1, robot.dof))
+    with Plant(robot, middle + reach * rng.uniform(-1, 1, robot.dof), 0.005) as plant:
         for _ in range(30):
             q, dq = plant.q, plant.dq
             tau = robot.gravity(q) + robot.mass_matrix(q) @ (
@@ -111,10 +109,7 @@ def test_same_seed_same_bits():
 
 def test_two_worlds_do_not_disturb_each_other():
     experiments = [Experiment("twistlock-open", {"duration": 2.5}), Experiment("scara-pd", {"duration": 2.5})]
-    worlds = [experiment.new_world() for experiment in experiments]
-    loops = [
-        experiment.new_loop(experiment.new_plant(world)) for experiment, world in zip(experiments, worlds)
-    ]
+    loops = [experiment.new_loop(experiment.new_plant()) for experiment in experiments]
     for _ in range(500):
         for loop in loops:
             loop.advance(1)

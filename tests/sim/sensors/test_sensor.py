@@ -9,7 +9,7 @@ from armrig.controllers.inverse_dynamics import InverseDynamics
 from armrig.controllers.position import PositionLoop
 from armrig.scenarios import run
 from armrig.scenarios.run.experiment import Experiment
-from armrig.sim.physics.engine import bullet
+from armrig.sim.physics.bullet.client import bullet
 
 MASS, COM, INERTIA = 0.8, np.array([0.002, -0.001, 0.045]), np.diag([0.0016, 0.0016, 0.0005])
 TCP = np.array([0, 0, 0.12])
@@ -54,15 +54,15 @@ def test_the_reading_matches_newton_euler(scenario, overrides, least_load):
 
 def test_the_reading_matches_pybullets_own_joint_reaction_in_contact():
     experiment = Experiment("twistlock-open", {**PERFECT, "task.friction": 5})
-    with experiment.new_world() as world:
-        loop, reactions = experiment.new_loop(experiment.new_plant(world)), []
-        joint = loop.plant.body.handle, loop.plant.body.joints["armrig_sensor"]
+    with experiment.new_plant() as plant:
+        loop, reactions = experiment.new_loop(plant), []
+        joint = plant.engine.arm.handle, plant.engine.arm.joints["armrig_sensor"]
         mode = bullet.JOINT_FEEDBACK_IN_JOINT_FRAME
-        bullet.setPhysicsEngineParameter(jointFeedbackMode=mode, physicsClientId=world.client)
-        bullet.enableJointForceTorqueSensor(*joint, True, world.client)
+        bullet.setPhysicsEngineParameter(jointFeedbackMode=mode, physicsClientId=plant.engine.world.client)
+        bullet.enableJointForceTorqueSensor(*joint, True, plant.engine.world.client)
         while loop.plant.observe()["lock_angle"] < 1 and loop.tick < experiment.ticks:
             loop.advance(1)
-            reactions.append(bullet.getJointState(*joint, world.client)[2])
+            reactions.append(bullet.getJointState(*joint, plant.engine.world.client)[2])
     readings = loop.recording.wrench_raw[1 : loop.tick]
     assert np.abs(readings).max() > 30
     # In the quick approach PyBullet's own figure is 0.3 N off the tool's mass times its acceleration.

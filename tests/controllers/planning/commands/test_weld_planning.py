@@ -12,7 +12,7 @@ from armrig.scenarios import run
 from armrig.scenarios.run.experiment import Experiment
 from armrig.scenarios.studies import reach
 from armrig.sim import InputError, load_robot
-from armrig.sim.physics.engine import bullet
+from armrig.sim.physics.bullet.client import bullet
 
 ROBOT = load_robot("weld-arm")
 TARGET = np.array([0.02, -0.2, 0.12])
@@ -31,9 +31,9 @@ def plan(name, **settings):
 
 def least_gap_in_pybullet(experiment, q):
     """To the scene, and between the forearm or torch and the column or upper arm, five times a command."""
-    with experiment.new_world() as world:
-        loop = experiment.new_loop(experiment.new_plant(world))
-        body, clearances = loop.plant.body, []
+    with experiment.new_plant() as plant:
+        loop = experiment.new_loop(plant)
+        body, clearances = plant.engine.arm, []
         pairs = [
             (body.links[far], near)
             for far, near in (("forearm", -1), ("torch", -1), ("torch", body.links["upper_arm"]))
@@ -42,7 +42,7 @@ def least_gap_in_pybullet(experiment, q):
             for name, joint in zip(ROBOT.joint_names, q.T):
                 body.place_joint(body.joints[name], np.interp(place, np.arange(len(q)), joint))
             own = [
-                bullet.getClosestPoints(body.handle, body.handle, 0.01, *pair, physicsClientId=world.client)
+                bullet.getClosestPoints(body.handle, body.handle, 0.01, *pair, physicsClientId=body.client)
                 for pair in pairs
             ]
             clearances += [

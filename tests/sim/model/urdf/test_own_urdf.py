@@ -9,7 +9,7 @@ import pytest
 
 from armrig.scenarios import run
 from armrig.sim import InputError, load_robot
-from armrig.sim.physics.agreement import require_agreement
+from armrig.sim.physics.bullet.agreement import require_agreement
 
 PANDA = "package://pybullet_data/franka_panda/panda.urdf"
 TETRAHEDRON = "v 0 0 0\nv .1 0 0\nv 0 .1 0\nv 0 0 .1\nf 1 3 2\nf 1 2 4\nf 1 4 3\nf 2 3 4\n"

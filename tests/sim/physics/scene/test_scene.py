@@ -14,10 +14,8 @@ from armrig.controllers import Controller
 from armrig.scenarios import run, sweep
 from armrig.scenarios.metric_text import NOTHING_JUDGED
 from armrig.scenarios.run.experiment import Experiment
-from armrig.scenarios.view.stage import Stage
+from armrig.scenarios.view.scene_view import SceneView
 from armrig.sim import InputError, load_robot
-from armrig.sim.physics.looks import looks_of
-from armrig.sim.physics.world import World
 
 G = 9.81
 UR5 = load_robot("ur5", tool="probe")
@@ -346,6 +344,6 @@ def test_a_text_mesh_in_any_encoding_collides_and_is_drawn(name, encoding, tmp_p
     scene = {"box": {"mesh": tmp_path / name, "mass": 1, "position": [0, 2, 0.105]}}
     assert aside(scene, 0.3, floor=True).metrics["box.z"] == pytest.approx(0.1, abs=2e-4)
     experiment = Experiment({"robot": "scara", "controller": "position", "scene": scene})
-    with World(experiment.step) as world:
-        (look,) = looks_of(Stage(world, experiment).bodies[-1])
+    with SceneView(experiment) as display:
+        (look,) = (visual for (body, _), visual in display.visuals() if body)
     assert_allclose(np.ptp(look.vertices, axis=0), [0.1, 0.1, 0.2], atol=1e-6)

@@ -6,12 +6,12 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..assets.frames import Array
-from .errors import RunError
-from .recording import Recording
-from .signals import TICK_SLACK, ControlLaw, Grip, State, Target, Trajectory
-from .trace import blocks
-from .user_code import describe_exception
+from ...assets.frames import Array
+from ..errors import RunError
+from ..recording import Recording
+from ..signals import TICK_SLACK, ControlLaw, Grip, State, Target, Trajectory
+from ..trace import blocks
+from ..user_code import describe_exception
 
 _FLOAT = np.dtype(float)
 _TARGETS_AHEAD = 1024

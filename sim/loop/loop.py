@@ -2,17 +2,17 @@
 
 import numpy as np
 
-from ..assets.frames import Array
+from ...assets.frames import Array
+from ..model import Robot
+from ..model.gripper import NoGripperError
+from ..physics.fingers import FingerDrive
+from ..physics.plant import Plant
+from ..recording import Recording
+from ..sensors.encoders import Encoders
+from ..sensors.force_torque import SensorSpec
+from ..sensors.wrench_feed import WrenchFeed
+from ..signals import ControlLaw, State, Trajectory
 from .controller_port import ControllerPort
-from .model import Robot
-from .model.gripper import NoGripperError
-from .physics.fingers import FingerDrive
-from .physics.plant import Plant
-from .recording import Recording
-from .sensors.encoders import Encoders
-from .sensors.force_torque import SensorSpec
-from .sensors.wrench_feed import WrenchFeed
-from .signals import ControlLaw, State, Trajectory
 
 
 class _SensorAccess:

@@ -1,0 +1,5 @@
+"""The one stepping loop, and its calls to a controller."""
+
+from .loop import Loop
+
+__all__ = ["Loop"]
