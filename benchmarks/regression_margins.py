@@ -12,7 +12,7 @@ import numpy as np
 from armrig.scenarios.regression.differences import compare
 from armrig.scenarios.regression.signals import signals_of
 from armrig.scenarios.regression.suite import find_cases
-from armrig.scenarios.regression.tolerances import nudged
+from armrig.scenarios.regression.tolerances import perturbed_run
 from armrig.scenarios.run.experiment import Experiment
 from armrig.scenarios.run.runner import simulate
 
@@ -21,7 +21,7 @@ for case in find_cases(sys.argv[2:], None, {}, update=False):
     experiment = Experiment(case.scenario)
     own, moves, used, failures = signals_of(simulate(experiment).trace), {}, 0.0, 0
     for seed in range(1000, 1000 + nudges):
-        comparison = compare(nudged(experiment, seed), case.baseline)
+        comparison = compare(perturbed_run(experiment, seed), case.baseline)
         failures += bool(comparison.moved)
         for gap in comparison.gaps:
             run, twin = own[gap.name].values, gap.signal.values

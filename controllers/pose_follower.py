@@ -26,7 +26,7 @@ class PoseFollower:
 
     def __init__(self, robot: Robot, q: Array, period: float) -> None:
         self._chain, self._period, self._max_step = robot.chain, np.array(period), robot.max_speed * period
-        self._is_square = robot.dof == robot.chain.steered_axes and not robot.chain.freedom.spare
+        self._is_square = robot.dof == robot.chain.controlled_axes and not robot.chain.freedom.spare
         self._safe_norm, self._margin = float(self._max_step.min()), 0.0
         self._posture, self._blend = q, period / (period + _POSTURE_LAG)
         self.q, self._dq, self.constrained = q, np.zeros(robot.dof), False

@@ -7,7 +7,7 @@ import numpy as np
 from ..assets.frames import Array
 from ..sim.input.parameters import parameter
 from ..sim.input.value_types import Number
-from ..sim.model.free_inertia import free_inertia
+from ..sim.model.operational_space import effective_joint_inertia
 from ..sim.signals import State, Target
 from .base import Controller
 
@@ -31,7 +31,7 @@ class PositionLoop(Controller):
         ones, omega = np.ones(self.robot.dof), self.bandwidth
         self._kp, self._kd, self._ki_dt = 3 * omega**2 * ones, 3 * omega * ones, omega**3 * state.dt * ones
         self._integral, self._max_effort = 0 * ones, self.robot.max_effort.tolist()
-        inertia = free_inertia(self.robot, state.q)
+        inertia = effective_joint_inertia(self.robot, state.q)
         self._has_light_joint = bool((self.robot.max_effort > _LIGHT_JOINT_ACCELERATION * inertia).any())
         self._last_step: tuple[Array, Array, Array] | None = None
 

@@ -11,7 +11,7 @@ from ..controllers.base import Controller
 from ..sim.physics.disturbances import loads_at
 from ..sim.signals import State, Target
 from ..sim.trace import Trace
-from .linear.probe import Numb
+from .linear.probe import StubSensor
 from .run.experiment import Experiment
 
 # The built-in laws take 2 to 10 evaluations a tick. One that switches, such as sign(error), takes far more.
@@ -42,7 +42,7 @@ def why_not_smooth(experiment: Experiment, trace: Trace) -> str | None:
 def integrate(experiment: Experiment, t: Array) -> dict[str, Array]:
     """q, dq, ddq and tau at the times t, (N,). Raises Unsolved if the law is not smooth enough."""
     robot, scenario, dof = experiment.robot, experiment.scenario, experiment.robot.dof
-    law, state = _started(experiment, Numb())
+    law, state = _started(experiment, StubSensor())
 
     def accelerate(time: float, x: Array) -> tuple[Array, Array]:
         state.t, state.q, state.dq = time, x[:dof], x[dof:]
@@ -89,7 +89,7 @@ def _load(experiment: Experiment, t: float, q: Array) -> Array:
     )
 
 
-def _started(experiment: Experiment, sensor: Numb) -> tuple[Controller, State]:
+def _started(experiment: Experiment, sensor: StubSensor) -> tuple[Controller, State]:
     period = experiment.scenario.period
     law = experiment.new_controller()
     state = State(experiment.start, 0 * experiment.start, period / experiment.substeps, period, sensor)
@@ -99,7 +99,7 @@ def _started(experiment: Experiment, sensor: Numb) -> tuple[Controller, State]:
 
 def _is_memoryless(experiment: Experiment) -> bool:
     """Whether the law's command depends only on the present joint state and target."""
-    sensor, rest = Numb(), 0 * experiment.start
+    sensor, rest = StubSensor(), 0 * experiment.start
     law, state = _started(experiment, sensor)
     if type(law).update is not Controller.update:
         return False

@@ -16,7 +16,7 @@ def build_trace(loop: Loop, final: bool = True, **meta: Any) -> Trace:
     ddq = log.dq_after[:count] - log.dq[:count]
     ddq /= log.step
     tcp_pose, tcp_twist = np.empty((count, 7)), np.empty((count, 6))
-    loop.feed.catch_up(count - 1)
+    loop.feed.compute_until(count - 1)
     outside, load = (log.outside, log.load) if final else (log.outside.copy(), log.load.copy())
 
     for rows in blocks(count):

@@ -10,7 +10,7 @@ import numpy as np
 from .errors import InputError, bad_value
 from .input.notes import collecting, diagnostics_of
 from .input.parameters import parse
-from .input.spelling import with_keys_respelt
+from .input.spelling import with_matched_keys
 from .input.units import dimensions_named, quantity
 from .input.yaml_io import read_yaml_text
 from .model import Robot
@@ -60,7 +60,7 @@ def section_of(robot: Robot) -> dict[str, Any]:
 
 def require_joints_units(section: object, robot: Robot) -> None:
     """Refuses a unit of the wrong joint type, such as mm/s for a revolute joint. Parsing cannot know the types."""
-    given = with_keys_respelt(section, RobotSpec.model_fields) if isinstance(section, Mapping) else {}
+    given = with_matched_keys(section, RobotSpec.model_fields) if isinstance(section, Mapping) else {}
     if robot.spec.file:
         path = Path(robot.spec.file)
         given = keys_in(read_yaml_text(path), path) | {k: v for k, v in given.items() if v is not None}

@@ -106,14 +106,14 @@ class State:
         """
         self._gripper.grip(width, force)
 
-    def _onlooker(self, period: float) -> "_Onlooker":
+    def _observer(self, period: float) -> "_ObserverState":
         """A state on the same sensors, for one who looks every `period`, and whose `tare` and `grip` change nothing."""
-        onlooker = _Onlooker(self.q, self.dq, period, period, self._sensor, self._gripper)
-        onlooker.sensor_delay = self.sensor_delay
-        return onlooker
+        observer = _ObserverState(self.q, self.dq, period, period, self._sensor, self._gripper)
+        observer.sensor_delay = self.sensor_delay
+        return observer
 
 
-class _Onlooker(State):
+class _ObserverState(State):
     """`grip_request` is the width and the force last asked for."""
 
     grip_request: tuple[float, float | None] | None = None

@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .errors import InputError, require_format, unknown
-from .input.files import replacing
+from .input.files import atomic_write
 from .model import Robot
 from .signals import Channel
 
@@ -75,7 +75,7 @@ class Trace(Mapping[str, NDArray[Any]]):
 
     def save(self, path: str | PathLike[str]) -> None:
         """Writes the trace to `path`, as an .npz file that plain `numpy.load` opens."""
-        with replacing(Path(path)) as scratch, scratch.open("wb") as file:
+        with atomic_write(Path(path)) as scratch, scratch.open("wb") as file:
             np.savez(file, allow_pickle=False, meta=np.array(json.dumps(self.meta)), **self._arrays)
 
 

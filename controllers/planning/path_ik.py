@@ -10,7 +10,7 @@ from ...sim.errors import InputError
 from ...sim.model import Robot
 from ...sim.model.chain import Chain
 from ...sim.model.ik.differential import TRUST_REGION, ik_iterates
-from ...sim.model.ik.numeric import TYPED
+from ...sim.model.ik.numeric import ROUNDING_TOLERANCE
 from ...sim.model.rotations import pose_error
 
 PosePath = Callable[[float], Array]
@@ -62,7 +62,7 @@ def _solve_near(chain: Chain, near: Array, pose: Array, rows: int) -> Array | No
         if np.abs(q - near).max() > _MAX_JOINT_STEP:
             return None
     miss = np.abs(pose_error(pose, chain.pose(q))[:rows]).max()
-    return q if miss < (tolerance if moves == 3 else TYPED) else None
+    return q if miss < (tolerance if moves == 3 else ROUNDING_TOLERANCE) else None
 
 
 def _is_singular(jacobian: Array, rank: int) -> bool:

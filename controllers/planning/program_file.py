@@ -1,13 +1,13 @@
 """A taught program on disk: YAML, format 1, or a CSV table of waypoints."""
 
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 from ...sim.errors import InputError, Key, ParameterError, require_format
 from ...sim.input.files import write_text
-from ...sim.input.notes import located, placing, revising
+from ...sim.input.notes import Report, located, placing, revising
 from ...sim.input.parameters import Spec, parameter, parse
 from ...sim.input.value_types import Seconds
 from ...sim.input.yaml_io import line_of, parse_yaml, read_yaml_text, yaml_text
@@ -51,7 +51,7 @@ def load_program(path: Path, robot: Robot) -> Loaded:
     try:
         require_format(data, FORMAT)
         # A table's units were checked column by column, and its values are now SI: do not check them twice.
-        with placing(place), revising(lambda note: note._replace(message="") if is_table else note):
+        with placing(place), revising(_without_message) if is_table else nullcontext():
             program = parse(ProgramFile, data, robot=robot)
     except ParameterError as error:
         raise locate(error) from None
@@ -60,3 +60,8 @@ def load_program(path: Path, robot: Robot) -> Loaded:
         with suppress(InputError):  # it is raised again, with its line, when the program is planned
             start = last_point(program.moves[0].plan(robot, robot.home))
     return Loaded({"moves": program.moves, "times": program.times, "start": start}, locate)
+
+
+def _without_message(report: Report) -> Report:
+    """A table has already reported its doubtful values, by column."""
+    return report._replace(diagnostic=report.diagnostic._replace(message=""))

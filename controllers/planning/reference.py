@@ -36,7 +36,7 @@ class Reference(Spec, ABC):
 
     type: str
 
-    def told(self, brief: Mapping[str, Any], seed: int) -> Self:
+    def with_brief(self, brief: Mapping[str, Any], seed: int) -> Self:
         """A copy that knows the task's brief and the run's seed, if planning needs them; otherwise itself."""
         return self
 

@@ -42,7 +42,7 @@ class Waypoint(NamedTuple):
 def pose_goal(robot: Robot, q: Array) -> dict[str, Any]:
     """The keys of a line or an arc that ends where the joint values q put the tool."""
     pose = robot.fk(q)
-    rpy = rpy_of(pose).tolist() if robot.chain.steered_axes == 6 else None
+    rpy = rpy_of(pose).tolist() if robot.chain.controlled_axes == 6 else None
     return {"to": pose[:3, 3].tolist(), "rpy": rpy}
 
 
@@ -109,7 +109,7 @@ def _goal_columns(table: Table, robot: Robot) -> tuple[dict[str, Dimension], dic
     given = [name for name in joints if name in table]
     # Beside a position, a few of q1 … qn may well be a quaternion.
     if given and ("x" not in table or (len(given) == len(joints) and not table.has_heading("q0"))):
-        table.note_unused([*_POSITION, *orientation.COLUMNS], "the joint values are")
+        table.report_unused([*_POSITION, *orientation.COLUMNS], "the joint values are")
         return joints, {}
     angles = orientation.orientation_columns(table)
     return (joints, {}) if given else ({}, angles)

@@ -26,7 +26,7 @@ from .turning import PLAY, turn
 HELD = GRIPPER_PALM - GRIPPER_LENGTH - BOTTOM
 # The fingertips are clear under the lower cone once the palm is this far below it.
 STANDOFF = 0.09
-DOUBT = 0.015  # m: the uncertainty of the estimated height
+HEIGHT_UNCERTAINTY = 0.015  # m: the uncertainty of the estimated height
 _WIDTH_TOLERANCE, _ANGLE_TOLERANCE = 0.003, radians(4)  # of a good grasp, m, and of a full turn
 # A hand that swings this far round the shaft has gripped 25 mm off it, with the pads' ends over the cone's.
 _MAX_SWING = 0.035
@@ -128,10 +128,10 @@ class RemoveLock(_LockController):
             return "jammed" if (yield from self._lock_again(hand, opened)) else "stuck"
 
         self.phase = "draw"
-        down, clear_depth = -hand.pose[:3, 2], SHOULDER + DOUBT
+        down, clear_depth = -hand.pose[:3, 2], SHOULDER + HEIGHT_UNCERTAINTY
         if (yield from press(hand, down, clear_depth, _FIRM_SHARE * hand.force_limit, turning=True)):
             return "stuck"
-        if not (yield from self._back_away(hand, TOP + DOUBT - clear_depth)):
+        if not (yield from self._back_away(hand, TOP + HEIGHT_UNCERTAINTY - clear_depth)):
             return "stuck"
         yield from wait(hand, 0.2)
         return "removed" if self._holds_cone() and hand.felt < _LIGHT_SHARE * hand.force_limit else "slipped"
@@ -150,9 +150,9 @@ class RemoveLock(_LockController):
         touching = tip @ transform((0, 0, -BOTTOM - HELD))
         if not (yield from move_to(hand, touching @ transform((0, 0, -STANDOFF)))):
             return False
-        if not (yield from move_to(hand, touching @ transform((0, 0, -DOUBT)), _APPROACH_SPEED)):
+        if not (yield from move_to(hand, touching @ transform((0, 0, -HEIGHT_UNCERTAINTY)), _APPROACH_SPEED)):
             return False
-        if not (yield from touch(hand, tip[:3, 2], 2 * DOUBT)):
+        if not (yield from touch(hand, tip[:3, 2], 2 * HEIGHT_UNCERTAINTY)):
             return False
         yield from relax(hand)
         yield from self._back_away(hand, CONE_GAP)
@@ -185,10 +185,10 @@ class InsertLock(_LockController):
             return "no_lock"
         self.phase = "approach"
         seated = told @ transform((0, 0, -HELD))
-        if not (yield from move_to(hand, below := seated @ transform((0, 0, -TOP - DOUBT)))):
+        if not (yield from move_to(hand, below := seated @ transform((0, 0, -TOP - HEIGHT_UNCERTAINTY)))):
             return "not_found"
         self.phase = "seat"
-        seated_range = TOP + DOUBT - COLLAR_HEIGHT / 2, TOP + 3 * DOUBT
+        seated_range = TOP + HEIGHT_UNCERTAINTY - COLLAR_HEIGHT / 2, TOP + 3 * HEIGHT_UNCERTAINTY
         if not (yield from seat(hand, HELD + COLLAR_HEIGHT, seated_range, _FIRM_SHARE * hand.force_limit)):
             risen = (hand.position - below[:3, 3]).dot(up := told[:3, 2])
             yield from press(hand, -up, risen, _FIRM_SHARE * hand.force_limit)

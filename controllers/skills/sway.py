@@ -17,7 +17,7 @@ _CATCH_UP_TIME = 0.4  # s
 _MODELS = np.array([[[0, 1, 0], [0, 0, 1], [0, -(omega**2), 0]] for omega in _FREQUENCIES])
 
 
-class Sighting(NamedTuple):
+class CameraReport(NamedTuple):
     """A camera's report: when its picture was taken, and the pose that it saw, (4, 4)."""
 
     t: float
@@ -30,7 +30,7 @@ class SwayFilter:
     x is the offset from the first report. There is one filter for each ω, weighted by its likelihood.
     """
 
-    def __init__(self, camera: Callable[[State], Sighting], state: State) -> None:
+    def __init__(self, camera: Callable[[State], CameraReport], state: State) -> None:
         self._camera, self._first = camera, camera(state)
         self._t, self._covariances = self._first.t, np.diag(np.square(_INITIAL_UNCERTAINTY))
         self._estimates, self._costs = np.zeros_like(_MODELS), np.zeros(len(_FREQUENCIES))
@@ -44,7 +44,7 @@ class SwayFilter:
         offset, velocity = np.array([[1, age, age**2 / 2], [0, 1, age]]) @ self._estimate
         return velocity + (offset - drifted) / _CATCH_UP_TIME
 
-    def _correct(self, sighting: Sighting) -> None:
+    def _correct(self, sighting: CameraReport) -> None:
         from scipy.linalg import expm  # slow to import, and few runs have a sway
 
         elapsed, self._t = sighting.t - self._t, sighting.t

@@ -9,7 +9,7 @@ import numpy as np
 from ...assets.frames import Array, transform
 from ...assets.tables.twistlock import KNOB_HEIGHT, KNOB_RADIUS
 from ...sim.model import Robot
-from ...sim.model.ik.numeric import TYPED, descend, seeds
+from ...sim.model.ik.numeric import ROUNDING_TOLERANCE, descend, seeds
 from .lever import Lever
 
 # The lock, its casting and its stand fit in a cylinder about the shaft: its radius, and its ends from the knob, m.
@@ -63,7 +63,7 @@ def _solutions(robot: Robot, pose: Array, q: Array) -> list[Array]:
     if robot.chain.freedom.full and not robot.inverse.solver(6).form:
         starts = product(poses, islice(seeds(robot.chain, q), _SEEDS))
         tried = [(spin, *descend(robot.chain, spun, 6, seed)) for (spin, spun), seed in starts]
-        found = [(spin, solution) for spin, solution, error in tried if error < TYPED]
+        found = [(spin, solution) for spin, solution, error in tried if error < ROUNDING_TOLERANCE]
     else:
         found = [(spin, solution) for spin, spun in poses for solution in robot.inverse.nearest(spun, q)]
     near = [(spin, robot.choose([solution], q)) for spin, solution in found]
@@ -78,7 +78,7 @@ def _posture_score(robot: Robot, lever: Lever, q: Array) -> float:
     for angle in np.linspace(0, lever.travel, 5):
         pose[:3, 3] = lever.knob(angle)
         q, error = descend(chain, pose, 6, q)
-        if error > TYPED:
+        if error > ROUNDING_TOLERANCE:
             return 0.0
         path.append(q)
     clearance_score = _clearance(robot, lever, np.array(path), tool=False) / _GOOD_CLEARANCE

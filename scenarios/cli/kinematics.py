@@ -113,7 +113,7 @@ def _numbers(
     """Parses typed values into SI units. A bare number that looks like millimetres or degrees gets a note."""
     from ...sim import InputError
     from ...sim.input.notes import collecting, diagnostics_of
-    from ...sim.input.unit_checks import measured
+    from ...sim.input.unit_checks import checked_quantity
     from ...sim.input.units import quantity
 
     with collecting() as reports:
@@ -121,7 +121,7 @@ def _numbers(
             values = [
                 quantity(word, dimension, math.radians(1))
                 if degrees and dimension == "angle"
-                else measured(word, dimension, label, index)
+                else checked_quantity(word, dimension, label, index)
                 for index, (word, dimension) in enumerate(zip(words, dimensions))
             ]
         except ValueError as error:

@@ -177,7 +177,7 @@ class ArmEnv(gymnasium.Env[Array, Array], gymnasium.utils.EzPickle):
         self._expert = None
         self._start, self._peak_force, self._ended = self._loop.state.q, 0.0, False
         self._loop.port.start()
-        self._measured = self._loop.state._onlooker(self._step_seconds)
+        self._measured = self._loop.state._observer(self._step_seconds)
 
     def _kind_for(self, keywords: Mapping[str, Any]) -> type[Task]:
         return self.kind

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ...sim.errors import InputError
-from ...sim.input.files import replacing
+from ...sim.input.files import atomic_write
 from ...sim.trace import Trace, blocks
 from ..columns import columns_of
 
@@ -22,7 +22,7 @@ def export_mcap(trace: Trace, path: Path) -> None:
         from mcap.writer import Writer
     except ImportError:
         raise InputError(f"{path}: writing MCAP needs: pip install 'armrig[mcap]'") from None
-    with replacing(path) as scratch, scratch.open("wb") as file:
+    with atomic_write(path) as scratch, scratch.open("wb") as file:
         writer, streams, topic_ids = Writer(file), [], dict[str, int]()
         writer.start()
         writer.add_metadata("armrig", {"meta": json.dumps(trace.meta)})

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from ...sim.errors import InputError
-from ...sim.input.files import replacing
+from ...sim.input.files import atomic_write
 from ...sim.trace import Trace
 from ..report.figures import save
 from ..report.signals import signal_plots
@@ -28,7 +28,7 @@ def export_mp4(trace: Trace, run: Path, path: Path, on_progress: Callable[[int],
     except ImportError:
         raise InputError(f"{path}: writing MP4 needs: pip install 'armrig[mp4]'") from None
     frames = film(Experiment(run, probe=False, inspect=False), trace, on_progress)
-    with replacing(path) as scratch:
+    with atomic_write(path) as scratch:
         fps = 1000 // FRAME_MILLISECONDS
         encoder = write_frames(str(scratch), frames[0].image.size, fps=fps, macro_block_size=2)
         encoder.send(None)

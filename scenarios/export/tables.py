@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ...sim.input.csv_writer import write_csv
-from ...sim.input.files import replacing
+from ...sim.input.files import atomic_write
 from ...sim.trace import Trace, blocks
 from ..columns import columns_of
 
@@ -50,7 +50,7 @@ def export_mat(trace: Trace, path: Path) -> None:
         "frames": {name: frames[channel] for channel, name in names.items() if channel in frames},
         "meta": json.dumps(trace.meta),
     }
-    with replacing(path) as scratch, scratch.open("wb") as file:
+    with atomic_write(path) as scratch, scratch.open("wb") as file:
         savemat(file, variables, long_field_names=True, oned_as="column", do_compression=True)
 
 

@@ -15,7 +15,7 @@ from ...sim.sensors.force_torque import SensorSpec
 from ...sim.signals import Target
 from ..run.experiment import Experiment
 from ..schema.source import ScenarioLike
-from .probe import CREEP, slopes
+from .probe import SMALL_SPEED, numerical_jacobian
 from .sampled_law import SampledLaw, sampled_law
 
 # The law is sampled with this period, s, and with twice it: Richardson extrapolation cancels the first-order error.
@@ -67,7 +67,7 @@ def linearize(
     point = Target(sampled.q[0], sampled.dq[0], sampled.ddq[0])
     model, sensor = experiment.model, experiment.scenario.sensor
     if model.coulomb_friction.any() or min(*robot.friction_exponent, *model.friction_exponent) < 1:
-        point.dq = np.where(np.abs(point.dq) < CREEP, CREEP, point.dq)
+        point.dq = np.where(np.abs(point.dq) < SMALL_SPEED, SMALL_SPEED, point.dq)
     _require_within_limits(experiment, point)
 
     def make_law() -> Any:
@@ -128,7 +128,7 @@ def _closed_loop(
         return pin.aba(model, model.createData(), position, velocity, law.efforts - sliding)
 
     efforts = law.H @ law_state + law.K @ readings + loads + robot.jacobian(point.q).T @ wrench
-    ddq = slopes(accelerations, 2 * dof, central=True) @ np.vstack([q, dq])
+    ddq = numerical_jacobian(accelerations, 2 * dof, central=True) @ np.vstack([q, dq])
     ddq += np.linalg.solve(robot.mass_matrix(point.q), efforts)
     law_rates = ((law.F - np.eye(size)) @ law_state + law.G @ readings) / step
     rates = np.vstack([dq, ddq, law_rates, lag @ lagged + into_lag @ wrench])
@@ -188,7 +188,7 @@ def _diagnostics(experiment: Experiment, point: Target, law: SampledLaw) -> Iter
             f"The law's efforts are up to {np.abs(missing).max():.3g} off those that keep the arm on its reference "
             "there, so it will not be quite at this point.",
         )
-    if np.abs(point.dq).max() > CREEP:
+    if np.abs(point.dq).max() > SMALL_SPEED:
         yield note("time_varying", "The arm moves there, so the model holds for that instant only.")
     if ((point.q <= robot.lower) | (point.q >= robot.upper)).any():
         yield note("neglected", "A joint is on its stop there; the model leaves it free.")

@@ -8,10 +8,10 @@ from ...assets.frames import Array
 from ...sim.model import Robot
 
 # A small joint speed, rad/s or m/s, used in place of rest so that no perturbation crosses friction's jump at 0.
-CREEP = 1e-3
+SMALL_SPEED = 1e-3
 
 
-class Numb:
+class StubSensor:
     """A substitute F/T sensor. It returns `reading`, and records in `asked` which signals the law read."""
 
     def __init__(self) -> None:
@@ -39,7 +39,7 @@ def smooth_efforts(robot: Robot, command: object, dq: Array) -> Array:
     return efforts - (robot.torque_offset + robot.viscous_efforts(dq))
 
 
-def slopes(
+def numerical_jacobian(
     function: Callable[[Array], Array], count: int, step: float = 1e-6, central: bool = False
 ) -> Array:
     """Returns the Jacobian at 0 of a function of `count` values, by forward or `central` differences."""

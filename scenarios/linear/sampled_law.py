@@ -10,7 +10,7 @@ from ...sim.errors import InputError
 from ...sim.model import Robot
 from ...sim.signals import State, Target
 from .controller_state import perturbed_copy, state_of
-from .probe import Numb, slopes, smooth_efforts
+from .probe import StubSensor, numerical_jacobian, smooth_efforts
 
 _WARM_UP_TICKS, _CHECK_TICKS = 6, 12
 _PERTURBATION = 1e-7
@@ -36,7 +36,7 @@ def sampled_law(
     make_law: Callable[[], Any], robot: Robot, t: float, point: Target, step: float
 ) -> SampledLaw:
     """Linearises a law about `point` at time `t`, for the sample time `step`, s. Raises InputError if it cannot."""
-    dof, sensor = robot.dof, Numb()
+    dof, sensor = robot.dof, StubSensor()
 
     def state_at(ticks: int) -> State:
         state = State(point.q + ticks * step * point.dq, point.dq.copy(), step, step, sensor)
@@ -74,7 +74,7 @@ def sampled_law(
         efforts, next_state = tick(trial, 0, delta[size:]), state_of(trial)
         return np.concatenate([*(next_state[path].ravel() for path in shapes), efforts])
 
-    jacobian = slopes(respond, size + len(zero), _PERTURBATION, central=True)
+    jacobian = numerical_jacobian(respond, size + len(zero), _PERTURBATION, central=True)
     kept = _relevant_states(jacobian, size)
     names = [
         f"{path}[{index}]" if shape else path

@@ -9,7 +9,7 @@ from pydantic import BaseModel, Field
 
 from ...assets.frames import Array
 from ...sim.errors import InputError, require_format
-from ...sim.input.files import replacing
+from ...sim.input.files import atomic_write
 from ...sim.trace import DAMAGED_NPZ
 from .signals import STATISTICS, window_edges
 
@@ -48,7 +48,7 @@ class Baseline(NamedTuple):
         arrays: dict[str, Any] = {
             f"band{index}": np.array(band, np.float32) for index, band in enumerate(self.bands.values())
         }
-        with replacing(path) as scratch, scratch.open("wb") as file:
+        with atomic_write(path) as scratch, scratch.open("wb") as file:
             np.savez_compressed(file, allow_pickle=False, meta=np.array(meta), **arrays)
 
 

@@ -30,7 +30,7 @@ _FEW_RUNS, _MANY_RUNS = 2, 16
 _WINDOWS_AROUND = 4
 
 
-def nudged(experiment: Experiment, seed: int) -> Result:
+def perturbed_run(experiment: Experiment, seed: int) -> Result:
     """Runs the experiment again, from a start that is perturbed very slightly."""
     rerun = copy(experiment)
     size = _ENCODER_PERTURBATION if experiment.robot.drive == "dc_motor" else _PERTURBATION
@@ -58,9 +58,9 @@ def numeric_metrics(result: Result) -> dict[str, float]:
 
 def make_baseline(experiment: Experiment, result: Result) -> tuple[Baseline, list[Diagnostic]]:
     """Returns the baseline of a finished run, and the diagnostics on it."""
-    reruns = [nudged(experiment, seed) for seed in range(_FEW_RUNS)]
+    reruns = [perturbed_run(experiment, seed) for seed in range(_FEW_RUNS)]
     if _amplified(result, reruns):
-        reruns += [nudged(experiment, seed) for seed in range(_FEW_RUNS, _MANY_RUNS)]
+        reruns += [perturbed_run(experiment, seed) for seed in range(_FEW_RUNS, _MANY_RUNS)]
     return baseline_from(result, reruns)
 
 

@@ -45,7 +45,7 @@ def channel_plot(trace: Trace, channels: Sequence[str], title: str, make_panels:
     return figure
 
 
-def users_plot(trace: Trace, channels: Sequence[str]) -> Figure:
+def result_plot(trace: Trace, channels: Sequence[str]) -> Figure:
     """Draws the figure of `Result.plot`. Outside a notebook pyplot makes it, so that `plt.show()` shows it."""
     for channel in channels:
         if not isinstance(channel, str) or channel not in trace:

@@ -13,7 +13,7 @@ from matplotlib.transforms import blended_transform_factory
 from PIL import Image
 
 from ...assets.frames import Array
-from ...sim.input.files import replacing
+from ...sim.input.files import atomic_write
 
 # Where the time axis starts and ends, as shares of a plot's width.
 TIME_AXIS = (0.12, 0.78)
@@ -97,7 +97,7 @@ def legend(panel: Axes) -> None:
 
 
 def save(figure: Figure, path: Path) -> Path:
-    with replacing(path) as scratch, warnings.catch_warnings():
+    with atomic_write(path) as scratch, warnings.catch_warnings():
         # A name in a script that the font lacks is drawn as boxes; the page has it as text.
         warnings.filterwarnings("ignore", "Glyph .* missing")
         if path.suffix != ".png":

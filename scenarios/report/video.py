@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.font_manager import findfont
 from PIL import Image, ImageDraw, ImageFont
 
-from ...sim.input.files import replacing
+from ...sim.input.files import atomic_write
 from ...sim.trace import Trace
 from ..run.experiment import Experiment
 from .pictures import caption, pictures
@@ -52,5 +52,5 @@ def save_gif(frames: list[Frame], path: Path) -> None:
     palette = Image.fromarray(samples).quantize(128, Image.Quantize.MAXCOVERAGE)
     first, *rest = (frame.image.quantize(palette=palette, dither=Image.Dither.NONE) for frame in frames)
     durations = [FRAME_MILLISECONDS] * len(rest) + [_LAST_FRAME_MILLISECONDS]
-    with replacing(path) as scratch:
+    with atomic_write(path) as scratch:
         first.save(scratch, save_all=True, append_images=rest, duration=durations, loop=0)

@@ -11,7 +11,7 @@ from ...controllers.function_law import FunctionLaw
 from ...sim.diagnostics import Diagnostic, texts_of
 from ...sim.errors import InputError, bad_value
 from ...sim.input.notes import collecting, diagnostics_of
-from ...sim.input.unit_checks import measured
+from ...sim.input.unit_checks import checked_quantity
 from ...sim.loop import Loop
 from ...sim.model import Robot
 from ...sim.physics.flexible_joints import flexible_substeps
@@ -172,7 +172,7 @@ class Experiment:
             first_point = given.reference.first_point()
         self.start = next(q for q in (given.start, first_point, self.robot.home) if q is not None)
         with source.locating("reference"):
-            self.reference = given.reference.told(self.brief, given.seed).plan(self.model, self.start)
+            self.reference = given.reference.with_brief(self.brief, given.seed).plan(self.model, self.start)
         if self.reference.endless and not given.duration:
             with source.locating():
                 raise bad_value("duration", "this reference has no end, so the run needs one; add it")
@@ -182,10 +182,12 @@ class Experiment:
 
         # Computed values get their units, so that the saved scenario passes the unit checks when it is read.
         if not given.duration:
-            measured(f"{self.ticks * given.period} s", "time", "duration")
+            checked_quantity(f"{self.ticks * given.period} s", "time", "duration")
         if given.start is None:
             for joint, (q, slides) in enumerate(zip(self.start, self.robot.prismatic)):
-                measured(f"{q} {'m' if slides else 'rad'}", "length" if slides else "angle", "start", joint)
+                checked_quantity(
+                    f"{q} {'m' if slides else 'rad'}", "length" if slides else "angle", "start", joint
+                )
 
     def _setup(self, given: Scenario) -> Setup:
         return Setup(

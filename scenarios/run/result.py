@@ -37,9 +37,9 @@ class Result:
 
     def plot(self, *channels: str) -> "Figure":
         """A Matplotlib figure of these channels of the trace, over time. With none: `q`."""
-        from ..report.channel_plot import users_plot  # Matplotlib is slow to import
+        from ..report.channel_plot import result_plot  # Matplotlib is slow to import
 
-        return users_plot(self.trace, channels or ["q"])
+        return result_plot(self.trace, channels or ["q"])
 
     def _repr_html_(self) -> str:
         from ..report.notebook import summary_html

@@ -8,7 +8,7 @@ from ...assets.frames import Array
 from ...controllers.planning.reference import Trajectory
 from ...sim.diagnostics import Diagnostic, note, warning
 from ...sim.model import Robot
-from ...sim.model.free_inertia import free_inertia
+from ...sim.model.operational_space import effective_joint_inertia
 from ..schema.scenario import Scenario
 from .stability import MAX_SUBSTEPS, SubstepNeeds
 
@@ -77,7 +77,7 @@ def substep_notes(
 
 def _missing_rotor_hint(robot: Robot, q: Array) -> str:
     """Returns advice if the joint with the least inertia at q is very light and has no rotor inertia."""
-    inertia = free_inertia(robot, q)
+    inertia = effective_joint_inertia(robot, q)
     if robot.rotor_inertia[joint := int(inertia.argmin())] or inertia[joint] > _LIGHT:
         return ""
     return (

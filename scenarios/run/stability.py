@@ -11,7 +11,7 @@ from ...assets.frames import Array
 from ...sim.model import Robot
 from ...sim.physics.disturbances import Disturbance, loads_at
 from ...sim.signals import ControlLaw, State, Target
-from ..linear.probe import CREEP, Numb, slopes, smooth_efforts
+from ..linear.probe import SMALL_SPEED, StubSensor, numerical_jacobian, smooth_efforts
 
 MAX_SUBSTEPS = 1000
 # With a margin, the law must stay stable with gains this much higher, since only a few poses are tried.
@@ -57,8 +57,8 @@ def is_stateless(make_law: Callable[[], ControlLaw], q: Array, period: float) ->
     """Whether two fresh copies of a law give one command for the same state. True if the law raises."""
 
     def answer() -> Array:
-        creep = np.full(len(q), CREEP)
-        law, state = make_law(), State(q + 0.01, creep, period, period, Numb())
+        creep = np.full(len(q), SMALL_SPEED)
+        law, state = make_law(), State(q + 0.01, creep, period, period, StubSensor())
         law.start(state)
         return np.array(law.control(state, Target(q.copy(), 0 * creep, 0 * creep)), dtype=float)
 
@@ -82,10 +82,14 @@ def _linearise(
     make_law: Callable[[], ControlLaw], robot: Robot, q: Array, period: float
 ) -> tuple[Array, Array]:
     """Returns K and D, each (n, n), of the closed loop q̈ = −K q − D q̇ about the joint positions q."""
-    creep = np.full(robot.dof, CREEP)
+    creep = np.full(robot.dof, SMALL_SPEED)
 
     def effort(offset: Array) -> Array:
-        law, state, target = make_law(), State(q, creep, period, period, Numb()), Target(q, creep, 0 * creep)
+        law, state, target = (
+            make_law(),
+            State(q, creep, period, period, StubSensor()),
+            Target(q, creep, 0 * creep),
+        )
         law.start(state)
         target = law.update(state, target) or target
         state.q, state.dq = q + offset[: robot.dof], creep + offset[robot.dof :]
@@ -94,7 +98,7 @@ def _linearise(
     # A drive turns only the rotor of a flexible joint at once.
     rigid = ~robot.imperfections.flexible
     mass = robot.mass_matrix(q) * np.outer(rigid, rigid) + np.diag(robot.rotor_inertia * ~rigid)
-    gains = -np.linalg.solve(mass, slopes(effort, 2 * robot.dof))
+    gains = -np.linalg.solve(mass, numerical_jacobian(effort, 2 * robot.dof))
     return gains[:, : robot.dof], gains[:, robot.dof :]
 
 

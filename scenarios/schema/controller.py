@@ -9,7 +9,7 @@ from ...sim.diagnostics import note
 from ...sim.errors import InputError, bad_value
 from ...sim.input.notes import report, revising
 from ...sim.input.parameters import parse
-from ...sim.input.spelling import with_keys_respelt
+from ...sim.input.spelling import with_matched_keys
 from ...sim.model import Robot
 from .source import Source
 
@@ -50,7 +50,7 @@ def read_controller(
 
 
 def _given(source: Source, section: Mapping[str, Any], law: type[Controller]) -> dict[str, Any]:
-    section = with_keys_respelt(section, declared := parameters_of(law).known_keys())
+    section = with_matched_keys(section, declared := parameters_of(law).known_keys())
     # A law swapped in by an override takes those of the file's parameters that it knows.
     swapped = source.is_overridden(("controller", "type"))
     given = {

@@ -13,9 +13,9 @@ from ...sim.input.files import users_path
 from ...sim.input.notes import revising
 from ...sim.input.parameters import parse
 from ...sim.input.plugins import can_be_found
-from ...sim.input.spelling import respelt, with_keys_respelt
+from ...sim.input.spelling import match_name, with_matched_keys
 from ...sim.model import Robot
-from ...sim.model.builder import tip_on_the_jaw
+from ...sim.model.builder import tip_including_jaw
 from ...sim.model.spec import RobotSpec, Tool, read_gravity
 from ...sim.robots import load_spec, require_joints_units
 from .expectation import Expectation
@@ -34,7 +34,7 @@ def read_scenario(source: Source, load: Loader = load_spec) -> tuple[Scenario, R
         return _read_sections(source, load)
     except InputError:
         with suppress(InputError):
-            if tip := tip_on_the_jaw(spec := _robot_spec(source)):
+            if tip := tip_including_jaw(spec := _robot_spec(source)):
                 source = copy(source)
                 source.data = {**source.data, "robot": spec.model_copy(update={"tip": tip})}
                 scenario, robot = _read_sections(source, load)
@@ -83,7 +83,7 @@ def _robot_spec(source: Source) -> RobotSpec:
 def read_model(source: Source, given: Scenario, robot: Robot, load: Loader) -> tuple[dict[str, Any], Robot]:
     """Returns the keys in which the controller's model differs from the robot, and that model as a new object."""
     with source.locating("model"):
-        differences = with_keys_respelt(given.model, RobotSpec.model_fields)
+        differences = with_matched_keys(given.model, RobotSpec.model_fields)
         if "file" in differences:
             whole = parse(RobotSpec, differences, folder=source.folder_for("model", "file"))
             # Gravity is the world's, so the model shares it unless it states its own.
@@ -114,7 +114,7 @@ def read_expectations(source: Source, given: Scenario, units: Mapping[str, str])
     """Returns the bounds of `expect` in SI units, by metric. `units` holds every metric that the run will have."""
     expectations = {}
     for name, bound in given.expect.items():
-        metric = respelt(name, units)
+        metric = match_name(name, units)
         with source.locating("expect", metric):
             if metric not in units:
                 raise InputError(unknown("metric", metric, units))
@@ -125,7 +125,7 @@ def read_expectations(source: Source, given: Scenario, units: Mapping[str, str])
 def _with_tool_and_packages_found(section: dict[str, Any], source: Source) -> dict[str, Any]:
     """Resolves the paths of the robot's file, tool and packages. Each can start from another folder."""
     with source.locating("robot"):
-        section = with_keys_respelt(section, RobotSpec.model_fields)
+        section = with_matched_keys(section, RobotSpec.model_fields)
     if section.get("file"):
         section["file"] = str(users_path(str(section["file"]), source.folder_for("robot", "file")))
     if "tool" in section:

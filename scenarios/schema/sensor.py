@@ -6,7 +6,7 @@ from pathlib import Path
 from ...sim.errors import InputError, unknown
 from ...sim.input.files import users_path
 from ...sim.input.parameters import parse
-from ...sim.input.spelling import respelt, with_keys_respelt
+from ...sim.input.spelling import match_name, with_matched_keys
 from ...sim.sensors.calibration import load_calibration
 from ...sim.sensors.force_torque import SensorSpec
 from .. import catalog
@@ -20,7 +20,7 @@ def read_sensor(source: Source) -> SensorSpec:
     section = source.data.get("sensor")
     if isinstance(section, dict):
         with source.locating("sensor"):
-            section = with_keys_respelt(section, SensorSpec.model_fields)
+            section = with_matched_keys(section, SensorSpec.model_fields)
         if isinstance(name := section.get("calibration"), str | PathLike):
             with source.locating("sensor", "calibration"):
                 section["calibration"] = load_calibration(
@@ -31,7 +31,7 @@ def read_sensor(source: Source) -> SensorSpec:
 
 
 def _find(name: str | PathLike[str], folder: Path) -> Path:
-    path = _BUILT_IN.get(respelt(str(name), _BUILT_IN)) or users_path(str(name), folder)
+    path = _BUILT_IN.get(match_name(str(name), _BUILT_IN)) or users_path(str(name), folder)
     if not path.suffix and not path.is_file():
         raise InputError(f"{unknown('calibration', name, _BUILT_IN)} Or give the path of a calibration.json.")
     return path

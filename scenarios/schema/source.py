@@ -8,7 +8,7 @@ from typing import Any
 
 from ...sim.errors import BadValue, InputError, Key, ParameterError, unknown
 from ...sim.input.notes import located, placing, under
-from ...sim.input.spelling import folded, respelt, with_keys_respelt
+from ...sim.input.spelling import match_name, normalized_name, with_matched_keys
 from ...sim.input.yaml_io import line_of, parse_yaml, read_yaml_text
 from ...sim.model import Robot
 from ...sim.model.spec import name_or_urdf
@@ -44,7 +44,7 @@ class Source:
         self.overridden: list[Key] = []
         with self.locating():
             # The top-level keys get their plain spelling now, since they are looked up before any validation.
-            self.data: dict[str, Any] = with_keys_respelt(_copied(data), set(map(folded, data)))
+            self.data: dict[str, Any] = with_matched_keys(_copied(data), set(map(normalized_name, data)))
         for dotted, value in (overrides or {}).items():
             self._override(dotted, _copied(value))
 
@@ -73,14 +73,16 @@ class Source:
 
     def _override(self, dotted: str, value: Any) -> None:
         parts = dotted.strip().replace("[", ".").replace("]", "").split(".")
-        if folded(parts[0]) == "expect" and len(parts) > 2:  # the name of a body's metric has a dot in it
-            bound = parts[-1:] if folded(parts[-1]) in ("below", "above", "equals") else []
+        if (
+            normalized_name(parts[0]) == "expect" and len(parts) > 2
+        ):  # the name of a body's metric has a dot in it
+            bound = parts[-1:] if normalized_name(parts[-1]) in ("below", "above", "equals") else []
             parts = [parts[0], ".".join(parts[1 : len(parts) - len(bound)]), *bound]
         key = tuple(int(part) if part.isdecimal() else part for part in parts)
         section: Any = self.data
         for depth, part in enumerate(key):
             if isinstance(section, dict):
-                part = respelt(part, section if depth else [folded(part)])
+                part = match_name(part, section if depth else [normalized_name(part)])
             if isinstance(section, list) != isinstance(part, int) or (
                 isinstance(part, int) and part >= len(section)
             ):
@@ -101,7 +103,7 @@ def find_scenario(scenario: str | PathLike[str]) -> Path:
     """A built-in name wins over a file of just that name; a looser spelling of it does not."""
     catalog, path = built_in_scenarios(), Path(scenario)
     if isinstance(scenario, str):
-        name = scenario if path.exists() else respelt(scenario, catalog)
+        name = scenario if path.exists() else match_name(scenario, catalog)
         if name in catalog:
             return catalog[name]
     if path.is_dir():
@@ -116,7 +118,7 @@ def find_scenario(scenario: str | PathLike[str]) -> Path:
 
 
 def _folded_key(key: Key) -> Key:
-    return tuple(map(folded, key))
+    return tuple(map(normalized_name, key))
 
 
 def _copied(data: Any) -> Any:

@@ -10,7 +10,7 @@ from ...sim.input.files import users_path
 from ...sim.input.notes import Report, revising
 from ...sim.input.parameters import parse, typed_section
 from ...sim.input.plugins import find_class
-from ...sim.input.spelling import with_keys_respelt
+from ...sim.input.spelling import with_matched_keys
 from ...sim.model import Robot
 from ...sim.model.urdf.packages import SCHEME, find_file
 from ...sim.physics.scene.spec import BodySpec
@@ -68,7 +68,7 @@ def read_scene(source: Source, given: Scenario) -> tuple[Task, dict[str, Any]]:
 
 def _with_absolute_paths(source: Source, name: str, section: Mapping[str, Any]) -> dict[str, Any]:
     with source.locating("scene", name):
-        section = with_keys_respelt(section, BodySpec.known_keys())
+        section = with_matched_keys(section, BodySpec.known_keys())
     packages = section.get("packages", {})
     if packages and isinstance(packages, Mapping):
         folder = source.folder_for("scene", name, "packages")

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ...sim.errors import InputError
-from ...sim.model.urdf.packages import Lookups
+from ...sim.model.urdf.packages import FileSearchCache
 from .installation import package_folders
 from .job import Job
 from .trials import experiment_of
@@ -56,7 +56,7 @@ def _record_opened_files(jobs: list[Job], named: list[str]) -> Dependencies:
             writes = details[2] & (os.O_WRONLY | os.O_RDWR)
             (written if writes else read).add(Path(os.fsdecode(details[0])).absolute())
 
-    Lookups.answers = lookups = {}
+    FileSearchCache.answers = lookups = {}
     sys.addaudithook(on_event)
     _load(jobs)
     # Python reads a module's cached code instead of its source.

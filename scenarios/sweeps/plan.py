@@ -15,7 +15,7 @@ import numpy as np
 from ...sim.diagnostics import Diagnostic, note
 from ...sim.errors import InputError
 from ...sim.model import Robot
-from ...sim.model.builder import tip_on_the_jaw
+from ...sim.model.builder import tip_including_jaw
 from ...sim.robots import section_of
 from ..metric_text import NOTHING_JUDGED
 from ..run.experiment import Experiment
@@ -135,7 +135,7 @@ class Plan:
     def count_jaws_as_joints(self) -> None:
         """Makes a URDF's farthest link the tip, even a gripper's jaw, as a sweep without INDIRECT_FILES did."""
         for cell in range(len(self.cells)):
-            if tip := tip_on_the_jaw(self.experiment(cell, probe=False).scenario.robot):
+            if tip := tip_including_jaw(self.experiment(cell, probe=False).scenario.robot):
                 self._tips[cell] = {"robot.tip": tip}
 
     def _experiment(

@@ -97,11 +97,14 @@ def _serve() -> None:
     (requests, replies), jobs = private_pipes(), SimpleQueue[Job]()
     Thread(target=_listen, args=(requests, jobs), daemon=True).start()
 
-    from ...sim.model.urdf.packages import Lookups
+    from ...sim.model.urdf.packages import FileSearchCache
     from .trials import Trials
 
     if lookups := os.environ.get(LOOKUPS):
-        Lookups.root, Lookups.answers = str(Path(lookups).parent), json.loads(Path(lookups).read_bytes())
+        FileSearchCache.root, FileSearchCache.answers = (
+            str(Path(lookups).parent),
+            json.loads(Path(lookups).read_bytes()),
+        )
     trials = Trials()
     while True:
         metrics = trials.run(jobs.get())

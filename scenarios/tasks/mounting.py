@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import PlainValidator
 
 from ...assets.frames import Array, transform
-from ...controllers.skills.sway import Sighting
+from ...controllers.skills.sway import CameraReport
 from ...sim.input.parameters import Spec, parameter
 from ...sim.input.value_types import ARRAY_SCHEMA, AS_LIST, Angle, Length, Position, Seconds, read_vector
 from ...sim.physics.scene.spec import Motion
@@ -70,7 +70,7 @@ class Sway(Spec):
 
 
 class Camera:
-    """`camera(state)` is its latest `Sighting`. They come at 10 Hz, 0.1 s late, with the pose error and a jitter."""
+    """`camera(state)` is its latest `CameraReport`. They come at 10 Hz, 0.1 s late, with pose error and noise."""
 
     def __init__(self, estimate: Array, sway: Sway) -> None:
         self._estimate, self._sway = estimate, sway
@@ -80,13 +80,13 @@ class Camera:
         )
         self._frame, self._latest = 0, self._report(0)
 
-    def __call__(self, state: State) -> Sighting:
+    def __call__(self, state: State) -> CameraReport:
         if (frame := floor(state.t / FRAME_TIME + TICK_SLACK)) != self._frame:
             self._frame, self._latest = frame, self._report(frame)
         return self._latest
 
-    def _report(self, frame: int) -> Sighting:
+    def _report(self, frame: int) -> CameraReport:
         taken, pose = frame * FRAME_TIME - LATENCY, self._estimate.copy()
         jitter = np.random.default_rng([frame, *self._seed]).normal(0, self._sway.jitter, 3)
         pose[:3, 3] += self._sway.offset(taken) + jitter
-        return Sighting(taken, pose)
+        return CameraReport(taken, pose)

@@ -9,7 +9,7 @@ import numpy as np
 from ...assets.frames import Array, pin, rpy_of, transform
 from ...assets.tables.quay import BOTTOM, MASS, TOP, corner_urdf, loose_lock_urdf
 from ...assets.tables.twistlock import CONE, CONE_GAP, TRAVEL
-from ...controllers.quay.controller import DOUBT, HELD, STANDOFF
+from ...controllers.quay.controller import HEIGHT_UNCERTAINTY, HELD, STANDOFF
 from ...sim.errors import InputError
 from ...sim.input.parameters import parameter
 from ...sim.input.value_types import Angle, Force, Position, Stiffness, Torque
@@ -256,11 +256,11 @@ class InsertTask(_QuayTask):
         return self.casting
 
     def hand_at_start(self, estimate: Array) -> Array:
-        return estimate @ transform((0, 0, -HELD - TOP - 2 * DOUBT))
+        return estimate @ transform((0, 0, -HELD - TOP - 2 * HEIGHT_UNCERTAINTY))
 
     def done(self, truth: Truth) -> bool:
         locked = _is_in_place(truth) and truth["lock.shaft"] < _LOCKED_WITHIN
-        clear = _from_palm(truth) > STANDOFF - DOUBT and not np.any(truth["lock.force"])
+        clear = _from_palm(truth) > STANDOFF - HEIGHT_UNCERTAINTY and not np.any(truth["lock.force"])
         return locked and clear and self._is_under_force_limit(truth)
 
     def remaining_reward(self, truth: Truth) -> float:

@@ -13,7 +13,7 @@ from ...controllers.planning.sequence import last_point
 from ...sim.errors import InputError
 from ...sim.model import Robot
 from ...sim.model.ik.differential import settle
-from ...sim.model.ik.numeric import TYPED, descend
+from ...sim.model.ik.numeric import ROUNDING_TOLERANCE, descend
 from ...sim.signals import State
 from .task import EXPERT_GAIN, Setup, Task
 from .truth import Truth
@@ -86,11 +86,15 @@ class Reach(Task):
 def _goal_near(robot: Robot, pose: Array, start: Array) -> Array | None:
     """Joint values for `pose`; for a planar arm, those that come nearest. No far branch is searched for."""
     chain = robot.chain
-    if chain.freedom.moves == 3 and chain.dof == chain.steered_axes and robot.inverse.solver(chain.dof).form:
+    if (
+        chain.freedom.moves == 3
+        and chain.dof == chain.controlled_axes
+        and robot.inverse.solver(chain.dof).form
+    ):
         solutions = robot.inverse.nearest(pose, start)
         return robot.choose(solutions, start) if len(solutions) else None
     goal, miss = descend(chain, pose, 6 if chain.freedom.full else 3, start)
-    if miss > TYPED and chain.freedom.moves == 3:
+    if miss > ROUNDING_TOLERANCE and chain.freedom.moves == 3:
         return None
     return descend(chain, pose, 3, settle(chain, pose, goal))[0]
 

@@ -86,7 +86,7 @@ class Table:
         """Reports a diagnostic on a line of the file; by default on the header."""
         report(diagnostic, place=f"{self.path}:{line or self.header_line}")
 
-    def note_unused(self, names: Collection[str], instead: str) -> None:
+    def report_unused(self, names: Collection[str], instead: str) -> None:
         """Reports those of `names` that the table has as not used. `instead` ends the sentence, as in "x, y, z are"."""
         if held := [f"'{self._headings[self._columns[name][0]]}'" for name in names if name in self]:
             self.report(note("unused_input", f"{_the_columns(held)} not used, since {instead}."))

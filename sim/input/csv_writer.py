@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from itertools import chain
 from pathlib import Path
 
-from .files import replacing
+from .files import atomic_write
 
 _FORMULA_STARTS = ("=", "+", "-", "@")
 
@@ -15,7 +15,7 @@ def write_csv(path: Path, header: Sequence[str], rows: Iterable[Iterable[object]
 
     Text that a spreadsheet would take as a formula gets a leading apostrophe, and so stays text.
     """
-    with replacing(path) as temporary, temporary.open("w", encoding="utf-8", newline="") as file:
+    with atomic_write(path) as temporary, temporary.open("w", encoding="utf-8", newline="") as file:
         csv.writer(file).writerows(map(_escape_formula, row) for row in chain([header], rows))
 
 

@@ -52,7 +52,7 @@ def read_text(path: Path, max_megabytes: int = MAX_MEGABYTES) -> str:
 
 
 @contextmanager
-def replacing(path: Path) -> Iterator[Path]:
+def atomic_write(path: Path) -> Iterator[Path]:
     """Writes atomically: yields a temporary path, and renames it to `path` when the block ends without error."""
     temporary = path.parent / f".{path.stem}.{os.getpid()}{path.suffix}"
     try:
@@ -67,7 +67,7 @@ def replacing(path: Path) -> Iterator[Path]:
 
 
 def write_text(path: Path, text: str) -> None:
-    with replacing(path) as temporary:
+    with atomic_write(path) as temporary:
         temporary.write_text(text, encoding="utf-8", newline="")
 
 

@@ -32,7 +32,7 @@ CHOICES = "'roll, pitch, yaw' (about fixed x, y, z), 'qx, qy, qz, qw' or 'rotvec
 def orientation_columns(table: Table) -> dict[str, Dimension]:
     """Returns the table's orientation columns, if any. Columns of an ambiguous convention are an error."""
     if forms := [form for form in _FORMS if any(name in table for name in form)]:
-        table.note_unused([name for form in forms[1:] for name in form], f"{', '.join(forms[0])} are")
+        table.report_unused([name for form in forms[1:] for name in form], f"{', '.join(forms[0])} are")
         return forms[0]
     for names in map(str.split, _AMBIGUOUS):
         if all(map(table.has_heading, names)):

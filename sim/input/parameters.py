@@ -19,7 +19,7 @@ from pydantic import (
 from ..errors import BadValue, ParameterError, bad_value, unknown
 from .notes import Report, collecting, forward, under
 from .orientations import OTHER_FORMS, with_rpy
-from .spelling import respelt, with_keys_respelt
+from .spelling import match_name, with_matched_keys
 from .value_types import description
 
 
@@ -41,7 +41,7 @@ class Spec(BaseModel):
     @model_validator(mode="before")
     @classmethod
     def _known_keys_only(cls, data: Any) -> Any:
-        data = cls._expand(with_keys_respelt(data, cls.known_keys()) if isinstance(data, Mapping) else data)
+        data = cls._expand(with_matched_keys(data, cls.known_keys()) if isinstance(data, Mapping) else data)
         if not isinstance(data, Mapping):
             return data
         cls.require_known_keys(data)
@@ -99,7 +99,11 @@ def _choices_respelt(value: Any, annotation: Any) -> Any:
     """Corrects case and spaces in a value whose type is a Literal of words."""
     if not (choices := _choices(annotation)):
         return value
-    return [respelt(each, choices) for each in value] if isinstance(value, list) else respelt(value, choices)
+    return (
+        [match_name(each, choices) for each in value]
+        if isinstance(value, list)
+        else match_name(value, choices)
+    )
 
 
 def _choices(annotation: Any) -> list[Any]:
@@ -139,14 +143,14 @@ def parameter(default: Any = ..., doc: str = "", **limits: Any) -> Any:
 
 def typed_section(data: object, kinds: Collection[str]) -> dict[str, Any]:
     """Returns a section as a mapping with the key `type`. The short form "pd" becomes {"type": "pd"}."""
-    section = with_keys_respelt(data, ["type"]) if isinstance(data, Mapping) else {"type": data}
+    section = with_matched_keys(data, ["type"]) if isinstance(data, Mapping) else {"type": data}
     if not (isinstance(kind := section.get("type"), str) or callable(kind)):
         if hasattr(kind, "control"):
             raise ValueError(
                 f"give the class, {type(kind).__name__}, and its parameters: each run makes its own"
             )
         raise ValueError(f"needs the key 'type', one of: {', '.join(sorted(kinds))}")
-    return section | {"type": respelt(section["type"], kinds)}
+    return section | {"type": match_name(section["type"], kinds)}
 
 
 def one_of(base: type[Spec], kinds: Mapping[str, type[Spec]]) -> Any:

@@ -51,7 +51,7 @@ _USUAL_RANGES: dict[Dimension, _UsualRange] = {
 }
 
 
-def measured(value: object, dimension: Dimension, *key: str | int) -> float:
+def checked_quantity(value: object, dimension: Dimension, *key: str | int) -> float:
     """Converts a value to SI like `quantity`, and reports it if it has no unit and is unusually large for its key."""
     number = quantity(value, dimension)
     if message := wrong_unit_message(number, dimension, *key):

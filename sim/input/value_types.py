@@ -18,8 +18,8 @@ from pydantic import (
 from ...assets.frames import Array
 from ..errors import InputError, bad_value
 from .files import WHERE_PATHS_START, users_path
-from .spelling import folded
-from .unit_checks import measured
+from .spelling import normalized_name
+from .unit_checks import checked_quantity
 from .units import Dimension, dimension_of, dimensions_named, unit_in
 
 # The description of the parameter being read. A type with no dimension of its own finds its unit there.
@@ -32,7 +32,7 @@ def described_dimensions() -> tuple[Dimension, ...]:
 
 def _scalar(dimension: Dimension | None = None) -> Any:
     return BeforeValidator(
-        lambda value: measured(value, dimension or described_dimensions()[0]),
+        lambda value: checked_quantity(value, dimension or described_dimensions()[0]),
         json_schema_input_type=float | str,
     )
 
@@ -44,7 +44,9 @@ def read_vector(value: object, dimensions: Sequence[Dimension], spread: bool = F
     if not isinstance(value, list | tuple):
         if not spread:
             raise InputError(f"expected a list of {len(dimensions)} values, not {value!r}")
-        vector = np.array([measured(value, dimension, index) for index, dimension in enumerate(dimensions)])
+        vector = np.array(
+            [checked_quantity(value, dimension, index) for index, dimension in enumerate(dimensions)]
+        )
     elif len(value) != len(dimensions):
         alternative = ", or one number for all" if spread else ""
         raise InputError(f"has {len(value)} values; give {len(dimensions)}{alternative}")
@@ -52,7 +54,7 @@ def read_vector(value: object, dimensions: Sequence[Dimension], spread: bool = F
         vector = np.empty(len(value))
         for index, (entry, dimension) in enumerate(zip(value, dimensions)):
             try:
-                vector[index] = measured(entry, dimension, index)
+                vector[index] = checked_quantity(entry, dimension, index)
             except ValueError as error:
                 raise bad_value((index,), str(error)) from None
     vector.flags.writeable = False
@@ -77,7 +79,7 @@ def _any_length(value: Any, _: ValidationInfo) -> Array:
 
 def _direction(value: Any) -> Array:
     """A unit vector from any vector, or from the word "down"."""
-    is_down = isinstance(value, str) and folded(value) == "down"
+    is_down = isinstance(value, str) and normalized_name(value) == "down"
     vector = read_vector((0, 0, -1) if is_down else value, ("number",) * 3)
     if not (length := float(np.linalg.norm(vector))):
         raise InputError("must not be zero; give a vector, or 'down'")

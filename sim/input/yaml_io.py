@@ -12,7 +12,7 @@ from ruamel.yaml.nodes import MappingNode, Node, SequenceNode
 
 from ..errors import InputError, Key
 from .files import read_text
-from .spelling import folded
+from .spelling import normalized_name
 
 MAX_YAML_MEGABYTES = 2
 MAX_DEPTH = 32
@@ -76,7 +76,11 @@ def line_of(text: str, key: Key) -> int:
     node, line = YAML(typ="safe", pure=True).compose(_with_plain_spaces(text)), 0
     for part in key:
         if isinstance(node, MappingNode):
-            found = [(name, value) for name, value in node.value if folded(name.value) == folded(part)]
+            found = [
+                (name, value)
+                for name, value in node.value
+                if normalized_name(name.value) == normalized_name(part)
+            ]
         elif isinstance(node, SequenceNode) and isinstance(part, int):
             found = [(item, item) for item in node.value[part : part + 1]]
         else:

@@ -23,11 +23,11 @@ class _SensorAccess:
         self._feed, self._wrench, self._raw = feed, recording.wrench, recording.wrench_raw
 
     def wrench(self) -> Array:
-        self._feed.catch_up(self.tick)
+        self._feed.compute_until(self.tick)
         return self._wrench[self.tick].copy()
 
     def wrench_raw(self) -> Array:
-        self._feed.catch_up(self.tick)
+        self._feed.compute_until(self.tick)
         return self._raw[self.tick].copy()
 
     def tare(self) -> None:

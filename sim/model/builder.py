@@ -19,7 +19,7 @@ from .urdf.assembly import mount_tool, place_base, read_tool, replace_inertias, 
 from .urdf.document import Document, parent_of
 from .urdf.finger_mounting import mount_fingers
 from .urdf.fingers import KEY, Finger, take_fingers
-from .urdf.inertias import repair_inertias, weigh_empty_links, widen_point_masses
+from .urdf.inertias import assume_missing_masses, repair_inertias, widen_point_masses
 from .urdf.joints import reduce_to_chain
 from .urdf.merging import merge_fixed_links
 from .urdf.tips import beyond_flange, choose_tip, farthest_link, report_unsensed_links
@@ -74,7 +74,7 @@ def _assemble(spec: RobotSpec) -> Robot:
         tool, gripper = mount_fingers(document, tip, tool, fingers, mounts, spec.gripper or GripperSpec())
     merge_fixed_links(document)
     place_base(document, spec.base.matrix)
-    weigh_empty_links(document, names)
+    assume_missing_masses(document, names)
     repair_inertias(document)
     if spec.urdf:
         widen_point_masses(document, names)
@@ -151,7 +151,7 @@ def _finger_mounts(document: Document, tip: str | None, fingers: list[Finger]) -
     return {name: np.linalg.solve(document.pose_of(tip), document.pose_of(name)) for name in names}
 
 
-def tip_on_the_jaw(spec: RobotSpec) -> str | None:
+def tip_including_jaw(spec: RobotSpec) -> str | None:
     """Returns the tip that would make a gripper's jaw a joint of the arm; None if there is no jaw, or a tip is set."""
     if spec.tip or not spec.urdf:
         return None

@@ -59,7 +59,7 @@ class Chain:
         return Freedom(moves, rank - moves, self.dof - rank)
 
     @property
-    def steered_axes(self) -> int:
+    def controlled_axes(self) -> int:
         """6 if the arm can change its tool's orientation at a fixed position, and otherwise 3."""
         return 6 if self.freedom.turns else 3
 

@@ -14,7 +14,7 @@ from ..diagnostics import note
 from ..errors import bad_value
 from ..input.notes import report
 from ..input.parameters import Spec, parameter
-from ..input.unit_checks import measured
+from ..input.unit_checks import checked_quantity
 from ..input.units import Dimension
 from ..input.value_types import Angle, Length, Mass, Numbers, Position
 from .urdf.inertias import ASSUMED_MASS, tensor_of
@@ -51,7 +51,7 @@ class DHJoint(Spec):
         if value is None:
             return None
         # A prismatic joint's range is ±2π if it is left out, and so in a resolved scenario.
-        return value if value in (-2 * pi, 2 * pi) else measured(value, dimension)
+        return value if value in (-2 * pi, 2 * pi) else checked_quantity(value, dimension)
 
     @model_validator(mode="after")
     def _check_physical(self) -> Self:

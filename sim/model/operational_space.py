@@ -13,3 +13,8 @@ def inverse_operational_inertia(robot: Robot, q: Array) -> Array:
     """
     jacobian = robot.jacobian(q)[:3]
     return jacobian @ np.linalg.solve(robot.mass_matrix(q), jacobian.T)
+
+
+def effective_joint_inertia(robot: Robot, q: Array) -> Array:
+    """1 / diag(M⁻¹), (n,): the inertia that each joint's effort meets while the other joints swing freely."""
+    return 1 / np.linalg.inv(robot.mass_matrix(q)).diagonal()

@@ -10,7 +10,7 @@ from ..input.files import WHERE_PATHS_START, users_path
 from ..input.notes import located, placing, report
 from ..input.orientations import OTHER_FORMS
 from ..input.parameters import Spec, parse
-from ..input.spelling import folded, with_keys_respelt
+from ..input.spelling import with_matched_keys
 from ..input.yaml_io import line_of, parse_yaml, read_yaml_text
 
 FORMAT = 1
@@ -25,7 +25,7 @@ def keys_in(text: str, path: Path) -> dict[str, Any]:
     data = parse_yaml(text, str(path))
     if not isinstance(data, Mapping):
         raise InputError(f"{path}: a robot file is keys and values, such as 'name: ur5'.")
-    return with_keys_respelt(data, set(map(folded, data)))
+    return with_matched_keys(data, set(map(normalized_name, data)))
 
 
 def read_robot_file(path: Path, spec: type[Spec]) -> dict[str, Any]:
@@ -80,7 +80,7 @@ def _merged(original: Any, override: Any) -> Any:
     parts = _explicit_values(override) if isinstance(override, Spec) else override
     if not (isinstance(original, Spec) and isinstance(parts, Mapping) and parts):
         return override
-    parts = with_keys_respelt(parts, original.known_keys())
+    parts = with_matched_keys(parts, original.known_keys())
     if parts.keys() & {"name", "urdf"}:  # another tool
         return override
     new_orientation = parts.keys() & OTHER_FORMS

@@ -13,8 +13,8 @@ from ...assets.frames import Array, rpy_of, transform
 from ..errors import InputError, bad_value, unknown
 from ..input.files import WHERE_PATHS_START, users_path
 from ..input.parameters import Spec, parameter
-from ..input.spelling import respelt, with_keys_respelt
-from ..input.unit_checks import measured
+from ..input.spelling import match_name, with_matched_keys
+from ..input.unit_checks import checked_quantity
 from ..input.value_types import (
     ARRAY_SCHEMA,
     AS_LIST,
@@ -48,7 +48,7 @@ def name_or_urdf(data: Any) -> Any:
 
 def _built_in_respelt(data: Any, names: list[str]) -> Any:
     has_name = isinstance(data, dict) and "name" in data
-    return data | {"name": respelt(data["name"], names)} if has_name else data
+    return data | {"name": match_name(data["name"], names)} if has_name else data
 
 
 def _resolve_package_path(path: Any, info: ValidationInfo) -> Any:
@@ -155,7 +155,7 @@ def read_gravity(value: Any) -> Array:
     """Returns the gravity vector, (3,) in m/s², from a vector or from a magnitude along −z."""
     if isinstance(value, list | tuple | np.ndarray):
         return read_vector(value, ("acceleration",) * 3)
-    if (size := measured(value, "acceleration")) < 0:
+    if (size := checked_quantity(value, "acceleration")) < 0:
         raise InputError(
             f"one number is its size, along −z: write {-size:g}, or a vector such as [0, 0, {size:g}]"
         )
@@ -210,7 +210,7 @@ class RobotSpec(Spec):
         section = name_or_urdf(data)
         if not isinstance(section, Mapping):
             return data
-        section = with_keys_respelt(section, cls.model_fields)
+        section = with_matched_keys(section, cls.model_fields)
         if not (file := section.pop("file", None)):
             return data
         given = {key: value for key, value in section.items() if value is not None}

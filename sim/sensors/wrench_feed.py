@@ -46,7 +46,7 @@ class WrenchFeed:
         self._step = np.array(recording.step)
         self._tared_at = self._rows_computed = self._rows_with_noise = 0
 
-    def catch_up(self, tick: int) -> None:
+    def compute_until(self, tick: int) -> None:
         """Fills the rows up to and including `tick`."""
         while (first := self._rows_computed) <= tick:
             # Bias and noise are drawn in blocks, and stored in `wrench_raw` until the reading is added.
@@ -61,7 +61,7 @@ class WrenchFeed:
 
     def tare(self, tick: int) -> None:
         """Takes the mean wrench of the last 0.2 s as the sensor's zero, from the next tick on."""
-        self.catch_up(tick)
+        self.compute_until(tick)
         log = self._recording
         first = max(self._tared_at, tick + 1 - max(1, round(_TARE_SECONDS / log.period)))
         if first > tick:

@@ -43,7 +43,7 @@ class _PlannedCommands(CommandLimits):
     _brief: Mapping[str, Any] = {}
     _seed: int = 0
 
-    def told(self, brief: Mapping[str, Any], seed: int) -> Self:
+    def with_brief(self, brief: Mapping[str, Any], seed: int) -> Self:
         copy = self.model_copy()
         copy._brief, copy._seed = brief, seed
         return copy

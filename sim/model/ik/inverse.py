@@ -10,7 +10,7 @@ from ...errors import InputError
 from ..chain import Chain
 from ..rotations import as_pose, as_poses, pose_error
 from .differential import settle
-from .numeric import TYPED, descend, seeds
+from .numeric import ROUNDING_TOLERANCE, descend, seeds
 from .solver import Solver
 
 _USAGE = "ik takes a (4, 4) pose or a (3,) position, or N of either"
@@ -63,13 +63,13 @@ class InverseKinematics:
         best, least = np.empty((0, chain.dof)), np.inf
         for seed in islice(seeds(chain, near), _STARTS):
             q, miss = descend(chain, pose, 3, seed)
-            if miss > TYPED:
+            if miss > ROUNDING_TOLERANCE:
                 continue
             q = descend(chain, pose, 3, settle(chain, pose, q))[0]
             miss, turn = np.linalg.norm(pose_error(pose, chain.pose(q)).reshape(2, 3), axis=1)
-            if miss < TYPED and turn < least - TYPED:
+            if miss < ROUNDING_TOLERANCE and turn < least - ROUNDING_TOLERANCE:
                 best, least = q[None], turn
-                if turn < TYPED or not any_branch:
+                if turn < ROUNDING_TOLERANCE or not any_branch:
                     break
         return best
 
@@ -83,7 +83,7 @@ class InverseKinematics:
     def gains(self, q: ArrayLike) -> Array:
         """J's singular values, largest first. For an arm that cannot turn its tool, those of the linear rows."""
         jacobian = self._chain.jacobian(self._chain.finite_joints(q, "q"))
-        gains = np.linalg.svd(jacobian[: self._chain.steered_axes], compute_uv=False)
+        gains = np.linalg.svd(jacobian[: self._chain.controlled_axes], compute_uv=False)
         return gains[: max(1, self._chain.dof - self._chain.freedom.spare)]
 
     def _hints(self, near: ArrayLike, count: int) -> Array:

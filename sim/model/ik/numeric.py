@@ -11,7 +11,7 @@ from ..rotations import pose_error
 # Errors are the length of (displacement in m, rotation vector in rad).
 EXACT = 9e-10
 # The error of a pose that was typed with four decimals.
-TYPED = 2e-4
+ROUNDING_TOLERANCE = 2e-4
 _CONVERGED = 1e-13
 _STEPS, _STEPS_PER_CHECK = 200, 12  # a descent stops early if it gains under 2% between two checks
 _RESTARTS = 100  # random seeds to try before a pose counts as out of reach
@@ -58,9 +58,9 @@ def search(chain: Chain, pose: Array, size: int, near: Array, enough: float = EX
     for seed in seeds(chain, near):
         q, residual = descend(chain, pose, size, seed)
         # With too few joints, no other seed would meet a rounded pose any better.
-        if residual < (enough if chain.dof >= size else TYPED):
+        if residual < (enough if chain.dof >= size else ROUNDING_TOLERANCE):
             return q[None]
-        if residual < TYPED and not len(nearly):
+        if residual < ROUNDING_TOLERANCE and not len(nearly):
             nearly = q[None]
     return nearly
 

@@ -15,7 +15,7 @@ from ..chain import Chain
 from ..rotations import pose_error
 from .closed_forms import ARRAYS, FLOATS, ClosedForm
 from .geometry import closed_form
-from .numeric import EXACT, TYPED, descend, search
+from .numeric import EXACT, ROUNDING_TOLERANCE, descend, search
 from .selection import AngleWrapper
 
 # Below this reach margin (m) or regularity, rounding may decide which branches exist, or merge two.
@@ -110,13 +110,13 @@ class Solver:
 
     def _solve_and_verify(self, form: ClosedForm, pose: Array, near: Array) -> Array:
         tried = self._refined(form, pose, near)
-        if not any(error < TYPED for _, error in tried):
+        if not any(error < ROUNDING_TOLERANCE for _, error in tried):
             tried += self._other_free_angles(form, pose, near)
         exact = [q for q, error in tried if error < EXACT]
         if exact:
             return self._distinct(exact, _SAME)
         # The error is flat about a near miss, so two descents to the same one end further apart.
-        return self._distinct([q for q, error in tried if error < TYPED], 1e-3)
+        return self._distinct([q for q, error in tried if error < ROUNDING_TOLERANCE], 1e-3)
 
     def _refined(self, form: ClosedForm, pose: Array, near: Array) -> list[tuple[Array, float]]:
         """Each branch that may be a solution, with its error."""
@@ -136,9 +136,11 @@ class Solver:
         """At a singularity, the limits may rule out the free joint's hinted angle and yet allow another."""
         _, margin, regularity, _ = self._branches(form, pose, near)
         allowance = 10 * self._model_error
-        if not ((margin > -TYPED - allowance) & (regularity < 1e-3 + allowance)).any():
+        if not ((margin > -ROUNDING_TOLERANCE - allowance) & (regularity < 1e-3 + allowance)).any():
             return []
-        return [(q, self._error(pose, q)) for q in search(self.chain, pose, self.size, near, TYPED)]
+        return [
+            (q, self._error(pose, q)) for q in search(self.chain, pose, self.size, near, ROUNDING_TOLERANCE)
+        ]
 
     def _distinct(self, solutions: list[Array] | Array, tolerance: float) -> Array:
         """The solutions without duplicates, (k, n). Two are the same if no joint differs by `tolerance`."""
@@ -174,4 +176,4 @@ def _classify(margin: Array, regularity: Array, excess: Array) -> tuple[Any, Any
 
 def _worth_refining(margin: Array, regularity: Array, excess: Array) -> Any:
     """Which branches a rounded pose may have pushed out of reach or past a limit. Singularities magnify that."""
-    return (margin > -5 * TYPED) & (excess < 0.05) | (regularity < 0.02) & (margin > -0.5)
+    return (margin > -5 * ROUNDING_TOLERANCE) & (excess < 0.05) | (regularity < 0.02) & (margin > -0.5)

@@ -62,7 +62,7 @@ def repair_inertias(document: Document) -> None:
         report(note("inertia_repaired", f"{found} {repair}"))
 
 
-def weigh_empty_links(document: Document, joint_names: Sequence[str]) -> None:
+def assume_missing_masses(document: Document, joint_names: Sequence[str]) -> None:
     """Gives an assumed mass to the link of each joint that would otherwise move no mass."""
     links = document.links
     massive = [name for name, link in links.items() if inertia_of(link).mass > 0]

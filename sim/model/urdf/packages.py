@@ -14,7 +14,7 @@ SCHEME = "package://"
 Packages = Mapping[str, Path]
 
 
-class Lookups:
+class FileSearchCache:
     """A record of file searches, so that a sweep's worker on another machine finds its copies of the same files.
 
     `answers` maps each search to the original's path; None turns recording off. The copies are in the folder `root`.
@@ -44,7 +44,7 @@ class Lookups:
 
 def find_package(name: str, near: Path, packages: Packages) -> Path | None:
     folders = package_folders(name, near, packages)  # lazy: it searches only when asked
-    return Lookups.cached(f"$(find {name})", near, packages, lambda: next(folders, None))
+    return FileSearchCache.cached(f"$(find {name})", near, packages, lambda: next(folders, None))
 
 
 def package_folders(name: str, near: Path, packages: Packages) -> Iterator[Path]:
@@ -54,7 +54,7 @@ def package_folders(name: str, near: Path, packages: Packages) -> Iterator[Path]
 
 def find_file(reference: str, near: Path, packages: Packages) -> Path | None:
     """Returns the file that `package://…`, `file://…` or a path refers to. `near` is the referring file's folder."""
-    return Lookups.cached(reference, near, packages, lambda: _search(reference, near, packages))
+    return FileSearchCache.cached(reference, near, packages, lambda: _search(reference, near, packages))
 
 
 def installed_name(path: Path, near: Path, packages: Packages) -> str | None:

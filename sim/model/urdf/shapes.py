@@ -11,7 +11,7 @@ from .document import Document, attribute, remove, shapes_of
 from .packages import Packages, find_file
 
 
-def resolve_meshes(document: Document, packages: Packages, must_touch: bool = False) -> None:
+def resolve_meshes(document: Document, packages: Packages, require_collision_meshes: bool = False) -> None:
     """Gives each mesh its absolute path. Drops and reports a shape whose mesh is missing or unreadable."""
     dropped: dict[str, list[tuple[str, str]]] = {}
     for link in document.links.values():
@@ -26,7 +26,7 @@ def resolve_meshes(document: Document, packages: Packages, must_touch: bool = Fa
             link.remove(shape)
             missing = "not found; correct the path, or give the package's folder under 'packages'"
             reason = "unreadable; save as STL, OBJ or DAE" if path else missing
-            if must_touch and shape.tag == "collision":
+            if require_collision_meshes and shape.tag == "collision":
                 raise InputError(f"{document.source}: mesh '{reference}': {reason}.")
             dropped.setdefault(reason, []).append((reference, shape.tag))
     for reason, shapes in dropped.items():

@@ -28,11 +28,11 @@ _SOLIDS = {"box": ("size",), "cylinder": ("radius", "length"), "sphere": ("radiu
 
 
 def read_users_file(
-    path: Path, packages: Packages, xacro_args: Mapping[str, object], must_touch: bool = False
+    path: Path, packages: Packages, xacro_args: Mapping[str, object], require_collision_meshes: bool = False
 ) -> Document:
     """Returns the file as one valid tree of links and joints, and reports what was repaired or left out.
 
-    With `must_touch`, a missing or unreadable collision mesh is an error.
+    With `require_collision_meshes`, a missing or unreadable collision mesh is an error.
     """
     text = read_text(path)
     if text.lstrip().startswith("<?xml"):
@@ -52,7 +52,7 @@ def read_users_file(
         quaternions_to_angles(place, part)
         split_capsules(part)
     _drop_invalid_shapes(document)
-    resolve_meshes(document, packages, must_touch)
+    resolve_meshes(document, packages, require_collision_meshes)
     repair_inertias(document)
     return document
 

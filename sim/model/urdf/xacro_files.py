@@ -6,7 +6,7 @@ from importlib import import_module
 from pathlib import Path
 
 from ...errors import InputError
-from .packages import Lookups, Packages, find_package
+from .packages import FileSearchCache, Packages, find_package
 
 
 def is_xacro(text: str, path: Path) -> bool:
@@ -37,7 +37,7 @@ def expand_xacro(text: str, path: Path, packages: Packages, arguments: Mapping[s
         # xacrodoc's own search remembers each package for the life of the process.
         with (
             patch.object(xacrodoc.packages, "get_path", find),
-            patch.object(xacro, "abs_filename_spec", lambda name: Lookups.copy_of(absolute(name))),
+            patch.object(xacro, "abs_filename_spec", lambda name: FileSearchCache.copy_of(absolute(name))),
         ):
             xacro.init_stacks(str(path))  # relative includes start here
             return xacrodoc.XacroDoc.from_string(text, as_text, resolve_packages=False).dom.toxml()

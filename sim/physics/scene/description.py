@@ -16,11 +16,11 @@ from ....assets.urdf import Link, numbers, urdf_text
 from ...diagnostics import Diagnostic, note
 from ...errors import InputError, bad_value, unknown
 from ...input.notes import collecting, report, under
-from ...input.spelling import with_keys_respelt
-from ...input.unit_checks import measured
+from ...input.spelling import with_matched_keys
+from ...input.unit_checks import checked_quantity
 from ...input.units import Dimension
 from ...model.urdf.document import Document, attribute, inertia_of, remove, set_inertia
-from ...model.urdf.inertias import scaled, weigh_empty_links, widen_point_masses
+from ...model.urdf.inertias import assume_missing_masses, scaled, widen_point_masses
 from ...model.urdf.joints import JointData, take_joint_data
 from ...model.urdf.merging import merge_fixed_links
 from ...model.urdf.user_file import read_users_file
@@ -81,7 +81,9 @@ def describe(spec: BodySpec) -> BodyDescription:
     key = "mesh" if spec.mesh else "urdf" if spec.urdf else "urdf_text"
     try:
         if spec.urdf:
-            document = read_users_file(spec.urdf, spec.packages, spec.xacro_args, must_touch=True)
+            document = read_users_file(
+                spec.urdf, spec.packages, spec.xacro_args, require_collision_meshes=True
+            )
             parts = _assemble(document, *_kind(spec))
         else:
             parts, diagnostics = _from_text(spec.urdf_text or _shape_text(spec), *_kind(spec))
@@ -89,7 +91,7 @@ def describe(spec: BodySpec) -> BodyDescription:
                 report(diagnostic)
     except InputError as error:
         raise bad_value(key, str(error)) from None
-    given = with_keys_respelt(spec.joints, names := [joint.name for joint, _ in parts.joints])
+    given = with_matched_keys(spec.joints, names := [joint.name for joint, _ in parts.joints])
     for name in given.keys() - names:
         raise bad_value(("joints", name), unknown("joint", name, names))
     laws = {joint.name: _law(joint, inertia, given.get(joint.name)) for joint, inertia in parts.joints}
@@ -161,7 +163,7 @@ def _assemble(document: Document, mass: float | None, free: bool, prescribed: bo
         remove(joint, "dynamics")
     merge_fixed_links(document)
     _weigh(document, mass, free)
-    weigh_empty_links(document, [joint.name for joint in joints])
+    assume_missing_masses(document, [joint.name for joint in joints])
     links = document.links
     masses = [inertia_of(link).mass for name, link in links.items() if free or document.moving_to(name)]
     inertias = []
@@ -208,7 +210,7 @@ def _law(joint: JointData, inertia: float, given: JointSpec | None) -> JointLaw:
         try:
             if value is not None:
                 with under("joints", joint.name, key):
-                    values[key] = measured(value, _DIMENSIONS[key][joint.prismatic])
+                    values[key] = checked_quantity(value, _DIMENSIONS[key][joint.prismatic])
             if values.get(key, 0) < 0 and key not in ("start", "rest", "lower", "upper"):
                 raise ValueError("must not be negative")
         except ValueError as error:

@@ -14,7 +14,7 @@ from armrig.scenarios.catalog import built_in_scenarios
 from armrig.scenarios.regression.baseline import load_baseline
 from armrig.scenarios.regression.differences import compare
 from armrig.scenarios.regression.plots import choose_for_plots, overlay
-from armrig.scenarios.regression.tolerances import baseline_from, nudged
+from armrig.scenarios.regression.tolerances import baseline_from, perturbed_run
 from armrig.scenarios.run.experiment import Experiment
 from armrig.sim.errors import InputError
 from armrig.sim.trace import Trace
@@ -63,7 +63,7 @@ def test_a_flipped_wrench_fails_alone(built_in, channel):
 
 @pytest.mark.parametrize("name", ["teaching-arm-track", "teaching-arm-servo", "twistlock-open"])
 def test_other_rounding_errors_pass(name):
-    assert compare(nudged(Experiment(name), seed=99), stored(name)).moved == []
+    assert compare(perturbed_run(Experiment(name), seed=99), stored(name)).moved == []
 
 
 def test_what_is_new_passes_and_what_is_lost_fails(built_in):

@@ -210,9 +210,9 @@ def test_an_onlooker_only_remembers_its_request():
     experiment = Experiment({"robot": UR5, "controller": {"type": "position"}, "duration": 0.1})
     with experiment.new_plant() as plant:
         loop = experiment.new_loop(plant)
-        (onlooker := loop.state._onlooker(0.05)).grip(0.01, 5)
+        (observer := loop.state._observer(0.05)).grip(0.01, 5)
         loop.advance(10)
-        assert (onlooker.grip_request, onlooker.grip_width) == ((0.01, 5), pytest.approx(0.09))
+        assert (observer.grip_request, observer.grip_width) == ((0.01, 5), pytest.approx(0.09))
 
 
 def test_a_restart_repeats_the_bits_of_a_new_plant():
