@@ -26,7 +26,7 @@ class Unsolved(Exception):
 def why_not_smooth(experiment: Experiment, trace: Trace) -> str | None:
     """Why the run has no smooth differential equation; None if it has one."""
     robot = experiment.robot
-    if experiment.scene.solid:
+    if experiment.scene.can_touch:
         return CONTACT
     if (trace["q"] < robot.lower - 1e-6).any() or (trace["q"] > robot.upper + 1e-6).any():
         return "a joint runs into its stop"

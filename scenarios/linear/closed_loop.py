@@ -198,7 +198,7 @@ def _diagnostics(experiment: Experiment, point: Target, law: SampledLaw) -> Iter
         yield warning("neglected", f"the arm has {' and '.join(imperfections)}, which the model leaves out.")
     if robot.drive == "dc_motor":
         yield note("neglected", "The motors' inductance and the encoders' counts are left out.")
-    if experiment.scene.solid:
+    if experiment.scene.can_touch:
         yield note("neglected", "The scene is left out: the model is of the arm in free space.")
     if law.signals_read and scenario.sensor.delay:
         yield note("neglected", "The sensor's delay is taken as a first-order Padé form.")

@@ -10,7 +10,7 @@ from ..input.files import WHERE_PATHS_START, users_path
 from ..input.notes import located, placing, report
 from ..input.orientations import OTHER_FORMS
 from ..input.parameters import Spec, parse
-from ..input.spelling import with_matched_keys
+from ..input.spelling import normalized_name, with_matched_keys
 from ..input.yaml_io import line_of, parse_yaml, read_yaml_text
 
 FORMAT = 1

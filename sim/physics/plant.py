@@ -129,8 +129,8 @@ class Plant:
             gripper.read()
         if not hypot(*dq.tolist()) < RUNAWAY_SPEED:
             self._check_speeds(dq)
-        q.setflags(False)
-        dq.setflags(False)
+        q.setflags(write=False)
+        dq.setflags(write=False)
         self.dq_before, self.q, self.dq = self.dq, q, dq
         if motors:
             motors.follow(q, dq)

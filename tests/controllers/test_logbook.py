@@ -60,7 +60,6 @@ def test_the_instances_that_probe_log_nothing():
     ("act", "words"),
     [
         (lambda log, state: log("tau", 1), "has a channel 'tau'"),
-        (lambda log, state: log("lock_angle", 1), "has a channel 'lock_angle'"),
         (lambda log, state: log("a/b", 1), "starts with a letter"),
         (lambda log, state: log("m", np.eye(2)), "shape (2, 2)"),
         (lambda log, state: log("m", "text"), "'text'"),
@@ -71,6 +70,20 @@ def test_a_bad_channel_stops_the_run(act, words):
     metrics = logging(act).metrics
     assert metrics["outcome"] == "controller_error"
     assert words in metrics["message"]
+
+
+def test_a_tasks_channel_name_is_taken_only_in_runs_of_that_task(tmp_path):
+    class Logs(PD):
+        def control(self, state, target):
+            self.log("lock_angle", 1.0)
+            self.log("casting_lift", 2.0)
+            return super().control(state, target)
+
+    law = {"type": Logs, "kp": 1, "kd": 1}
+    assert run({**HOLD, "controller": law}, out=tmp_path).trace["casting_lift"][-1] == 2
+    metrics = run({"robot": "ur5", "controller": law, "task": "twistlock", "duration": 0.02}).metrics
+    assert metrics["outcome"] == "controller_error"
+    assert "has a channel 'lock_angle'" in metrics["message"]
 
 
 def test_a_controller_with_its_own_log_keeps_it():

@@ -153,9 +153,9 @@ class MultiBody:
         axes = (turn * pin.Quaternion(np.array(self._centre[1]))).coeffs()
         bullet.resetBasePositionAndOrientation(self.handle, centre.tolist(), axes.tolist(), self.client)
 
-    def set_velocity(self, velocity: Array, spin: Array) -> None:
+    def set_velocity(self, linear: Array, angular: Array) -> None:
         """Sets the root link's velocity. For setting a scene up, never for moving it."""
-        bullet.resetBaseVelocity(self.handle, velocity.tolist(), spin.tolist(), self.client)
+        bullet.resetBaseVelocity(self.handle, linear.tolist(), angular.tolist(), self.client)
 
     def pose(self) -> Sequence[float]:
         """The position and the quaternion x y z w of the root link's frame."""

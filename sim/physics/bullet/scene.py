@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import product
 
-from ....assets.frames import Array
 from ..scene.description import DEFAULT_FRICTION, BodyDescription, JointLaw, colliding_pairs
 from .friction import TWIN, with_twin_links
 from .multibody import ROOT, CollisionGroup, MultiBody
@@ -92,7 +91,7 @@ class BulletBody:
     def distance_to_arm(self, within: float) -> float:
         return min([within, *(distance for distance, _ in self.points_near_arm(within))])
 
-    def points_near_arm(self, within: float) -> Iterator[tuple[float, Array]]:
+    def points_near_arm(self, within: float) -> Iterator[tuple[float, Sequence[float]]]:
         """The distance and position, (3,), of each nearest point of the arm's moving links, up to `within` m."""
         for distance, link, _, point in self._arm.distances_to(self.multibody, within):
             if self._arm.is_movable(link):
