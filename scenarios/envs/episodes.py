@@ -54,9 +54,8 @@ class EpisodeFactory:
         self.windowed = options.render_mode == "human" and has_display()
         if options.render_mode == "human" and not self.windowed:
             # Not an error: Gymnasium's own checker tries every render mode, on servers too.
-            print(
-                "armrig: no display could be opened, so render_mode='human' shows nothing.", file=sys.stderr
-            )
+            message = "armrig: no display could be opened, so render_mode='human' shows nothing."
+            print(message, file=sys.stderr)
         self._step = scenario.period / max(needed, experiment.substeps)
         self._build(sample)
         experiment.inspect(self.plant)
@@ -68,9 +67,8 @@ class EpisodeFactory:
         experiment, scenario = self._experiment, self._experiment.scenario
         own = {key: value for key, value in chosen.items() if key in self._task_keys}
         general = parse(ResetOptions, {key: value for key, value in chosen.items() if key not in own})
-        draw = self._options.randomize.draw(rng, experiment.robot.dof)._replace(
-            **general.given(experiment.robot.dof)
-        )
+        dof = experiment.robot.dof
+        draw = self._options.randomize.draw(rng, dof)._replace(**general.given(dof))
         with as_input_error(self._task):
             episode = with_fixed_keys(self._task, own).episode(rng, draw)
         if not self.plant.fits(scene := scene_description(self._scene_task(episode))):
@@ -135,9 +133,10 @@ class EpisodeFactory:
         while strengths[1] and (start := t + rng.uniform(*_PAUSE_SECONDS)) < end:
             t, direction = start + rng.uniform(*_PUSH_SECONDS), rng.normal(size=3)
             force = direction * rng.uniform(*strengths) / np.linalg.norm(direction)
-            pushes.append(
-                ToolLoad.model_construct(type="wrench", start=start, stop=t, force=force, torque=np.zeros(3))
+            push = ToolLoad.model_construct(
+                type="wrench", start=start, stop=t, force=force, torque=np.zeros(3)
             )
+            pushes.append(push)
         return pushes
 
 

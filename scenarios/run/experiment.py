@@ -86,13 +86,15 @@ class Experiment:
             self.brief = task.brief()
         self._controller = read_controller(source, given.controller, self.model, self.brief)
         self._plan(source, given)
+        period = given.period
+        setup = Setup(self.robot, self.model, self.start, self.reference, given.sensor, period, self.ticks)
         with source.locating("task"), as_input_error(task):
-            task = task.within(self._setup(given))
+            task = task.within(setup)
         self.scene = scene_description(task)
         with collecting():  # each controller that is made would repeat its notes
             needs = self._substep_needs(given) if probe else SubstepNeeds()
             shared = probe and issubclass(self._controller.law, FunctionLaw)
-            stateful = shared and not is_stateless(self.new_controller, self.start, given.period)
+            stateful = shared and not is_stateless(self.new_controller, self.start, period)
         self.substeps = given.substeps or min(max(needs), MAX_SUBSTEPS)
         with source.locating():
             require_few_enough(self.ticks, self.substeps, "duration")
@@ -101,7 +103,7 @@ class Experiment:
             update={
                 "name": given.name or source.name,
                 "model": model_keys,
-                "duration": given.duration or self.ticks * given.period,
+                "duration": given.duration or self.ticks * period,
                 "substeps": self.substeps,
                 "start": self.start,
                 "controller": self._controller.section,
@@ -176,32 +178,24 @@ class Experiment:
         if self.reference.endless and not given.duration:
             with source.locating():
                 raise bad_value("duration", "this reference has no end, so the run needs one; add it")
-        self.ticks = (
-            ceil((given.duration or self.reference.end + _SETTLING_SECONDS) / given.period - 1e-6) or 1
-        )
+        seconds = given.duration or self.reference.end + _SETTLING_SECONDS
+        self.ticks = ceil(seconds / given.period - 1e-6) or 1
 
         # Computed values get their units, so that the saved scenario passes the unit checks when it is read.
         if not given.duration:
             checked_quantity(f"{self.ticks * given.period} s", "time", "duration")
         if given.start is None:
             for joint, (q, slides) in enumerate(zip(self.start, self.robot.prismatic)):
-                checked_quantity(
-                    f"{q} {'m' if slides else 'rad'}", "length" if slides else "angle", "start", joint
-                )
-
-    def _setup(self, given: Scenario) -> Setup:
-        return Setup(
-            self.robot, self.model, self.start, self.reference, given.sensor, given.period, self.ticks
-        )
+                unit, dimension = ("m", "length") if slides else ("rad", "angle")
+                checked_quantity(f"{q} {unit}", dimension, "start", joint)
 
     def _substep_needs(self, given: Scenario) -> SubstepNeeds:
         along = self.reference(np.linspace(0, self.ticks * given.period, _POSES_PROBED)).q
         poses = np.unique([self.start, *along], axis=0)
         traced = [self.scene.bodies[name] for name in self.scene.traced]
+        automatic = not given.substeps
         return SubstepNeeds(
-            stable_substeps(
-                self.new_controller, self.robot, poses, given.period, with_margin=not given.substeps
-            ),
+            stable_substeps(self.new_controller, self.robot, poses, given.period, with_margin=automatic),
             load_substeps(self.robot, self.start, given.disturbances, given.period),
             impact_substeps(traced, self.robot, poses, given.period),
             joint_substeps(traced, given.period),

@@ -1,14 +1,9 @@
 """The keys of a scenario file, format 1."""
 
+from collections.abc import Callable
 from typing import Annotated, Any, Self
 
-from pydantic import (
-    SerializeAsAny,
-    SerializerFunctionWrapHandler,
-    field_validator,
-    model_serializer,
-    model_validator,
-)
+from pydantic import SerializeAsAny, field_validator, model_serializer, model_validator
 
 from ...controllers.planning.reference import Reference
 from ...controllers.planning.registry import REFERENCES
@@ -46,9 +41,8 @@ def whole_periods(seconds: float, period: float, key: str | tuple[str, ...]) -> 
     require_few_enough(seconds / period, 1, key)
     ticks = round(seconds / period)
     if abs(seconds / period - ticks) > 1e-6:
-        raise bad_value(
-            key, f"must be a whole number of periods of {period:g} s; try {max(ticks, 1) * period:g}"
-        )
+        message = f"must be a whole number of periods of {period:g} s; try {max(ticks, 1) * period:g}"
+        raise bad_value(key, message)
     return ticks
 
 
@@ -98,7 +92,7 @@ class Scenario(Spec):
         return copy
 
     @model_serializer(mode="wrap", when_used="json")
-    def _with_units(self, write: SerializerFunctionWrapHandler) -> Any:
+    def _with_units(self, write: Callable[[Self], Any]) -> Any:
         spell_out_units(data := write(self), self._large_values)
         return {key: value for key, value in data.items() if value or key != "cannot_be_repeated"}
 
