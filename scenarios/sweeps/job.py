@@ -1,13 +1,23 @@
-"""What a sweep sends to a worker process for one trial, and the outcomes of a trial that gives no result."""
+"""What a sweep sends to a worker process for one trial, and the outcomes of a trial that gives no result.
 
+Classes and functions travel as pickles, so that those defined in a notebook work too.
+"""
+
+import hashlib
+import pickle
+from base64 import b64decode, b64encode
 from collections.abc import Mapping
 from typing import Any, NamedTuple
+
+import cloudpickle
+
+from ...sim.errors import InputError
 
 CRASHED, BAD_INPUT = "crashed", "bad_input"
 
 
 class Job(NamedTuple):
-    """One trial as JSON data. Relative paths start at `folder`. `objects` has the pickles of objects.py, by token."""
+    """One trial as JSON data. Relative paths start at `folder`. `objects` has the pickles, by token."""
 
     scenario: dict[str, Any]
     folder: str
@@ -18,3 +28,26 @@ class Job(NamedTuple):
 
 def failure_metrics(outcome: str, message: str) -> dict[str, Any]:
     return {"success": False, "outcome": outcome, "message": message}
+
+
+def token_for(value: object, objects: dict[str, str]) -> str:
+    """Returns a token: a text with the object's name and checksum. Adds its pickle to `objects`, under that token."""
+    name = getattr(value, "__name__", type(value).__name__)
+    try:
+        data = cloudpickle.dumps(value)
+    except Exception as error:
+        raise InputError(
+            f"{name} cannot be sent to a sweep's workers ({error}). Put it in a file, as file.py:{name}."
+        ) from None
+    token = f"{name} (Python object {hashlib.sha256(data).hexdigest()[:8]})"
+    objects[token] = b64encode(data).decode()
+    return token
+
+
+def restore_objects(data: Any, objects: Mapping[str, str]) -> Any:
+    """Returns a copy of the JSON `data` in which each token is replaced by its object."""
+    if isinstance(data, dict):
+        return {key: restore_objects(value, objects) for key, value in data.items()}
+    if isinstance(data, list):
+        return [restore_objects(item, objects) for item in data]
+    return pickle.loads(b64decode(objects[data])) if isinstance(data, str) and data in objects else data

@@ -22,8 +22,7 @@ from ..run.experiment import Experiment
 from ..schema.source import ScenarioLike, Source
 from .axes import Range, read_axes
 from .dependencies import Dependencies, find_dependencies
-from .job import Job
-from .objects import restore_objects, token_for
+from .job import Job, restore_objects, token_for
 from .user_files import needed_files, with_absolute_paths
 
 FORMAT = 1
@@ -116,9 +115,8 @@ class Plan:
     def definition(self) -> dict[str, Any]:
         """Returns the content of sweep.json: everything that the results depend on."""
         # A search for a package reads other packages' manifests too.
-        reached = {
-            Path(file).resolve() for file in self.dependencies.read if not file.endswith("package.xml")
-        }
+        read = self.dependencies.read
+        reached = {Path(file).resolve() for file in read if not file.endswith("package.xml")}
         indirect = {str(file): file.read_bytes() for file in reached if str(file) not in self.files}
         return {
             "format": FORMAT,

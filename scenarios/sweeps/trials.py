@@ -13,8 +13,7 @@ from ..run.experiment import Experiment
 from ..run.runner import play
 from ..schema.source import Placed
 from ..tasks.task import Metrics
-from .job import BAD_INPUT, Job, failure_metrics
-from .objects import restore_objects
+from .job import BAD_INPUT, Job, failure_metrics, restore_objects
 
 
 def experiment_of(job: Job, **options: Any) -> Experiment:
