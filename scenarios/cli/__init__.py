@@ -11,20 +11,7 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from . import (
-    calibrate,
-    catalog,
-    compare,
-    export,
-    kinematics,
-    real_arm,
-    regress,
-    run,
-    study,
-    sweep,
-    teach,
-    verify,
-)
+from . import catalog, compare, export, kinematics, real_arm, regress, run, study, sweep
 from .options import EXIT_BAD_INPUT
 
 app = typer.Typer(
@@ -38,19 +25,19 @@ app.command("list")(catalog.list_scenarios)
 app.command()(catalog.show)
 app.command()(run.check)
 app.command()(run.run)
-app.command()(verify.verify)
+app.command()(run.verify)
 app.command()(compare.compare)
 app.command()(regress.regress)
 app.command()(export.export)
 app.command()(catalog.schema)
 app.command()(sweep.sweep)
-app.command()(calibrate.calibrate)
+app.command()(real_arm.calibrate)
 app.command()(real_arm.excite)
 app.command()(real_arm.identify)
 app.command()(real_arm.replay)
 app.command(context_settings=kinematics.NEGATIVE_NUMBERS)(kinematics.fk)
 app.command(context_settings=kinematics.NEGATIVE_NUMBERS)(kinematics.ik)
-app.command()(teach.teach)
+app.command()(kinematics.teach)
 app.command()(study.study)
 
 
@@ -62,12 +49,11 @@ def _print_version(asked: bool) -> None:
         raise typer.Exit
 
 
+_Version = Annotated[bool, typer.Option("--version", callback=_print_version, help="Print the version.")]
+
+
 @app.callback()
-def _options(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
-    ] = False,
-) -> None: ...
+def _options(version: _Version = False) -> None: ...
 
 
 def main() -> None:

@@ -1,16 +1,12 @@
 """`armrig compare`."""
 
 from enum import StrEnum
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from .console import print_diagnostics, print_table, progress_bar
 from .options import NewFolderOption
-
-if TYPE_CHECKING:
-    from ..run.experiment import Experiment
-    from ..run.result import Result
 
 
 class PlotFormat(StrEnum):
@@ -30,9 +26,18 @@ def compare(
     """Overlay runs of one arm, and tabulate their metrics."""
     from ..comparison import gather
     from ..report.overlay import write_comparison
+    from ..run.experiment import Experiment
     from ..run.folder import fresh_folder
+    from ..run.result import Result
+    from ..run.runner import run_experiment
 
-    comparison = gather(runs, _simulate)
+    def simulate(experiment: Experiment) -> Result:
+        with progress_bar(name := experiment.scenario.name, experiment.ticks) as show:
+            result = run_experiment(experiment, on_progress=show)
+        print_diagnostics(each._replace(message=f"{name}: {each.message}") for each in result.diagnostics)
+        return result
+
+    comparison = gather(runs, simulate)
     page = write_comparison(out or fresh_folder("compare"), comparison, plot_format)
     table = comparison.table()
     messages = table.pop("message", [])
@@ -44,12 +49,3 @@ def compare(
         print()
         print_table(differences, str.ljust)
     print(f"page: {page}")
-
-
-def _simulate(experiment: "Experiment") -> "Result":
-    from ..run.runner import run_experiment
-
-    with progress_bar(name := experiment.scenario.name, experiment.ticks) as show:
-        result = run_experiment(experiment, on_progress=show)
-    print_diagnostics(each._replace(message=f"{name}: {each.message}") for each in result.diagnostics)
-    return result

@@ -1,8 +1,9 @@
-"""`armrig fk` and `armrig ik`."""
+"""`armrig fk`, `ik` and `teach`: the commands that pose an arm without simulating it."""
 
 import math
 import sys
 from collections.abc import Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -164,3 +165,26 @@ def _target(words: list[str], degrees: bool) -> Any:
 
 def _angle(radians: float, degrees: bool) -> str:
     return f"{math.degrees(radians):z.4f}" if degrees else f"{radians:z.6f}"
+
+
+def teach(
+    robot: RobotArgument,
+    out: Annotated[Path, typer.Option(metavar="FILE", help="The new program file.")],
+    gui: Annotated[bool, typer.Option("--gui", help="Jog with sliders in a window.")] = False,
+    tip: TipOption = None,
+    xacro_args: XacroOption = None,
+    packages: PackageOption = None,
+) -> None:
+    """Record a program of joint, line and arc moves by jogging the arm."""
+    from ...sim import InputError
+    from ..view.teach_pendant import teach_by_sliders
+
+    if not gui:
+        raise InputError(
+            "add --gui to jog with sliders; without a window, use armrig.controllers.planning.Teacher."
+        )
+    if out.exists():
+        raise InputError(f"{out} is there already. Choose another name for the program.")
+    arm = open_robot(robot, tip, xacro_args, packages)
+    moves = teach_by_sliders(arm, out, lambda message: print(message, flush=True))
+    print(f"{moves} moves are in {out}" if moves else "Nothing was recorded.")

@@ -54,10 +54,8 @@ def open_robot(
 
     xacro_args = [text.replace(":=", "=", 1) for text in xacro_args or ()]  # ROS writes name:=value
     arguments = read_pairs(xacro_args, "--xacro-arg", "ur_type=ur5e")
-    named = {
-        "xacro_args": arguments,
-        "packages": read_pairs(packages, "--package", "ur_description=../ur"),
-    }
+    folders = read_pairs(packages, "--package", "ur_description=../ur")
+    named = {"xacro_args": arguments, "packages": folders}
     if is_robot_file(robot) and _is_a_scenario(Path(robot)):
         overrides = {
             f"robot.{key}.{name}": text for key, given in named.items() for name, text in given.items()

@@ -1,17 +1,15 @@
 """`armrig regress`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from .console import print_diagnostics
 from .options import EXIT_FAILED, EXIT_INTERRUPTED, SetOption, read_overrides
 
-if TYPE_CHECKING:
-    from ..regression.case import CaseResult
-
 _LINES_LISTED = 6
+_OUT = Path("runs/regression")
 
 
 def regress(
@@ -21,9 +19,7 @@ def regress(
             metavar="[SCENARIO]...", help="Built-in names or files. Left out: every built-in one."
         ),
     ] = None,
-    out: Annotated[Path, typer.Option(metavar="DIR", help="For the page, the plots and junit.xml.")] = Path(
-        "runs/regression"
-    ),
+    out: Annotated[Path, typer.Option(metavar="DIR", help="For the page, the plots and junit.xml.")] = _OUT,
     baselines: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Left out: baselines/ beside each scenario.")
     ] = None,
@@ -43,7 +39,12 @@ def regress(
     try:
         for checked in check_cases(cases, out, update):
             results.append(checked)
-            _print_case(f"[{len(results)}/{len(cases)}]", checked)
+            lines = checked.moved[:_LINES_LISTED]
+            if rest := checked.moved[_LINES_LISTED:]:
+                lines.append(f"and {len(rest)} more, on the page")
+            status = "FAILED" if checked.failed else checked.status
+            print(f"[{len(results)}/{len(cases)}] {checked.name}: {status}", *lines, sep="\n  ", flush=True)
+            print_diagnostics(checked.diagnostics, indent="  ")
     except KeyboardInterrupt:
         print(f"interrupted after {len(results)} of {len(cases)} scenarios; no page was written.")
         raise typer.Exit(EXIT_INTERRUPTED) from None
@@ -51,12 +52,3 @@ def regress(
     print(f"{tally(results)}. See {out / PAGE}")
     if any(checked.failed for checked in results):
         raise typer.Exit(EXIT_FAILED)
-
-
-def _print_case(count: str, checked: "CaseResult") -> None:
-    lines = checked.moved[:_LINES_LISTED]
-    if rest := checked.moved[_LINES_LISTED:]:
-        lines.append(f"and {len(rest)} more, on the page")
-    status = "FAILED" if checked.failed else checked.status
-    print(f"{count} {checked.name}: {status}", *lines, sep="\n  ", flush=True)
-    print_diagnostics(checked.diagnostics, indent="  ")

@@ -53,9 +53,8 @@ def study(
     options = read_overrides(settings)
     if robot:
         # A built-in name stays a name, so that a study can fit the tool that it assumes.
-        options["robot"] = (
-            open_robot(robot, tip, xacro_args, packages) if described or Path(robot).suffix else robot
-        )
+        is_file = described or Path(robot).suffix
+        options["robot"] = open_robot(robot, tip, xacro_args, packages) if is_file else robot
     console = Console(markup=False, highlight=False)
     if not console.is_terminal:
         console.width = 200

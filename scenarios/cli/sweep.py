@@ -12,7 +12,6 @@ from .options import EXIT_FAILED, EXIT_INTERRUPTED, ScenarioArgument, SeedOption
 from .run import run_and_print
 
 if TYPE_CHECKING:
-    from ..sweeps.plan import Plan
     from ..sweeps.sweep import SweepResult
 
 _FAILURES_LISTED = 5
@@ -44,8 +43,10 @@ def sweep(
 ) -> None:
     """Run a scenario many times, on a grid or at random, and write success rates and plots."""
     from ...sim.errors import InputError
+    from ..sweeps.folder import claim_sweep_folder
     from ..sweeps.job import BAD_INPUT, CRASHED
     from ..sweeps.plan import Plan
+    from ..sweeps.summary import cell_label
     from ..sweeps.sweep import run_plan
 
     varied = read_overrides(vary, "--vary", "task.friction=1..5")
@@ -53,7 +54,9 @@ def sweep(
         raise InputError("--vary names one key twice. Give all its values in one list, as in [1, 2, 5].")
     plan = Plan(scenario, varied, trials, read_overrides(settings), seed)
     if only is not None:
-        _run_alone(plan, only, out)
+        plan.experiment(only, probe=False)  # refuses a bad index before the folder is touched
+        claim_sweep_folder(out, plan)
+        run_and_print(plan.experiment(only), out / f"trial-{only}", overwrite=True)
         return
     print_diagnostics(plan.diagnostics)
     try:
@@ -63,27 +66,13 @@ def sweep(
         print(f"interrupted; the finished trials are kept in {out}. Repeat the command to resume.")
         raise typer.Exit(EXIT_INTERRUPTED) from None
     print_diagnostics(result.diagnostics[len(plan.diagnostics) :])
-    _print_summary(result.summary)
+    _print_statistics(result.summary["scenario"], result.summary["overall"])
+    for cell in result.summary["cells"] if len(plan.cells) > 1 else ():
+        _print_statistics(cell_label(cell["values"]), cell)
     _print_failures(result)
     print(f"files: {out}")
     if result.summary["overall"]["outcomes"].keys() & {CRASHED, BAD_INPUT}:
         raise typer.Exit(EXIT_FAILED)
-
-
-def _run_alone(plan: "Plan", index: int, out: Path) -> None:
-    from ..sweeps.folder import claim_sweep_folder
-
-    plan.experiment(index, probe=False)  # refuses a bad index before the folder is touched
-    claim_sweep_folder(out, plan)
-    run_and_print(plan.experiment(index), out / f"trial-{index}", overwrite=True)
-
-
-def _print_summary(summary: dict[str, Any]) -> None:
-    from ..sweeps.summary import cell_label
-
-    _print_statistics(summary["scenario"], summary["overall"])
-    for cell in summary["cells"] if len(summary["cells"]) > 1 else ():
-        _print_statistics(cell_label(cell["values"]), cell)
 
 
 def _print_statistics(label: str, statistics: dict[str, Any]) -> None:
