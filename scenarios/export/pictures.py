@@ -30,8 +30,8 @@ def export_mp4(trace: Trace, run: Path, path: Path, on_progress: Callable[[int],
     frames = film(Experiment(run, probe=False, inspect=False), trace, on_progress)
     with atomic_write(path) as scratch:
         fps = 1000 // FRAME_MILLISECONDS
-        encoder = write_frames(str(scratch), frames[0].image.size, fps=fps, macro_block_size=2)
+        encoder = write_frames(str(scratch), frames[0].size, fps=fps, macro_block_size=2)
         encoder.send(None)
         for frame in frames:
-            encoder.send(np.asarray(frame.image))
+            encoder.send(np.asarray(frame))
         encoder.close()

@@ -39,9 +39,8 @@ def overlay(scenario: str, t: Array, gap: Gap) -> Figure:
     name = "".join(filter(str.isprintable, scenario))
     name = name if len(name) <= _LONGEST_TITLE else f"{name[: _LONGEST_TITLE - 1]}…"
     verdict = "outside" if gap.outside.any() else "within"
-    figure, (upper, lower) = time_panels(
-        f"{name}: {gap.signal.channel}, {verdict} its band", [gap.name, f"run − baseline{unit}"]
-    )
+    title = f"{name}: {gap.signal.channel}, {verdict} its band"
+    figure, (upper, lower) = time_panels(title, [gap.name, f"run − baseline{unit}"])
     (_, lowest, highest), (_, below, above) = gap.band
     for column, label in enumerate(gap.signal.columns):
         low, high = lowest[column] - below[column], highest[column] + above[column]

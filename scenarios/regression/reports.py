@@ -48,19 +48,12 @@ def write_reports(out: Path, results: Sequence[CaseResult], overrides: Mapping[s
 
 def _junit(results: Sequence[CaseResult]) -> str:
     root = Element("testsuites")
-    suite = SubElement(
-        root,
-        "testsuite",
-        name=_TITLE,
-        tests=str(len(results)),
-        failures=str(sum(checked.failed for checked in results)),
-        errors="0",
-        time=f"{sum(finding.seconds for finding in results):.2f}",
-    )
+    failures, seconds = sum(each.failed for each in results), sum(each.seconds for each in results)
+    counts = {"tests": str(len(results)), "failures": str(failures), "errors": "0"}
+    suite = SubElement(root, "testsuite", {"name": _TITLE, **counts}, time=f"{seconds:.2f}")
     for checked in results:
-        case = SubElement(
-            suite, "testcase", classname="armrig.regress", name=checked.name, time=f"{checked.seconds:.2f}"
-        )
+        names = {"classname": "armrig.regress", "name": checked.name}
+        case = SubElement(suite, "testcase", names, time=f"{checked.seconds:.2f}")
         if checked.failed:
             SubElement(case, "failure", message=checked.moved[0]).text = "\n".join(checked.moved)
         lines = [] if checked.failed else list(checked.moved)

@@ -67,7 +67,6 @@ def summarise(values: Array, rows: int) -> Array:
 
 
 def _names_and_units(trace: Trace, channel: str) -> tuple[list[str], list[str]]:
-    """Each column's name, and its unit."""
     columns = columns_of(trace, "q" if channel == "tracking_error" else channel)
     names = [f"column {name}" if name.isdecimal() else name or channel for name, _ in columns]
     # The units are part of the signals' names, which baselines store.

@@ -1,9 +1,10 @@
-"""Plots any of a trace's channels over time."""
+"""Plots any of a trace's channels over time, and shows a result in a notebook."""
 
 import sys
 from collections.abc import Callable, Sequence
 from functools import partial
 from io import BytesIO
+from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -11,18 +12,23 @@ from matplotlib.figure import Figure
 from ...sim.errors import InputError, unknown
 from ...sim.trace import Trace
 from ..columns import columns_of
+from ..metric_text import unit_of, with_unit
 from .figures import REFERENCE_STYLE, draw, legend, time_panels
+from .html import embedded, render
 from .time_marks import shade
 
 PanelMaker = Callable[[str, Sequence[str]], tuple[Figure, list[Axes]]]
 
 
+def _png(figure: Figure) -> bytes:
+    figure.savefig(data := BytesIO(), format="png")
+    return data.getvalue()
+
+
 class _NotebookFigure(Figure):
     """A figure that a notebook shows once as a cell's value, whether or not pyplot has been set up."""
 
-    def _repr_png_(self) -> bytes:
-        self.savefig(data := BytesIO(), format="png")
-        return data.getvalue()
+    _repr_png_ = _png
 
 
 def channel_plot(trace: Trace, channels: Sequence[str], title: str, make_panels: PanelMaker) -> Figure:
@@ -57,15 +63,30 @@ def result_plot(trace: Trace, channels: Sequence[str]) -> Figure:
     else:
         from matplotlib.pyplot import figure as make
 
-    figure = channel_plot(
-        trace, channels, str(trace.meta.get("scenario", "")), partial(time_panels, make=make)
-    )
+    title = str(trace.meta.get("scenario", ""))
+    figure = channel_plot(trace, channels, title, partial(time_panels, make=make))
     shade(figure.axes, [trace])
     return figure
 
 
-def as_png(trace: Trace, channels: Sequence[str]) -> bytes:
-    figure = channel_plot(trace, channels, "", partial(time_panels, panel_height=1.6, make=_NotebookFigure))
-    shade(figure.axes, [trace])
-    assert isinstance(figure, _NotebookFigure)
-    return figure._repr_png_()
+def summary_html(result: Any) -> str:
+    """Renders a `Result`. That class imports this module, so it cannot be named in the annotation."""
+    trace, units = result.trace, result.trace.meta.get("metric_units", {})
+    values = {
+        name: with_unit(name, value, unit_of(name, units.get(name, ""), trace.meta["joint_units"]))
+        for name, value in result.metrics.items()
+        if value is not None and name not in ("success", "outcome", "message")
+    }
+    plot = ""
+    if len(trace["t"]):
+        figure = channel_plot(trace, ["q", "tau"], "", partial(time_panels, panel_height=1.6))
+        shade(figure.axes, [trace])
+        plot = embedded(_png(figure))
+    return render(
+        "notebook.html",
+        name=trace.meta.get("scenario", "run"),
+        metrics=result.metrics,
+        diagnostics=result.diagnostics,
+        plot=plot,
+        values=values,
+    )

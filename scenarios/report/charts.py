@@ -12,6 +12,7 @@ from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import StepPatch
+from matplotlib.text import Text
 from matplotlib.ticker import FixedLocator
 from numpy.typing import ArrayLike
 
@@ -47,14 +48,10 @@ def chart_of(figure: Figure) -> Json:
     """Converts a figure to Plotly's JSON. Call this after the figure has been drawn, when its layout is final."""
     over_time = figure.axes[-1].get_xlabel() == "time (s)"
     title = figure.get_suptitle() or "".join(text.get_text() for text in figure.texts)
+    heading = f"<b>{_text(title)}</b>"
+    left, top = figure.axes[0].get_position().x0, 1 - 0.1 / figure.get_figheight()
     layout: Json = {
-        "title": {
-            "text": f"<b>{_text(title)}</b>",
-            "x": figure.axes[0].get_position().x0,
-            "y": 1 - 0.1 / figure.get_figheight(),
-            "yanchor": "top",
-            "font": {"size": 15},
-        },
+        "title": {"text": heading, "x": left, "y": top, "yanchor": "top", "font": {"size": 15}},
         "height": figure.get_figheight() * _PIXELS_AN_INCH,
         "margin": dict.fromkeys("lrtb", 0) | {"autoexpand": False},
         "hovermode": "x unified" if over_time else "closest",
@@ -67,16 +64,13 @@ def chart_of(figure: Figure) -> Json:
         place = {"xaxis": f"x{number}", "yaxis": f"y{number}"}
         layout |= _axes(panel, number, over_time)
         layout["shapes"] += _shaded_spans(panel, number)
-        layout["annotations"] += _annotations(panel, number)
+        layout["annotations"] += [_annotation(text, panel, number) for text in panel.texts]
         # A panel without a legend shares the first one's, whose entries hide its lines too.
         legend = f"legend{number if panel.get_legend() else ''}"
         for trace in _traces(panel):
             named = not trace["name"].startswith("_")
-            trace |= {
-                "showlegend": named and bool(panel.get_legend()) and trace.get("showlegend", True),
-                "legend": legend,
-                **place,
-            }
+            listed = named and bool(panel.get_legend()) and trace.get("showlegend", True)
+            trace |= {"showlegend": listed, "legend": legend, **place}
             data.append(trace | ({"legendgroup": legend + trace["name"]} if named else {"name": ""}))
     return {"data": data, "layout": layout, "overTime": over_time}
 
@@ -104,9 +98,8 @@ def _axes(panel: Axes, number: str, over_time: bool) -> Json:
     }
     x = {"domain": [box.x0, box.x1], "range": list(panel.get_xlim()), "anchor": f"y{number}", **common}
     y = {"domain": [box.y0, box.y1], "range": list(panel.get_ylim()), "anchor": f"x{number}", **common}
-    x["title"], y["title"] = (
-        {"text": _text(label), "standoff": 4} for label in (panel.get_xlabel(), panel.get_ylabel())
-    )
+    x["title"] = {"text": _text(panel.get_xlabel()), "standoff": 4}
+    y["title"] = {"text": _text(panel.get_ylabel()), "standoff": 4}
     y["hoverformat"] = ".5~g"
     if over_time:
         x |= {"showticklabels": bool(panel.get_xlabel()), "hoverformat": ".3f"}
@@ -149,11 +142,8 @@ def _line(line: Line2D) -> Json:
     if symbol := _MARKERS.get(str(line.get_marker())):
         marker = {"symbol": symbol, "color": colour, "line": {"color": colour, "width": 1}}
         return _trace(points[0], points[1], line.get_label(), mode="markers", marker=marker)
-    style = {
-        "color": colour,
-        "width": 1.3 * line.get_linewidth(),
-        "dash": _DASHES.get(str(line.get_linestyle()), "4px,4px"),
-    }
+    dash = _DASHES.get(str(line.get_linestyle()), "4px,4px")
+    style = {"color": colour, "width": 1.3 * line.get_linewidth(), "dash": dash}
     style["shape"] = "hv" if line.get_drawstyle() == "steps-post" else "linear"
     return _trace(points[0], points[1], line.get_label(), mode="lines", line=style)
 
@@ -173,20 +163,16 @@ def _shaded_spans(panel: Axes, number: str) -> list[Json]:
     ]
 
 
-def _annotations(panel: Axes, number: str) -> list[Json]:
-    return [
-        {
-            "text": _text(text.get_text()),
-            **dict(zip("xy", map(float, text.get_position()))),
-            "xref": f"x{number}",
-            "yref": f"y{number} domain"
-            if text.get_transform() == panel.get_xaxis_transform()
-            else f"y{number}",
-            "xanchor": text.get_horizontalalignment(),
-            "yanchor": "top" if text.get_verticalalignment() == "top" else "bottom",
-            "textangle": -text.get_rotation(),
-            "font": {"size": 11, "color": _colour(text.get_color())},
-            "showarrow": False,
-        }
-        for text in panel.texts
-    ]
+def _annotation(text: Text, panel: Axes, number: str) -> Json:
+    in_panel_heights = text.get_transform() == panel.get_xaxis_transform()
+    return {
+        "text": _text(text.get_text()),
+        **dict(zip("xy", map(float, text.get_position()))),
+        "xref": f"x{number}",
+        "yref": f"y{number} domain" if in_panel_heights else f"y{number}",
+        "xanchor": text.get_horizontalalignment(),
+        "yanchor": "top" if text.get_verticalalignment() == "top" else "bottom",
+        "textangle": -text.get_rotation(),
+        "font": {"size": 11, "color": _colour(text.get_color())},
+        "showarrow": False,
+    }

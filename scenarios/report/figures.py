@@ -47,6 +47,13 @@ def time_panels(
     return figure, panels
 
 
+def new_figure(title: str, width: float, height: float) -> Figure:
+    """Returns an empty figure with a title and an automatic layout. Its size is in inches."""
+    figure = Figure(figsize=(width, height), layout="constrained")
+    figure.suptitle(title, parse_math=False, weight="bold")
+    return figure
+
+
 def axes_3d(title: str) -> tuple[Figure, Any]:
     figure = Figure(figsize=(_WIDTH, 6))
     figure.subplots_adjust(0, 0.06, 0.95, 0.98)

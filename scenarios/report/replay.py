@@ -32,9 +32,8 @@ def replay_of(experiment: Experiment, trace: Trace) -> dict[str, Any]:
             display.pose(trace["q"][row], trace, row)
             placed = display.link_poses()
             poses.append([placed[link] for link in links])
-            contacts.append(
-                _contacts(display, {name: force[row] for name, force in body_forces.items()}, view)
-            )
+            forces_now = {name: force[row] for name, force in body_forces.items()}
+            contacts.append(_contacts(display, forces_now, view))
 
     paths = np.nan_to_num(np.reshape(poses, (len(rows), len(links), 7))).round(4).transpose(1, 0, 2)
     by_colour = defaultdict(list)

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from math import ceil
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 from matplotlib.font_manager import findfont
@@ -21,14 +20,9 @@ _SIZE = (360, 300)
 _CAPTION_HEIGHT = 26
 
 
-class Frame(NamedTuple):
-    t: float
-    image: Image.Image
-
-
 def film(
     experiment: Experiment, trace: Trace, on_progress: Callable[[int], object] | None = None
-) -> list[Frame]:
+) -> list[Image.Image]:
     """Frames in real time, or faster if there would be too many. `on_progress` is told the ticks drawn."""
     last = len(trace["t"]) - 1
     count = min(ceil(1000 * trace["t"][-1] / FRAME_MILLISECONDS - 1e-6) + 1, _MOST_FRAMES)
@@ -40,17 +34,17 @@ def film(
         for place, shot in enumerate(shots):
             image.paste(shot, (place * width, 0))
         ImageDraw.Draw(image).text((10, height + 5), caption(trace, row), "black", font)
-        frames.append(Frame(float(trace["t"][row]), image))
+        frames.append(image)
         if on_progress:
             on_progress(row)
     return frames
 
 
-def save_gif(frames: list[Frame], path: Path) -> None:
+def save_gif(frames: list[Image.Image], path: Path) -> None:
     # With one palette and no dithering, what stands still is stored once.
-    samples = np.vstack([np.asarray(frame.image) for frame in frames[:: 1 + len(frames) // 8]])
+    samples = np.vstack([np.asarray(frame) for frame in frames[:: 1 + len(frames) // 8]])
     palette = Image.fromarray(samples).quantize(128, Image.Quantize.MAXCOVERAGE)
-    first, *rest = (frame.image.quantize(palette=palette, dither=Image.Dither.NONE) for frame in frames)
+    first, *rest = (frame.quantize(palette=palette, dither=Image.Dither.NONE) for frame in frames)
     durations = [FRAME_MILLISECONDS] * len(rest) + [_LAST_FRAME_MILLISECONDS]
     with atomic_write(path) as scratch:
         first.save(scratch, save_all=True, append_images=rest, duration=durations, loop=0)

@@ -18,9 +18,8 @@ _ARM_POSES = 5  # how many poses of the arm are drawn along a path without targe
 def deviation_plot(task: Weld, trace: Trace) -> Figure:
     plan, t, tips = task.plan, trace["t"], trace["tcp_pose"][:, :3]
     labels = [f"from the {'seam' if plan.seam else 'plan'} (mm)", f"clearance, up to {1000 * LOOKOUT:g} (mm)"]
-    figure, (deviation, clearance) = time_panels(
-        "The tip's deviation, and the arm's clearance in PyBullet", labels
-    )
+    title = "The tip's deviation, and the arm's clearance in PyBullet"
+    figure, (deviation, clearance) = time_panels(title, labels)
     if not plan.seam:
         planned = plan.lattice.robot.fk(trace["q_ref"])[:, :3, 3]
         draw(deviation, t, 1000 * np.linalg.norm(tips - planned, axis=1))
@@ -72,10 +71,7 @@ def _draw_obstacle(axes: Any, obstacle: Obstacle) -> None:
     else:
         height, frame = np.linspace(0, CONE_HEIGHT, 4), z_along((0, 0, 1), (*CONE_CENTRE, 0))
         radius = CONE_RADIUS - CONE_SLOPE * height
-    local = [
-        np.outer(radius, np.cos(angle)),
-        np.outer(radius, np.sin(angle)),
-        np.outer(height, 1 + 0 * angle),
-    ]
+    x, y = np.outer(radius, np.cos(angle)), np.outer(radius, np.sin(angle))
+    local = [x, y, np.outer(height, np.ones_like(angle))]
     surface = np.einsum("ij,jkl->ikl", frame[:3, :3], local) + frame[:3, 3, None, None]
     axes.plot_surface(*1000 * surface, color="tab:blue", alpha=0.2, linewidth=0)

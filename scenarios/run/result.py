@@ -42,7 +42,7 @@ class Result:
         return result_plot(self.trace, channels or ["q"])
 
     def _repr_html_(self) -> str:
-        from ..report.notebook import summary_html
+        from ..report.channel_plot import summary_html
 
         return summary_html(self)
 

@@ -2,9 +2,10 @@
 
 from functools import partial
 from math import inf, pi
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+from matplotlib.figure import Figure
 
 from ...assets.frames import Array
 from ...sim import Robot, load_robot
@@ -14,14 +15,14 @@ from ...sim.input.parameters import Spec, parameter, parse
 from ...sim.input.value_types import Length, Number
 from ...sim.model.joint_values import JointDistances, JointEfforts, PerJoint
 from ...sim.model.motors import Motors
+from ..report.figures import new_figure
 from . import original_design
-from .study import RobotLike, Row, Study, as_robot, new_figure
+from .study import RobotLike, Row, Study, as_robot
 from .worst_loads import worst_loads
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
 _CASES = ("holding", "alone", "together")
+_LEGEND = "A margin is what the part gives over what the worst case asks; a blank has no rating or no load."
+_PUBLISHED = "'published' marks reference values: your own, or those of the teaching arm's original design."
 _COLOURS = ("#c6dbef", "#85bcdb", "#3d8dc4", "#0b4d94")
 
 
@@ -75,26 +76,16 @@ def sizing(robot: RobotLike = "teaching-arm", **options: Any) -> Study:
     ratios = {"drive limit": (arm.max_effort, with_rotor)}
     if arm.motors:
         ratios |= _motor_ratios(arm.motors, speed, load, with_rotor)
-    margins: list[Row] = [
-        {"joint": name}
-        | {
-            check: _margin(available[joint], required[joint])
-            for check, (available, required) in ratios.items()
-        }
-        for joint, name in enumerate(arm.joint_names)
-    ]
+    margins: list[Row] = [{"joint": name} for name in arm.joint_names]
+    for check, (available, required) in ratios.items():
+        for joint, row in enumerate(margins):
+            row[check] = _margin(available[joint], required[joint])
     tables = {"needs": requirements, "margins": margins}
     if pins := _pin_rows(arm, settings, load):
         tables["pins"] = pins
-    legend = (
-        "A margin is what the part gives over what the worst case asks; a blank has no rating or no load."
-    )
-    notes = [note("legend", legend)]
+    notes = [note("legend", _LEGEND)]
     if settings.published_torque is not None or settings.published_power is not None:
-        legend = (
-            "'published' marks reference values: your own, or those of the teaching arm's original design."
-        )
-        notes.append(note("legend", legend))
+        notes.append(note("legend", _PUBLISHED))
     for check in ratios:
         if short := [row["joint"] for row in margins if row[check] is not None and row[check] < 1]:
             notes.append(note("rating_exceeded", f"Short of {check}: {', '.join(short)}."))
@@ -157,7 +148,7 @@ def _pin_rows(robot: Robot, options: _Options, load: Array) -> list[Row]:
     return rows
 
 
-def _plot(robot: Robot, loads: Array, with_rotor: Array, reference: Array | None) -> "Figure":
+def _plot(robot: Robot, loads: Array, with_rotor: Array, reference: Array | None) -> Figure:
     figure = new_figure(f"{robot.name}: worst loads over the workspace", max(8, 1.9 * robot.dof), 4)
     for joint, panel in enumerate(figure.subplots(1, robot.dof, squeeze=False)[0]):
         for place, (case, values) in enumerate(zip((*_CASES, "with rotor"), (*loads, with_rotor))):

@@ -3,20 +3,20 @@
 from functools import partial
 from itertools import product
 from math import degrees, radians
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+from matplotlib.colors import ListedColormap
+from matplotlib.figure import Figure
 
 from ...assets.tables.weld import LENGTHS, RANGES
 from ...sim.diagnostics import note
 from ...sim.errors import InputError, bad_value
 from ...sim.input.parameters import Spec, parameter, parse
 from ...sim.input.value_types import Angles, Length
+from ..report.figures import new_figure
 from .reach_region import ArmDesign, Section, section
-from .study import RobotLike, Row, Study, as_robot, new_figure, plot_label
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from .study import RobotLike, Row, Study, as_robot, plot_label
 
 _AS_BUILT = ArmDesign(LENGTHS, (RANGES[1], RANGES[2], RANGES[4]))
 _PROPOSED = {
@@ -106,21 +106,13 @@ def _claims(rows: dict[str, Row], columns: list[Row]) -> list[Row]:
     return [*claims, {"claim": "a shorter column gives more volume", "holds": holds, "found": found}]
 
 
-def _plot(sections: dict[str, Section]) -> "Figure":
-    from matplotlib.colors import ListedColormap
-
+def _plot(sections: dict[str, Section]) -> Figure:
     figure = new_figure("Half sections: reached (blue) and blind (red)", 10, 4.8)
     panels = figure.subplots(1, len(sections), sharex=True, sharey=True)
     colours = ListedColormap(["white", "#9ecae1", "#d62728"])
     for panel, (name, half_section) in zip(panels, sections.items()):
-        panel.pcolormesh(
-            1000 * half_section.r,
-            1000 * half_section.z,
-            half_section.reached + 2 * half_section.blind,
-            cmap=colours,
-            vmin=0,
-            vmax=2,
-        )
+        kinds = half_section.reached + 2 * half_section.blind
+        panel.pcolormesh(1000 * half_section.r, 1000 * half_section.z, kinds, cmap=colours, vmin=0, vmax=2)
         panel.set(title=plot_label(name), xlabel="radius (mm)", aspect="equal")
     panels[0].set_ylabel("height (mm)")
     return figure

@@ -2,7 +2,9 @@
 
 from functools import partial
 from math import pi
-from typing import TYPE_CHECKING, Any
+from typing import Any
+
+from matplotlib.figure import Figure
 
 from ...assets.frames import Array
 from ...controllers.cascade import cascade_gains
@@ -11,20 +13,10 @@ from ...sim.diagnostics import note
 from ...sim.errors import InputError, bad_value
 from ...sim.input.parameters import Spec, parameter, parse
 from ...sim.input.value_types import Angle, AngularSpeed, Number, Seconds
-from . import original_design
-from .servo_model import (
-    LOOPS,
-    ServoDesign,
-    frequency_response,
-    ideal_step,
-    margins,
-    overshoot_and_settling,
-    sampled_step,
-)
-from .study import RobotLike, Row, Study, as_robot, new_figure, plot_label
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from ..report.figures import new_figure
+from . import original_design, servo_model
+from .servo_model import LOOPS, ServoDesign
+from .study import RobotLike, Row, Study, as_robot, plot_label
 
 _Curves = dict[tuple[str, str, str], tuple[Array, Array]]
 
@@ -57,8 +49,8 @@ def servo(robot: RobotLike = "teaching-arm", **options: Any) -> Study:
     curves: _Curves = {}
     for design in designs:
         for loop in LOOPS:
-            curves[design.name, loop, "ideal"] = ideal_step(design, loop)
-            sampled = sampled_step(design, loop, sizes[loop], settings.sample_time, limit)
+            curves[design.name, loop, "ideal"] = servo_model.ideal_step(design, loop)
+            sampled = servo_model.sampled_step(design, loop, sizes[loop], settings.sample_time, limit)
             curves[design.name, loop, "sampled"] = sampled
     loop_rows = [_loop_row(design, loop, curves) for design in designs for loop in LOOPS]
     tables = {"designs": [_design_row(design) for design in designs], "loops": loop_rows}
@@ -101,20 +93,20 @@ def _design_row(design: ServoDesign) -> Row:
 
 def _loop_row(design: ServoDesign, loop: str, curves: _Curves) -> Row:
     row: Row = {"design": design.name, "loop": loop}
-    found = (None, None, None) if loop == "motor" else margins(design, loop)
+    found = (None, None, None) if loop == "motor" else servo_model.margins(design, loop)
     row |= zip(("crossover (rad/s)", "phase margin (°)", "gain margin (dB)"), found)
     for kind, prefix in (("ideal", ""), ("sampled", "sampled ")):
-        overshoot, settling = overshoot_and_settling(*curves[design.name, loop, kind])
+        overshoot, settling = servo_model.overshoot_and_settling(*curves[design.name, loop, kind])
         row[f"{prefix}overshoot (%)"] = round(overshoot, 2)
         row[f"{prefix}settling (ms)"] = settling and 1e3 * settling
     return row
 
 
-def _bode_plot(title: str, designs: list[ServoDesign]) -> "Figure":
+def _bode_plot(title: str, designs: list[ServoDesign]) -> Figure:
     figure = new_figure(f"{title}: Bode plots", 11, 5.5)
     for loop, (gain, phase) in zip(LOOPS, figure.subplots(2, 3, sharex=True).T):
         for design in designs:
-            omega, decibels, degrees = frequency_response(design, loop)
+            omega, decibels, degrees = servo_model.frequency_response(design, loop)
             gain.semilogx(omega, decibels, label=plot_label(design.name))
             phase.semilogx(omega, degrees)
         gain.set(title="motor, rad/s per V" if loop == "motor" else f"{loop} loop, open", ylabel="gain (dB)")
@@ -126,7 +118,7 @@ def _bode_plot(title: str, designs: list[ServoDesign]) -> "Figure":
     return figure
 
 
-def _step_plot(title: str, designs: list[ServoDesign], curves: _Curves) -> "Figure":
+def _step_plot(title: str, designs: list[ServoDesign], curves: _Curves) -> Figure:
     figure = new_figure(f"{title}: step responses", 11, 1 + 2.3 * len(designs))
     for design, panels in zip(designs, figure.subplots(len(designs), 3, squeeze=False)):
         for loop, panel in zip(LOOPS, panels):

@@ -49,14 +49,6 @@ class ServoDesign(NamedTuple):
         return 10 / min(rates[loop], 1 / self.ta if self.ta else inf)
 
 
-class Margins(NamedTuple):
-    """The crossover, rad/s; phase margin, degrees; and gain margin, dB, infinite if the phase never reaches −180°."""
-
-    crossover: float
-    phase: float
-    gain: float
-
-
 def frequency_response(design: ServoDesign, loop: str) -> tuple[Array, Array, Array]:
     """Returns the open loop's frequencies, rad/s, gains, dB, and phases, degrees."""
     omega = np.logspace(-1, 6.5, _POINTS)
@@ -65,7 +57,8 @@ def frequency_response(design: ServoDesign, loop: str) -> tuple[Array, Array, Ar
     return omega, 20 * np.log10(np.abs(response)), np.degrees(np.unwrap(np.angle(response)))
 
 
-def margins(design: ServoDesign, loop: str) -> Margins:
+def margins(design: ServoDesign, loop: str) -> tuple[float, float, float]:
+    """The crossover, rad/s; phase margin, degrees; and gain margin, dB, infinite if the phase never reaches −180°."""
     omega, decibels, phase = frequency_response(design, loop)
 
     def at_zero_crossing(values: Array, wanted: Array) -> float:
@@ -75,7 +68,7 @@ def margins(design: ServoDesign, loop: str) -> Margins:
 
     phase_margin = 180 + at_zero_crossing(decibels, phase)
     gain_margin = -at_zero_crossing(phase + 180, decibels)
-    return Margins(at_zero_crossing(decibels, omega), phase_margin, gain_margin)
+    return at_zero_crossing(decibels, omega), phase_margin, gain_margin
 
 
 def ideal_step(design: ServoDesign, loop: str) -> tuple[Array, Array]:

@@ -4,14 +4,14 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
+
+from matplotlib.figure import Figure
 
 from ...sim import Robot, load_robot
 from ...sim.diagnostics import Diagnostic, texts_of
 from ...sim.input.csv_writer import write_csv
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from ..report.figures import save
 
 RobotLike = Robot | str | PathLike[str] | Mapping[str, Any]
 Row = dict[str, Any]
@@ -22,11 +22,11 @@ class Study:
     """A study's tables, plots and notes. `diagnostics` holds the notes with their codes, and `notes` their texts.
 
     `tables` holds rows by the table's name; a row's keys are its headings, with their units.
-    `plots` holds functions that draw the figures, so that the numbers are available without Matplotlib.
+    `plots` holds functions that draw the figures, so that the numbers need not wait for the drawing.
     """
 
     tables: Mapping[str, Sequence[Row]]
-    plots: Mapping[str, Callable[[], "Figure"]] = field(default_factory=dict)
+    plots: Mapping[str, Callable[[], Figure]] = field(default_factory=dict)
     notes: Sequence[str] = ()
     diagnostics: Sequence[Diagnostic] = ()
 
@@ -36,8 +36,6 @@ class Study:
 
     def save(self, folder: str | PathLike[str]) -> None:
         """Writes NAME.csv for each table, and plots/NAME.png for each plot, into `folder`."""
-        from ..report.figures import save
-
         for name, rows in self.tables.items():
             write_csv(Path(folder, f"{name}.csv"), list(rows[0]), (row.values() for row in rows))
         for name, draw in self.plots.items():
@@ -46,15 +44,6 @@ class Study:
 
 def as_robot(robot: RobotLike) -> Robot:
     return robot if isinstance(robot, Robot) else load_robot(robot)
-
-
-def new_figure(title: str, width: float, height: float) -> "Figure":
-    """Returns an empty figure with a title. Its size is in inches."""
-    from matplotlib.figure import Figure
-
-    figure = Figure(figsize=(width, height), layout="constrained")
-    figure.suptitle(title, parse_math=False, weight="bold")
-    return figure
 
 
 def plot_label(key: str) -> str:

@@ -1,9 +1,10 @@
 """The study `accuracy`: what the tolerances of reducers and links do to the TCP's position."""
 
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+from matplotlib.figure import Figure
 
 from ...assets.frames import Array
 from ...sim import Robot
@@ -12,12 +13,10 @@ from ...sim.errors import InputError, bad_value
 from ...sim.input.parameters import Spec, parameter, parse
 from ...sim.input.value_types import Length
 from ...sim.model.joint_values import JointDistances
+from ..report.figures import new_figure
 from . import original_design
 from .range_search import joint_ranges
-from .study import RobotLike, Row, Study, as_robot, new_figure
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from .study import RobotLike, Row, Study, as_robot
 
 _SOURCES, _PARTS = ("reducers", "links", "both"), ("x", "y", "z", "total")
 _BATCH = 5000
@@ -110,7 +109,7 @@ def _row(source: str, part: str, errors: Array, required: float | None) -> Row:
     return row
 
 
-def _plot(name: str, errors: Array, required: float | None) -> "Figure":
+def _plot(name: str, errors: Array, required: float | None) -> Figure:
     figure = new_figure(f"{name}: position error of the TCP", 11, 3.8)
     shares = np.linspace(0, 100, 401)
     for source, parts, panel in zip(_SOURCES, errors, figure.subplots(1, 3, sharex=True, sharey=True)):

@@ -2,20 +2,19 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+from matplotlib.figure import Figure
 from scipy.spatial import KDTree
 
 from ...assets.frames import Array
 from ...sim import Robot
 from ...sim.diagnostics import note
 from ...sim.input.parameters import Spec, parameter, parse
+from ..report.figures import new_figure
 from .range_search import joint_ranges, maximize
-from .study import RobotLike, Study, as_robot, new_figure
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from .study import RobotLike, Study, as_robot
 
 _TRIES, _STEPS = 8, 25
 # Lengths, as fractions of the workspace's diagonal.
@@ -72,9 +71,8 @@ def _reachable(robot: Robot, q: Array, cloud: KDTree, size: float, points: Array
         found = _ik_residuals(robot, q[starts[pending]], points[pending], size)
         residuals[pending] = np.minimum(residuals[pending], found)
         # A near miss may have met a joint limit that the other elbow would not.
-        if not len(
-            pending := np.flatnonzero((residuals > _TOLERANCE * size) & (residuals < _NEAR_MISS * size))
-        ):
+        pending = np.flatnonzero((residuals > _TOLERANCE * size) & (residuals < _NEAR_MISS * size))
+        if not len(pending):
             break
     return residuals <= _TOLERANCE * size
 
@@ -106,9 +104,7 @@ def _ik_residuals(robot: Robot, q: Array, targets: Array, size: float) -> Array:
     return residuals
 
 
-def _plot(
-    robot: Robot, cloud: Array, reachable: Callable[[Array], Array], low: Array, high: Array
-) -> "Figure":
+def _plot(robot: Robot, cloud: Array, reachable: Callable[[Array], Array], low: Array, high: Array) -> Figure:
     figure = new_figure(f"{robot.name}: workspace of the TCP", 13, 4.6)
     section, top = figure.add_subplot(131), figure.add_subplot(132)
     space: Any = figure.add_subplot(133, projection="3d")

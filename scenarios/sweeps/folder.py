@@ -31,9 +31,8 @@ def claim_sweep_folder(folder: Path, plan: Plan) -> None:
         del wanted[INDIRECT_FILES]
         plan.count_jaws_as_joints()
     if changed := [key for key in wanted if stored.get(key) != wanted[key]]:
-        raise InputError(
-            f"{folder} holds a different sweep: see '{changed[0]}' in {path}. Choose another folder."
-        )
+        message = f"{folder} holds a different sweep: see '{changed[0]}' in {path}. Choose another folder."
+        raise InputError(message)
 
 
 def read_journal(folder: Path) -> tuple[dict[int, Metrics], set[int]]:

@@ -14,7 +14,7 @@ from ...assets.frames import Array
 from ...sim.input.files import write_text
 from ...sim.input.units import UNITS
 from ..report.charts import plot_of
-from ..report.figures import legend
+from ..report.figures import legend, new_figure
 from ..report.html import render
 from .plan import Plan
 from .summary import Row, as_text, cell_label, counts_text, metric_values, wilson_interval
@@ -107,8 +107,7 @@ def _name_ticks(panel: Axes, names: Sequence[str]) -> None:
 def _panels(title: str, count: int) -> tuple[Figure, list[Axes]]:
     columns = min(count, 2)
     lines = ceil(count / columns)
-    figure = Figure(figsize=(8, max(4, 0.4 + 2.5 * lines)), layout="constrained")
-    figure.suptitle(title, weight="bold", parse_math=False)
+    figure = new_figure(title, 8, max(4, 0.4 + 2.5 * lines))
     panels = [figure.add_subplot(lines, columns, place + 1) for place in range(count)]
     for panel in panels:
         panel.grid(alpha=0.3)

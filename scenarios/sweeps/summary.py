@@ -53,10 +53,8 @@ def tabulate(plan: Plan, results: Sequence[Metrics]) -> list[Row]:
 
 def summarise(plan: Plan, rows: Sequence[Row]) -> dict[str, Any]:
     """Returns the content of summary.json: the statistics of all trials, and of each cell of the grid."""
-    cells = [
-        {"values": cell, **_statistics(rows[place :: len(plan.cells)])}
-        for place, cell in enumerate(plan.cells)
-    ]
+    count = len(plan.cells)
+    cells = [{"values": cell, **_statistics(rows[place::count])} for place, cell in enumerate(plan.cells)]
     return {"format": FORMAT, "scenario": plan.name, "overall": _statistics(rows), "cells": cells}
 
 

@@ -101,10 +101,8 @@ def _serve() -> None:
     from .trials import Trials
 
     if lookups := os.environ.get(LOOKUPS):
-        FileSearchCache.root, FileSearchCache.answers = (
-            str(Path(lookups).parent),
-            json.loads(Path(lookups).read_bytes()),
-        )
+        FileSearchCache.root = str(Path(lookups).parent)
+        FileSearchCache.answers = json.loads(Path(lookups).read_bytes())
     trials = Trials()
     while True:
         metrics = trials.run(jobs.get())
