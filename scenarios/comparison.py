@@ -54,9 +54,8 @@ def gather(sources: Sequence[str], simulate: Callable[[Experiment], Result]) -> 
         if not len(result.trace["t"]):
             raise InputError(f"{source}: the run failed before its first tick. Leave it out.")
         if result.trace.meta["joint_units"] != joints:
-            raise InputError(
-                f"{source}: its joints differ from those of {sources[0]}. Compare runs of one arm."
-            )
+            message = f"{source}: its joints differ from those of {sources[0]}. Compare runs of one arm."
+            raise InputError(message)
 
     names = [str(result.trace.meta.get("scenario", "run")) for result in results]
     runs = {
@@ -64,16 +63,12 @@ def gather(sources: Sequence[str], simulate: Callable[[Experiment], Result]) -> 
         for number, (name, result) in enumerate(zip(names, results), start=1)
     }
     known = METRIC_UNITS | {name: unit for task in TASKS.values() for name, unit in task.metric_units.items()}
-    known |= {
-        name: unit for each in results for name, unit in each.trace.meta.get("metric_units", {}).items()
-    }
+    for each in results:
+        known |= each.trace.meta.get("metric_units", {})
     given = [name for result in results for name, value in result.metrics.items() if value not in (None, "")]
     order = dict.fromkeys(name for result in results for name in result.metrics if name in given)
-    return Comparison(
-        runs,
-        {name: unit_of(name, known.get(name, ""), joints) for name in order},
-        [dict(_flat(_scenario(item))) for item in opened],
-    )
+    settings = [dict(_flat(_scenario(item))) for item in opened]
+    return Comparison(runs, {name: unit_of(name, known.get(name, ""), joints) for name in order}, settings)
 
 
 def _scenario(item: Result | Experiment) -> Any:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import count, pairwise
+from typing import Any
 
 import numpy as np
 from scipy.integrate import solve_ivp
@@ -63,16 +64,8 @@ def integrate(experiment: Experiment, t: Array) -> dict[str, Array]:
     x, rows = np.concatenate([experiment.start, np.zeros(dof)]), np.empty((len(t), 2 * dof))
     rows[0] = x
     for begin, end in pairwise(np.unique(np.clip([0, *edges, t[-1]], 0, t[-1]))):
-        piece = solve_ivp(
-            derivative,
-            (begin, end),
-            x,
-            "LSODA",
-            dense_output=True,
-            rtol=1e-8,
-            atol=1e-10,
-            max_step=10 * scenario.period,
-        )
+        accuracy: dict[str, Any] = {"rtol": 1e-8, "atol": 1e-10, "max_step": 10 * scenario.period}
+        piece = solve_ivp(derivative, (begin, end), x, "LSODA", dense_output=True, **accuracy)
         if not piece.success:
             raise Unsolved
         if (inside := (t > begin) & (t <= end)).any():
@@ -84,9 +77,8 @@ def integrate(experiment: Experiment, t: Array) -> dict[str, Array]:
 
 def _load(experiment: Experiment, t: float, q: Array) -> Array:
     efforts, wrench = loads_at(experiment.scenario.disturbances, t, experiment.robot, q)
-    return (0 * q if efforts is None else efforts) + (
-        0 if wrench is None else wrench @ experiment.robot.jacobian(q)
-    )
+    from_wrench = 0 if wrench is None else wrench @ experiment.robot.jacobian(q)
+    return (0 * q if efforts is None else efforts) + from_wrench
 
 
 def _started(experiment: Experiment, sensor: StubSensor) -> tuple[Controller, State]:

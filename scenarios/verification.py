@@ -99,9 +99,8 @@ def verify(
             reason = "the control law is not smooth enough to integrate"
     if reason:
         if 2 * substeps > MAX_SUBSTEPS:
-            raise bad_value(
-                "substeps", f"must be at most {MAX_SUBSTEPS // 2} to be doubled, as is needed since {reason}"
-            )
+            message = f"must be at most {MAX_SUBSTEPS // 2} to be doubled, as is needed since {reason}"
+            raise bad_value("substeps", message)
         finer = rerun(2 * substeps)
         baseline, method = finer.trace, f"against a run with half the physics step, since {reason}"
         if finer.metrics["outcome"] != first.metrics["outcome"]:

@@ -59,9 +59,8 @@ class ArmEnv(gymnasium.Env[Array, Array], gymnasium.utils.EzPickle):
         self.diagnostics: tuple[Diagnostic, ...] = ()
         self._warn(diagnostics_of(heard))
         chosen = {key: value for key in ("robot", "duration") if (value := getattr(options, key)) is not None}
-        self._experiment = experiment = Experiment(
-            options.scenario, chosen | options.overrides, inspect=False
-        )
+        overrides = chosen | options.overrides
+        self._experiment = experiment = Experiment(options.scenario, overrides, inspect=False)
         self._episodes = EpisodeFactory(experiment, kind, options)
         self.ticks_per_step = options.ticks_per_step or (2 if options.action_mode == "torque" else 10)
         self._step_seconds = self.ticks_per_step * experiment.scenario.period
@@ -74,9 +73,8 @@ class ArmEnv(gymnasium.Env[Array, Array], gymnasium.utils.EzPickle):
         if "force_limit" not in given:
             self._force_limit = self._task.most_force() or options.force_limit
         self._warn(experiment.input_diagnostics)
-        self._warn(
-            unused_input(options, keywords, experiment.scenario, self._task, self._episodes.used_ranges)
-        )
+        used_ranges = self._episodes.used_ranges
+        self._warn(unused_input(options, keywords, experiment.scenario, self._task, used_ranges))
         self.action_space = gymnasium.spaces.Box(-1, 1, (self._episodes.action_size,), np.float32)
         self.observation_space = gymnasium.spaces.Box(-_BOUND, _BOUND, self._observe().shape, np.float32)
 
@@ -214,10 +212,8 @@ class ArmEnv(gymnasium.Env[Array, Array], gymnasium.utils.EzPickle):
             own = np.ravel(self._task.observe(state, self._experiment.model.fk(state.q)[:3, 3]))
         if gripper := self._episodes.gripper:
             own = np.append(own, 2 * state.grip_width / gripper.max_width - 1)
-        values = np.concatenate(
-            [state.q - self._experiment.start, state.dq, state.wrench / _WRENCH_SCALE, own]
-        )
-        return values.clip(-_BOUND, _BOUND).astype(np.float32)
+        parts = [state.q - self._experiment.start, state.dq, state.wrench / _WRENCH_SCALE, own]
+        return np.concatenate(parts).clip(-_BOUND, _BOUND).astype(np.float32)
 
     def _checked(self, action: object) -> Array:
         shape = (self._episodes.action_size,)
@@ -226,9 +222,8 @@ class ArmEnv(gymnasium.Env[Array, Array], gymnasium.utils.EzPickle):
         except (TypeError, ValueError):
             raise InputError(f"an action is {shape[0]} numbers within ±1, not {action!r}") from None
         if values.shape != shape:
-            raise InputError(
-                f"an action in mode '{self._options.action_mode}' has shape {shape}, not {values.shape}"
-            )
+            mode = self._options.action_mode
+            raise InputError(f"an action in mode '{mode}' has shape {shape}, not {values.shape}")
         if not np.isfinite(values).all():
             raise InputError(f"the action holds NaN or infinity: {values}")
         return values.clip(-1, 1)
@@ -284,7 +279,6 @@ class ScenarioEnv(ArmEnv):
         overrides = arm | dict(keywords.get("overrides") or {})
         task = Experiment(keywords["scenario"], overrides, probe=False, inspect=False).scenario.task
         if not overrides_hook(task, "reward", "assess"):
-            raise InputError(
-                f"the task '{task.type}' has no reward; give its class a method reward(self, truth)"
-            )
+            message = f"the task '{task.type}' has no reward; give its class a method reward(self, truth)"
+            raise InputError(message)
         return type(task)

@@ -22,23 +22,18 @@ def unused_input(
         yield note("unused_input", f"randomize: this task does not use {', '.join(unused)}")
     given = list(_dotted(options.overrides))
     if scenario.expect and ("scenario" in named or any(key.startswith("expect.") for key in given)):
-        yield note(
-            "unused_input", "expect: an environment does not check it, so 'is_success' does not depend on it"
-        )
+        message = "expect: an environment does not check it, so 'is_success' does not depend on it"
+        yield note("unused_input", message)
     for key in episode.redrawn if type(episode) is type(scenario.task) else ():
         value = attrgetter(key)
         overridden = any(f"{each}.".startswith(f"task.{key}.") for each in given)
         if overridden and not np.array_equal(value(episode), value(scenario.task)):
-            yield note(
-                "unused_input",
-                f"overrides: task.{key} has no effect, since each episode draws its own; see 'randomize'",
-            )
+            message = f"task.{key} has no effect, since each episode draws its own; see 'randomize'"
+            yield note("unused_input", f"overrides: {message}")
     limit = episode.most_force()
     if limit and overrides_hook(episode, "done") and "force_limit" in named and options.force_limit > limit:
-        yield note(
-            "unused_input",
-            f"force_limit: success still needs a force under {limit:.4g} N; raise task.force_limit too",
-        )
+        message = f"force_limit: success still needs a force under {limit:.4g} N; raise task.force_limit too"
+        yield note("unused_input", message)
 
 
 def _dotted(section: Mapping[str, Any], above: str = "") -> Iterator[str]:

@@ -11,6 +11,7 @@ from ...assets.frames import Array
 from ...controllers.planning.commands.obstacles import segment_distance
 from ...sim.diagnostics import Diagnostic, note, warning
 from ...sim.errors import InputError
+from ...sim.input.units import Dimension
 from ...sim.input.value_types import read_vector
 from ...sim.model import Robot
 from ...sim.physics.bullet.distances import CollisionDistances
@@ -39,16 +40,13 @@ class Excitation(NamedTuple):
 def centre_of(robot: Robot, given: str | None) -> Array:
     """The joint values in `given`; or home, but mid-range for a joint that is near a limit there."""
     if given is None:
-        near = np.minimum(robot.home - robot.lower, robot.upper - robot.home) < np.minimum(
-            0.25 * (robot.upper - robot.lower), 1
-        )
-        return np.where(
-            near, np.add(robot.lower, robot.upper, where=near, out=0 * robot.home) / 2, robot.home
-        )
+        to_limit = np.minimum(robot.home - robot.lower, robot.upper - robot.home)
+        near = to_limit < np.minimum(0.25 * (robot.upper - robot.lower), 1)
+        middle = np.add(robot.lower, robot.upper, where=near, out=0 * robot.home) / 2
+        return np.where(near, middle, robot.home)
     try:
-        q = read_vector(
-            given.strip("[]").split(","), ["length" if slides else "angle" for slides in robot.prismatic]
-        )
+        dimensions: list[Dimension] = ["length" if slides else "angle" for slides in robot.prismatic]
+        q = read_vector(given.strip("[]").split(","), dimensions)
         robot.require_within_limits(q)
     except ValueError as error:
         raise InputError(f"--start: {error}") from None
@@ -78,12 +76,11 @@ def excite(
         swing = waves @ weights
         speed = np.gradient(swing, t, axis=0)
         acceleration = np.gradient(speed, t, axis=0)
+        max_speed = np.where(np.isfinite(robot.max_speed), robot.max_speed, _SPEED)
         allowed = [
             _RANGE_USED * np.minimum(robot.upper - centre, pi) / swing.max(axis=0),
             _RANGE_USED * np.maximum(robot.lower - centre, -pi) / swing.min(axis=0),
-            _RATING_USED
-            * np.where(np.isfinite(robot.max_speed), robot.max_speed, _SPEED)
-            / abs(speed).max(axis=0),
+            _RATING_USED * max_speed / abs(speed).max(axis=0),
             _RATING_USED * robot.max_acceleration / abs(acceleration).max(axis=0),
         ]
         scale = size * np.min(allowed, axis=0)
@@ -112,9 +109,8 @@ def excite(
                 if efforts.all() and clear(motion[0]):
                     best = value, weights, size
     if not best or np.ptp((q := trajectory(*best[1:])[0]), axis=0).max() < 0.05:
-        raise InputError(
-            "no motion from this start is clear and within the drives' limits. Give another --start."
-        )
+        message = "no motion from this start is clear and within the drives' limits. Give another --start."
+        raise InputError(message)
     if cramped := list(compress(robot.joint_names, np.ptp(q, axis=0) < np.where(robot.prismatic, 0.01, 0.1))):
         message = f"{', '.join(cramped)} can hardly move from this start; --start gives another."
         diagnostics.append(note("poor_excitation", message))
@@ -136,9 +132,8 @@ def _clearance(
     at_centre = distances.at(centre, MARGIN)
     own, heights = np.split(at_centre, [distances.pair_count])
     if own.min(initial=0) < -1e-3 or robot.fk(centre)[2, 3] < floor - 1e-3:
-        raise InputError(
-            "at its start the arm is inside itself or the floor. Give another --start or --floor."
-        )
+        message = "at its start the arm is inside itself or the floor. Give another --start or --floor."
+        raise InputError(message)
     least, least_rods = (
         np.where(gaps >= MARGIN, MARGIN, gaps - 0.2 * abs(gaps) - 1e-6)
         for gaps in (at_centre, rod_distances(centre[None])[0])

@@ -147,9 +147,8 @@ class _LeastSquares:
         self._free = np.tile([name in free for name in DRIVE_PARTS], robot.dof)
         self._drives = np.column_stack([getattr(robot, name) for name in DRIVE_PARTS]).ravel()
         self._body_columns = 10 * len(unknowns)
-        self._prior = np.concatenate(
-            [*(each.inertia.toDynamicParameters() for each in unknowns), self._drives[self._free]]
-        )
+        inertias = [each.inertia.toDynamicParameters() for each in unknowns]
+        self._prior = np.concatenate([*inertias, self._drives[self._free]])
         # The description's friction and rotors are mostly 0 for "not known".
         rms_effort = np.sqrt(np.mean(samples.tau**2, axis=0)) + 0.1 * np.sqrt(np.mean(samples.tau**2))
         sigmas = np.outer(rms_effort, [0.1, 1, 0.3, 1]).ravel() + abs(self._drives)

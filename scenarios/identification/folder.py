@@ -80,19 +80,10 @@ def save_identification(
     unknown: dict[str, list[str]] = {}
     for owner, _, part in (name.rpartition(": ") for name in result.undetermined):
         unknown.setdefault(owner, []).append(part)
-    _save_page(
-        folder,
-        robot,
-        result.measured,
-        {"described": result.before, "fitted": result.after},
-        title=f"Identification of {robot.name}",
-        lead=" ".join([*warnings, f"Scored on {scored_on}."]),
-        tables=tables,
-        undetermined=unknown,
-        counts=(fit.combinations, len(fit.sigma_ratio)),
-        diagnostics=diagnostics,
-        failures=result.failures,
-    )
+    title, lead = f"Identification of {robot.name}", " ".join([*warnings, f"Scored on {scored_on}."])
+    page = {"title": title, "lead": lead, "diagnostics": diagnostics, "failures": result.failures}
+    page |= {"tables": tables, "undetermined": unknown, "counts": (fit.combinations, len(fit.sigma_ratio))}
+    _save_page(folder, robot, result.measured, {"described": result.before, "fitted": result.after}, **page)
 
 
 def save_replay(
@@ -111,31 +102,22 @@ def save_replay(
         "notes": texts_of(diagnostics),
     }
     write_json(folder / REPLAY, record)
-    _save_page(
-        folder,
-        robot,
-        replay.measured,
-        {"simulated": replay.simulated},
-        title=f"{robot.name} replays {log.name}",
-        lead=f"The simulated arm followed the log within {replay.max_joint_error:.2g} rad or m.",
-        diagnostics=diagnostics,
-        failures=replay.failures,
-    )
+    title = f"{robot.name} replays {log.name}"
+    lead = f"The simulated arm followed the log within {replay.max_joint_error:.2g} rad or m."
+    page = {"title": title, "lead": lead, "diagnostics": diagnostics, "failures": replay.failures}
+    _save_page(folder, robot, replay.measured, {"simulated": replay.simulated}, **page)
 
 
 def save_excitation(folder: Path, robot: Robot, motion: Excitation, rate: int) -> None:
     """Writes a scenario that makes the motion, and a CSV of that scenario's reference at `rate` Hz."""
+    reference = {"type": "cubic", "times": motion.t.round(6).tolist(), "points": motion.q.round(7).tolist()}
     scenario = {
         "format": SCENARIO_FORMAT,
         "name": f"{robot.name}-excitation",
         "robot": robot.spec.model_dump(mode="json") | {"drive": "torque"},
         "controller": "position",
         "expect": {"max_joint_error": {"below": 0.02}},
-        "reference": {
-            "type": "cubic",
-            "times": motion.t.round(6).tolist(),
-            "points": motion.q.round(7).tolist(),
-        },
+        "reference": reference,
     }
     t = np.arange(round(motion.t[-1] * rate) + 1) / rate
     target = Experiment(scenario, probe=False).reference(t)

@@ -76,9 +76,8 @@ def linearize(
     try:
         laws = [sampled_law(make_law, robot, at, point, step) for step in (_STEP, 2 * _STEP)]
         if "wrench_raw" in laws[0].signals_read:
-            raise InputError(
-                "it reads wrench_raw, which depends on the tool's acceleration; read wrench instead"
-            )
+            message = "it reads wrench_raw, which depends on the tool's acceleration; read wrench instead"
+            raise InputError(message)
         fine_matrix, states = _closed_loop(laws[0], _STEP, robot, point, sensor)
         coarse_matrix, coarse_states = _closed_loop(laws[1], 2 * _STEP, robot, point, sensor)
         if states != coarse_states:
@@ -205,6 +204,5 @@ def _diagnostics(experiment: Experiment, point: Target, law: SampledLaw) -> Iter
     if law.signals_read and (
         scenario.sensor.calibration or experiment.model.tool.inertia != robot.tool.inertia
     ):
-        yield note(
-            "neglected", "The tool's inertia is taken to be compensated exactly in the measured wrench."
-        )
+        message = "The tool's inertia is taken to be compensated exactly in the measured wrench."
+        yield note("neglected", message)

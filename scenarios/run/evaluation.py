@@ -7,18 +7,23 @@ import numpy as np
 from ...controllers.planning.joint_references import Step
 from ...sim.channels import build_trace
 from ...sim.diagnostics import note, warning
-from ...sim.errors import RunError
+from ...sim.errors import ABORTED, RunError
 from ...sim.loop import Loop
 from ...sim.trace import Trace
 from ..metric_text import NOTHING_JUDGED, shown
 from ..tasks.task import Metrics, Verdict
 from ..tasks.truth import Truth
 from ..tasks.user_errors import as_run_error
-from .early_end import early_end
 from .experiment import Experiment
 from .metrics import impact_notes, limit_notes, signal_metrics, step_metrics
 from .oscillation import oscillation_notes, singularity_notes
 from .result import Result
+from .scenario_checks import moves_between
+
+# A controller that ends a run with one of these says itself that it has failed.
+_FAILURES = (*ABORTED, "too_much_force", "unfinished")
+# Bounds on these are met by any controller that quits soon enough.
+_TRACKING = {"max_joint_error", "rms_joint_error", "final_joint_error", "max_tip_error", "rms_tip_error"}
 
 
 def result_of(
@@ -31,14 +36,8 @@ def result_of(
     scenario, log = experiment.scenario, loop.recording
     windows = [[load.start, load.stop] for load in loop.plant.disturbances]
     truth = Truth(loop.plant, log, max(loop.tick - 1, 0))
-    trace = build_trace(
-        loop,
-        final,
-        scenario=scenario.name,
-        seed=scenario.seed,
-        disturbances=windows,
-        metric_units=experiment.metric_units,
-    )
+    meta = {"scenario": scenario.name, "seed": scenario.seed, "disturbances": windows}
+    trace = build_trace(loop, final, **meta, metric_units=experiment.metric_units)
     metrics: Metrics = dict.fromkeys(experiment.metric_units)
     clipped = int(log.clipped.sum())
     metrics |= {"message": "", "duration": 0.0, "substeps": loop.substeps, "clipped_ticks": clipped}
@@ -57,23 +56,20 @@ def result_of(
         except RunError as error:
             failure, verdict = failure or error, Verdict(False, error.outcome, {})
         metrics |= {"success": verdict.success, "outcome": verdict.outcome, **verdict.metrics}
-        metrics |= {
-            "duration": float(trace["t"][-1]),
-            "peak_force": peak_force,
-            "peak_arm_force": log.arm_peak.force,
-        }
+        metrics |= {"peak_force": peak_force, "peak_arm_force": log.arm_peak.force}
+        metrics["duration"] = float(trace["t"][-1])
         files |= verdict.files
-        if ending := early_end(experiment, truth.tick, loop.controller.outcome):
-            if ending.fails:
-                metrics |= {"success": False, "message": ending.text}
+        if ending := _early_end(experiment, truth.tick, loop.controller.outcome):
+            fails, message = ending
+            if fails:
+                metrics |= {"success": False, "message": message}
             else:
-                diagnostics.append(warning("ended_early", f"{ending.text}."))
+                diagnostics.append(warning("ended_early", f"{message}."))
         diagnostics += impact_notes(log)
         diagnostics += (limits_reached := list(limit_notes(trace, experiment.robot, clipped)))
         if not failure:
-            diagnostics += oscillation_notes(
-                trace, experiment.robot, experiment.reference, loop.plant.disturbances
-            )
+            loads = loop.plant.disturbances
+            diagnostics += oscillation_notes(trace, experiment.robot, experiment.reference, loads)
             diagnostics += singularity_notes(trace, experiment.robot, loop.controller)
         # An arm at its limits, a part that was dropped, or a controller that gave up would otherwise pass unseen.
         suspect = limits_reached or scenario.scene or loop.controller.outcome is not None
@@ -81,19 +77,13 @@ def result_of(
             diagnostics.append(note("nothing_judged", NOTHING_JUDGED))
 
     if failure:
-        metrics |= {
-            "success": False,
-            "outcome": failure.outcome,
-            "message": f"at t = {loop.state.t:g} s, {failure}",
-        }
+        message = f"at t = {loop.state.t:g} s, {failure}"
+        metrics |= {"success": False, "outcome": failure.outcome, "message": message}
     elif missed := [name for name, bound in scenario.expect.items() if not bound.met_by(metrics[name])]:
         causes = [f"{name} is {shown(metrics[name])}, not {scenario.expect[name]}" for name in missed]
         outcome = "expectation_missed" if metrics["success"] else metrics["outcome"]
-        metrics |= {
-            "success": False,
-            "outcome": outcome,
-            "message": "; ".join(filter(None, [metrics["message"], *causes])),
-        }
+        message = "; ".join(filter(None, [metrics["message"], *causes]))
+        metrics |= {"success": False, "outcome": outcome, "message": message}
     return Result(trace, metrics, files=files, diagnostics=tuple(diagnostics))
 
 
@@ -102,9 +92,8 @@ def _verdict(experiment: Experiment, trace: Trace, truth: Truth, claim: object) 
     task = experiment.scenario.task
 
     def checked() -> Verdict:
-        success, outcome, metrics, files = Verdict(
-            *task.judge(trace, truth, None if claim is None else str(claim))
-        )
+        verdict = task.judge(trace, truth, None if claim is None else str(claim))
+        success, outcome, metrics, files = Verdict(*verdict)
         if unlisted := metrics.keys() - experiment.metric_units.keys():
             raise KeyError(f"list {', '.join(sorted(unlisted))} in its metric_units")
         plain = {
@@ -113,3 +102,26 @@ def _verdict(experiment: Experiment, trace: Trace, truth: Truth, claim: object) 
         return Verdict(bool(success), str(outcome), plain, files)
 
     return as_run_error(task, checked)()
+
+
+def _early_end(experiment: Experiment, tick: int, claim: object) -> tuple[bool, str] | None:
+    """If the controller's outcome, `claim`, ended the run early, returns whether the run fails, and a message.
+
+    An early stop may be intended, as in a guarded move. So the run fails only if the claim is itself a failure,
+    or `expect` bounds a tracking error.
+    """
+    scenario = experiment.scenario
+    if claim is None or experiment.task_judges or "outcome" in scenario.expect:
+        return None
+    now, end = tick * scenario.period, experiment.ticks * scenario.period
+    if failed := str(claim) in _FAILURES:
+        cause = "which is a failure"
+    elif moves_between(experiment.reference, min(now + scenario.period, end), end):
+        cause = "before its reference ended"
+    elif any(now <= load.start < end for load in scenario.disturbances):
+        cause = "before a disturbance began"
+    else:
+        return None
+    message = f"at t = {now:g} s, the controller ended the run with '{claim}', {cause}."
+    advice = f"If that is meant, add 'expect: {{outcome: {{equals: {claim}}}}}'"
+    return failed or not _TRACKING.isdisjoint(scenario.expect), f"{message} {advice}"

@@ -21,6 +21,7 @@ METRICS_FORMAT = 1
 
 _SCENARIO, _TRACE, _METRICS = "scenario.yaml", "trace.npz", "metrics.json"
 _ROBOT, _PAGE, _VIDEO = "robot.urdf", "report.html", "replay.gif"
+_DH_URDF_START = b'<robot name="dh">'
 _TASK_FILES = [name for task in TASKS.values() for name in task.file_names]
 _RUN_FILES = (_SCENARIO, _TRACE, _METRICS, _ROBOT, _PAGE, _VIDEO, COMMANDS_FILE, *_TASK_FILES)
 
@@ -63,10 +64,8 @@ def save_run(
     # An earlier run's page and plots must not stand beside this run's data. Another task's files stay, since
     # this run may have read them.
     if (folder / _TRACE).exists():
-        made = [
-            folder / name for name in (_PAGE, _VIDEO, COMMANDS_FILE, *experiment.scenario.task.file_names)
-        ]
-        for stale in (*made, *folder.glob("plots/*.png")):
+        names = (_PAGE, _VIDEO, COMMANDS_FILE, *experiment.scenario.task.file_names)
+        for stale in (*map(folder.joinpath, names), *folder.glob("plots/*.png")):
             stale.unlink(missing_ok=True)
     result.trace.save(folder / _TRACE)
     write_text(folder / _SCENARIO, yaml_text(experiment.scenario.model_dump(mode="json")))
@@ -93,9 +92,8 @@ def load_metrics(folder: Path) -> Metrics:
         metrics = dict(json.loads(text))
         found = int(metrics.pop("format"))
     except (ValueError, TypeError, KeyError):
-        raise InputError(
-            f"{file}: these are not a run's metrics, or they are damaged. Repeat the run."
-        ) from None
+        message = f"{file}: these are not a run's metrics, or they are damaged. Repeat the run."
+        raise InputError(message) from None
     require_format({"format": found}, METRICS_FORMAT, file)
     return metrics
 
@@ -105,9 +103,7 @@ def _save_robot(path: Path, experiment: Experiment) -> None:
     spec = experiment.scenario.robot
     if spec.dh:
         write_text(path, experiment.robot.urdf)
-    elif (
-        path.is_file() and path.resolve() != spec.urdf and path.read_bytes().startswith(b'<robot name="dh">')
-    ):
+    elif path.is_file() and path.resolve() != spec.urdf and path.read_bytes().startswith(_DH_URDF_START):
         path.unlink()
 
 

@@ -83,9 +83,8 @@ def step_metrics(trace: Trace, before: Array, after: Array, at: float, until: fl
 def impact_notes(log: Recording) -> Iterator[Diagnostic]:
     """Reports a collision of an arm link, and an impact that was too short for the physics step to resolve."""
     if force := log.arm_peak.force:
-        yield warning(
-            "collision", f"an arm link was struck with {force:.3g} N, which the wrist sensor cannot feel."
-        )
+        message = f"an arm link was struck with {force:.3g} N, which the wrist sensor cannot feel."
+        yield warning("collision", message)
     peak = max(log.peak, log.arm_peak, key=lambda each: each.force)
     if peak.rise < peak.force / 3:  # a ripple on a steady push is not an impact
         return

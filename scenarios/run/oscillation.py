@@ -36,19 +36,15 @@ def oscillation_notes(
     commanded = max(_half_cycles(speed, size / 10) for speed, size in zip(wanted.T, sizes))
     commanded += sum(_half_cycles(np.array([load.level(each) for each in t]), 0.1) for load in loads)
     found = []
-    for name, error, size, slides in zip(
-        robot.joint_names, (trace["dq"][rows] - wanted).T, sizes, robot.prismatic
-    ):
+    errors = (trace["dq"][rows] - wanted).T
+    for name, error, size, slides in zip(robot.joint_names, errors, sizes, robot.prismatic):
         early, late = (half.std() for half in np.array_split(error, 2))
-        if (
-            half_cycles := _half_cycles(error, size)
-        ) >= _MIN_HALF_CYCLES + 2 * commanded and late > _DECAY_RATIO * early:
+        half_cycles = _half_cycles(error, size)
+        if half_cycles >= _MIN_HALF_CYCLES + 2 * commanded and late > _DECAY_RATIO * early:
             found.append((late / size, name, half_cycles, f"{late:.2g} {'m/s' if slides else 'rad/s'}"))
     if found:
         _, name, half_cycles, speed = max(found)
-        others = (
-            f", and so are {len(found) - 1} more" if found[2:] else ", and so is one more" * len(found[1:])
-        )
+        others = {1: "", 2: ", and so is one more"}.get(len(found), f", and so are {len(found) - 1} more")
         yield warning(
             "oscillation",
             f"joint '{name}' is still oscillating at the end, at about {half_cycles / 2 / np.ptp(t):.2g} Hz "

@@ -54,9 +54,8 @@ def run_experiment(
     result = simulate(experiment, on_progress, gui)
     interrupted = result.metrics["outcome"] == "interrupted"
     if out:
-        result = save_run(
-            out, experiment, result, report and not interrupted, video and not interrupted, on_progress
-        )
+        report, video = report and not interrupted, video and not interrupted
+        result = save_run(out, experiment, result, report, video, on_progress)
     if interrupted:
         raise Interrupted(result)
     return result

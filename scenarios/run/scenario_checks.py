@@ -64,9 +64,8 @@ def substep_notes(
         yield warning("substeps", f"{message} Raise 'substeps' to {needs.scene_joints}.")
     elif automatic and taken > max(needs.gains, needs.loads):
         what = "The flexible joints" if taken == needs.flexible_joints else "The scene's springs and contacts"
-        yield note(
-            "substeps", f"{what} need {taken} substeps a tick, so the run takes {min(taken, MAX_SUBSTEPS)}."
-        )
+        message = f"{what} need {taken} substeps a tick, so the run takes {min(taken, MAX_SUBSTEPS)}."
+        yield note("substeps", message)
     if needs.flexible_joints > min(taken, MAX_SUBSTEPS):
         yield warning(
             "substeps",
@@ -96,11 +95,9 @@ def cut_off_notes(scenario: Scenario, reference: Trajectory) -> Iterator[Diagnos
     """Reports a reference or a disturbance that the scenario's duration cuts off."""
     if end := scenario.duration:
         if moves_between(reference, end + scenario.period, max(reference.end, end + scenario.period)):
-            yield note(
-                "cut_short", f"The run ends at {end:g} s, before its reference does at {reference.end:.4g} s."
-            )
+            message = f"The run ends at {end:g} s, before its reference does at {reference.end:.4g} s."
+            yield note("cut_short", message)
         for load in scenario.disturbances:
             if load.start >= end:
-                yield note(
-                    "cut_short", f"The run ends at {end:g} s, before the disturbance at {load.start:g} s."
-                )
+                message = f"The run ends at {end:g} s, before the disturbance at {load.start:g} s."
+                yield note("cut_short", message)

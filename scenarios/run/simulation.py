@@ -131,11 +131,8 @@ class Simulation:
     def _ending(self) -> str:
         if self._failure:
             return f"has failed ({self._failure.outcome}: {self._failure})"
-        return (
-            "has been closed"
-            if self._closed
-            else f"ended at t = {(self._loop.tick - 1) * self._loop.period:g} s"
-        )
+        end = (self._loop.tick - 1) * self._loop.period
+        return "has been closed" if self._closed else f"ended at t = {end:g} s"
 
     def _checked(self, command: ArrayLike) -> Array:
         try:
@@ -143,9 +140,8 @@ class Simulation:
         except (TypeError, ValueError):
             raise InputError(f"a command is {self.robot.dof} numbers, one a joint; not {command!r}") from None
         if values.shape != self.state.q.shape:
-            raise InputError(
-                f"a command has shape {self.state.q.shape}, one value a joint; not {values.shape}"
-            )
+            message = f"a command has shape {self.state.q.shape}, one value a joint; not {values.shape}"
+            raise InputError(message)
         if not isfinite(sum(values.tolist())):
             raise InputError(f"a command must be finite, not {values}")
         return values

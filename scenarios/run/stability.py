@@ -85,11 +85,8 @@ def _linearise(
     creep = np.full(robot.dof, SMALL_SPEED)
 
     def effort(offset: Array) -> Array:
-        law, state, target = (
-            make_law(),
-            State(q, creep, period, period, StubSensor()),
-            Target(q, creep, 0 * creep),
-        )
+        law = make_law()
+        state, target = State(q, creep, period, period, StubSensor()), Target(q, creep, 0 * creep)
         law.start(state)
         target = law.update(state, target) or target
         state.q, state.dq = q + offset[: robot.dof], creep + offset[robot.dof :]

@@ -30,9 +30,8 @@ def read_controller(
             law, name = find_controller(section["type"], source.folder_for("controller", "type"))
         except InputError as error:
             raise bad_value("type", str(error)) from None
-        parameters = parse(
-            parameters_of(law), _given(source, section, law), robot=model, folder=source.folder
-        )
+        given = _given(source, section, law)
+        parameters = parse(parameters_of(law), given, robot=model, folder=source.folder)
         try:
             # It reads its parameters again, now without their units.
             with revising(lambda each: None if each.unit else each):
@@ -44,9 +43,8 @@ def read_controller(
                 f"{law.__name__} cannot be made: {type(error).__name__}: {error}. "
                 "Leave out __init__, and set up in start(self, state)"
             ) from error
-    return ControllerChoice(
-        law, parameters.model_dump(), {"type": name, **parameters.model_dump(mode="json")}
-    )
+    saved = {"type": name, **parameters.model_dump(mode="json")}
+    return ControllerChoice(law, parameters.model_dump(), saved)
 
 
 def _given(source: Source, section: Mapping[str, Any], law: type[Controller]) -> dict[str, Any]:
@@ -59,9 +57,8 @@ def _given(source: Source, section: Mapping[str, Any], law: type[Controller]) ->
         if key != "type" and (key in declared or not swapped or source.is_overridden(("controller", key)))
     }
     if dropped := [str(key) for key in section if key not in (*given, "type")]:
-        report(
-            note("unused_input", f"{law.__name__} has no {', '.join(dropped)}, so the file's are not used.")
-        )
+        message = f"{law.__name__} has no {', '.join(dropped)}, so the file's are not used."
+        report(note("unused_input", message))
     for key in given.keys() - set(declared):
         if key in vars(law):
             raise bad_value(key, f"to make it a parameter, annotate it in the class: '{key}: float = ...'")

@@ -28,9 +28,8 @@ class Expectation(Spec):
     @classmethod
     def _expand(cls, data: Any) -> Any:
         if isinstance(data, int | float | str):
-            raise ValueError(
-                f"say which bound it is: {{below: {data}}}, {{above: {data}}} or {{equals: {data}}}"
-            )
+            message = f"say which bound it is: {{below: {data}}}, {{above: {data}}} or {{equals: {data}}}"
+            raise ValueError(message)
         return data
 
     @model_validator(mode="after")
@@ -59,9 +58,6 @@ class Expectation(Spec):
         )
 
     def __str__(self) -> str:
-        bounds = [
-            f"{word} {float(v):g}"
-            for word, v in (("above", self.above), ("below", self.below))
-            if v is not None
-        ]
+        limits = {"above": self.above, "below": self.below}
+        bounds = [f"{word} {float(limit):g}" for word, limit in limits.items() if limit is not None]
         return " and ".join(bounds if self.equals is None else [*bounds, f"equal to {self.equals}"])

@@ -35,9 +35,8 @@ def scenario_schema() -> dict[str, Any]:
         "Task": TASKS,
         "Controller": laws,
     }
-    specs = dict.fromkeys(
-        [Scenario, BodySpec, *(spec for kinds in families.values() for spec in kinds.values())]
-    )
+    members = [spec for kinds in families.values() for spec in kinds.values()]
+    specs = dict.fromkeys([Scenario, BodySpec, *members])
     links, whole = models_json_schema([(spec, "validation") for spec in specs])
     definitions = whole["$defs"]
 
@@ -47,9 +46,8 @@ def scenario_schema() -> dict[str, Any]:
     for each in definitions.values():
         each["additionalProperties"] = False
         if "rpy" in each.get("properties", ()):
-            each["properties"] |= {
-                key: {"type": ["array", "object"], "description": text} for key, text in OTHER_FORMS.items()
-            }
+            for key, text in OTHER_FORMS.items():
+                each["properties"][key] = {"type": ["array", "object"], "description": text}
     for name, forms in _SHORT_FORMS.items():
         definitions[name]["type"] = ["object", *forms]
     definition(REFERENCES["program"])["properties"]["moves"]["items"] = {"$ref": "#/$defs/Move"}
@@ -63,9 +61,8 @@ def scenario_schema() -> dict[str, Any]:
     }
     moved = [id(each) for kinds in kept.values() for each in kinds.values()] + [id(root)]
     definitions = {name: each for name, each in definitions.items() if id(each) not in moved}
-    definitions |= {
-        family: _by_type(kinds, closed=family not in ("Controller", "Task")) for family, kinds in kept.items()
-    }
+    for family, kinds in kept.items():
+        definitions[family] = _by_type(kinds, closed=family not in ("Controller", "Task"))
     return {"$schema": "https://json-schema.org/draft/2020-12/schema", **root, "$defs": definitions}
 
 
@@ -79,9 +76,5 @@ def _by_type(kinds: Mapping[str, dict[str, Any]], closed: bool) -> dict[str, Any
         }
         for name, each in kinds.items()
     ]
-    return {
-        "anyOf": [
-            names,
-            {"type": "object", "required": ["type"], "properties": {"type": names}, "allOf": cases},
-        ]
-    }
+    section = {"type": "object", "required": ["type"], "properties": {"type": names}, "allOf": cases}
+    return {"anyOf": [names, section]}

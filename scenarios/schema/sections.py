@@ -90,9 +90,8 @@ def read_model(source: Source, given: Scenario, robot: Robot, load: Loader) -> t
             differences = whole.model_dump(exclude={"gravity"} - whole.model_fields_set)
         # The keys that come from `robot` have had their notes.
         with revising(lambda each: each if differences.keys() & each.key[1:2] else None):
-            spec = parse(
-                RobotSpec, {**given.robot.model_dump(), **differences}, folder=source.folder_for("model")
-            )
+            section = {**given.robot.model_dump(), **differences}
+            spec = parse(RobotSpec, section, folder=source.folder_for("model"))
         require_joints_units(differences, model := load(spec, False))
         if model.joint_names != robot.joint_names:
             raise InputError(f"must have the robot's joints: {', '.join(robot.joint_names)}")

@@ -23,9 +23,8 @@ def read_sensor(source: Source) -> SensorSpec:
             section = with_matched_keys(section, SensorSpec.model_fields)
         if isinstance(name := section.get("calibration"), str | PathLike):
             with source.locating("sensor", "calibration"):
-                section["calibration"] = load_calibration(
-                    _find(name, source.folder_for("sensor", "calibration"))
-                )
+                file = _find(name, source.folder_for("sensor", "calibration"))
+                section["calibration"] = load_calibration(file)
     with source.locating("sensor"):
         return parse(SensorSpec, {} if section is None else section)
 

@@ -89,9 +89,8 @@ class Source:
                 holds = (
                     f"a list of {len(section)}, counted from 0" if isinstance(section, list) else "no list"
                 )
-                raise InputError(
-                    f"{self.label}: cannot set '{dotted}': '{'.'.join(parts[:depth])}' is {holds}."
-                )
+                message = f"{self.label}: cannot set '{dotted}': '{'.'.join(parts[:depth])}' is {holds}."
+                raise InputError(message)
             if depth == len(key) - 1:
                 section[part] = value
             else:

@@ -37,9 +37,8 @@ def read_task(source: Source, robot: Robot) -> Task:
         try:
             kind.model_rebuild()
         except Exception as error:
-            raise InputError(
-                f"{kind.__name__}'s keys cannot be read from its annotations: {error}"
-            ) from error
+            message = f"{kind.__name__}'s keys cannot be read from its annotations: {error}"
+            raise InputError(message) from error
         return parse(kind, section | {"type": name}, robot=robot, folder=source.folder)
 
 
@@ -53,11 +52,8 @@ def read_scene(source: Source, given: Scenario) -> tuple[Task, dict[str, Any]]:
         return None if derived and type(given.task) in TASKS.values() else note
 
     with source.locating(), revising(unless_derived), as_input_error(given.task):
-        task = with_scene(
-            given.task,
-            ScenarioScene(scene, given.floor, given.self_collision),
-            np.random.default_rng([given.seed, 1]),
-        )
+        rng = np.random.default_rng([given.seed, 1])
+        task = with_scene(given.task, ScenarioScene(scene, given.floor, given.self_collision), rng)
         shared = {*task.bodies(), *(() if given.floor is None else ["floor"])}
     # A section that changes another's body stays as it was given, or its defaults would win.
     return task, {
@@ -77,10 +73,7 @@ def _with_absolute_paths(source: Source, name: str, section: Mapping[str, Any]) 
     for key in ("mesh", "urdf"):
         if (path := section.get(key)) is not None:
             folder, path = source.folder_for("scene", name, key), str(path)
-            found = (
-                find_file(path, folder, packages or {})
-                if path.startswith(SCHEME)
-                else users_path(path, folder)
-            )
+            is_uri = path.startswith(SCHEME)
+            found = find_file(path, folder, packages or {}) if is_uri else users_path(path, folder)
             section[key] = str(found or path)
     return {key: value.tolist() if isinstance(value, np.ndarray) else value for key, value in section.items()}

@@ -71,9 +71,8 @@ class DoorTask(Task):
     def check(self, setup: Setup) -> None:
         hinge = self.body_descriptions["door"].joints.get("hinge")
         if hinge and hinge.start >= self.angle:
-            raise bad_value(
-                "angle", "'scene' starts the door already this far open; raise it, or lower that start"
-            )
+            message = "'scene' starts the door already this far open; raise it, or lower that start"
+            raise bad_value("angle", message)
 
     def brief(self) -> Mapping[str, Any]:
         return {
@@ -137,9 +136,6 @@ class DoorTask(Task):
         angle = truth["door.hinge"]
         gap = float(np.linalg.norm(self.handle(angle)[:3, 3] - truth["tcp_pose"][:3]))
         (last_gap, last_angle), self._previous = self._previous or (gap, angle), (gap, angle)
-        return {
-            "approach": (last_gap - gap) / 0.02,
-            "open": 20 * (angle - last_angle) / self.angle,
-            "cross_force": -0.1
-            * (self.cross_force(angle, truth["door.force"]) / self.cross_force_limit) ** 2,
-        }
+        across = self.cross_force(angle, truth["door.force"]) / self.cross_force_limit
+        approach, opening = (last_gap - gap) / 0.02, 20 * (angle - last_angle) / self.angle
+        return {"approach": approach, "open": opening, "cross_force": -0.1 * across**2}

@@ -48,9 +48,8 @@ class Setup(NamedTuple):
         if not len(solutions := self.model.inverse.nearest(pose, self.start)):
             x, y, z = pose[:3, 3]
             place = f"({x:z.3f}, {y:z.3f}, {z:z.3f}) m"
-            raise InputError(
-                f"{self.model.name} cannot reach {place}, facing the task; move the task's 'position'"
-            )
+            message = f"{self.model.name} cannot reach {place}, facing the task; move the task's 'position'"
+            raise InputError(message)
         return self._replace(start=self.model.choose(solutions, self.start))
 
 
@@ -147,18 +146,15 @@ def evaluate_step(task: Any, truth: Truth) -> Assessment:
     counts = task.ends_on_success or truth.tick >= task.setup.ticks
     asked = overrides_hook(task, "done") or (counts and overrides_hook(task, "evaluate"))
     success = asked and bool(Verdict(*task.evaluate(truth)).success)
-    return Assessment(
-        success, {name: float(term) for name, term in terms.items()}, dict(task.step_info(truth))
-    )
+    rewards = {name: float(term) for name, term in terms.items()}
+    return Assessment(success, rewards, dict(task.step_info(truth)))
 
 
 def evaluate_run(task: Any, truth: Truth) -> Verdict:
     """Evaluates a run at its end, and compares the verdict with the outcome that the controller claimed."""
     verdict, claim = Verdict(*task.evaluate(truth)), truth.controller_outcome
-    claims = {
-        "controller_outcome": claim,
-        "false_claim": claim == task.success_outcome and not verdict.success,
-    }
+    false_claim = claim == task.success_outcome and not verdict.success
+    claims = {"controller_outcome": claim, "false_claim": false_claim}
     listed = {name: value for name, value in claims.items() if name in task.metric_units}
     return verdict._replace(metrics=listed | verdict.metrics)
 

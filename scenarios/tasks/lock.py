@@ -18,7 +18,5 @@ def fixture(name: str) -> dict[str, str]:
 
 def lock(angle: float, friction: float) -> dict[str, Any]:
     """Returns a lock's keys, given its shaft's first angle, rad, and friction, N·m. Each stop has a detent."""
-    return {
-        **fixture("twistlock"),
-        "joints": {SHAFT: {"start": angle, "friction": friction, "detent": DETENT_TORQUE}},
-    }
+    shaft = {"start": angle, "friction": friction, "detent": DETENT_TORQUE}
+    return {**fixture("twistlock"), "joints": {SHAFT: shaft}}

@@ -75,9 +75,8 @@ class Camera:
     def __init__(self, estimate: Array, sway: Sway) -> None:
         self._estimate, self._sway = estimate, sway
         # The noise is seeded by the pose and the sway, so it repeats for the same scenario.
-        self._seed = (
-            np.round(1e6 * np.abs([*estimate[:3, 3], *sway.amplitude, sway.phase])).astype(int).tolist()
-        )
+        values = [*estimate[:3, 3], *sway.amplitude, sway.phase]
+        self._seed = np.round(1e6 * np.abs(values)).astype(int).tolist()
         self._frame, self._latest = 0, self._report(0)
 
     def __call__(self, state: State) -> CameraReport:

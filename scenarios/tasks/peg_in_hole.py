@@ -93,9 +93,8 @@ class PegInHoleTask(Task):
     def _inserted_depth(self, truth: Truth) -> float:
         """How deep the peg is in the hole; 0 if it is anywhere else."""
         x, y, z = self._tip(truth)
-        return (
-            max(0.0, -z) if np.hypot(x, y) < PEG_DIAMETER / 2 and -z < self.depth + DEPTH_TOLERANCE else 0.0
-        )
+        inside = np.hypot(x, y) < PEG_DIAMETER / 2 and -z < self.depth + DEPTH_TOLERANCE
+        return max(0.0, -z) if inside else 0.0
 
     def _has_peg(self, truth: Truth) -> bool:
         """Whether a solid tool is in the hole. A TCP with no shape would pass through the plate anywhere."""

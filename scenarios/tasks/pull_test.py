@@ -59,9 +59,8 @@ class PullTest(Task):
         for name in _PLACES:
             casting = scene[f"{name}_casting"]
             stretch, rate = self.speed * t - self._lift(scene, name), self.speed - casting.velocity()[2]
-            pull = scene.memory[name] = min(
-                self.pull, max(0.0, _SLING_STIFFNESS * stretch + _SLING_DAMPING * rate)
-            )
+            tension = _SLING_STIFFNESS * stretch + _SLING_DAMPING * rate
+            pull = scene.memory[name] = min(self.pull, max(0.0, tension))
             casting.push((0, 0, pull))
 
     def signals(self, scene: Scene) -> Mapping[str, Any]:

@@ -26,6 +26,7 @@ _LOCKED_WITHIN = radians(5)  # the detent's width
 _IN_PLACE = 0.005  # of the lock's origin from the casting's, m
 _IN_HAND = 0.05  # of the lower cone's tip from the palm's middle, m
 _FALLING = 0.3  # m/s: a free fall of 5 mm
+_POSE_ERRORS = ("pose_error.position", "pose_error.yaw", "pose_error.tilt")
 _PERIODS = (6, 11)  # of the sway in an episode, s
 
 
@@ -77,14 +78,7 @@ class _QuayTask(Task):
     # The name in the brief of the pose that the camera reports.
     pose_key: ClassVar[str]
 
-    redrawn = (
-        "friction",
-        "pose_error.position",
-        "pose_error.yaw",
-        "pose_error.tilt",
-        "sway.period",
-        "sway.phase",
-    )
+    redrawn = ("friction", *_POSE_ERRORS, "sway.period", "sway.phase")
     action_axes = 6
     uses_gripper = True
     action_speed = 0.15
@@ -172,10 +166,9 @@ class _QuayTask(Task):
             "period": rng.uniform(*_PERIODS),
             "phase": rng.uniform(0, 2 * pi),
         }
+        error = PoseError.model_construct(position=sampled.pose_error, yaw=sampled.yaw_error, tilt=tilt)
         return {
-            "pose_error": PoseError.model_construct(
-                position=sampled.pose_error, yaw=sampled.yaw_error, tilt=tilt
-            ),
+            "pose_error": error,
             "sway": self.sway.model_copy(update=swing),
             "friction": sampled.friction_or(self.friction),
         }
@@ -189,9 +182,8 @@ class _QuayTask(Task):
 
     def observe(self, state: State, tip: Array) -> Array:
         """The displacement to the camera's latest estimate, per 0.1 m and 1 rad."""
-        estimate = (
-            self._brief["camera"](state).pose if "camera" in self._brief else self._brief[self.pose_key]
-        )
+        camera = self._brief.get("camera")
+        estimate = camera(state).pose if camera else self._brief[self.pose_key]
         return pose_error(estimate, self.setup.model.fk(state.q)) / np.repeat([0.1, 1.0], 3)
 
     def reward(self, truth: Truth) -> Mapping[str, float]:
@@ -243,9 +235,8 @@ class InsertTask(_QuayTask):
     def check(self, setup: Setup) -> None:
         super().check(setup)
         if setup.robot.fk(setup.start)[2, 2] < cos(radians(10)):
-            raise InputError(
-                "the lock starts standing on the palm, so give a 'start' at which the tool points up"
-            )
+            message = "the lock starts standing on the palm, so give a 'start' at which the tool points up"
+            raise InputError(message)
 
     def lock_at_start(self) -> tuple[Array, float]:
         """The lock is open, and stands on the palm. Until the arm's start is known, the palm is at the origin."""

@@ -58,9 +58,8 @@ class Reach(Task):
             if np.linalg.norm(self._estimate - origin) > _NEAREST and np.abs(q - start).max() < 0.8:
                 break
         else:
-            raise InputError(
-                f"{robot.name} can reach next to nothing round its start; give the scenario a 'start'"
-            )
+            message = f"{robot.name} can reach next to nothing round its start; give the scenario a 'start'"
+            raise InputError(message)
         self._goal = self._estimate - (self.sampled.pose_error if self.sampled else 0)
         self._distance = float(np.linalg.norm(self._goal - origin))
         move = JointMove.model_construct(type="joint", to=q, pace=1.0)

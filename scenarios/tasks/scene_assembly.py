@@ -34,21 +34,15 @@ def assemble_scene(
     sections = dict(own)
     if given.floor is not None:
         size, height = [_FLOOR_SIZE, _FLOOR_SIZE, _FLOOR_THICKNESS], given.floor - _FLOOR_THICKNESS / 2
-        sections["floor"] = {
-            "box": [f"{side} m" for side in size],
-            "position": [0, 0, height],
-            "colour": "white",
-        }
+        sides = [f"{side} m" for side in size]
+        sections["floor"] = {"box": sides, "position": [0, 0, height], "colour": "white"}
     for name, section in given.scene.items():
         replaced = {key for group in _ALTERNATIVES if group & section.keys() for key in group}
-        sections[name] = _merged(
-            {k: v for k, v in sections.get(name, {}).items() if k not in replaced}, section
-        )
+        kept = {k: v for k, v in sections.get(name, {}).items() if k not in replaced}
+        sections[name] = _merged(kept, section)
     if len(sections) > MOST_BODIES:
-        raise bad_value(
-            "scene",
-            f"has {len(sections)} bodies, over the limit of {MOST_BODIES}. Put fixed ones into one URDF.",
-        )
+        message = f"has {len(sections)} bodies, over the limit of {MOST_BODIES}."
+        raise bad_value("scene", f"{message} Put fixed ones into one URDF.")
     bodies = {name: _described(name, section, sections) for name, section in sections.items()}
     traced = tuple(name for name in bodies if traces_own or name not in own)
     return SceneDescription(bodies, traced, given.self_collision)
@@ -74,17 +68,15 @@ def _merged(below: Mapping[str, Any], above: Mapping[str, Any]) -> dict[str, Any
 def _described(name: str, section: Mapping[str, Any], names: Mapping[str, Any]) -> BodyDescription:
     try:
         if not re.fullmatch(r"[^\W\d][\w-]*", name):
-            raise bad_value(
-                (), "a body's name starts with a letter, and has only letters, digits, _ and -; rename it"
-            )
+            message = "a body's name starts with a letter, and has only letters, digits, _ and -; rename it"
+            raise bad_value((), message)
         with under("scene", name):
             body = describe(parse(BodySpec, section))
         for other in set(body.spec.ignore) - names.keys():
             raise bad_value("ignore", unknown("body", other, names))
         for joint in body.joints.keys() & RESERVED:
-            raise bad_value(
-                "urdf", f"its joint '{joint}' would clash with the name {name}.{joint}; rename it"
-            )
+            message = f"its joint '{joint}' would clash with the name {name}.{joint}; rename it"
+            raise bad_value("urdf", message)
     except ParameterError as error:
         raise error.under("scene", name) from None
     return body

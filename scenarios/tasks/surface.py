@@ -99,13 +99,8 @@ class Surface(Task):
             "damping": 2 * _DAMPING_RATIO * sqrt(self.stiffness * _MASS),
         }
         position = self.position - self._position_error + np.array([0, 0, self.height])
-        body = {
-            "urdf_text": _urdf(self),
-            "position": position,
-            "friction": self.friction,
-            "joints": {"spring": spring},
-        }
-        return {"surface": body}
+        body = {"urdf_text": _urdf(self), "position": position, "friction": self.friction}
+        return {"surface": {**body, "joints": {"spring": spring}}}
 
     def signals(self, scene: Scene) -> Mapping[str, Any]:
         return {"surface_sag": -scene["surface"].joints["spring"].position}
@@ -155,14 +150,12 @@ class Surface(Task):
 
     def observe(self, state: State, tip: Array) -> Array:
         position, velocity = self._path.at(state.t)
-        return np.array(
-            [*(position - tip)[:2] / 0.02, *velocity[:2] / 0.05, (state.wrench[2] - self.force) / 10]
-        )
+        force_error = state.wrench[2] - self.force
+        return np.array([*(position - tip)[:2] / 0.02, *velocity[:2] / 0.05, force_error / 10])
 
     def reward(self, truth: Truth) -> Mapping[str, float]:
-        self._distance = distance = float(
-            np.linalg.norm((self._path.at(truth["t"])[0] - truth["tcp_pose"][:3])[:2])
-        )
+        offset = self._path.at(truth["t"])[0] - truth["tcp_pose"][:3]
+        self._distance = distance = float(np.linalg.norm(offset[:2]))
         self._max_path_error = max(self._max_path_error, distance)
         error = truth["wrench_true"][2] - self.force
         return {"force": 0.5 / (1 + abs(error) / 2), "closeness": 0.5 / (1 + distance / TOLERANCE)}

@@ -59,9 +59,8 @@ class Truth(dict[str, Any]):
         if channel not in channels:
             position, rotations, _ = self._plant.robot.chain.motion(log.q[rows], log.dq[rows])
             force, moment = log.outside[rows, :3], log.outside[rows, 3:]  # about the base frame's origin
-            channels["tcp_pose"] = np.hstack(
-                [position, [pin.Quaternion(each).coeffs() for each in rotations]]
-            )
+            quaternions = [pin.Quaternion(each).coeffs() for each in rotations]
+            channels["tcp_pose"] = np.hstack([position, quaternions])
             channels["wrench_true"] = np.hstack([force, moment - np.cross(position, force)])
         if channel not in channels:
             raise KeyError(unknown("channel", channel, channels))

@@ -106,10 +106,9 @@ class TwistLockTask(Task):
                 )
 
     def brief(self) -> Mapping[str, Any]:
+        estimate = self.pose_error.estimate(self.lever_pose(self.first_angle))
         return {
-            **self.sway.brief_entries(
-                "lever_pose", self.pose_error.estimate(self.lever_pose(self.first_angle))
-            ),
+            **self.sway.brief_entries("lever_pose", estimate),
             "lever_radius": LEVER_RADIUS,
             "turn": self.last_angle - self.first_angle,
             "force_limit": self.force_limit,
@@ -134,9 +133,8 @@ class TwistLockTask(Task):
 
     @property
     def channels(self) -> Mapping[str, Channel]:  # pyright: ignore[reportIncompatibleVariableOverride]
-        return {"lock_angle": Channel("rad")} | (
-            {"sway": Channel("m", "base")} if self.sway.amplitude.any() else {}
-        )
+        sway = {"sway": Channel("m", "base")} if self.sway.amplitude.any() else {}
+        return {"lock_angle": Channel("rad"), **sway}
 
     def signals(self, scene: Scene) -> Mapping[str, Any]:
         values: dict[str, Any] = {"lock_angle": scene["lock"].joints[SHAFT].position}
@@ -163,9 +161,8 @@ class TwistLockTask(Task):
             outcome = "too_much_force"
         else:
             outcome = self.success_outcome
-        return Verdict(
-            outcome == self.success_outcome, outcome, {"lock_angle": angle, "lock_angle_error": error}
-        )
+        metrics = {"lock_angle": angle, "lock_angle_error": error}
+        return Verdict(outcome == self.success_outcome, outcome, metrics)
 
     def most_force(self) -> float:
         return self.force_limit

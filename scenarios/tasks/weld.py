@@ -22,6 +22,7 @@ from .truth import Truth
 # The simulator is not asked about gaps wider than this, m: every stave of the workpiece would answer.
 LOOKOUT = 0.01
 _SAMPLES_A_COMMAND = 8
+_ERRORS = ("target_error", "deviation_after", "deviation_between")
 
 
 def _shapes(obstacle: Obstacle) -> list[Shape]:
@@ -30,11 +31,9 @@ def _shapes(obstacle: Obstacle) -> list[Shape]:
     if isinstance(obstacle, Capsule):
         ends = [obstacle.start] if obstacle.end is None else [obstacle.start, obstacle.end]
         shapes = [ball(end, obstacle.radius, "blue") for end in ends]
-        return (
-            [*shapes, rod(ends[0], ends[-1], obstacle.radius, "blue")]
-            if np.ptp(ends, axis=0).any()
-            else shapes
-        )
+        if np.ptp(ends, axis=0).any():
+            shapes.append(rod(ends[0], ends[-1], obstacle.radius, "blue"))
+        return shapes
     return []
 
 
@@ -55,20 +54,12 @@ class Weld(Task):
     metric_units: ClassVar = {
         "commands": "",
         "min_clearance": "m",
-        **dict.fromkeys(("target_error", "deviation_after", "deviation_between"), "m"),
-        **dict.fromkeys(
-            ("planned_target_error", "planned_deviation_after", "planned_deviation_between"), "m"
-        ),
+        **dict.fromkeys(_ERRORS, "m"),
+        **{f"planned_{name}": "m" for name in _ERRORS},
         "seam_commands": "",
         **dict.fromkeys(("seam_length", "unreached_length", "free_direction_gain"), "m"),
     }
-    headline_metrics = (
-        "commands",
-        "min_clearance",
-        "target_error",
-        "deviation_after",
-        "deviation_between",
-    )
+    headline_metrics = ("commands", "min_clearance", *_ERRORS)
 
     @property
     def plan(self) -> CommandSequence:
@@ -98,14 +89,12 @@ class Weld(Task):
         plan, t = self.plan, truth.history("t")
         swept = plan.lattice.robot.fk(plan.lattice.swept(plan.path, _SAMPLES_A_COMMAND))[:, :3, 3]
         planned = self._errors(np.arange(len(swept)) * plan.seconds / _SAMPLES_A_COMMAND, swept)
-        metrics: Metrics = {
-            "commands": len(plan.path) - 1,
-            "min_clearance": float(truth.history("clearance").min()),
-        }
+        clearance = float(truth.history("clearance").min())
+        metrics: Metrics = {"commands": len(plan.path) - 1, "min_clearance": clearance}
         metrics |= {**plan.figures, **{f"planned_{name}": value for name, value in planned.items()}}
         if plan.seam:
             metrics["seam_commands"] = plan.seam.last - plan.seam.first
-        if metrics["min_clearance"] <= 0 or truth.hardest_force > 0:
+        if clearance <= 0 or truth.hardest_force > 0:
             return Verdict(False, "collided", metrics)
         if t[-1] < plan.end:
             return Verdict(False, "unfinished", metrics)

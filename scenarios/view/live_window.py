@@ -37,9 +37,8 @@ def watching(experiment: Experiment) -> Iterator[Callable[[Loop], None]]:
                 display.pose(q, loop.recording.optional, loop.tick)
                 window.arrow(force_arrow(experiment.robot.fk(q)[:3, 3], force, view))
                 corner = np.add(view.centre, view.distance * np.array([-0.2, -0.1, 0.27]))
-                window.show_text(
-                    f"{t:.1f} s   {np.linalg.norm(force):.1f} N   {loop.controller.phase}", corner.tolist()
-                )
+                caption = f"{t:.1f} s   {np.linalg.norm(force):.1f} N   {loop.controller.phase}"
+                window.show_text(caption, corner.tolist())
             drawn = time.monotonic()
             time.sleep(max(0.0, began + t - drawn))
 

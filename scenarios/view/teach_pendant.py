@@ -36,10 +36,8 @@ def teach_by_sliders(robot: Robot, out: Path, on_message: Callable[[str], object
 
     with Display(robot, {}, gui=True) as display, suppress(WorldClosed):
         window = display.window(view_of(robot, q[None]), panels=True)
-        names = [
-            f"{name} ({'mm' if slides else 'deg'})"
-            for name, slides in zip(robot.joint_names, robot.prismatic)
-        ]
+        units = ["mm" if slides else "deg" for slides in robot.prismatic]
+        names = [f"{name} ({unit})" for name, unit in zip(robot.joint_names, units)]
         sliders = [window.slider(name, *values) for name, values in zip(names, ranges.T)]
         buttons, done = {name: window.button(name) for name in actions}, window.button("done")
         while window.is_open and not done():
