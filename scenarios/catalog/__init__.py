@@ -4,9 +4,8 @@ from pathlib import Path
 
 
 def built_in_scenarios() -> dict[str, Path]:
-    return {
-        path.stem: path for path in sorted(Path(__file__).parent.glob("*.yaml"), key=lambda path: path.stem)
-    }
+    paths = sorted(Path(__file__).parent.glob("*.yaml"), key=lambda path: path.stem)
+    return {path.stem: path for path in paths}
 
 
 def summary(path: Path) -> str:

@@ -130,9 +130,8 @@ def replay_failures(logged: Efforts, simulated: Efforts) -> Iterator[str]:
 
 def repeat_notes(training: Sequence[Segment], validation: Sequence[Segment]) -> Iterator[Diagnostic]:
     """Notes if the validation motion repeats the training motion, as a periodic one does: it then tests little."""
-    trained, tested = (
-        np.vstack([np.hstack([each.q, each.dq]) for each in part]) for part in (training, validation)
-    )
+    trained = np.vstack([np.hstack([each.q, each.dq]) for each in training])
+    tested = np.vstack([np.hstack([each.q, each.dq]) for each in validation])
     spread = trained.std(axis=0).clip(min=0.01) * np.sqrt(trained.shape[1])
     distances = KDTree(trained / spread).query(tested[::10] / spread, distance_upper_bound=_SAME_STATE)[0]
     if (share := np.isfinite(distances).mean()) > 0.5:

@@ -1,7 +1,7 @@
 """Identifies a robot from its logs, and scores the fit on validation data that the fit did not use."""
 
 from collections.abc import Callable, Sequence
-from itertools import compress
+from itertools import chain, compress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -79,9 +79,8 @@ def identify(
     scored = arm = _load_robot(section)
     training = all_segments
     if not validation:
-        training, validation = (
-            [each for part in parts for each in part] for parts in zip(*map(split_for_validation, logs))
-        )
+        firsts, lasts = zip(*map(split_for_validation, logs))
+        training, validation = list(chain(*firsts)), list(chain(*lasts))
         if not (training and validation):
             raise InputError("its pieces are too short to keep one back for the score. Give --validate.")
         scored = _load_robot(section | fitted(training, samples_of(robot, training)).keys)

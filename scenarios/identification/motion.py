@@ -128,7 +128,6 @@ def _prefer_logged_speeds(logged: Segment, derived: Segment) -> bool:
     no_lag = abs(np.sum(difference * acceleration)) < _MOST_LAG * np.sum(acceleration**2)
     allowed = 0.1 * np.linalg.norm(derived.dq, axis=0) + STILL * np.sqrt(len(difference))
     agrees = (np.linalg.norm(difference, axis=0) < allowed).all()
-    logged_noise, derived_noise = (
-        np.linalg.norm(each.ddq - low_pass(each.ddq)) for each in (logged, derived)
-    )
+    logged_noise = np.linalg.norm(logged.ddq - low_pass(logged.ddq))
+    derived_noise = np.linalg.norm(derived.ddq - low_pass(derived.ddq))
     return bool(no_lag and agrees and 2 * logged_noise < derived_noise)

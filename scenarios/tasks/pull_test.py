@@ -46,13 +46,8 @@ class PullTest(Task):
             placed = {"position": position, "rpy": (pi, 0, 0)}
             others = [f"{other}_{part}" for other in _PLACES.keys() - {name} for part in ("lock", "casting")]
             bodies[f"{name}_lock"] = {**lock(angle, _SHAFT_FRICTION), **placed, "ignore": others}
-            bodies[f"{name}_casting"] = {
-                **fixture("casting"),
-                **placed,
-                "free": True,
-                "friction": _STEEL_FRICTION,
-                "ignore": others,
-            }
+            loose = {"free": True, "friction": _STEEL_FRICTION, "ignore": others}
+            bodies[f"{name}_casting"] = {**fixture("casting"), **placed, **loose}
         return bodies
 
     def act(self, scene: Scene, t: float) -> None:

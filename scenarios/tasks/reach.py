@@ -85,11 +85,8 @@ class Reach(Task):
 def _goal_near(robot: Robot, pose: Array, start: Array) -> Array | None:
     """Joint values for `pose`; for a planar arm, those that come nearest. No far branch is searched for."""
     chain = robot.chain
-    if (
-        chain.freedom.moves == 3
-        and chain.dof == chain.controlled_axes
-        and robot.inverse.solver(chain.dof).form
-    ):
+    is_square = chain.freedom.moves == 3 and chain.dof == chain.controlled_axes
+    if is_square and robot.inverse.solver(chain.dof).form:
         solutions = robot.inverse.nearest(pose, start)
         return robot.choose(solutions, start) if len(solutions) else None
     goal, miss = descend(chain, pose, 6 if chain.freedom.full else 3, start)
