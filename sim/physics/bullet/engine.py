@@ -49,6 +49,7 @@ class BulletEngine(Engine):
         self._lower, self._upper = robot.lower.tolist(), robot.upper.tolist()
         self._inertias = self._nominal_inertias = [arm.inertia(link) for link in range(len(arm.links))]
         self._added_inertia: AddedInertia | None = None
+        self._is_used = False
 
         self.bodies = self._bodies = load_bodies(world, arm, bodies)
         self._body_pairs, self._stale_contacts = colliding_pairs(bodies), StaleContacts(self._bodies, bodies)
@@ -86,7 +87,7 @@ class BulletEngine(Engine):
         for name, description in bodies.items():
             self._bodies[name].reset(description)
         self._q, self._dq, self.contacts = np.array(q, float), np.zeros(len(q)), Contacts()
-        self._in_free_motion = self._is_first_step = True
+        self._in_free_motion, self._has_old_contacts, self._is_used = True, self._is_used, True
         # A lower bound on the joints' distance from their stops, so that most steps need not measure it.
         self._distance_to_stops = 0.0
 
@@ -103,8 +104,8 @@ class BulletEngine(Engine):
             arm.handle, self._joints, bullet.TORQUE_CONTROL, forces=applied.tolist(), physicsClientId=client
         )
         if self._can_touch:
-            if self._is_first_step:  # only now are all the bodies in their places
-                self._is_first_step = False
+            if self._has_old_contacts:  # those of the last run; only now are all the bodies in their new places
+                self._has_old_contacts = False
                 self.world.forget_contacts()
             self._stale_contacts.drop()
             bullet.stepSimulation(client)
