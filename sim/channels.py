@@ -10,36 +10,41 @@ from .trace import CHANNELS, Trace, blocks, trace_meta
 
 
 def build_trace(loop: Loop, final: bool = True, **meta: Any) -> Trace:
-    """The trace of every finished tick. If it is `final`, it takes over the loop's arrays, and the loop is spent."""
+    """The trace of every finished tick. If it is `final`, it takes the loop's arrays, and the loop cannot go on."""
     log, robot, count = loop.recording, loop.plant.robot, loop.tick
     t = np.arange(count) * loop.period
     ddq = log.dq_after[:count] - log.dq[:count]
     ddq /= log.step
     tcp_pose, tcp_twist = np.empty((count, 7)), np.empty((count, 6))
     loop.feed.compute_until(count - 1)
-    outside, load = (log.outside, log.load) if final else (log.outside.copy(), log.load.copy())
+    external_wrench, external_effort = (
+        (log.outside, log.load) if final else (log.outside.copy(), log.load.copy())
+    )
 
     for rows in blocks(count):
         position, rotation, tcp_twist[rows] = robot.chain.motion(log.q[rows], log.dq[rows])
         tcp_pose[rows, :3], tcp_pose[rows, 3:] = position, quaternions(rotation)
+        # A quaternion's sign must stay continuous from one block to the next.
         if rows.start and tcp_pose[rows.start - 1, 3:] @ tcp_pose[rows.start, 3:] < 0:
             tcp_pose[rows, 3:] *= -1
-        contact = outside[rows] - log.pushed[rows]
-        for wrench in (outside[rows], contact):
+        contact = external_wrench[rows] - log.pushed[rows]
+        for wrench in (external_wrench[rows], contact):
             if wrench.any():
-                # It acted during the step that ended at this row.
+                # Moves the moment from the base frame's origin to the TCP, as it was when this row's step began.
                 tcp = position - log.step * tcp_twist[rows, :3]
                 wrench[:, 3:] -= np.cross(tcp, wrench[:, :3])
         if (touching := contact.any(axis=1)).any():
-            load[rows][touching] += robot.chain.joint_efforts(log.q[rows][touching], contact[touching])
+            external_effort[rows][touching] += robot.chain.joint_efforts(
+                log.q[rows][touching], contact[touching]
+            )
 
     arrays = {"t": t, "ddq": ddq, "tcp_pose": tcp_pose, "tcp_twist": tcp_twist}
-    arrays |= {"q": log.q, "dq": log.dq, "tau": log.tau, "tau_ext": load, "q_ref": log.q_ref}
+    arrays |= {"q": log.q, "dq": log.dq, "tau": log.tau, "tau_ext": external_effort, "q_ref": log.q_ref}
     arrays |= {
         "dq_ref": log.dq_ref,
         "wrench_raw": log.wrench_raw,
         "wrench": log.wrench,
-        "wrench_true": outside,
+        "wrench_true": external_wrench,
     }
     arrays |= log.optional | log.own.rows(count)
     if log.own.channels:

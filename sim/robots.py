@@ -40,7 +40,7 @@ def load_robot(robot: str | PathLike[str] | Mapping[str, Any], **options: Any) -
     section = {**section, **options} if isinstance(section, Mapping) else section
     with collecting() as reports:
         spec = parse(RobotSpec, section)
-    require_joints_units(section, arm := load_spec(spec))
+    check_units_match_joint_types(section, arm := load_spec(spec))
     arm.add_diagnostics(diagnostics_of(reports))
     return arm
 
@@ -52,13 +52,13 @@ def section_of(robot: Robot) -> dict[str, Any]:
         if not np.array_equal(values := getattr(robot, key), getattr(loaded, key)):
             if key not in _EDITABLE_KEYS:
                 raise InputError(
-                    f"this robot's '{key}' was changed after loading; say it in its description, or by 'start'"
+                    f"this robot's '{key}' was changed after loading; set it in the URDF or robot file, or use 'start'"
                 )
             section[key] = np.asarray(values).tolist()
     return section
 
 
-def require_joints_units(section: object, robot: Robot) -> None:
+def check_units_match_joint_types(section: object, robot: Robot) -> None:
     """Refuses a unit of the wrong joint type, such as mm/s for a revolute joint. Parsing cannot know the types."""
     given = with_matched_keys(section, RobotSpec.model_fields) if isinstance(section, Mapping) else {}
     if robot.spec.file:
@@ -66,6 +66,7 @@ def require_joints_units(section: object, robot: Robot) -> None:
         given = keys_in(read_yaml_text(path), path) | {k: v for k, v in given.items() if v is not None}
     for key, field in RobotSpec.model_fields.items():
         kinds = dimensions_named(field.description or "")
+        # A key with a value for each joint names two units in its description: revolute, then prismatic.
         if len(kinds) == 2 and (value := given.get(key)) is not None:
             entries = np.resize(np.array(value, object), robot.dof)
             for joint, (entry, is_prismatic) in enumerate(zip(entries, robot.prismatic)):
@@ -77,7 +78,7 @@ def require_joints_units(section: object, robot: Robot) -> None:
 
 def load_spec(spec: RobotSpec, simulated: bool = True) -> Robot:
     """Builds a robot. One that is not `simulated` is only a controller's model, and is not checked by the engine."""
-    if spec.name and not spec.tool.urdf:
+    if spec.name and not spec.tool.urdf:  # a built-in arm with a built-in tool
         return build_robot(spec)
     # PyBullet is slow to import, and a built-in arm's kinematics do without it.
     from .physics.bullet.agreement import require_agreement

@@ -93,7 +93,7 @@ def ik(
         worst = max(worst, abs(error).max())
     print_table(rows, str.rjust)
     if numerical:
-        print("\nFound numerically; there may be others. --near steers the search.")
+        print("\nFound numerically; there may be others. --near controls the search.")
     if worst > 1e-6:
         print(f"\nThe pose is just out of reach: these miss it by up to {worst:.1g} m or rad.")
 

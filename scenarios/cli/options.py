@@ -32,7 +32,7 @@ XacroOption = Annotated[
 PackageOption = Annotated[
     list[str] | None, typer.Option("--package", metavar="NAME=DIR", help="A package's folder. Repeatable.")
 ]
-NewFolderOption = Annotated[Path | None, typer.Option(metavar="DIR", help="Left out: a new folder in runs/.")]
+NewFolderOption = Annotated[Path | None, typer.Option(metavar="DIR", help="Default: a new folder in runs/.")]
 SeedOption = Annotated[int | None, typer.Option(metavar="N", help="Instead of the scenario's seed.")]
 
 

@@ -54,10 +54,10 @@ class ArmEnv(gymnasium.Env[Array, Array], gymnasium.utils.EzPickle):
         given = {"action_mode": "admittance", **kind.env_defaults, **keywords}
         if isinstance(ranges := keywords.get("randomize"), Mapping):
             given["randomize"] = {**kind.env_defaults.get("randomize", {}), **ranges}
-        with collecting() as heard:
+        with collecting() as reports:
             self._options = options = parse(Options, given)
         self.diagnostics: tuple[Diagnostic, ...] = ()
-        self._warn(diagnostics_of(heard))
+        self._warn(diagnostics_of(reports))
         chosen = {key: value for key in ("robot", "duration") if (value := getattr(options, key)) is not None}
         overrides = chosen | options.overrides
         self._experiment = experiment = Experiment(options.scenario, overrides, inspect=False)

@@ -28,7 +28,7 @@ _ARM_RATIO_WARNING, _PAYLOAD_RATIO_FAILURE = 1.2, 1.1
 # Two samples are the same state if q and dq differ by less than this, RMS, in the log's standard deviations.
 _SAME_STATE = 0.05
 # The codes of the warnings that mark a whole fit as doubtful.
-DOUBTFUL_CODES = ("link_mass", "payload_uncertain")
+UNRELIABLE_FIT_CODES = ("link_mass", "payload_uncertain")
 
 
 def scale_failures(robot: Robot, logged: Efforts, described: Efforts) -> Iterator[str]:

@@ -20,7 +20,7 @@ from ..report.figures import draw, legend, time_panels
 from ..report.html import render
 from ..run.experiment import Experiment
 from ..schema.scenario import FORMAT as SCENARIO_FORMAT
-from .checks import DOUBTFUL_CODES
+from .checks import UNRELIABLE_FIT_CODES
 from .excitation import Excitation
 from .fit import DRIVE_PARTS
 from .identification import Identification
@@ -47,7 +47,7 @@ def save_identification(
 ) -> None:
     """Writes the robot file, fit.json and the page. `scored_on` describes the validation data in words."""
     robot, fit, diagnostics = result.robot, result.fit, [*log_diagnostics, *result.diagnostics]
-    warnings = texts_of(each for each in result.diagnostics if each.code in DOUBTFUL_CODES)
+    warnings = texts_of(each for each in result.diagnostics if each.code in UNRELIABLE_FIT_CODES)
     reasons = [*result.failures, *warnings]
     (before, each_before), (after, each_after) = map(result.measured.error, (result.before, result.after))
     record: dict[str, Any] = {

@@ -23,7 +23,7 @@ _CAPTION_HEIGHT = 26
 def film(
     experiment: Experiment, trace: Trace, on_progress: Callable[[int], object] | None = None
 ) -> list[Image.Image]:
-    """Frames in real time, or faster if there would be too many. `on_progress` is told the ticks drawn."""
+    """Frames in real time, or faster if there would be too many. `on_progress` is called with the ticks drawn."""
     last = len(trace["t"]) - 1
     count = min(ceil(1000 * trace["t"][-1] / FRAME_MILLISECONDS - 1e-6) + 1, _MOST_FRAMES)
     rows = np.unique(np.linspace(0, last, count).round().astype(int)).tolist()

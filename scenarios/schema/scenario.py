@@ -85,10 +85,10 @@ class Scenario(Spec):
     )
     _large_values: tuple[Report, ...] = ()
 
-    def with_units_from(self, heard: list[Report]) -> Self:
-        """Returns a copy that, when saved, writes a unit after each unusually large value that `heard` lists."""
+    def with_units_from(self, reports: list[Report]) -> Self:
+        """Returns a copy that, when saved, writes a unit after each unusually large value that `reports` lists."""
         copy = self.model_copy()
-        copy._large_values = tuple(note._replace(place=None) for note in heard if note.unit)
+        copy._large_values = tuple(note._replace(place=None) for note in reports if note.unit)
         return copy
 
     @model_serializer(mode="wrap", when_used="json")

@@ -17,7 +17,7 @@ from ...sim.input.spelling import match_name, with_matched_keys
 from ...sim.model import Robot
 from ...sim.model.builder import tip_including_jaw
 from ...sim.model.spec import RobotSpec, Tool, read_gravity
-from ...sim.robots import load_spec, require_joints_units
+from ...sim.robots import check_units_match_joint_types, load_spec
 from .expectation import Expectation
 from .scenario import FORMAT, Scenario
 from .sensor import read_sensor
@@ -59,7 +59,7 @@ def read_robot(source: Source, load: Loader = load_spec) -> tuple[RobotSpec, Rob
     """Reads the section `robot`, and loads the arm. Of the other sections, only the names are checked."""
     spec = _robot_spec(source)
     with source.locating("robot"):
-        require_joints_units(source.data["robot"], robot := load(spec, True))
+        check_units_match_joint_types(source.data["robot"], robot := load(spec, True))
         return spec, robot
 
 
@@ -92,7 +92,7 @@ def read_model(source: Source, given: Scenario, robot: Robot, load: Loader) -> t
         with revising(lambda each: each if differences.keys() & each.key[1:2] else None):
             section = {**given.robot.model_dump(), **differences}
             spec = parse(RobotSpec, section, folder=source.folder_for("model"))
-        require_joints_units(differences, model := load(spec, False))
+        check_units_match_joint_types(differences, model := load(spec, False))
         if model.joint_names != robot.joint_names:
             raise InputError(f"must have the robot's joints: {', '.join(robot.joint_names)}")
     return spec.model_dump(mode="json", include=set(differences)), model

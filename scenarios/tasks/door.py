@@ -90,9 +90,9 @@ class DoorTask(Task):
 
     def cross_force(self, angle: Any, force: Array) -> Any:
         """The size of the part of a force, (…, 3), that is across the handle's motion at a hinge angle, (…)."""
-        heading = angle + np.arctan2(self.radius, -HANDLE_STANDOFF)
+        radial_angle = angle + np.arctan2(self.radius, -HANDLE_STANDOFF)
         x, y, z = (force @ self.scene["door"].pose[:3, :3]).T
-        return np.hypot(x * np.cos(heading) + y * np.sin(heading), z)
+        return np.hypot(x * np.cos(radial_angle) + y * np.sin(radial_angle), z)
 
     def done(self, truth: Truth) -> bool:
         touched = truth["door.peak_force"] > 0  # a tilted door can fall open

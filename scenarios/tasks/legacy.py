@@ -19,7 +19,7 @@ class LegacyMethods(Spec):
     A subclass may override `within`, `episode`, `judge` or `assess`, so armrig enters those stages through them.
     """
 
-    unused_ranges: ClassVar[tuple[str, ...]] = ()
+    unused_ranges: ClassVar[tuple[str, ...]] = ()  # nothing reads it; undeclared, a subclass could not set it
 
     def within(self, setup: Setup) -> Self:
         return lifecycle.with_setup(self, setup)

@@ -5,6 +5,7 @@
     each of its steps    `evaluate_step`: reward, evaluate, step_info
     the end of a run     `evaluate_run`: evaluate
 
+armrig enters four of these through the methods in legacy.py, which a task written for 0.2 may have overridden.
 `task` is always a `Task`. That class imports this module, so the annotations cannot name it.
 """
 
@@ -19,7 +20,7 @@ from ...controllers.planning.reference import Trajectory
 from ...sim.errors import InputError
 from ...sim.input.parameters import parse
 from ...sim.model import Robot
-from ...sim.physics.scene.scene import SceneDescription, Script
+from ...sim.physics.scene.scene import SceneDescription, TaskHooks
 from ...sim.sensors.force_torque import SensorSpec
 from .ranges import Draw
 from .scene_assembly import ScenarioScene, assemble_scene, with_absolute_paths
@@ -102,14 +103,16 @@ def with_fixed_keys(task: Any, values: Mapping[str, Any]) -> Any:
 
 def with_drawn_keys(task: Any, rng: np.random.Generator, redrawn: Collection[str] = ()) -> Any:
     """Returns a copy with the values of `draw`. A key that the scenario gives stays, unless it is `redrawn`."""
-    kept = task._given_keys.difference(redrawn) | task._fixed_keys
-    drawn, owner = task.draw(rng), next(each for each in type(task).__mro__ if "redrawn" in vars(each))
-    if set(redrawn) - drawn.keys() and type(task).draw is not owner.draw:
-        drawn = {**owner.draw(task, rng), **drawn}  # a subclass that draws its own keys keeps `randomize`
-    values = {key: value for key, value in drawn.items() if key not in kept}
-    # Redrawn values come from `randomize`, which has been validated and may exceed a key's own limits.
-    checked = _validated(task, {key: value for key, value in values.items() if key not in redrawn})
-    return task.model_copy(update=values | checked)
+    built_in, values = _built_in_base(task), {}
+    # A subclass may override a built-in task's `draw` without calling it, and must not lose `randomize` by that.
+    for kind in (built_in,) if type(task).draw is built_in.draw else (built_in, type(task)):
+        overriding = redrawn if kind is built_in or kind.redrawn is not built_in.redrawn else ()
+        kept = task._given_keys.difference(overriding) | task._fixed_keys
+        drawn = {key: value for key, value in kind.draw(task, rng).items() if key not in kept}
+        # A built-in task's come from `randomize`, which has been validated and may exceed a key's own limits.
+        unchecked = redrawn if kind is built_in else ()
+        values |= drawn | _validated(task, {key: drawn[key] for key in drawn if key not in unchecked})
+    return task.model_copy(update=values)
 
 
 def with_bodies(task: Any) -> Any:
@@ -126,7 +129,7 @@ def scene_description(task: Any) -> SceneDescription:
         as_run_error(task, getattr(task, name)) if overrides_hook(task, name) else None
         for name in ("act", "signals", "pose")
     )
-    return task._scene_description._replace(script=Script(task.channels, *hooks))
+    return task._scene_description._replace(hooks=TaskHooks(task.channels, *hooks))
 
 
 def new_episode(task: Any, rng: np.random.Generator, sampled: Draw) -> Any:
@@ -162,3 +165,8 @@ def evaluate_run(task: Any, truth: Truth) -> Verdict:
 def _validated(task: Any, values: Mapping[str, Any]) -> dict[str, Any]:
     checked = parse(type(task), {**dict(task), **values}) if values else None
     return {key: getattr(checked, key) for key in values}
+
+
+def _built_in_base(task: Any) -> Any:
+    """Returns the task's class if that is armrig's own, or else its nearest base class that is."""
+    return next(kind for kind in type(task).__mro__ if kind.__module__.startswith(f"{__package__}."))

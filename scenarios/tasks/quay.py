@@ -23,6 +23,12 @@ from .truth import Truth
 
 WEIGHT = MASS * GRAVITY
 _LOCKED_WITHIN = radians(5)  # the detent's width
+_GRIP_TOLERANCE = 0.002  # of the fingers' gap from the cone's width, m
+_CLEAR_OF_CASTING = 0.005  # of the lock's top below the casting, m
+_REWARD_DISTANCE, _TURN_REWARD = (
+    0.02,
+    10,
+)  # the progress that earns 1, m; and what the shaft's whole turn earns
 _IN_PLACE = 0.005  # of the lock's origin from the casting's, m
 _IN_HAND = 0.05  # of the lower cone's tip from the palm's middle, m
 _FALLING = 0.3  # m/s: a free fall of 5 mm
@@ -94,7 +100,7 @@ class _QuayTask(Task):
         """Returns the lock's first pose, (4, 4), and its shaft's angle, rad."""
         raise NotImplementedError
 
-    def observed_pose(self) -> Array:
+    def true_target_pose(self) -> Array:
         """The true pose, (4, 4), of what the camera reports, without sway."""
         raise NotImplementedError
 
@@ -132,7 +138,7 @@ class _QuayTask(Task):
         return {"casting": casting, "lock": lock}
 
     def brief(self) -> Mapping[str, Any]:
-        entries = self.sway.brief_entries(self.pose_key, self.pose_error.estimate(self.observed_pose()))
+        entries = self.sway.brief_entries(self.pose_key, self.pose_error.estimate(self.true_target_pose()))
         return {**entries, "lock_mass": MASS, "force_limit": self.force_limit}
 
     def check(self, setup: Setup) -> None:
@@ -209,7 +215,7 @@ class RemoveTask(_QuayTask):
     def lock_at_start(self) -> tuple[Array, float]:
         return transform(self.sway.offset(0)) @ self.casting @ transform((0, 0, -CONE_GAP)), 0.0
 
-    def observed_pose(self) -> Array:
+    def true_target_pose(self) -> Array:
         """The lower cone's tip, with x along its length."""
         return self.casting @ transform((0, 0, BOTTOM - CONE_GAP), (0, 0, -TRAVEL))
 
@@ -217,12 +223,16 @@ class RemoveTask(_QuayTask):
         return estimate @ transform((0, 0, -BOTTOM - HELD - STANDOFF))
 
     def done(self, truth: Truth) -> bool:
-        gripped = _from_palm(truth) < _IN_HAND and abs(truth["grip_width"] - CONE[1]) < 0.002
-        return gripped and _in_casting(truth)[2] < -TOP - 0.005 and self._is_under_force_limit(truth)
+        gripped = _from_palm(truth) < _IN_HAND and abs(truth["grip_width"] - CONE[1]) < _GRIP_TOLERANCE
+        return (
+            gripped and _in_casting(truth)[2] < -TOP - _CLEAR_OF_CASTING and self._is_under_force_limit(truth)
+        )
 
     def remaining_reward(self, truth: Truth) -> float:
         inside = max(_in_casting(truth)[2] + TOP, 0)
-        return (_from_palm(truth) + inside) / 0.02 + 10 * (1 - truth["lock.shaft"] / TRAVEL)
+        return (_from_palm(truth) + inside) / _REWARD_DISTANCE + _TURN_REWARD * (
+            1 - truth["lock.shaft"] / TRAVEL
+        )
 
 
 class InsertTask(_QuayTask):
@@ -243,7 +253,7 @@ class InsertTask(_QuayTask):
         tcp = self.setup.robot.fk(self.setup.start) if hasattr(self, "setup") else np.eye(4)
         return tcp @ transform((0, 0, HELD)), TRAVEL
 
-    def observed_pose(self) -> Array:
+    def true_target_pose(self) -> Array:
         return self.casting
 
     def hand_at_start(self, estimate: Array) -> Array:
@@ -258,4 +268,7 @@ class InsertTask(_QuayTask):
         """The shaft's turn pays only in the casting, and the hand's leaving only once it is locked."""
         shaft = truth["lock.shaft"] if _is_in_place(truth) else TRAVEL
         away = min(_from_palm(truth), STANDOFF) if shaft < _LOCKED_WITHIN else 0.0
-        return float(np.linalg.norm(_in_casting(truth)) - away) / 0.02 + 10 * shaft / TRAVEL
+        return (
+            float(np.linalg.norm(_in_casting(truth)) - away) / _REWARD_DISTANCE
+            + _TURN_REWARD * shaft / TRAVEL
+        )

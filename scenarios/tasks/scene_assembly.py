@@ -11,10 +11,10 @@ from ...sim.input.notes import under
 from ...sim.input.orientations import OTHER_FORMS
 from ...sim.input.parameters import parse
 from ...sim.physics.scene.description import BodyDescription, describe
-from ...sim.physics.scene.scene import MOST_BODIES, RESERVED, SceneDescription
+from ...sim.physics.scene.scene import MAX_BODIES, RESERVED, SceneDescription
 from ...sim.physics.scene.spec import SHAPES, BodySpec
 
-_FLOOR_SIZE, _FLOOR_THICKNESS = 10.0, 0.2
+_FLOOR_SIZE, _FLOOR_THICKNESS = 10.0, 0.2  # m
 # A body has only one key of each group, so the scenario's choice replaces the task's.
 _ALTERNATIVES = ({*SHAPES, "urdf_text"}, {"rpy", *OTHER_FORMS})
 
@@ -28,10 +28,10 @@ class ScenarioScene(NamedTuple):
 
 
 def assemble_scene(
-    own: Mapping[str, Mapping[str, Any]], given: ScenarioScene, traces_own: bool
+    task_bodies: Mapping[str, Mapping[str, Any]], given: ScenarioScene, trace_task_bodies: bool
 ) -> SceneDescription:
-    """Merges the task's `own` bodies with the scenario's, whose keys win. A bad key raises a ParameterError."""
-    sections = dict(own)
+    """Merges the task's bodies with the scenario's, whose keys win. A bad key raises a ParameterError."""
+    sections = dict(task_bodies)
     if given.floor is not None:
         size, height = [_FLOOR_SIZE, _FLOOR_SIZE, _FLOOR_THICKNESS], given.floor - _FLOOR_THICKNESS / 2
         sides = [f"{side} m" for side in size]
@@ -40,11 +40,11 @@ def assemble_scene(
         replaced = {key for group in _ALTERNATIVES if group & section.keys() for key in group}
         kept = {k: v for k, v in sections.get(name, {}).items() if k not in replaced}
         sections[name] = _merged(kept, section)
-    if len(sections) > MOST_BODIES:
-        message = f"has {len(sections)} bodies, over the limit of {MOST_BODIES}."
+    if len(sections) > MAX_BODIES:
+        message = f"has {len(sections)} bodies, over the limit of {MAX_BODIES}."
         raise bad_value("scene", f"{message} Put fixed ones into one URDF.")
     bodies = {name: _described(name, section, sections) for name, section in sections.items()}
-    traced = tuple(name for name in bodies if traces_own or name not in own)
+    traced = tuple(name for name in bodies if trace_task_bodies or name not in task_bodies)
     return SceneDescription(bodies, traced, given.self_collision)
 
 
@@ -60,9 +60,11 @@ def with_absolute_paths(
     return found
 
 
-def _merged(below: Mapping[str, Any], above: Mapping[str, Any]) -> dict[str, Any]:
-    both = [key for key in above if isinstance(above[key], Mapping) and isinstance(below.get(key), Mapping)]
-    return {**below, **above, **{key: _merged(below[key], above[key]) for key in both}}
+def _merged(defaults: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
+    both = [
+        key for key in overrides if all(isinstance(each.get(key), Mapping) for each in (defaults, overrides))
+    ]
+    return {**defaults, **overrides, **{key: _merged(defaults[key], overrides[key]) for key in both}}
 
 
 def _described(name: str, section: Mapping[str, Any], names: Mapping[str, Any]) -> BodyDescription:

@@ -47,7 +47,8 @@ class Truth(dict[str, Any]):
     def history(self, channel: str) -> Array:
         """Returns a channel's values up to now, (N, …), with one row for each tick.
 
-        A run has all the channels of its trace. An episode has those that the truth itself holds.
+        A run has all the channels of its trace. An episode has `t`, `q`, `dq`, `tcp_pose`, `wrench_true`, and the
+        channels of the scene and the gripper.
         Both have `force_true`, the force of `wrench_true`, which is much quicker to get than the whole wrench.
         """
         log, rows = self._log, slice(self.tick + 1)

@@ -28,7 +28,7 @@ class SceneView(Display):
     def pose(self, q: Array, channels: Mapping[str, Array], row: int) -> None:
         """Puts the arm at q, and the fingers and the scene as that row of the channels has them."""
         self.place_arm(q, channels["grip_width"][row] if self._robot.gripper else None)
-        self.scene.pose({name: channels[name][row] for name in self._channels})
+        self.scene.place({name: channels[name][row] for name in self._channels})
 
     def body_forces(self, channels: Mapping[str, Array]) -> dict[str, Array]:
         """The (N, 3) force on the robot from each body that has one logged, in base axes."""

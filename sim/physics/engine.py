@@ -25,8 +25,8 @@ def urdf_with_fingers(robot: Robot) -> str:
 class Contacts(NamedTuple):
     """The wrenches that contacts exerted on the arm in one step. Each is (6,), about the base frame's origin.
 
-    tool     the sum over the links behind the F/T sensor; None if they touched nothing
-    links    by name, for each moving link before the sensor that touched something
+    tool     the sum over the links on the tool side of the F/T sensor; None if they touched nothing
+    links    by name, for each moving link on its base side that touched something
     bodies   by name, from each body of the scene that touched the arm or its tool
     """
 
@@ -90,6 +90,9 @@ class EngineBody(Protocol):
     def push(self, force: Sequence[float], torque: Sequence[float]) -> None:
         """Applies a force at the root link's centre of mass, and a torque, during the next step."""
 
+    def forget_contacts(self) -> None:
+        """Drops any contact points that the engine has cached for this body."""
+
     def distance_to_arm(self, within: float) -> float:
         """The least distance to the arm's moving links, or `within` if that is less. It is negative in an overlap."""
         ...
@@ -131,7 +134,10 @@ class Engine(ABC):
 
     @abstractmethod
     def vary(self, robot: Robot, mass_scale: Array, payload: float) -> None:
-        """From the next `reset` on, simulates `robot`, which `Robot.varied` has made with these amounts."""
+        """From the next `reset` on, simulates `robot`, which `Robot.varied` has made.
+
+        `mass_scale`, (n,), has a factor for each joint's link, and `payload` is in kg.
+        """
 
     @abstractmethod
     def reset(self, q: Array, bodies: Mapping[str, BodyDescription]) -> None:

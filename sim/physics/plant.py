@@ -66,7 +66,7 @@ class Plant:
         return scene.layout() == self._layout
 
     def vary(self, mass_scale: Array, payload: float, viscous_friction: float) -> None:
-        """Replaces the arm by `Robot.varied` of the one that was first given. Call `restart` next."""
+        """Replaces the arm by `Robot.varied` of the first one, which explains the arguments. Call `restart` next."""
         self.robot = self._nominal.varied(mass_scale, payload, viscous_friction)
         self.engine.vary(self.robot, mass_scale, payload)
 

@@ -35,7 +35,7 @@ class BulletEngine(Engine):
         finger_links = map(finger_name, robot.gripper.joint_names if robot.gripper else ())
         self.arm = arm = world.load(
             urdf_with_fingers(robot),
-            hollow=[TOOL_LINK, *finger_links],
+            keep_holes=[TOOL_LINK, *finger_links],
             collides=self._can_touch,
             self_collision=self_collision,
         )
@@ -104,7 +104,9 @@ class BulletEngine(Engine):
             arm.handle, self._joints, bullet.TORQUE_CONTROL, forces=applied.tolist(), physicsClientId=client
         )
         if self._can_touch:
-            if self._has_old_contacts:  # those of the last run; only now are all the bodies in their new places
+            if (
+                self._has_old_contacts
+            ):  # those of the last run; only now are all the bodies in their new places
                 self._has_old_contacts = False
                 self.world.forget_contacts()
             self._stale_contacts.drop()
@@ -142,7 +144,10 @@ class BulletEngine(Engine):
         return self._distance_to_stops <= 0
 
     def _add_inertia(self) -> None:
-        """The added inertia costs a call a step, so an arm that can touch nothing gets it only when it meets a stop."""
+        """Adds inertia to the links in place of the rotors', for the solver's contacts and stops.
+
+        That costs a call in each step, so an arm that can touch nothing gets it only when it meets a stop.
+        """
         if not self._lacks_added_inertia:
             return
         self._lacks_added_inertia = False

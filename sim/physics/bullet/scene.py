@@ -48,7 +48,7 @@ class BulletBody:
     def __init__(self, world: World, arm: MultiBody, description: BodyDescription, twinned: bool) -> None:
         spec, urdf, self._arm = description.spec, description.urdf, arm
         # Bodies that were all loaded at the origin would each be paired with all the others.
-        options = {"fixed": not spec.moves, "hollow": True, "position": spec.position.tolist()}
+        options = {"fixed": not spec.moves, "keep_holes": True, "position": spec.position.tolist()}
         # The twin of a body that never moves can be a multibody of its own, and so keep a concave mesh's triangles.
         separate = twinned and not (spec.moves or description.joints)
         self.multibody = world.load(with_twin_links(urdf) if twinned and not separate else urdf, **options)
@@ -57,6 +57,7 @@ class BulletBody:
             *([world.load(urdf, visible=False, **options)] if separate else []),
         ]
         self.pose, self.set_velocity = self.multibody.pose, self.multibody.set_velocity
+        self.forget_contacts = self.multibody.forget_contacts
         self.centre_of_mass, self.velocity = self.multibody.position, self.multibody.velocity
         self.links: list[tuple[MultiBody, int]] = []
         self.twins: list[tuple[MultiBody, int]] = []

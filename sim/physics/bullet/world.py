@@ -64,7 +64,7 @@ class World:
         self,
         urdf: str,
         fixed: bool = True,
-        hollow: Collection[str] | bool = (),
+        keep_holes: Collection[str] | bool = (),
         collides: bool = True,
         visible: bool = True,
         self_collision: bool = False,
@@ -72,7 +72,7 @@ class World:
     ) -> MultiBody:
         """Adds a body from URDF text, with its root link at `position`.
 
-        The meshes of the links named in `hollow`, or of all, collide as they are drawn, and the others' as their
+        The meshes of the links named in `keep_holes`, or of all, collide as they are drawn, and the others' as their
         convex hulls. Without `collides`, the body has no collision shapes.
         """
         flags = self._flags | bullet.URDF_IGNORE_COLLISION_SHAPES * (not collides)
@@ -85,8 +85,8 @@ class World:
             shown = "<mesh" in urdf and not flags & bullet.URDF_IGNORE_VISUAL_SHAPES
             folder = (self._owned if shown else loading).enter_context(tempfile.TemporaryDirectory())
             meshed_root = False
-            if hollow and collides and "<mesh" in urdf:
-                urdf, meshed_root, diagnostics = with_concave_meshes(urdf, Path(folder), hollow, fixed)
+            if keep_holes and collides and "<mesh" in urdf:
+                urdf, meshed_root, diagnostics = with_concave_meshes(urdf, Path(folder), keep_holes, fixed)
                 self.diagnostics += diagnostics
             if "<mesh" in urdf:
                 urdf = with_binary_stls(urdf, Path(folder))

@@ -13,12 +13,12 @@ from .joint import SceneJoint
 class SceneBody:
     """A body, which is put at its start when this is made. Vectors are in the base frame.
 
-    `joints` are by name. `pose`, `centre_of_mass`, `velocity` and `place` are those of `EngineBody`.
+    `joints` are by name. `pose`, `centre_of_mass`, `velocity`, `place` and `forget_contacts` are those of `EngineBody`.
     """
 
     def __init__(self, body: EngineBody, description: BodyDescription, dt: float, gravity: Array) -> None:
         self._body, self._dt, self._gravity = body, dt, gravity
-        self.pose, self.place = body.pose, body.place
+        self.pose, self.place, self.forget_contacts = body.pose, body.place, body.forget_contacts
         self.centre_of_mass, self.velocity = body.centre_of_mass, body.velocity
         self.spec = spec = description.spec
         position = spec.position + (spec.motion.offset(0) if spec.motion else 0)
@@ -40,12 +40,10 @@ class SceneBody:
         velocity = (goal - self.centre_of_mass()) / self._dt
         self.push((CARRIER_MASS * ((velocity - self.velocity()) / self._dt - self._gravity)).tolist())
 
-    # Tasks written for armrig 0.2 reach the state through `body`, and may drop cached contacts, as the engine now does.
+    # Tasks written for armrig 0.2 reach the state through `body`.
     @property
     def body(self) -> Self:
         return self
 
     def position(self) -> Sequence[float]:
         return self.centre_of_mass()
-
-    def forget_contacts(self) -> None: ...

@@ -10,13 +10,13 @@ from ..engine import EngineBody
 from .body import SceneBody
 from .description import BodyDescription, colliding_pairs
 
-MOST_BODIES = 200
+MAX_BODIES = 200
 # A body's joint may not have these names, since BODY.NAME is already a channel or a metric.
 RESERVED = ("pose", "force", "peak_force", "x", "y", "z")
 _NO_FORCE = (0.0, 0.0, 0.0)
 
 
-class Script(NamedTuple):
+class TaskHooks(NamedTuple):
     """A task's own channels, and its methods that the scene calls. `Task` describes each."""
 
     channels: Mapping[str, Channel] = {}
@@ -31,7 +31,7 @@ class SceneDescription(NamedTuple):
     bodies: Mapping[str, BodyDescription] = {}
     traced: tuple[str, ...] = ()
     self_collision: bool = False
-    script: Script = Script()
+    hooks: TaskHooks = TaskHooks()
 
     @property
     def can_touch(self) -> bool:
@@ -49,12 +49,12 @@ class SceneDescription(NamedTuple):
                 f"{name}.{joint}": Channel("m" if law.prismatic else "rad") for joint, law in joints.items()
             }
             channels[f"{name}.force"] = Channel("N", "by the robot on the body, base axes")
-        return {**channels, **self.script.channels}
+        return {**channels, **self.hooks.channels}
 
     def metric_units(self) -> dict[str, str]:
         """The unit of each metric that the traced bodies add to a result."""
         units = {}
-        for channel, (unit, _) in self._replace(script=Script()).channels().items():
+        for channel, (unit, _) in self._replace(hooks=TaskHooks()).channels().items():
             name, _, part = channel.partition(".")
             parts = {"pose": dict.fromkeys("xyz", "m"), "force": {"peak_force": "N"}}.get(part, {part: unit})
             units |= {f"{name}.{metric}": unit for metric, unit in parts.items()}
@@ -79,7 +79,7 @@ class Scene(Mapping[str, SceneBody]):
         self, bodies: Mapping[str, EngineBody], description: SceneDescription, dt: float, gravity: Array
     ) -> None:
         self.description, self.can_touch, self._engine_bodies = description, description.can_touch, bodies
-        self._script, self._traced = description.script, description.traced
+        self._hooks, self._traced = description.hooks, description.traced
         self._bodies = {
             name: SceneBody(bodies[name], body, dt, gravity) for name, body in description.bodies.items()
         }
@@ -104,8 +104,8 @@ class Scene(Mapping[str, SceneBody]):
 
     def act(self, t: float) -> None:
         """Applies the scene's own forces during the physics step that starts at t."""
-        if self._script.act:
-            self._script.act(self, t)
+        if self._hooks.act:
+            self._hooks.act(self, t)
         for joint in self._joints:
             joint.act()
         for body in self._prescribed:
@@ -130,14 +130,14 @@ class Scene(Mapping[str, SceneBody]):
             for joint_name, joint in body.joints.items():
                 values[f"{name}.{joint_name}"] = joint.position
             values[f"{name}.force"] = self._forces.get(name, _NO_FORCE)
-        return {**values, **self._script.signals(self)} if self._script.signals else values
+        return {**values, **self._hooks.signals(self)} if self._hooks.signals else values
 
-    def pose(self, values: Mapping[str, Any]) -> None:
+    def place(self, values: Mapping[str, Any]) -> None:
         """Puts the bodies where one row of the channels has them. It is for pictures, never for a run."""
         for name in self._traced:
             if self[name].spec.moves:
                 self[name].place(values[f"{name}.pose"])
             for joint_name, joint in self[name].joints.items():
                 joint.place(values[f"{name}.{joint_name}"])
-        if self._script.pose:
-            self._script.pose(self, values)
+        if self._hooks.pose:
+            self._hooks.pose(self, values)

@@ -111,7 +111,7 @@ def test_the_shaft_angle_is_shown_in_degrees():
 def test_a_scene_takes_the_pose_of_its_channels(name, values):
     with SceneView(Experiment(name)) as display:
         scene = display.scene
-        scene.pose(values)
+        scene.place(values)
         for channel, value in values.items():
             assert scene.observe()[channel] == approx(value)
 

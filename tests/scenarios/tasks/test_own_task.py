@@ -11,6 +11,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 import armrig.scenarios.envs  # noqa: F401
 from armrig.controllers import InverseDynamics
 from armrig.scenarios import Task, run, sweep
+from armrig.scenarios.tasks.door import DoorTask
 from armrig.sim import InputError
 from armrig.sim.model.rotations import pose_error
 
@@ -191,3 +192,15 @@ def test_its_files_are_found_beside_it_from_any_folder(tmp_path):
         "    def bodies(self): return {'ball': {'urdf': 'ball.urdf', 'position': [2, 0, 0]}}\n"
     )
     assert run({**STILL, "task": f"{tmp_path / 'job.py'}:Job"}).metrics["ball.peak_force"] == 0
+
+
+def test_a_subclass_that_draws_keeps_the_environments_ranges_and_the_scenarios_keys():
+    class StiffDoor(DoorTask):
+        def draw(self, rng):
+            return {"friction": rng.uniform(5, 6), "radius": "390 mm"}
+
+    overrides = {"task": {"type": StiffDoor, "friction": 2}}
+    with gym.make("armrig/Door-v0", overrides=overrides) as env:
+        drawn, task = env.reset(seed=1)[1]["drawn"], env.unwrapped._task
+    assert (task.friction, task.radius) == (2, pytest.approx(0.39))
+    assert task.handle_error.any() and (task.handle_error == drawn["pose_error"]).all()
