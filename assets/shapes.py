@@ -1,6 +1,7 @@
 """Primitive solids, which give a link its appearance, its collision geometry and its inertia."""
 
 from dataclasses import dataclass, replace
+from math import cos, pi, sin
 from typing import Any, Literal
 
 import numpy as np
@@ -43,8 +44,14 @@ class Shape:
         return pin.SE3(self.pose).act(fill(mass, *self.size))
 
 
-def box(centre: ArrayLike, size: tuple[float, float, float], colour: str, yaw: float = 0.0) -> Shape:
+def box(centre: ArrayLike, size: tuple[float, ...], colour: str, yaw: float = 0.0) -> Shape:
     return Shape("box", size, transform(centre, (0, 0, yaw)), colour)
+
+
+def ring_of_boxes(count: int, radius: float, z: float, size: tuple[float, ...], colour: str) -> list[Shape]:
+    """Boxes whose centres are spaced evenly on a circle about the z axis, each with its x pointing outwards."""
+    yaws = (2 * pi * side / count for side in range(count))
+    return [box((radius * cos(yaw), radius * sin(yaw), z), size, colour, yaw) for yaw in yaws]
 
 
 def rod(start: ArrayLike, end: ArrayLike, radius: float, colour: str) -> Shape:

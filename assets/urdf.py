@@ -47,8 +47,6 @@ def numbers(values: Iterable[float], digits: int = 12) -> str:
 
 
 def inertial_element(inertia: Any) -> ET.Element:
-    if inertia is None:
-        inertia = pin.Inertia.Zero()
     element = ET.Element("inertial")
     ET.SubElement(element, "origin", xyz=numbers(inertia.lever), rpy="0 0 0")
     ET.SubElement(element, "mass", value=numbers([inertia.mass]))
@@ -60,7 +58,7 @@ def inertial_element(inertia: Any) -> ET.Element:
 
 def link_element(link: Link) -> ET.Element:
     element = ET.Element("link", name=link.name)
-    element.append(inertial_element(link.inertia))
+    element.append(inertial_element(pin.Inertia.Zero() if link.inertia is None else link.inertia))
     for shape in link.shapes:
         material = ET.SubElement(_add_shape(element, "visual", shape), "material", name=shape.colour)
         ET.SubElement(material, "color", rgba=numbers([*COLOURS[shape.colour], 1]))

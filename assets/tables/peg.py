@@ -4,11 +4,11 @@ PyBullet rounds the edges of cylinders and of moving meshes by 1 mm, which would
 a box is sharp. So both are 24-sided prisms made of boxes, with their sizes across the flats.
 """
 
-from math import cos, pi, sin, sqrt, tan
+from math import pi, sqrt, tan
 
-from ..frames import transform
-from ..shapes import box, inertia, rod
-from ..urdf import Joint, Link, urdf_text
+from ..shapes import box, inertia, ring_of_boxes, rod
+from ..urdf import Link, urdf_text
+from .tools import SENSOR, tool_urdf
 
 PEG_DIAMETER = 0.016
 PEG_LENGTH = 0.05
@@ -22,35 +22,18 @@ _PLATE, _FLOOR = 0.12, 0.01
 def peg_urdf() -> str:
     """Returns the URDF of the peg, a tool. Its TCP is the middle of the peg's end."""
     shoulder, plank = TOOL_LENGTH - PEG_LENGTH, (PEG_DIAMETER, PEG_DIAMETER * _HALF_SIDE, PEG_LENGTH)
-    shapes = [
-        rod((0, 0, 0), (0, 0, 0.03), 0.04, "graphite"),
-        rod((0, 0, 0.03), (0, 0, shoulder), 0.016, "aluminium"),
-        *(
-            box((0, 0, shoulder + PEG_LENGTH / 2), plank, "orange", 2 * pi * side / _SIDES)
-            for side in range(_SIDES // 2)
-        ),
-    ]
-    links = [Link("peg", inertia(0.6, (0, 0, 0.035), (0.001, 0.001, 0.0004)), shapes), Link("tcp")]
-    return urdf_text("peg", links, [Joint("tcp_mount", "peg", "tcp", transform((0, 0, TOOL_LENGTH)))])
+    yaws = [2 * pi * side / _SIDES for side in range(_SIDES // 2)]
+    planks = [box((0, 0, shoulder + PEG_LENGTH / 2), plank, "orange", yaw) for yaw in yaws]
+    shapes = [SENSOR, rod((0, 0, 0.03), (0, 0, shoulder), 0.016, "aluminium"), *planks]
+    return tool_urdf("peg", inertia(0.6, (0, 0, 0.035), (0.001, 0.001, 0.0004)), shapes, TOOL_LENGTH)
 
 
 def plate_urdf(diameter: float, depth: float) -> str:
     """Returns the plate's URDF. Its origin is the middle of the hole's opening, and z points out of the hole."""
     outer = diameter / 2 + _WALL
-    middle, inner = outer - _WALL / 2, outer / sqrt(2)
-    ring = [
-        box(
-            (middle * cos(yaw), middle * sin(yaw), -depth / 2),
-            (_WALL, 2 * outer * _HALF_SIDE, depth),
-            "blue",
-            yaw,
-        )
-        for yaw in (2 * pi * side / _SIDES for side in range(_SIDES))
-    ]
-    middle, slab = (_PLATE / 2 + inner) / 2, (_PLATE / 2 - inner, _PLATE, depth)
-    slabs = [
-        box((middle * cos(yaw), middle * sin(yaw), -depth / 2), slab, "blue", yaw)
-        for yaw in (side * pi / 2 for side in range(4))
-    ]
+    inner, wall = outer / sqrt(2), (_WALL, 2 * outer * _HALF_SIDE, depth)
+    ring = ring_of_boxes(_SIDES, outer - _WALL / 2, -depth / 2, wall, "blue")
+    slab = _PLATE / 2 - inner, _PLATE, depth
+    slabs = ring_of_boxes(4, (_PLATE / 2 + inner) / 2, -depth / 2, slab, "blue")
     floor = box((0, 0, -depth - _FLOOR / 2), (_PLATE, _PLATE, _FLOOR), "steel")
     return urdf_text("plate", [Link("plate", None, [*ring, *slabs, floor])])

@@ -13,18 +13,8 @@ import numpy as np
 from ..frames import transform
 from ..shapes import Shape, ball, box, inertia, rod
 from ..urdf import Joint, Limits, Link, urdf_text
-from .twistlock import (
-    APERTURE,
-    CASTING_MASS,
-    CASTING_SIZE,
-    CONE,
-    CONE_GAP,
-    CONE_HEIGHT,
-    PLATE,
-    TRAVEL,
-    casting_shapes,
-    oblong,
-)
+from . import twistlock
+from .twistlock import APERTURE, CONE, CONE_GAP, CONE_HEIGHT, PLATE, TRAVEL, oblong
 
 MASS = 4.0
 CLEARANCE = 0.002  # all round the collar
@@ -57,14 +47,14 @@ def loose_lock_urdf() -> str:
 @cache
 def corner_urdf() -> str:
     """Returns the corner casting, aperture down. The container's beams on it are drawn, and do not collide."""
-    length, width, height = CASTING_SIZE
+    length, width, height = twistlock.CASTING_SIZE
     frame = [
         box((length / 2 + 0.15, 0, 0.075), (0.3, 0.1, 0.08), "blue"),
         box((0, width / 2 + 0.15, 0.075), (0.1, 0.3, 0.08), "blue"),
         box((0, 0, height + 0.06), (0.15, 0.14, 0.12), "blue"),
     ]
-    casting = [shape.moved(transform(rpy=(pi, 0, 0))) for shape in casting_shapes()]
-    body = box((0, 0, 0), CASTING_SIZE, "oxide").solid(CASTING_MASS)
+    casting = [shape.moved(transform(rpy=(pi, 0, 0))) for shape in twistlock.casting_shapes()]
+    body = box((0, 0, 0), twistlock.CASTING_SIZE, "oxide").solid(twistlock.CASTING_MASS)
     return urdf_text("casting", [Link("casting", body, [*casting, *(beam.trim() for beam in frame)])])
 
 
@@ -82,20 +72,15 @@ def _housing() -> list[Shape]:
     # The flange seats on four studs, since its whole face would make some fifty contact points.
     studs = [ball((x, y, -0.008), 0.008, "steel") for x in (-0.06, 0.06) for y in (-0.046, 0.046)]
     flange = box((0, 0, -_FLANGE[2] / 2 - 0.0005), (*_FLANGE[:2], _FLANGE[2] - 0.001), "steel")
-    return [
-        flange,
-        *studs,
-        *collar,
-        *(shape.trim() for shape in oblong(*COLLAR, -0.001, COLLAR_HEIGHT, "steel")),
-    ]
+    outline = [shape.trim() for shape in oblong(*COLLAR, -0.001, COLLAR_HEIGHT, "steel")]
+    return [flange, *studs, *collar, *outline]
 
 
 def _upper_cone() -> list[Shape]:
     """Returns the upper cone's shapes. Only its edges and tip collide, since an aperture can touch nothing else."""
     corners = {_corner(CONE, degrees, _EDGE) for degrees in (0, 45, 90)}
-    shapes = [
-        box((0, 0, TOP - _EDGE), (0.7 * _TIP[0] * CONE[0], 0.7 * _TIP[1] * CONE[1], 2 * _EDGE), "yellow")
-    ]
+    tip_size = 0.7 * _TIP[0] * CONE[0], 0.7 * _TIP[1] * CONE[1], 2 * _EDGE
+    shapes = [box((0, 0, TOP - _EDGE), tip_size, "yellow")]
     for x, y in sorted({(i * x, j * y + 0.0) for x, y in corners for i in (-1, 1) for j in (-1, 1)}):
         foot, head = (x, y, SHOULDER + _EDGE), (_TIP[0] * x, _TIP[1] * y, TOP - _EDGE)
         shapes += [ball(foot, _EDGE, "yellow"), rod(foot, head, _EDGE, "yellow")]
@@ -114,12 +99,7 @@ def _lower_cone() -> list[Shape]:
     """
     steps = [(CONE[1], CONE[1] - 0.002, CONE_HEIGHT), (0.082, 0.048, 0.03), (CONE[0], 0.036, 0.015)]
     radius = 0.005
-    points = product(
-        np.linspace(-0.022, 0.022, 5),
-        (CONE[1] / 2 - radius, radius - CONE[1] / 2),
-        (BOTTOM + 0.006, LOWER_SHOULDER - 0.006),
-    )
-    return [
-        *(box((0, 0, LOWER_SHOULDER - size[2] / 2), size, "yellow") for size in steps),
-        *(ball(point, radius, "yellow") for point in points),
-    ]
+    sides, heights = (CONE[1] / 2 - radius, radius - CONE[1] / 2), (BOTTOM + 0.006, LOWER_SHOULDER - 0.006)
+    points = product(np.linspace(-0.022, 0.022, 5), sides, heights)
+    cone = [box((0, 0, LOWER_SHOULDER - size[2] / 2), size, "yellow") for size in steps]
+    return cone + [ball(point, radius, "yellow") for point in points]

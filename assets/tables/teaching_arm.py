@@ -23,13 +23,10 @@ def urdf() -> str:
     joint_5 = rod((0, 0, -0.045), (0, 0, 0.045), 0.035, "graphite")
     joint_6 = rod((0, 0, -0.045), (0, 0, 0.045), 0.024, "steel")
 
-    base = Link(
-        "base",
-        shapes=[
-            box((0, 0, -0.24), (0.24, 0.24, 0.02), "graphite"),
-            rod((0, 0, -0.23), (0, 0, -0.08), 0.075, "orange"),
-        ],
-    )
+    base = [
+        box((0, 0, -0.24), (0.24, 0.24, 0.02), "graphite"),
+        rod((0, 0, -0.23), (0, 0, -0.08), 0.075, "orange"),
+    ]
     turntable = [
         rod((0, 0, -0.08), (0, 0, -0.05), 0.08, "graphite"),
         box((0.04, 0, -0.015), (0.16, 0.1, 0.07), "orange"),
@@ -50,4 +47,4 @@ def urdf() -> str:
         DHRow("joint_5", links[4], _limits(-135, 135, 5.3, 0.875), alpha=pi / 2),
         DHRow("joint_6", links[5], _limits(-180, 180, 1.2, 1.22), alpha=-pi / 2),
     ]
-    return dh_urdf("teaching-arm", "modified", base, rows)
+    return dh_urdf("teaching-arm", "modified", Link("base", shapes=base), rows)

@@ -4,13 +4,13 @@ All sizes and inertias are assumed.
 """
 
 from collections.abc import Sequence
-from math import cos, pi, sin
+from math import pi, sin
 from typing import Any
 
 import numpy as np
 
 from ..frames import transform, z_along
-from ..shapes import Shape, ball, box, inertia, rod
+from ..shapes import Shape, ball, box, inertia, ring_of_boxes, rod
 from ..urdf import Joint, Limits, Link, urdf_text
 
 # The socket is a flat face round an eight-sided bore with no chamfer. Its TCP is the bore's mouth.
@@ -26,10 +26,10 @@ GRIPPER_PALM = 0.09  # from the sensor to the palm's face
 FINGER = (0.032, 0.012, 0.07)
 FINGER_LIMITS = Limits(lower=0, upper=0.045, effort=250, speed=0.075)
 
-_SENSOR = rod((0, 0, 0), (0, 0, 0.03), 0.04, "graphite")
+SENSOR = rod((0, 0, 0), (0, 0, 0.03), 0.04, "graphite")
 
 
-def _tool_urdf(name: str, body: Any, shapes: Sequence[Shape], length: float) -> str:
+def tool_urdf(name: str, body: Any, shapes: Sequence[Shape], length: float) -> str:
     links = [Link(name, body, shapes), Link("tcp")]
     return urdf_text(name, links, [Joint("tcp_mount", name, "tcp", transform((0, 0, length)))])
 
@@ -38,19 +38,16 @@ def socket_urdf() -> str:
     bottom = SOCKET_LENGTH - SOCKET_DEPTH
     middle = (SOCKET_FACE_RADIUS + SOCKET_BORE) / 2
     wall = (SOCKET_FACE_RADIUS - SOCKET_BORE, 2 * SOCKET_FACE_RADIUS * sin(pi / 8), SOCKET_DEPTH)
-    walls = [
-        box((middle * cos(yaw), middle * sin(yaw), bottom + SOCKET_DEPTH / 2), wall, "aluminium", yaw)
-        for yaw in (side * pi / 4 for side in range(8))
-    ]
+    walls = ring_of_boxes(8, middle, bottom + SOCKET_DEPTH / 2, wall, "aluminium")
     shank = rod((0, 0, 0.03), (0, 0, bottom), 0.016, "aluminium")
     body = inertia(0.8, (0.002, -0.001, 0.045), (0.0016, 0.0016, 0.0005))
-    return _tool_urdf("socket", body, [_SENSOR, shank, *walls], SOCKET_LENGTH)
+    return tool_urdf("socket", body, [SENSOR, shank, *walls], SOCKET_LENGTH)
 
 
 def probe_urdf() -> str:
     centre = (0, 0, PROBE_LENGTH - PROBE_RADIUS)
-    shapes = [_SENSOR, rod((0, 0, 0.03), centre, 0.005, "aluminium"), ball(centre, PROBE_RADIUS, "orange")]
-    return _tool_urdf("probe", inertia(0.8, (0, 0, 0.035), (0.0012, 0.0012, 0.0005)), shapes, PROBE_LENGTH)
+    shapes = [SENSOR, rod((0, 0, 0.03), centre, 0.005, "aluminium"), ball(centre, PROBE_RADIUS, "orange")]
+    return tool_urdf("probe", inertia(0.8, (0, 0, 0.035), (0.0012, 0.0012, 0.0005)), shapes, PROBE_LENGTH)
 
 
 def gripper_urdf() -> str:
@@ -60,15 +57,13 @@ def gripper_urdf() -> str:
         box((0, 0, 0.092), (0.03, 0.07, 0.024), "graphite"),
         *(box((0, y, 0.127), (0.016, 0.008, 0.046), "aluminium") for y in (-0.02, 0.02)),
     ]
-    return _tool_urdf("gripper", ball((0, 0, 0.15), 0.025, "steel").solid(0.5), shapes, 0.15)
+    return tool_urdf("gripper", ball((0, 0, 0.15), 0.025, "steel").solid(0.5), shapes, 0.15)
 
 
 def parallel_gripper_urdf() -> str:
     housing = box((0, 0, (0.03 + GRIPPER_PALM) / 2), (0.05, 0.12, GRIPPER_PALM - 0.03), "blue")
-    links = [
-        Link("palm", inertia(0.8, (0, 0, 0.045), (0.0014, 0.0008, 0.001)), [_SENSOR, housing]),
-        Link("tcp"),
-    ]
+    palm = Link("palm", inertia(0.8, (0, 0, 0.045), (0.0014, 0.0008, 0.001)), [SENSOR, housing])
+    links = [palm, Link("tcp")]
     joints = [Joint("tcp_mount", "palm", "tcp", transform((0, 0, GRIPPER_LENGTH)))]
     for name, side, leader in (("left_finger", 1, None), ("right_finger", -1, "left_finger")):
         slide = z_along(np.array([0.0, side, 0.0]), np.array([0, 0, GRIPPER_PALM]))

@@ -40,18 +40,12 @@ def lock_urdf() -> str:
         *oblong(0.118, 0.058, 0.002 - PLATE, 0, "steel"),
     ]
     shoulder = -PLATE - CONE_GAP
-    steps = 5
-    cone = [
-        shape.moved(transform(rpy=(0, 0, TRAVEL)))
-        for step in range(steps)
-        for shape in oblong(
-            CONE[0] * (1 - 0.15 * step),
-            CONE[1] * (1 - 0.13 * step),
-            shoulder - (step + 1) * CONE_HEIGHT / steps,
-            shoulder - step * CONE_HEIGHT / steps,
-            "yellow",
-        )
-    ]
+    steps, cone = 5, []
+    for step in range(steps):
+        length, width = CONE[0] * (1 - 0.15 * step), CONE[1] * (1 - 0.13 * step)
+        bottom, top = shoulder - (step + 1) * CONE_HEIGHT / steps, shoulder - step * CONE_HEIGHT / steps
+        layer = oblong(length, width, bottom, top, "yellow")
+        cone += [shape.moved(transform(rpy=(0, 0, TRAVEL))) for shape in layer]
     shaft = [
         rod((0, 0, shoulder), (0, 0, 0.052), 0.018, "yellow").trim(),
         # Only the widest step of the cone can touch the casting.
