@@ -28,18 +28,9 @@ class PID(Controller):
     def start(self, state: State) -> None:
         robot = self.robot
         limit = robot.motors.max_voltage if robot.motors and robot.drive == "dc_motor" else robot.max_effort
-        self._law = DigitalPID(
-            self.kp,
-            self.ki,
-            self.kd,
-            state.dt,
-            limit,
-            form=self.form,
-            anti_windup=self.anti_windup,
-            separation=inf if self.separation is None else self.separation,
-            dead_band=self.dead_band,
-            filter_time=self.filter_time,
-        )
+        separation = inf if self.separation is None else self.separation
+        options = self.form, self.anti_windup, separation, self.dead_band, self.filter_time
+        self._law = DigitalPID(self.kp, self.ki, self.kd, state.dt, limit, *options)
 
     def control(self, state: State, target: Target) -> Array:
         return self._law.step(target.q, state.q)

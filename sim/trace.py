@@ -88,9 +88,8 @@ def load_trace(path: str | PathLike[str]) -> Trace:
         meta = json.loads(str(arrays.pop("meta")))
         found = int(meta["format"])
     except OSError as error:
-        raise InputError(
-            f"{file}: cannot be read ({error.strerror}). Give a run's folder or trace.npz."
-        ) from None
+        message = f"{file}: cannot be read ({error.strerror}). Give a run's folder or trace.npz."
+        raise InputError(message) from None
     except DAMAGED_NPZ:
         raise InputError(f"{file}: this is not an armrig trace, or it is damaged. Repeat the run.") from None
     require_format({"format": found}, FORMAT, file)
@@ -99,8 +98,7 @@ def load_trace(path: str | PathLike[str]) -> Trace:
 
 def blocks(rows: int, size: int = 4096) -> Iterator[slice]:
     """Yields slices of at most `size` rows, so that the temporary arrays of a long run stay small."""
-    for first in range(0, rows, size):
-        yield slice(first, min(first + size, rows))
+    return (slice(first, min(first + size, rows)) for first in range(0, rows, size))
 
 
 def trace_meta(robot: Robot, channels: Mapping[str, Channel], **more: Any) -> dict[str, Any]:

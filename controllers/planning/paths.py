@@ -79,9 +79,7 @@ class _PathMove(Reference):
         rotation = robot.fk(start)[:3, :3]
 
         def pose_at(s: float) -> Array:
-            pose = np.eye(4)
-            pose[:3, :3], pose[:3, 3] = pin.exp3(s * turn) @ rotation, curve.at(s)
-            return pose
+            return pin.SE3(pin.exp3(s * turn) @ rotation, curve.at(s)).homogeneous
 
         top_rate = min(self.speed / length, self.turn_speed / angle)
         # The turn takes as long to reach its speed as the travel does.

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any, Self
 
 from ...assets.frames import Array
-from ...sim.diagnostics import Diagnostic, texts_of
+from ...sim.diagnostics import Diagnostic
 from ...sim.input.parameters import Spec
 from ...sim.model import Robot
 from ...sim.signals import Grip, Target
@@ -21,10 +21,6 @@ class Trajectory(ABC):
     # Texts to write into the run's folder, by file name.
     files: Mapping[str, str] = {}
     grips: Sequence[Grip] = ()
-
-    @property
-    def notes(self) -> tuple[str, ...]:
-        return texts_of(self.diagnostics)
 
     @abstractmethod
     def __call__(self, t: Array, /) -> Target:

@@ -58,10 +58,8 @@ def spline_through(robot: Robot, times: Array, points: Array, first_move: int) -
     )
     for name, per, peaks, limits in demands:
         for piece, joint in np.argwhere(peaks > limits * (1 + 1e-9)):
-            raise bad_value(
-                ("moves", first_move + int(piece)),
-                f"to be there on time, joint '{robot.joint_names[joint]}' needs {peaks[piece, joint]:.3g} "
-                f"{'m' if robot.prismatic[joint] else 'rad'}/{per}, over its top {name} of "
-                f"{limits[joint]:.3g}. {_ADVICE}",
-            )
+            unit = f"{'m' if robot.prismatic[joint] else 'rad'}/{per}"
+            demand = f"joint '{robot.joint_names[joint]}' needs {peaks[piece, joint]:.3g} {unit}"
+            message = f"to be there on time, {demand}, over its top {name} of {limits[joint]:.3g}. {_ADVICE}"
+            raise bad_value(("moves", first_move + int(piece)), message)
     return spline

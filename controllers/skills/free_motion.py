@@ -51,10 +51,8 @@ def move_to(hand: Hand, pose: Array, speed: float = 0.25) -> Skill[bool]:
     path_speed, period, initial_force = 0.0, hand.state.period, hand.wrench[:3]
     deadline = hand.state.t + 2 + 2 * _distance(pose_error(pose, hand.goal)) / speed
     while (distance := _distance(error := pose_error(pose, hand.goal))) > _ARRIVED:
-        if (
-            norm(hand.wrench[:3] - initial_force) > hand.force_limit / _CONTACT_DIVISOR
-            or hand.state.t > deadline
-        ):
+        in_contact = norm(hand.wrench[:3] - initial_force) > hand.force_limit / _CONTACT_DIVISOR
+        if in_contact or hand.state.t > deadline:
             return False
         braking = min(sqrt(_ACCELERATION * distance), distance / (4 * LAG + 2 * period))
         path_speed = min(path_speed + _ACCELERATION * period, speed, braking)

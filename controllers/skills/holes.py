@@ -16,10 +16,8 @@ _HOVER_HEIGHT = 0.001  # m above the surface, for moves that must not touch it
 _ROCKING_SHARE, _ROCKING_TIME = 0.5, 0.8  # the rocking torque over force × lever, and its period, s
 _SEARCH_SHARE, _PUSH_SHARE = 0.3, 0.5  # of the force limit: to slide over a surface, and to push into a hole
 _HOLDING_SHARE = 0.7  # of the push, kept while the peg rotates, which adds forces of its own
-_SLIDING_LAG, _STRAIGHTENING_LAG = (
-    0.1,
-    0.05,
-)  # s: time constants of following the spiral, and of coming upright
+# The time constants, s, of following the spiral, and of coming upright.
+_SLIDING_LAG, _STRAIGHTENING_LAG = 0.1, 0.05
 _SIDEWAYS_SHARE = 0.7  # of the downward push, which slides the dipped edge to the rim
 # Times the uncertainty: how far beside and above the hole it starts, so that the first touch is on the surface.
 _BESIDE, _ABOVE = 1.6, 1.75

@@ -112,9 +112,8 @@ class LeverTurner:
         return self._hand.position + self._compliance * self._hand.wrench[:3] - _PLAY * unit
 
     def _light_push(self, unit: Array) -> Array:
-        return self._hand.give(
-            _LIGHT_SHARE * self._hand.force_limit * along(unit) + np.pad(self._seating, (0, 3))
-        )
+        push = _LIGHT_SHARE * self._hand.force_limit * along(unit)
+        return self._hand.give(push + np.pad(self._seating, (0, 3)))
 
     def _unload(self, unit: Array) -> Skill[None]:
         """Reduces the push along `unit` to about the light one, within 1 s."""

@@ -68,11 +68,8 @@ class Table:
             raise self.error(self.header_line, "there are no rows under this header.")
         for line, cells in self._rows:
             if any(cells[len(headings) :]):
-                raise self.error(
-                    line,
-                    f"has {len(cells)} cells under {len(headings)} headings. "
-                    "With decimal commas, separate the cells by semicolons.",
-                )
+                advice = "With decimal commas, separate the cells by semicolons."
+                raise self.error(line, f"has {len(cells)} cells under {len(headings)} headings. {advice}")
         self._headings = headings
         self._report_unknown_columns(known)
 
@@ -133,9 +130,8 @@ class Table:
 
     def _report_wrong_unit(self, name: str, dimension: Dimension, values: Array) -> None:
         for line, cell, value in zip(self.lines, self.texts(name), values.tolist()):
-            if (problem := wrong_unit_message(value, dimension, name)) and not unit_in(
-                "1" + _sign_digits_unit(cell)[2]
-            ):
+            problem = wrong_unit_message(value, dimension, name)
+            if problem and not unit_in("1" + _sign_digits_unit(cell)[2]):
                 heading = self._headings[self._columns[name][0]]
                 message = f"column '{heading}': {problem} A unit in the heading serves for all rows."
                 self.report(note("unit_guess", message), line)

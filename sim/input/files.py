@@ -34,9 +34,8 @@ def read_text(path: Path, max_megabytes: int = MAX_MEGABYTES) -> str:
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror}). Check the path.") from None
     if len(data) > max_megabytes * 10**6:
-        raise InputError(
-            f"{path}: is over the limit of {max_megabytes} MB for this kind of file. Split or trim it."
-        )
+        message = f"{path}: is over the limit of {max_megabytes} MB for this kind of file. Split or trim it."
+        raise InputError(message)
     try:
         text, guess = decode(data)
     except UnicodeDecodeError as error:

@@ -36,11 +36,9 @@ def orientation_columns(table: Table) -> dict[str, Dimension]:
         return forms[0]
     for names in map(str.split, _AMBIGUOUS):
         if all(map(table.has_heading, names)):
-            raise table.error(
-                table.header_line,
-                f"the columns {', '.join(names)} look like an orientation, but makers differ on their order and "
-                f"axes. Rename or convert them to {CHOICES}.",
-            )
+            found = f"the columns {', '.join(names)} look like an orientation"
+            advice = f"makers differ on their order and axes. Rename or convert them to {CHOICES}."
+            raise table.error(table.header_line, f"{found}, but {advice}")
     return {}
 
 
@@ -64,10 +62,7 @@ def rotations(table: Table, columns: dict[str, Dimension], values: Array) -> lis
 def _require_rotation_vector(table: Table, values: Array) -> None:
     units = {unit_in(cell) or table.unit(name) for name in _RX_RY_RZ for cell in table.texts(name)}
     if any(quantity(f"1 {unit}", "angle") != 1 for unit in units) or np.abs(values).max() > 2 * np.pi + 0.01:
-        raise table.error(
-            table.header_line,
-            "rx, ry, rz in degrees are Euler angles for most makers, in an order that differs. "
-            f"Rename or convert them to {CHOICES}, with their unit.",
-        )
+        found = "rx, ry, rz in degrees are Euler angles for most makers, in an order that differs."
+        raise table.error(table.header_line, f"{found} Rename or convert them to {CHOICES}, with their unit.")
     message = "rx, ry, rz are read as a rotation vector, as Universal Robots writes it."
     table.report(note("orientation_guess", f"{message} To say what they are, name them {CHOICES}."))

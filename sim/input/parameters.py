@@ -4,17 +4,8 @@ from collections.abc import Collection, Mapping
 from contextlib import suppress
 from typing import Any, Literal, TypeVar, get_args, get_origin
 
-from pydantic import (
-    BaseModel,
-    BeforeValidator,
-    ConfigDict,
-    Field,
-    ValidationError,
-    ValidationInfo,
-    ValidatorFunctionWrapHandler,
-    field_validator,
-    model_validator,
-)
+import pydantic
+from pydantic import BaseModel, Field, ValidationError, ValidationInfo, ValidatorFunctionWrapHandler
 
 from ..errors import BadValue, ParameterError, bad_value, unknown
 from .notes import Report, collecting, forward, under
@@ -30,7 +21,7 @@ class Spec(BaseModel):
     A section with the key `rpy` takes a rotation vector or a quaternion in its place.
     """
 
-    model_config = ConfigDict(
+    model_config = pydantic.ConfigDict(
         frozen=True,
         validate_default=True,
         arbitrary_types_allowed=True,
@@ -38,7 +29,7 @@ class Spec(BaseModel):
         protected_namespaces=(),
     )
 
-    @model_validator(mode="before")
+    @pydantic.model_validator(mode="before")
     @classmethod
     def _known_keys_only(cls, data: Any) -> Any:
         data = cls._expand(with_matched_keys(data, cls.known_keys()) if isinstance(data, Mapping) else data)
@@ -49,7 +40,7 @@ class Spec(BaseModel):
             data = with_rpy(data)
         return {key: _choices_respelt(value, cls.model_fields[key].annotation) for key, value in data.items()}
 
-    @field_validator("*", mode="wrap")
+    @pydantic.field_validator("*", mode="wrap")
     @classmethod
     def _validate_field(cls, value: Any, read: ValidatorFunctionWrapHandler, info: ValidationInfo) -> Any:
         """Validates one field. Its description is made available to its type, and its name to any report."""
@@ -99,11 +90,9 @@ def _choices_respelt(value: Any, annotation: Any) -> Any:
     """Corrects case and spaces in a value whose type is a Literal of words."""
     if not (choices := _choices(annotation)):
         return value
-    return (
-        [match_name(each, choices) for each in value]
-        if isinstance(value, list)
-        else match_name(value, choices)
-    )
+    if isinstance(value, list):
+        return [match_name(each, choices) for each in value]
+    return match_name(value, choices)
 
 
 def _choices(annotation: Any) -> list[Any]:
@@ -146,9 +135,8 @@ def typed_section(data: object, kinds: Collection[str]) -> dict[str, Any]:
     section = with_matched_keys(data, ["type"]) if isinstance(data, Mapping) else {"type": data}
     if not (isinstance(kind := section.get("type"), str) or callable(kind)):
         if hasattr(kind, "control"):
-            raise ValueError(
-                f"give the class, {type(kind).__name__}, and its parameters: each run makes its own"
-            )
+            message = f"give the class, {type(kind).__name__}, and its parameters: each run makes its own"
+            raise ValueError(message)
         raise ValueError(f"needs the key 'type', one of: {', '.join(sorted(kinds))}")
     return section | {"type": match_name(section["type"], kinds)}
 
@@ -164,4 +152,4 @@ def one_of(base: type[Spec], kinds: Mapping[str, type[Spec]]) -> Any:
             raise bad_value("type", unknown("type", data["type"], kinds))
         return parse(kinds[data["type"]], data, **(info.context or {}))
 
-    return BeforeValidator(choose)
+    return pydantic.BeforeValidator(choose)

@@ -25,23 +25,16 @@ class _UsualRange(NamedTuple):
 
 
 _TURN = 2 * pi + 0.01
+_LENGTHS = {
+    r"error|tolerance|margin|sag$|spacing|doubt|gap$|depth$|(link|tip)_radius|dead_band": 0.2,
+    r"(tool|payload|calibration)\.|amplitude|width$|height$": 1.5,
+}
+_ANGLES = {r"error|overtravel|step$|dead_band": 0.8, r"resolution|backlash|encoder": 0.05}
+_TIMES = {r"delay|filter_time|^period$": 0.5, r"wait|dwell|settle|move_time|moves\.duration": 99}
 _USUAL_RANGES: dict[Dimension, _UsualRange] = {
-    "length": _UsualRange(
-        5,
-        "mm",
-        {
-            r"error|tolerance|margin|sag$|spacing|doubt|gap$|depth$|(link|tip)_radius|dead_band": 0.2,
-            r"(tool|payload|calibration)\.|amplitude|width$|height$": 1.5,
-        },
-    ),
-    "angle": _UsualRange(
-        _TURN, "deg", {r"error|overtravel|step$|dead_band": 0.8, r"resolution|backlash|encoder": 0.05}
-    ),
-    "time": _UsualRange(
-        1000,
-        "ms",
-        {r"delay|filter_time|^period$": 0.5, r"wait|dwell|settle|move_time|moves\.duration": 99},
-    ),
+    "length": _UsualRange(5, "mm", _LENGTHS),
+    "angle": _UsualRange(_TURN, "deg", _ANGLES),
+    "time": _UsualRange(1000, "ms", _TIMES),
     "mass": _UsualRange(500, "g", {r"^controller\.": inf, r"payload|calibration": 99}),
     "speed": _UsualRange(4, "mm/s", {}),
     "acceleration": _UsualRange(40, "mm/s²", {}),
@@ -61,11 +54,9 @@ def checked_quantity(value: object, dimension: Dimension, *key: str | int) -> fl
 
 def wrong_unit_message(number: float, dimension: Dimension, *key: str | int) -> str:
     """Returns a message if this number without a unit is unusually large for its key; otherwise an empty text."""
-    if (
-        dimension not in _USUAL_RANGES
-        or isnan(number)
-        or abs(number) <= _largest_usual(dimension, (*current_key(), *key))
-    ):
+    if dimension not in _USUAL_RANGES or isnan(number):
+        return ""
+    if abs(number) <= _largest_usual(dimension, (*current_key(), *key)):
         return ""
     unit, likely = next(iter(UNITS[dimension])), _USUAL_RANGES[dimension].likely_unit
     return (

@@ -29,6 +29,7 @@ Dimension = Literal[
 ]
 
 _DEGREE = math.pi / 180
+_PER_SECOND = {"m/s": 1, "cm/s": 1e-2, "mm/s": 1e-3}
 # The SI unit comes first.
 UNITS: dict[Dimension, dict[str, float]] = {
     "number": {},
@@ -38,14 +39,7 @@ UNITS: dict[Dimension, dict[str, float]] = {
     "mass": {"kg": 1, "g": 1e-3},
     "force": {"N": 1, "kN": 1e3},
     "torque": {"N·m": 1, "Nm": 1, "N·mm": 1e-3},
-    "speed": {
-        "m/s": 1,
-        "cm/s": 1e-2,
-        "mm/s": 1e-3,
-        "m/min": 1 / 60,
-        "cm/min": 1e-2 / 60,
-        "mm/min": 1e-3 / 60,
-    },
+    "speed": _PER_SECOND | {unit.replace("/s", "/min"): factor / 60 for unit, factor in _PER_SECOND.items()},
     "angular speed": {"rad/s": 1, "deg/s": _DEGREE, "°/s": _DEGREE, "rpm": math.pi / 30},
     "frequency": {"Hz": 1, "kHz": 1e3},
     "acceleration": {"m/s²": 1, "cm/s²": 1e-2, "mm/s²": 1e-3},

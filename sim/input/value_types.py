@@ -6,14 +6,8 @@ from pathlib import Path
 from typing import Annotated, Any
 
 import numpy as np
-from pydantic import (
-    AfterValidator,
-    BeforeValidator,
-    PlainSerializer,
-    PlainValidator,
-    ValidationInfo,
-    WithJsonSchema,
-)
+import pydantic
+from pydantic import AfterValidator, BeforeValidator, PlainValidator, ValidationInfo
 
 from ...assets.frames import Array
 from ..errors import InputError, bad_value
@@ -44,9 +38,7 @@ def read_vector(value: object, dimensions: Sequence[Dimension], spread: bool = F
     if not isinstance(value, list | tuple):
         if not spread:
             raise InputError(f"expected a list of {len(dimensions)} values, not {value!r}")
-        vector = np.array(
-            [checked_quantity(value, dimension, index) for index, dimension in enumerate(dimensions)]
-        )
+        vector = np.array([checked_quantity(value, each, index) for index, each in enumerate(dimensions)])
     elif len(value) != len(dimensions):
         alternative = ", or one number for all" if spread else ""
         raise InputError(f"has {len(value)} values; give {len(dimensions)}{alternative}")
@@ -104,10 +96,9 @@ def _existing_file(path: Path, info: ValidationInfo) -> Path:
 
 
 NOT_NEGATIVE = AfterValidator(_not_negative)
-AS_LIST = PlainSerializer(lambda values: values.tolist())
-ARRAY_SCHEMA = WithJsonSchema(
-    {"type": ["array", "number", "string"], "items": {"type": ["number", "string"]}}
-)
+AS_LIST = pydantic.PlainSerializer(lambda values: values.tolist())
+_SCALAR_TYPES = ["number", "string"]
+ARRAY_SCHEMA = pydantic.WithJsonSchema({"type": ["array", *_SCALAR_TYPES], "items": {"type": _SCALAR_TYPES}})
 
 Number = Annotated[float, _scalar()]
 Angle = Annotated[float, _scalar("angle")]

@@ -45,9 +45,8 @@ def parse_yaml(text: str, source: str) -> Any:
         mark = getattr(error, "problem_mark", None)
         problem = getattr(error, "problem", None) or str(error)
         where = f"{source}:{mark.line + 1}" if mark else source
-        raise InputError(
-            f"{where}: this is not valid YAML: {problem}. Check that line and the one before."
-        ) from None
+        message = f"{where}: this is not valid YAML: {problem}. Check that line and the one before."
+        raise InputError(message) from None
     raise InputError(f"{source}: its aliases expand past the limit of {MAX_VALUES:,} values. Use fewer.")
 
 
@@ -76,11 +75,7 @@ def line_of(text: str, key: Key) -> int:
     node, line = YAML(typ="safe", pure=True).compose(_with_plain_spaces(text)), 0
     for part in key:
         if isinstance(node, MappingNode):
-            found = [
-                (name, value)
-                for name, value in node.value
-                if normalized_name(name.value) == normalized_name(part)
-            ]
+            found = [pair for pair in node.value if normalized_name(pair[0].value) == normalized_name(part)]
         elif isinstance(node, SequenceNode) and isinstance(part, int):
             found = [(item, item) for item in node.value[part : part + 1]]
         else:

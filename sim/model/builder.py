@@ -15,11 +15,11 @@ from .imperfections import imperfections_of
 from .motors import Motor, Motors
 from .robot import Robot
 from .spec import GripperSpec, RobotSpec
-from .urdf.assembly import mount_tool, place_base, read_tool, replace_inertias, scale_masses
+from .urdf.assembly import mount_tool, place_base, read_tool, replace_inertias
 from .urdf.document import Document, parent_of
 from .urdf.finger_mounting import mount_fingers
 from .urdf.fingers import KEY, Finger, take_fingers
-from .urdf.inertias import assume_missing_masses, repair_inertias, widen_point_masses
+from .urdf.inertias import assume_missing_masses, repair_inertias, scale_masses, widen_point_masses
 from .urdf.joints import reduce_to_chain
 from .urdf.merging import merge_fixed_links
 from .urdf.tips import beyond_flange, choose_tip, farthest_link, report_unsensed_links
@@ -47,9 +47,8 @@ def _assemble(spec: RobotSpec) -> Robot:
     joints = reduce_to_chain(document, tip)
     path = document.source
     if not joints:
-        raise bad_value(
-            "tip", f"{path}: no joint moves between the root link and '{tip}'; choose another tip"
-        )
+        message = f"{path}: no joint moves between the root link and '{tip}'; choose another tip"
+        raise bad_value("tip", message)
     names, prismatic, lower, upper, effort, speed, acceleration, viscous, coulomb = zip(*joints)
 
     def per_joint(key: str, fallback: Any) -> Array:
@@ -145,9 +144,8 @@ def _finger_mounts(document: Document, tip: str | None, fingers: list[Finger]) -
     if not (tip and names):
         return {name: document.pose_of(name) for name in names}
     for name in set(names) - {tip, *beyond_flange(document, tip)}:
-        raise bad_value(
-            KEY, f"a finger is on link '{name}', before the F/T sensor at '{tip}'; choose another 'tip'"
-        )
+        message = f"a finger is on link '{name}', before the F/T sensor at '{tip}'; choose another 'tip'"
+        raise bad_value(KEY, message)
     return {name: np.linalg.solve(document.pose_of(tip), document.pose_of(name)) for name in names}
 
 
@@ -166,9 +164,8 @@ def _motors(spec: RobotSpec, built_in: dict[str, Any], prismatic: tuple[bool, ..
     if not each and spec.drive == "dc_motor":
         raise bad_value("drive", "this robot has no motor data; list its 'motors', one a joint")
     if each and (len(each) != len(prismatic) or any(prismatic)):
-        raise bad_value(
-            "motors", f"give one for each of the {len(prismatic)} joints, which must all be revolute"
-        )
+        message = f"give one for each of the {len(prismatic)} joints, which must all be revolute"
+        raise bad_value("motors", message)
     return Motors(each) if each else None
 
 

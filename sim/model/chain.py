@@ -1,5 +1,6 @@
 """A serial chain's kinematics: of one configuration by Pinocchio, and of many at once in arrays."""
 
+import threading
 from collections import deque
 from collections.abc import Iterator
 from functools import cached_property
@@ -10,10 +11,19 @@ from numpy.typing import ArrayLike
 
 from ...assets.frames import Array, pin, z_along
 from ..errors import InputError
-from .scratch import Scratch
 
 # In m/rad or rad/rad. Above what a URDF's rounded right angles give.
 _NO_MOTION = 1e-3
+
+
+class Scratch(threading.local):
+    """Pinocchio's working memory. `data` is the calling thread's own, and keeps results for the next call."""
+
+    def __init__(self, model: Any) -> None:
+        self.model, self.data = model, model.createData()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Scratch, (self.model,)
 
 
 class Freedom(NamedTuple):

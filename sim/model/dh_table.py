@@ -59,9 +59,8 @@ class DHJoint(Spec):
             raise bad_value("upper", f"must be above 'lower', which is {self.lower:g}")
         for key in ("alpha", "theta"):
             if abs(angle := getattr(self, key)) > 2 * pi + 1e-3:
-                raise bad_value(
-                    key, f"{angle:g} rad is more than a turn. For degrees, write '{angle:g} deg'."
-                )
+                message = f"{angle:g} rad is more than a turn. For degrees, write '{angle:g} deg'."
+                raise bad_value(key, message)
         if self.inertia is not None:
             tensor_of(self.inertia)
         return self
@@ -82,15 +81,11 @@ class DHTable(Spec):
         return self
 
     def urdf(self) -> str:
-        rows = [
-            DHRow(
-                name,
-                Link(f"link{number}"),
-                Limits(row.lower, row.upper, row.max_effort or 0, row.max_speed or 0),
-                *(row.a, row.alpha, row.d, row.theta, row.type),
-            )
-            for number, (name, row) in enumerate(zip(self._names(), self.joints), start=1)
-        ]
+        rows = []
+        for number, (name, row) in enumerate(zip(self._names(), self.joints), start=1):
+            limits = Limits(row.lower, row.upper, row.max_effort or 0, row.max_speed or 0)
+            link = Link(f"link{number}")
+            rows.append(DHRow(name, link, limits, row.a, row.alpha, row.d, row.theta, row.type))
         base, *links = sketch_links(self.convention, rows)
         rows = [replace(row, link=link) for row, link in zip(rows, map(_with_inertia, links, self.joints))]
         return dh_urdf("dh", self.convention, base, rows)

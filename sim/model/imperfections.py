@@ -55,12 +55,6 @@ def imperfections_of(
         name = names[no_rotor.argmax()]
         raise bad_value("joint_stiffness", f"joint '{name}' has no motor side; give it a 'rotor_inertia' too")
     resolution = np.divide(np.where(prismatic, 1, 2 * pi), counts, out=0 * counts, where=counts > 0)
-    return Imperfections(
-        stiffness,
-        damping * (stiffness > 0),
-        backlash * (stiffness > 0),
-        resolution,
-        noise,
-        spec.encoder_side == "link",
-        spec.command_delay,
-    )
+    flexible, on_links, delay = stiffness > 0, spec.encoder_side == "link", spec.command_delay
+    damping, backlash = damping * flexible, backlash * flexible
+    return Imperfections(stiffness, damping, backlash, resolution, noise, on_links, delay)

@@ -11,14 +11,13 @@ from numpy.typing import ArrayLike
 from ...assets.frames import Array, pin
 from ..diagnostics import Diagnostic, note, texts_of
 from ..errors import InputError, bad_value, unknown
-from .chain import Chain
+from .chain import Chain, Scratch
 from .gripper import Gripper
 from .ik import selection
 from .ik.inverse import InverseKinematics
 from .imperfections import Imperfections
 from .motors import Motors
 from .rows import by_rows
-from .scratch import Scratch
 from .spec import RobotSpec
 from .urdf.assembly import BASE_JOINT, SENSOR_JOINT, MountedTool
 from .urdf.inertias import scaled
@@ -146,9 +145,8 @@ class Robot:
         """Returns q̇ = J⁺ twist, (n,), for a (6,) twist or a (3,) linear velocity along the axes of `frame`."""
         twist = np.asarray(twist, float)
         if twist.shape not in ((3,), (6,)):
-            raise InputError(
-                f"a twist has 6 values, or 3 for a linear velocity; this has shape {twist.shape}"
-            )
+            message = f"a twist has 6 values, or 3 for a linear velocity; this has shape {twist.shape}"
+            raise InputError(message)
         return np.linalg.lstsq(self.jacobian(q, frame)[: len(twist)], twist, rcond=1e-10)[0]
 
     @by_rows
@@ -160,8 +158,7 @@ class Robot:
     def coriolis(self, q: ArrayLike, dq: ArrayLike) -> Array:
         """Returns the Coriolis matrix C, (n, n), from the Christoffel symbols, so that Ṁ − 2C is skew-symmetric."""
         q, dq = self._joint_vector(q), self._joint_vector(dq)
-        matrix = pin.computeCoriolisMatrix(self._model, self._scratch.data, q, dq)
-        return matrix.reshape(self.dof, -1)
+        return pin.computeCoriolisMatrix(self._model, self._scratch.data, q, dq).reshape(self.dof, -1)
 
     @by_rows
     def gravity(self, q: ArrayLike) -> Array:
@@ -250,11 +247,9 @@ class Robot:
         """Raises a ParameterError, whose key is the joint's index, if q is outside the joint limits."""
         for joint in np.flatnonzero((q < self.lower - 1e-9) | (q > self.upper + 1e-9)):
             unit, hint = ("m", "") if self.prismatic[joint] else ("rad", " For degrees, write '30 deg'.")
-            raise bad_value(
-                (int(joint),),
-                f"{q[joint]:.6g} {unit} is outside the range of joint '{self.joint_names[joint]}', "
-                f"{self.lower[joint]:.6g} to {self.upper[joint]:.6g} {unit}.{hint}",
-            )
+            limits = f"joint '{self.joint_names[joint]}', {self.lower[joint]:.6g} to {self.upper[joint]:.6g}"
+            message = f"{q[joint]:.6g} {unit} is outside the range of {limits} {unit}.{hint}"
+            raise bad_value((int(joint),), message)
 
     def _with_rotors(self) -> Any:
         """Pinocchio's model, with `rotor_inertia` as it is now: a user may set it, or one entry, after loading."""

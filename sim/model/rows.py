@@ -1,6 +1,6 @@
 """A decorator that lets a method for one configuration, (n,), take many, (N, n)."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import wraps
 from typing import Any, Concatenate, ParamSpec
 
@@ -26,9 +26,7 @@ def by_rows(method: Method[Arguments]) -> Method[Arguments]:
     return call
 
 
-def _stacked(
-    method: Callable[..., Any], robot: Any, count: int, given: tuple[Any, ...], named: dict[str, Any]
-) -> Any:
+def _stacked(method: Method[...], robot: Any, count: int, given: Sequence[Any], named: dict[str, Any]) -> Any:
     if not count:
         raise InputError(f"{method.__name__} got no rows")
     for value in (*given, *named.values()):

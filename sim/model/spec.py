@@ -11,26 +11,12 @@ from pydantic import AfterValidator, BeforeValidator, PlainValidator, Validation
 from ...assets import asset_names
 from ...assets.frames import Array, rpy_of, transform
 from ..errors import InputError, bad_value, unknown
+from ..input import value_types
 from ..input.files import WHERE_PATHS_START, users_path
 from ..input.parameters import Spec, parameter
 from ..input.spelling import match_name, with_matched_keys
 from ..input.unit_checks import checked_quantity
-from ..input.value_types import (
-    ARRAY_SCHEMA,
-    AS_LIST,
-    NOT_NEGATIVE,
-    Angles,
-    File,
-    Force,
-    Mass,
-    Numbers,
-    PerAxis,
-    Position,
-    Seconds,
-    Speed,
-    read_vector,
-    starting_folder,
-)
+from ..input.value_types import Angles, File, Force, Mass, Numbers, PerAxis, Position, Seconds, Speed
 from .dh_table import DHTable
 from .motors import Motor
 from .robot_file import is_robot_file, read_robot_file, with_overrides
@@ -54,13 +40,13 @@ def _built_in_respelt(data: Any, names: list[str]) -> Any:
 def _resolve_package_path(path: Any, info: ValidationInfo) -> Any:
     if not (isinstance(path, str) and path.startswith(SCHEME)):
         return path
-    if found := find_file(path, starting_folder(info), info.data.get("packages", {})):
+    if found := find_file(path, value_types.starting_folder(info), info.data.get("packages", {})):
         return found
     raise ValueError(f"{path} was not found; install the package, or give its folder under 'packages'")
 
 
 def _existing_folder(path: Path, info: ValidationInfo) -> Path:
-    if not (path := users_path(str(path), starting_folder(info))).is_dir():
+    if not (path := users_path(str(path), value_types.starting_folder(info))).is_dir():
         raise ValueError(f"there is no folder {path}; {WHERE_PATHS_START}")
     return path
 
@@ -122,9 +108,8 @@ class Payload(Spec):
     @model_validator(mode="after")
     def _check_physical(self) -> Self:
         if not is_physically_consistent(np.diag(self.inertia)):
-            raise bad_value(
-                "inertia", "no body has these moments: each must be at most the sum of the others"
-            )
+            message = "no body has these moments: each must be at most the sum of the others"
+            raise bad_value("inertia", message)
         return self
 
 
@@ -154,17 +139,16 @@ class GripperSpec(Spec):
 def read_gravity(value: Any) -> Array:
     """Returns the gravity vector, (3,) in m/s², from a vector or from a magnitude along −z."""
     if isinstance(value, list | tuple | np.ndarray):
-        return read_vector(value, ("acceleration",) * 3)
+        return value_types.read_vector(value, ("acceleration",) * 3)
     if (size := checked_quantity(value, "acceleration")) < 0:
-        raise InputError(
-            f"one number is its size, along −z: write {-size:g}, or a vector such as [0, 0, {size:g}]"
-        )
-    return read_vector((0, 0, 0.0 - size), ("number",) * 3)
+        message = f"one number is its size, along −z: write {-size:g}, or a vector such as [0, 0, {size:g}]"
+        raise InputError(message)
+    return value_types.read_vector((0, 0, 0.0 - size), ("number",) * 3)
 
 
 GRAVITY = 9.81
-Gravity = Annotated[Array, PlainValidator(read_gravity), AS_LIST, ARRAY_SCHEMA]
-_NonNegative = Annotated[Numbers, NOT_NEGATIVE]
+Gravity = Annotated[Array, PlainValidator(read_gravity), value_types.AS_LIST, value_types.ARRAY_SCHEMA]
+_NonNegative = Annotated[Numbers, value_types.NOT_NEGATIVE]
 
 
 class RobotSpec(Spec):
@@ -214,7 +198,7 @@ class RobotSpec(Spec):
         if not (file := section.pop("file", None)):
             return data
         given = {key: value for key, value in section.items() if value is not None}
-        path = users_path(str(file), starting_folder(info))
+        path = users_path(str(file), value_types.starting_folder(info))
         return with_overrides(read_robot_file(path, cls), given) | {"file": str(path)}
 
     @classmethod

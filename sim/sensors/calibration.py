@@ -92,9 +92,8 @@ def fit_calibration(rotations: ArrayLike, wrenches: ArrayLike) -> CalibrationFit
     """
     rotations, wrenches = np.asarray(rotations, float), np.asarray(wrenches, float)
     if wrenches.shape[1:] != (6,) or rotations.shape != (len(wrenches), 3, 3):
-        raise InputError(
-            f"give (N, 3, 3) rotations and (N, 6) wrenches, not {rotations.shape} and {wrenches.shape}"
-        )
+        message = f"give (N, 3, 3) rotations and (N, 6) wrenches, not {rotations.shape} and {wrenches.shape}"
+        raise InputError(message)
     orthonormal = np.allclose(rotations @ rotations.transpose(0, 2, 1), np.eye(3), atol=1e-2)
     if not (orthonormal and np.isfinite(wrenches).all()):
         raise InputError("every wrench must be finite, and every rotation must have perpendicular unit axes")
@@ -104,9 +103,8 @@ def fit_calibration(rotations: ArrayLike, wrenches: ArrayLike) -> CalibrationFit
     gravity = -GRAVITY * rotations[:, 2]
     gravity_change, change = gravity - gravity.mean(axis=0), wrenches - wrenches.mean(axis=0)
     mass = float(np.sum(gravity_change * change[:, :3]) / np.sum(gravity_change**2))
-    if np.linalg.norm(change[:, :3] - mass * gravity_change) >= _MAX_UNEXPLAINED * np.linalg.norm(
-        change[:, :3]
-    ):
+    unexplained = np.linalg.norm(change[:, :3] - mass * gravity_change)
+    if unexplained >= _MAX_UNEXPLAINED * np.linalg.norm(change[:, :3]):
         raise InputError(
             "no tool's weight explains these forces. Check that the orientations are the sensor's own, "
             "in the right unit, that the readings are raw, and that the tool was still and free."

@@ -23,8 +23,7 @@ def search_backward(problem: PlanningProblem, start: Array, goal: Array) -> Arra
             path.append(here + step)
             continue
         sidesteps += 1
-        detour = _sidestep(problem, here, start) if sidesteps <= _MAX_SIDESTEPS else None
-        if detour is None:
+        if sidesteps > _MAX_SIDESTEPS or (detour := _sidestep(problem, here, start)) is None:
             return None
         path.extend(detour)
     return np.array(path[::-1])

@@ -14,10 +14,8 @@ from .polyline import Polyline
 Method = Literal["adaptive", "fixed", "differential"]
 
 _FIRST_STEP, _MIN_STEP = 0.005, 2e-5  # along the curve, m
-_GROWTH, _SHRINKAGE = (
-    1.3,
-    0.88,
-)  # factors on the adaptive step, after a command that fits and one that does not
+# The factors on the adaptive step, after a command that fits and after one that does not.
+_GROWTH, _SHRINKAGE = 1.3, 0.88
 
 
 class CurveFollower:

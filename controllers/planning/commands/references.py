@@ -58,16 +58,14 @@ class _PlannedCommands(CommandLimits):
         lattice, rng = Lattice(robot, start, self.step, self.resolution), np.random.default_rng(self._seed)
         problem = PlanningProblem(lattice, clearance, self.weights, rng, self.time_limit)
         if problem.clearances(start[None])[0] <= 0:
-            raise InputError(
-                "the arm starts in collision, or within the margin; move 'start' or the obstacle"
-            )
+            message = "the arm starts in collision, or within the margin; move 'start' or the obstacle"
+            raise InputError(message)
         return problem
 
     def _travel(
         self, problem: PlanningProblem, here: Array, to: Destination, cost: Cost = "commands"
     ) -> Array:
-        direct = best_direct(problem, here, to, cost)
-        if direct is not None:
+        if (direct := best_direct(problem, here, to, cost)) is not None:
             return direct
         return avoid_obstacles(problem, here, to, self.avoidance, self.safe_path)
 

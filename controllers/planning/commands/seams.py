@@ -16,6 +16,7 @@ from .polyline import Polyline
 _POSTURES_TRIED = 6  # at each end of the seam
 _SAMPLES = 48  # along the curve, to find its reachable parts
 Span = tuple[float, float]  # of the arc length s, m
+Follower = Callable[[PlanningProblem, Polyline, Array], Array]
 
 
 def crack() -> Polyline:
@@ -77,16 +78,12 @@ class WeldedPart(NamedTuple):
 
 
 def weld_seam(
-    problem: PlanningProblem,
-    curve: Polyline,
-    direction: Array | None,
-    follow: Callable[[PlanningProblem, Polyline, Array], Array],
+    problem: PlanningProblem, curve: Polyline, direction: Array | None, follow: Follower
 ) -> WeldedPart:
     """Follows the longest reachable part of `curve`, from the end and posture nearest to the start that work."""
     if not (spans := reachable_spans(problem, curve, direction, precision=1e-5)):
-        raise InputError(
-            "no part of the curve is within reach, with the tool in that direction and no collision"
-        )
+        message = "no part of the curve is within reach, with the tool in that direction and no collision"
+        raise InputError(message)
     span = max(spans, key=lambda ends: ends[1] - ends[0])
     lattice, starts = problem.lattice, []
     for first, last in (span, span[::-1]):
@@ -112,13 +109,13 @@ def _seam_metrics(
 ) -> dict[str, Any]:
     reached = sum(last - first for first, last in spans)
     free = spans if direction is None else reachable_spans(problem, curve, None, precision=5e-4, known=spans)
+    unreached = curve.length - reached
     gain = max(0.0, sum(last - first for first, last in free) - reached)
     if curve.length - part.length > 1e-4:
         message = (
             f"The seam runs {1000 * part.length:.0f} mm from {millimetres(part.points[0])} to "
-            f"{millimetres(part.points[-1])}. Of the curve, {1000 * (curve.length - reached):.0f} mm is out of "
+            f"{millimetres(part.points[-1])}. Of the curve, {1000 * unreached:.0f} mm is out of "
             f"reach; a free tool direction would gain {1000 * gain:.0f} mm of that."
         )
         problem.diagnostics.append(note("out_of_reach", message))
-    unreached = curve.length - reached
     return {"seam_length": part.length, "unreached_length": unreached, "free_direction_gain": gain}

@@ -1,6 +1,7 @@
 """Recognises the arms that have a closed form, from their axes alone."""
 
 import math
+from itertools import accumulate
 
 import numpy as np
 
@@ -12,7 +13,8 @@ from .six_axis import SphericalWrist, StandardDH, UrType
 
 
 def closed_form(chain: Chain, position_only: bool) -> ClosedForm | None:
-    *joints, tip = _frames_at_zero(chain)
+    # Each joint's frame at q = 0, whose z is its axis, and then the tip's.
+    *joints, tip = accumulate(chain.links, np.matmul)
     turning = chain.prismatic.count(False)
     if chain.prismatic.count(True) == 1 and turning in ((2,) if position_only else (2, 3)):
         tilts = [np.linalg.norm(np.cross(joints[0][:3, 2], joint[:3, 2])) for joint in joints]
@@ -32,14 +34,6 @@ def closed_form(chain: Chain, position_only: bool) -> ClosedForm | None:
     if table.alpha[2] == 0:
         return UrType(table) if a3 else None
     return SphericalWrist(table) if (a3 or d4) and not (a4 or d5) else None
-
-
-def _frames_at_zero(chain: Chain) -> list[Array]:
-    """Each joint's frame, whose z is its axis, and then the tip's."""
-    frames = [chain.links[0]]
-    for link in chain.links[1:]:
-        frames.append(frames[-1] @ link)
-    return frames
 
 
 def _standard_table(joints: list[Array], tip: Array) -> StandardDH:

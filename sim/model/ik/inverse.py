@@ -36,9 +36,8 @@ class InverseKinematics:
         if target.shape == (4, 4):
             return self.solver(6).solve(as_pose(target), self._chain.finite_joints(near, "near"))
         if target.shape == (3,):
-            return self.solver(3).solve(
-                _as_poses_at(target[None])[0], self._chain.finite_joints(near, "near")
-            )
+            pose = _as_poses_at(target[None])[0]
+            return self.solver(3).solve(pose, self._chain.finite_joints(near, "near"))
         if target.shape[1:] == (4, 4):
             return self.solver(6).solve_many(as_poses(target), self._hints(near, len(target)))
         if target.shape == (3, 3) and np.allclose(target @ target.T, np.eye(3), atol=1e-3):

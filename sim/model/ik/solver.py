@@ -43,13 +43,10 @@ class Solver:
 
     def solve(self, pose: Array, near: Array) -> Array:
         """(k, n) solutions for one pose."""
-        form = self.form
-        if form is None:
+        if (form := self.form) is None:
             return search(self.chain, pose, self.size, near)
-        if self._model_error < EXACT / 2:
-            plain = self._plain_solutions(form, pose)
-            if plain:
-                return np.array(plain).reshape(-1, self.chain.dof)
+        if self._model_error < EXACT / 2 and (plain := self._plain_solutions(form, pose)):
+            return np.array(plain).reshape(-1, self.chain.dof)
         return self._solve_and_verify(form, pose, near)
 
     def solve_many(self, poses: Array, near: Array, typed: bool = True) -> list[Array]:
@@ -57,8 +54,7 @@ class Solver:
 
         Unless the poses may be `typed`, no time is spent on those that are a rounding error out of reach.
         """
-        form = self.form
-        if form is None or self._model_error >= EXACT / 2:
+        if (form := self.form) is None or self._model_error >= EXACT / 2:
             return [self.solve(pose, hint) for pose, hint in zip(poses, near)]
         solutions = []
         for start in range(0, len(poses), _BLOCK):
@@ -112,8 +108,7 @@ class Solver:
         tried = self._refined(form, pose, near)
         if not any(error < ROUNDING_TOLERANCE for _, error in tried):
             tried += self._other_free_angles(form, pose, near)
-        exact = [q for q, error in tried if error < EXACT]
-        if exact:
+        if exact := [q for q, error in tried if error < EXACT]:
             return self._distinct(exact, _SAME)
         # The error is flat about a near miss, so two descents to the same one end further apart.
         return self._distinct([q for q, error in tried if error < ROUNDING_TOLERANCE], 1e-3)
@@ -138,9 +133,8 @@ class Solver:
         allowance = 10 * self._model_error
         if not ((margin > -ROUNDING_TOLERANCE - allowance) & (regularity < 1e-3 + allowance)).any():
             return []
-        return [
-            (q, self._error(pose, q)) for q in search(self.chain, pose, self.size, near, ROUNDING_TOLERANCE)
-        ]
+        found = search(self.chain, pose, self.size, near, ROUNDING_TOLERANCE)
+        return [(q, self._error(pose, q)) for q in found]
 
     def _distinct(self, solutions: list[Array] | Array, tolerance: float) -> Array:
         """The solutions without duplicates, (k, n). Two are the same if no joint differs by `tolerance`."""

@@ -1,7 +1,7 @@
 """Adds a base, an F/T sensor, a tool and a payload to an arm's URDF."""
 
 import xml.etree.ElementTree as ET
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -12,19 +12,8 @@ from ....assets.frames import Array, pin
 from ....assets.shapes import inertia
 from ....assets.urdf import Joint, Link, joint_element, link_element, urdf_text
 from ..spec import LinkInertia, Payload, Tool
-from .document import (
-    SENSOR_JOINT,
-    TCP_TAG,
-    TOOL_LINK,
-    Document,
-    child_of,
-    inertia_of,
-    merge_link_into,
-    origin_of,
-    set_inertia,
-    set_origin,
-)
-from .inertias import scaled, tensor_of
+from .document import SENSOR_JOINT, TCP_TAG, TOOL_LINK, Document, child_of, origin_of, set_inertia, set_origin
+from .inertias import merge_link_into, tensor_of
 from .packages import Packages
 from .tips import beyond_flange
 from .user_file import read_users_file
@@ -53,15 +42,6 @@ def replace_inertias(arm: Document, tip: str, links: Mapping[str, LinkInertia]) 
         if moving and name not in sensed and (given := links.get(str(moving[-1].get("name")))):
             body = pin.Inertia(given.mass, np.array(given.com), tensor_of(given.inertia))
             set_inertia(link, body if child_of(moving[-1]) == name else pin.Inertia.Zero())
-
-
-def scale_masses(arm: Document, joint_names: Sequence[str], factors: Array) -> None:
-    """Scales the inertia of each moving joint's link, and of the links fixed to it, by that joint's factor."""
-    factor_of = dict(zip(joint_names, factors))
-    for name, link in arm.links.items():
-        carriers = [joint.get("name") for joint in arm.path_to(name) if joint.get("name") in factor_of]
-        if carriers and (factor := factor_of[str(carriers[-1])]) != 1:
-            set_inertia(link, scaled(inertia_of(link), factor))
 
 
 def read_tool(tool: Tool, packages: Packages) -> Document:

@@ -2,6 +2,7 @@
 
 import xml.etree.ElementTree as ET
 from collections.abc import Iterable
+from functools import reduce
 from itertools import count
 from pathlib import Path
 from typing import Any, Literal
@@ -49,6 +50,10 @@ class Document:
         return {joint.get("name", ""): joint for joint in self.joints if joint.get("type") != "fixed"}
 
     @property
+    def sensor_joints(self) -> list[ET.Element]:
+        return [joint for joint in self.joints if joint.get("name") == SENSOR_JOINT]
+
+    @property
     def roots(self) -> list[str]:
         children = {child_of(joint) for joint in self.joints}
         return [name for name in self.links if name not in children]
@@ -81,10 +86,7 @@ class Document:
 
     def pose_of(self, link: str) -> Array:
         """A link's pose in the root link, with every joint at zero."""
-        pose = np.eye(4)
-        for joint in self.path_to(link):
-            pose = pose @ origin_of(joint)
-        return pose
+        return reduce(np.matmul, map(origin_of, self.path_to(link)), np.eye(4))
 
     def cut(self, names: Iterable[str], frame: str) -> list[tuple[ET.Element, Array]]:
         """Removes these links with their joints, and returns each with its pose in the link `frame`."""
@@ -138,8 +140,7 @@ def set_origin(element: ET.Element, pose: Array) -> None:
 
 def inertia_of(link: ET.Element) -> Any:
     """A link's Pinocchio inertia in its own frame; zero if it has none."""
-    inertial = link.find("inertial")
-    if inertial is None:
+    if (inertial := link.find("inertial")) is None:
         return pin.Inertia.Zero()
     names = [["ixx", "ixy", "ixz"], ["ixy", "iyy", "iyz"], ["ixz", "iyz", "izz"]]
     moments = np.array([[float(attribute(inertial, "inertia", name, "0")) for name in row] for row in names])
@@ -154,14 +155,6 @@ def set_inertia(link: ET.Element, inertia: Any) -> None:
 
 def shapes_of(link: ET.Element) -> list[ET.Element]:
     return [*link.findall("visual"), *link.findall("collision")]
-
-
-def merge_link_into(body: ET.Element, inertia: Any, link: ET.Element, pose: Array) -> Any:
-    """Adds the shapes of `link`, at `pose` in `body`, to `body`. Returns `inertia` plus the link's inertia."""
-    for shape in shapes_of(link):
-        set_origin(shape, pose @ origin_of(shape))
-        body.append(shape)
-    return inertia + pin.SE3(pose).act(part) if (part := inertia_of(link)).mass > 0 else inertia
 
 
 def remove(element: ET.Element, *tags: str) -> None:

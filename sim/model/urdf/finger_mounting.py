@@ -13,10 +13,10 @@ from ...errors import bad_value
 from ..gripper import CENTRE_LINK, Gripper, finger_name
 from ..spec import GripperSpec
 from .assembly import MountedTool
-from .document import TOOL_LINK, Document, merge_link_into, set_inertia, set_origin
+from .document import TOOL_LINK, Document, set_inertia, set_origin
 from .fingers import Finger
 from .fingertips import collision_points, finger_travel
-from .inertias import repair_inertias
+from .inertias import merge_link_into, repair_inertias
 
 _ASSUMED_SPEED = 0.1  # m/s
 
@@ -32,9 +32,8 @@ def mount_fingers(
     """Merges the open fingers into the arm's rigid tool. Returns that tool, and a Gripper whose fingers can move."""
     body, names = arm.links[TOOL_LINK], tuple(finger.data.name for finger in fingers)
     palm, carried = deepcopy(body), tool.inertia
-    closed, opened, widths = finger_travel(
-        fingers, mounts, np.vstack([collision_points(palm), collision_points(arm.links[tip])])
-    )
+    palm_points = np.vstack([collision_points(palm), collision_points(arm.links[tip])])
+    closed, opened, widths = finger_travel(fingers, mounts, palm_points)
     for finger in fingers:
         pose = finger.pose(dict(zip(names, opened)), mounts)
         carried = merge_link_into(body, carried, deepcopy(finger.link), pose)
@@ -47,9 +46,8 @@ def mount_fingers(
     finger_forces = [data.max_effort * rate for data, rate in on_palm if rate]
     force = spec.max_force or min(finger_forces) * min(len(finger_forces), 2)
     if np.isinf(force):
-        raise bad_value(
-            ("gripper", "max_force"), "the fingers' joints have no effort limit; give a force in N"
-        )
+        message = "the fingers' joints have no effort limit; give a force in N"
+        raise bad_value(("gripper", "max_force"), message)
     speed = spec.max_speed or min(data.max_speed / rate for data, rate in driven if rate)
     parts = _gripper_urdf(palm, carried.lever, fingers, mounts, np.sort([closed, opened], axis=0).T)
     speed = _ASSUMED_SPEED if np.isinf(speed) else speed

@@ -10,16 +10,8 @@ from ....assets.frames import Array, pin
 from ...diagnostics import note
 from ...errors import bad_value
 from ...input.notes import report
-from .document import (
-    Document,
-    attribute,
-    child_of,
-    merge_link_into,
-    origin_of,
-    parent_of,
-    remove,
-    set_inertia,
-)
+from .document import Document, attribute, child_of, origin_of, parent_of, remove, set_inertia
+from .inertias import merge_link_into
 from .joints import JointData, fix_joint, motion_of, take_joint_data
 
 KEY = ("gripper", "joints")
@@ -102,10 +94,8 @@ def _mimic_relation(document: Document, name: str) -> tuple[str, float, float]:
         except ValueError:
             multiplier = np.nan
         if leader not in joints or not np.isfinite(multiplier + offset):
-            raise bad_value(
-                KEY,
-                f"{document.source}: joint '{name}' cannot mimic '{leader}'. Its <mimic> needs a moving joint that "
-                "does not follow it in turn, and numbers for its multiplier and offset.",
-            )
+            found = f"{document.source}: joint '{name}' cannot mimic '{leader}'."
+            needs = "Its <mimic> needs a moving joint that does not follow it in turn"
+            raise bad_value(KEY, f"{found} {needs}, and numbers for its multiplier and offset.")
         name = leader
     return name, multiplier, offset

@@ -44,13 +44,8 @@ def finger_travel(
         raise bad_value(KEY, "these joints carry no <collision> shape, so they could hold nothing; add some")
 
     def clouds(values: Array) -> list[Array]:
-        return [
-            *(
-                _transformed(finger.pose(dict(zip(names, values)), mounts), points)
-                for finger, points in solid
-            ),
-            palm,
-        ]
+        by_name = dict(zip(names, values))
+        return [*(_transformed(finger.pose(by_name, mounts), points) for finger, points in solid), palm]
 
     ranges = {finger.leader: (finger.data.lower, finger.data.upper) for finger in fingers if finger.is_driven}
     for name, ends in ranges.items():
@@ -83,9 +78,8 @@ def finger_travel(
     one, *others = np.argsort(-(positions[: len(solid)] @ approach_axis))
     other = next((index for index in others if motions[index] @ motions[one] < 0), len(solid))
     if other == len(positions) or not motions[one].any():
-        raise bad_value(
-            KEY, "these joints close on nothing; name both fingers' joints, and give both <collision> shapes"
-        )
+        message = "these joints close on nothing; name both fingers' joints, and give both <collision> shapes"
+        raise bad_value(KEY, message)
     opening_axis = (motions[one] - motions[other]) / np.linalg.norm(motions[one] - motions[other])
 
     def gap(values: Array) -> float:
@@ -102,9 +96,8 @@ def _opening_range(closed: Array, opened: Array, gap: Callable[[Array], float]) 
     kept = slice(widths.argmin(), widths.argmax() + 1)
     path, widths = path[kept], widths[kept]
     if len(widths) < 2 or widths[-1] <= 0 or (np.diff(widths) <= 0).any():
-        raise bad_value(
-            KEY, "the gap between these fingers does not grow steadily; check their axes and ranges"
-        )
+        message = "the gap between these fingers does not grow steadily; check their axes and ranges"
+        raise bad_value(KEY, message)
     return path[0], path[-1], widths
 
 
@@ -130,6 +123,5 @@ def _points(shape: ET.Element) -> Array:
         source = mesh_source(Path(solid.attrib["filename"]))
         return trimesh.load_mesh(**source, skip_materials=True).vertices * size("scale")
     except Exception as error:
-        raise bad_value(
-            KEY, f"{solid.get('filename')} cannot be read ({error}); save it as STL or OBJ"
-        ) from None
+        message = f"{solid.get('filename')} cannot be read ({error}); save it as STL or OBJ"
+        raise bad_value(KEY, message) from None

@@ -1,5 +1,6 @@
-"""Checks and scales inertias, and repairs those that the engine and Pinocchio would read differently."""
+"""Checks, adds and scales inertias, and repairs those that the engine and Pinocchio would read differently."""
 
+import xml.etree.ElementTree as ET
 from collections.abc import Sequence
 from typing import Any
 
@@ -9,7 +10,7 @@ from ....assets.frames import Array, pin
 from ...diagnostics import note
 from ...errors import InputError, bad_value
 from ...input.notes import report
-from .document import SENSOR_JOINT, Document, child_of, inertia_of, set_inertia
+from .document import Document, child_of, inertia_of, origin_of, set_inertia, set_origin, shapes_of
 
 # PyBullet zeroes a tensor that breaks the triangle inequality by rounding, as a thin rod's or a flat disc's may.
 _MARGIN = 1e-8
@@ -31,15 +32,31 @@ def tensor_of(moments: Array) -> Array:
     if len(moments) == 6:
         tensor[[0, 0, 1], [1, 2, 2]] = tensor[[1, 2, 2], [0, 0, 1]] = moments[3:]
     if not is_physically_consistent(tensor):
-        raise bad_value(
-            "inertia", "no body has these moments: each must be between 0 and the sum of the others"
-        )
+        message = "no body has these moments: each must be between 0 and the sum of the others"
+        raise bad_value("inertia", message)
     return tensor
 
 
 def scaled(body: Any, factor: float) -> Any:
     """A Pinocchio inertia of the same shape, `factor` times as dense."""
     return pin.Inertia(body.mass * factor, body.lever, body.inertia * factor)
+
+
+def merge_link_into(body: ET.Element, inertia: Any, link: ET.Element, pose: Array) -> Any:
+    """Adds the shapes of `link`, at `pose` in `body`, to `body`. Returns `inertia` plus the link's inertia."""
+    for shape in shapes_of(link):
+        set_origin(shape, pose @ origin_of(shape))
+        body.append(shape)
+    return inertia + pin.SE3(pose).act(part) if (part := inertia_of(link)).mass > 0 else inertia
+
+
+def scale_masses(arm: Document, joint_names: Sequence[str], factors: Array) -> None:
+    """Scales the inertia of each moving joint's link, and of the links fixed to it, by that joint's factor."""
+    factor_of = dict(zip(joint_names, factors))
+    for name, link in arm.links.items():
+        carriers = [joint.get("name") for joint in arm.path_to(name) if joint.get("name") in factor_of]
+        if carriers and (factor := factor_of[str(carriers[-1])]) != 1:
+            set_inertia(link, scaled(inertia_of(link), factor))
 
 
 def repair_inertias(document: Document) -> None:
@@ -87,7 +104,7 @@ def widen_point_masses(document: Document, joint_names: Sequence[str]) -> None:
         joint = document.moving_joints[joint_names[index]]
         paths = {name: document.path_to(name) for name in links}
         carried = [name for name, path in paths.items() if joint in path]
-        carried = [name for name in carried if paths[name][-1].get("name") != SENSOR_JOINT]
+        carried = [name for name in carried if paths[name][-1] not in document.sensor_joints]
         thin = [name for name in carried if _is_thin(inertia_of(links[name]))]
         for name in thin:
             body = inertia_of(links[name])
@@ -99,9 +116,8 @@ def widen_point_masses(document: Document, joint_names: Sequence[str]) -> None:
             weighed.append(child_of(joint))
     for names, what in ((widened, "ball"), (weighed, f"{ASSUMED_MASS:g} kg ball")):
         if names:
-            _report_assumed(
-                f"{document.source.name} gives {', '.join(names)} no inertia about a joint's axis.", what
-            )
+            found = f"{document.source.name} gives {', '.join(names)} no inertia about a joint's axis."
+            _report_assumed(found, what)
 
 
 def _report_assumed(found: str, ball: str) -> None:

@@ -2,17 +2,8 @@
 
 from ...diagnostics import note
 from ...input.notes import report
-from .document import (
-    SENSOR_JOINT,
-    Document,
-    child_of,
-    inertia_of,
-    merge_link_into,
-    origin_of,
-    parent_of,
-    set_inertia,
-    set_origin,
-)
+from .document import Document, child_of, inertia_of, origin_of, parent_of, set_inertia, set_origin
+from .inertias import merge_link_into
 
 # Below 128, since the base and the plant add links.
 _MAX_LINKS = 100
@@ -26,8 +17,7 @@ def merge_fixed_links(document: Document) -> None:
     links = document.links
     if len(links) <= _MAX_LINKS:
         return
-    sensors = [joint for joint in document.joints if joint.get("name") == SENSOR_JOINT]
-    kept = {*map(parent_of, sensors), *map(child_of, sensors)}
+    kept = {*map(parent_of, document.sensor_joints), *map(child_of, document.sensor_joints)}
     for joint in document.joints:
         if joint.get("type") != "fixed" or (name := child_of(joint)) in kept:
             continue
@@ -40,7 +30,6 @@ def merge_fixed_links(document: Document) -> None:
                 set_origin(next_joint, pose @ origin_of(next_joint))
         document.root.remove(joint)
         document.root.remove(link)
-    merged = (
-        f"{document.source.name} has {len(links)} links, so the fixed ones are merged into their parents."
-    )
-    report(note("links_merged", f"{merged} The mechanics are the same, but those frames' names are gone."))
+    merged = f"has {len(links)} links, so the fixed ones are merged into their parents."
+    effect = "The mechanics are the same, but those frames' names are gone."
+    report(note("links_merged", f"{document.source.name} {merged} {effect}"))

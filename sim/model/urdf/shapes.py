@@ -30,7 +30,11 @@ def resolve_meshes(document: Document, packages: Packages, require_collision_mes
                 raise InputError(f"{document.source}: mesh '{reference}': {reason}.")
             dropped.setdefault(reason, []).append((reference, shape.tag))
     for reason, shapes in dropped.items():
-        report(note("shape_dropped", _dropped_message(document, reason, shapes)))
+        first, *others = dict.fromkeys(reference for reference, _ in shapes)
+        meshes = f"{document.source.name}: mesh '{first}'" + (f" and {len(others)} more" if others else "")
+        collides = any(role == "collision" for _, role in shapes)
+        effect = "those shapes touch nothing" if collides else "pictures are not"
+        report(note("shape_dropped", f"{meshes}: {reason}. Free motion is the same without, but {effect}."))
 
 
 def inline_colours(document: Document) -> None:
@@ -63,12 +67,3 @@ def is_readable(path: Path) -> bool:
         case ".dae":
             return b"<mesh" in data and b"</COLLADA>" in data
     return False
-
-
-def _dropped_message(document: Document, reason: str, shapes: list[tuple[str, str]]) -> str:
-    first, *others = dict.fromkeys(reference for reference, _ in shapes)
-    collides = any(role == "collision" for _, role in shapes)
-    return (
-        f"{document.source.name}: mesh '{first}'{f' and {len(others)} more' if others else ''}: {reason}. "
-        f"Free motion is the same without, but {'those shapes touch nothing' if collides else 'pictures are not'}."
-    )

@@ -8,7 +8,7 @@ import numpy as np
 from ...diagnostics import note
 from ...errors import bad_value
 from ...input.notes import report
-from .document import SENSOR_JOINT, Document, child_of, inertia_of, parent_of
+from .document import Document, child_of, inertia_of, parent_of
 
 # What ROS packages call the face that a tool is bolted to, best first.
 _USUAL_NAMES = ("tool0", "flange", "ee_link")
@@ -27,8 +27,8 @@ def choose_tip(document: Document) -> tuple[str, str]:
 
     Returns the link's name, and a message for the user if the choice is a guess; otherwise an empty text.
     """
-    for joint in document.joints:
-        if joint.get("name") == SENSOR_JOINT and joint.get("type") == "fixed":
+    for joint in document.sensor_joints:
+        if joint.get("type") == "fixed":
             return parent_of(joint), ""
     name, tip = document.source.name, farthest_link(document)
     joints = document.moving_to(tip)
@@ -45,8 +45,7 @@ def choose_tip(document: Document) -> tuple[str, str]:
 
 def farthest_link(document: Document) -> str:
     """Returns the end of the longest chain of moving joints, or its fork into fingers. A single jaw is included."""
-    ends = _leaf_links(document)
-    if len(ends) == 1:
+    if len(ends := _leaf_links(document)) == 1:
         return ends[0]
     moving = {name: document.moving_to(name) for name in document.links}
     depth = max(len(moving[name]) for name in ends)

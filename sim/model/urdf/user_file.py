@@ -10,14 +10,8 @@ from ...diagnostics import note
 from ...errors import InputError, unknown
 from ...input.files import read_text
 from ...input.notes import report
-from .dialects import (
-    CHILDREN,
-    COUNTS,
-    fill_missing_limits,
-    quaternions_to_angles,
-    report_unused,
-    split_capsules,
-)
+from . import dialects
+from .dialects import CHILDREN, COUNTS
 from .document import Document, child_of, parent_of, remove, shapes_of
 from .inertias import repair_inertias
 from .packages import Packages
@@ -40,8 +34,8 @@ def read_users_file(
     urdf = expand_xacro(text, path, packages, xacro_args) if is_xacro(text, path) else text
     document = Document(urdf, path)
     inline_colours(document)
-    report_unused(document)
-    fill_missing_limits(document)
+    dialects.report_unused(document)
+    dialects.fill_missing_limits(document)
     for element in (document.root, *document.root):
         if element.tag in CHILDREN:
             remove(element, *({child.tag for child in element} - set(CHILDREN[element.tag])))
@@ -49,8 +43,8 @@ def read_users_file(
     _require_tree(document)
     for part in document.root:
         _check_numbers(place := f"{path}: {part.tag} '{part.get('name')}'", part)
-        quaternions_to_angles(place, part)
-        split_capsules(part)
+        dialects.quaternions_to_angles(place, part)
+        dialects.split_capsules(part)
     _drop_invalid_shapes(document)
     resolve_meshes(document, packages, require_collision_meshes)
     repair_inertias(document)
