@@ -1,14 +1,10 @@
 """Adaptive impedance over the position loop."""
 
-from collections.abc import Mapping
-from typing import Any
-
 import numpy as np
 
 from ..assets.frames import Array
 from ..sim.input.parameters import parameter
 from ..sim.input.value_types import Number, PerAxis
-from ..sim.model import Robot
 from .admittance import Admittance, Axis
 from .set_force import ForceError, ForceOrSize
 
@@ -26,8 +22,7 @@ class AdaptiveImpedance(Admittance):
     damping: PerAxis = parameter(1000, "damping B, N·s/m")
     stiffness: PerAxis = parameter(0, "stiffness K, N/m")
 
-    def __init__(self, robot: Robot, brief: Mapping[str, Any] | None = None, **parameters: Any) -> None:
-        super().__init__(robot, brief, **parameters)
+    def _read_brief(self) -> None:
         self._force_error = ForceError(self.force, self.brief, self.axes, self.frame)
 
     def _driving_wrench(self, measured: Array, period: float) -> Array:

@@ -46,6 +46,10 @@ class Controller(ABC):
             setattr(self, name, array.copy())
         for name, value in parse(parameters_of(type(self)), parameters, robot=robot):
             setattr(self, name, value)
+        self._read_brief()
+
+    def _read_brief(self) -> None:  # noqa: B027 (optional)
+        """Reads what the law needs from the brief, so that bad input is found before the run."""
 
     def start(self, state: State) -> None:  # noqa: B027 (optional)
         """Called once, before the first tick. Initialise the controller's state, such as an integral, here."""

@@ -1,14 +1,12 @@
 """Hybrid force/position control, at the level of joint torques."""
 
-from collections.abc import Mapping
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 
 from ..assets.frames import Array
 from ..sim.input.parameters import parameter
 from ..sim.input.value_types import Number
-from ..sim.model import Robot
 from ..sim.model.ik.differential import ik_step
 from ..sim.model.rotations import pose_error
 from ..sim.signals import State, Target
@@ -34,8 +32,7 @@ class Hybrid(Controller):
     damping: Number = parameter(1000, "damping B, N·s/m", ge=0)
     bandwidth: Number = parameter(40, "the position axes' bandwidth ω, rad/s", gt=0)
 
-    def __init__(self, robot: Robot, brief: Mapping[str, Any] | None = None, **parameters: Any) -> None:
-        super().__init__(robot, brief, **parameters)
+    def _read_brief(self) -> None:
         self._error = ForceError(self.force, self.brief, self.axes, self.frame)
         self._selected = np.diag([float(axis in self.axes) for axis in "xyz"])
 

@@ -65,8 +65,10 @@ class Program(InlineOrFile):
                         part = move.plan(robot, start)
                     else:
                         part = with_duration(move, robot, start, end_time - now)
-                    if end_time == 0:
-                        _require_at_goal(start, last_point(part))
+                    if end_time == 0 and (gap := np.abs(last_point(part) - start).max()) > _ROUNDING:
+                        found = f"is due at 0 s, but the arm starts {gap:.3g} rad or m from there."
+                        advice = "Leave the scenario's 'start' out, or give the arm time to get there"
+                        raise InputError(f"{found} {advice}")
                 diagnostics += part.diagnostics
                 start = last_point(part)
                 now = now + part.end if end_time is None else end_time
@@ -95,11 +97,3 @@ def _at_move(index: int) -> Iterator[None]:
         raise error.under("moves", index) from None
     except InputError as error:
         raise bad_value(("moves", index), str(error)) from None
-
-
-def _require_at_goal(start: Array, goal: Array) -> None:
-    if (gap := np.abs(goal - start).max()) > _ROUNDING:
-        raise InputError(
-            f"is due at 0 s, but the arm starts {gap:.3g} rad or m from there. "
-            "Leave the scenario's 'start' out, or give the arm time to get there"
-        )

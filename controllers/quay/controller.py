@@ -18,9 +18,7 @@ from ...sim.model.rotations import pose_error
 from ...sim.signals import State
 from ..skills import Hand, Skill, SkillController, grip, move_to, press, relax, touch, until, wait
 from ..skills.hand import norm
-from .load import Load
-from .seating import seat
-from .turning import PLAY, turn
+from .skills import PLAY, Load, seat, turn
 
 # How far the lock's origin is above the TCP, while its lower cone stands on the palm.
 HELD = GRIPPER_PALM - GRIPPER_LENGTH - BOTTOM

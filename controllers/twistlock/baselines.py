@@ -3,16 +3,12 @@
 Their defaults are the best of a grid search: see docs/twistlock.md.
 """
 
-from collections.abc import Mapping
-from typing import Any
-
 import numpy as np
 
 from ...assets.tables.tools import SOCKET_DEPTH
 from ...assets.tables.twistlock import KNOB_RADIUS
 from ...sim.input.parameters import parameter
 from ...sim.input.value_types import Angle, Length, Number, PerAxis, Seconds
-from ...sim.model import Robot
 from ...sim.signals import TICK_SLACK, State, Target
 from ..admittance import Admittance, Axis
 from ..base import Controller
@@ -33,8 +29,7 @@ class _NominalArc(Controller):
     depth: Length = parameter(SOCKET_DEPTH - 0.005, "how far the socket goes over the knob, m")
     turn_time: Seconds = parameter(6.5, "the turn's duration, s", gt=0)
 
-    def __init__(self, robot: Robot, brief: Mapping[str, Any] | None = None, **parameters: Any) -> None:
-        super().__init__(robot, brief, **parameters)
+    def _read_brief(self) -> None:
         self._lever = Lever(self.brief)
 
     def start(self, state: State) -> None:

@@ -1,8 +1,6 @@
 """The twist-lock controller: the order of its skills, and its outcome."""
 
-from collections.abc import Mapping
 from math import radians, sqrt
-from typing import Any
 
 import numpy as np
 
@@ -11,7 +9,6 @@ from ...assets.tables.tools import SOCKET_DEPTH
 from ...assets.tables.twistlock import KNOB_RADIUS
 from ...sim.input.parameters import parameter
 from ...sim.input.value_types import Force, Length, Seconds, Speed
-from ...sim.model import Robot
 from ...sim.model.operational_space import inverse_operational_inertia
 from ...sim.model.rotations import pose_error
 from ...sim.signals import State
@@ -65,8 +62,7 @@ class TwistLock(SkillController):
     )
     patience: Seconds = parameter(35, "the time limit, s", gt=0)
 
-    def __init__(self, robot: Robot, brief: Mapping[str, Any] | None = None, **parameters: Any) -> None:
-        super().__init__(robot, brief, **parameters)
+    def _read_brief(self) -> None:
         self._lever = Lever(self.brief)
 
     def start(self, state: State) -> None:

@@ -28,7 +28,8 @@ def parse_yaml(text: str, source: str) -> Any:
     reader = YAML(typ="safe", pure=True)
     try:
         # The parser takes seconds to get to the bottom of thousands of brackets.
-        if _bracket_depth(text) > 8 * MAX_DEPTH:
+        bracket_depths = accumulate(1 if mark in "[{" else -1 for mark in re.findall(r"[][{}]", text))
+        if max(bracket_depths, default=0) > 8 * MAX_DEPTH:
             raise RecursionError
         if (root := reader.compose(_with_plain_spaces(text))) is None:
             return None
@@ -53,10 +54,6 @@ def parse_yaml(text: str, source: str) -> Any:
 def _with_plain_spaces(text: str) -> str:
     """Replaces no-break spaces, which come from word processors and web pages, and are not spaces to YAML."""
     return text.replace("\xa0", " ")
-
-
-def _bracket_depth(text: str) -> int:
-    return max(accumulate(1 if mark in "[{" else -1 for mark in re.findall(r"[][{}]", text)), default=0)
 
 
 def _depth_and_size(node: Node, known: dict[int, tuple[int, int]]) -> tuple[int, int]:

@@ -10,6 +10,8 @@ from ...assets.frames import Array
 from ..errors import bad_value
 from .spec import RobotSpec
 
+PerJointReader = Callable[[str, Any], Array]  # from a key and its default to (n,) values
+
 
 class Imperfections(NamedTuple):
     """Effects that the plant has and the model lacks. Arrays are (n,), and 0 is none. `resolution` is rad or m."""
@@ -37,11 +39,7 @@ class Imperfections(NamedTuple):
 
 
 def imperfections_of(
-    spec: RobotSpec,
-    per_joint: Callable[[str, Any], Array],
-    names: Sequence[str],
-    prismatic: Sequence[bool],
-    rotors: Array,
+    spec: RobotSpec, per_joint: PerJointReader, names: Sequence[str], prismatic: Sequence[bool], rotors: Array
 ) -> Imperfections:
     keys = "joint_stiffness", "joint_damping", "backlash", "encoder_counts", "encoder_noise"
     stiffness, damping, backlash, counts, noise = (per_joint(key, 0) for key in keys)

@@ -68,10 +68,8 @@ def load_calibration(path: Path) -> Calibration:
     try:
         return parse(Calibration, json.loads(text, object_pairs_hook=_each_key_once))
     except json.JSONDecodeError as error:
-        raise InputError(
-            f"{path}:{error.lineno}: this is not valid JSON ({error.msg}). Correct it, or make a calibration "
-            "file with 'armrig calibrate'."
-        ) from None
+        advice = "Correct it, or make a calibration file with 'armrig calibrate'."
+        raise InputError(f"{path}:{error.lineno}: this is not valid JSON ({error.msg}). {advice}") from None
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
 

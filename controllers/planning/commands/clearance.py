@@ -1,6 +1,5 @@
 """How far an arm, taken as capsules from joint to joint, is from itself, the floor and obstacles."""
 
-from collections.abc import Sequence
 from itertools import combinations
 from math import ceil, inf
 from typing import NamedTuple
@@ -30,12 +29,7 @@ class Clearance:
     """Collision distances, m. Link i runs from joint i to the next; links of no length are left out."""
 
     def __init__(
-        self,
-        robot: Robot,
-        shape: LinkShape,
-        obstacles: Sequence[Obstacle],
-        floor: float | None,
-        margin: float,
+        self, robot: Robot, shape: LinkShape, obstacles: list[Obstacle], floor: float | None, margin: float
     ) -> None:
         self.obstacles, self.floor, self.margin, self._shape = obstacles, floor, margin, shape
         self._robot, links = robot, robot.chain.links

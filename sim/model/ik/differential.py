@@ -53,20 +53,14 @@ def ik_step(
 
 
 def ik_step_within_limits(
-    chain: Chain,
-    q: Array,
-    jacobian: Array,
-    error: Array,
-    preferred: Array | None = None,
-    damping: float = DAMPING,
-    trust: float = TRUST_REGION,
+    chain: Chain, q: Array, jacobian: Array, error: Array, preferred: Array | None = None, **options: float
 ) -> Array:
     """`ik_step` from q, (n,), where a joint that would pass a limit stops on it, and the others make up for it."""
     change, free = np.zeros(chain.dof), np.ones(chain.dof, bool)
     while free.any():
         remaining = error - jacobian[: len(error), ~free] @ change[~free]
         free_preferred = None if preferred is None else preferred[free]
-        change[free] = ik_step(chain, jacobian[:, free], remaining, free_preferred, damping, trust)
+        change[free] = ik_step(chain, jacobian[:, free], remaining, free_preferred, **options)
         allowed = np.clip(change, chain.lower - q, chain.upper - q)
         if not (excess := np.abs(change - allowed)).any():
             break
@@ -89,7 +83,8 @@ def ik_iterates(
     """Newton's method from q, (n,), towards `pose`, (4, 4): yields q after each step, until it converges."""
     for _ in range(steps):
         reached, jacobian = chain.pose_and_jacobian(q)
-        change = ik_step_within_limits(chain, q, jacobian, pose_error(pose, reached), None, damping, trust)
+        error = pose_error(pose, reached)
+        change = ik_step_within_limits(chain, q, jacobian, error, damping=damping, trust=trust)
         yield (q := q + change)
         if np.abs(change).max() < _CONVERGED:
             return

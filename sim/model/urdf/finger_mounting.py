@@ -1,7 +1,6 @@
 """Mounts a gripper's fingers on the tool, and finds the gripper's force and speed limits."""
 
 import xml.etree.ElementTree as ET
-from collections.abc import Sequence
 from copy import deepcopy
 from pathlib import Path
 
@@ -14,7 +13,7 @@ from ..gripper import CENTRE_LINK, Gripper, finger_name
 from ..spec import GripperSpec
 from .assembly import MountedTool
 from .document import TOOL_LINK, Document, set_inertia, set_origin
-from .fingers import Finger
+from .fingers import Finger, Mounts
 from .fingertips import collision_points, finger_travel
 from .inertias import merge_link_into, repair_inertias
 
@@ -22,12 +21,7 @@ _ASSUMED_SPEED = 0.1  # m/s
 
 
 def mount_fingers(
-    arm: Document,
-    tip: str,
-    tool: MountedTool,
-    fingers: Sequence[Finger],
-    mounts: dict[str, Array],
-    spec: GripperSpec,
+    arm: Document, tip: str, tool: MountedTool, fingers: list[Finger], mounts: Mounts, spec: GripperSpec
 ) -> tuple[MountedTool, Gripper]:
     """Merges the open fingers into the arm's rigid tool. Returns that tool, and a Gripper whose fingers can move."""
     body, names = arm.links[TOOL_LINK], tuple(finger.data.name for finger in fingers)
@@ -56,7 +50,7 @@ def mount_fingers(
 
 
 def _gripper_urdf(
-    palm: ET.Element, centre: Array, fingers: Sequence[Finger], mounts: dict[str, Array], ranges: Array
+    palm: ET.Element, centre: Array, fingers: list[Finger], mounts: Mounts, ranges: Array
 ) -> str:
     robot = ET.Element("robot")
     centre_joint = Joint(CENTRE_LINK, TOOL_LINK, CENTRE_LINK, transform(centre))

@@ -14,6 +14,7 @@ from .document import Document, attribute, child_of, origin_of, parent_of, remov
 from .inertias import merge_link_into
 from .joints import JointData, fix_joint, motion_of, take_joint_data
 
+Mounts = dict[str, Array]  # the (4, 4) pose of each link that carries a finger, by its name
 KEY = ("gripper", "joints")
 _ASSUMED_MASS, _ASSUMED_RADIUS = 0.02, 0.01
 
@@ -38,7 +39,7 @@ class Finger(NamedTuple):
     def is_driven(self) -> bool:
         return self.leader == self.data.name
 
-    def pose(self, values: dict[str, float], mounts: dict[str, Array]) -> Array:
+    def pose(self, values: dict[str, float], mounts: Mounts) -> Array:
         """Returns the link's (4, 4) pose at the joint `values`. `mounts` has the poses of the links with fingers."""
         before = mounts[self.parent] if isinstance(self.parent, str) else self.parent.pose(values, mounts)
         axis = np.array(attribute(self.joint, "axis", "xyz").split(), float)

@@ -11,7 +11,7 @@ from ....assets.frames import Array
 from ...errors import bad_value
 from ...input.mesh_files import mesh_source
 from .document import origin_of
-from .fingers import KEY, Finger
+from .fingers import KEY, Finger, Mounts
 
 _STEPS = 32
 _TIP_FRACTION = 0.25  # the share of a finger's length that counts as its tip
@@ -30,9 +30,7 @@ def _transformed(pose: Array, points: Array) -> Array:
     return points @ pose[:3, :3].T + pose[:3, 3]
 
 
-def finger_travel(
-    fingers: Sequence[Finger], mounts: dict[str, Array], palm: Array
-) -> tuple[Array, Array, Array]:
+def finger_travel(fingers: Sequence[Finger], mounts: Mounts, palm: Array) -> tuple[Array, Array, Array]:
     """Returns the k joint values when closed, (k,), and when open, (k,), and the gaps, m, at equal steps between.
 
     `mounts` are the poses of the links with fingers, and `palm` the (m, 3) points of the rest of the tool, which may

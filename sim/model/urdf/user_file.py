@@ -11,12 +11,11 @@ from ...errors import InputError, unknown
 from ...input.files import read_text
 from ...input.notes import report
 from . import dialects
-from .dialects import CHILDREN, COUNTS
+from .dialects import CHILDREN, COUNTS, expand_xacro, is_xacro
 from .document import Document, child_of, parent_of, remove, shapes_of
 from .inertias import repair_inertias
 from .packages import Packages
 from .shapes import inline_colours, resolve_meshes
-from .xacro_files import expand_xacro, is_xacro
 
 _SOLIDS = {"box": ("size",), "cylinder": ("radius", "length"), "sphere": ("radius",), "mesh": ("filename",)}
 
