@@ -5,7 +5,6 @@ from math import radians
 import numpy as np
 
 from ..assets.frames import Array, transform
-from ..sim.errors import InputError
 from ..sim.input.parameters import parameter
 from ..sim.input.value_types import Force, Length, Seconds, Speed
 from ..sim.model.rotations import pose_error
@@ -36,8 +35,7 @@ class OpenDoor(SkillController):
     lever: Length = parameter(0.15, "the contact's size, m; rotational damping is damping · lever²", gt=0)
 
     def start(self, state: State) -> None:
-        if "handle_pose" not in self.brief:
-            raise InputError(f"{type(self).__name__} needs 'task: {{type: door}}'")
+        self._require_task("door", "handle_pose")
         super().start(state)
 
     def script(self, hand: Hand) -> Skill[str]:

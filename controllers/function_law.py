@@ -43,11 +43,8 @@ def _law_of(function: Callable[..., Any]) -> type[Controller]:
         if misplaced or len(required) > len(sources):
             raise InputError(f"{name} has an argument '{unknown_names[0]}'. {_ADVICE}")
     getters = {each: attrgetter(_BY_NAME[source]) for each, source in zip(required, sources)}
-    tunable = {
-        key: value
-        for key, value in tunable.items()
-        if isinstance(value, int | float | str) and not hasattr(Controller, key) and key[0] != "_"
-    }
+    free_names = [key for key in tunable if not hasattr(Controller, key) and key[0] != "_"]
+    tunable = {key: tunable[key] for key in free_names if isinstance(tunable[key], int | float | str)}
 
     def control(self: Controller, state: State, target: Target) -> Any:
         available = SimpleNamespace(law=self, state=state, target=target)

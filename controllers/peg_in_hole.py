@@ -3,7 +3,6 @@
 import numpy as np
 
 from ..assets.frames import Array, pin, transform
-from ..sim.errors import InputError
 from ..sim.input.parameters import parameter
 from ..sim.input.value_types import Length, Speed
 from ..sim.signals import State
@@ -25,8 +24,7 @@ def facing(hole: Array, tool: Array) -> Array:
 
 class _PegController(SkillController):
     def start(self, state: State) -> None:
-        if "hole_pose" not in self.brief:
-            raise InputError(f"{type(self).__name__} needs 'task: {{type: peg_in_hole}}'")
+        self._require_task("peg_in_hole", "hole_pose")
         super().start(state)
         self._mouth = facing(self.brief["hole_pose"], self.hand.pose)
 

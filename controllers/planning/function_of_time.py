@@ -44,10 +44,8 @@ class _Sampled(Trajectory):
             message = f"the reference raised {type(error).__name__} at t = {t:g} s: {error}"
             raise InputError(message) from error
         if values.shape not in ((self._dof,), (3, self._dof)) or not np.isfinite(values).all():
-            raise InputError(
-                f"the reference must give {self._dof} finite joint values, or three rows of them: q, dq and ddq. "
-                f"At t = {t:g} s it gave {given!r}"
-            )
+            wanted = f"{self._dof} finite joint values, or three rows of them: q, dq and ddq"
+            raise InputError(f"the reference must give {wanted}. At t = {t:g} s it gave {given!r}")
         return values
 
 

@@ -49,7 +49,7 @@ def pose_goal(robot: Robot, q: Array) -> dict[str, Any]:
 def read_waypoints(path: Path, robot: Robot) -> Iterator[Waypoint]:
     """The moves of a CSV table whose rows hold either q1 … qn, or x y z and perhaps an orientation."""
     others = [*_POSITION, *orientation.COLUMNS, *_OPTIONAL, "move"]
-    table = read_joint_table(path, robot, others, aliases=_ALIASES)
+    table = read_joint_table(path, robot, others, (), **_ALIASES)
     joints, angles = _goal_columns(table, robot)
     goal = joints or _POSITION | angles
     optional: dict[str, Dimension] = {name: kind for name, kind in _OPTIONAL.items() if name in table}

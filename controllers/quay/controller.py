@@ -10,7 +10,6 @@ from ...assets.frames import Array, transform
 from ...assets.tables.quay import BOTTOM, CENTRE, COLLAR_HEIGHT, SHOULDER, TOP
 from ...assets.tables.tools import GRIPPER_LENGTH, GRIPPER_PALM
 from ...assets.tables.twistlock import CONE, CONE_GAP, TRAVEL
-from ...sim.errors import InputError
 from ...sim.input.parameters import parameter
 from ...sim.input.value_types import Length, Seconds, Torque
 from ...sim.model.gripper import NoGripperError
@@ -46,8 +45,7 @@ class _LockController(SkillController):
         """The skills to run. `told` is the estimated pose, (4, 4), rotated by 180° if that is nearer the hand's."""
 
     def start(self, state: State) -> None:
-        if self.told not in self.brief:
-            raise InputError(f"{type(self).__name__} needs 'task: {{type: {self.task}}}'")
+        self._require_task(self.task, self.told)
         if not self.robot.gripper:
             raise NoGripperError
         super().start(state)

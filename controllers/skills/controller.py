@@ -6,6 +6,7 @@ from math import sqrt
 import numpy as np
 
 from ...assets.frames import Array
+from ...sim.errors import InputError
 from ...sim.input.parameters import parameter
 from ...sim.input.value_types import Force, Length, Number, Seconds
 from ...sim.model.operational_space import inverse_operational_inertia
@@ -77,6 +78,10 @@ class SkillController(PositionLoop):
         self._sense()
         self.hand.goal = self.hand.pose
         return self.hand.advised(next(self._running, STILL))
+
+    def _require_task(self, task: str, key: str) -> None:
+        if key not in self.brief:
+            raise InputError(f"{type(self).__name__} needs 'task: {{type: {task}}}'")
 
     def _sense(self) -> None:
         self.hand.sense()

@@ -40,10 +40,8 @@ def read_text(path: Path, max_megabytes: int = MAX_MEGABYTES) -> str:
         text, guess = decode(data)
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
-        raise InputError(
-            f"{path}:{line}: cannot tell this file's encoding: it does not read as UTF-8, UTF-16, GBK or "
-            "Windows-1252 text. Save it as UTF-8."
-        ) from None
+        reason = "it does not read as UTF-8, UTF-16, GBK or Windows-1252 text. Save it as UTF-8."
+        raise InputError(f"{path}:{line}: cannot tell this file's encoding: {reason}") from None
     if guess and (word := re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text)):
         message = f"is not UTF-8, and is assumed to be {guess}, which gives '{word[0]}'."
         report(note("encoding_guess", f"{message} If that is wrong, save it as UTF-8."), place=str(path))

@@ -92,11 +92,8 @@ class DHTable(Spec):
 
     def report_assumptions(self) -> None:
         """Reports the masses, centres of mass and inertias that the table leaves out."""
-        assumptions = {
-            "mass": f"{ASSUMED_MASS:g} kg",
-            "com": "the drawn link's centre",
-            "inertia": "that of the drawn link, filled evenly",
-        }
+        inertia = "that of the drawn link, filled evenly"
+        assumptions = {"mass": f"{ASSUMED_MASS:g} kg", "com": "the drawn link's centre", "inertia": inertia}
         assumed = []
         for key, value in assumptions.items():
             if names := [name for name, row in zip(self._names(), self.joints) if getattr(row, key) is None]:

@@ -108,10 +108,8 @@ def fit_calibration(rotations: ArrayLike, wrenches: ArrayLike) -> CalibrationFit
             "in the right unit, that the readings are raw, and that the tool was still and free."
         )
     if mass < 0:
-        raise InputError(
-            f"the mass comes out as {mass:.3g} kg. Negate the wrenches: they must be what the tool exerts "
-            "on the sensor. The base's z axis must point up."
-        )
+        advice = "Negate the wrenches: they must be what the tool exerts on the sensor."
+        raise InputError(f"the mass comes out as {mass:.3g} kg. {advice} The base's z axis must point up.")
     moment = np.linalg.lstsq(_moment_rows(gravity_change), change[:, 3:].ravel(), rcond=None)[0]
     bias = np.mean(wrenches - np.hstack([mass * gravity, np.cross(moment, gravity)]), axis=0)
     with collecting():  # computed values need no unit check

@@ -29,10 +29,8 @@ class PlanningProblem:
     def check_time_limit(self) -> None:
         """The clock only ever refuses a plan. It never changes one, so a seed gives the same plan on any machine."""
         if monotonic() > self._deadline:
-            raise InputError(
-                f"no way there was found within the time limit of {self.time_limit:g} s. "
-                "It may be walled in; if not, raise 'time_limit' or give a safe path"
-            )
+            found = f"no way there was found within the time limit of {self.time_limit:g} s."
+            raise InputError(f"{found} It may be walled in; if not, raise 'time_limit' or give a safe path")
 
     def count_free_commands(self, path: Array) -> int:
         """How many of a path's commands, from the first, are free of collision all along."""

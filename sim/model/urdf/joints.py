@@ -89,10 +89,8 @@ def take_joint_data(document: Document, joint: ET.Element) -> JointData:
     if name.startswith("armrig_") or name == "universe":
         raise InputError(f"{place} has a name that is reserved; rename it.")
     if leader := attribute(joint, "mimic", "joint"):
-        raise InputError(
-            f"{place} mimics '{leader}', but each joint on the way to the tip needs its own drive. "
-            "Choose a tip before it, or remove its <mimic>."
-        )
+        found = f"{place} mimics '{leader}', but each joint on the way to the tip needs its own drive."
+        raise InputError(f"{found} Choose a tip before it, or remove its <mimic>.")
 
     def non_negative(tag: str, key: str) -> float:
         if (value := float(attribute(joint, tag, key, "0"))) < 0 and tag == "dynamics":
