@@ -15,7 +15,7 @@ from .position import PositionLoop
 
 Axis = Literal["x", "y", "z", "rx", "ry", "rz"]
 AXES: tuple[Axis, ...] = ("x", "y", "z", "rx", "ry", "rz")
-_ALLOWED_LEAD = 1e-4  # of x over the joints' target, m or rad; more than the lag of an unobstructed arm
+_ALLOWED_LEAD = 1e-4  # of x over the pose that IK reached, m or rad; more than the lag of an unobstructed arm
 
 
 class Admittance(PositionLoop):

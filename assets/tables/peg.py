@@ -1,7 +1,7 @@
 """A round peg, and a plate with a hole for it. Neither has a chamfer. Sizes other than the fit's are assumed.
 
 PyBullet rounds the edges of cylinders and of moving meshes by 1 mm, which would be a chamfer. Only a box against
-a box is sharp. So both are 24-sided prisms made of boxes, with their sizes across the flats.
+a box is sharp. So both are 24-sided prisms made of boxes, with their sizes between opposite faces.
 """
 
 from math import pi, sqrt, tan

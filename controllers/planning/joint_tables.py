@@ -1,4 +1,4 @@
-"""CSV tables with one column a joint."""
+"""CSV tables with one column per joint."""
 
 from collections.abc import Collection
 from pathlib import Path

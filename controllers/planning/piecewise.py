@@ -10,7 +10,7 @@ from .reference import Trajectory
 class Piecewise(Trajectory):
     """q = Σ coefficients[i, k] Tᵏ on piece i, with T = (t − times[i]) / (times[i+1] − times[i]).
 
-    `times` is (pieces + 1,) and `coefficients` (pieces, degree + 1, n). Outside them, q rests at the ends.
+    `times` is (pieces + 1,) and `coefficients` (pieces, degree + 1, n). Before and after, q rests at the ends.
     """
 
     def __init__(self, times: Array, coefficients: Array) -> None:
@@ -33,11 +33,11 @@ def cubic_spline(times: Array, points: Array) -> Piecewise:
     """Cubics through (m, n) points, at rest at both ends, with continuous speed and acceleration."""
     # The speeds at the knots solve a small linear system; importing SciPy's splines would take longer than a run.
     span, rise = np.diff(times)[:, None], np.diff(points, axis=0)
-    system, sides = np.eye(len(times)), np.zeros_like(points)
+    system, right_side = np.eye(len(times)), np.zeros_like(points)
     for knot, (before, after) in enumerate(zip(span[:-1, 0], span[1:, 0]), start=1):
         system[knot, knot - 1 : knot + 2] = after, 2 * (before + after), before
-        sides[knot] = 3 * (after / before * rise[knot - 1] + before / after * rise[knot])
-    return _cubics(times, points, np.linalg.solve(system, sides))
+        right_side[knot] = 3 * (after / before * rise[knot - 1] + before / after * rise[knot])
+    return _cubics(times, points, np.linalg.solve(system, right_side))
 
 
 def monotone_spline(times: Array, points: Array) -> Piecewise:
@@ -46,14 +46,15 @@ def monotone_spline(times: Array, points: Array) -> Piecewise:
 
     speeds = CubicSpline(times, points, bc_type="clamped")(times, 1)
     slopes = np.pad(np.diff(points, axis=0) / np.diff(times)[:, None], ((1, 1), (0, 0)))
-    lowest, highest = np.maximum(slopes[:-1], slopes[1:]), np.minimum(slopes[:-1], slopes[1:])
-    return _cubics(times, points, np.clip(speeds, 3 * np.minimum(lowest, 0), 3 * np.maximum(highest, 0)))
+    larger_slope, smaller_slope = np.maximum(slopes[:-1], slopes[1:]), np.minimum(slopes[:-1], slopes[1:])
+    limits = 3 * np.minimum(larger_slope, 0), 3 * np.maximum(smaller_slope, 0)
+    return _cubics(times, points, np.clip(speeds, *limits))
 
 
 def _cubics(times: Array, points: Array, speeds: Array) -> Piecewise:
     span, rise = np.diff(times)[:, None], np.diff(points, axis=0)
-    leave, arrive = speeds[:-1] * span, speeds[1:] * span
-    terms = [points[:-1], leave, 3 * rise - 2 * leave - arrive, leave + arrive - 2 * rise]
+    first, last = speeds[:-1] * span, speeds[1:] * span  # dq/dT at the ends of each piece
+    terms = [points[:-1], first, 3 * rise - 2 * first - last, first + last - 2 * rise]
     return Piecewise(times, np.stack(terms, axis=1))
 
 

@@ -82,10 +82,10 @@ class Teacher:
         return q
 
     def _add(self, move: dict[str, Any]) -> None:
-        with collecting() as heard:
+        with collecting() as reports:
             checked = parse(ProgramFile, {"moves": [move]}, robot=self._robot).moves[0]
         self._ends.append(last_point(checked.plan(self._robot, self._ends[-1])))
         self._moves.append(move)
-        found = diagnostics_of(each._replace(key=("moves", len(self) - 1, *each.key[2:])) for each in heard)
+        found = diagnostics_of(each._replace(key=("moves", len(self) - 1, *each.key[2:])) for each in reports)
         self.diagnostics += found
         self.notes += [each.text for each in found]

@@ -41,8 +41,8 @@ class _LockController(SkillController):
     starts_loaded: ClassVar[bool]
 
     @abstractmethod
-    def job(self, hand: Hand, told: Array) -> Skill[str]:
-        """The skills to run. `told` is the estimated pose, (4, 4), rotated by 180° if that is nearer the hand's."""
+    def job(self, hand: Hand, estimate: Array) -> Skill[str]:
+        """The skills to run. `estimate` is the estimated pose, (4, 4), rotated by 180° if that is nearer the hand's."""
 
     def start(self, state: State) -> None:
         self._require_task(self.task, self.told)
@@ -106,8 +106,8 @@ class RemoveLock(_LockController):
 
     task, told, starts_loaded = "twistlock_remove", "cone_pose", False
 
-    def job(self, hand: Hand, told: Array) -> Skill[str]:
-        if not (yield from self._grasp(hand, told)):
+    def job(self, hand: Hand, estimate: Array) -> Skill[str]:
+        if not (yield from self._grasp(hand, estimate)):
             yield from self._release(hand)
             return "not_found"
         self.phase = "turn"
@@ -172,7 +172,7 @@ class InsertLock(_LockController):
 
     task, told, starts_loaded = "twistlock_insert", "casting_pose", True
 
-    def job(self, hand: Hand, told: Array) -> Skill[str]:
+    def job(self, hand: Hand, estimate: Array) -> Skill[str]:
         self.phase = "grip"
         hand.state.grip(CONE[1] + _WIDTH_TOLERANCE)
         yield from wait(hand, 0.3)
@@ -180,13 +180,13 @@ class InsertLock(_LockController):
         if not self._holds_cone():
             return "no_lock"
         self.phase = "approach"
-        seated = told @ transform((0, 0, -HELD))
+        seated = estimate @ transform((0, 0, -HELD))
         if not (yield from move_to(hand, below := seated @ transform((0, 0, -TOP - HEIGHT_UNCERTAINTY)))):
             return "not_found"
         self.phase = "seat"
         seated_range = TOP + HEIGHT_UNCERTAINTY - COLLAR_HEIGHT / 2, TOP + 3 * HEIGHT_UNCERTAINTY
         if not (yield from seat(hand, HELD + COLLAR_HEIGHT, seated_range, _FIRM_SHARE * hand.force_limit)):
-            risen = (hand.position - below[:3, 3]).dot(up := told[:3, 2])
+            risen = (hand.position - below[:3, 3]).dot(up := estimate[:3, 2])
             yield from press(hand, -up, risen, _FIRM_SHARE * hand.force_limit)
             return "not_found"
 

@@ -47,7 +47,7 @@ def read_robot_file(path: Path, spec: type[Spec]) -> dict[str, Any]:
                 raise bad_value("robot", "this is a scenario; a robot file holds only the keys under 'robot'")
             _, doubts, origin = (data.pop(key, None) for key in ("format", "doubts", "written_in"))
             if doubts:
-                report(note("doubtful_fit", f"this fit is doubtful. {doubts}"), place=str(path))
+                report(note("unreliable_fit", f"this fit is doubtful. {doubts}"), place=str(path))
             if origin and "urdf" in data:
                 data["urdf"] = _urdf_after_move(data["urdf"], path, Path(str(origin)))
             return _explicit_values(parse(spec, data, folder=path.parent))

@@ -1,8 +1,9 @@
 """The simulated arm with its drives, its gripper and its scene, on any engine."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import AbstractContextManager
 from math import hypot
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 
@@ -23,7 +24,7 @@ _NO_SCENE = SceneDescription()
 _MAX_START_OVERLAP = 1e-3  # m
 
 
-class Plant:
+class Plant(AbstractContextManager["Plant"]):
     """The true system that a controller acts on. Close it when done, or use it in a `with` block.
 
     After each step, of `dt` seconds, it holds:
@@ -51,9 +52,6 @@ class Plant:
         self._kinematics = robot.pinocchio_model()
         self._kinematics_data = self._kinematics.createData()
         self.restart(start, disturbances, scene)
-
-    def __enter__(self) -> Self:
-        return self
 
     def __exit__(self, *_: object) -> None:
         self.close()

@@ -22,16 +22,12 @@ class View(NamedTuple):
 def picture(client: Client, view: View, width: int, height: int) -> Array:
     """(height, width, 3) bytes of red, green and blue."""
     eye, lens = _matrices(view, width / height)
-    pixels = bullet.getCameraImage(
-        width,
-        height,
-        eye,
-        lens,
-        lightDirection=(1, -2, 3),
-        renderer=bullet.ER_TINY_RENDERER,
-        flags=bullet.ER_NO_SEGMENTATION_MASK,
-        physicsClientId=client,
-    )[2]
+    options = {
+        "renderer": bullet.ER_TINY_RENDERER,
+        "flags": bullet.ER_NO_SEGMENTATION_MASK,
+        "lightDirection": (1, -2, 3),
+    }
+    pixels = bullet.getCameraImage(width, height, eye, lens, **options, physicsClientId=client)[2]
     return np.asarray(pixels, np.uint8).reshape(height, width, 4)[:, :, :3].copy()
 
 

@@ -1,6 +1,6 @@
 """How far an arm's links are from each other and from a floor, in any pose."""
 
-from typing import Self
+from contextlib import AbstractContextManager
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from .self_collision import disable_adjacent_links
 from .world import World
 
 
-class CollisionDistances:
+class CollisionDistances(AbstractContextManager["CollisionDistances"]):
     """The arm over a floor at a height. `lacks_shapes` says that some joint's link has no collision shape."""
 
     def __init__(self, robot: Robot, floor: float) -> None:
@@ -21,28 +21,23 @@ class CollisionDistances:
         self._arm = arm = self._world.load(robot.urdf)
         slab = Link("floor", shapes=[box((0, 0, floor - 0.5), (40, 40, 1), "steel")])
         self._floor = self._world.load(urdf_text("floor", [slab]))
-        self._joints = [arm.joints[name] for name in robot.joint_names]
+        self._joint_names, joints = robot.joint_names, [arm.joints[name] for name in robot.joint_names]
         self._pairs = disable_adjacent_links(arm, robot)
         self.pair_count, carriers = len(self._pairs), {ROOT: ROOT}
         for link, parent in enumerate(arm.parents):
-            carriers[link] = link if link in self._joints else carriers[parent]
+            carriers[link] = link if link in joints else carriers[parent]
         self._links = [link for link in carriers if arm.is_movable(link) and arm.shape_count(link)]
         self.lacks_shapes = len({carriers[link] for link in self._links}) < robot.dof
-
-    def __enter__(self) -> Self:
-        return self
 
     def __exit__(self, *_: object) -> None:
         self._world.close()
 
     def at(self, q: Array, within: float) -> Array:
         """The distance, up to `within` m, of `pair_count` pairs of links, and then of each link from the floor."""
-        for joint, position in zip(self._joints, q):
-            self._arm.place_joint(joint, position)
+        self._arm.place_joints(self._joint_names, q)
         heights = dict.fromkeys(self._links, within)
         for distance, link, *_ in self._arm.distances_to(self._floor, within):
             if link in heights:
                 heights[link] = min(heights[link], distance)
-        return np.array(
-            [*(self._arm.distance_between(*pair, within) for pair in self._pairs), *heights.values()]
-        )
+        between_links = [self._arm.distance_between(*pair, within) for pair in self._pairs]
+        return np.array([*between_links, *heights.values()])

@@ -30,7 +30,7 @@ class BulletFingers:
                 self._add_gear(index)
         for link in self.links:
             # Friction then pulls a contact back to where it began, so that the solver's errors do not add up to creep.
-            bullet.changeDynamics(arm.handle, link, frictionAnchor=True, physicsClientId=arm.client)
+            arm.change(link, frictionAnchor=True)
 
     def soften_pads(self) -> None:
         """Gives the fingers and the palm their stiffness."""

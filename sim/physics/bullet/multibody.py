@@ -1,6 +1,7 @@
 """A PyBullet multibody, which is one loaded URDF, with PyBullet's hidden damping and holding motors switched off."""
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 from itertools import product
 from typing import NamedTuple
 
@@ -42,6 +43,8 @@ class MultiBody:
 
     def __init__(self, client: Client, handle: int) -> None:
         self.client, self.handle = client, handle
+        self.change = partial(bullet.changeDynamics, handle, physicsClientId=client)
+        self._motor = partial(bullet.setJointMotorControl2, handle, physicsClientId=client)
         count = bullet.getNumJoints(handle, physicsClientId=client)
         infos = [bullet.getJointInfo(handle, index, physicsClientId=client) for index in range(count)]
         self.joints = {info[1].decode(): info[0] for info in infos}
@@ -52,26 +55,17 @@ class MultiBody:
         for info in infos:
             self._movable[info[0]] = info[2] != bullet.JOINT_FIXED or self._movable[info[16]]
         self._centre = bullet.getDynamicsInfo(handle, ROOT, client)[3:5]
-        bullet.changeDynamics(handle, ROOT, linearDamping=0, angularDamping=0, physicsClientId=client)
+        self.change(ROOT, linearDamping=0, angularDamping=0)
         for info in infos:
             if info[2] != bullet.JOINT_FIXED:
                 self.set_joint_friction(info[0], 0)
 
     def set_joint_friction(self, joint: int, effort: float) -> None:
         """Coulomb friction with true stiction: a motor that holds zero speed with at most `effort`."""
-        bullet.setJointMotorControl2(
-            self.handle,
-            joint,
-            bullet.VELOCITY_CONTROL,
-            targetVelocity=0,
-            force=effort,
-            physicsClientId=self.client,
-        )
+        self._motor(joint, bullet.VELOCITY_CONTROL, targetVelocity=0, force=effort)
 
     def set_joint_stops(self, joint: int, lower: float, upper: float) -> None:
-        bullet.changeDynamics(
-            self.handle, joint, jointLowerLimit=lower, jointUpperLimit=upper, physicsClientId=self.client
-        )
+        self.change(joint, jointLowerLimit=lower, jointUpperLimit=upper)
 
     def set_surface(
         self, link: int, friction: float, stiffness: float | None = None, damping: float = 0
@@ -81,9 +75,7 @@ class MultiBody:
         PyBullet multiplies two surfaces' coefficients, so the arm's are 1. No stiffness means rigid.
         """
         spring = {} if stiffness is None else {"contactStiffness": stiffness, "contactDamping": damping}
-        bullet.changeDynamics(
-            self.handle, link, lateralFriction=friction, physicsClientId=self.client, **spring
-        )
+        self.change(link, lateralFriction=friction, **spring)
 
     def inertia(self, link: int) -> tuple[float, Sequence[float]]:
         """A link's mass and principal moments."""
@@ -96,12 +88,10 @@ class MultiBody:
 
     def set_margin(self, margin: float) -> None:
         """Sets by how much the root link's meshes are padded, m."""
-        bullet.changeDynamics(self.handle, ROOT, collisionMargin=margin, physicsClientId=self.client)
+        self.change(ROOT, collisionMargin=margin)
 
     def set_inertia(self, link: int, mass: float, moments: Sequence[float]) -> None:
-        bullet.changeDynamics(
-            self.handle, link, mass=mass, localInertiaDiagonal=moments, physicsClientId=self.client
-        )
+        self.change(link, mass=mass, localInertiaDiagonal=moments)
 
     def is_movable(self, link: int) -> bool:
         """Whether a joint lies between this link and the root."""
@@ -187,9 +177,7 @@ class MultiBody:
 
     def push_joint(self, joint: int, effort: float) -> None:
         """Applies a torque or force to a joint during the next step."""
-        bullet.setJointMotorControl2(
-            self.handle, joint, bullet.TORQUE_CONTROL, force=effort, physicsClientId=self.client
-        )
+        self._motor(joint, bullet.TORQUE_CONTROL, force=effort)
 
     def push(
         self, link: int, point: Sequence[float], force: Sequence[float], torque: Sequence[float]

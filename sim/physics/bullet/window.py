@@ -80,13 +80,8 @@ class Window:
     def arrow(self, ends: Array | None) -> None:
         """Shows a red line between (2, 3) ends, in place of the last. None takes it away."""
         if ends is not None:
-            self._line = bullet.addUserDebugLine(
-                *ends.tolist(),
-                (0.84, 0.15, 0.16),
-                5,
-                replaceItemUniqueId=self._line,
-                physicsClientId=self._client,
-            )
+            options = {"lineWidth": 5, "replaceItemUniqueId": self._line, "physicsClientId": self._client}
+            self._line = bullet.addUserDebugLine(*ends.tolist(), (0.84, 0.15, 0.16), **options)
         elif self._line >= 0:
             bullet.removeUserDebugItem(self._line, physicsClientId=self._client)
             self._line = -1

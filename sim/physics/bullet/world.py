@@ -3,9 +3,8 @@
 import tempfile
 import weakref
 from collections.abc import Collection, Sequence
-from contextlib import ExitStack
+from contextlib import AbstractContextManager, ExitStack
 from pathlib import Path
-from typing import Self
 
 from ....assets.frames import Array
 from ...diagnostics import Diagnostic
@@ -19,7 +18,7 @@ from .window import require_display
 WorldClosed: type[Exception] = bullet.error
 
 
-class World:
+class World(AbstractContextManager["World"]):
     """`step` is the physics step, s. A world that is not `visible` has no visual shapes, and loads quicker."""
 
     def __init__(self, step: float, gravity: Array, gui: bool = False, visible: bool = True) -> None:
@@ -49,9 +48,6 @@ class World:
             enableFileCaching=0,
             physicsClientId=self.client,
         )
-
-    def __enter__(self) -> Self:
-        return self
 
     def __exit__(self, *_: object) -> None:
         self.close()
