@@ -68,5 +68,7 @@ def build_trace(loop: Loop, final: bool = True, **meta: Any) -> Trace:
     }
     return Trace(
         {name: arrays[name][:count] for name in channels},
-        trace_meta(robot, channels, period=loop.period, substeps=loop.substeps, **meta),
+        trace_meta(
+            robot, channels, period=loop.period, substeps=loop.substeps, engine=loop.plant.engine_name, **meta
+        ),
     )

@@ -25,6 +25,7 @@ ROOT = Path(__file__).parents[1]
 LAYERS = ("assets", "sim", "controllers", "scenarios")
 ENGINE = ("pybullet", "pybullet_utils")
 BULLET = "armrig.sim.physics.bullet"
+MUJOCO = "armrig.sim.physics.mujoco"
 PLANT = ("armrig.sim.physics", "armrig.sim.loop", "armrig.sim.recording", "armrig.sim.sensors.wrench_feed")
 
 
@@ -93,6 +94,16 @@ def importers_of(*packages):
 def test_only_one_folder_uses_pybullet():
     assert importers_of(*ENGINE) == {f"{BULLET}.client"}
     assert all(within(module, BULLET) for module in importers_of(f"{BULLET}.client.bullet"))
+
+
+def test_only_one_folder_uses_mujoco_as_an_engine():
+    """The other user of the library reads MJCF files."""
+    assert importers_of("mujoco") == {"armrig.sim.model.mujoco_library"}
+    users = importers_of("armrig.sim.model.mujoco_library")
+    assert all(within(module, MUJOCO, "armrig.sim.model.mjcf") for module in users)
+    assert {module for module in importers_of(MUJOCO) if not within(module, MUJOCO)} == {
+        "armrig.sim.physics.plant"
+    }
 
 
 def test_the_rest_sees_only_the_engine_interface_and_pictures():

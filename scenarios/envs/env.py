@@ -58,8 +58,8 @@ class ArmEnv(gymnasium.Env[Array, Array], gymnasium.utils.EzPickle):
             self._options = options = parse(Options, given)
         self.diagnostics: tuple[Diagnostic, ...] = ()
         self._warn(diagnostics_of(reports))
-        chosen = {key: value for key in ("robot", "duration") if (value := getattr(options, key)) is not None}
-        overrides = chosen | options.overrides
+        chosen = {key: getattr(options, key) for key in ("robot", "engine", "duration")}
+        overrides = {key: value for key, value in chosen.items() if value is not None} | options.overrides
         self._experiment = experiment = Experiment(options.scenario, overrides, inspect=False)
         self._episodes = EpisodeFactory(experiment, kind, options)
         self.ticks_per_step = options.ticks_per_step or (2 if options.action_mode == "torque" else 10)

@@ -103,7 +103,14 @@ class EpisodeFactory:
 
     def _build(self, episode: Task) -> None:
         scene = scene_description(self._scene_task(episode))
-        self.plant = Plant(self._experiment.robot, episode.setup.start, self._step, (), scene)
+        self.plant = Plant(
+            self._experiment.robot,
+            episode.setup.start,
+            self._step,
+            (),
+            scene,
+            self._experiment.scenario.engine,
+        )
         self._variation: tuple[float, ...] = ()
 
     def _scene_task(self, episode: Task) -> Task:

@@ -4,6 +4,7 @@ from typing import Any, Literal
 
 from ...sim.input.parameters import Spec, parameter
 from ...sim.input.value_types import Force, Seconds
+from ...sim.physics.engine import EngineName
 from ..tasks.ranges import Ranges
 
 ActionMode = Literal["torque", "joint_target", "admittance", "impedance", "residual"]
@@ -14,6 +15,7 @@ class Options(Spec):
 
     scenario: Any = parameter(doc="a built-in name, a file or a mapping")
     robot: Any = parameter(None, "instead of the scenario's")
+    engine: EngineName | None = parameter(None, "instead of the scenario's")
     overrides: dict[str, Any] = parameter({}, "dotted keys of the scenario")
     action_mode: ActionMode = parameter()
     reward: Literal["dense", "sparse"] = parameter("dense")

@@ -141,7 +141,8 @@ class Experiment:
         return self._controller.law(model or self.model, brief or self.brief, **self._controller.parameters)
 
     def new_plant(self) -> Plant:
-        return Plant(self.robot, self.start, self.step, self.scenario.disturbances, self.scene)
+        scenario = self.scenario
+        return Plant(self.robot, self.start, self.step, scenario.disturbances, self.scene, scenario.engine)
 
     def inspect(self, plant: Plant) -> None:
         """Raises InputError if the plant cannot start, and adds the diagnostics from loading its bodies."""

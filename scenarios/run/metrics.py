@@ -14,6 +14,7 @@ from ...sim.trace import Trace, blocks
 from ..tasks.task import Metrics
 
 _SETTLED_WITHIN = 0.02
+_NEGLIGIBLE_FORCE = 0.1  # N, as of a link that lies flush with the floor
 PEAK_TOLERANCE = 0.05
 
 # A prismatic joint counts in m and N, where a revolute one counts in rad and N·m.
@@ -82,11 +83,13 @@ def step_metrics(trace: Trace, before: Array, after: Array, at: float, until: fl
 
 def impact_notes(log: Recording) -> Iterator[Diagnostic]:
     """Reports a collision of an arm link, and an impact that was too short for the physics step to resolve."""
-    if force := log.arm_peak.force:
+    if (force := log.arm_peak.force) > _NEGLIGIBLE_FORCE:
         message = f"an arm link was struck with {force:.3g} N, which the wrist sensor cannot feel."
         yield warning("collision", message)
     peak = max(log.peak, log.arm_peak, key=lambda each: each.force)
-    if peak.rise < peak.force / 3:  # a ripple on a steady push is not an impact
+    if (
+        peak.force < _NEGLIGIBLE_FORCE or peak.rise < peak.force / 3
+    ):  # a ripple on a steady push is not an impact
         return
     if peak.steps == 1:
         yield note(

@@ -16,6 +16,7 @@ from ...sim.input.value_types import Length, Seconds
 from ...sim.model.joint_values import JointPositions
 from ...sim.model.spec import Gravity, RobotSpec
 from ...sim.physics.disturbances import DISTURBANCES, Disturbance
+from ...sim.physics.engine import EngineName
 from ...sim.sensors.force_torque import SensorSpec
 from ..run.stability import MAX_SUBSTEPS
 from ..tasks.registry import TASKS
@@ -52,6 +53,7 @@ class Scenario(Spec):
     format: int = parameter(FORMAT, "the version of this file format")
     name: str = parameter("", "the run's name; left out: the file's", coerce_numbers_to_str=True)
     seed: int = parameter(0, "the random seed", ge=0)
+    engine: EngineName = parameter("pybullet", "the physics engine; mujoco is an extra")
     robot: RobotSpec = parameter(doc="the simulated arm: a built-in name, a file, or a section")
     model: dict[str, Any] = parameter({}, "`robot` keys that differ in the controller's model")
     gravity: Gravity | None = parameter(None, "its size along −z, or a vector, m/s²; left out: the robot's")

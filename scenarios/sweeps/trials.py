@@ -47,7 +47,7 @@ class Trials:
         if (plant := self._last) is not None:
             if (
                 plant.robot is experiment.robot
-                and plant.dt == experiment.step
+                and (plant.dt, plant.engine_name) == (experiment.step, experiment.scenario.engine)
                 and plant.fits(experiment.scene)
                 # A used world orders the contacts between bodies otherwise, which changes the last bits.
                 and not any(body.spec.is_free for body in experiment.scene.bodies.values())

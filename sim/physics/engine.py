@@ -2,19 +2,23 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
-from typing import NamedTuple, Protocol
+from typing import Literal, NamedTuple, Protocol
+
+import numpy as np
 
 from ...assets.frames import Array
-from ..diagnostics import Diagnostic
 from ..model import Robot
 from .scene.description import BodyDescription
 
+EngineName = Literal["pybullet", "mujoco"]
 # A joint that is this fast, in rad/s or m/s, has diverged. PyBullet clamps speeds at 100, and so never gives NaN.
 RUNAWAY_SPEED = 99.0
 # Of a gripper's fingers and palm where the scene has a free part, N/m at each contact point; assumed. A rigid pad may
 # press with one corner alone, about which a part then pivots. A rigid palm stops a rigid part within one step, with a
 # force that grows as the step shrinks.
 PAD_STIFFNESS = 3e5
+# Takes the (3, 4) sums Σ f (r, 1)ᵀ, flattened, to the wrench (Σ f, Σ r × f).
+WRENCH_FROM_SUMS = np.array([[*(r[3] * f), *np.cross(r[:3], f)] for f in np.eye(3) for r in np.eye(4)]).T
 
 
 def urdf_with_fingers(robot: Robot) -> str:
@@ -118,19 +122,17 @@ class Engine(ABC):
     bodies       the scene's bodies
     fingers      the gripper's joints; None if the robot has no gripper
     contacts     what the arm touched in the last step
-    diagnostics  what the engine had to approximate when it built the world
     """
 
     bodies: Mapping[str, EngineBody]
     fingers: EngineFingers | None
     contacts: Contacts
-    diagnostics: list[Diagnostic]
 
     @abstractmethod
     def __init__(
         self, robot: Robot, bodies: Mapping[str, BodyDescription], self_collision: bool, step: float
     ) -> None:
-        """Builds the world, for a physics step of `step` seconds. Call `reset` before the first step."""
+        """Builds the world for a physics step of `step` s, and `report`s what it approximates. Call `reset` next."""
 
     @abstractmethod
     def vary(self, robot: Robot, mass_scale: Array, payload: float) -> None:

@@ -1,17 +1,20 @@
-"""Reads a mesh file's triangles, and gives the inertia of the solid that they enclose."""
+"""Reads a mesh file, and gives its triangles, its convex pieces and the inertia of its solid."""
 
-from functools import reduce
+from functools import lru_cache, reduce
 from operator import add
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ...assets.frames import pin
+from ...assets.frames import Array, pin
+from ..diagnostics import warning
 from ..errors import InputError
 from ..input.mesh_files import mesh_source
+from ..input.notes import report
 
 MAX_TRIANGLES = 200_000
+_MAX_SILENT_ERROR = 2e-4  # m
 
 
 def solid_inertia(path: Path, scale: tuple[float, ...]) -> tuple[Any, float]:
@@ -50,3 +53,35 @@ def _require_few_enough(path: Path, triangles: int) -> None:
             f"{path}: has {triangles:,} triangles, but a mesh that collides may have 1 to {MAX_TRIANGLES:,}. "
             "Simplify it, or check the file."
         )
+
+
+def mesh_reference(mesh: Any) -> tuple[Path, tuple[float, ...]]:
+    """The file and the scale of a URDF's <mesh> element."""
+    return Path(mesh.attrib["filename"]), tuple(map(float, mesh.get("scale", "1 1 1").split()))
+
+
+def convex_pieces(
+    path: Path, scale: tuple[float, ...], keep_holes: bool, padding: float = 0.0
+) -> list[Array]:
+    """The corners, each (k, 3), of convex solids that make up a mesh once each is padded by `padding`, m.
+
+    Without `keep_holes`, each object in the file is one solid. With it, a shape that is not true is reported.
+    """
+    pieces, error = _cut(path, path.stat().st_mtime_ns, scale, keep_holes, padding)
+    if keep_holes and error > _MAX_SILENT_ERROR:
+        message = (
+            f"{path.name} collides up to {1e3 * error:.2g} mm off its surface, so its hollows are not "
+            "true. It is not watertight, too finely curved, or under 2 mm thick. Mend it, or give convex parts."
+        )
+        report(warning("mesh_error", message))
+    return pieces
+
+
+@lru_cache(maxsize=64)
+def _cut(
+    path: Path, modified: int, scale: tuple[float, ...], keep_holes: bool, padding: float
+) -> tuple[list[Array], float]:
+    from .convex_parts import convex_hull, convex_parts  # trimesh is slow to import
+
+    cut = [(convex_parts if keep_holes else convex_hull)(mesh, padding) for mesh in read_meshes(path, scale)]
+    return [corners for each in cut for corners in each.corners], max(each.error for each in cut)

@@ -9,13 +9,13 @@ import numpy as np
 
 from ...assets.frames import Array, pin
 from ..errors import InputError, RunError, bad_value
+from ..input.notes import collecting, diagnostics_of
 from ..model import Robot
 from ..model.gripper import finger_name
 from ..model.urdf.document import TOOL_LINK
-from .bullet.engine import BulletEngine
 from .disturbances import Disturbance, loads_at
 from .drive import Delay, drive_of
-from .engine import RUNAWAY_SPEED, Engine
+from .engine import RUNAWAY_SPEED, Engine, EngineName
 from .fingers import FingerDrive
 from .flexible_joints import FlexibleJoints
 from .scene.scene import Scene, SceneDescription
@@ -27,7 +27,7 @@ _MAX_START_OVERLAP = 1e-3  # m
 class Plant(AbstractContextManager["Plant"]):
     """The true system that a controller acts on. Close it when done, or use it in a `with` block.
 
-    After each step, of `dt` seconds, it holds:
+    `diagnostics` says what the engine had to approximate. After each step, of `dt` seconds, it holds:
 
     q, dq        the joints' positions and speeds, (n,), read-only; `dq_before` has the speeds before that step
     effort       the efforts that the drives gave, (n,)
@@ -43,11 +43,13 @@ class Plant(AbstractContextManager["Plant"]):
         dt: float,
         disturbances: Sequence[Disturbance] = (),
         scene: SceneDescription = _NO_SCENE,
+        engine: EngineName = "pybullet",
     ) -> None:
         self.robot = self._nominal = robot
-        self.dt, self._layout = dt, scene.layout()
-        self.engine: Engine = BulletEngine(robot, scene.bodies, scene.self_collision, dt)
-        self.diagnostics, fingers = self.engine.diagnostics, self.engine.fingers
+        self.dt, self.engine_name, self._layout = dt, engine, scene.layout()
+        with collecting() as reports:
+            self.engine = _engine_class(engine)(robot, scene.bodies, scene.self_collision, dt)
+        self.diagnostics, fingers = diagnostics_of(reports), self.engine.fingers
         self.gripper = FingerDrive(fingers, robot.gripper, dt) if fingers and robot.gripper else None
         self._kinematics = robot.pinocchio_model()
         self._kinematics_data = self._kinematics.createData()
@@ -176,3 +178,14 @@ class Plant(AbstractContextManager["Plant"]):
                     "Its command or its load is too much for its inertia: see the run's notes, check the signs of the "
                     "gains and lower them, or raise 'substeps'.",
                 )
+
+
+def _engine_class(name: EngineName) -> type[Engine]:
+    """Imports an engine only when it is asked for. MuJoCo is an extra, and each is slow to import."""
+    if name == "mujoco":
+        from .mujoco.engine import MujocoEngine
+
+        return MujocoEngine
+    from .bullet.engine import BulletEngine
+
+    return BulletEngine

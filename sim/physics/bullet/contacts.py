@@ -5,12 +5,9 @@ from collections.abc import Collection, Mapping
 import numpy as np
 
 from ....assets.frames import Array
-from ..engine import Contacts
+from ..engine import WRENCH_FROM_SUMS, Contacts
 from .client import bullet
 from .multibody import MultiBody
-
-# Takes the (3, 4) sums Σ f (r, 1)ᵀ, flattened, to the wrench (Σ f, Σ r × f).
-_WRENCH_FROM_SUMS = np.array([[*(r[3] * f), *np.cross(r[:3], f)] for f in np.eye(3) for r in np.eye(4)]).T
 
 
 def read_contacts(arm: MultiBody, tool_links: Collection[int], body_names: Mapping[int, str]) -> Contacts:
@@ -18,7 +15,7 @@ def read_contacts(arm: MultiBody, tool_links: Collection[int], body_names: Mappi
     tool, links, bodies = None, {}, {}
     for (link, other), forces in _forces_on(arm).items():
         table = np.array(forces).T
-        wrench = _WRENCH_FROM_SUMS.dot((table[0] * table[1:4]).dot(table[4:].T).ravel())
+        wrench = WRENCH_FROM_SUMS.dot((table[0] * table[1:4]).dot(table[4:].T).ravel())
         if name := body_names.get(other):
             bodies[name] = _added(bodies.get(name), wrench)
         if link in tool_links:

@@ -60,7 +60,6 @@ class BulletEngine(Engine):
             )
             if any(body.spec.is_free for body in bodies.values()):
                 fingers.soften_pads()
-        self.diagnostics = world.diagnostics
 
     def close(self) -> None:
         self.world.close()

@@ -47,9 +47,10 @@ class MultiBody:
         self._motor = partial(bullet.setJointMotorControl2, handle, physicsClientId=client)
         count = bullet.getNumJoints(handle, physicsClientId=client)
         infos = [bullet.getJointInfo(handle, index, physicsClientId=client) for index in range(count)]
+        root = bullet.getBodyInfo(handle, client)[0].decode()
         self.joints = {info[1].decode(): info[0] for info in infos}
         self.links = {info[12].decode(): info[0] for info in infos}
-        self.link_names = {ROOT: "base"} | {index: name for name, index in self.links.items()}
+        self.link_names = {ROOT: root} | {index: name for name, index in self.links.items()}
         self.parents = [info[16] for info in infos]
         self._movable, self._groups = {ROOT: False}, {}
         for info in infos:

@@ -1,32 +1,27 @@
-"""Chooses the pairs of the arm's links that may collide with each other."""
+"""Lets the arm's links collide with each other in a PyBullet world."""
 
 from itertools import combinations
 
-import numpy as np
-
+from ....assets.frames import Array
 from ...model import Robot
+from ..self_collision import LinkPair, colliding_links
 from .multibody import ROOT, MultiBody
-
-_POSES = 8
 
 
 def disable_adjacent_links(arm: MultiBody, robot: Robot) -> list[tuple[int, int]]:
-    """Switches off the pairs of links that one joint joins, or that overlap in every pose. Returns the other pairs."""
-    joints, joints_before = [arm.joints[name] for name in robot.joint_names], {ROOT: 0}
+    """Leaves only the pairs of links that `colliding_links` chooses, and returns their indices."""
+    joints, counts = [arm.joints[name] for name in robot.joint_names], {ROOT: 0}
     for link, parent in enumerate(arm.parents):
-        joints_before[link] = joints_before[parent] + (link in joints)
-    solid = [link for link in joints_before if arm.shape_count(link)]
-    not_adjacent = [
-        (one, other)
-        for one, other in combinations(solid, 2)
-        if abs(joints_before[one] - joints_before[other]) > 1
-    ]
-    overlapping, centre = set(not_adjacent), np.clip(0, robot.lower, robot.upper)
-    limits = np.maximum(robot.lower, centre - np.pi), np.minimum(robot.upper, centre + np.pi)
-    for q in (robot.home, *np.random.default_rng(0).uniform(*limits, (_POSES, robot.dof))):
+        counts[link] = counts[parent] + (link in joints)
+    shaped = {arm.link_names[link]: link for link in counts if arm.shape_count(link)}
+    pairs = {(one, other): (shaped[one], shaped[other]) for one, other in combinations(shaped, 2)}
+
+    def overlapping_at(q: Array) -> set[LinkPair]:
         arm.place_joints(robot.joint_names, q)
-        overlapping = {pair for pair in overlapping if arm.distance_between(*pair) < 0}
-    kept = [pair for pair in not_adjacent if pair not in overlapping]
-    for one, other in set(combinations(solid, 2)) - set(kept):
-        arm.disable_collision(one, arm, other)
-    return kept
+        return {names for names, links in pairs.items() if arm.distance_between(*links) < 0}
+
+    kept = colliding_links(robot, {name: counts[link] for name, link in shaped.items()}, overlapping_at)
+    for names, (one, other) in pairs.items():
+        if names not in kept:
+            arm.disable_collision(one, arm, other)
+    return [pairs[names] for names in kept]

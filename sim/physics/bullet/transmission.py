@@ -4,6 +4,7 @@ import numpy as np
 
 from ....assets.frames import Array, pin
 from ...model import Robot
+from ..joint_friction import JointFriction
 from .added_inertia import AddedInertia
 
 _MAX_PIVOTS = 200
@@ -23,20 +24,12 @@ class Transmission:
     """
 
     def __init__(self, robot: Robot, step: float) -> None:
-        rigid = ~robot.imperfections.flexible  # the others' rotors and friction are on their motor side
-        self._step, self._exponent = np.array(step), robot.friction_exponent
-        self._rotor, self._coulomb = rigid * robot.rotor_inertia, rigid * robot.coulomb_friction
+        self._step, self._friction = np.array(step), JointFriction(robot)
+        self._rotor = self._friction.rotor_inertia
         self._model, self._links = robot.pinocchio_model(), robot.pinocchio_model()
         self._model.armature, self._links.armature = self._rotor, np.zeros(robot.dof)
         self._data, self._links_data = self._model.createData(), self._links.createData()
-        # Concave friction is infinitely steep at rest, so it is solved for with the dry kind.
-        linear, viscous = self._exponent == 1, rigid * robot.viscous_friction
-        self._viscous, self._concave, self._offset = (
-            values if values.any() else None
-            for values in (viscous * linear, viscous * ~linear, rigid * robot.torque_offset)
-        )
-        self._sticks = bool(self._coulomb.any()) or self._concave is not None
-        self._predicts = self._sticks or bool(self._rotor.any())
+        self._predicts = self._friction.is_dry or bool(self._rotor.any())
         self._last: tuple[Array, Array, Array] | None = None
         self._has_added_inertia = False
         self._sliding = np.zeros(robot.dof)
@@ -53,10 +46,7 @@ class Transmission:
 
         `in_free_motion` says that neither a contact nor a stop acted in the last step, so that u is 0.
         """
-        if self._viscous is not None:
-            effort = effort - self._viscous * dq
-        if self._offset is not None:
-            effort = effort - self._offset
+        effort = self._friction.net_efforts(effort, dq)
         if not self._predicts:
             return effort
         load = external
@@ -68,11 +58,9 @@ class Transmission:
             )
             load = estimated if external is None else estimated + external
         acceleration = pin.aba(self._model, self._data, q, dq, effort if load is None else effort + load)
-        if self._sticks:
+        if self._friction.is_dry:
             inverse_mass = pin.computeMinverse(self._model, self._data, q).reshape(len(q), -1)
-            limit = self._coulomb
-            if self._concave is not None:
-                limit = limit + self._concave * abs(dq) ** self._exponent
+            limit = self._friction.dry_limit(dq)
             dry = self._dry_friction(dq + self._step * acceleration, self._step * inverse_mass, limit)
             effort, acceleration = effort + dry, acceleration + inverse_mass.dot(dry)
         if self._has_added_inertia:

@@ -7,7 +7,6 @@ from contextlib import AbstractContextManager, ExitStack
 from pathlib import Path
 
 from ....assets.frames import Array
-from ...diagnostics import Diagnostic
 from ...errors import InputError
 from .client import Client, bullet, captured_output
 from .meshes import ROOT_MARGIN, with_binary_stls, with_concave_meshes
@@ -22,7 +21,6 @@ class World(AbstractContextManager["World"]):
     """`step` is the physics step, s. A world that is not `visible` has no visual shapes, and loads quicker."""
 
     def __init__(self, step: float, gravity: Array, gui: bool = False, visible: bool = True) -> None:
-        self.diagnostics: list[Diagnostic] = []
         # The defaults recompute inertia from the collision shapes, and facet cylinders.
         self._flags = bullet.URDF_USE_INERTIA_FROM_FILE | bullet.URDF_USE_IMPLICIT_CYLINDER
         if not visible:
@@ -82,8 +80,7 @@ class World(AbstractContextManager["World"]):
             folder = (self._owned if shown else loading).enter_context(tempfile.TemporaryDirectory())
             meshed_root = False
             if keep_holes and collides and "<mesh" in urdf:
-                urdf, meshed_root, diagnostics = with_concave_meshes(urdf, Path(folder), keep_holes, fixed)
-                self.diagnostics += diagnostics
+                urdf, meshed_root = with_concave_meshes(urdf, Path(folder), keep_holes, fixed)
             if "<mesh" in urdf:
                 urdf = with_binary_stls(urdf, Path(folder))
             (path := Path(folder, "body.urdf")).write_text(urdf, encoding="utf-8")

@@ -132,7 +132,7 @@ def falling(**more):
 
 
 @pytest.fixture(scope="module")
-def true_peak():
+def true_peak(engine):
     def contact(q, dq):
         depth = TIP[2] - 0.01 - (UR5.fk(q) @ [0, 0, -0.01, 1])[2] + 0.01
         return max(0, 2e4 * depth - 40 * UR5.tip_velocity(q, dq)[2]) * (depth > 0)
@@ -194,7 +194,7 @@ def socket_mesh(folder, name="socket.stl", closed=True):
 def test_a_meshs_bore_is_hollow_and_its_size_true(name, tmp_path):
     knob = ball((0, 0, 0.13), 0.007, "blue").moved(FLANGE)
     line = {"type": "line", "to": (FLANGE[:3, 3] - (0, 0, 0.02)).tolist(), "speed": 0.02}
-    scenario = {"robot": socket_mesh(tmp_path, name), "controller": "cartesian_impedance", "reference": line}
+    scenario = {"robot": socket_mesh(tmp_path, name), "controller": "inverse_dynamics", "reference": line}
     result = run({**scenario, **among(knob)})
     travel = FLANGE[2, 3] - result.trace["tcp_pose"][:, 2]
     touching = result.trace["wrench_true"].any(axis=1)

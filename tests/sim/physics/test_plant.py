@@ -28,10 +28,10 @@ def slide(force, duration=0.2, disturbances=(), **robot):
 @pytest.mark.parametrize(
     "rotors", [{}, {"rotor_inertia": 0}, {"rotor_inertia": 0.3, "viscous_friction": 0.2}]
 )
-def test_accelerations_match_forward_dynamics(name, options, rotors):
+def test_accelerations_match_forward_dynamics(name, options, rotors, engine):
     robot, rng = load_robot(name, **options, **rotors, max_effort=1e4), np.random.default_rng(0)
     middle, reach = (robot.lower + robot.upper) / 2, (robot.upper - robot.lower) / 4
-    with Plant(robot, middle + reach * rng.uniform(-1, 1, robot.dof), 0.005) as plant:
+    with Plant(robot, middle + reach * rng.uniform(-1, 1, robot.dof), 0.005, engine=engine) as plant:
         for _ in range(30):
             q, dq = plant.q, plant.dq
             tau = robot.gravity(q) + robot.mass_matrix(q) @ (

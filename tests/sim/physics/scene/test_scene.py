@@ -318,12 +318,12 @@ def test_the_truth_goes_through_every_command(mine, cli):
     assert "cube.force" in cli("regress", mine, "--set", "scene.table.friction=0.4").stdout
 
 
-def test_a_sweep_varies_bodies_and_gives_the_bits_of_single_runs(mine):
+def test_a_sweep_varies_bodies_and_gives_the_bits_of_single_runs(mine, engine):
     vary = {
         "scene.table.friction": "0.1..0.9",
         "scene.cube.position": [f"{X + 0.035}..{X + 0.045}", Y, Z + 0.01],
     }
-    for row in sweep(mine, vary, 4, workers=1).rows:
+    for row in sweep(mine, vary, 4, workers=1, overrides={"engine": engine}).rows:
         changes = {
             "scene.table.friction": row["scene.table.friction"],
             "scene.cube.position.0": row["scene.cube.position[0]"],

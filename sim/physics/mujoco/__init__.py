@@ -1,0 +1,1 @@
+"""All that uses MuJoCo as an engine. Nothing imports it unless a scenario asks for that engine."""
