@@ -1,7 +1,7 @@
 """A copy of an arm and its scene for pictures and windows. It is posed and never stepped, so it cannot change a run."""
 
 from collections.abc import Mapping, Sequence
-from contextlib import AbstractContextManager
+from typing import Self
 
 import numpy as np
 
@@ -26,7 +26,7 @@ _MAX_PARTED = 0.02
 _EQUALLY_NEAR = 0.001  # m
 
 
-class Display(AbstractContextManager["Display"]):
+class Display:
     """`bodies` holds the scene's bodies, by name, for the caller to place. With `gui`, it can open a `window`."""
 
     def __init__(self, robot: Robot, bodies: Mapping[str, BodyDescription], gui: bool = False) -> None:
@@ -36,6 +36,9 @@ class Display(AbstractContextManager["Display"]):
         self.bodies = load_bodies(self._world, self._arm, bodies)
         self._multibodies = [self._arm, *(body.multibody for body in self.bodies.values())]
         self._marker = None
+
+    def __enter__(self) -> Self:
+        return self
 
     def __exit__(self, *_: object) -> None:
         self.close()
