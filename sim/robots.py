@@ -33,7 +33,7 @@ _EDITABLE_KEYS = (
 def load_robot(robot: str | PathLike[str] | Mapping[str, Any], **options: Any) -> Robot:
     """Loads a robot. Its `diagnostics`, and their texts in `notes`, say what was assumed or repaired.
 
-    robot    a built-in name; the path of a URDF, xacro or robot file; or a `robot` section, such as {"dh": …}
+    robot    a built-in name; the path of a URDF, xacro, MJCF or robot file; or a `robot` section, such as {"dh": …}
     options  more keys of that section, such as tip, base, tool and payload, in SI units or as text with a unit
     """
     section = name_or_urdf(robot)
@@ -84,7 +84,7 @@ def load_spec(spec: RobotSpec, simulated: bool = True) -> Robot:
     from .physics.bullet.agreement import require_agreement
     from .physics.bullet.client import captured_output
 
-    source = spec.urdf or spec.tool.urdf or "the DH table"
+    source = spec.description_file or spec.tool.urdf or "the DH table"
     with captured_output(), collecting() as reports:
         robot = build_robot(spec)
         if simulated:

@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ...sim.errors import InputError
+from ...sim.model.mjcf.files import files_named_in
 from ...sim.model.urdf.packages import FileSearchCache
 from .installation import package_folders
 from .job import Job
@@ -107,7 +108,7 @@ def _with_references(files: set[Path]) -> set[Path]:
     for file in waiting:
         if (real := file.resolve()) not in seen:
             seen.add(real)
-            waiting += references(file)
+            waiting += references(file) + files_named_in(file)
     return set(waiting)
 
 

@@ -9,9 +9,11 @@ from ...assets import robot_data, urdf_path
 from ...assets.frames import Array
 from ..diagnostics import note
 from ..errors import bad_value, unknown
+from ..input.files import read_text
 from ..input.notes import collecting, report
 from ..input.parameters import parse
 from .imperfections import imperfections_of
+from .mjcf.files import is_mjcf
 from .motors import Motor, Motors
 from .robot import Robot
 from .spec import GripperSpec, RobotSpec
@@ -38,11 +40,11 @@ def build_robot(spec: RobotSpec) -> Robot:
 
 
 def _assemble(spec: RobotSpec) -> Robot:
-    document, built_in = _read_arm(spec)
+    document, own_data = _read_arm(spec)
     tool_document = read_tool(spec.tool, spec.packages)
     finger_joints = _finger_joints(spec, document, tool_document)
-    tip = _tip(spec.tip or built_in.get("tip"), document, finger_joints)
-    arm_fingers = take_fingers(document, finger_joints) if spec.urdf and finger_joints else []
+    tip = _tip(spec.tip or own_data.get("tip"), document, finger_joints)
+    arm_fingers = take_fingers(document, finger_joints) if spec.description_file and finger_joints else []
     tool_fingers = take_fingers(tool_document, finger_joints) if finger_joints else []
     joints = reduce_to_chain(document, tip)
     path = document.source
@@ -52,10 +54,13 @@ def _assemble(spec: RobotSpec) -> Robot:
     names, prismatic, lower, upper, effort, speed, acceleration, viscous, coulomb = zip(*joints)
 
     def per_joint(key: str, fallback: Any) -> Array:
-        """Returns (n,) values for `key`: the user's, or else a built-in robot's, or else `fallback`."""
+        """Returns (n,) values for `key`: the user's, or else the robot's own, or else `fallback`."""
         given = getattr(spec, key, None)
         if given is None:
-            given = np.atleast_1d(built_in.get(key, fallback))[: len(names)]
+            own = own_data.get(key, fallback)
+            given = (
+                [own[name] for name in names] if isinstance(own, dict) else np.atleast_1d(own)[: len(names)]
+            )
         if len(given) not in (1, len(names)):
             raise bad_value(key, f"has {len(given)} values; give {len(names)}, or one number for all")
         return np.full(len(names), given, float)
@@ -65,7 +70,7 @@ def _assemble(spec: RobotSpec) -> Robot:
     replace_inertias(document, tip, spec.links)
     scale_masses(document, names, per_joint("mass_scale", 1))
     reduce_to_chain(tool_document, tool_document.root_link)
-    if spec.urdf:
+    if spec.description_file:
         report_unsensed_links(document, tip)
     mounts = _finger_mounts(document, tip, arm_fingers) | _finger_mounts(tool_document, None, tool_fingers)
     tool, gripper = mount_tool(document, tip, tool_document, spec.tool.matrix, spec.payload), None
@@ -75,14 +80,16 @@ def _assemble(spec: RobotSpec) -> Robot:
     place_base(document, spec.base.matrix)
     assume_missing_masses(document, names)
     repair_inertias(document)
-    if spec.urdf:
+    if spec.description_file:
         widen_point_masses(document, names)
     max_effort = per_joint("max_effort", effort)
-    if spec.urdf and (unlimited := [name for name, limit in zip(names, max_effort) if np.isinf(limit)]):
+    if spec.description_file and (
+        unlimited := [name for name, limit in zip(names, max_effort) if np.isinf(limit)]
+    ):
         message = f"{path.name} gives no effort limit for {', '.join(unlimited)}; 'max_effort' sets one."
         report(note("no_limit", message))
     acceleration = [limit or _DEFAULT_ACCELERATION for limit in acceleration]
-    motors = _motors(spec, built_in, prismatic)
+    motors = _motors(spec, own_data, prismatic)
     rotors = per_joint("rotor_inertia", motors.rotor_inertia if motors else 0)
     return Robot(
         name=spec.name or path.stem,
@@ -159,8 +166,8 @@ def tip_including_jaw(spec: RobotSpec) -> str | None:
     return farthest if document.moving_to(chosen) != document.moving_to(farthest) else None
 
 
-def _motors(spec: RobotSpec, built_in: dict[str, Any], prismatic: tuple[bool, ...]) -> Motors | None:
-    each = spec.motors or [parse(Motor, data) for data in built_in.get("motors", [])[: len(prismatic)]]
+def _motors(spec: RobotSpec, own_data: dict[str, Any], prismatic: tuple[bool, ...]) -> Motors | None:
+    each = spec.motors or [parse(Motor, data) for data in own_data.get("motors", [])[: len(prismatic)]]
     if not each and spec.drive == "dc_motor":
         raise bad_value("drive", "this robot has no motor data; list its 'motors', one a joint")
     if each and (len(each) != len(prismatic) or any(prismatic)):
@@ -170,10 +177,19 @@ def _motors(spec: RobotSpec, built_in: dict[str, Any], prismatic: tuple[bool, ..
 
 
 def _read_arm(spec: RobotSpec) -> tuple[Document, dict[str, Any]]:
-    """Returns the arm's URDF, and the data in a built-in robot's .toml file, which URDF cannot hold."""
+    """Returns the arm's URDF, and the data that URDF cannot hold, from a built-in robot's .toml file or from MJCF."""
     if spec.dh:
         spec.dh.report_assumptions()
         return Document(spec.dh.urdf(), Path("dh")), {}
+    if (path := spec.description_file) and is_mjcf(path):
+        from .mjcf.reader import read_mjcf  # MuJoCo is an extra
+
+        return read_mjcf(path, spec)
+    if spec.mjcf:
+        read_text(spec.mjcf)  # says why, if the file cannot be read at all
+        raise bad_value(
+            "mjcf", f"{spec.mjcf} is not MJCF, whose root element is <mujoco>. For a URDF, use 'urdf'"
+        )
     if spec.urdf:
         return read_users_file(spec.urdf, spec.packages, spec.xacro_args), {}
     return Document.read(urdf_path("robots", str(spec.name))), robot_data(str(spec.name))

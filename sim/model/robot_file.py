@@ -48,20 +48,20 @@ def read_robot_file(path: Path, spec: type[Spec]) -> dict[str, Any]:
             _, doubts, origin = (data.pop(key, None) for key in ("format", "doubts", "written_in"))
             if doubts:
                 report(note("unreliable_fit", f"this fit is doubtful. {doubts}"), place=str(path))
-            if origin and "urdf" in data:
-                data["urdf"] = _urdf_after_move(data["urdf"], path, Path(str(origin)))
+            for key in data.keys() & {"urdf", "mjcf"} if origin else ():
+                data[key] = _path_after_move(key, data[key], path, Path(str(origin)))
             return _explicit_values(parse(spec, data, folder=path.parent))
     except ParameterError as error:
         start = "a relative path starts from the robot file's folder. If either has moved, correct this path"
         raise InputError(str(located(error, place)).replace(WHERE_PATHS_START, start)) from None
 
 
-def _urdf_after_move(urdf: Any, path: Path, origin: Path) -> Any:
-    """Returns the `urdf` path, looked up from the folder `origin` if the robot file has moved away from there."""
-    here, there = (users_path(str(urdf), folder) for folder in (path.parent, origin))
+def _path_after_move(key: str, given: Any, path: Path, origin: Path) -> Any:
+    """Returns the path at `key`, looked up from the folder `origin` if the robot file has moved away from there."""
+    here, there = (users_path(str(given), folder) for folder in (path.parent, origin))
     if here.is_file() or not there.is_file():
-        return urdf
-    message = f"has moved since it was written, so its 'urdf' is taken to be {there}."
+        return given
+    message = f"has moved since it was written, so its '{key}' is taken to be {there}."
     report(note("file_moved", message), place=str(path))
     return there
 

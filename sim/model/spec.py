@@ -159,6 +159,7 @@ class RobotSpec(Spec):
     packages: dict[str, Folder] = parameter({}, "folders of ROS packages that are not found, by name")
     urdf: DescriptionFile | None = parameter(None, "or a URDF or xacro file: a path, or package://NAME/PATH")
     xacro_args: dict[str, str | bool | int | float] = parameter({}, "values for a xacro's arguments")
+    mjcf: DescriptionFile | None = parameter(None, "or an MJCF file; it needs the extra `mujoco`")
     dh: DHTable | None = parameter(None, "or a Denavit-Hartenberg table")
     tip: str | None = parameter(None, "the link that carries the F/T sensor and the tool")
     base: Frame = parameter({}, "the base's pose in the world")
@@ -188,6 +189,11 @@ class RobotSpec(Spec):
     encoder_side: Literal["motor", "link"] = parameter("motor", "where a flexible joint is measured")
     command_delay: Seconds = parameter(0, "delay from controller to drives, s", ge=0, le=10)
 
+    @property
+    def description_file(self) -> Path | None:
+        """The user's URDF, xacro or MJCF file; None for a built-in robot or a DH table."""
+        return self.urdf or self.mjcf
+
     @model_validator(mode="before")
     @classmethod
     def _merge_with_file(cls, data: Any, info: ValidationInfo) -> Any:
@@ -207,8 +213,10 @@ class RobotSpec(Spec):
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
-        if [self.name, self.urdf, self.dh].count(None) != 2:
-            raise ValueError("give either the 'name' of a built-in robot, a 'urdf' file or a 'dh' table")
+        if [self.name, self.urdf, self.mjcf, self.dh].count(None) != 3:
+            raise ValueError(
+                "give either the 'name' of a built-in robot, a 'urdf' or 'mjcf' file, or a 'dh' table"
+            )
         if self.name is not None and self.name not in asset_names("robots"):
             raise bad_value("name", unknown("robot", self.name, asset_names("robots")))
         if self.friction_exponent is not None and self.friction_exponent.max() > 1:

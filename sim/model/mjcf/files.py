@@ -20,7 +20,7 @@ def is_mjcf(path: Path) -> bool:
 
 def files_named_in(path: Path) -> list[Path]:
     """Returns the includes, meshes and textures of an MJCF file, from every folder in which MuJoCo may look."""
-    if not is_mjcf(path):
+    if path.suffix.lower() not in (".xml", ".mjcf") or not is_mjcf(path):
         return []
     sources, names, asset_folders = [path], [], [""]
     for source in sources:

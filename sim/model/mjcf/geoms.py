@@ -83,5 +83,7 @@ def _cached_file(stl: bytes) -> Path:
             Path(file.name).replace(path)
     except OSError as error:
         advice = "Set XDG_CACHE_HOME to a folder that you can write to."
-        raise InputError(f"the arm's meshes cannot be kept in {folder} ({error.strerror}). {advice}") from None
+        raise InputError(
+            f"the arm's meshes cannot be kept in {folder} ({error.strerror}). {advice}"
+        ) from None
     return path

@@ -59,7 +59,11 @@ def _compile(path: Path) -> Any:
         source = mujoco.MjSpec.from_file(str(path))
         source.compiler.fusestatic = False  # a fixed body may be the tip
         # A sweep's worker on another machine has its copies of the files in another folder.
-        for owner, key in [(source, "meshdir"), (source, "texturedir"), *((m, "file") for m in source.meshes)]:
+        for owner, key in [
+            (source, "meshdir"),
+            (source, "texturedir"),
+            *((m, "file") for m in source.meshes),
+        ]:
             if Path(place := getattr(owner, key)).is_absolute():
                 setattr(owner, key, FileSearchCache.copy_of(place))
         return source.compile()
@@ -89,7 +93,9 @@ def _arm_bodies(model: Any, path: Path, tip: int | None) -> list[int]:
         lengths = [sum(has_one_axis(model, j) for j in _joints_to(model, b)) for b in range(model.nbody)]
         if not max(lengths):
             raise InputError(f"{path}: has no hinge or slide joint, so it holds no arm.")
-        ends = {model.body_rootid[body]: body for body, length in enumerate(lengths) if length == max(lengths)}
+        ends = {
+            model.body_rootid[body]: body for body, length in enumerate(lengths) if length == max(lengths)
+        }
         if len(ends) > 1:
             names = ", ".join(name_of(model, "body", body) for body in ends.values())
             raise bad_value("tip", f"{path} has several arms; name the tip of one, such as: {names}")
@@ -149,7 +155,9 @@ def _share_finger_efforts(document: Document, finger_joints: Collection[str]) ->
         return
     relations = {name: mimic_relation(document, name) for name in moving}
     for leader in {relations[name][0] for name in finger_joints if name in moving}:
-        tied = {moving[name]: abs(ratio) for name, (to, ratio, _) in relations.items() if to == leader and ratio}
+        tied = {
+            moving[name]: abs(ratio) for name, (to, ratio, _) in relations.items() if to == leader and ratio
+        }
         total = sum(ratio * float(attribute(joint, "limit", "effort")) for joint, ratio in tied.items())
         on_palm = [joint for joint in tied if tied.keys().isdisjoint(document.path_to(parent_of(joint)))]
         for joint, ratio in tied.items():

@@ -44,7 +44,11 @@ def unused_parts(model: Any, bodies: list[int], used_equalities: Iterable[int]) 
         ("the margins at the stops of", "joint", [joint for joint in joints if model.jnt_margin[joint]]),
         ("the gravcomp of", "body", [body for body in bodies if model.body_gravcomp[body]]),
         ("the tendons", "tendon", range(model.ntendon)),
-        ("the equality constraints", "equality", set(np.flatnonzero(model.eq_active0)) - set(used_equalities)),
+        (
+            "the equality constraints",
+            "equality",
+            set(np.flatnonzero(model.eq_active0)) - set(used_equalities),
+        ),
         ("the gains and dynamics of", "actuator", [each for each in actuators if not is_motor(model, each)]),
         ("the delays of", "actuator", [each for each in actuators if model.actuator_delay[each]]),
         ("the actuators", "actuator", set(range(model.nactuator)) - set(actuators)),
@@ -65,7 +69,8 @@ def unused_parts(model: Any, bodies: list[int], used_equalities: Iterable[int]) 
         "the bit masks in contype and conaffinity": has_masks,
         "the pairs and exclusions in <contact>": model.npair or model.nexclude,
         "the density and viscosity of the air": model.opt.density or model.opt.viscosity,
-        "what <flag> or actuatorgroupdisable switches off": model.opt.disableflags or model.opt.disableactuator,
+        "what <flag> or actuatorgroupdisable switches off": model.opt.disableflags
+        or model.opt.disableactuator,
     }
     return phrases + [what for what, is_present in unnamed.items() if is_present]
 

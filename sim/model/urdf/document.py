@@ -30,6 +30,8 @@ class Document:
             raise InputError(f"{source}:{error.position[0]}: this is not valid XML ({error}).") from None
         for element in self.root.iter():
             element.tag = element.tag.rpartition("}")[2]
+        if self.root.tag == "mujoco":
+            raise InputError(f"{source}: this is MJCF, from which only an arm can be read. Give a URDF here.")
         if self.root.tag != "robot" or not self.links:
             raise InputError(f"{source}: this is no URDF: it needs a <robot> element that holds links.")
 

@@ -49,7 +49,7 @@ class Finger(NamedTuple):
 def take_fingers(document: Document, names: Collection[str]) -> list[Finger]:
     """Removes the named joints, the joints coupled to them by <mimic>, and their links. Returns them as fingers."""
     moving = document.moving_joints
-    relations = {name: _mimic_relation(document, name) for name in moving}
+    relations = {name: mimic_relation(document, name) for name in moving}
     leaders = {relations[name][0] for name in names if name in relations}
     joints = [joint for name, joint in moving.items() if relations[name][0] in leaders]
     joints.sort(key=lambda joint: len(document.path_to(child_of(joint))))
@@ -85,7 +85,7 @@ def take_fingers(document: Document, names: Collection[str]) -> list[Finger]:
     return fingers
 
 
-def _mimic_relation(document: Document, name: str) -> tuple[str, float, float]:
+def mimic_relation(document: Document, name: str) -> tuple[str, float, float]:
     """Follows a joint's <mimic> elements to the driven joint. Returns its name, the multiplier and the offset."""
     joints, multiplier, offset = document.moving_joints, 1.0, 0.0
     while leader := attribute(joint := joints.pop(name), "mimic", "joint"):
