@@ -45,10 +45,8 @@ class SwayFilter:
         return velocity + (offset - drifted) / _CATCH_UP_TIME
 
     def _correct(self, sighting: CameraReport) -> None:
-        from scipy.linalg import expm  # slow to import, and few runs have a sway
-
         elapsed, self._t = sighting.t - self._t, sighting.t
-        transitions = expm(_MODELS * elapsed)
+        transitions = _transitions(elapsed)
         estimates = transitions @ self._estimates
         covariances = transitions @ self._covariances @ transitions.mT + np.diag([0, 0, _JERK**2 * elapsed])
         innovations = (sighting.pose - self._first.pose)[:3, 3] - estimates[:, 0]
@@ -60,3 +58,18 @@ class SwayFilter:
         self._costs = _FORGETTING * self._costs + squared_errors + 3 * np.log(variances)
         likelihoods = np.exp((self._costs.min() - self._costs) / 2)
         self._estimate = np.average(self._estimates, axis=0, weights=likelihoods)
+
+
+def _transitions(t: float) -> Array:
+    """The state transition matrix of each model A over t seconds. Since A³ = −ω² A, Rodrigues' formula holds:
+
+        exp(A t) = I + A sin(ω t) / ω + A² (1 − cos(ω t)) / ω²
+
+    SciPy's `expm` would start BLAS threads, which then keep a second core busy.
+    """
+    omega = _FREQUENCIES[:, None, None]
+    return (
+        np.eye(3)
+        + _MODELS * np.sin(omega * t) / omega
+        + _MODELS @ _MODELS * (1 - np.cos(omega * t)) / omega**2
+    )

@@ -2,8 +2,9 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from scipy.linalg import expm
 
-from armrig.controllers.skills.sway import SwayFilter
+from armrig.controllers.skills.sway import _MODELS, SwayFilter, _transitions
 from armrig.scenarios.tasks.mounting import PoseError, Sway, mounted
 from armrig.sim.input.parameters import parse
 
@@ -38,3 +39,8 @@ def test_the_filter_keeps_up_with_the_sway(period):
         drifted = drifted + 0.01 * follower.drift(state, drifted)
     assert np.abs(errors[200:]).max() < 0.0015
     assert np.diff(errors[200:], axis=0).std() / 0.01 < 0.002
+
+
+@pytest.mark.parametrize("elapsed", [0.001, 0.1, 7])
+def test_the_filters_transitions_are_the_matrix_exponentials(elapsed):
+    assert np.allclose(_transitions(elapsed), expm(_MODELS * elapsed), rtol=0, atol=1e-12)
