@@ -2,13 +2,14 @@
 
 import argparse
 import gc
+import os
 import resource
 import subprocess
 import warnings
 from itertools import product
 from pathlib import Path
 from statistics import median
-from time import perf_counter
+from time import process_time
 
 import gymnasium as gym
 import numpy as np
@@ -21,10 +22,11 @@ ROBOSUITE = """
 import time, numpy as np, robosuite
 env = robosuite.make("Door", robots="UR5e", has_renderer=False, has_offscreen_renderer=False, use_camera_obs=False)
 env.reset()
-rng, began = np.random.default_rng(0), time.perf_counter()
+env.step(np.zeros(env.action_dim))  # Numba compiles on first use
+rng, began = np.random.default_rng(0), time.process_time()
 for _ in range(200):
     env.step(rng.uniform(*env.action_spec))
-print(200 / env.control_freq / (time.perf_counter() - began))
+print(200 / env.control_freq / (time.process_time() - began))
 """
 
 
@@ -40,31 +42,38 @@ def random_steps(env, count):
 
 
 def seconds(action):
-    began = perf_counter()
+    began = process_time()
     action()
-    return perf_counter() - began
+    return process_time() - began
 
 
 def speed(arguments):
     for name in IDS:
         env = gym.make(name)
         print(f"{name}: a reset takes {1e3 * median(seconds(env.reset) for _ in range(200)):.1f} ms")
-    for name in ("armrig/TwistLock-v0", "armrig/Door-v0"):
-        against_robosuite(name, arguments.robosuite)
+    names = product(("armrig/TwistLock-v0", "armrig/Door-v0"), ("pybullet", "mujoco"))
+    envs = {f"{name} on {engine}": gym.make(name, engine=engine) for name, engine in names}
+    rounds = [
+        ([real_time_factor(env) for env in envs.values()], robosuite_factor(arguments.robosuite))
+        for _ in range(7)
+    ]
+    for index, label in enumerate(envs):
+        ours, theirs, ratio = np.median([(a[index], b, a[index] / b) for a, b in rounds], axis=0)
+        print(f"{label}: {ours:.1f}× real time; robosuite's UR5e Door {theirs:.2f}×: ratio {ratio:.1f}")
 
 
-def against_robosuite(name, python):
-    env = gym.make(name)
-    list(random_steps(env, 10))  # whatever is loaded on first use
-    rounds = []
-    for _ in range(3):
-        ours, theirs = 600 * 0.05 / seconds(lambda: list(random_steps(env, 600))), np.nan
-        if python:
-            done = subprocess.run([python, "-c", ROBOSUITE], capture_output=True, check=True)
-            theirs = float(done.stdout.split()[-1])
-        rounds.append((ours, theirs, ours / theirs))
-    ours, theirs, ratio = np.median(rounds, axis=0)
-    print(f"{name} {ours:.1f}× real time; robosuite's UR5e Door {theirs:.2f}×: ratio {ratio:.1f}")
+def real_time_factor(env):
+    """Simulated seconds for each second of CPU time, under random actions at 20 Hz. Resets count too."""
+    return 600 * 0.05 / seconds(lambda: list(random_steps(env, 600)))
+
+
+def robosuite_factor(python):
+    """The same for robosuite, without resets. Idle BLAS threads must not count against its CPU time."""
+    if not python:
+        return np.nan
+    one_thread = {**os.environ, "OPENBLAS_NUM_THREADS": "1"}
+    done = subprocess.run([python, "-c", ROBOSUITE], env=one_thread, capture_output=True, check=True)
+    return float(done.stdout.split()[-1])
 
 
 def expert(arguments):

@@ -1,6 +1,6 @@
 """The task of `ur5-quintic` in two other tools. Needs: pip install mujoco roboticstoolbox-python"""
 
-from time import perf_counter
+from time import process_time
 
 import numpy as np
 
@@ -15,14 +15,14 @@ def mujoco_seconds(experiment):
     data, target = mujoco.MjData(model), experiment.reference(np.arange(experiment.ticks + 1) * 0.005)
     q, dq, bias, applied = data.qpos, data.qvel, data.qfrc_bias, data.qfrc_applied
     q[:], log = experiment.start, np.empty((len(target.q), 3, 6))
-    began = perf_counter()
+    began = process_time()
     for row, q_ref, dq_ref, ddq_ref in zip(log, target.q, target.dq, target.ddq):
         mujoco.mj_step1(model, data)
         mujoco.mj_mulM(model, data, applied, ddq_ref + 400 * (q_ref - q) + 40 * (dq_ref - dq))
         applied += bias
         row[0], row[1], row[2] = q, dq, applied
         mujoco.mj_step2(model, data)
-    seconds = perf_counter() - began
+    seconds = process_time() - began
     assert np.abs(log[:, 0] - target.q).max() < 1e-3
     return seconds / len(log)
 
@@ -39,8 +39,8 @@ def toolbox_seconds(experiment):
         target = experiment.reference(np.array([t]))
         return robot.rne(q, dq, target.ddq[0] + 400 * (target.q[0] - q) + 40 * (target.dq[0] - dq))
 
-    began = perf_counter()
+    began = process_time()
     motion = robot.fdyn(experiment.scenario.duration, experiment.start, law, dt=0.005)
-    seconds = perf_counter() - began
+    seconds = process_time() - began
     assert np.abs(motion.q - experiment.reference(motion.t).q).max() < 1e-2
     return seconds / experiment.ticks

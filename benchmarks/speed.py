@@ -12,12 +12,12 @@ import tempfile
 from functools import partial
 from pathlib import Path
 from statistics import median
-from time import perf_counter
+from time import perf_counter, process_time, thread_time
 
 from rivals import mujoco_seconds, toolbox_seconds
-from tick import against_bare, armrig_seconds, hand_written_seconds
+from tick import against_bare, against_pybullet, armrig_seconds, hand_written_seconds
 
-from armrig.scenarios import sweep
+from armrig.scenarios import run, sweep
 from armrig.scenarios.run.experiment import Experiment
 
 ARMRIG = str(Path(sys.executable).with_name("armrig"))
@@ -38,7 +38,7 @@ print(json.dumps([time.perf_counter() - began, added, sum(array.nbytes for array
 
 def show(measure, against, ours, theirs, unit, ratio=None):
     ratio = ratio or ours / theirs
-    print(f"| {measure} | {against} | {ours:.3g} / {theirs:.3g} {unit} | {ratio:.2f}× |", flush=True)
+    print(f"| {measure} | {against} | {ours:.4g} / {theirs:.4g} {unit} | {ratio:.2f}× |", flush=True)
 
 
 def seconds(action, *arguments, **keywords):
@@ -57,6 +57,20 @@ def ticks():
     ):
         *times, ratio = against_bare("ur5-quintic", 31, loop)
         show(label, "the bare PyBullet loop", *times, "µs", ratio=ratio)
+
+
+def engines():
+    for name in ("ur5-door", "ur5-pick-place", "twistlock-remove", "twistlock-open"):
+        *times, ratio = against_pybullet(name, 5)
+        show(f"`{name}`, a tick on MuJoCo", "a tick on PyBullet", *times, "µs", ratio=ratio)
+
+
+def threads():
+    for engine in ("pybullet", "mujoco"):
+        process, thread = process_time(), thread_time()
+        run("twistlock-remove", {"engine": engine})
+        times = process_time() - process, thread_time() - thread
+        show(f"`twistlock-remove` on {engine}, CPU time of all threads", "the main thread's", *times, "s")
 
 
 def rivals():
@@ -109,7 +123,9 @@ def start():
 if __name__ == "__main__":
     # An editable install is to start from bytecode, as any other does.
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
-    measures = {measure.__name__: measure for measure in (ticks, rivals, workers, length, start)}
+    measures = {
+        measure.__name__: measure for measure in (ticks, engines, threads, rivals, workers, length, start)
+    }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", metavar="|".join(measures))
     names = parser.parse_args().names or measures

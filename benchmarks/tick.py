@@ -1,7 +1,10 @@
-"""The whole cost of a tick, beside a bare PyBullet read-set-step loop on the same scene and substeps."""
+"""The whole cost of a tick, beside a bare PyBullet read-set-step loop on the same scene and substeps.
+
+Times are the process's CPU time, so other programs on the machine disturb them less.
+"""
 
 from statistics import median
-from time import perf_counter
+from time import process_time
 
 import numpy as np
 import pinocchio
@@ -15,10 +18,10 @@ def armrig_seconds(experiment):
     """Seconds a tick, with the controller, sensor, logging and derived channels."""
     with experiment.new_plant() as plant:
         loop = experiment.new_loop(plant)
-        began = perf_counter()
+        began = process_time()
         loop.advance(experiment.ticks + 1)
         build_trace(loop)
-        return (perf_counter() - began) / loop.tick
+        return (process_time() - began) / loop.tick
 
 
 def link_torques(experiment):
@@ -37,7 +40,7 @@ def bare_seconds(experiment, torques):
     with experiment.new_plant() as plant:
         joints = [plant.engine.arm.joints[name] for name in experiment.robot.joint_names]
         arm, client, scene = plant.engine.arm.handle, plant.engine.world.client, plant.scene
-        began = perf_counter()
+        began = process_time()
         for forces in torques:
             states = pybullet.getJointStates(arm, joints, client)
             _q, _dq = [state[0] for state in states], [state[1] for state in states]
@@ -47,7 +50,7 @@ def bare_seconds(experiment, torques):
                 arm, joints, pybullet.TORQUE_CONTROL, forces=forces, physicsClientId=client
             )
             pybullet.stepSimulation(client)
-        return (perf_counter() - began) * experiment.substeps / len(torques)
+        return (process_time() - began) * experiment.substeps / len(torques)
 
 
 def hand_written_seconds(experiment, rotors=False):
@@ -60,7 +63,7 @@ def hand_written_seconds(experiment, rotors=False):
         body = plant.engine.arm
         joints = [body.joints[name] for name in experiment.robot.joint_names]
         arm, client = body.handle, plant.engine.world.client
-        began = perf_counter()
+        began = process_time()
         for q, dq, logged, q_ref, dq_ref, ddq_ref in zip(*log, target.q, target.dq, target.ddq):
             q[:], dq[:], _, _ = zip(*pybullet.getJointStates(arm, joints, client))
             logged[:] = tau = pinocchio.rnea(
@@ -72,7 +75,18 @@ def hand_written_seconds(experiment, rotors=False):
                 arm, joints, pybullet.TORQUE_CONTROL, forces=tau.tolist(), physicsClientId=client
             )
             pybullet.stepSimulation(client)
-        return (perf_counter() - began) / len(target.q)
+        return (process_time() - began) / len(target.q)
+
+
+def against_pybullet(name, rounds):
+    """Medians over alternating rounds: µs a tick on MuJoCo and on PyBullet, and their ratio."""
+    experiments = [Experiment(name, {"engine": engine}) for engine in ("mujoco", "pybullet")]
+    _, *pairs = ([armrig_seconds(each) for each in experiments] for _ in range(rounds + 1))
+    return _medians(pairs)
+
+
+def _medians(pairs):
+    return [median(column) for column in zip(*((1e6 * a, 1e6 * b, a / b) for a, b in pairs))]
 
 
 def against_bare(name, rounds, ours=armrig_seconds):
@@ -81,4 +95,4 @@ def against_bare(name, rounds, ours=armrig_seconds):
     torques = link_torques(experiment)
     ours(experiment)  # whatever is loaded on first use
     pairs = [(ours(experiment), bare_seconds(experiment, torques)) for _ in range(rounds)]
-    return [median(column) for column in zip(*((1e6 * a, 1e6 * b, a / b) for a, b in pairs))]
+    return _medians(pairs)
