@@ -42,18 +42,14 @@ class PoseFollower:
         Redundant joints keep near `posture`, (n,): left out, the last one given, or else the start.
         """
         reached, jacobian = self._chain.pose_and_jacobian(self.q)
-        error, old_posture = pose_error(pose, reached), self._posture
+        error = pose_error(pose, reached)
         if shift is not None:
             error[:3] = shift
-        if posture is not None:
-            self._posture = posture
-        change = regular_ik_step(jacobian, error) if self._is_square else None
-        if change is not None and self._is_safe(change):
-            self.constrained = False
-            return self._move(change)
-        preferred = self._posture - old_posture + self._blend * (old_posture - self.q)
-        self.constrained = True
-        return self.step(ik_step_within_limits(self._chain, self.q, jacobian, error, preferred))
+        return self._solve(jacobian, error, posture)
+
+    def displace(self, offset: Array) -> Target:
+        """The target that moves the TCP in this tick by `offset`, (6,): a displacement, then a rotation vector."""
+        return self._solve(self._chain.jacobian(self.q), offset)
 
     def move_to_joints(self, q: Array) -> Target:
         """A `step` to the joints q, which become the posture."""
@@ -66,6 +62,19 @@ class PoseFollower:
             change = change / max(1.0, np.abs(change / self._max_step).max())
             change = np.clip(change, self._chain.lower - self.q, self._chain.upper - self.q)
         return self._move(change)
+
+    def _solve(self, jacobian: Array, error: Array, posture: Array | None = None) -> Target:
+        """The target for J Δq = `error`."""
+        old_posture = self._posture
+        if posture is not None:
+            self._posture = posture
+        change = regular_ik_step(jacobian, error) if self._is_square else None
+        if change is not None and self._is_safe(change):
+            self.constrained = False
+            return self._move(change)
+        preferred = self._posture - old_posture + self._blend * (old_posture - self.q)
+        self.constrained = True
+        return self.step(ik_step_within_limits(self._chain, self.q, jacobian, error, preferred))
 
     def _is_safe(self, change: Array) -> bool:
         """A quick test that `change` is within all limits. The distance to them is measured again when used up."""

@@ -82,7 +82,8 @@ class Hand:
     def sense(self) -> None:
         """Updates `pose`, `wrench` and `felt` from the sensors."""
         self.pose, self.wrench = self._chain.pose(self.state.q), self.state.wrench
-        self.pose[:3, 3] -= self.drifted
+        if norm(self.drifted):
+            self.pose[:3, 3] -= self.drifted
         if self.load:
             self.wrench = self.wrench - self.load(self.pose)
         self.felt = norm(self.wrench[:3])
@@ -94,14 +95,15 @@ class Hand:
 
     def moved(self, twist: Array) -> Array:
         """Advances `goal` by one tick at `twist`, (6,), and returns the pose to command, (4, 4)."""
-        period, tracking_error = self.state.period, self.position - self.goal[:3, 3]
+        period, last_goal = self.state.period, self.goal
         self._twist = admittance_step(self._twist, twist, LAG, 1.0, period)  # the law divided by B
         self.goal = displaced(self.goal, self._twist * period)
         if self.unwinding:
-            self.goal[:3, 3] += self.unwinding * period * tracking_error
+            self.goal[:3, 3] += self.unwinding * period * (self.position - last_goal[:3, 3])
         self._integrate_drift()
         commanded = self.goal.copy()
-        commanded[:3, 3] += self.drifted
+        if norm(self.drifted):
+            commanded[:3, 3] += self.drifted
         return commanded
 
     def advised(self, twist: Array) -> Array:

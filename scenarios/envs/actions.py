@@ -4,7 +4,6 @@ from abc import abstractmethod
 from math import hypot
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ...assets.frames import Array
 from ...controllers.admittance_law import admittance_step
@@ -14,7 +13,7 @@ from ...controllers.pose_follower import PoseFollower
 from ...controllers.position import PositionLoop
 from ...sim.model.ik.differential import ik_step_within_limits
 from ...sim.model.operational_space import inverse_operational_inertia
-from ...sim.model.rotations import displaced, pose_error
+from ...sim.model.rotations import pose_error
 from ...sim.signals import State, Target
 
 _MAX_LEAD, _MAX_ANGULAR_LEAD = 0.05, 0.2  # of the target, m and rad; else a blocked arm's would run away
@@ -72,13 +71,13 @@ class ActionLaw(Controller):
         """The action's rotational part, for a (3,) angular velocity or an empty one. Empty without `turn_speed`."""
         return np.pad(omega, (0, 3 - len(omega))) / self.turn_speed if self.turn_speed else np.empty(0)
 
-    def _move_target(self, target: Target, shift: ArrayLike, turn: ArrayLike = ()) -> Target:
-        """Moves the TCP's target by `shift`, (3,), in this tick; and turns it, if actions do."""
+    def _move_target(self, target: Target, move: Array) -> Target:
+        """Moves the TCP's target in this tick by `move`: (6,) if actions turn the tool, and otherwise (3,)."""
         if self.turn_speed:
-            return self._follower.follow(displaced(self._follower.reached, np.concatenate([shift, turn])))
+            return self._follower.displace(move)
         if self.upright:
-            return self._follower.follow(self._upright, shift)
-        return self._follower.follow(self.robot.fk(target.q), shift, target.q)
+            return self._follower.follow(self._upright, move)
+        return self._follower.follow(self.robot.fk(target.q), move, target.q)
 
 
 class Torque(ActionLaw):
@@ -134,13 +133,15 @@ class AdmittanceTarget(ActionLaw, PositionLoop):
     def command(self, action: Array) -> None:
         # A diagonal action is no faster, and pushes no harder, than one along an axis.
         halves = zip(action.reshape(-1, 3), (self.speed, self.turn_speed))
-        self._wanted = np.concatenate([half * (full / max(1.0, hypot(*half))) for half, full in halves])
+        self._wanted = np.concatenate(
+            [half * (full / max(1.0, hypot(*half.tolist()))) for half, full in halves]
+        )
 
     def update(self, state: State, target: Target) -> Target:
         wrench, period = state.wrench[: len(self._mobility)], state.period
         self._filtered_wrench = admittance_step(self._filtered_wrench, wrench, _ADMITTANCE_LAG, 1.0, period)
         move = (self._smoothed(self._wanted, period) + self._mobility * self._filtered_wrench) * period
-        return self._move_target(target, move[:3], move[3:])
+        return self._move_target(target, move)
 
     def action_for(self, state: State, velocity: Array) -> Array:
         twist = np.pad(velocity, (0, 6 - len(velocity)))
@@ -167,14 +168,13 @@ class VariableImpedance(ActionLaw, CartesianImpedance):
         self._spring[:3] = soft * (stiff / soft) ** ((self._action[3:6] + 1) / 2)
         self._damper[:3] = 2 * _DAMPING_RATIO * np.sqrt(self._spring[:3] * self._mass)
         shift = self._smoothed(self.speed * self._action[:3], state.period) * state.period
-        ahead = (self._follower.reached - self.robot.fk(state.q))[:3, 3]
+        ahead, turned_ahead = pose_error(self._follower.reached, self.robot.fk(state.q)).reshape(2, 3)
         if (lead := np.linalg.norm(ahead)) > _MAX_LEAD:
             shift -= ahead * (1 - _MAX_LEAD / lead)
         turn = self.turn_speed * self._action[6:] * state.period
         if self.turn_speed:
-            ahead = pose_error(self._follower.reached, self.robot.fk(state.q))[3:]
-            turn -= ahead * max(0.0, 1 - _MAX_ANGULAR_LEAD / (np.linalg.norm(ahead) or 1))
-        return self._move_target(target, shift, turn)
+            turn -= turned_ahead * max(0.0, 1 - _MAX_ANGULAR_LEAD / (np.linalg.norm(turned_ahead) or 1))
+        return self._move_target(target, np.concatenate([shift, turn]))
 
     def action_for(self, state: State, velocity: Array) -> Array:
         action = velocity[:3] / max(self.speed, np.abs(velocity[:3]).max())

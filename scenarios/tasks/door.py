@@ -1,7 +1,7 @@
 """Opening a hinged door by its handle."""
 
 from collections.abc import Mapping, Sequence
-from math import pi
+from math import dist, pi
 from typing import Any, ClassVar
 
 import numpy as np
@@ -134,7 +134,7 @@ class DoorTask(Task):
     def reward(self, truth: Truth) -> Mapping[str, float]:
         """Pays 1 per 20 mm towards the handle and 20 for the whole opening, and charges for cross force."""
         angle = truth["door.hinge"]
-        gap = float(np.linalg.norm(self.handle(angle)[:3, 3] - truth["tcp_pose"][:3]))
+        gap = dist(self.handle(angle)[:3, 3], truth["tcp_pose"][:3])
         (last_gap, last_angle), self._previous = self._previous or (gap, angle), (gap, angle)
         across = self.cross_force(angle, truth["door.force"]) / self.cross_force_limit
         approach, opening = (last_gap - gap) / 0.02, 20 * (angle - last_angle) / self.angle

@@ -10,6 +10,8 @@ from ...sim.physics.plant import Plant
 from ...sim.recording import Recording
 from ...sim.trace import Trace
 
+_NO_ROTATION = np.eye(3)
+
 
 class Truth(dict[str, Any]):
     """The true values at one tick, by the names of the trace's channels and of the scene's metrics.
@@ -22,13 +24,14 @@ class Truth(dict[str, Any]):
     trace: Trace | None = None
 
     def __init__(self, plant: Plant, log: Recording, tick: int) -> None:
-        tcp, wrench = pin.SE3(plant.robot.chain.pose(log.q[tick])), log.outside[tick]
+        q, wrench = log.q[tick].copy(), log.outside[tick]
+        tcp = pin.SE3(plant.robot.chain.pose(q))
         super().__init__(
             t=tick * log.period,
-            q=log.q[tick].copy(),
+            q=q,
             dq=log.dq[tick].copy(),
             tcp_pose=pin.SE3ToXYZQUAT(tcp),
-            wrench_true=pin.SE3(np.eye(3), -tcp.translation).dualAction.dot(wrench),
+            wrench_true=pin.SE3(_NO_ROTATION, -tcp.translation).dualAction.dot(wrench),
             peak_force=log.peak.force,
             peak_arm_force=log.arm_peak.force,
         )

@@ -24,7 +24,8 @@ class FingerDrive:
     def __init__(self, fingers: EngineFingers, gripper: Gripper, dt: float) -> None:
         self._fingers, self._gripper, self._dt = fingers, gripper, dt
         self._travel = gripper.open - gripper.closed
-        self._max_lag = _MAX_LAG * abs(self._travel).max()
+        self._travel_squared = float(self._travel @ self._travel)
+        self._max_lag = _MAX_LAG * float(abs(self._travel).max())
         self._openings = np.linspace(0, 1, len(gripper.widths))
         self._slopes = np.gradient(gripper.widths, self._openings)
 
@@ -53,8 +54,9 @@ class FingerDrive:
     def read(self) -> None:
         """Updates `width` after a step."""
         moved: Array = self._fingers.positions() - self._gripper.closed
-        self._opening = float(moved @ self._travel / (self._travel @ self._travel))
-        if not abs(moved - self._opening * self._travel).max() < self._max_lag:
+        self._opening = float(moved.dot(self._travel)) / self._travel_squared
+        lags = moved - self._opening * self._travel
+        if not max(map(abs, lags.tolist())) < self._max_lag:
             raise RunError(
                 "diverged",
                 "the gripper's fingers fell out of step, as the load on them is too much for their inertia. "

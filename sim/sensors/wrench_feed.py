@@ -39,8 +39,10 @@ class WrenchFeed:
         self._tool = robot.tool.inertia.toDynamicParameters()
         self._model_tool = modelled.toDynamicParameters()
         self._same_links = np.array_equal(robot.sensor_chain.links, model.sensor_chain.links)
+        self._same_load = self._same_links and np.array_equal(self._tool, self._model_tool)
         self._to_tcp = pin.SE3(np.eye(3), -model.tool.tcp[:3, 3]).dualAction
         self._lower, self._upper = -spec.ranges, spec.ranges
+        self._saturates, self._is_filtered = bool(np.isfinite(spec.ranges).any()), bool(spec.cutoff)
         self._delay = round(spec.delay / recording.period)
         self._pole = np.array(exp(-2 * pi * spec.cutoff * recording.period) if spec.cutoff else 0.0)
         self._step = np.array(recording.step)
@@ -56,7 +58,7 @@ class WrenchFeed:
                 rows[:] = self._spec.errors(len(rows), self._rng)
             self._rows_computed = min(tick + 1, self._rows_with_noise)
             self._read(first if self._rows_computed == first + 1 else np.arange(first, self._rows_computed))
-            if self._spec.cutoff:
+            if self._is_filtered:
                 self._low_pass(max(first, 1), self._rows_computed)
 
     def tare(self, tick: int) -> None:
@@ -80,18 +82,22 @@ class WrenchFeed:
         motion = log.q[taken] - self._step * after, before, (after - before) / self._step
 
         action, regressor = self._robot.sensor_dynamics(*motion)
-        raw = np.vecmat(log.outside[taken], action) - np.matvec(regressor, self._tool) + log.wrench_raw[rows]
-        log.wrench_raw[rows] = raw = np.minimum(np.maximum(raw, self._lower), self._upper)
+        load = np.matvec(regressor, self._tool)
+        raw = np.vecmat(log.outside[taken], action) - load + log.wrench_raw[rows]
+        if self._saturates:
+            raw = np.minimum(np.maximum(raw, self._lower), self._upper)
+        log.wrench_raw[rows] = raw
 
         if not self._same_links:
             action, regressor = self._model.sensor_dynamics(*motion)
-        at_tcp = np.matvec(self._to_tcp, raw - self._zero + np.matvec(regressor, self._model_tool))
+        if not self._same_load:
+            load = np.matvec(regressor, self._model_tool)
+        at_tcp = np.matvec(self._to_tcp, raw - self._zero + load)
         log.wrench[rows] = np.matvec(action * _ROTATION_BLOCKS, at_tcp)
 
     def _low_pass(self, first: int, stop: int) -> None:
         """Filters rows of `wrench` in place: y[k] = x[k] + pole · (y[k−1] − x[k])."""
         wrench, pole = self._recording.wrench, self._pole
-        last = wrench[first - 1]
-        for row in wrench[first:stop]:
-            row += pole * (last - row)
-            last = row
+        for k in range(first, stop):
+            row = wrench[k]
+            row += pole * (wrench[k - 1] - row)
