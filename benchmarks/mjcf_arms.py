@@ -8,10 +8,10 @@ refused, or if an error is above 1e-6. Joints that are not the arm's are held wh
 
 import sys
 
-import mujoco
 import numpy as np
 
 from armrig.sim import InputError, load_robot
+from armrig.sim.model.mujoco_library import mujoco
 
 STATES, TOLERANCE = 100, 1e-6
 
@@ -22,8 +22,8 @@ def largest_errors(path: str, tip: str | None) -> tuple[int, np.ndarray]:
     robot = load_robot({"mjcf": path}, tip=tip, gravity=model.opt.gravity)
     data, mass, rng = mujoco.MjData(model), np.zeros((model.nv, model.nv)), np.random.default_rng(0)
     for joint in np.flatnonzero(model.jnt_type >= int(mujoco.mjtJoint.mjJNT_SLIDE)):
-        limits = model.jnt_range[joint] if model.jnt_limited[joint] else (0, 0)
-        data.qpos[model.jnt_qposadr[joint]] = np.clip(0, *limits)
+        lower, upper = model.jnt_range[joint] if model.jnt_limited[joint] else (0, 0)
+        data.qpos[model.jnt_qposadr[joint]] = np.clip(0, lower, upper)
     joints = [model.joint(name).id for name in robot.joint_names]
     dofs, errors = model.jnt_dofadr[joints], []
 

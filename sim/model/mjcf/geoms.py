@@ -59,6 +59,7 @@ def _solid(model: Any, geom: int, convex: bool) -> ET.Element:
         tag = "cylinder" if kind == _TYPES.mjGEOM_CYLINDER else "capsule"
         return ET.Element(tag, radius=numbers(size[:1]), length=numbers([2 * size[1]]))
     import trimesh  # slow to import
+    from trimesh.exchange.stl import export_stl
 
     if kind == _TYPES.mjGEOM_ELLIPSOID:
         mesh = trimesh.creation.icosphere(subdivisions=3).apply_scale(size)
@@ -67,7 +68,7 @@ def _solid(model: Any, geom: int, convex: bool) -> ET.Element:
         vertices = model.mesh_vert[asset.vertadr[0] :][: asset.vertnum[0]]
         faces = model.mesh_face[asset.faceadr[0] :][: asset.facenum[0]]
         mesh = trimesh.Trimesh(vertices, faces, process=False)
-    stl = trimesh.exchange.stl.export_stl(mesh.convex_hull if convex else mesh)
+    stl = export_stl(mesh.convex_hull if convex else mesh)
     return ET.Element("mesh", filename=str(_cached_file(stl)))
 
 

@@ -10,6 +10,7 @@ import numpy as np
 from ....assets.urdf import Link, link_element
 from ...diagnostics import note
 from ...errors import InputError, bad_value, unknown
+from ...input.files import read_text
 from ...input.notes import report
 from ..mujoco_library import mujoco
 from ..spec import GRAVITY, RobotSpec
@@ -55,8 +56,11 @@ def read_mjcf(path: Path, spec: RobotSpec) -> tuple[Document, dict[str, dict[str
 
 
 def _compile(path: Path) -> Any:
+    # MuJoCo itself reads only UTF-8 files that end in .xml, so it gets the text under such a name.
+    name = str(path if path.suffix == ".xml" else path.with_name(f"{path.name}.xml"))
+    text = read_text(path).encode()
     try:
-        source = mujoco.MjSpec.from_file(str(path))
+        source = mujoco.MjSpec.from_file(name, include={name: text})
         source.compiler.fusestatic = False  # a fixed body may be the tip
         # A sweep's worker on another machine has its copies of the files in another folder.
         for owner, key in [
@@ -125,8 +129,8 @@ def _home(model: Any, key: int, joint: int) -> float:
     """The joint's value in the keyframe `key`; without one (−1), the value in its range that is nearest to `ref`."""
     if key >= 0:
         return float(model.key_qpos[key, model.jnt_qposadr[joint]])
-    limits = model.jnt_range[joint] if model.jnt_limited[joint] else (-np.inf, np.inf)
-    return float(np.clip(reference_position(model, joint), *limits))
+    lower, upper = model.jnt_range[joint] if model.jnt_limited[joint] else (-np.inf, np.inf)
+    return float(np.clip(reference_position(model, joint), lower, upper))
 
 
 def _add_mimics(document: Document, model: Any, joints: dict[int, str]) -> list[int]:

@@ -21,8 +21,8 @@ def name_of(model: Any, kind: str, index: int) -> str:
 
 def unused_parts(model: Any, bodies: list[int], used_equalities: Iterable[int]) -> list[str]:
     """Returns a phrase for each kind of thing that is not used. `bodies` are the arm's."""
-    joints = np.flatnonzero(np.isin(model.jnt_bodyid, bodies))
-    geoms = np.flatnonzero(np.isin(model.geom_bodyid, bodies))
+    joints = np.flatnonzero(np.isin(model.jnt_bodyid, bodies)).tolist()
+    geoms = np.flatnonzero(np.isin(model.geom_bodyid, bodies)).tolist()
     solid = [geom for geom in geoms if collides(model, geom)]
     actuators = [each for joint in joints for each in actuators_of(model, joint)]
     top_level = [body for body in range(1, model.nbody) if model.body_parentid[body] == 0]

@@ -108,6 +108,12 @@ def test_kinematics_and_dynamics_are_mujocos(write):
         assert robot.fk(q)[:3, :3].ravel() == pytest.approx(data.site("pinch").xmat, abs=1e-9)
 
 
+def test_any_suffix_and_encoding(write):
+    path = write(name="arm.mjcf")
+    path.write_text(ARM, encoding="utf-16")
+    assert load_robot(path).dof == 4
+
+
 def test_limits_friction_and_home(write):
     robot = load_robot({"mjcf": write()}, tip="hand")
     assert robot.max_effort == pytest.approx([40, 70, 120, 9])
