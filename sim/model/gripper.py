@@ -33,6 +33,7 @@ class Gripper:
 
     The joint values move together along a line from `closed` to `open`, both (k,). `widths` holds the gap at equal
     steps along that line. `parts` is a URDF of the tool with movable fingers. `max_speed` is the width's, m/s.
+    `assumed_force` is None, unless `max_force` comes from a placeholder in the URDF. It is then the `default_force`.
     """
 
     joint_names: tuple[str, ...]
@@ -42,6 +43,12 @@ class Gripper:
     open: Array = field(repr=False)
     widths: Array = field(repr=False)
     parts: str = field(repr=False)
+    assumed_force: float | None = field(default=None, repr=False)
+
+    @property
+    def default_force(self) -> float:
+        """The force of a grip that states none, N."""
+        return self.assumed_force or self.max_force
 
     @property
     def min_width(self) -> float:
@@ -56,8 +63,8 @@ class Gripper:
         return self.max_width - self.min_width
 
     def within_limits(self, width: float, force: float | None = None) -> tuple[float, float]:
-        """Clips a width, m, and a force, N, to the gripper's limits. A force of None means `max_force`."""
-        width, force = float(width), self.max_force if force is None else float(force)
+        """Clips a width, m, and a force, N, to the gripper's limits. A force of None means `default_force`."""
+        width, force = float(width), self.default_force if force is None else float(force)
         if not (isfinite(width) and force >= 0):
             raise InputError(f"a grip needs a finite width and a force of 0 or more, not {width} and {force}")
         return min(max(width, self.min_width), self.max_width), min(force, self.max_force)

@@ -15,6 +15,8 @@ _GEAR_GAIN = 0.2
 _UNBREAKABLE = 1e6
 # PyBullet's solver starts each step afresh, and the lighter a part is, the more slowly it passes a squeeze on.
 _ITERATIONS_PER_MASS_RATIO, _MIN_ITERATIONS, _MAX_ITERATIONS = 60, 300, 2000
+# The drive's torque would turn a finger's added inertia by this angle in one step, rad. See `_add_inertia`.
+_ANGLE_PER_STEP = 2.0
 
 
 class BulletFingers:
@@ -31,6 +33,13 @@ class BulletFingers:
         for link in self.links:
             # Friction then pulls a contact back to where it began, so that the solver's errors do not add up to creep.
             arm.change(link, frictionAnchor=True)
+        infos = [bullet.getJointInfo(arm.handle, link, arm.client) for link in self.links]
+        # PyBullet gives a joint's axis in the principal axes of its link.
+        self._revolute_axes = {
+            info[0]: np.array(info[13]) for info in infos if info[2] == bullet.JOINT_REVOLUTE
+        }
+        if self._revolute_axes:
+            self._add_inertia(gripper)
 
     def soften_pads(self) -> None:
         """Gives the fingers and the palm their stiffness."""
@@ -39,12 +48,10 @@ class BulletFingers:
 
     def iterations_to_hold(self, mass: float) -> int:
         """How many iterations the solver needs to hold a part of this mass, kg."""
-        arm = self._arm
-        joint_types = [bullet.getJointInfo(arm.handle, link, arm.client)[2] for link in self.links]
-        # A finger that turns has next to no inertia, so its linkage is slow to converge whatever it holds.
-        if bullet.JOINT_REVOLUTE in joint_types:
+        # A finger that turns has little inertia, so its linkage is slow to converge whatever it holds.
+        if self._revolute_axes:
             return _MAX_ITERATIONS
-        ratio = max(arm.inertia(link)[0] for link in self.links) / mass
+        ratio = max(self._arm.inertia(link)[0] for link in self.links) / mass
         return int(np.clip(_ITERATIONS_PER_MASS_RATIO * ratio, _MIN_ITERATIONS, _MAX_ITERATIONS))
 
     def positions(self) -> Sequence[float]:
@@ -63,6 +70,26 @@ class BulletFingers:
             forces=(max_effort * self._effort_shares).tolist(),
             physicsClientId=self._arm.client,
         )
+
+    def _add_inertia(self, gripper: Gripper) -> None:
+        """Gives each revolute finger an assumed moment of inertia about its joint's axis, as a geared drive does.
+
+        In each iteration, a gear passes on a torque in proportion to I / h², for the step h. A bare finger's I is too
+        small to pass on the drive's torque τ, so it gains τ h² / `_ANGLE_PER_STEP`. No mass is added, so the tool's
+        weight stays the same, and the addition vanishes as the step gets shorter.
+        """
+        arm = self._arm
+        step = bullet.getPhysicsEngineParameters(arm.client)["fixedTimeStep"]
+        angle = max(abs(self._travel[self.links.index(link)]) for link in self._revolute_axes)
+        if not angle:
+            return
+        torque = gripper.default_force * np.ptp(gripper.widths) / angle
+        added = torque * step**2 / _ANGLE_PER_STEP
+        for link, axis in self._revolute_axes.items():
+            mass, moments = arm.inertia(link)
+            # Only the principal moments can be set. These shares add up to 1 about the axis.
+            shares = axis**2 / np.sum(axis**4)
+            arm.set_inertia(link, mass, (moments + added * shares).tolist())
 
     def _add_gear(self, index: int) -> None:
         """PyBullet's gear holds q + ratio · q_leader at a target."""
