@@ -1,12 +1,13 @@
 """Collects several runs, so that their metrics and settings can be compared."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..sim.errors import InputError
 from ..sim.input.yaml_io import parse_yaml, read_yaml_text
-from ..sim.trace import load_trace
+from ..sim.trace import engine_of, load_trace
+from .engines.installed import require_engine
 from .metric_text import unit_of, with_unit
 from .run.experiment import Experiment
 from .run.folder import load_metrics
@@ -36,18 +37,24 @@ class Comparison(NamedTuple):
         return [["setting", *self.runs], *rows]
 
     def table(self) -> dict[str, list[str]]:
-        """Each metric's value in each run, as people read it."""
-        return {
+        """The engine and each metric's value in each run, as people read it."""
+        return {"engine": [engine_of(run.trace) for run in self.runs.values()]} | {
             metric: [with_unit(metric, run.metrics.get(metric), unit) for run in self.runs.values()]
             for metric, unit in self.units.items()
         }
 
 
-def gather(sources: Sequence[str], simulate: Callable[[Experiment], Result]) -> Comparison:
-    """Each source is a run's folder, which is only read, or a scenario, which is run."""
+def gather(
+    sources: Sequence[str],
+    simulate: Callable[[Experiment], Result],
+    overrides: Mapping[str, Any] | None = None,
+) -> Comparison:
+    """Each source is a run's folder, which is only read, or a scenario, which is run with `overrides`."""
     if len(sources) < 2:
         raise InputError("Give at least two runs to compare, as in: armrig compare runs/a runs/b")
-    opened = [_open(source) for source in sources]
+    opened = [_open(source, overrides) for source in sources]
+    if overrides and not any(isinstance(item, Experiment) for item in opened):
+        raise InputError("--engine is for scenarios, and these are stored runs. Leave it out.")
     results = [simulate(item) if isinstance(item, Experiment) else item for item in opened]
     joints = results[0].trace.meta["joint_units"]
     for source, result in zip(sources, results):
@@ -62,6 +69,8 @@ def gather(sources: Sequence[str], simulate: Callable[[Experiment], Result]) -> 
         f"{number}: {result.folder.resolve().name if result.folder and names.count(name) > 1 else name}": result
         for number, (name, result) in enumerate(zip(names, results), start=1)
     }
+    if len({engine_of(result.trace) for result in results}) > 1:
+        runs = {f"{label} on {engine_of(result.trace)}": result for label, result in runs.items()}
     known = METRIC_UNITS | {name: unit for task in TASKS.values() for name, unit in task.metric_units.items()}
     for each in results:
         known |= each.trace.meta.get("metric_units", {})
@@ -75,7 +84,10 @@ def _scenario(item: Result | Experiment) -> Any:
     if isinstance(item, Experiment):
         return item.scenario.model_dump(mode="json")
     file = Path(item.folder or "", "scenario.yaml")
-    return parse_yaml(read_yaml_text(file), str(file)) if file.is_file() else {}
+    if not file.is_file():
+        return {}
+    stored = parse_yaml(read_yaml_text(file), str(file))
+    return {**stored, "engine": engine_of(item.trace)} if isinstance(stored, dict) else stored
 
 
 def _flat(section: Any, *path: str) -> Iterator[tuple[str, Any]]:
@@ -95,9 +107,11 @@ def _short(value: Any) -> str:
     return "–" if value is None else f"{value:.6g}" if isinstance(value, float) else str(value)
 
 
-def _open(source: str) -> Result | Experiment:
+def _open(source: str, overrides: Mapping[str, Any] | None) -> Result | Experiment:
     path = Path(source)
     if not path.is_dir() and path.suffix != ".npz":
-        return Experiment(source)
+        experiment = Experiment(source, overrides)
+        require_engine(experiment.scenario.engine)
+        return experiment
     trace, folder = load_trace(path), path if path.is_dir() else path.parent
     return Result(trace, load_metrics(folder), folder=folder)

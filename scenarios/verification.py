@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cache
 from math import ceil
-from typing import Any
+from typing import Any, Literal, overload
 
 import numpy as np
 
@@ -12,6 +12,8 @@ from ..assets.frames import Array
 from ..sim.diagnostics import Diagnostic
 from ..sim.errors import ABORTED, RunError, bad_value
 from .continuous import CONTACT, Unsolved, integrate, why_not_smooth
+from .engines.agreement import EngineComparison, compare_engines
+from .engines.installed import require_engine
 from .run.experiment import Experiment
 from .run.metrics import PEAK_TOLERANCE
 from .run.result import Result
@@ -60,6 +62,26 @@ class Verification:
     diagnostics: tuple[Diagnostic, ...] = ()
 
 
+@overload
+def verify(
+    scenario: ScenarioLike,
+    overrides: Mapping[str, Any] | None = ...,
+    seed: int | None = ...,
+    *,
+    tolerance: float = ...,
+    on_stage: Callable[[str], object] = ...,
+    engines: Literal[False] = ...,
+) -> Verification: ...
+@overload
+def verify(
+    scenario: ScenarioLike,
+    overrides: Mapping[str, Any] | None = ...,
+    seed: int | None = ...,
+    *,
+    tolerance: float = ...,
+    on_stage: Callable[[str], object] = ...,
+    engines: Literal[True],
+) -> EngineComparison: ...
 def verify(
     scenario: ScenarioLike,
     overrides: Mapping[str, Any] | None = None,
@@ -67,16 +89,20 @@ def verify(
     *,
     tolerance: float = 1e-3,
     on_stage: Callable[[str], object] = lambda stage: None,
-) -> Verification:
+    engines: bool = False,
+) -> Verification | EngineComparison:
     """Measures a run's integration error, and finds the substeps that keep the joints within `tolerance`, rad or m.
 
+    With `engines=True`, it compares the run on PyBullet with that on MuJoCo instead, and the result has `agrees`.
     Raises ArmrigError if a run cannot finish.
     """
     if not tolerance > 0:
         raise bad_value("tolerance", "must be above 0")
+    if engines:
+        return compare_engines(scenario, overrides, seed, tolerance, on_stage)
 
     def finished(experiment: Experiment) -> Result:
-        on_stage(f"running with {experiment.substeps} substeps")
+        on_stage(f"running on {experiment.scenario.engine} with {experiment.substeps} substeps")
         result = run_experiment(experiment)
         if result.metrics["outcome"] in ABORTED:
             raise RunError(result.metrics["outcome"], result.metrics["message"])
@@ -87,6 +113,7 @@ def verify(
         return finished(Experiment(scenario, {**(overrides or {}), "substeps": substeps}, seed))
 
     experiment = Experiment(scenario, overrides, seed)
+    require_engine(experiment.scenario.engine)
     first, substeps = finished(experiment), experiment.substeps
     trace = first.trace
     baseline: _Signals = {}

@@ -96,6 +96,11 @@ def load_trace(path: str | PathLike[str]) -> Trace:
     return Trace(arrays, meta)
 
 
+def engine_of(trace: Trace) -> str:
+    """The engine that made a trace. One that names none is from a release that had only PyBullet."""
+    return trace.meta.get("engine", "pybullet")
+
+
 def blocks(rows: int, size: int = 4096) -> Iterator[slice]:
     """Yields slices of at most `size` rows, so that the temporary arrays of a long run stay small."""
     return (slice(first, min(first + size, rows)) for first in range(0, rows, size))
@@ -109,15 +114,16 @@ def trace_meta(robot: Robot, channels: Mapping[str, Channel], **more: Any) -> di
         "joint_units": ["m" if slides else "rad" for slides in robot.prismatic],
         "units": {name: channel.unit for name, channel in channels.items()},
         "frames": {name: channel.frame for name, channel in channels.items() if channel.frame},
-        "versions": dict(_versions()),
+        "versions": dict(_versions(more.get("engine"))),
         **more,
     }
 
 
 @cache
-def _versions() -> dict[str, str]:
+def _versions(engine: str | None) -> dict[str, str]:
+    """The versions of the packages that made a run. They are read without importing the packages."""
     found = {}
-    for package in ("armrig", "numpy", "pin", "pybullet"):
+    for package in ("armrig", "numpy", "pin", engine or "pybullet"):
         with suppress(PackageNotFoundError):  # conda's packages may have other names
             found[package] = version(package)
     return found

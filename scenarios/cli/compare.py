@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from .console import print_diagnostics, print_table, progress_bar
-from .options import NewFolderOption
+from .options import EngineOption, NewFolderOption, scenario_overrides
 
 
 class PlotFormat(StrEnum):
@@ -22,6 +22,7 @@ def compare(
     plot_format: Annotated[
         PlotFormat | None, typer.Option("--format", help="Also write the plots in this format.")
     ] = None,
+    engine: EngineOption = None,
 ) -> None:
     """Overlay runs of one arm, and tabulate their metrics."""
     from ..comparison import gather
@@ -37,7 +38,7 @@ def compare(
         print_diagnostics(each._replace(message=f"{name}: {each.message}") for each in result.diagnostics)
         return result
 
-    comparison = gather(runs, simulate)
+    comparison = gather(runs, simulate, scenario_overrides(None, engine))
     page = write_comparison(out or fresh_folder("compare"), comparison, plot_format)
     table = comparison.table()
     messages = table.pop("message", [])

@@ -2,6 +2,7 @@
 
 import sys
 from contextlib import suppress
+from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -34,6 +35,26 @@ PackageOption = Annotated[
 ]
 NewFolderOption = Annotated[Path | None, typer.Option(metavar="DIR", help="Default: a new folder in runs/.")]
 SeedOption = Annotated[int | None, typer.Option(metavar="N", help="Instead of the scenario's seed.")]
+
+
+class Engine(StrEnum):
+    pybullet = "pybullet"
+    mujoco = "mujoco"
+
+
+EngineOption = Annotated[
+    Engine | None, typer.Option(case_sensitive=False, help="The physics engine, instead of the scenario's.")
+]
+
+
+def scenario_overrides(settings: list[str] | None, engine: Engine | None) -> dict[str, Any]:
+    """The overrides that --set and --engine give together."""
+    from ...sim.errors import InputError
+
+    overrides = read_overrides(settings)
+    if engine and overrides.setdefault("engine", engine.value) != engine.value:
+        raise InputError(f"--engine {engine} contradicts --set engine={overrides['engine']}. Leave out one.")
+    return overrides
 
 
 def read_overrides(

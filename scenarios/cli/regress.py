@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from .console import print_diagnostics
-from .options import EXIT_FAILED, EXIT_INTERRUPTED, SetOption, read_overrides
+from .options import EXIT_FAILED, EXIT_INTERRUPTED, EngineOption, SetOption, scenario_overrides
 
 _LINES_LISTED = 6
 _OUT = Path("runs/regression")
@@ -27,12 +27,13 @@ def regress(
         bool, typer.Option("--update", help="Say what moved, and store it as the baseline.")
     ] = False,
     settings: SetOption = None,
+    engine: EngineOption = None,
 ) -> None:
     """Check scenarios against their stored baselines, and plot the differences."""
     from ..regression.reports import PAGE, clear_folder, tally, write_reports
     from ..regression.suite import check_cases, find_cases
 
-    overrides = read_overrides(settings)
+    overrides = scenario_overrides(settings, engine)
     cases = find_cases(scenarios or [], baselines, overrides, update)
     clear_folder(out)
     results = []
@@ -43,7 +44,12 @@ def regress(
             if rest := checked.moved[_LINES_LISTED:]:
                 lines.append(f"and {len(rest)} more, on the page")
             status = "FAILED" if checked.failed else checked.status
-            print(f"[{len(results)}/{len(cases)}] {checked.name}: {status}", *lines, sep="\n  ", flush=True)
+            print(
+                f"[{len(results)}/{len(cases)}] {checked.name}: {status} on {checked.engine}",
+                *lines,
+                sep="\n  ",
+                flush=True,
+            )
             print_diagnostics(checked.diagnostics, indent="  ")
     except KeyboardInterrupt:
         print(f"interrupted after {len(results)} of {len(cases)} scenarios; no page was written.")

@@ -7,14 +7,16 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from .console import print_diagnostics, progress_bar
+from .engines import report_agreement
 from .options import (
     EXIT_FAILED,
     EXIT_INTERRUPTED,
+    EngineOption,
     NewFolderOption,
     ScenarioArgument,
     SeedOption,
     SetOption,
-    read_overrides,
+    scenario_overrides,
 )
 
 if TYPE_CHECKING:
@@ -24,16 +26,18 @@ if TYPE_CHECKING:
 _MOST_BODY_METRICS = 12
 
 
-def check(scenario: ScenarioArgument, settings: SetOption = None) -> None:
+def check(scenario: ScenarioArgument, settings: SetOption = None, engine: EngineOption = None) -> None:
     """Validate a scenario without running it."""
+    from ..engines.installed import require_engine
     from ..run.experiment import Experiment
 
-    experiment = Experiment(scenario, read_overrides(settings))
+    experiment = Experiment(scenario, scenario_overrides(settings, engine))
+    require_engine(experiment.scenario.engine)
     print_diagnostics(experiment.diagnostics)
     checked = experiment.scenario
     print(
         f"{checked.name}: valid. {experiment.robot.name} under {checked.controller['type']}, "
-        f"{experiment.ticks} ticks of {checked.period:g} s."
+        f"{experiment.ticks} ticks of {checked.period:g} s, on {checked.engine}."
     )
 
 
@@ -42,6 +46,7 @@ def run(
     out: NewFolderOption = None,
     seed: SeedOption = None,
     settings: SetOption = None,
+    engine: EngineOption = None,
     no_report: Annotated[bool, typer.Option("--no-report", help="Write no plots and no page.")] = False,
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace an earlier run in --out.")] = False,
     gui: Annotated[bool, typer.Option("--gui", help="Show the run in a window, in real time.")] = False,
@@ -49,10 +54,12 @@ def run(
 ) -> None:
     """Run a scenario, and write its trace, metrics and plots."""
     from ...sim.physics.bullet.window import require_display
+    from ..engines.installed import require_engine
     from ..run.experiment import Experiment
     from ..run.folder import fresh_folder
 
-    experiment = Experiment(scenario, read_overrides(settings), seed)
+    experiment = Experiment(scenario, scenario_overrides(settings, engine), seed)
+    require_engine(experiment.scenario.engine)
     if gui:
         require_display()
     folder = out or fresh_folder(experiment.scenario.name)
@@ -82,7 +89,9 @@ def _print_verdict(experiment: "Experiment", result: "Result") -> None:
     metrics, scenario = result.metrics, experiment.scenario
     print_diagnostics(each for each in result.diagnostics if each not in experiment.diagnostics)
     verdict = "success" if metrics["success"] else "FAILED"
-    print(f"{scenario.name}: {verdict} ({metrics['outcome']}) after {metrics['duration']:g} s")
+    print(
+        f"{scenario.name}: {verdict} ({metrics['outcome']}) after {metrics['duration']:g} s, on {scenario.engine}"
+    )
     if metrics["message"]:
         print(f"  {metrics['message']}")
     body_metrics = [name for name in scenario.expect if "." in name]
@@ -102,16 +111,38 @@ def verify(
     tolerance: Annotated[float, typer.Option(help="On the joints' positions, in rad or m.")] = 1e-3,
     seed: SeedOption = None,
     settings: SetOption = None,
+    engine: EngineOption = None,
+    engines: Annotated[
+        bool, typer.Option("--engines", help="Run on PyBullet and on MuJoCo, and say whether they agree.")
+    ] = False,
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="For the plot of --engines. Default: a new folder in runs/."),
+    ] = None,
 ) -> None:
-    """Say how far a scenario's trace is from the true answer, and which substeps would be enough."""
-    from ...sim.errors import RunError
+    """Say how far a scenario's trace is from the true answer, or whether both engines agree on it."""
+    from ...sim.errors import InputError, RunError
+    from ..run.folder import require_free
     from ..verification import verify
 
     def print_stage(stage: str) -> None:
         print(f"{stage} ...", file=sys.stderr, flush=True)
 
+    overrides = scenario_overrides(settings, engine)
+    if engines and "engine" in overrides:
+        raise InputError("--engines runs both engines. Leave out --engine, or --set engine.")
+    if out and not engines:
+        raise InputError("--out is for the plot of --engines. Add --engines, or leave out --out.")
+    if out:
+        require_free(out, (), overwrite=True)
     try:
-        found = verify(scenario, read_overrides(settings), seed, tolerance=tolerance, on_stage=print_stage)
+        if engines:
+            compared = verify(
+                scenario, overrides, seed, tolerance=tolerance, on_stage=print_stage, engines=True
+            )
+            report_agreement(compared, out)
+            return
+        found = verify(scenario, overrides, seed, tolerance=tolerance, on_stage=print_stage)
     except RunError as error:
         print(f"The run did not finish ({error.outcome}): {error}")
         raise typer.Exit(EXIT_FAILED) from None

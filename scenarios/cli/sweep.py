@@ -8,7 +8,16 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from .console import print_diagnostics, progress_bar
-from .options import EXIT_FAILED, EXIT_INTERRUPTED, ScenarioArgument, SeedOption, SetOption, read_overrides
+from .options import (
+    EXIT_FAILED,
+    EXIT_INTERRUPTED,
+    EngineOption,
+    ScenarioArgument,
+    SeedOption,
+    SetOption,
+    read_overrides,
+    scenario_overrides,
+)
 from .run import run_and_print
 
 if TYPE_CHECKING:
@@ -33,6 +42,7 @@ def sweep(
     ] = None,
     seed: SeedOption = None,
     settings: SetOption = None,
+    engine: EngineOption = None,
     workers: Annotated[int | None, typer.Option(metavar="N", help="Left out: one for each core.")] = None,
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")
@@ -52,7 +62,7 @@ def sweep(
     varied = read_overrides(vary, "--vary", "task.friction=1..5")
     if len(varied) < len(vary or ()):
         raise InputError("--vary names one key twice. Give all its values in one list, as in [1, 2, 5].")
-    plan = Plan(scenario, varied, trials, read_overrides(settings), seed)
+    plan = Plan(scenario, varied, trials, scenario_overrides(settings, engine), seed)
     if only is not None:
         plan.experiment(only, probe=False)  # refuses a bad index before the folder is touched
         claim_sweep_folder(out, plan)
@@ -70,7 +80,7 @@ def sweep(
     for cell in result.summary["cells"] if len(plan.cells) > 1 else ():
         _print_statistics(cell_label(cell["values"]), cell)
     _print_failures(result)
-    print(f"files: {out}")
+    print(f"engine: {plan.engine}\nfiles: {out}")
     if result.summary["overall"]["outcomes"].keys() & {CRASHED, BAD_INPUT}:
         raise typer.Exit(EXIT_FAILED)
 

@@ -37,6 +37,7 @@ class Header(BaseModel):
     facts: dict[str, Any]
     metrics: dict[str, tuple[float, float]]
     versions: dict[str, str]
+    engine: str = "pybullet"  # the only one when baselines did not name theirs
 
 
 class Baseline(NamedTuple):

@@ -29,6 +29,7 @@ class Case(NamedTuple):
     overrides: dict[str, Any]
     file: Path
     baseline: Baseline | None
+    engine: str
 
 
 @dataclass
@@ -39,6 +40,7 @@ class CaseResult:
     """
 
     name: str
+    engine: str
     status: str
     moved: list[str]
     diagnostics: list[Diagnostic] = field(default_factory=list)
@@ -54,10 +56,12 @@ class CaseResult:
 def check_case(case: Case, out: Path, update: bool) -> CaseResult:
     """Runs the scenario, compares it, and draws into `out`. With `update`, stores a changed or missing baseline."""
     if case.baseline is None and not update:
-        return CaseResult(case.name, "failed", [f"there is no baseline {case.file}. Make it with --update."])
+        return CaseResult(
+            case.name, case.engine, "failed", [f"there is no baseline {case.file}. Make it with --update."]
+        )
     experiment = Experiment(case.scenario, case.overrides)
     result = simulate(experiment)
-    checked, added = CaseResult(case.name, "passed", []), []
+    checked, added = CaseResult(case.name, case.engine, "passed", []), []
     if unfinished := result.metrics["outcome"] in ABORTED:
         checked.moved.append(f"the run did not finish: {result.metrics['message']}")
     elif not result.metrics["success"]:

@@ -54,6 +54,7 @@ def _junit(results: Sequence[CaseResult]) -> str:
     for checked in results:
         names = {"classname": "armrig.regress", "name": checked.name}
         case = SubElement(suite, "testcase", names, time=f"{checked.seconds:.2f}")
+        SubElement(SubElement(case, "properties"), "property", name="engine", value=checked.engine)
         if checked.failed:
             SubElement(case, "failure", message=checked.moved[0]).text = "\n".join(checked.moved)
         lines = [] if checked.failed else list(checked.moved)

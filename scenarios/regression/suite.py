@@ -12,6 +12,7 @@ from typing import Any
 
 from ...sim.errors import InputError
 from ..catalog import built_in_scenarios
+from ..engines.installed import require_engine
 from ..run.experiment import Experiment
 from ..schema.source import find_scenario
 from ..sweeps.local import cores
@@ -23,7 +24,7 @@ def find_cases(
     scenarios: Sequence[str], baselines: Path | None, overrides: Mapping[str, Any], update: bool
 ) -> list[Case]:
     """Returns the cases, longest first so that all cores finish together. Bad input raises InputError here."""
-    if update and overrides and baselines is None:
+    if update and overrides.keys() - {"engine"} and baselines is None:
         raise InputError(
             "--update with --set would store a run that the scenario's file does not describe. "
             "Edit the file, or keep this variant apart with --baselines DIR."
@@ -32,20 +33,27 @@ def find_cases(
     owners: dict[Path, Path] = {}
     for scenario in scenarios or built_in_scenarios():
         path = find_scenario(scenario)
-        file = (baselines or path.parent / "baselines") / f"{path.stem}.npz"
+        experiment = Experiment(scenario, overrides)
+        require_engine(engine := experiment.scenario.engine)
+        folder = baselines or path.parent / "baselines"
+        file = (folder if engine == "pybullet" else folder / engine) / f"{path.stem}.npz"
         if owner := owners.get(file.resolve()):
             if owner.resolve() == path.resolve():
                 continue
             raise InputError(f"{owner} and {path} would share the baseline {file}. Rename one of them.")
         owners[file.resolve()] = path
-        experiment = Experiment(scenario, overrides)
         try:
             baseline = load_baseline(file)
         except DamagedBaseline:
             if not update:
                 raise
             baseline = None
-        case = Case(len(owners), experiment.scenario.name, scenario, dict(overrides), file, baseline)
+        if baseline and baseline.header.engine != engine:
+            raise InputError(
+                f"{file}: this baseline was made on {baseline.header.engine}, and the run is on {engine}. "
+                "Move the file away, or choose another folder with --baselines."
+            )
+        case = Case(len(owners), experiment.scenario.name, scenario, dict(overrides), file, baseline, engine)
         cases.append((experiment.ticks * experiment.substeps, case))
     return [case for _, case in sorted(cases, key=lambda pair: -pair[0])]
 
@@ -77,6 +85,6 @@ def _isolated(context: BaseContext, case: Case, out: Path, update: bool) -> Case
         try:
             checked = process.submit(check_case, case, out, update).result()
         except (BrokenProcessPool, SystemExit):
-            checked = CaseResult(case.name, "failed", ["the run's process crashed"])
+            checked = CaseResult(case.name, case.engine, "failed", ["the run's process crashed"])
     checked.seconds = time.perf_counter() - began
     return checked

@@ -81,6 +81,7 @@ def baseline_from(result: Result, reruns: Sequence[Result]) -> tuple[Baseline, l
         # A settling time or a count jumps, so a few perturbed runs do not show how far it may move.
         metrics={} if amplified else _metric_bands(result, reruns),
         versions=result.trace.meta["versions"],
+        engine=result.trace.meta["engine"],
     )
     bands = {name: _band(centre, spread) for name, (centre, spread) in _spreads(result, reruns).items()}
     return Baseline(header, bands), diagnostics

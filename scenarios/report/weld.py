@@ -18,7 +18,7 @@ _ARM_POSES = 5  # how many poses of the arm are drawn along a path without targe
 def deviation_plot(task: Weld, trace: Trace) -> Figure:
     plan, t, tips = task.plan, trace["t"], trace["tcp_pose"][:, :3]
     labels = [f"from the {'seam' if plan.seam else 'plan'} (mm)", f"clearance, up to {1000 * LOOKOUT:g} (mm)"]
-    title = "The tip's deviation, and the arm's clearance in PyBullet"
+    title = "The tip's deviation, and the arm's clearance"
     figure, (deviation, clearance) = time_panels(title, labels)
     if not plan.seam:
         planned = plan.lattice.robot.fk(trace["q_ref"])[:, :3, 3]

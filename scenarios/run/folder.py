@@ -69,7 +69,9 @@ def save_run(
             stale.unlink(missing_ok=True)
     result.trace.save(folder / _TRACE)
     write_text(folder / _SCENARIO, yaml_text(experiment.scenario.model_dump(mode="json")))
-    write_json(folder / _METRICS, {"format": METRICS_FORMAT, **result.metrics})
+    write_json(
+        folder / _METRICS, {"format": METRICS_FORMAT, "engine": experiment.scenario.engine, **result.metrics}
+    )
     _save_robot(folder / _ROBOT, experiment)
     for name, text in result.files.items():
         write_text(folder / name, text)
@@ -95,6 +97,7 @@ def load_metrics(folder: Path) -> Metrics:
         message = f"{file}: these are not a run's metrics, or they are damaged. Repeat the run."
         raise InputError(message) from None
     require_format({"format": found}, METRICS_FORMAT, file)
+    metrics.pop("engine", None)
     return metrics
 
 

@@ -27,6 +27,9 @@ def claim_sweep_folder(folder: Path, plan: Plan) -> None:
         stored = dict(json.loads(read_text(path)))
     except (ValueError, TypeError):
         raise InputError(f"{path} is not a sweep's definition. Choose another folder.") from None
+    if stored.setdefault("engine", "pybullet") != plan.engine:  # older sweeps name none
+        message = f"{folder} holds a sweep on {stored['engine']}, and this one is on {plan.engine}."
+        raise InputError(f"{message} Choose another folder.")
     if INDIRECT_FILES not in stored:
         del wanted[INDIRECT_FILES]
         plan.count_jaws_as_joints()

@@ -17,6 +17,7 @@ from ...sim.errors import InputError
 from ...sim.model import Robot
 from ...sim.model.builder import tip_including_jaw
 from ...sim.robots import section_of
+from ..engines.installed import require_engine
 from ..metric_text import NOTHING_JUDGED
 from ..run.experiment import Experiment
 from ..schema.source import ScenarioLike, Source
@@ -43,6 +44,7 @@ class Plan:
     """A validated sweep. The arguments are those of `sweep`; bad ones raise InputError.
 
     cells         each combination of the grid's values, as overrides; one empty cell if there is no grid
+    engines       the engine of each cell
     ranges        the random ranges, by their column in results.csv: `key`, or `key[i]` for an element of a vector
     files         the content of the user's files that the trials name, by absolute path
     diagnostics   the notes and warnings from loading the trials, such as a likely wrong unit
@@ -74,12 +76,18 @@ class Plan:
         self.ranges: dict[str, Range] = {}
         self._drawn_values(self.ranges.setdefault)  # only to collect each range under its column's name
         self._tips: dict[int, dict[str, str]] = {}
+        self.engines: list[str] = []
         self.diagnostics = self._check()
         if first.judges_nothing:
             self.diagnostics.append(note("nothing_judged", NOTHING_JUDGED))
 
         self._folder, self._absolute_data = source.folder, with_absolute_paths(self._data, source.folder)
         self.files = needed_files([self._absolute_data, self._absolute([self._overrides, self.grid])])
+
+    @property
+    def engine(self) -> str:
+        """The engine's name; or both names, if the engine is an axis of the grid."""
+        return " and ".join(dict.fromkeys(self.engines))
 
     def trial(self, index: int) -> Trial:
         """Returns trial `index`. Trials take the cells in turn, and each range has a random stream of its own."""
@@ -120,8 +128,9 @@ class Plan:
         indirect = {str(file): file.read_bytes() for file in reached if str(file) not in self.files}
         return {
             "format": FORMAT,
-            "scenario": self._data,
-            "set": self._overrides,
+            "engine": self.engine,
+            "scenario": _without_engine(self._data),
+            "set": _without_engine(self._overrides),
             "vary": self._vary,
             "grid": list(self.grid),
             "trials": self.trials,
@@ -178,9 +187,16 @@ class Plan:
                 diagnostics += self._experiment(self._overrides | values).diagnostics
         for index in range(len(self.cells)):
             trial = self.experiment(index, probe=False)
+            require_engine(trial.scenario.engine)
+            self.engines.append(trial.scenario.engine)
             if not self.ranges:  # a drawn value has lost its unit, and could set off a unit check
                 diagnostics += trial.diagnostics
         return list(dict.fromkeys(diagnostics))
+
+
+def _without_engine(keys: Mapping[str, Any]) -> dict[str, Any]:
+    """Leaves out the key `engine`, so that a sweep resumes however its engine was chosen."""
+    return {key: value for key, value in keys.items() if key != "engine"}
 
 
 def _checksums(files: Mapping[str, bytes]) -> list[list[str]]:

@@ -34,7 +34,10 @@ def write_page(folder: Path, plan: Plan, rows: Sequence[Row], summary: dict[str,
     table = [["trials", "succeeded", "outcomes"]]
     for label, group in groups:
         table.append([label, f"{group['successes']} of {group['trials']}", counts_text(group["outcomes"])])
-    write_text(folder / "report.html", render("sweep.html", name=plan.name, table=table, plots=plots))
+    write_text(
+        folder / "report.html",
+        render("sweep.html", name=plan.name, engine=plan.engine, table=table, plots=plots),
+    )
 
 
 def _success_figure(plan: Plan, rows: Sequence[Row]) -> Figure:

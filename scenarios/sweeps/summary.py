@@ -47,6 +47,7 @@ def tabulate(plan: Plan, results: Sequence[Metrics]) -> list[Row]:
             {"trial": index, "seed": trial.seed}
             | {f"varied.{key}" if key in names else key: value for key, value in varied.items()}
             | {name: metrics.get(name) for name in names}
+            | {"engine": plan.engines[trial.cell]}
         )
     return rows
 
@@ -55,7 +56,13 @@ def summarise(plan: Plan, rows: Sequence[Row]) -> dict[str, Any]:
     """Returns the content of summary.json: the statistics of all trials, and of each cell of the grid."""
     count = len(plan.cells)
     cells = [{"values": cell, **_statistics(rows[place::count])} for place, cell in enumerate(plan.cells)]
-    return {"format": FORMAT, "scenario": plan.name, "overall": _statistics(rows), "cells": cells}
+    return {
+        "format": FORMAT,
+        "scenario": plan.name,
+        "engine": plan.engine,
+        "overall": _statistics(rows),
+        "cells": cells,
+    }
 
 
 def metric_values(rows: Sequence[Mapping[str, Any]], metric: str) -> list[Any]:

@@ -1,0 +1,1 @@
+"""Runs a scenario on both physics engines, and compares the two runs."""
