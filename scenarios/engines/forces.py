@@ -92,7 +92,7 @@ def _is_impulse(size: Array) -> bool:
 
 
 def _mean_and_variation(force: Array, period: float) -> tuple[Array, Array]:
-    """A force's moving mean, (N, 3), and how much its size varies around each row, (N,), as a multiple of the tolerance."""
+    """A force's moving mean, (N, 3), and how much its size varies around each row, (N,), in tolerances."""
     short, long = (max(round(time / period), least) for time, least in ((_SHORT_TIME, 1), (_LONG_TIME, 3)))
     size = norm(uniform_filter1d(force, short, axis=0), axis=1)
     spread = maximum_filter1d(size, long) - minimum_filter1d(size, long)
