@@ -13,6 +13,10 @@ from armrig.scenarios.catalog import built_in_scenarios
 from armrig.scenarios.engines.motion import FREE_MOTION
 
 
+def outcomes(found):
+    return ", ".join(dict.fromkeys(run.metrics["outcome"] for run in found.results.values()))
+
+
 def forces(check):
     if check is None:
         return ""
@@ -30,9 +34,7 @@ for name in sys.argv[1:] or built_in_scenarios():
     at_own_step, at_last_step = ({check.name: check for check in each.checks} for each in (own, found))
     cells = [
         f"`{name}`",
-        ", ".join(
-            dict.fromkeys(run.metrics["outcome"] for each in (own, found) for run in each.results.values())
-        ),
+        " → ".join(dict.fromkeys(outcomes(each) for each in (own, found))),
         f"{at_own_step[FREE_MOTION].difference:.0e}" if at_own_step else "",
         " → ".join(dict.fromkeys(str(each.substeps) for each in (own, found))),
         forces(at_last_step.get("steady force on the tool")),
