@@ -21,7 +21,6 @@ from .truth import Truth
 
 # The simulator is not asked about gaps wider than this, m: every stave of the workpiece would answer.
 LOOKOUT = 0.01
-_SEARCH_MARGIN = 0.0001  # m beyond the last tick's clearance
 _SAMPLES_A_COMMAND = 8
 _ERRORS = ("target_error", "deviation_after", "deviation_between")
 
@@ -36,11 +35,6 @@ def _shapes(obstacle: Obstacle) -> list[Shape]:
             shapes.append(rod(ends[0], ends[-1], obstacle.radius, "blue"))
         return shapes
     return []
-
-
-def _clearance(scene: Scene, within: float) -> float:
-    """The least distance, m, from the arm to any body; `within` if that is less."""
-    return min(scene.distance_to_arm(name, within) for name in scene)
 
 
 class Weld(Task):
@@ -89,13 +83,7 @@ class Weld(Task):
         return bodies
 
     def signals(self, scene: Scene) -> Mapping[str, Any]:
-        # The clearance changes slowly, and a shorter search is quicker. If that finds nothing, the whole one follows.
-        within = min(max(scene.memory.get("clearance", LOOKOUT), 0) + _SEARCH_MARGIN, LOOKOUT)
-        clearance = _clearance(scene, within)
-        if within <= clearance < LOOKOUT:
-            clearance = _clearance(scene, LOOKOUT)
-        scene.memory["clearance"] = clearance
-        return {"clearance": clearance}
+        return {"clearance": min(scene.distance_to_arm(name, LOOKOUT) for name in scene)}
 
     def evaluate(self, truth: Truth) -> Verdict:
         plan, t = self.plan, truth.history("t")
