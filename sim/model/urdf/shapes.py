@@ -16,6 +16,7 @@ def resolve_meshes(document: Document, packages: Packages, require_collision_mes
     dropped: dict[str, list[tuple[str, str]]] = {}
     for link in document.links.values():
         for shape in shapes_of(link):
+            shape.attrib.pop("concave", None)  # PyBullet would collide the mesh as triangles, with no inside
             if (mesh := shape.find("geometry/mesh")) is None:
                 continue
             reference = mesh.get("filename", "")
@@ -67,3 +68,19 @@ def is_readable(path: Path) -> bool:
         case ".dae":
             return b"<mesh" in data and b"</COLLADA>" in data
     return False
+
+
+def scale_lengths(document: Document, factor: float) -> None:
+    """Multiplies every length by `factor`. The masses stay, so the moments of inertia grow by its square."""
+
+    def multiply(path: str, keys: tuple[str, ...], by: float = factor) -> None:
+        for element in document.root.iterfind(path):
+            for key in element.attrib.keys() & keys:
+                element.set(key, " ".join(repr(by * float(word)) for word in element.attrib[key].split()))
+
+    for mesh in document.root.iter("mesh"):
+        mesh.attrib.setdefault("scale", "1 1 1")
+    multiply(".//origin", ("xyz",))
+    multiply(".//geometry/*", ("size", "radius", "length", "scale"))
+    multiply("joint[@type='prismatic']/limit", ("lower", "upper"))
+    multiply(".//inertia", ("ixx", "iyy", "izz", "ixy", "ixz", "iyz"), factor**2)

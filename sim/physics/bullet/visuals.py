@@ -8,7 +8,7 @@ import numpy as np
 
 from ....assets.frames import Array, pin
 from ...errors import InputError
-from ..meshes import read_meshes
+from ..meshes.files import read_meshes
 from .client import bullet
 from .multibody import ROOT, MultiBody
 
@@ -68,7 +68,8 @@ def _triangles(kind: int, size: tuple[float, ...], file: Path) -> list[tuple[Arr
         ]
     if kind == bullet.GEOM_MESH and file.is_file():
         with suppress(InputError):  # a mesh that is only for show must not cost a report
-            return [(np.array(mesh.vertices), np.array(mesh.faces)) for mesh in read_meshes(file, size)]
+            meshes = [mesh.process() for mesh in read_meshes(file, size)]  # with each vertex once
+            return [(np.array(mesh.vertices), np.array(mesh.faces)) for mesh in meshes]
     return []
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from ....assets.frames import Array
 from ...errors import InputError
 from .client import Client, bullet, captured_output
-from .meshes import ROOT_MARGIN, with_binary_stls, with_concave_meshes
+from .meshes import ROOT_MARGIN, with_binary_stls, with_convex_parts
 from .multibody import MultiBody
 from .window import require_display
 
@@ -80,7 +80,7 @@ class World(AbstractContextManager["World"]):
             folder = (self._owned if shown else loading).enter_context(tempfile.TemporaryDirectory())
             meshed_root = False
             if keep_holes and collides and "<mesh" in urdf:
-                urdf, meshed_root = with_concave_meshes(urdf, Path(folder), keep_holes, fixed)
+                urdf, meshed_root = with_convex_parts(urdf, Path(folder), keep_holes, shown)
             if "<mesh" in urdf:
                 urdf = with_binary_stls(urdf, Path(folder))
             (path := Path(folder, "body.urdf")).write_text(urdf, encoding="utf-8")

@@ -15,7 +15,7 @@ from ....assets.frames import Array, pin
 from ...errors import InputError
 from ...model.mujoco_library import mujoco
 from ...model.urdf.document import Document, attribute, child_of, inertia_of, origin_of, parent_of
-from ..meshes import convex_pieces, mesh_reference
+from ..meshes.links import convex_hulls, convex_pieces
 
 # A link with no mass, kg or kg·m², has this much. MuJoCo refuses less on a link that moves.
 NEGLIGIBLE = 1e-14
@@ -43,8 +43,16 @@ def add_urdf(spec: Any, urdf: str, prefix: str, keeps_holes: Callable[[str], boo
             body.add_joint(name=prefix + joint.attrib["name"], type=_JOINT_TYPES[kind], axis=axis)
         if keeps_holes:
             for collision in links[name].findall("collision"):
-                for shape in _shapes(spec, collision.find("geometry/*"), keeps_holes(name)):
-                    body.add_geom(**shape, **_placement(origin_of(collision)))
+                if collision.find("geometry/mesh") is None:
+                    body.add_geom(
+                        **_primitive(collision.find("geometry/*")), **_placement(origin_of(collision))
+                    )
+            for corners in (convex_pieces if keeps_holes(name) else convex_hulls)(links[name]):
+                mesh = spec.add_mesh(name=str(len(spec.meshes)), uservert=corners.ravel())
+                mesh.inertia = (
+                    mujoco.mjtMeshInertia.mjMESH_INERTIA_SHELL
+                )  # MuJoCo refuses a very small volume
+                body.add_geom(type=mujoco.mjtGeom.mjGEOM_MESH, meshname=mesh.name)
         for each in joints:
             if parent_of(each) == name:
                 add(body, child_of(each), each)
@@ -72,24 +80,18 @@ def _inertial(link: ET.Element) -> dict[str, Any]:
     }
 
 
-def _shapes(spec: Any, geometry: Any, keep_holes: bool) -> list[dict[str, Any]]:
-    """The keys of the geoms that make up one URDF shape. MuJoCo's sizes are half lengths."""
+def _primitive(geometry: Any) -> dict[str, Any]:
+    """The keys of the geom for a URDF shape that is not a mesh. MuJoCo's sizes are half lengths."""
     types, radius, length = mujoco.mjtGeom, float(geometry.get("radius", 0)), float(geometry.get("length", 0))
     match geometry.tag:
         case "box":
-            return [{"type": types.mjGEOM_BOX, "size": np.array(geometry.get("size").split(), float) / 2}]
+            return {"type": types.mjGEOM_BOX, "size": np.array(geometry.get("size").split(), float) / 2}
         case "sphere":
-            return [{"type": types.mjGEOM_SPHERE, "size": (radius, 0, 0)}]
+            return {"type": types.mjGEOM_SPHERE, "size": (radius, 0, 0)}
         case "cylinder":
-            return [{"type": types.mjGEOM_CYLINDER, "size": (radius, length / 2, 0)}]
+            return {"type": types.mjGEOM_CYLINDER, "size": (radius, length / 2, 0)}
         case "capsule":
-            return [{"type": types.mjGEOM_CAPSULE, "size": (radius, length / 2, 0)}]
-        case "mesh":
-            meshes = [
-                spec.add_mesh(name=str(len(spec.meshes)), uservert=corners.ravel())
-                for corners in convex_pieces(*mesh_reference(geometry), keep_holes)
-            ]
-            return [{"type": types.mjGEOM_MESH, "meshname": mesh.name} for mesh in meshes]
+            return {"type": types.mjGEOM_CAPSULE, "size": (radius, length / 2, 0)}
     raise InputError(
         f"the engine 'mujoco' has no shape <{geometry.tag}>; use a box, cylinder, sphere or mesh"
     )

@@ -13,9 +13,9 @@ import numpy as np
 from ....assets.frames import pin
 from ....assets.shapes import COLOURS, Shape
 from ....assets.urdf import Link, numbers, urdf_text
-from ...diagnostics import Diagnostic, note
+from ...diagnostics import Diagnostic, note, warning
 from ...errors import InputError, bad_value, unknown
-from ...input.notes import collecting, report, under
+from ...input.notes import Report, collecting, report, revising, under
 from ...input.spelling import with_matched_keys
 from ...input.unit_checks import checked_quantity
 from ...input.units import Dimension
@@ -23,14 +23,19 @@ from ...model.urdf.document import Document, attribute, inertia_of, remove, set_
 from ...model.urdf.inertias import assume_missing_masses, scaled, widen_point_masses
 from ...model.urdf.joints import JointData, take_joint_data
 from ...model.urdf.merging import merge_fixed_links
+from ...model.urdf.shapes import scale_lengths
 from ...model.urdf.user_file import read_users_file
-from ..meshes import solid_inertia
+from ..meshes.links import link_meshes
+from .masses import check_inertias, weigh
+from .shapes import radius_and_thickness, solids_of, uniform_inertia
 from .spec import BodySpec, JointSpec
 
 DEFAULT_FRICTION = 0.5  # assumed
 # Of a body with a prescribed motion, kg. No contact disturbs it, and its own joints still feel its acceleration.
 CARRIER_MASS = 1e8
-_MAX_MESH_SIZE = 20.0  # m
+# A larger mesh is refused, m; and one that is unusually large may be in millimetres.
+_MAX_MESH_SIZE, _UNUSUAL_MESH_SIZE = 20.0, 3.0
+_AIR_DENSITY = 1.2  # kg/m³
 # Of a revolute joint, and of a prismatic one.
 _DIMENSIONS: dict[str, tuple[Dimension, Dimension]] = {
     **dict.fromkeys(("start", "rest", "lower", "upper", "detent_width"), ("angle", "length")),
@@ -69,6 +74,35 @@ class BodyDescription(NamedTuple):
         """Whether a contact can move any part of it."""
         return self.moving_mass < inf
 
+    @property
+    def radius(self) -> float:
+        """The radius, m, of a sphere round the root link's centre of mass that holds all its shapes at the start."""
+        return self._sizes()[0]
+
+    @property
+    def thickness(self) -> float:
+        """The least extent of its thinnest collision shape or wall, m; inf if it has none."""
+        return self._sizes()[1]
+
+    def _sizes(self) -> tuple[float, float]:
+        measure = _measure.__wrapped__ if "<mesh" in self.urdf else _measure  # a mesh's file may change
+        return measure(self.urdf, tuple((name, law.start) for name, law in self.joints.items()))
+
+
+@lru_cache(maxsize=256)
+def _measure(urdf: str, positions: tuple[tuple[str, float], ...]) -> tuple[float, float]:
+    return radius_and_thickness(Document(urdf, Path()), dict(positions))
+
+
+class _Options(NamedTuple):
+    """The keys of a body that change its URDF."""
+
+    mass: float | None
+    density: float | None
+    scale: float
+    free: bool
+    prescribed: bool
+
 
 class _Parts(NamedTuple):
     urdf: str
@@ -80,13 +114,14 @@ def describe(spec: BodySpec) -> BodyDescription:
     """Reads a body's files. Raises a ParameterError at the key that is wrong."""
     key = "mesh" if spec.mesh else "urdf" if spec.urdf else "urdf_text"
     try:
+        scale = 1.0 if spec.mesh else float(spec.scale[0])
+        options = _Options(spec.mass, spec.density, scale, spec.is_free, spec.motion is not None)
         if spec.urdf:
-            document = read_users_file(
-                spec.urdf, spec.packages, spec.xacro_args, require_collision_meshes=True
-            )
-            parts = _assemble(document, *_kind(spec))
+            parts = _from_file(spec.urdf, spec, options)
         else:
-            parts, diagnostics = _from_text(spec.urdf_text or _shape_text(spec), *_kind(spec))
+            if not spec.urdf_text:  # the shape's own URDF has the mass that the density gives
+                options = options._replace(density=None)
+            parts, diagnostics = _from_text(spec.urdf_text or _shape_text(spec), options)
             for diagnostic in diagnostics:
                 report(diagnostic)
     except InputError as error:
@@ -100,7 +135,13 @@ def describe(spec: BodySpec) -> BodyDescription:
 
 def colliding_pairs(bodies: Mapping[str, BodyDescription]) -> list[tuple[str, str]]:
     """The pairs of bodies that can collide. The first of a pair has the smaller friction coefficient, which holds."""
-    ranked = sorted(bodies, key=lambda name: inf if (given := bodies[name].spec.friction) is None else given)
+
+    def rank(name: str) -> tuple[float, bool]:
+        # Of two equals, a moving mesh goes first, where PyBullet does not pad it.
+        spec, has_mesh = bodies[name].spec, "<mesh" in bodies[name].urdf
+        return inf if spec.friction is None else spec.friction, not (has_mesh and spec.moves)
+
+    ranked = sorted(bodies, key=rank)
     return [
         (smoother, rougher)
         for smoother, rougher in combinations(ranked, 2)
@@ -110,9 +151,38 @@ def colliding_pairs(bodies: Mapping[str, BodyDescription]) -> list[tuple[str, st
     ]
 
 
-def _kind(spec: BodySpec) -> tuple[float | None, bool, bool]:
-    """The mass, whether the body is free, and whether its motion is prescribed."""
-    return spec.mass, spec.is_free, spec.motion is not None
+def _from_file(path: Path, spec: BodySpec, options: _Options) -> _Parts:
+    def as_warning(each: Report) -> Report:
+        """A free part tumbles by its inertia, so a repaired one puts the result in doubt."""
+        if each.diagnostic.code == "inertia_repaired" and spec.is_free and not spec.density:
+            return each._replace(diagnostic=warning("impossible_inertia", each.diagnostic.message))
+        return each
+
+    with revising(as_warning):
+        document = read_users_file(path, spec.packages, spec.xacro_args, require_collision_meshes=True)
+    if options.scale != 1:
+        scale_lengths(document, options.scale)
+    for link in document.links.values():
+        _check_mesh_size(link, spec, spec.mass or inertia_of(link).mass)
+    if not spec.density:
+        check_inertias(document, spec.is_free)
+    return _assemble(document, options._replace(scale=1.0))
+
+
+def _check_mesh_size(link: ET.Element, spec: BodySpec, mass: float | None) -> None:
+    """Refuses a mesh that must be in millimetres, and reports one that may be."""
+    if (meshes := link_meshes(link)) is None:
+        return
+    size = np.ptp(np.vstack([solid.points for solid in meshes.solids]), axis=0).max()
+    if size <= _UNUSUAL_MESH_SIZE:
+        return
+    message = f"{meshes.name} is {size:.3g} m across. If it is in millimetres, add 'scale: 0.001'."
+    volume, is_scaled = sum(solid.inertia.mass for solid in meshes.solids), (spec.scale != 1).any()
+    lighter_than_air = spec.is_free and mass and mass < _AIR_DENSITY * volume
+    if lighter_than_air or (spec.mesh and size > _MAX_MESH_SIZE):
+        raise InputError(message)
+    if not is_scaled:
+        report((warning if spec.is_free else note)("unit_guess", message))
 
 
 def _shape_text(spec: BodySpec) -> str:
@@ -120,36 +190,43 @@ def _shape_text(spec: BodySpec) -> str:
     if not spec.mesh:
         kind: Any = next(key for key in ("box", "sphere", "cylinder") if getattr(spec, key) is not None)
         shape = Shape(kind, tuple(np.ravel(getattr(spec, kind)).tolist()), np.eye(4), colour)
-        return urdf_text("body", [Link("body", shape.solid(1), [shape])])
-    inertia, size = solid_inertia(spec.mesh, tuple(spec.scale.tolist()))
-    if size > _MAX_MESH_SIZE:
-        raise InputError(
-            f"{spec.mesh.name} is {size:.3g} m across. If it is in millimetres, add 'scale: 0.001'."
-        )
-    document = Document(urdf_text("body", [Link("body", inertia)]), spec.mesh)
+        link = Link("body", shape.solid(1), [shape])
+        if not spec.density:
+            return urdf_text("body", [link])
+        document = Document(urdf_text("body", [link]), Path())
+    else:
+        document = _mesh_document(spec, spec.mesh, colour)
+    body = document.links["body"]
+    _check_mesh_size(body, spec, spec.mass)
+    inertia = uniform_inertia(solids_of(body))
+    set_inertia(body, scaled(inertia, spec.density or 1 / inertia.mass))
+    return document.text()
+
+
+def _mesh_document(spec: BodySpec, mesh: Path, colour: str) -> Document:
+    document = Document(urdf_text("body", [Link("body")]), mesh)
     for role in ("collision", "visual"):
         shape = ET.SubElement(document.links["body"], role)
-        ET.SubElement(
-            ET.SubElement(shape, "geometry"), "mesh", filename=str(spec.mesh), scale=numbers(spec.scale)
-        )
+        ET.SubElement(ET.SubElement(shape, "geometry"), "mesh", filename=str(mesh), scale=numbers(spec.scale))
         if role == "visual":
             ET.SubElement(
                 ET.SubElement(shape, "material", name=colour), "color", rgba=numbers([*COLOURS[colour], 1])
             )
-    return document.text()
+    return document
 
 
 @lru_cache(maxsize=256)
-def _from_text(
-    text: str, mass: float | None, free: bool, prescribed: bool
-) -> tuple[_Parts, list[Diagnostic]]:
+def _from_text(text: str, options: _Options) -> tuple[_Parts, list[Diagnostic]]:
     """Returns its diagnostics too, so that the caller can report them when the result comes from the cache."""
     with collecting() as reports:
-        parts = _assemble(Document(text, Path("the URDF")), mass, free, prescribed)
+        parts = _assemble(Document(text, Path("the URDF")), options)
     return parts, [each.diagnostic for each in reports]
 
 
-def _assemble(document: Document, mass: float | None, free: bool, prescribed: bool) -> _Parts:
+def _assemble(document: Document, options: _Options) -> _Parts:
+    mass, density, scale, free, prescribed = options
+    if scale != 1:
+        scale_lengths(document, scale)
     moving = [joint for joint in document.joints if joint.get("type") != "fixed"]
     for joint in moving:
         if leader := attribute(joint, "mimic", "joint"):
@@ -162,7 +239,7 @@ def _assemble(document: Document, mass: float | None, free: bool, prescribed: bo
     for joint in document.joints:
         remove(joint, "dynamics")
     merge_fixed_links(document)
-    _weigh(document, mass, free)
+    weigh(document, mass, density, free)
     assume_missing_masses(document, [joint.name for joint in joints])
     links = document.links
     masses = [inertia_of(link).mass for name, link in links.items() if free or document.moving_to(name)]
@@ -182,18 +259,6 @@ def _assemble(document: Document, mass: float | None, free: bool, prescribed: bo
             links[document.root_link], pin.Inertia(CARRIER_MASS, np.zeros(3), CARRIER_MASS * np.eye(3))
         )
     return _Parts(document.text(), list(zip(joints, inertias)), sum(masses) or inf)
-
-
-def _weigh(document: Document, mass: float | None, free: bool) -> None:
-    """Gives each link an <inertial>, scaled so that all add up to `mass` if that is given."""
-    total = sum(inertia_of(link).mass for link in document.links.values())
-    if free and not total:
-        raise InputError(f"{document.source} gives no link a mass, so it cannot be free. Add an <inertial>.")
-    for name, link in document.links.items():
-        inertia = scaled(inertia_of(link), mass / total if mass else 1)
-        if free and name == document.root_link and not inertia.mass:
-            inertia = pin.Inertia.FromSphere(1e-6, 0.01)  # PyBullet would fix a root that weighs nothing
-        set_inertia(link, inertia)  # and make a link with no <inertial> weigh 1 kg
 
 
 def _law(joint: JointData, inertia: float, given: JointSpec | None) -> JointLaw:

@@ -82,13 +82,13 @@ class Motion(Spec):
 
 
 class BodySpec(Spec):
-    """One shape, or one file. It is fixed unless it has a `mass`, is `free`, or has a `motion`."""
+    """One shape, or one file. It is fixed unless it has a `mass` or a `density`, is `free`, or has a `motion`."""
 
     box: Position | None = parameter(None, "its full sizes")
     sphere: Length | None = parameter(None, "its radius", gt=0)
     cylinder: _Cylinder | None = parameter(None, "its radius, and its length along z")
     mesh: File | None = parameter(None, "an STL, OBJ or DAE file")
-    scale: PerAxis = parameter(1, "a mesh's scale factor")
+    scale: PerAxis = parameter(1, "multiplies a mesh's or a URDF's lengths; masses stay")
     packages: dict[str, Folder] = parameter({}, "the folder of each package that is not found by itself")
     urdf: DescriptionFile | None = parameter(None, "a URDF or xacro file")
     urdf_text: str | None = parameter(None, "or the URDF itself, as a task may make it")
@@ -96,6 +96,7 @@ class BodySpec(Spec):
     position: Position = parameter((0, 0, 0), "a primitive's centre, or a file's origin, m")
     rpy: Angles = parameter((0, 0, 0), "roll, pitch and yaw, as in URDF")
     mass: Mass | None = parameter(None, "makes it free; a file's masses are scaled to this", gt=0)
+    density: Number | None = parameter(None, "makes it free, with its shapes filled evenly, kg/m³", gt=0)
     free: bool = parameter(False, "makes a URDF free, with its own masses")
     motion: Motion | None = parameter(None, "a prescribed motion, which no force disturbs")
     friction: Number | None = parameter(
@@ -117,10 +118,16 @@ class BodySpec(Spec):
                 raise bad_value(key, "must be above 0")
         described = shapes[0].startswith("urdf")
         mistakes = {
-            "scale": (self.mesh is None and (self.scale != 1).any(), "only a mesh is scaled; remove it"),
+            "scale": (
+                not self.mesh and (self.scale != (self.scale[0] if described else 1)).any(),
+                "a URDF takes one factor for all axes"
+                if described
+                else "only a mesh or a URDF is scaled; remove it",
+            ),
+            "density": (self.density and self.mass, "give a 'mass' or a 'density', not both"),
             "free": (
-                self.free and not (described or self.mass),
-                "a shape has no mass of its own; give a 'mass'",
+                self.free and not (described or self.mass or self.density),
+                "a shape has no mass of its own; give a 'mass' or a 'density'",
             ),
             "motion": (
                 self.motion and self.is_free,
@@ -135,7 +142,7 @@ class BodySpec(Spec):
 
     @property
     def is_free(self) -> bool:
-        return self.free or self.mass is not None
+        return self.free or self.mass is not None or self.density is not None
 
     @property
     def moves(self) -> bool:

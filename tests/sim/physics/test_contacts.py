@@ -199,12 +199,12 @@ def test_a_meshs_bore_is_hollow_and_its_size_true(name, tmp_path):
     travel = FLANGE[2, 3] - result.trace["tcp_pose"][:, 2]
     touching = result.trace["wrench_true"].any(axis=1)
     assert travel[touching].min() == pytest.approx(0.13 - 0.007 - 0.104, abs=1e-4)
-    assert not any("hollows" in note for note in result.notes)
+    assert not any("off its surface" in note for note in result.notes)
 
 
-def test_a_mesh_that_cannot_be_hollow_says_so(tmp_path):
+def test_a_tools_mesh_with_a_lost_triangle_is_filled_with_a_note(tmp_path):
     scenario = {"robot": socket_mesh(tmp_path, closed=False), "controller": "position", **among(floor_at(0))}
-    assert any("socket.stl" in note and "hollows are not true" in note for note in Experiment(scenario).notes)
+    assert any("socket.stl" in note and "were filled" in note for note in Experiment(scenario).notes)
 
 
 def test_an_arm_that_starts_inside_a_body_is_refused():
