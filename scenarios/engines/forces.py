@@ -88,7 +88,7 @@ def _compare_peaks(name: str, sizes: list[Array], step: float, substeps: int) ->
 def _is_impulse(size: Array) -> bool:
     peak = size.argmax()
     around = size[max(peak - _IMPULSE_STEPS, 0) : peak + _IMPULSE_STEPS + 1]
-    return np.count_nonzero(around > size[peak] / 2) <= _IMPULSE_STEPS
+    return int(np.count_nonzero(around > size[peak] / 2)) <= _IMPULSE_STEPS
 
 
 def _mean_and_variation(force: Array, period: float) -> tuple[Array, Array]:

@@ -49,7 +49,7 @@ def body_checks(runs: Pair, alignment: Alignment, bodies: Mapping[str, BodyDescr
     carriers = [name for name, body in bodies.items() if body.spec.motion]
     for name, body in bodies.items():
         label = body_label(name)
-        untouched = ~runs[0].tick_forces(label).any(axis=1)
+        untouched = norm(runs[0].tick_forces(label), axis=1) == 0
         if body.spec.is_free:
             # A body that rides on a moving one is compared relative to that, as the runs may end at different times.
             positions = [[run.poses[name][:, :3] for run in runs]]

@@ -20,7 +20,7 @@ def comparison_plot(results: Mapping[str, Result], checks: Sequence[Check]) -> F
     forces = [np.linalg.norm(trace["wrench_true"][:, :3], axis=1) for trace in traces.values()]
     plotted = [(check.name.removeprefix("final "), check.unit, check.curves, check.time) for check in checks]
     if not checks or any(force.any() for force in forces):
-        plotted.append(("force on the tool, at each tick", "N", forces, None))
+        plotted.append(("force on the tool, at each tick", "N", (forces[0], forces[1]), None))
     title = f"{next(iter(traces.values())).meta['scenario'][:40]} on both engines"
     labels = [unit if unit in ("N", "s") else f"change ({unit})" for _, unit, _, _ in plotted]
     figure, panels = time_panels(title, labels, panel_height=1.9)

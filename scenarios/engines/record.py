@@ -49,7 +49,8 @@ def body_label(name: str) -> str:
 
 def record(experiment: Experiment, on_progress: Callable[[int], object] | None = None) -> Record:
     """Runs the experiment. `on_progress` gets the number of ticks done."""
-    with _RecordingPlant(experiment) as plant:
+    plant = _RecordingPlant(experiment)
+    with plant:
         result = play(experiment, plant, on_progress)
     if result.metrics["outcome"] == "interrupted":
         raise Interrupted(result)
