@@ -4,6 +4,7 @@ The cuts run along the mesh's own faces, so the parts are exact. CoACD and V-HAC
 1.4 and 2 mm of a socket's 7.3 mm bore.
 """
 
+from collections.abc import Iterator
 from contextlib import suppress
 
 import numpy as np
@@ -16,7 +17,7 @@ from .distances import distance_outside, sample_points
 
 MAX_PARTS = 1000
 # The depths of a concavity that may be ignored, m. Each is tried in turn, until the parts are few enough.
-TOLERANCES = (2e-5, 1e-4, 3e-4)
+TOLERANCES = (2e-5, 1.5e-4)
 _PLANES_TRIED = 48
 # Work is counted in triangles handled, not in seconds, so that every computer gives the same parts.
 MAX_WORK, _WORK_OF_A_CUT = 1_500_000, 100
@@ -27,10 +28,10 @@ _INWARDS = np.array([0, 0, 0, 1.0])
 class _TooMuchWork(Exception): ...
 
 
-def convex_parts(triangles: Array, padding: float, share: float) -> list[Array] | None:
-    """The corners, each (k, 3), of parts that make up a closed surface, (F, 3, 3), once each is padded by `padding`.
+def convex_parts(triangles: Array, padding: float, share: float) -> Iterator[list[Array]]:
+    """Yields ways to make up a closed surface, (F, 3, 3), of parts that are padded by `padding`; the finest first.
 
-    It may use this `share` of the allowed parts and work. It returns None if that is not enough.
+    Each is a list of the parts' corners, (k, 3). A way may use this `share` of the allowed parts and work.
     """
     points = np.unique(triangles.reshape(-1, 3), axis=0)
     hull = ConvexHull(points)
@@ -38,7 +39,8 @@ def convex_parts(triangles: Array, padding: float, share: float) -> list[Array] 
     volume = np.linalg.det(triangles - points.mean(axis=0)).sum() / 6
     concavity = max(-_signed_distances(each, hull.equations).max() for each in samples)
     if concavity < TOLERANCES[0] and hull.volume - volume < 1e-6 * hull.volume + 1e-8 * hull.area:
-        return [_shrunk(corners, hull.equations, padding)]
+        yield [_shrunk(corners, hull.equations, padding)]
+        return
     for tolerance in TOLERANCES:
         with suppress(_TooMuchWork):
             # A wall under twice the padding would vanish, and has to come out thicker.
@@ -46,10 +48,11 @@ def convex_parts(triangles: Array, padding: float, share: float) -> list[Array] 
                 cutter = _Cutter(inset, tolerance, share)
                 cutter.cut(triangles, corners)
                 if not inset or distance_outside(samples, cutter.parts).max() < 1.2 * inset + 2 * tolerance:
-                    return cutter.parts or None
+                    yield cutter.parts
+                    break
     # The hull also serves a finely curved solid that is convex but for the rounding of its vertices.
-    nearly_convex = concavity < TOLERANCES[-1] and hull.volume - volume < 0.01 * hull.volume
-    return [_shrunk(corners, hull.equations, padding)] if nearly_convex else None
+    if concavity < TOLERANCES[-1] and hull.volume - volume < 0.01 * hull.volume:
+        yield [_shrunk(corners, hull.equations, padding)]
 
 
 def hull_triangles(corners: Array) -> Array:

@@ -9,6 +9,7 @@ from scipy.spatial import ConvexHull, KDTree
 from ....assets.frames import Array
 
 _SKEW_DIRECTION = np.array([0.36, 0.48, 0.8])  # a ray along an axis would often graze an edge
+_PARALLEL = np.cos(np.radians(20))
 
 
 def sample_points(triangles: Array, count: int) -> tuple[Array, Array]:
@@ -53,11 +54,19 @@ class SurfaceQueries:
         return np.array([np.sign(slopes).sum() > 0 for _, slopes in rays], bool)
 
     def wall_thickness(self) -> float:
-        """The depth of solid behind the closed surface. The thinnest 5% is left out, as a sharp edge has none."""
+        """The depth of solid between faces that are nearly parallel, but for the thinnest 5%.
+
+        Other faces meet in an edge, where any solid is thin. With none that are parallel, it is the median depth.
+        """
         points, index = sample_points(self.triangles, 200)
-        rays = self._crossings(points, -self.normals[index])
-        depths = [lengths[slopes > 0].min() for lengths, slopes in rays if (slopes > 0).any()]
-        return float(np.quantile(depths, 0.05, method="lower")) if depths else 0.0
+        exits = [
+            min(zip(lengths[slopes > 0], slopes[slopes > 0]))
+            for lengths, slopes in self._crossings(points, -self.normals[index])
+            if (slopes > 0).any()
+        ]
+        if walls := [depth for depth, slope in exits if slope > _PARALLEL]:
+            return float(np.quantile(walls, 0.05, method="lower"))
+        return float(np.median([depth for depth, _ in exits])) if exits else 0.0
 
     def distance_bounds(self, points: Array) -> Array:
         """An upper bound of each point's distance from the surface, which is exact for most points."""

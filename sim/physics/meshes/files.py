@@ -9,6 +9,7 @@ from ...errors import InputError
 from ...input.mesh_files import mesh_source
 
 MAX_TRIANGLES = 200_000
+MAX_SILENT_ERROR = 2e-4  # m; a mesh that collides farther off its surface gets a warning
 
 
 def read_meshes(path: Path, scale: tuple[float, ...]) -> list[Any]:

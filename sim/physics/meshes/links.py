@@ -11,12 +11,10 @@ from ....assets.frames import Array
 from ...diagnostics import note, warning
 from ...input.notes import report
 from ...model.urdf.document import origin_of
-from .files import mesh_reference, read_meshes
+from .files import MAX_SILENT_ERROR, mesh_reference, read_meshes
 
 if TYPE_CHECKING:
     from .solids import LinkMeshes
-
-_MAX_SILENT_ERROR = 2e-4  # m
 
 
 class _PlacedFile(NamedTuple):
@@ -51,7 +49,7 @@ def convex_pieces(link: ET.Element, padding: float = 0.0) -> list[Array]:
     for wall in (solid.thickness for solid in meshes.solids if not solid.closed):
         assumed = f"It is assumed to be a wall {1e3 * wall:g} mm thick, behind its upper or hollow side."
         report(note("mesh_repaired", f"{meshes.name} has an open surface. {assumed}"))
-    if error > _MAX_SILENT_ERROR:
+    if error > MAX_SILENT_ERROR:
         cause = "It is too finely curved, or its surface crosses itself. Simplify it, or give convex parts."
         if min(solid.thickness for solid in meshes.solids) < 2 * padding:
             cause = f"PyBullet makes no wall of it thinner than {2e3 * padding:g} mm. Use 'engine: mujoco'."

@@ -1,7 +1,7 @@
 """The solids that a link's meshes describe, with their convex parts, their inertia and their picture."""
 
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -12,6 +12,7 @@ from ....assets.frames import Array, pin
 from ...errors import InputError
 from .convex_parts import MAX_PARTS, convex_parts, hull_triangles
 from .distances import SurfaceQueries, distance_outside, sample_points, unit_normals
+from .files import MAX_SILENT_ERROR
 from .repair import repaired
 from .walls import wall_parts
 
@@ -65,12 +66,21 @@ class MeshSolid:
     def parts(self, padding: float) -> tuple[list[Array], float]:
         """The corners of its convex parts; and the largest distance, m, between the padded parts and the solid."""
         if padding not in self._parts:
-            parts = convex_parts(self.triangles, padding, self._share) if self.closed else None
-            if parts is None:
-                wall = min(self.thickness / 2, _MAX_SKIN) if self.closed else WALL
-                parts = wall_parts(self.surface, wall, padding, max(2, int(self._share * MAX_PARTS)))
-            self._parts[padding] = parts, self._error(parts, padding) if parts else 0.0
+            best: tuple[list[Array], float] = [], np.inf
+            for parts in filter(None, self._ways_to_cut(padding)):
+                if (error := self._error(parts, padding)) < best[1]:
+                    best = parts, error
+                # No other way could make a wall thinner than its padding.
+                if error < MAX_SILENT_ERROR or (self.thickness < 2 * padding and error < 1.1 * padding):
+                    break
+            self._parts[padding] = best if best[0] else ([], 0.0)  # it is only slivers
         return self._parts[padding]
+
+    def _ways_to_cut(self, padding: float) -> Iterator[list[Array]]:
+        if self.closed:
+            yield from convex_parts(self.triangles, padding, self._share)
+        wall = min(self.thickness / 2, _MAX_SKIN) if self.closed else WALL
+        yield wall_parts(self.surface, wall, padding, max(2, int(self._share * MAX_PARTS)))
 
     def _error(self, parts: list[Array], padding: float) -> float:
         """The Hausdorff distance, by samples: of surface that the parts miss, and of parts where no solid is."""
