@@ -19,6 +19,7 @@ MAX_PARTS = 1000
 # The depths of a concavity that may be ignored, m. Each is tried in turn, until the parts are few enough.
 TOLERANCES = (2e-5, 1.5e-4)
 _PLANES_TRIED = 48
+_MAX_CORNERS = 2000  # of the hull; each cut of a finer one is too slow
 # Work is counted in triangles handled, not in seconds, so that every computer gives the same parts.
 MAX_WORK, _WORK_OF_A_CUT = 1_500_000, 100
 # A plane is (n, d), with n·x + d = 0 and n pointing outwards.
@@ -41,7 +42,7 @@ def convex_parts(triangles: Array, padding: float, share: float) -> Iterator[lis
     if concavity < TOLERANCES[0] and hull.volume - volume < 1e-6 * hull.volume + 1e-8 * hull.area:
         yield [_shrunk(corners, hull.equations, padding)]
         return
-    for tolerance in TOLERANCES:
+    for tolerance in TOLERANCES if len(corners) <= _MAX_CORNERS else ():
         with suppress(_TooMuchWork):
             # A wall under twice the padding would vanish, and has to come out thicker.
             for inset in dict.fromkeys((padding, padding / 2, 0.0)):
@@ -156,4 +157,4 @@ def _behind(corners: Array, plane: Array) -> Array:
         )
         return points[ConvexHull(points).vertices] if -height.min() > 1e-7 else points[:0]
     except QhullError:
-        return points[:0]
+        return corners[:0]

@@ -21,7 +21,7 @@ def sample_points(triangles: Array, count: int) -> tuple[Array, Array]:
 
 
 def unit_normals(triangles: Array) -> Array:
-    return trimesh.util.unitize(trimesh.triangles.cross(triangles))
+    return np.asarray(trimesh.util.unitize(trimesh.triangles.cross(triangles)))
 
 
 def distance_outside(points: Array, parts: Sequence[Array]) -> Array:

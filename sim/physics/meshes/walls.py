@@ -9,10 +9,10 @@ from scipy.spatial import ConvexHull, Delaunay, QhullError
 
 from ....assets.frames import Array
 from .convex_parts import TOLERANCES
-from .distances import SurfaceQueries
+from .distances import SurfaceQueries, unit_normals
 
 _LEAST_THICKNESS = 2e-5  # m; an engine needs a part to have a volume
-_MAX_POINTS = 3000  # of a patch, that are looked at to choose how to divide it
+_MAX_TRIANGLES = 1000  # of a patch, that are looked at to choose how to divide it
 
 
 def wall_parts(surface: SurfaceQueries, thickness: float, padding: float, max_parts: int) -> list[Array]:
@@ -58,24 +58,25 @@ def _misfit(patch: Array, surface: SurfaceQueries) -> float:
     if len(patch) == 1:
         return 0.0
     unevenness = _unevenness(patch)
-    if len(patch) > _MAX_POINTS and unevenness > TOLERANCES[0]:
-        return unevenness
-    points = np.unique(patch.reshape(-1, 3), axis=0)
+    points = np.unique(patch[:: 1 + len(patch) // _MAX_TRIANGLES].reshape(-1, 3), axis=0)
     projected = points @ _axes(patch)[:2].T
     try:
         if abs(ConvexHull(projected).volume / trimesh.triangles.area(patch).sum() - 1) < 1e-6:
             return unevenness
-        # The largest triangles between its points span any hole or notch.
+        # The largest triangles and the longest lines between its points span any hole or notch.
         spans = points[Delaunay(projected).simplices]
     except QhullError:
         return unevenness
-    largest = spans[np.argsort(-trimesh.triangles.area(spans))[:32]]
-    return max(unevenness, float(surface.distance_bounds(largest.mean(axis=1)).max()))
+    largest = spans[np.argsort(-trimesh.triangles.area(spans))[:24]]
+    sides = np.stack([spans, spans[:, [1, 2, 0]]], axis=2).reshape(-1, 2, 3)
+    longest = sides[np.argsort(-np.linalg.norm(sides[:, 0] - sides[:, 1], axis=1))[:12]]
+    middles = np.vstack([largest.mean(axis=1), longest.mean(axis=1)])
+    return max(unevenness, float(surface.distance_bounds(middles).max()))
 
 
 def _halves(patch: Array) -> list[Array]:
     """Divides a patch by position or by normal, whichever leaves the halves flatter."""
-    centres, normals = patch.mean(axis=1), trimesh.util.unitize(trimesh.triangles.cross(patch))
+    centres, normals = patch.mean(axis=1), unit_normals(patch)
     longest, bend = (np.linalg.eigh(np.cov(each.T))[1][:, -1] for each in (centres, normals))
     keys = [centres @ longest]
     if _unevenness(patch) > TOLERANCES[0]:
@@ -83,6 +84,6 @@ def _halves(patch: Array) -> list[Array]:
     options = [[patch[low], patch[~low]] for key in keys if 0 < (low := key < key.mean()).sum() < len(patch)]
 
     def cost(halves: list[Array]) -> float:
-        return sum(len(half) * _unevenness(half[:: 1 + len(half) // _MAX_POINTS]) for half in halves)
+        return sum(len(half) * _unevenness(half[:: 1 + len(half) // _MAX_TRIANGLES]) for half in halves)
 
     return min(options, key=cost, default=np.array_split(patch, 2))

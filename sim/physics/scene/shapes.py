@@ -90,7 +90,8 @@ def primitives_of(link: ET.Element, role: str = "collision") -> list[Solid]:
 
 def solids_of(link: ET.Element) -> list[Solid]:
     """A link's collision shapes."""
-    return [*primitives_of(link), *(meshes.solids if (meshes := link_meshes(link)) else ())]
+    meshes: Any = link_meshes(link)  # a type checker takes no cached property for a protocol's property
+    return [*primitives_of(link), *(meshes.solids if meshes else ())]
 
 
 def uniform_inertia(solids: Sequence[Solid]) -> Any:

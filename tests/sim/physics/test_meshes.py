@@ -204,6 +204,15 @@ def test_a_probe_slides_over_a_meshs_seams_with_a_steady_force(tmp_path):
     assert_allclose(result.trace["dish.force"][160:, 2], -20, atol=1.5)
 
 
+@pytest.mark.parametrize(("height", "friction"), [(0.001, None), (0.01, 0.3)])
+def test_a_mesh_part_rests_at_its_true_height(height, friction, tmp_path):
+    washer = saved(tmp_path / "washer.stl", annulus(0.005, 0.015, height, sections=8))
+    table = {"box": [0.2, 0.2, 0.04], "position": [0, 2, -0.02], "friction": friction}
+    result = run(scenario(table=table, washer={"mesh": washer, "mass": 0.02, "position": [0, 2, height]}))
+    assert result.metrics["washer.z"] == pytest.approx(height / 2, abs=1e-4)
+    assert "mesh_error" not in codes(result)
+
+
 def test_a_body_inside_a_fixed_meshs_wall_is_refused(tmp_path):
     keys = {"mesh": saved(tmp_path / "cup.stl", cup()), "position": ASIDE}
     with pytest.raises(InputError, match="overlaps"):
