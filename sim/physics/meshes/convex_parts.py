@@ -47,7 +47,7 @@ def convex_parts(triangles: Array, padding: float, share: float) -> Iterator[lis
             # A wall under twice the padding would vanish, and has to come out thicker.
             for inset in dict.fromkeys((padding, padding / 2, 0.0)):
                 cutter = _Cutter(inset, tolerance, share)
-                cutter.cut(triangles, corners)
+                cutter.cut(triangles, _shrunk(corners, hull.equations, inset))
                 if not inset or distance_outside(samples, cutter.parts).max() < 1.2 * inset + 2 * tolerance:
                     yield cutter.parts
                     break
@@ -70,7 +70,8 @@ def _shrunk(corners: Array, planes: Array, padding: float) -> Array:
         return corners
     centre = corners.mean(axis=0)
     inset = min(padding, -0.95 * _signed_distances(centre, planes).max())
-    return HalfspaceIntersection(planes + inset * _INWARDS, centre, qhull_options="QJ").intersections
+    planes = np.unique(planes.round(9), axis=0) + inset * _INWARDS
+    return np.unique(HalfspaceIntersection(planes, centre, qhull_options="QJ").intersections.round(8), axis=0)
 
 
 class _Cutter:

@@ -86,6 +86,8 @@ class MeshSolid:
         """The Hausdorff distance, by samples: of surface that the parts miss, and of parts where no solid is."""
         count = max(200, int(2000 * self._share))
         missing = distance_outside(sample_points(self.triangles, count)[0], parts).max() - padding
+        if missing < padding:  # padding rounds every edge by this much, as it does those of a box
+            missing = 0.0
         faces = np.concatenate([hull_triangles(part) for part in parts])
         points, index = sample_points(faces, count)
         normals = unit_normals(faces[index])
