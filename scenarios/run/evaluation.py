@@ -1,5 +1,6 @@
 """Computes a run's result: its trace, metrics, verdict and diagnostics."""
 
+from collections.abc import Sequence
 from math import inf
 
 import numpy as np
@@ -9,6 +10,7 @@ from ...sim.channels import build_trace
 from ...sim.diagnostics import note, warning
 from ...sim.errors import ABORTED, RunError
 from ...sim.loop import Loop
+from ...sim.physics.checks import Fault, physics_faults
 from ...sim.trace import Trace
 from ..metric_text import NOTHING_JUDGED, shown
 from ..tasks.task import Metrics, Verdict
@@ -27,13 +29,19 @@ _TRACKING = {"max_joint_error", "rms_joint_error", "final_joint_error", "max_tip
 
 
 def result_of(
-    experiment: Experiment, loop: Loop, failure: RunError | None = None, final: bool = True
+    experiment: Experiment,
+    loop: Loop,
+    failure: RunError | None = None,
+    final: bool = True,
+    faults: Sequence[Fault] | None = None,
 ) -> Result:
     """A run succeeds if it ran to its end, its task is done and it meets every expectation.
 
     `failure` is the error that stopped the loop, if any. With `final=False` the loop can go on afterwards.
+    `faults` are those of its physics, if the caller has already looked for them.
     """
     scenario, log = experiment.scenario, loop.recording
+    faults = faults_of(loop) if faults is None else faults
     windows = [[load.start, load.stop] for load in loop.plant.disturbances]
     truth = Truth(loop.plant, log, max(loop.tick - 1, 0))
     meta = {"scenario": scenario.name, "seed": scenario.seed, "disturbances": windows}
@@ -65,6 +73,7 @@ def result_of(
                 metrics |= {"success": False, "message": message}
             else:
                 diagnostics.append(warning("ended_early", f"{message}."))
+        diagnostics += (fault.warning for fault in faults)
         diagnostics += impact_notes(log)
         diagnostics += (limits_reached := list(limit_notes(trace, experiment.robot, clipped)))
         if not failure:
@@ -85,6 +94,16 @@ def result_of(
         message = "; ".join(filter(None, [metrics["message"], *causes]))
         metrics |= {"success": False, "outcome": outcome, "message": message}
     return Result(trace, metrics, files=files, diagnostics=tuple(diagnostics))
+
+
+def faults_of(loop: Loop) -> list[Fault]:
+    """What cannot be true in the physics of the ticks so far."""
+    if not loop.plant.scene.can_touch:
+        return []
+    channels = {
+        name: loop.recording.optional[name][: loop.tick] for name in loop.plant.scene.description.channels()
+    }
+    return physics_faults(loop.plant, channels, loop.period)
 
 
 def _verdict(experiment: Experiment, trace: Trace, truth: Truth, claim: object) -> Verdict:

@@ -8,12 +8,13 @@ import numpy as np
 
 from ...controllers.base import Controller
 from ...controllers.function_law import FunctionLaw
-from ...sim.diagnostics import Diagnostic, texts_of
+from ...sim.diagnostics import Diagnostic, note, texts_of
 from ...sim.errors import InputError, bad_value
 from ...sim.input.notes import collecting, diagnostics_of
 from ...sim.input.unit_checks import checked_quantity
 from ...sim.loop import Loop
 from ...sim.model import Robot
+from ...sim.physics.checks import Fault
 from ...sim.physics.flexible_joints import flexible_substeps
 from ...sim.physics.plant import Plant
 from ...sim.physics.scene.time_step import impact_substeps, joint_substeps
@@ -33,6 +34,8 @@ from .stability import MAX_SUBSTEPS, SubstepNeeds, is_stateless, load_substeps, 
 
 _SETTLING_SECONDS = 1.0
 _POSES_PROBED = 5
+# These bound the time that a repeated run takes: substeps a tick, and steps in all.
+_MAX_REFINED_SUBSTEPS, _MAX_REFINED_STEPS = 128, 300_000
 
 
 class Experiment:
@@ -95,6 +98,7 @@ class Experiment:
             needs = self._substep_needs(given) if probe else SubstepNeeds()
             shared = probe and issubclass(self._controller.law, FunctionLaw)
             stateful = shared and not is_stateless(self.new_controller, self.start, period)
+        self._has_fixed_substeps = given.substeps is not None
         self.substeps = given.substeps or min(max(needs), MAX_SUBSTEPS)
         with source.locating():
             require_few_enough(self.ticks, self.substeps, "duration")
@@ -134,6 +138,18 @@ class Experiment:
 
     def cannot_be_repeated(self, reason: str) -> None:
         self.scenario = self.scenario.model_copy(update={"cannot_be_repeated": reason})
+
+    def refine(self, fault: Fault) -> bool:
+        """Takes more substeps, to remove a fault of the physics. Returns False if that is not to be done."""
+        most = min(_MAX_REFINED_SUBSTEPS, _MAX_REFINED_STEPS // self.ticks)
+        substeps = min(self.substeps * fault.refinement, most)
+        if self._has_fixed_substeps or substeps < 1.5 * self.substeps:
+            return False
+        cause = fault.warning.message.partition(". ")[0]
+        message = f"With {self.substeps} substeps a tick, {cause}. So the run was repeated with {substeps}."
+        self.diagnostics.append(note("substeps", message))
+        self.substeps, self.scenario = substeps, self.scenario.model_copy(update={"substeps": substeps})
+        return True
 
     def new_controller(
         self, brief: Mapping[str, Any] | None = None, model: Robot | None = None

@@ -7,15 +7,17 @@ from pathlib import Path
 from typing import Any
 
 from ...sim.errors import RunError
+from ...sim.loop import Loop
 from ...sim.physics.plant import Plant
 from ..schema.source import ScenarioLike
 from ..view.live_window import FRAME_SECONDS, watching
-from .evaluation import result_of
+from .evaluation import faults_of, result_of
 from .experiment import Experiment
 from .folder import claim_folder, save_run
 from .result import Interrupted, Result
 
 _STEPS_PER_REPORT = 500
+_MAX_ATTEMPTS = 3
 
 
 def run(
@@ -74,20 +76,37 @@ def play(
     on_progress: Callable[[int], object] | None = None,
     gui: bool = False,
 ) -> Result:
-    """Steps the experiment to its end, or to its failure, and evaluates it."""
-    failure, rows = None, experiment.ticks + 1
+    """Steps the experiment to its end, or to its failure, and evaluates it.
+
+    If the physics went wrong in a way that a finer step would mend, and the scenario leaves `substeps` to armrig, the
+    experiment takes more substeps and runs again.
+    """
+    for attempts_left in reversed(range(_MAX_ATTEMPTS)):
+        loop, failure = _step_through(experiment, plant, on_progress, gui)
+        faults = faults_of(loop)
+        worst = max(faults, key=lambda fault: fault.refinement, default=None)
+        is_interrupted = failure and failure.outcome == "interrupted"
+        if gui or is_interrupted or not (attempts_left and worst and experiment.refine(worst)):
+            break
+        plant = experiment.new_plant()  # it is freed with its last reference
+    return result_of(experiment, loop, failure, faults=faults)
+
+
+def _step_through(
+    experiment: Experiment, plant: Plant, on_progress: Callable[[int], object] | None, gui: bool
+) -> tuple[Loop, RunError | None]:
     with watching(experiment) if gui else nullcontext() as show:
         loop = experiment.new_loop(plant)
         stride = round(FRAME_SECONDS / loop.period) if gui else _STEPS_PER_REPORT // loop.substeps
         try:
-            while loop.tick < rows and not (loop.tick and loop.controller.outcome is not None):
+            while loop.tick <= experiment.ticks and not (loop.tick and loop.controller.outcome is not None):
                 loop.advance(max(1, stride))
                 if show:
                     show(loop)
                 if on_progress:
                     on_progress(loop.tick)
         except RunError as error:
-            failure = error
+            return loop, error
         except KeyboardInterrupt:
-            failure = RunError("interrupted", "Ctrl-C stopped the run")
-        return result_of(experiment, loop, failure)
+            return loop, RunError("interrupted", "Ctrl-C stopped the run")
+    return loop, None

@@ -7,12 +7,15 @@ from typing import Literal, NamedTuple, Protocol
 import numpy as np
 
 from ...assets.frames import Array
+from ..diagnostics import Diagnostic
 from ..model import Robot
 from .scene.description import BodyDescription
 
 EngineName = Literal["pybullet", "mujoco"]
 # A joint that is this fast, in rad/s or m/s, has diverged. PyBullet clamps speeds at 100, and so never gives NaN.
 RUNAWAY_SPEED = 99.0
+# The range of the overlap that rigid things are allowed, m.
+MIN_OVERLAP, _MAX_OVERLAP = 2e-4, 1e-3
 # Of a gripper's fingers and palm where the scene has a free part, N/m at each contact point; assumed. A rigid pad may
 # press with one corner alone, about which a part then pivots. A rigid palm stops a rigid part within one step, with a
 # force that grows as the step shrinks.
@@ -45,6 +48,16 @@ class Overlap(NamedTuple):
     depth: float
     bodies: tuple[str, ...] = ()
     links: tuple[str, ...] = ()
+
+
+def allowed_overlap(bodies: Sequence[BodyDescription]) -> float:
+    """How far two things may sink into each other, m, given those of them that are bodies of the scene.
+
+    Rigid ones overlap a little in an impact. Springy ones do by design, but not so far that they could pass.
+    """
+    if any(body.spec.stiffness for body in bodies):
+        return max(_MAX_OVERLAP, 0.4 * sum(body.thickness for body in bodies))
+    return min([_MAX_OVERLAP, *(max(0.15 * body.thickness, MIN_OVERLAP) for body in bodies)])
 
 
 class EngineJoint(Protocol):
@@ -122,11 +135,13 @@ class Engine(ABC):
     bodies       the scene's bodies
     fingers      the gripper's joints; None if the robot has no gripper
     contacts     what the arm touched in the last step
+    overlap      the last step's worst overlap beyond `allowed_overlap`; None if it had none
     """
 
     bodies: Mapping[str, EngineBody]
     fingers: EngineFingers | None
     contacts: Contacts
+    overlap: Overlap | None = None
 
     @abstractmethod
     def __init__(
@@ -155,6 +170,17 @@ class Engine(ABC):
 
         `efforts`, (n,), act at the joints. `tool_wrench`, (6,), acts at the TCP, in base axes.
         """
+
+    @abstractmethod
+    def contact_forces(self) -> Mapping[tuple[str, str], float]:
+        """The size of the net force, N, between each two things that touched in the last step.
+
+        A thing is a body of the scene by its name, or a link of the arm as "/" and its name. Each pair is sorted.
+        """
+
+    def warnings(self) -> Iterator[Diagnostic]:
+        """Where the steps since `reset` are wrong for a reason that only this engine has."""
+        return iter(())
 
     @abstractmethod
     def overlaps(self) -> Iterator[Overlap]:

@@ -15,7 +15,7 @@ from ..model.gripper import finger_name
 from ..model.urdf.document import TOOL_LINK
 from .disturbances import Disturbance, loads_at
 from .drive import Delay, drive_of
-from .engine import RUNAWAY_SPEED, Engine, EngineName
+from .engine import RUNAWAY_SPEED, Engine, EngineName, Overlap
 from .fingers import FingerDrive
 from .flexible_joints import FlexibleJoints
 from .scene.scene import Scene, SceneDescription
@@ -34,6 +34,9 @@ class Plant(AbstractContextManager["Plant"]):
     joint_load   the disturbances' joint efforts, Jᵀw included, (n,); None if there were none
     tool_load    the disturbances' wrench on the tool, (6,), about the base frame's origin; None if there was none
     contacts     what the arm touched
+
+    `worst_overlap` is the deepest overlap beyond `allowed_overlap` since the start, with its time; or None.
+    `touch_intervals` has the first and the last time of each run of steps in which the arm touched a body.
     """
 
     def __init__(
@@ -84,6 +87,8 @@ class Plant(AbstractContextManager["Plant"]):
         self.q, self.dq = np.array(start, float), np.zeros(len(start))
         self.q.flags.writeable = self.dq.flags.writeable = False
         self.contacts = self.engine.contacts
+        self.touch_intervals: list[list[float]] = []
+        self.worst_overlap: tuple[Overlap, float] | None = None
         self.joint_load: Array | None = None
         self.tool_load: Array | None = None
 
@@ -125,6 +130,12 @@ class Plant(AbstractContextManager["Plant"]):
         if can_touch:
             self.contacts = self.engine.contacts
             self.scene.read(self.contacts.bodies)
+            if self.contacts.bodies:
+                self._note_touch(t)
+            if (overlap := self.engine.overlap) and not (
+                self.worst_overlap and self.worst_overlap[0] >= overlap
+            ):
+                self.worst_overlap = overlap, t
         if gripper:
             gripper.read()
         if not hypot(*dq.tolist()) < RUNAWAY_SPEED:
@@ -155,6 +166,12 @@ class Plant(AbstractContextManager["Plant"]):
         joints_before = [model.frames[model.getBodyId(name)].parentJoint for name in names]
         is_carried_by = np.greater.outer(joints_before, range(self.robot.dof))
         return (np.dot(wrenches, screw_axes) * is_carried_by).sum(axis=0)
+
+    def _note_touch(self, t: float) -> None:
+        if self.touch_intervals and t - self.touch_intervals[-1][1] < 1.5 * self.dt:
+            self.touch_intervals[-1][1] = t
+        else:
+            self.touch_intervals.append([t, t])
 
     def _disturb(self, effort: Array, t: float) -> tuple[Array, Array | None]:
         """The efforts with the disturbances' joint loads added, and the disturbances' wrench at the TCP."""

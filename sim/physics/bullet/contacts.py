@@ -1,19 +1,22 @@
 """Sums PyBullet's contact points into the wrenches on the arm."""
 
 from collections.abc import Collection, Mapping
+from math import hypot
+from typing import Any
 
 import numpy as np
 
 from ....assets.frames import Array
 from ..engine import WRENCH_FROM_SUMS, Contacts
-from .client import bullet
 from .multibody import MultiBody
 
 
-def read_contacts(arm: MultiBody, tool_links: Collection[int], body_names: Mapping[int, str]) -> Contacts:
-    """The last step's contacts. `body_names` gives the scene's bodies by their handles."""
+def read_contacts(
+    points: Any, arm: MultiBody, tool_links: Collection[int], body_names: Mapping[int, str]
+) -> Contacts:
+    """The wrenches from all of PyBullet's contact `points`. `body_names` gives the scene's bodies by their handles."""
     tool, links, bodies = None, {}, {}
-    for (link, other), forces in _forces_on(arm).items():
+    for (link, other), forces in _forces_on(arm, points).items():
         table = np.array(forces).T
         wrench = WRENCH_FROM_SUMS.dot((table[0] * table[1:4]).dot(table[4:].T).ravel())
         if name := body_names.get(other):
@@ -25,13 +28,13 @@ def read_contacts(arm: MultiBody, tool_links: Collection[int], body_names: Mappi
     return Contacts(tool, links, bodies)
 
 
-def _forces_on(arm: MultiBody) -> dict[tuple[int, int], list[tuple[float, ...]]]:
+def _forces_on(arm: MultiBody, points: Any) -> dict[tuple[int, int], list[tuple[float, ...]]]:
     """Each normal and friction force as (size, *direction, *position, 1), by the arm's link and the other multibody.
 
     All points are read. Asked for one body's, PyBullet flips the normal where it swaps the two, but not the friction.
     """
     forces = {}
-    for point in bullet.getContactPoints(physicsClientId=arm.client):
+    for point in points:
         if not (normal_force := point[9]):
             continue
         for side, sign in ((0, 1.0), (1, -1.0)):
@@ -41,6 +44,21 @@ def _forces_on(arm: MultiBody) -> dict[tuple[int, int], list[tuple[float, ...]]]
                     for size, direction in ((normal_force, point[7]), point[10:12], point[12:14])
                 )
     return forces
+
+
+def forces_between(
+    points: Any, arm: MultiBody, body_names: Mapping[int, str]
+) -> dict[tuple[str, str], float]:
+    """See `Engine.contact_forces`."""
+    sums: dict[tuple[str, str], list[float]] = {}
+    for _, a, b, link_a, link_b, _, _, normal, _, size, first, along_first, second, along_second in points:
+        if size:
+            one = body_names.get(a) or f"/{arm.link_names[link_a]}"
+            other = body_names.get(b) or f"/{arm.link_names[link_b]}"
+            pair, sign = ((one, other), 1) if one < other else ((other, one), -1)
+            parts = zip(sums.get(pair, (0, 0, 0)), normal, along_first, along_second)
+            sums[pair] = [total + sign * (size * n + first * u + second * v) for total, n, u, v in parts]
+    return {pair: hypot(*force) for pair, force in sums.items()}
 
 
 def _added(total: Array | None, wrench: Array) -> Array:

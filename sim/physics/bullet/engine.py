@@ -3,25 +3,33 @@
 from collections.abc import Iterator, Mapping
 from math import hypot
 from operator import sub
+from typing import Any
 
 import numpy as np
 
 from ....assets.frames import Array
+from ...diagnostics import Diagnostic
 from ...model import Robot
 from ...model.gripper import CENTRE_LINK, finger_name
 from ...model.urdf.document import SENSOR_JOINT, TOOL_LINK
-from ..engine import Contacts, Engine, Overlap, urdf_with_fingers
+from ..engine import Contacts, Engine, Overlap, allowed_overlap, urdf_with_fingers
 from ..scene.description import BodyDescription, colliding_pairs
 from .added_inertia import AddedInertia, added_inertia_for
 from .client import bullet
-from .contacts import read_contacts
+from .contacts import forces_between, read_contacts
 from .fingers import BulletFingers
 from .multibody import ROOT, CollisionGroup
 from .scene import load_bodies
 from .self_collision import disable_adjacent_links
+from .sliding import SlidingCheck
 from .stale_contacts import StaleContacts
 from .transmission import Transmission
 from .world import World
+
+# The solver passes a load through a light body slowly. It gets this many iterations for each unit of the ratio of
+# the free bodies' whole mass to the lightest, and the most once two rigid things sink this far into each other, m.
+_DEFAULT_ITERATIONS, _ITERATIONS_PER_MASS_RATIO, _MAX_ITERATIONS = 50, 100, 20_000
+_SINKING = 1e-4
 
 
 class BulletEngine(Engine):
@@ -53,11 +61,24 @@ class BulletEngine(Engine):
 
         self.bodies = self._bodies = load_bodies(world, arm, bodies)
         self._body_pairs, self._stale_contacts = colliding_pairs(bodies), StaleContacts(self._bodies, bodies)
-        self._body_names = {body.multibody.handle: name for name, body in self._bodies.items()}
-        if fingers and bodies:
-            world.set_iterations(
-                fingers.iterations_to_hold(min(body.moving_mass for body in bodies.values()))
+        self._body_names = {
+            each.handle: name for name, body in self._bodies.items() for each in body.multibodies
+        }
+        stacked = {
+            name
+            for pair in self._body_pairs
+            if all(bodies[name].spec.is_free for name in pair)
+            for name in pair
+        }
+        masses = [bodies[name].moving_mass for name in sorted(stacked)]
+        self._iterations = _DEFAULT_ITERATIONS
+        if masses:
+            self._iterations = min(
+                int(_ITERATIONS_PER_MASS_RATIO * sum(masses) / min(masses)), _MAX_ITERATIONS
             )
+        if fingers and bodies:
+            lightest = min(body.moving_mass for body in bodies.values())
+            self._iterations = max(self._iterations, fingers.iterations_to_hold(lightest))
             if any(body.spec.is_free for body in bodies.values()):
                 fingers.soften_pads()
 
@@ -85,6 +106,9 @@ class BulletEngine(Engine):
             self._add_inertia()
         for name, description in bodies.items():
             self._bodies[name].reset(description)
+        self.world.set_iterations(self._iterations)
+        self._scene, self._sliding = bodies, SlidingCheck(self._bodies, bodies, self._step)
+        self._points, self.overlap = (), None
         self._q, self._dq, self.contacts = np.array(q, float), np.zeros(len(q)), Contacts()
         self._in_free_motion, self._has_old_contacts, self._is_used = True, self._is_used, True
         # A lower bound on the joints' distance from their stops, so that most steps need not measure it.
@@ -110,7 +134,10 @@ class BulletEngine(Engine):
                 self.world.forget_contacts()
             self._stale_contacts.drop()
             bullet.stepSimulation(client)
-            self.contacts = read_contacts(arm, self._tool_links, self._body_names)
+            self._points = points = bullet.getContactPoints(physicsClientId=client)
+            self.contacts = read_contacts(points, arm, self._tool_links, self._body_names)
+            self._check_overlaps([point for point in points if point[8] < -_SINKING])
+            self._sliding.add_step(points, self.contacts.bodies)
         else:
             bullet.stepSimulation(client)
         tool, links, bodies = self.contacts
@@ -121,6 +148,12 @@ class BulletEngine(Engine):
         self._distance_to_stops -= hypot(*speeds) * self._step
         self._q, self._dq = np.array(positions), np.array(speeds)
         return self._q, self._dq
+
+    def contact_forces(self) -> Mapping[tuple[str, str], float]:
+        return forces_between(self._points, self.arm, self._body_names)
+
+    def warnings(self) -> Iterator[Diagnostic]:
+        return self._sliding.warnings()
 
     def overlaps(self) -> Iterator[Overlap]:
         arm, names = self.arm, self.arm.link_names
@@ -136,6 +169,23 @@ class BulletEngine(Engine):
         for one, other in self._link_pairs:
             if (distance := arm.distance_between(one, other)) < 0:
                 yield Overlap(-distance, (), (names[one], names[other]))
+
+    def _check_overlaps(self, points: list[Any]) -> None:
+        """Sets `overlap` from the contact points that are deep, and gives the solver more iterations if it lags."""
+        self.overlap = None
+        for _, *handles, link, other_link, _, _, _, distance in (point[:9] for point in points):
+            names = tuple(self._body_names[handle] for handle in handles if handle in self._body_names)
+            bodies = [self._scene[name] for name in names]
+            if -distance > allowed_overlap(bodies) and not (self.overlap and self.overlap.depth > -distance):
+                links = [
+                    each for each, handle in zip((link, other_link), handles) if handle == self.arm.handle
+                ]
+                self.overlap = Overlap(-distance, names, tuple(self.arm.link_names[each] for each in links))
+            is_free = any(body.spec.is_free and not body.joints for body in bodies)
+            if is_free and not (
+                any(body.spec.stiffness for body in bodies) or (self.fingers and len(bodies) == 1)
+            ):
+                self.world.set_iterations(_MAX_ITERATIONS)
 
     def _is_on_a_stop(self) -> bool:
         q = self._q.tolist()

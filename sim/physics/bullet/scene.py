@@ -6,10 +6,12 @@ from itertools import product
 from ..scene.description import DEFAULT_FRICTION, BodyDescription, JointLaw, colliding_pairs
 from .friction import TWIN, with_twin_links
 from .multibody import ROOT, CollisionGroup, MultiBody
+from .rolling import ROLLING_FRICTION, with_spheres_in_cylinders
 from .world import World
 
 _NO_STOP = 1e9  # PyBullet takes no infinite limit
 _ROUNDING = 1e-12
+_MAX_SPIN = 1e4  # rad/s
 
 
 class BulletJoint:
@@ -47,6 +49,9 @@ class BulletBody:
 
     def __init__(self, world: World, arm: MultiBody, description: BodyDescription, twinned: bool) -> None:
         spec, urdf, self._arm = description.spec, description.urdf, arm
+        is_loose, needs_friction = spec.is_free and not description.joints, False
+        if is_loose:
+            urdf, needs_friction = with_spheres_in_cylinders(urdf)
         # Bodies that were all loaded at the origin would each be paired with all the others.
         options = {"fixed": not spec.moves, "keep_holes": True, "position": spec.position.tolist()}
         # The twin of a body that never moves can be a multibody of its own, and so keep a concave mesh's triangles.
@@ -69,6 +74,12 @@ class BulletBody:
                 )
                 if body.shape_count(link):
                     (self.twins if is_twin else self.links).append((body, link))
+        if is_loose:
+            # By default no body spins faster than 100 rad/s, which a small wheel does at 0.5 m/s.
+            self.multibody.change(ROOT, maxJointVelocity=_MAX_SPIN)
+        if needs_friction:
+            for body, link in (*self.links, *self.twins):
+                body.change(link, rollingFriction=ROLLING_FRICTION * description.thickness / 2)
         self.reset(description)
 
     def reset(self, description: BodyDescription) -> None:

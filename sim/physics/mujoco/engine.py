@@ -16,7 +16,8 @@ from ..engine import PAD_STIFFNESS, Contacts, Engine, Overlap, urdf_with_fingers
 from ..joint_friction import JointFriction
 from ..scene.description import BodyDescription, colliding_pairs
 from ..self_collision import LinkPair, colliding_links
-from .contacts import MARGIN, ContactModel, Surface
+from .contact_set import Surface
+from .contacts import MARGIN, ContactSolver
 from .fingers import MujocoFingers, add_linkage
 from .model import add_urdf
 from .scene import MujocoBody
@@ -119,14 +120,14 @@ class MujocoEngine(Engine):
             self._tool_links if robot.gripper and any(body.spec.is_free for body in bodies.values()) else ()
         )
         surfaces = [
-            Surface(owner, link, (spec := bodies[owner].spec).friction, spec.stiffness, spec.damping)
+            Surface(owner, link, bodies[owner], bodies[owner].spec.stiffness)
             if owner
             else Surface("", link, stiffness=PAD_STIFFNESS if link in pads else None)
             for owner, link in self._geom_links
         ]
         moving = [name for name, body in self._arm_links.items() if model.body_weldid[body]]
-        self._contact_model, self.contacts = (
-            ContactModel(surfaces, self._tool_links, moving, self._step),
+        self._contact_solver, self.contacts = (
+            ContactSolver(surfaces, self._tool_links, moving, self._step),
             Contacts(),
         )
 
@@ -142,7 +143,7 @@ class MujocoEngine(Engine):
             if self._fingers:
                 self._fingers.prepare()
             mujoco.mj_fwdAcceleration(model, data)
-            self.contacts = self._contact_model.solve(model, data)
+            self.contacts, self.overlap = self._contact_solver.solve(model, data)
             mujoco.mj_implicit(model, data)
         except mujoco.FatalError as error:
             raise RunError("diverged", f"MuJoCo could not make a step ({error}). Raise 'substeps'.") from None
@@ -150,6 +151,9 @@ class MujocoEngine(Engine):
         self._wrenches.fill(0)
         self._q, self._dq = self._qpos[joints], self._qvel[joints]
         return self._q, self._dq
+
+    def contact_forces(self) -> Mapping[tuple[str, str], float]:
+        return self._contact_solver.forces_between()
 
     def overlaps(self) -> Iterator[Overlap]:
         for depth, geoms in _overlapping_geoms(self.model, self.data):

@@ -1,10 +1,11 @@
 """The scene: all the bodies around the arm, and their channels in a trace."""
 
 from collections.abc import Callable, Iterator, Mapping
-from math import hypot
+from math import hypot, isfinite
 from typing import Any, NamedTuple
 
 from ....assets.frames import Array
+from ...errors import RunError
 from ...signals import Channel
 from ..engine import EngineBody
 from .body import SceneBody
@@ -126,7 +127,11 @@ class Scene(Mapping[str, SceneBody]):
         for name in self._traced:
             body = self._bodies[name]
             if body.spec.moves:
-                values[f"{name}.pose"] = body.pose()
+                pose = values[f"{name}.pose"] = body.pose()
+                if not isfinite(sum(pose)):
+                    raise RunError(
+                        "diverged", f"the pose of '{name}' is not finite. Check its mass and inertia."
+                    )
             for joint_name, joint in body.joints.items():
                 values[f"{name}.{joint_name}"] = joint.position
             values[f"{name}.force"] = self._forces.get(name, _NO_FORCE)

@@ -1,0 +1,169 @@
+"""Looks for physics that cannot be true in a run: bodies that sink in, pass through, gain energy or leave the scene."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import pairwise
+from math import ceil
+from typing import NamedTuple
+
+import numpy as np
+
+from ...assets.frames import Array, pin
+from ..diagnostics import Diagnostic, warning
+from .engine import Overlap, allowed_overlap
+from .plant import Plant
+from .scene.description import BodyDescription
+
+# The free bodies may gain as much energy as would lift them all by this height, m. Contacts give back less.
+_ENERGY_TOLERANCE = 1e-3
+_FALLING_SPEED = 0.5  # m/s
+_MAX_POSES_TRIED = 2000
+
+
+class Fault(NamedTuple):
+    """A warning, and by what factor more physics steps would likely remove its cause: 1 if they would not."""
+
+    warning: Diagnostic
+    refinement: int = 1
+
+
+def physics_faults(plant: Plant, channels: Mapping[str, Array], period: float) -> list[Fault]:
+    """The faults of a run so far. `channels` holds the scene's channels, with a row for every `period` s."""
+    scene = plant.scene.description
+    paths = {name: channels[f"{name}.pose"] for name in scene.traced if scene.bodies[name].spec.is_free}
+    faults = [_sunk(plant, *plant.worst_overlap)] if plant.worst_overlap else []
+    if paths and all(len(path) > 2 and np.isfinite(path).all() for path in paths.values()):
+        centres = {name: _centre_of_mass(scene.bodies[name], path) for name, path in paths.items()}
+        faults = faults or [*_passed_through(plant, channels, paths, period)]
+        faults = faults or [*_gained_energy(plant, channels, centres, period)]
+        faults += _left_the_scene(plant, centres, period)
+    return faults + [Fault(each) for each in plant.engine.warnings()]
+
+
+def _sunk(plant: Plant, overlap: Overlap, t: float) -> Fault:
+    bodies = [plant.scene.description.bodies[name] for name in overlap.bodies]
+    names = [f"'{name}'" for name in overlap.bodies] + [f"link '{name}'" for name in overlap.links]
+    message = f"{' and '.join(names)} sink {1e3 * overlap.depth:.2g} mm into each other at t = {t:.3g} s."
+    if any(body.spec.stiffness for body in bodies):
+        return Fault(warning("penetration", f"{message} That is much of their thickness: raise 'stiffness'."))
+    # In an impact, the overlap is the distance covered in one step.
+    refinement = ceil(1.5 * overlap.depth / allowed_overlap(bodies))
+    return Fault(warning("penetration", f"{message} They are rigid: raise 'substeps'."), refinement)
+
+
+def _passed_through(
+    plant: Plant, channels: Mapping[str, Array], paths: Mapping[str, Array], period: float
+) -> Iterator[Fault]:
+    """A body that moves further in a step than it is thick can jump another, and no step sees them overlap.
+
+    So a copy of the scene is posed along the straight line between the rows, wherever a body was that fast.
+    """
+    scene, substeps = plant.scene.description, period / plant.dt
+    poses = []
+    for name, path in paths.items():
+        others = [body for other, body in scene.bodies.items() if other != name]
+        thickness = scene.bodies[name].thickness + min((body.thickness for body in others), default=np.inf)
+        travel = np.linalg.norm(np.diff(path[:, :3], axis=0), axis=1)
+        for row in np.flatnonzero(travel / substeps > thickness / 2).tolist():
+            count = ceil(4 * travel[row] / thickness)
+            poses += [
+                (row, step / count, name, travel[row] / substeps / thickness) for step in range(1, count)
+            ]
+    if not poses:
+        return
+    with Plant(plant.robot, plant.q, plant.dt, (), scene, plant.engine_name) as copy:
+        for row, fraction, name, jump in sorted(poses)[:_MAX_POSES_TRIED]:
+            before, after = (
+                {key: values[each] for key, values in channels.items()} for each in (row, row + 1)
+            )
+            copy.scene.place({key: _between(key, before[key], after[key], fraction) for key in before})
+            for depth, bodies, _ in copy.engine.overlaps():
+                pair = [scene.bodies[each] for each in bodies]
+                if name in bodies and len(pair) == 2 and depth > sum(body.thickness for body in pair) / 4:
+                    other = bodies[bodies[0] == name]
+                    message = (
+                        f"'{name}' passes through '{other}' at t = {row * period:.3g} s. Raise 'substeps'."
+                    )
+                    yield Fault(warning("penetration", message), ceil(8 * jump))
+                    return
+
+
+def _between(channel: str, before: Array, after: Array, fraction: float) -> Array:
+    """A channel's value part of the way to the next row. A pose keeps the nearer row's orientation."""
+    value = before + fraction * (after - before)
+    if channel.endswith(".pose"):
+        value[3:] = (before if fraction < 0.5 else after)[3:]
+    return value
+
+
+def _gained_energy(
+    plant: Plant, channels: Mapping[str, Array], centres: Mapping[str, Array], period: float
+) -> Iterator[Fault]:
+    """While nothing works on the free bodies, their energy m g h + ½ m v² cannot exceed any that they had before.
+
+    What they had may include spin, at most ½ m r² ω². A joint, a prescribed motion, a springy contact or a task's own
+    force can do work that is not recorded, so a scene with any of those is not judged.
+    """
+    scene, gravity = plant.scene.description, plant.robot.spec.gravity
+    if scene.hooks.act or any(
+        body.joints or body.spec.motion or body.spec.stiffness for body in scene.bodies.values()
+    ):
+        return
+    energies, spin = [], 0.0
+    for name, centre in centres.items():
+        body, quaternion = scene.bodies[name], channels[f"{name}.pose"][:, 3:]
+        speed = np.linalg.norm(np.diff(centre, axis=0), axis=1) / period
+        turn_rate = 2 * np.arccos(abs(np.vecdot(quaternion[1:], quaternion[:-1])).clip(max=1)) / period
+        height = -(centre[1:] + centre[:-1]) / 2 @ gravity
+        energies.append(body.moving_mass * np.insert(height + speed**2 / 2, 0, -centre[0] @ gravity))
+        spin += body.moving_mass * np.insert((body.radius * turn_rate) ** 2 / 2, 0, 0)
+    total, mass = np.sum(energies, axis=0), sum(scene.bodies[name].moving_mass for name in centres)
+    tolerance = _ENERGY_TOLERANCE * mass * max(np.linalg.norm(gravity), 1.0)
+    # The rows between two touches of the arm. A row's speed is the mean since the row before.
+    touches = [(int(first / period), int(last / period) + 3) for first, last in plant.touch_intervals]
+    for (_, start), (stop, _) in pairwise([(0, 0), *touches, (len(total), 0)]):
+        rows = np.arange(start, min(stop, len(total)))
+        if not len(rows) or total[rows].max() - total[rows].min() < tolerance:
+            continue
+        # Rows within an impact mix the speeds before and after it, so each bound is the larger of two rows'.
+        had = (total + spin)[rows]
+        gain = total[rows] - np.minimum.accumulate(np.maximum(had, np.insert(had[:-1], 0, had[0])))
+        if gain.max() > tolerance:
+            row = rows[np.argmax(gain > tolerance)]
+            name = list(centres)[
+                int(np.argmax([each[rows[gain.argmax()]] - each[rows].min() for each in energies]))
+            ]
+            message = f"'{name}' gains {gain.max():.2g} J from nothing, from t = {row * period:.3g} s."
+            yield Fault(warning("energy_gain", f"{message} Raise 'substeps', or try the other engine."), 4)
+            return
+
+
+def _left_the_scene(plant: Plant, centres: Mapping[str, Array], period: float) -> Iterator[Fault]:
+    """A body has left if it is falling, and is below all that could catch it."""
+    if not (gravity := plant.robot.spec.gravity).any():
+        return
+    down, bodies = gravity / np.linalg.norm(gravity), plant.scene.description.bodies
+    supports = [name for name in bodies if name not in centres]
+    arm = plant.robot.chain.skeleton(plant.q[None])[0] @ down
+    lowest = max(
+        [arm.max(), *(_lowest_point(bodies[name], plant.scene[name].pose(), down) for name in supports)]
+    )
+    for name, centre in centres.items():
+        below = centre @ down - bodies[name].radius > lowest
+        if below[-1] and (centre[-1] - centre[-2]) @ down / period > _FALLING_SPEED:
+            message = f"'{name}' falls out of the scene at t = {below.argmax() * period:.3g} s."
+            yield Fault(warning("fell", f"{message} If something should catch it, add that, or a 'floor'."))
+
+
+def _lowest_point(body: BodyDescription, pose: Sequence[float], down: Array) -> float:
+    """How far the body reaches along the unit vector `down`, at the most."""
+    frame = pin.XYZQUATToSE3(np.array(pose))
+    if body.spec.box is not None:
+        return float(frame.translation @ down + abs(down @ frame.rotation) @ body.spec.box / 2)
+    return float(frame.act(body.centre) @ down + body.radius)
+
+
+def _centre_of_mass(body: BodyDescription, poses: Array) -> Array:
+    """The path, (N, 3), of the root link's centre of mass, for (N, 7) poses of its frame."""
+    axis, scalar = poses[:, 3:6], poses[:, 6:]
+    turned = 2 * np.cross(axis, body.centre)
+    return poses[:, :3] + body.centre + scalar * turned + np.cross(axis, turned)
