@@ -73,7 +73,8 @@ def _robot_spec(source: Source) -> RobotSpec:
     if isinstance(section, dict):
         section = _with_tool_and_packages_found(section, source)
     with source.locating("robot"):
-        spec = parse(RobotSpec, section, folder=source.folder_for("robot", "urdf"))
+        key = "mjcf" if isinstance(section, dict) and "mjcf" in section else "urdf"
+        spec = parse(RobotSpec, section, folder=source.folder_for("robot", key))
     if (gravity := source.data.get("gravity")) is None:
         return spec
     with source.locating("gravity"):

@@ -3,12 +3,14 @@
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 from math import ceil
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from ...assets.frames import Array, pin
 from ..diagnostics import Diagnostic, warning
+from ..model.urdf.document import Document, inertia_of
 from .engine import Overlap, allowed_overlap
 from .plant import Plant
 from .scene.description import BodyDescription
@@ -159,11 +161,17 @@ def _lowest_point(body: BodyDescription, pose: Sequence[float], down: Array) -> 
     frame = pin.XYZQUATToSE3(np.array(pose))
     if body.spec.box is not None:
         return float(frame.translation @ down + abs(down @ frame.rotation) @ body.spec.box / 2)
-    return float(frame.act(body.centre) @ down + body.radius)
+    return float(frame.act(_root_centre(body.urdf)) @ down + body.radius)
 
 
 def _centre_of_mass(body: BodyDescription, poses: Array) -> Array:
     """The path, (N, 3), of the root link's centre of mass, for (N, 7) poses of its frame."""
-    axis, scalar = poses[:, 3:6], poses[:, 6:]
-    turned = 2 * np.cross(axis, body.centre)
-    return poses[:, :3] + body.centre + scalar * turned + np.cross(axis, turned)
+    axis, scalar, centre = poses[:, 3:6], poses[:, 6:], _root_centre(body.urdf)
+    turned = 2 * np.cross(axis, centre)
+    return poses[:, :3] + centre + scalar * turned + np.cross(axis, turned)
+
+
+def _root_centre(urdf: str) -> Array:
+    """The root link's centre of mass, (3,), in its own frame."""
+    document = Document(urdf, Path())
+    return inertia_of(document.links[document.root_link]).lever
