@@ -91,7 +91,7 @@ def open_robot(
 def _is_a_scenario(file: Path) -> bool:
     from ..schema.source import Source
 
-    return not {"name", "urdf", "dh"} & (keys := Source(file).data.keys()) or "robot" in keys
+    return not {"name", "urdf", "mjcf", "dh"} & (keys := Source(file).data.keys()) or "robot" in keys
 
 
 def _robot_of_scenario(file: str, overrides: dict[str, Any]) -> "Robot":

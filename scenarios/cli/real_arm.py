@@ -8,7 +8,17 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from .console import print_diagnostics, print_table, progress_bar
-from .options import EXIT_FAILED, PackageOption, RobotArgument, TipOption, XacroOption, open_robot, read_pairs
+from .options import (
+    EXIT_FAILED,
+    Engine,
+    EngineOption,
+    PackageOption,
+    RobotArgument,
+    TipOption,
+    XacroOption,
+    open_robot,
+    read_pairs,
+)
 
 if TYPE_CHECKING:
     from ...sim import Robot
@@ -97,17 +107,20 @@ def replay(
     xacro_args: XacroOption = None,
     packages: PackageOption = None,
     overwrite: Overwrite = False,
+    engine: EngineOption = None,
 ) -> None:
     """Have the simulated arm follow a log's motion, and compare the torques."""
+    from ..engines.installed import require_engine
     from ..identification import folder
     from ..identification.replay import replay as play
     from ..run.folder import require_free
 
+    require_engine(engine_name := (engine or Engine.pybullet).value)
     require_free(out, (folder.REPLAY, folder.PAGE), overwrite)
     arm = open_robot(robot, tip, xacro_args, packages)
     (segments,), diagnostics = _read_logs([log], arm, column, torque_constants)
     with progress_bar("replaying", sum(len(segment.t) for segment in segments)) as show:
-        result = play(arm, segments, show)
+        result = play(arm, segments, show, engine_name)
     folder.save_replay(out, arm, result, log, diagnostics)
     print_diagnostics(result.diagnostics)
     print_table(folder.error_table(arm, result.measured, {"simulated": result.simulated}), str.ljust)

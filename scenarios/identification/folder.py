@@ -93,6 +93,7 @@ def save_replay(
     error, each = replay.measured.error(replay.simulated)
     record = {
         "format": FORMAT,
+        "engine": replay.engine,
         "success": not replay.failures,
         "joint_names": robot.joint_names,
         "error": error,
@@ -103,7 +104,7 @@ def save_replay(
     }
     write_json(folder / REPLAY, record)
     title = f"{robot.name} replays {log.name}"
-    lead = f"The simulated arm followed the log within {replay.max_joint_error:.2g} rad or m."
+    lead = f"The arm on {replay.engine} followed the log within {replay.max_joint_error:.2g} rad or m."
     page = {"title": title, "lead": lead, "diagnostics": diagnostics, "failures": replay.failures}
     _save_page(folder, robot, replay.measured, {"simulated": replay.simulated}, **page)
 
@@ -142,20 +143,21 @@ def _save_robot(path: Path, keys: dict[str, Any], reasons: Sequence[str] = ()) -
 
 
 def _is_relative(keys: Mapping[str, Any]) -> bool:
-    return "urdf" in keys and not (keys["urdf"].startswith(SCHEME) or Path(keys["urdf"]).is_absolute())
+    file = keys.get("urdf") or keys.get("mjcf")
+    return file is not None and not (file.startswith(SCHEME) or Path(file).is_absolute())
 
 
 def _portable_section(section: Mapping[str, Any], folder: Path) -> dict[str, Any]:
     """Returns a robot's keys without those at their defaults, and with a URDF path that works on another machine."""
     defaults = parse(RobotSpec, "ur5").model_dump(mode="json") | {"name": None}
     short = {key: value for key, value in section.items() if value != defaults[key]}
-    if "urdf" in short:
-        urdf, folder = Path(short["urdf"]).resolve(), folder.resolve()
+    for key in short.keys() & {"urdf", "mjcf"}:
+        urdf, folder = Path(short[key]).resolve(), folder.resolve()
         packages = {name: Path(place) for name, place in short.get("packages", {}).items()}
         if installed := installed_name(urdf, folder, packages):
-            short["urdf"] = installed
+            short[key] = installed
         elif urdf.is_relative_to(Path.cwd()) and folder.is_relative_to(Path.cwd()):
-            short["urdf"] = Path(os.path.relpath(short["urdf"], folder)).as_posix()
+            short[key] = Path(os.path.relpath(short[key], folder)).as_posix()
     return short
 
 

@@ -28,15 +28,19 @@ class Replay(NamedTuple):
     max_joint_error: float
     diagnostics: list[Diagnostic]
     failures: list[str]
+    engine: str = "pybullet"
 
 
 def replay(
-    robot: Robot, segments: Sequence[Segment], on_progress: Callable[[int], object] = lambda done: None
+    robot: Robot,
+    segments: Sequence[Segment],
+    on_progress: Callable[[int], object] = lambda done: None,
+    engine: str = "pybullet",
 ) -> Replay:
     """Makes the logged motion in simulation, under a position servo. `on_progress` gets the number of rows done."""
     pairs, max_joint_error, diagnostics, done = [], 0.0, [], 0
     for segment in segments:
-        result = _simulate(robot, segment, lambda rows, before=done: on_progress(before + rows))
+        result = _simulate(robot, segment, engine, lambda rows, before=done: on_progress(before + rows))
         if not result.metrics["success"]:
             raise InputError(f"the simulated arm cannot follow this log: {result.metrics['message']}")
         trace, times = result.trace, segment.t - segment.t[0] + _RUN_UP
@@ -53,10 +57,10 @@ def replay(
         ]
     elif not (failures := [*scale_failures(robot, *efforts)] or [*replay_failures(*efforts)]):
         diagnostics += joint_warnings(robot, efforts[0].error(efforts[1])[1], "the simulated arm")
-    return Replay(*efforts, float(max_joint_error), diagnostics, failures)
+    return Replay(*efforts, float(max_joint_error), diagnostics, failures, engine)
 
 
-def _simulate(robot: Robot, segment: Segment, on_progress: Callable[[int], object]) -> Result:
+def _simulate(robot: Robot, segment: Segment, engine: str, on_progress: Callable[[int], object]) -> Result:
     """Simulates one segment. A run starts at rest and a log may not, so a constant acceleration comes first."""
     path = CubicSpline(segment.t - segment.t[0] + _RUN_UP, segment.q)
     acceleration = segment.dq[0] / _RUN_UP
@@ -75,7 +79,7 @@ def _simulate(robot: Robot, segment: Segment, on_progress: Callable[[int], objec
         "controller": "position",
         "duration": round(path.x[-1], 2),
     }
-    experiment = Experiment(scenario, {"robot.drive": "torque"})
+    experiment = Experiment(scenario, {"robot.drive": "torque", "engine": engine})
     return run_experiment(
         experiment, on_progress=lambda ticks: on_progress(ticks * len(segment.t) // experiment.ticks)
     )

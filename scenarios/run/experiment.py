@@ -16,7 +16,7 @@ from ...sim.loop import Loop
 from ...sim.model import Robot
 from ...sim.physics.checks import Fault
 from ...sim.physics.flexible_joints import flexible_substeps
-from ...sim.physics.plant import Plant
+from ...sim.physics.plant import Plant, engine_class
 from ...sim.physics.scene.time_step import impact_substeps, joint_substeps
 from ...sim.recording import Recording
 from ...sim.robots import load_spec
@@ -82,6 +82,7 @@ class Experiment:
 
     def _read(self, source: Source, probe: bool, load: Loader) -> None:
         given, self.robot = read_scenario(source, load)
+        engine_class(given.engine)  # an engine that is not installed is refused before any work
         model_keys, self.model = read_model(source, given, self.robot, load)
         task, scene = read_scene(source, given)
         self.metric_units = {**METRIC_UNITS, **task.metric_units, **scene_description(task).metric_units()}

@@ -51,7 +51,7 @@ class Plant(AbstractContextManager["Plant"]):
         self.robot = self._nominal = robot
         self.dt, self.engine_name, self._layout = dt, engine, scene.layout()
         with collecting() as reports:
-            self.engine = _engine_class(engine)(robot, scene.bodies, scene.self_collision, dt)
+            self.engine = engine_class(engine)(robot, scene.bodies, scene.self_collision, dt)
         self.diagnostics, fingers = diagnostics_of(reports), self.engine.fingers
         self.gripper = FingerDrive(fingers, robot.gripper, dt) if fingers and robot.gripper else None
         self._kinematics = robot.pinocchio_model()
@@ -197,7 +197,7 @@ class Plant(AbstractContextManager["Plant"]):
                 )
 
 
-def _engine_class(name: EngineName) -> type[Engine]:
+def engine_class(name: EngineName) -> type[Engine]:
     """Imports an engine only when it is asked for. MuJoCo is an extra, and each is slow to import."""
     if name == "mujoco":
         from .mujoco.engine import MujocoEngine

@@ -28,7 +28,7 @@ from .world import World
 
 # The solver passes a load through a light body slowly. It gets this many iterations for each unit of the ratio of
 # the free bodies' whole mass to the lightest, and the most once two rigid things sink this far into each other, m.
-_DEFAULT_ITERATIONS, _ITERATIONS_PER_MASS_RATIO, _MAX_ITERATIONS = 50, 100, 20_000
+_DEFAULT_ITERATIONS, _ITERATIONS_PER_MASS_RATIO, _MAX_ITERATIONS = 50, 100, 5000
 _SINKING = 1e-4
 
 
@@ -72,9 +72,13 @@ class BulletEngine(Engine):
         }
         masses = [bodies[name].moving_mass for name in sorted(stacked)]
         self._iterations = _DEFAULT_ITERATIONS
+        # A shorter step needs fewer, so the work for a simulated second stays bounded.
+        self._max_iterations = int(
+            np.clip(_MAX_ITERATIONS * step / 0.005, 4 * _DEFAULT_ITERATIONS, _MAX_ITERATIONS)
+        )
         if masses:
             self._iterations = min(
-                int(_ITERATIONS_PER_MASS_RATIO * sum(masses) / min(masses)), _MAX_ITERATIONS
+                int(_ITERATIONS_PER_MASS_RATIO * sum(masses) / min(masses)), self._max_iterations
             )
         if fingers and bodies:
             lightest = min(body.moving_mass for body in bodies.values())
@@ -185,7 +189,7 @@ class BulletEngine(Engine):
             if is_free and not (
                 any(body.spec.stiffness for body in bodies) or (self.fingers and len(bodies) == 1)
             ):
-                self.world.set_iterations(_MAX_ITERATIONS)
+                self.world.set_iterations(max(self._iterations, self._max_iterations))
 
     def _is_on_a_stop(self) -> bool:
         q = self._q.tolist()

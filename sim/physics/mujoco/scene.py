@@ -35,7 +35,8 @@ class MujocoJoint:
         self._model.frictionloss[0] = effort
 
     def rest_on_stop(self, position: float, upper: bool) -> None:
-        """MuJoCo's stops need no help."""
+        # MuJoCo too drops a stop for a step once the joint is short of it, so the stop follows the joint.
+        self._model.range[int(upper)] = position
 
 
 class MujocoBody:
