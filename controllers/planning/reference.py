@@ -21,6 +21,8 @@ class Trajectory(ABC):
     # Texts to write into the run's folder, by file name.
     files: Mapping[str, str] = {}
     grips: Sequence[Grip] = ()
+    # The contacts that its moves declare: the start and end times, s, and the body's name.
+    intended_contacts: Sequence[tuple[float, float, str]] = ()
 
     @abstractmethod
     def __call__(self, t: Array, /) -> Target:

@@ -25,7 +25,7 @@ from ..schema.scenario import Scenario, require_few_enough
 from ..schema.sections import Loader, read_expectations, read_model, read_scenario, why_unrepeatable
 from ..schema.source import ScenarioLike, Source
 from ..schema.task import read_scene
-from ..tasks.lifecycle import Setup, overrides_hook, scene_description
+from ..tasks.lifecycle import Setup, brief_of, overrides_hook, scene_description
 from ..tasks.truth import Truth
 from ..tasks.user_errors import as_input_error
 from .metrics import METRIC_UNITS
@@ -87,7 +87,7 @@ class Experiment:
         task, scene = read_scene(source, given)
         self.metric_units = {**METRIC_UNITS, **task.metric_units, **scene_description(task).metric_units()}
         with source.locating("task"), as_input_error(task):
-            self.brief = task.brief()
+            self.brief = brief_of(task)
         self._controller = read_controller(source, given.controller, self.model, self.brief)
         self._plan(source, given)
         period = given.period

@@ -57,7 +57,9 @@ def read_scene(source: Source, given: Scenario) -> tuple[Task, dict[str, Any]]:
         shared = {*task.bodies(), *(() if given.floor is None else ["floor"])}
     # A section that changes another's body stays as it was given, or its defaults would win.
     return task, {
-        name: section if name in shared else task.scene[name].model_dump(mode="json", exclude_none=True)
+        name: section
+        if name in shared
+        else task.scene[name].nominal.model_dump(mode="json", exclude_none=True)
         for name, section in scene.items()
     }
 

@@ -132,6 +132,18 @@ def scene_description(task: Any) -> SceneDescription:
     return task._scene_description._replace(hooks=TaskHooks(task.channels, *hooks))
 
 
+def brief_of(task: Any) -> Mapping[str, Any]:
+    """Returns the task's brief. It is made from the bodies' nominal poses, so that it cannot reveal an `offset`."""
+    scene = task._scene_description
+    if all(body.spec.nominal is body.spec for body in scene.bodies.values()):
+        return task.brief()
+    copy, bodies = task.model_copy(), {}
+    for name, body in scene.bodies.items():
+        bodies[name] = body._replace(spec=body.spec.nominal.model_copy(update={"offset": None}))
+    copy._scene_description = scene._replace(bodies=bodies)
+    return copy.brief()
+
+
 def new_episode(task: Any, rng: np.random.Generator, sampled: Draw) -> Any:
     """Returns a copy for one episode. `sampled` holds the values that were drawn from `randomize`."""
     task._sampled = sampled

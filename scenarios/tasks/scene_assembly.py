@@ -30,7 +30,10 @@ class ScenarioScene(NamedTuple):
 def assemble_scene(
     task_bodies: Mapping[str, Mapping[str, Any]], given: ScenarioScene, trace_task_bodies: bool
 ) -> SceneDescription:
-    """Merges the task's bodies with the scenario's, whose keys win. A bad key raises a ParameterError."""
+    """Merges the task's bodies with the scenario's, whose keys win. A bad key raises a ParameterError.
+
+    Each body is described where it truly is, with its `offset` applied.
+    """
     sections = dict(task_bodies)
     if given.floor is not None:
         size, height = [_FLOOR_SIZE, _FLOOR_SIZE, _FLOOR_THICKNESS], given.floor - _FLOOR_THICKNESS / 2
@@ -73,7 +76,7 @@ def _described(name: str, section: Mapping[str, Any], names: Mapping[str, Any]) 
             message = "a body's name starts with a letter, and has only letters, digits, _ and -; rename it"
             raise bad_value((), message)
         with under("scene", name):
-            body = describe(parse(BodySpec, section))
+            body = describe(parse(BodySpec, section).displaced())
         for other in set(body.spec.ignore) - names.keys():
             raise bad_value("ignore", unknown("body", other, names))
         for joint in body.joints.keys() & RESERVED:

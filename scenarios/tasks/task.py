@@ -12,7 +12,7 @@ from ...sim.physics.scene.scene import Scene, SceneDescription
 from ...sim.physics.scene.spec import BodySpec
 from ...sim.signals import Channel, State
 from .legacy import LegacyMethods
-from .lifecycle import Assessment, Metrics, Setup, Verdict, overrides_hook
+from .lifecycle import Assessment, Metrics, Setup, Verdict, brief_of, overrides_hook
 from .ranges import Draw
 from .scene_assembly import ScenarioScene
 from .truth import Truth
@@ -82,7 +82,10 @@ class Task(LegacyMethods):
 
     @property
     def scene(self) -> Mapping[str, BodySpec]:
-        """The keys of every body, the scenario's and the task's, by name. Poses are those at the start."""
+        """The keys of every body, the scenario's and the task's, by name. Poses are those at the start.
+
+        They are the true poses, with any `offset` applied. Within `brief` they are the nominal ones.
+        """
         return {name: body.spec for name, body in self.body_descriptions.items()}
 
     @property
@@ -148,7 +151,7 @@ class Task(LegacyMethods):
         model = self.setup.model
         pose, scale = model.fk(state.q), np.repeat([0.1, 1.0], 3)
         parts = [pose_error(pose, model.fk(self.setup.start)) / scale]
-        for value in map(np.asarray, self.brief().values()):
+        for value in map(np.asarray, brief_of(self).values()):
             if value.dtype.kind in "biuf":
                 parts.append(pose_error(value, pose) / scale if value.shape == (4, 4) else value.ravel())
         return np.concatenate(parts)

@@ -6,7 +6,7 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import model_validator
 
-from ....assets.frames import Array, transform
+from ....assets.frames import Array, rpy_of, transform
 from ...errors import bad_value
 from ...input.parameters import Spec, parameter
 from ...input.value_types import (
@@ -81,6 +81,13 @@ class Motion(Spec):
         return offset
 
 
+class Offset(Spec):
+    """How far a body truly is from its `position` and `rpy`. Programs and controllers do not know it."""
+
+    position: Position = parameter((0, 0, 0), "the shift along the base axes, m")
+    rpy: Angles = parameter((0, 0, 0), "the rotation about the body's origin, in base axes, rad")
+
+
 class BodySpec(Spec):
     """One shape, or one file. It is fixed unless it has a `mass` or a `density`, is `free`, or has a `motion`."""
 
@@ -95,6 +102,7 @@ class BodySpec(Spec):
     xacro_args: dict[str, str | bool | int | float] = parameter({}, "values for a xacro's arguments")
     position: Position = parameter((0, 0, 0), "a primitive's centre, or a file's origin, m")
     rpy: Angles = parameter((0, 0, 0), "roll, pitch and yaw, as in URDF")
+    offset: Offset | None = parameter(None, "how far it truly is from there; only the plant knows")
     mass: Mass | None = parameter(None, "makes it free; a file's masses are scaled to this", gt=0)
     density: Number | None = parameter(None, "makes it free, with its shapes filled evenly, kg/m³", gt=0)
     free: bool = parameter(False, "makes a URDF free, with its own masses")
@@ -107,6 +115,7 @@ class BodySpec(Spec):
     joints: dict[str, JointSpec] = parameter({}, "joint settings, by URDF name")
     ignore: list[str] = parameter([], "the bodies that it passes through")
     colour: Colour | None = parameter(None, "a primitive's or mesh's colour")
+    _nominal: "BodySpec | None" = None
 
     @model_validator(mode="after")
     def _makes_sense(self) -> Self:
@@ -152,3 +161,19 @@ class BodySpec(Spec):
     @property
     def pose(self) -> Array:
         return transform(self.position, self.rpy)
+
+    def displaced(self) -> Self:
+        """Returns the body where it truly is: its `offset` is moved into its `position` and `rpy`."""
+        if self.offset is None:
+            return self
+        rpy = rpy_of(transform(rpy=self.offset.rpy) @ self.pose)
+        true = self.model_copy(
+            update={"position": self.position + self.offset.position, "rpy": rpy, "offset": None}
+        )
+        true._nominal = self
+        return true
+
+    @property
+    def nominal(self) -> "BodySpec":
+        """The body as it was written, before `displaced`."""
+        return self._nominal or self
