@@ -9,10 +9,10 @@ import numpy as np
 
 from ....assets.frames import Array
 from ...input.mesh_files import text_stl_as_binary
+from ...model.meshes.files import mesh_reference, read_meshes
+from ...model.meshes.links import convex_pieces, link_meshes
 from ...model.urdf.document import attribute, origin_of, remove
 from ...model.urdf.shapes import is_readable
-from ..meshes.files import mesh_reference, read_meshes
-from ..meshes.links import convex_pieces, link_meshes
 
 # PyBullet pads a mesh by 1 mm, and lets that be changed on a root link only. On others the mesh is shrunk instead.
 ROOT_MARGIN, _MARGIN = 1e-5, 1e-3
@@ -26,7 +26,7 @@ def with_convex_parts(
 
     The new mesh files go to `folder`. It also returns whether the root link has such a mesh.
     """
-    from ..meshes.convex_parts import hull_triangles  # trimesh is slow to import
+    from ...model.meshes.convex_parts import hull_triangles  # trimesh is slow to import
 
     robot, meshed_root = ET.fromstring(urdf), False
     carried = {end.get("link") for end in robot.iterfind("joint/child")}

@@ -4,7 +4,7 @@ from itertools import combinations
 
 from ....assets.frames import Array
 from ...model import Robot
-from ..self_collision import LinkPair, colliding_links
+from ...model.collision.self_collision import LinkPair, colliding_links
 from .multibody import ROOT, MultiBody
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from ....assets.frames import Array, pin
 from ...errors import InputError
-from ..meshes.files import read_meshes
+from ...model.meshes.files import read_meshes
 from .client import bullet
 from .multibody import ROOT, MultiBody
 

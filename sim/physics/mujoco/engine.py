@@ -9,13 +9,13 @@ import numpy as np
 from ....assets.frames import Array
 from ...errors import InputError, RunError
 from ...model import Robot
+from ...model.collision.self_collision import LinkPair, colliding_links
 from ...model.gripper import CENTRE_LINK, finger_name
 from ...model.mujoco_library import mujoco
 from ...model.urdf.document import TOOL_LINK
 from ..engine import PAD_STIFFNESS, Contacts, Engine, Overlap, urdf_with_fingers
 from ..joint_friction import JointFriction
 from ..scene.description import BodyDescription, colliding_pairs
-from ..self_collision import LinkPair, colliding_links
 from .contact_set import Surface
 from .contacts import MARGIN, ContactSolver
 from .fingers import MujocoFingers, add_linkage

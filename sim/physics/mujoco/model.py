@@ -13,9 +13,9 @@ import numpy as np
 
 from ....assets.frames import Array, pin
 from ...errors import InputError
+from ...model.meshes.links import convex_hulls, convex_pieces
 from ...model.mujoco_library import mujoco
 from ...model.urdf.document import Document, attribute, child_of, inertia_of, origin_of, parent_of
-from ..meshes.links import convex_hulls, convex_pieces
 
 # A link with no mass, kg or kg·m², has this much. MuJoCo refuses less on a link that moves.
 NEGLIGIBLE = 1e-14

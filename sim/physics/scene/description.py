@@ -19,13 +19,13 @@ from ...input.notes import Report, collecting, report, revising, under
 from ...input.spelling import with_matched_keys
 from ...input.unit_checks import checked_quantity
 from ...input.units import Dimension
+from ...model.meshes.links import link_meshes
 from ...model.urdf.document import Document, attribute, inertia_of, remove, set_inertia
 from ...model.urdf.inertias import assume_missing_masses, scaled, widen_point_masses
 from ...model.urdf.joints import JointData, take_joint_data
 from ...model.urdf.merging import merge_fixed_links
 from ...model.urdf.shapes import scale_lengths
 from ...model.urdf.user_file import read_users_file
-from ..meshes.links import link_meshes
 from .masses import check_inertias, weigh
 from .shapes import radius_and_thickness, solids_of, uniform_inertia
 from .spec import BodySpec, JointSpec

@@ -10,9 +10,9 @@ from ....assets.frames import Array, pin
 from ...diagnostics import note, warning
 from ...errors import InputError
 from ...input.notes import report
+from ...model.meshes.files import mesh_reference, read_meshes
 from ...model.urdf.document import Document, inertia_of, origin_of, set_inertia
 from ...model.urdf.inertias import scaled
-from ..meshes.files import mesh_reference, read_meshes
 from .shapes import primitives_of, solids_of, uniform_inertia
 
 _ALLOWANCE = 1.1  # a file's values are rounded, and its shapes are simplified

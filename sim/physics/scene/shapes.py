@@ -8,8 +8,8 @@ from typing import Any, Protocol
 import numpy as np
 
 from ....assets.frames import Array, pin
+from ...model.meshes.links import link_meshes
 from ...model.urdf.document import Document, attribute, inertia_of, origin_of
-from ..meshes.links import link_meshes
 
 _GRID_POINTS = 200_000  # over all the overlaps of one link's solids
 
@@ -105,7 +105,7 @@ def uniform_inertia(solids: Sequence[Solid]) -> Any:
             corners = np.vstack([common[other] for other in others])
             overlaps.append((index, others, corners.min(axis=0), corners.max(axis=0)))
     for index, others, low, high in overlaps:
-        from ..meshes.solids import inertia_of_points  # trimesh is slow to import
+        from ...model.meshes.solids import inertia_of_points  # trimesh is slow to import
 
         side = round((_GRID_POINTS / len(overlaps)) ** (1 / 3))
         grid = low + (high - low) * (np.indices((side,) * 3).reshape(3, -1).T + 0.5) / side

@@ -17,8 +17,8 @@ from armrig.scenarios.view.scene_view import SceneView
 from armrig.sim import InputError, load_robot
 from armrig.sim.input.notes import collecting
 from armrig.sim.input.parameters import parse
+from armrig.sim.model.meshes import convex_parts, solids
 from armrig.sim.model.urdf.document import Document, inertia_of
-from armrig.sim.physics.meshes import convex_parts, solids
 from armrig.sim.physics.scene.description import describe
 from armrig.sim.physics.scene.spec import BodySpec
 

@@ -5,8 +5,8 @@ from itertools import combinations
 
 import numpy as np
 
-from ...assets.frames import Array
-from ..model import Robot
+from ....assets.frames import Array
+from ..robot import Robot
 
 _POSES = 8
 LinkPair = tuple[str, str]

@@ -10,7 +10,7 @@ import numpy as np
 from ....assets.frames import Array
 from ...diagnostics import note, warning
 from ...input.notes import report
-from ...model.urdf.document import origin_of
+from ..urdf.document import origin_of
 from .files import MAX_SILENT_ERROR, mesh_reference, read_meshes
 
 if TYPE_CHECKING:
