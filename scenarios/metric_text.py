@@ -1,6 +1,6 @@
 """Formats metrics for people to read. Files keep SI units."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from math import degrees
 
 from .schema.expectation import Expectation
@@ -16,6 +16,13 @@ _SLIDING_UNITS = {
 
 def shown(value: object) -> str:
     return f"{value:.4g}" if isinstance(value, float) else "unknown" if value is None else str(value)
+
+
+def verdict_of(metrics: Mapping[str, object]) -> str:
+    """A run's verdict in words. A success with an unexpected warning never reads like a clean one."""
+    if not metrics["success"]:
+        return "FAILED"
+    return "success WITH WARNINGS" if metrics.get("warning_codes") else "success"
 
 
 def unit_of(metric: str, unit: str, joint_units: Sequence[str]) -> str:

@@ -1,7 +1,36 @@
 """The one type for all that armrig tells its user beside a result: notes and warnings."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import Literal, NamedTuple
+
+# The code of every kind of warning, which docs/verdicts.md explains. A scenario's `allow` takes these.
+WARNING_CODES = (
+    "collision",
+    "column_guess",
+    "done_at_start",
+    "ended_early",
+    "energy_gain",
+    "external_force",
+    "fell",
+    "friction_direction",
+    "impossible_inertia",
+    "joint_limit",
+    "link_in_floor",
+    "link_mass",
+    "mesh_error",
+    "neglected",
+    "oscillation",
+    "own_target",
+    "payload_uncertain",
+    "penetration",
+    "poor_fit",
+    "singularity",
+    "speed_mismatch",
+    "stateful_function",
+    "substeps",
+    "unfinished",
+    "unit_guess",
+)
 
 
 class Diagnostic(NamedTuple):
@@ -35,3 +64,13 @@ def warning(code: str, message: str) -> Diagnostic:
 def texts_of(diagnostics: Iterable[Diagnostic]) -> tuple[str, ...]:
     """What the public attributes named `notes` hold."""
     return tuple(each.text for each in diagnostics)
+
+
+def collisions_first(diagnostics: Iterable[Diagnostic]) -> list[Diagnostic]:
+    """Moves any collision to the front, since it is often the cause of the other findings."""
+    return sorted(diagnostics, key=lambda each: each.code != "collision")
+
+
+def unexpected_warnings(diagnostics: Iterable[Diagnostic], allowed: Collection[str]) -> list[Diagnostic]:
+    """Returns the warnings whose codes are not among the `allowed` ones."""
+    return [each for each in diagnostics if each.level == "warning" and each.code not in allowed]

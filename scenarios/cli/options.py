@@ -35,6 +35,9 @@ PackageOption = Annotated[
 ]
 NewFolderOption = Annotated[Path | None, typer.Option(metavar="DIR", help="Default: a new folder in runs/.")]
 SeedOption = Annotated[int | None, typer.Option(metavar="N", help="Instead of the scenario's seed.")]
+StrictOption = Annotated[
+    bool, typer.Option("--strict", help="Fail a run that has a warning, unless its scenario allows that one.")
+]
 
 
 class Engine(StrEnum):

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from .console import print_diagnostics
-from .options import EXIT_FAILED, EXIT_INTERRUPTED, EngineOption, SetOption, scenario_overrides
+from .options import EXIT_FAILED, EXIT_INTERRUPTED, EngineOption, SetOption, StrictOption, scenario_overrides
 
 _LINES_LISTED = 6
 _OUT = Path("runs/regression")
@@ -28,12 +28,13 @@ def regress(
     ] = False,
     settings: SetOption = None,
     engine: EngineOption = None,
+    strict: StrictOption = False,
 ) -> None:
     """Check scenarios against their stored baselines, and plot the differences."""
     from ..regression.reports import PAGE, clear_folder, tally, write_reports
     from ..regression.suite import check_cases, find_cases
 
-    overrides = scenario_overrides(settings, engine)
+    overrides = scenario_overrides(settings, engine) | ({"strict": True} if strict else {})
     cases = find_cases(scenarios or [], baselines, overrides, update)
     clear_folder(out)
     results = []
@@ -43,7 +44,7 @@ def regress(
             lines = checked.moved[:_LINES_LISTED]
             if rest := checked.moved[_LINES_LISTED:]:
                 lines.append(f"and {len(rest)} more, on the page")
-            status = "FAILED" if checked.failed else checked.status
+            status = "FAILED" if checked.failed else checked.verdict
             print(
                 f"[{len(results)}/{len(cases)}] {checked.name}: {status} on {checked.engine}",
                 *lines,

@@ -16,10 +16,12 @@ from .options import (
     ScenarioArgument,
     SeedOption,
     SetOption,
+    StrictOption,
     scenario_overrides,
 )
 
 if TYPE_CHECKING:
+    from ...sim.diagnostics import Diagnostic
     from ..run.experiment import Experiment
     from ..run.result import Result
 
@@ -28,12 +30,13 @@ _MOST_BODY_METRICS = 12
 
 def check(scenario: ScenarioArgument, settings: SetOption = None, engine: EngineOption = None) -> None:
     """Validate a scenario without running it."""
+    from ...sim.diagnostics import collisions_first
     from ..engines.installed import require_engine
     from ..run.experiment import Experiment
 
     experiment = Experiment(scenario, scenario_overrides(settings, engine))
     require_engine(experiment.scenario.engine)
-    print_diagnostics(experiment.diagnostics)
+    print_diagnostics(collisions_first(experiment.diagnostics))
     checked = experiment.scenario
     print(
         f"{checked.name}: valid. {experiment.robot.name} under {checked.controller['type']}, "
@@ -51,6 +54,7 @@ def run(
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace an earlier run in --out.")] = False,
     gui: Annotated[bool, typer.Option("--gui", help="Show the run in a window, in real time.")] = False,
     video: Annotated[bool, typer.Option("--video", help="Write replay.gif.")] = False,
+    strict: StrictOption = False,
 ) -> None:
     """Run a scenario, and write its trace, metrics and plots."""
     from ...sim.physics.bullet.window import require_display
@@ -58,7 +62,8 @@ def run(
     from ..run.experiment import Experiment
     from ..run.folder import fresh_folder
 
-    experiment = Experiment(scenario, scenario_overrides(settings, engine), seed)
+    overrides = scenario_overrides(settings, engine) | ({"strict": True} if strict else {})
+    experiment = Experiment(scenario, overrides, seed)
     require_engine(experiment.scenario.engine)
     if gui:
         require_display()
@@ -68,32 +73,39 @@ def run(
 
 def run_and_print(experiment: "Experiment", folder: Path, **options: bool) -> None:
     """Runs the experiment, and prints its diagnostics, progress and verdict. Exits unless the run succeeds."""
+    from ...sim.diagnostics import collisions_first
     from ..run.result import Interrupted
     from ..run.runner import run_experiment
 
-    print_diagnostics(experiment.diagnostics)
+    # Where the arm can hit something, the notes wait until the end, so that a collision is said before them.
+    said = [
+        each for each in experiment.diagnostics if each.level == "warning" or not experiment.scene.can_touch
+    ]
+    print_diagnostics(collisions_first(said))
     try:
         with progress_bar(experiment.scenario.name, experiment.ticks) as show:
             result = run_experiment(experiment, folder, on_progress=show, **options)
     except Interrupted as interruption:
-        _print_verdict(experiment, interruption.result)
+        _print_verdict(experiment, interruption.result, said)
         raise typer.Exit(EXIT_INTERRUPTED) from None
-    _print_verdict(experiment, result)
+    _print_verdict(experiment, result, said)
     if not result.metrics["success"]:
         raise typer.Exit(EXIT_FAILED)
 
 
-def _print_verdict(experiment: "Experiment", result: "Result") -> None:
-    from ..metric_text import unit_of, with_unit
+def _print_verdict(experiment: "Experiment", result: "Result", said: list["Diagnostic"]) -> None:
+    from ..metric_text import unit_of, verdict_of, with_unit
 
     metrics, scenario = result.metrics, experiment.scenario
-    print_diagnostics(each for each in result.diagnostics if each not in experiment.diagnostics)
-    verdict = "success" if metrics["success"] else "FAILED"
+    print_diagnostics(each for each in result.diagnostics if each not in said)
+    verdict = verdict_of(metrics)
     print(
         f"{scenario.name}: {verdict} ({metrics['outcome']}) after {metrics['duration']:g} s, on {scenario.engine}"
     )
     if metrics["message"]:
         print(f"  {metrics['message']}")
+    if metrics["warning_codes"]:
+        print(f"  {'warning_codes':20} {metrics['warning_codes']}")
     body_metrics = [name for name in scenario.expect if "." in name]
     if scenario.scene and experiment.judges_nothing:
         body_metrics = [

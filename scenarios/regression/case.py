@@ -5,10 +5,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ...sim.diagnostics import Diagnostic, note
+from ...sim.diagnostics import Diagnostic, note, unexpected_warnings
 from ...sim.errors import ABORTED
 from ..report.charts import Plot, chart_of
 from ..report.figures import save
+from ..run.evaluation import STRICT_FAILURE
 from ..run.experiment import Experiment
 from ..run.result import Result
 from ..run.runner import simulate
@@ -47,10 +48,16 @@ class CaseResult:
     plots: dict[str, Plot] = field(default_factory=dict)
     used: float | None = None
     seconds: float = 0.0
+    warning_codes: str = ""
 
     @property
     def failed(self) -> bool:
         return self.status == "failed"
+
+    @property
+    def verdict(self) -> str:
+        """The status, with a mark if the run had an unexpected warning."""
+        return f"{self.status} WITH WARNINGS" if self.warning_codes and not self.failed else self.status
 
 
 def check_case(case: Case, out: Path, update: bool) -> CaseResult:
@@ -62,7 +69,12 @@ def check_case(case: Case, out: Path, update: bool) -> CaseResult:
     experiment = Experiment(case.scenario, case.overrides)
     result = simulate(experiment)
     checked, added = CaseResult(case.name, case.engine, "passed", []), []
-    if unfinished := result.metrics["outcome"] in ABORTED:
+    checked.warning_codes = result.metrics["warning_codes"]
+    checked.diagnostics += unexpected_warnings(result.diagnostics, experiment.scenario.allow)
+    can_be_stored = result.metrics["outcome"] not in (*ABORTED, STRICT_FAILURE)
+    if result.metrics["outcome"] == STRICT_FAILURE:
+        checked.moved.append(result.metrics["message"])
+    elif not can_be_stored:
         checked.moved.append(f"the run did not finish: {result.metrics['message']}")
     elif not result.metrics["success"]:
         cause = result.metrics["message"] or result.metrics["outcome"]
@@ -77,7 +89,7 @@ def check_case(case: Case, out: Path, update: bool) -> CaseResult:
         checked.diagnostics += _other_versions(result, case.baseline) if checked.moved else []
 
     # A baseline that still holds is left alone, so that version control shows only real changes.
-    if update and not unfinished and (case.baseline is None or checked.moved or added):
+    if update and can_be_stored and (case.baseline is None or checked.moved or added):
         baseline, diagnostics = make_baseline(experiment, result)
         baseline.save(case.file)
         checked.status = "updated" if case.baseline else "created"

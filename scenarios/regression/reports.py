@@ -36,7 +36,9 @@ def clear_folder(out: Path) -> None:
 
 def tally(results: Sequence[CaseResult]) -> str:
     statuses = [checked.status for checked in results]
-    return ", ".join(f"{statuses.count(status)} {status}" for status in _ORDER if status in statuses)
+    counts = ", ".join(f"{statuses.count(status)} {status}" for status in _ORDER if status in statuses)
+    warned = sum(bool(checked.warning_codes) for checked in results)
+    return f"{counts}; {warned} with warnings" if warned else counts
 
 
 def write_reports(out: Path, results: Sequence[CaseResult], overrides: Mapping[str, Any]) -> None:
@@ -54,7 +56,11 @@ def _junit(results: Sequence[CaseResult]) -> str:
     for checked in results:
         names = {"classname": "armrig.regress", "name": checked.name}
         case = SubElement(suite, "testcase", names, time=f"{checked.seconds:.2f}")
-        SubElement(SubElement(case, "properties"), "property", name="engine", value=checked.engine)
+        SubElement(
+            properties := SubElement(case, "properties"), "property", name="engine", value=checked.engine
+        )
+        if checked.warning_codes:
+            SubElement(properties, "property", name="warning_codes", value=checked.warning_codes)
         if checked.failed:
             SubElement(case, "failure", message=checked.moved[0]).text = "\n".join(checked.moved)
         lines = [] if checked.failed else list(checked.moved)
@@ -62,5 +68,7 @@ def _junit(results: Sequence[CaseResult]) -> str:
         lines += [plot.picture for plot in checked.plots.values()]
         if lines:
             SubElement(case, "system-out").text = "\n".join(lines)
+        if warnings := [each.text for each in checked.diagnostics if each.level == "warning"]:
+            SubElement(case, "system-err").text = "\n".join(warnings)
     indent(root)
     return _NOT_IN_XML.sub("\ufffd", f'<?xml version="1.0" encoding="utf-8"?>\n{tostring(root, "unicode")}\n')

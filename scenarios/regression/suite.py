@@ -24,7 +24,7 @@ def find_cases(
     scenarios: Sequence[str], baselines: Path | None, overrides: Mapping[str, Any], update: bool
 ) -> list[Case]:
     """Returns the cases, longest first so that all cores finish together. Bad input raises InputError here."""
-    if update and overrides.keys() - {"engine"} and baselines is None:
+    if update and overrides.keys() - {"engine", "strict"} and baselines is None:
         raise InputError(
             "--update with --set would store a run that the scenario's file does not describe. "
             "Edit the file, or keep this variant apart with --baselines DIR."

@@ -42,7 +42,8 @@ def exact_values(result: Result) -> dict[str, Any]:
     """Returns what must match a baseline exactly: the metrics that are text or booleans, and the trace's layout."""
     meta = result.trace.meta
     exact = {name: value for name, value in result.metrics.items() if isinstance(value, str | bool)}
-    del exact["message"]
+    # A later release may warn of more, which is no change in the run. `strict` is what fails on a warning.
+    exact = {name: value for name, value in exact.items() if name not in ("message", "warning_codes")}
     shape = {"rows": len(result.trace["t"]), "period": meta["period"], "joints": meta["joint_names"]}
     return {**exact, **shape, "phases": meta.get("phases", [])}
 

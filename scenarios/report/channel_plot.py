@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from ...sim.errors import InputError, unknown
 from ...sim.trace import Trace
 from ..columns import columns_of
-from ..metric_text import unit_of, with_unit
+from ..metric_text import unit_of, verdict_of, with_unit
 from .figures import REFERENCE_STYLE, draw, legend, time_panels
 from .html import embedded, render
 from .time_marks import shade
@@ -75,7 +75,7 @@ def summary_html(result: Any) -> str:
     values = {
         name: with_unit(name, value, unit_of(name, units.get(name, ""), trace.meta["joint_units"]))
         for name, value in result.metrics.items()
-        if value is not None and name not in ("success", "outcome", "message")
+        if value not in (None, "") and name not in ("success", "outcome", "message")
     }
     plot = ""
     if len(trace["t"]):
@@ -86,6 +86,7 @@ def summary_html(result: Any) -> str:
         "notebook.html",
         name=trace.meta.get("scenario", "run"),
         metrics=result.metrics,
+        verdict=verdict_of(result.metrics),
         diagnostics=result.diagnostics,
         plot=plot,
         values=values,

@@ -4,6 +4,7 @@ from itertools import chain
 from pathlib import Path
 from typing import Any
 
+from ...sim.diagnostics import unexpected_warnings
 from ...sim.input.files import write_text
 from ...sim.input.yaml_io import yaml_text
 from ...sim.trace import Trace
@@ -19,7 +20,7 @@ from .signals import Limit, signal_plots
 from .tip_path import tip_path_plot
 from .weld import deviation_plot, scene_plot
 
-_IN_THE_VERDICT = ("success", "outcome", "message")
+_IN_THE_VERDICT = ("success", "outcome", "message", "warning_codes")
 
 
 def write_report(folder: Path, experiment: Experiment, result: Result) -> None:
@@ -32,6 +33,7 @@ def write_report(folder: Path, experiment: Experiment, result: Result) -> None:
         "run.html",
         scenario=scenario,
         result=result,
+        warnings=unexpected_warnings(result.diagnostics, scenario.allow),
         metrics={name: value for name, value in values.items() if name not in _IN_THE_VERDICT},
         expectations=[
             (name, wanted(name, bound, units[name]), values[name], bound.met_by(metrics[name]))

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...controllers.planning.joint_references import Step
 from ...sim.channels import build_trace
-from ...sim.diagnostics import note, warning
+from ...sim.diagnostics import collisions_first, note, unexpected_warnings, warning
 from ...sim.errors import ABORTED, RunError
 from ...sim.loop import Loop
 from ...sim.physics.checks import Fault, physics_faults
@@ -22,6 +22,8 @@ from .oscillation import oscillation_notes, singularity_notes
 from .result import Result
 from .scenario_checks import moves_between
 
+# The outcome of a strict run that would have succeeded but for a warning.
+STRICT_FAILURE = "unexpected_warning"
 # A controller that ends a run with one of these says itself that it has failed.
 _FAILURES = (*ABORTED, "too_much_force", "unfinished")
 # Bounds on these are met by any controller that quits soon enough.
@@ -35,7 +37,8 @@ def result_of(
     final: bool = True,
     faults: Sequence[Fault] | None = None,
 ) -> Result:
-    """A run succeeds if it ran to its end, its task is done and it meets every expectation.
+    """A run succeeds if it ran to its end, its task is done, it meets every expectation and, if it is strict,
+    it has no unexpected warning.
 
     `failure` is the error that stopped the loop, if any. With `final=False` the loop can go on afterwards.
     `faults` are those of its physics, if the caller has already looked for them.
@@ -85,6 +88,9 @@ def result_of(
         if suspect and experiment.judges_nothing and not failure:
             diagnostics.append(note("nothing_judged", NOTHING_JUDGED))
 
+    diagnostics = collisions_first(diagnostics)
+    unexpected = unexpected_warnings(diagnostics, scenario.allow)
+    codes = metrics["warning_codes"] = ", ".join(dict.fromkeys(each.code for each in unexpected))
     if failure:
         message = f"at t = {loop.state.t:g} s, {failure}"
         metrics |= {"success": False, "outcome": failure.outcome, "message": message}
@@ -93,6 +99,9 @@ def result_of(
         outcome = "expectation_missed" if metrics["success"] else metrics["outcome"]
         message = "; ".join(filter(None, [metrics["message"], *causes]))
         metrics |= {"success": False, "outcome": outcome, "message": message}
+    elif scenario.strict and unexpected and metrics["success"]:
+        message = f"{unexpected[0].message} A strict run fails on a warning; if it is meant, add 'allow: [{codes}]'."
+        metrics |= {"success": False, "outcome": STRICT_FAILURE, "message": message}
     return Result(trace, metrics, files=files, diagnostics=tuple(diagnostics))
 
 

@@ -22,6 +22,7 @@ METRIC_UNITS = {
     "success": "",
     "outcome": "",
     "message": "",
+    "warning_codes": "",
     "duration": "s",
     "substeps": "",
     "max_joint_error": "rad",

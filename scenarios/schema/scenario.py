@@ -8,9 +8,11 @@ from pydantic import SerializeAsAny, field_validator, model_serializer, model_va
 from ...controllers.planning.reference import Reference
 from ...controllers.planning.registry import REFERENCES
 from ...controllers.registry import BUILT_IN
-from ...sim.errors import bad_value
+from ...sim.diagnostics import WARNING_CODES
+from ...sim.errors import bad_value, unknown
 from ...sim.input.notes import Report
 from ...sim.input.parameters import Spec, one_of, parameter, typed_section
+from ...sim.input.spelling import match_name
 from ...sim.input.unit_checks import spell_out_units
 from ...sim.input.value_types import Length, Seconds
 from ...sim.model.joint_values import JointPositions
@@ -82,6 +84,8 @@ class Scenario(Spec):
         "none", "the job, with its scene and success test"
     )
     expect: dict[str, Expectation] = parameter({}, "bounds on metrics; the run fails if it misses one")
+    strict: bool = parameter(False, "whether a warning fails the run")
+    allow: list[str] = parameter([], "the codes of the warnings that are expected, such as collision")
     cannot_be_repeated: str | None = parameter(
         None, "written by armrig: why a saved run that used Python objects cannot be rerun"
     )
@@ -101,13 +105,23 @@ class Scenario(Spec):
     @classmethod
     def _expand(cls, data: Any) -> Any:
         # A section left empty means the same as one left out.
-        emptied = ("model", "reference", "sensor", "disturbances", "scene", "task", "expect")
+        emptied = ("model", "reference", "sensor", "disturbances", "scene", "task", "expect", "allow")
         return {key: value for key, value in data.items() if value is not None or key not in emptied}
 
     @field_validator("floor", mode="before")
     @classmethod
     def _at_zero(cls, height: Any) -> Any:
         return {True: 0.0, False: None}[height] if isinstance(height, bool) else height
+
+    @field_validator("allow", mode="before")
+    @classmethod
+    def _known_codes(cls, given: Any) -> list[str]:
+        listed = given if isinstance(given, list | tuple) else [given]
+        codes = [match_name(str(code), WARNING_CODES) for code in listed]
+        for code in codes:
+            if code not in WARNING_CODES:
+                raise ValueError(unknown("warning code", code, WARNING_CODES))
+        return codes
 
     @field_validator("controller", mode="before")
     @classmethod
