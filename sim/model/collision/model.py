@@ -123,8 +123,9 @@ class CollisionModel:
         rows = [self.robot.chain.finite_joints(q, "each row of the path") for q in np.atleast_2d(path)]
         pairs = self.shape_pairs
         clearances = np.full(len(pairs.all), clearance - ROUNDING)
+        tolerances = np.full(len(pairs.all), _PATH_TOLERANCE)
         for row, (start, end) in enumerate(pairwise(rows * 2 if len(rows) == 1 else rows)):
-            if found := pairs.collision_between(start, end, clearances, _PATH_TOLERANCE, earliest=True):
+            if found := pairs.collision_between(start, end, clearances, tolerances, earliest=True):
                 fraction, pair = found
                 q = start + fraction * (end - start)
                 distance = float(pairs.distances(q, pairs=pairs.all[[pair]])[0])

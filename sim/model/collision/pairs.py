@@ -57,13 +57,13 @@ class ShapePairs:
         return distances
 
     def collision_between(
-        self, start: Array, end: Array, clearances: Array, tolerance: float, earliest: bool = False
+        self, start: Array, end: Array, clearances: Array, tolerances: Array, earliest: bool = False
     ) -> tuple[float, int] | None:
         """Finds a point of the line from `start` to `end` at which a pair is nearer than its clearance, (P,).
 
         It returns the fraction of the way and the pair, or None. Along a piece Δq, a distance changes by at most
         λ = levers · |Δq|. So it stays above (d₀ + d₁ − λ) / 2, with d₀ and d₁ at the ends. The pieces are halved until
-        that is above the clearance less `tolerance` (Schwarzer, Saha and Latombe, 2005).
+        that is above the clearance less the tolerance, (P,) (Schwarzer, Saha and Latombe, 2005).
         """
         sweeps = self.levers @ np.abs(end - start)
         found: tuple[float, int] | None = None
@@ -85,7 +85,7 @@ class ShapePairs:
             low, high, pairs, at_low, at_high = pieces.pop() if earliest else pieces.popleft()
             if found and low >= found[0]:
                 break
-            sweep = sweeps[pairs] * (high - low)
+            sweep, tolerance = sweeps[pairs] * (high - low), tolerances[pairs]
             unproven = (at_low + at_high + 2 * tolerance < sweep) | ((at_high < 0) & (sweep > tolerance))
             if unproven.any():
                 middle, pairs = (low + high) / 2, pairs[unproven]
