@@ -8,7 +8,8 @@ from typing import Any, ClassVar, NamedTuple, Self
 from pydantic import ValidationInfo, model_validator
 
 from ...assets.frames import Array
-from ...sim.errors import InputError, ParameterError
+from ...sim.diagnostics import Diagnostic
+from ...sim.errors import InputError, Key, ParameterError, bad_value
 from ...sim.input.parameters import parameter
 from ...sim.input.value_types import File
 from ...sim.model import Robot
@@ -57,6 +58,14 @@ class InlineOrFile(Reference):
         filled = self.model_copy(update={key: values[key] for key in left_out})
         filled._locate = locate
         return filled
+
+    def report_at(self, key: Key, diagnostic: Diagnostic) -> None:
+        if self._locate and key:
+            key, diagnostic = (
+                (),
+                diagnostic._replace(message=str(self._locate(bad_value(key, diagnostic.message)))),
+            )
+        super().report_at(key, diagnostic)
 
     def plan(self, robot: Robot, start: Array) -> Trajectory:
         try:

@@ -1,6 +1,6 @@
 """The steps of a program."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from pydantic import SerializeAsAny, model_validator
@@ -13,6 +13,7 @@ from ...sim.model import Robot
 from ...sim.model.gripper import NoGripperError
 from ...sim.model.joint_values import JointPositions
 from ...sim.signals import Grip
+from .arm_move import ArmMove, in_base
 from .path_ik import orientation_diagnostics
 from .paths import Arc, Line
 from .piecewise import quintic_moves
@@ -25,16 +26,13 @@ _SQUEEZE_SECONDS = 0.1  # after the fingers' travel, for the grip force to build
 _ROUNDING = 0.01
 
 
-class JointMove(Reference):
-    """A rest-to-rest quintic to the joint values `to`, or to those that put the TCP at `position`."""
+class _PointToPoint(ArmMove):
+    """A move to the joint values `to`, or to those that put the TCP at `position`."""
 
     to: JointPositions | None = parameter(None, "the joint positions to move to, rad or m")
-    position: Position | None = parameter(None, "instead of `to`: the TCP's goal in the base frame, m")
+    position: Position | None = parameter(None, "instead of `to`: the TCP's goal, m")
     rpy: Angles | None = parameter(
         None, "the tool's roll, pitch and yaw at `position`, rad; left out: unchanged"
-    )
-    rule: Literal["shortest_travel", "wrist_first"] = parameter(
-        "shortest_travel", "how to choose among the inverse kinematics' solutions"
     )
     pace: Number = parameter(0.5, "the fraction of the joints' rated speeds to use", gt=0, le=1)
 
@@ -42,9 +40,28 @@ class JointMove(Reference):
     def _check_goal(self) -> Self:
         if (self.to is None) == (self.position is None) or (self.to is not None and self.rpy is not None):
             raise ValueError("give either 'to', with joint values, or 'position' and perhaps 'rpy'")
+        if self.to is not None and self.frame is not None:
+            raise bad_value("frame", "joint values have no frame; give a 'position' instead of 'to'")
         return self
 
-    def plan(self, robot: Robot, start: Array) -> Trajectory:
+    def points_in_base(self, frame: Array, tcp: Array) -> dict[str, Any]:
+        assert self.position is not None
+        return {"position": in_base(frame, self.position)}
+
+    def _goal_pose(self, robot: Robot, start: Array) -> Array:
+        pose = robot.fk(start) if self.rpy is None else transform(rpy=self.rpy)
+        pose[:3, 3] = self.position
+        return pose
+
+
+class JointMove(_PointToPoint):
+    """A rest-to-rest quintic to the joint values `to`, or to those that put the TCP at `position`."""
+
+    rule: Literal["shortest_travel", "wrist_first"] = parameter(
+        "shortest_travel", "how to choose among the inverse kinematics' solutions"
+    )
+
+    def plan_in_base(self, robot: Robot, start: Array) -> Trajectory:
         goal = self._solve(robot, start) if self.to is None else self.to
         seconds = quintic_seconds(robot, goal - start, self.pace)
         points = np.array([start, goal])
@@ -54,8 +71,7 @@ class JointMove(Reference):
         return move
 
     def _solve(self, robot: Robot, start: Array) -> Array:
-        pose = robot.fk(start) if self.rpy is None else transform(rpy=self.rpy)
-        pose[:3, 3] = self.position
+        pose = self._goal_pose(robot, start)
         orientation_is_fixed = self.rpy is not None and not robot.chain.freedom.turns
         if orientation_is_fixed and len(exact := robot.ik(pose, near=start)):
             return robot.choose(exact, start, self.rule)

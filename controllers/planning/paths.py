@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from math import atan2, pi
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 import numpy as np
 from pydantic import model_validator
@@ -14,8 +14,9 @@ from ...sim.input.notes import report
 from ...sim.input.parameters import parameter
 from ...sim.input.value_types import Angles, AngularSpeed, Length, Number, Position, Speed
 from ...sim.model import Robot
+from .arm_move import ArmMove, in_base
 from .path_ik import orientation_diagnostics, solve_path_ik
-from .reference import Reference, Trajectory
+from .reference import Trajectory
 from .sequence import Chained, Still, last_point
 from .timing import TimedPath
 
@@ -72,7 +73,7 @@ class CircleArc:
 Curve = Segment | CircleArc
 
 
-class _PathMove(Reference):
+class _PathMove(ArmMove):
     """A move of the TCP along a curve, from its current pose, from rest to rest."""
 
     rpy: Angles | None = parameter(
@@ -99,7 +100,7 @@ class _PathMove(Reference):
     def curve(self, start: Array) -> Curve:
         """The TCP's path from the point `start`, (3,)."""
 
-    def plan(self, robot: Robot, start: Array) -> Trajectory:
+    def plan_in_base(self, robot: Robot, start: Array) -> Trajectory:
         pose = robot.fk(start)
         curve, turn = self.curve(pose[:3, 3]), np.zeros(3)
         if (rpy := None if self.orientation == "hold" else self.rpy) is not None:
@@ -140,7 +141,10 @@ class _PathMove(Reference):
 class Line(_PathMove):
     """Moves the TCP along a straight line, from rest to rest."""
 
-    to: Position = parameter(doc="the TCP's end point in the base frame, m")
+    to: Position = parameter(doc="the TCP's end point, m")
+
+    def points_in_base(self, frame: Array, tcp: Array) -> dict[str, Any]:
+        return {"to": in_base(frame, self.to)}
 
     def curve(self, start: Array) -> Curve:
         return Segment(start, self.to)
@@ -149,10 +153,10 @@ class Line(_PathMove):
 class Arc(_PathMove):
     """Moves the TCP along a circular arc through `via` to `to`. With `plane`, each has only two coordinates."""
 
-    via: list[Length] = parameter(doc="a point on the arc, in the base frame, m")
-    to: list[Length] = parameter(doc="the TCP's end point in the base frame, m")
+    via: list[Length] = parameter(doc="a point on the arc, m")
+    to: list[Length] = parameter(doc="the TCP's end point, m")
     plane: Literal["xy", "xz", "yz"] | None = parameter(
-        None, "keeps the arc parallel to this plane of the base frame"
+        None, "keeps the arc parallel to this plane of its frame"
     )
 
     @model_validator(mode="after")
@@ -163,8 +167,15 @@ class Arc(_PathMove):
                 raise bad_value(key, f"has {len(point)} values; give {', '.join(axes)}")
         return self
 
+    def points_in_base(self, frame: Array, tcp: Array) -> dict[str, Any]:
+        via, end = self._points(in_base(np.linalg.inv(frame), tcp))
+        return {"via": in_base(frame, via), "to": in_base(frame, end), "plane": None}
+
     def curve(self, start: Array) -> Curve:
+        return CircleArc(start, *self._points(start))
+
+    def _points(self, start: Array) -> tuple[Array, Array]:
         axes = ["xyz".index(axis) for axis in self.plane or "xyz"]
         via, end = start.copy(), start.copy()
         via[axes], end[axes] = self.via, self.to
-        return CircleArc(start, via, end)
+        return via, end

@@ -1,9 +1,9 @@
 """A program of moves, as a reference. Moves may be made to end at given times, within the joints' limits."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from itertools import groupby
-from typing import ClassVar
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
@@ -15,8 +15,10 @@ from ...sim.input.value_types import Seconds
 from ...sim.model import Robot
 from ...sim.model.joint_values import JointPositions
 from ...sim.signals import Target
+from .arm_move import ArmMove
+from .cell import after_grip
 from .inline_or_file import InlineOrFile
-from .moves import Move
+from .moves import GripMove, Move
 from .paths import Arc, Line
 from .piecewise import monotone_spline
 from .program_file import load_program
@@ -45,7 +47,14 @@ class Program(InlineOrFile):
         None, "the joint positions to begin at, rad or m; the scenario's `start` overrides it"
     )
 
+    _seed: int = 0
+
     load = staticmethod(load_program)
+
+    def with_brief(self, brief: Mapping[str, Any], seed: int) -> Self:
+        copy = self.model_copy()
+        copy._seed = seed
+        return copy
 
     def first_point(self) -> Array | None:
         return self.start
@@ -55,11 +64,14 @@ class Program(InlineOrFile):
         if len(times) != len(self.moves):
             raise bad_value("times", f"has {len(times)} values; give one for each of {len(self.moves)} moves")
         parts, diagnostics, now = [], [], 0.0
+        move_ends, contacts = [], []
+        needs_cell = any(move.type == "plan" or getattr(move, "frame", None) for move in self.moves)
+        cell = self.cell if needs_cell else None
         in_spline = [time is not None and move.type == "joint" for time, move in zip(times, self.moves)]
         for is_spline, group in groupby(range(len(times)), lambda index: in_spline[index]):
             knots, points, indices = [now], [start], list(group)
             for index in indices:
-                move, end_time = self.moves[index], times[index]
+                move, end_time = self.moves[index].with_brief({}, self._seed).in_cell(cell), times[index]
                 with _at_move(index):
                     if end_time is not None and end_time <= now and not (index == 0 and end_time == 0):
                         late = f"is due at {end_time:g} s, but cannot begin until {now:.6g} s"
@@ -74,7 +86,12 @@ class Program(InlineOrFile):
                         raise InputError(f"{found} {advice}")
                 diagnostics += part.diagnostics
                 start = last_point(part)
-                now = now + part.end if end_time is None else end_time
+                began, now = now, now + part.end if end_time is None else end_time
+                move_ends.append(now)
+                if isinstance(move, ArmMove):
+                    contacts += [(began, now, body) for body in move.touch]
+                if cell and isinstance(move, GripMove):
+                    cell, _ = after_grip(cell, start, move.width)
                 if end_time == 0:
                     points = [start]
                     parts.append(Still(start))
@@ -88,6 +105,7 @@ class Program(InlineOrFile):
                 parts.append(_spline_through(robot, np.array(knots) - knots[0], np.array(points), first_move))
         whole = Chained(parts)
         whole.diagnostics = list(dict.fromkeys(diagnostics))
+        whole.move_ends, whole.intended_contacts = move_ends, contacts
         return whole
 
 

@@ -1,13 +1,16 @@
 """What every reference offers: a section of a scenario, and the trajectory that it stands for."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Self
 
 from ...assets.frames import Array
 from ...sim.diagnostics import Diagnostic
+from ...sim.errors import Key
+from ...sim.input.notes import report
 from ...sim.input.parameters import Spec
 from ...sim.model import Robot
+from ...sim.model.collision import CollisionModel
 from ...sim.signals import Grip, Target
 
 
@@ -23,6 +26,8 @@ class Trajectory(ABC):
     grips: Sequence[Grip] = ()
     # The contacts that its moves declare: the start and end times, s, and the body's name.
     intended_contacts: Sequence[tuple[float, float, str]] = ()
+    # The time at which each move of a program ends, s.
+    move_ends: Sequence[float] = ()
 
     @abstractmethod
     def __call__(self, t: Array, /) -> Target:
@@ -33,6 +38,22 @@ class Reference(Spec, ABC):
     """The `reference` section of a scenario."""
 
     type: str
+    _cell: CollisionModel | Callable[[], CollisionModel] | None = None
+
+    @property
+    def cell(self) -> CollisionModel | None:
+        """The arm and the scenario's own bodies, at their nominal poses. It is None before `in_cell`."""
+        return self._cell() if callable(self._cell) else self._cell
+
+    def in_cell(self, model: CollisionModel | Callable[[], CollisionModel] | None) -> Self:
+        """A copy whose `cell` is this collision model. A function is called only when the model is needed."""
+        copy = self.model_copy()
+        copy._cell = model
+        return copy
+
+    def report_at(self, key: Key, diagnostic: Diagnostic) -> None:
+        """Reports a finding on one of its keys, which may stand in a file of its own."""
+        report(diagnostic, *key)
 
     def with_brief(self, brief: Mapping[str, Any], seed: int) -> Self:
         """A copy that knows the task's brief and the run's seed, if planning needs them; otherwise itself."""

@@ -28,13 +28,8 @@ class Chained(Trajectory):
         self._starts = np.cumsum([0, *(part.end for part in parts)])
         self.end = float(self._starts[-1])
         self.diagnostics = [each for part in parts for each in part.diagnostics]
-        starts = list(zip(parts, self._starts.tolist()))
+        starts = zip(parts, self._starts.tolist())
         self.grips = [grip._replace(t=grip.t + start) for part, start in starts for grip in part.grips]
-        self.intended_contacts = [
-            (start + begin, start + end, body)
-            for part, start in starts
-            for begin, end, body in part.intended_contacts
-        ]
 
     def __call__(self, t: Array, /) -> Target:
         whole = Still(last_point(self._parts[-1]))(t)

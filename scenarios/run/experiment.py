@@ -25,9 +25,11 @@ from ..schema.scenario import Scenario, require_few_enough
 from ..schema.sections import Loader, read_expectations, read_model, read_scenario, why_unrepeatable
 from ..schema.source import ScenarioLike, Source
 from ..schema.task import read_scene
-from ..tasks.lifecycle import Setup, brief_of, overrides_hook, scene_description
+from ..tasks.lifecycle import Setup, overrides_hook, scene_description
 from ..tasks.truth import Truth
 from ..tasks.user_errors import as_input_error
+from .cell import Brief
+from .expected_collisions import report_collisions
 from .metrics import METRIC_UNITS
 from .scenario_checks import DONE_AT_START, STATEFUL_FUNCTION, cut_off_notes, jump_notes, substep_notes
 from .stability import MAX_SUBSTEPS, SubstepNeeds, is_stateless, load_substeps, stable_substeps
@@ -87,7 +89,7 @@ class Experiment:
         task, scene = read_scene(source, given)
         self.metric_units = {**METRIC_UNITS, **task.metric_units, **scene_description(task).metric_units()}
         with source.locating("task"), as_input_error(task):
-            self.brief = brief_of(task)
+            self.brief = Brief(task, self.model)
         self._controller = read_controller(source, given.controller, self.model, self.brief)
         self._plan(source, given)
         period = given.period
@@ -192,12 +194,16 @@ class Experiment:
             first_point = given.reference.first_point()
         self.start = next(q for q in (given.start, first_point, self.robot.home) if q is not None)
         with source.locating("reference"):
-            self.reference = given.reference.with_brief(self.brief, given.seed).plan(self.model, self.start)
+            reference = given.reference.with_brief(self.brief, given.seed).in_cell(self.brief.cell)
+            self.reference = reference.plan(self.model, self.start)
         if self.reference.endless and not given.duration:
             with source.locating():
                 raise bad_value("duration", "this reference has no end, so the run needs one; add it")
         seconds = given.duration or self.reference.end + _SETTLING_SECONDS
         self.ticks = ceil(seconds / given.period - 1e-6) or 1
+        with collecting() as reports, source.locating("reference"):
+            report_collisions(given, self.brief, self.reference, seconds, self._controller.law)
+        self._expected_collisions = diagnostics_of(reports)
 
         # Computed values get their units, so that the saved scenario passes the unit checks when it is read.
         if not given.duration:
@@ -223,6 +229,7 @@ class Experiment:
     def _diagnose(self, given: Scenario, needs: SubstepNeeds) -> list[Diagnostic]:
         return [
             *dict.fromkeys((*self.robot.diagnostics, *self.model.diagnostics)),
+            *self._expected_collisions,
             *self.reference.diagnostics,
             *jump_notes(given, self.reference, self.start),
             *substep_notes(given, self.robot, self.start, needs),

@@ -20,6 +20,7 @@ from ...controllers.planning.reference import Trajectory
 from ...sim.errors import InputError
 from ...sim.input.parameters import parse
 from ...sim.model import Robot
+from ...sim.physics.scene.description import BodyDescription
 from ...sim.physics.scene.scene import SceneDescription, TaskHooks
 from ...sim.sensors.force_torque import SensorSpec
 from .ranges import Draw
@@ -130,6 +131,15 @@ def scene_description(task: Any) -> SceneDescription:
         for name in ("act", "signals", "pose")
     )
     return task._scene_description._replace(hooks=TaskHooks(task.channels, *hooks))
+
+
+def known_bodies(task: Any) -> dict[str, BodyDescription]:
+    """Returns the bodies that a program may know: the scenario's own, and a task's that the scenario places."""
+    given, bodies = task._scenario_scene, task._scene_description.bodies
+    hidden = {name for name in task.bodies() if "position" not in given.scene.get(name, {})}
+    if given.floor is not None:
+        hidden.discard("floor")
+    return {name: body for name, body in bodies.items() if name not in hidden}
 
 
 def brief_of(task: Any) -> Mapping[str, Any]:
