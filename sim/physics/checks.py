@@ -1,4 +1,4 @@
-"""Looks for physics that cannot be true in a run: bodies that sink in, pass through, gain energy or leave the scene."""
+"""Looks for physics that cannot be true in a run: bodies that sink in, pass through, gain energy, leave or chatter."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
@@ -18,6 +18,8 @@ from .scene.description import BodyDescription
 # The free bodies may gain as much energy as would lift them all by this height, m. Contacts give back less.
 _ENERGY_TOLERANCE = 1e-3
 _FALLING_SPEED = 0.5  # m/s
+# A contact chatters if so many rows of so many stand out by half their force, and by this much, N.
+_CHATTER_SPIKES, _CHATTER_ROWS, _CHATTER_FORCE = 12, 60, 0.5
 _MAX_POSES_TRIED = 2000
 
 
@@ -38,6 +40,7 @@ def physics_faults(plant: Plant, channels: Mapping[str, Array], period: float) -
         faults = faults or [*_passed_through(plant, channels, paths, period)]
         faults = faults or [*_gained_energy(plant, channels, centres, period)]
         faults += _left_the_scene(plant, centres, period)
+    faults += _chattered(plant, channels, period)
     return faults + [Fault(each) for each in plant.engine.warnings()]
 
 
@@ -47,8 +50,8 @@ def _sunk(plant: Plant, overlap: Overlap, t: float) -> Fault:
     message = f"{' and '.join(names)} sink {1e3 * overlap.depth:.2g} mm into each other at t = {t:.3g} s."
     if any(body.spec.stiffness for body in bodies):
         return Fault(warning("penetration", f"{message} That is much of their thickness: raise 'stiffness'."))
-    # In an impact, the overlap is the distance covered in one step.
-    refinement = ceil(1.5 * overlap.depth / allowed_overlap(bodies))
+    # In an impact, the overlap is a random part of the distance covered in one step.
+    refinement = ceil(2.5 * overlap.depth / allowed_overlap(bodies))
     return Fault(warning("penetration", f"{message} They are rigid: raise 'substeps'."), refinement)
 
 
@@ -137,6 +140,23 @@ def _gained_energy(
             message = f"'{name}' gains {gain.max():.2g} J from nothing, from t = {row * period:.3g} s."
             yield Fault(warning("energy_gain", f"{message} Raise 'substeps', or try the other engine."), 4)
             return
+
+
+def _chattered(plant: Plant, channels: Mapping[str, Array], period: float) -> Iterator[Fault]:
+    """A rigid contact can open and close at every step or two, so that its force swings about its mean."""
+    scene = plant.scene.description
+    for name in scene.traced:
+        force = np.linalg.norm(channels[f"{name}.force"], axis=1)
+        if scene.bodies[name].spec.stiffness or len(force) < _CHATTER_ROWS or not force.any():
+            continue
+        rise, fall = force[1:-1] - force[:-2], force[1:-1] - force[2:]
+        is_spike = np.minimum(rise, fall) > np.maximum(force[1:-1] / 2, _CHATTER_FORCE)
+        spikes = np.convolve(is_spike, np.ones(_CHATTER_ROWS), "valid")
+        if spikes.max(initial=0) >= _CHATTER_SPIKES:
+            t = period * (spikes >= _CHATTER_SPIKES).argmax()
+            message = f"the force on '{name}' jumps up and down from tick to tick, from about t = {t:.3g} s."
+            remedy = "Its contact is rigid: give it a 'stiffness' and a 'damping', or try the other engine."
+            yield Fault(warning("chatter", f"{message} {remedy}"))
 
 
 def _left_the_scene(plant: Plant, centres: Mapping[str, Array], period: float) -> Iterator[Fault]:

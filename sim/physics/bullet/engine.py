@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Mapping
 from math import hypot
 from operator import sub
-from typing import Any
 
 import numpy as np
 
@@ -12,7 +11,7 @@ from ...diagnostics import Diagnostic
 from ...model import Robot
 from ...model.gripper import CENTRE_LINK, finger_name
 from ...model.urdf.document import SENSOR_JOINT, TOOL_LINK
-from ..engine import Contacts, Engine, Overlap, allowed_overlap, urdf_with_fingers
+from ..engine import Contacts, Engine, Overlap, urdf_with_fingers
 from ..scene.description import BodyDescription, colliding_pairs
 from .added_inertia import AddedInertia, added_inertia_for
 from .client import bullet
@@ -21,15 +20,11 @@ from .fingers import BulletFingers
 from .multibody import ROOT, CollisionGroup
 from .scene import load_bodies
 from .self_collision import disable_adjacent_links
+from .sinking import SinkingCheck
 from .sliding import SlidingCheck
 from .stale_contacts import StaleContacts
 from .transmission import Transmission
 from .world import World
-
-# The solver passes a load through a light body slowly. It gets this many iterations for each unit of the ratio of
-# the free bodies' whole mass to the lightest, and the most once two rigid things sink this far into each other, m.
-_DEFAULT_ITERATIONS, _ITERATIONS_PER_MASS_RATIO, _MAX_ITERATIONS = 50, 100, 5000
-_SINKING = 1e-4
 
 
 class BulletEngine(Engine):
@@ -64,25 +59,9 @@ class BulletEngine(Engine):
         self._body_names = {
             each.handle: name for name, body in self._bodies.items() for each in body.multibodies
         }
-        stacked = {
-            name
-            for pair in self._body_pairs
-            if all(bodies[name].spec.is_free for name in pair)
-            for name in pair
-        }
-        masses = [bodies[name].moving_mass for name in sorted(stacked)]
-        self._iterations = _DEFAULT_ITERATIONS
-        # A shorter step needs fewer, so the work for a simulated second stays bounded.
-        self._max_iterations = int(
-            np.clip(_MAX_ITERATIONS * step / 0.005, 4 * _DEFAULT_ITERATIONS, _MAX_ITERATIONS)
-        )
-        if masses:
-            self._iterations = min(
-                int(_ITERATIONS_PER_MASS_RATIO * sum(masses) / min(masses)), self._max_iterations
-            )
+        self._for_gripper = 0
         if fingers and bodies:
-            lightest = min(body.moving_mass for body in bodies.values())
-            self._iterations = max(self._iterations, fingers.iterations_to_hold(lightest))
+            self._for_gripper = fingers.iterations_to_hold(min(body.moving_mass for body in bodies.values()))
             if any(body.spec.is_free for body in bodies.values()):
                 fingers.soften_pads()
 
@@ -110,8 +89,9 @@ class BulletEngine(Engine):
             self._add_inertia()
         for name, description in bodies.items():
             self._bodies[name].reset(description)
-        self.world.set_iterations(self._iterations)
-        self._scene, self._sliding = bodies, SlidingCheck(self._bodies, bodies, self._step)
+        names, gravity = self._body_names, hypot(*self._robot.spec.gravity)
+        self._sinking = SinkingCheck(self.world, self.arm, bodies, names, self._for_gripper, self._step)
+        self._sliding = SlidingCheck(bodies, names, self.world.client, self._step, gravity)
         self._points, self.overlap = (), None
         self._q, self._dq, self.contacts = np.array(q, float), np.zeros(len(q)), Contacts()
         self._in_free_motion, self._has_old_contacts, self._is_used = True, self._is_used, True
@@ -140,7 +120,7 @@ class BulletEngine(Engine):
             bullet.stepSimulation(client)
             self._points = points = bullet.getContactPoints(physicsClientId=client)
             self.contacts = read_contacts(points, arm, self._tool_links, self._body_names)
-            self._check_overlaps([point for point in points if point[8] < -_SINKING])
+            self.overlap = self._sinking.worst_overlap(points)
             self._sliding.add_step(points, self.contacts.bodies)
         else:
             bullet.stepSimulation(client)
@@ -173,23 +153,6 @@ class BulletEngine(Engine):
         for one, other in self._link_pairs:
             if (distance := arm.distance_between(one, other)) < 0:
                 yield Overlap(-distance, (), (names[one], names[other]))
-
-    def _check_overlaps(self, points: list[Any]) -> None:
-        """Sets `overlap` from the contact points that are deep, and gives the solver more iterations if it lags."""
-        self.overlap = None
-        for _, *handles, link, other_link, _, _, _, distance in (point[:9] for point in points):
-            names = tuple(self._body_names[handle] for handle in handles if handle in self._body_names)
-            bodies = [self._scene[name] for name in names]
-            if -distance > allowed_overlap(bodies) and not (self.overlap and self.overlap.depth > -distance):
-                links = [
-                    each for each, handle in zip((link, other_link), handles) if handle == self.arm.handle
-                ]
-                self.overlap = Overlap(-distance, names, tuple(self.arm.link_names[each] for each in links))
-            is_free = any(body.spec.is_free and not body.joints for body in bodies)
-            if is_free and not (
-                any(body.spec.stiffness for body in bodies) or (self.fingers and len(bodies) == 1)
-            ):
-                self.world.set_iterations(max(self._iterations, self._max_iterations))
 
     def _is_on_a_stop(self) -> bool:
         q = self._q.tolist()

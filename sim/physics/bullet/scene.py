@@ -54,7 +54,7 @@ class BulletBody:
             urdf, needs_friction = with_spheres_in_cylinders(urdf)
         # Bodies that were all loaded at the origin would each be paired with all the others.
         options = {"fixed": not spec.moves, "keep_holes": True, "position": spec.position.tolist()}
-        # The twin of a body that never moves can be a multibody of its own, and so keep a concave mesh's triangles.
+        # The twin of a body that never moves can be a multibody of its own, whose root link PyBullet does not pad.
         separate = twinned and not (spec.moves or description.joints)
         self.multibody = world.load(with_twin_links(urdf) if twinned and not separate else urdf, **options)
         self.multibodies = [

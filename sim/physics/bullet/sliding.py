@@ -1,10 +1,12 @@
-"""Measures how far PyBullet's friction takes a sliding body from where Coulomb's law would.
+"""Measures how far PyBullet's friction is from Coulomb's law wherever things slide.
 
 PyBullet's friction is right along two axes of a contact's plane. Between them it is too weak or points the wrong
 way, and no setting changes that.
 """
 
+from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass, field
 from math import hypot
 from typing import Any
 
@@ -14,81 +16,121 @@ from ....assets.frames import Array
 from ...diagnostics import Diagnostic, warning
 from ..scene.description import DEFAULT_FRICTION, BodyDescription
 from .client import bullet
-from .scene import BulletBody
+from .multibody import ROOT
 
-_INTERVAL = 0.02  # s between two looks
-_MIN_SLIP = 2e-3  # m/s
-# The error that is worth a warning: this much, m, and this fraction of the distance slid.
-_MIN_ERROR, _MIN_RELATIVE_ERROR = 1e-3, 0.03
+_INTERVAL = 0.04  # s between two looks
+# A point slips if it is this fast, m/s, and its friction is at least this fraction of the limit.
+_MIN_SLIP, _SATURATED = 2e-3, 0.7
+# A body rolls if it slips at less than this fraction of its centre's speed.
+_ROLLING = 0.3
+# A point that bears more than this many times a free body's weight is in an impact, which one look cannot measure.
+_IMPACT = 3.0
+# A free body's position is wrong if it is off by this much, m, and by this fraction of the distance slid.
+_POSITION_ERROR, _RELATIVE_POSITION_ERROR = 1e-3, 0.03
+# The force on the arm is wrong if it is off by this fraction of the friction, over this distance, m.
+_FORCE_ERROR, _FORCE_DISTANCE = 0.045, 0.01
+
+
+@dataclass
+class _Slide:
+    """The sums over the sliding of one thing on one body, from the time `start`. Lengths are in m."""
+
+    start: float
+    distance: float = 0.0
+    velocity_error: Array = field(default_factory=lambda: np.zeros(3))
+    position_error: float = 0.0
+    # While the arm drives it: the distance, the friction's work, and the same sum for the friction's error.
+    driven: float = 0.0
+    work: float = 0.0
+    work_error: float = 0.0
 
 
 class SlidingCheck:
-    """Follows each free body without joints while the arm does not touch it.
+    """At a point that slips at the velocity v under the normal force N, friction should be −μ N v / |v|.
 
-    At a point that slips at the velocity v under the normal force N, friction should be −μ N v / |v|. What PyBullet
-    gives beyond that, integrated twice over the body's mass, is the error of its position.
+    What PyBullet gives beyond that is an error in the arm's force, if the arm drives the motion. If not, it is
+    integrated twice over the body's mass, to an error in its position. Only bodies without joints are followed.
     """
 
     def __init__(
-        self, bodies: Mapping[str, BulletBody], scene: Mapping[str, BodyDescription], step: float
+        self,
+        scene: Mapping[str, BodyDescription],
+        body_names: Mapping[int, str],
+        client: Any,
+        step: float,
+        gravity: float,
     ) -> None:
-        self._scene, self._bodies, self._step, self._steps = scene, bodies, step, 0
-        self._stride = max(1, round(_INTERVAL / step))
-        self._names = {each.handle: name for name, body in bodies.items() for each in body.multibodies}
-        free = [name for name, body in scene.items() if body.spec.is_free and not body.joints]
-        self._velocity_errors = {name: np.zeros(3) for name in free}
-        self._errors, self._distances = dict.fromkeys(free, 0.0), dict.fromkeys(free, 0.0)
-        self._first: dict[str, tuple[str, float]] = {}
+        self._scene, self._names, self._client, self._gravity = scene, body_names, client, gravity
+        self._stride, self._step, self._steps = max(1, round(_INTERVAL / step)), step, 0
+        self._slides: dict[tuple[str, str], _Slide] = {}
 
     def add_step(self, points: Any, touched_by_arm: Collection[str]) -> None:
         """Call it after each step, with PyBullet's contact points."""
         self._steps += 1
         if self._steps % self._stride:
             return
-        for name, velocity_error in self._velocity_errors.items():
-            slips = []
-            if name not in touched_by_arm and hypot(*self._bodies[name].velocity()) > _MIN_SLIP:
-                slips = list(self._slipping_points(name, points))
-            if not slips:
-                velocity_error[:] = 0
-                continue
-            dt, (others, speeds, forces) = self._stride * self._step, zip(*slips)
-            velocity_error += dt * np.sum(forces, axis=0) / self._scene[name].moving_mass
-            self._errors[name] += dt * min(hypot(*velocity_error), max(speeds))
-            self._distances[name] += dt * max(speeds)
-            self._first.setdefault(name, (others[0], self._steps * self._step))
+        slips, dt = defaultdict(list), self._stride * self._step
+        for pair, *slip in self._slipping_points(points):
+            slips[pair].append(slip)
+        for pair in self._slides.keys() - slips.keys():
+            self._slides[pair].velocity_error[:] = 0
+        for (name, other), each in slips.items():
+            speeds, normal_forces, limits, errors = zip(*each)
+            slide = self._slides.setdefault((name, other), _Slide(self._steps * self._step))
+            slide.distance += (distance := dt * max(speeds))
+            error = np.sum(errors, axis=0)
+            if not name or name in touched_by_arm:
+                slide.driven += distance
+                slide.work += distance * sum(limits)
+                slide.work_error += distance * hypot(*error)
+            elif sum(normal_forces) < _IMPACT * (mass := self._scene[name].moving_mass) * self._gravity:
+                slide.velocity_error += dt * error / mass
+                slide.position_error += min(dt * hypot(*slide.velocity_error), distance)
 
     def warnings(self) -> Iterator[Diagnostic]:
-        for name, (other, t) in self._first.items():
-            error, distance = self._errors[name], self._distances[name]
-            if error > max(_MIN_ERROR, _MIN_RELATIVE_ERROR * distance):
-                yield warning(
-                    "friction_direction",
-                    f"'{name}' slides {1e3 * distance:.3g} mm on '{other}' from t = {t:.3g} s, and about "
-                    f"{1e3 * error:.2g} mm of that is an error: PyBullet's friction depends on the direction. "
-                    "'engine: mujoco' has no such error.",
-                )
-
-    def _slipping_points(self, name: str, points: Any) -> Iterator[tuple[str, float, Array]]:
-        """For each: the other body, the speed of slip, and the friction force on this body beyond Coulomb's."""
-        for point in points:
-            names = [self._names.get(handle) for handle in point[1:3]]
-            if not point[9] or name not in names or not (other := names[names[0] == name]):
+        for (name, other), slide in self._slides.items():
+            if slide.position_error > max(_POSITION_ERROR, _RELATIVE_POSITION_ERROR * slide.distance):
+                error = f"its place is about {1e3 * slide.position_error:.2g} mm off"
+            elif slide.driven > _FORCE_DISTANCE and slide.work_error > _FORCE_ERROR * slide.work:
+                error = f"its friction force is about {slide.work_error / slide.work:.0%} off"
+            else:
                 continue
-            if self._scene[other].joints:
+            who = f"'{name}'" if name else "the tool"
+            yield warning(
+                "friction_direction",
+                f"{who} slides {1e3 * slide.distance:.3g} mm on '{other}' from t = {slide.start:.3g} s, and {error}: "
+                "PyBullet's friction depends on the direction. 'engine: mujoco' has no such error.",
+            )
+
+    def _slipping_points(self, points: Any) -> Iterator[tuple[tuple[str, str], float, float, float, Array]]:
+        """For each: what slides on what, the speed, N, μ N, and the friction's error on the first. The arm is ""."""
+        for point in points:
+            names = self._names.get(point[1], ""), self._names.get(point[2], "")
+            bodies = [self._scene[name] for name in names if name]
+            if not (point[9] and bodies) or any(body.joints for body in bodies):
+                continue
+            stated = [body.spec.friction for body in bodies if body.spec.friction is not None]
+            limit = min(stated, default=DEFAULT_FRICTION) * point[9]
+            if not hypot(point[10], point[12]) > _SATURATED * limit:
                 continue
             position, normal = np.array(point[5]), np.array(point[7])
-            slip = self._velocity_at(name, position) - self._velocity_at(other, position)
-            slip -= normal * normal.dot(slip)
-            if (speed := hypot(*slip)) > _MIN_SLIP:
-                friction = point[10] * np.array(point[11]) + point[12] * np.array(point[13])
-                stated = [self._scene[each].spec.friction for each in (name, other)]
-                limit = point[9] * min(
-                    (each for each in stated if each is not None), default=DEFAULT_FRICTION
+            one, other = (self._velocities(point[side], point[side + 2], position) for side in (1, 2))
+            at_point, at_centre = one - other
+            slip = at_point - normal * normal.dot(at_point)
+            if (speed := hypot(*slip)) > max(_MIN_SLIP, _ROLLING * hypot(*at_centre)):
+                error = (
+                    point[10] * np.array(point[11]) + point[12] * np.array(point[13]) + limit * slip / speed
                 )
-                yield other, speed, (friction if names[0] == name else -friction) + limit * slip / speed
+                # The arm slides on a body, and of two bodies the lighter on the heavier.
+                first, second = (self._scene[name].moving_mass if name else 0 for name in names)
+                pair, sign = (names, 1) if first <= second else (names[::-1], -1)
+                yield pair, speed, point[9], limit, sign * error
 
-    def _velocity_at(self, name: str, position: Array) -> Array:
-        body = self._bodies[name].multibody
-        linear, angular = bullet.getBaseVelocity(body.handle, body.client)
-        return linear + np.cross(angular, position - body.position())
+    def _velocities(self, handle: int, link: int, position: Array) -> Array:
+        """(2, 3): the velocity of the point of a link that is at `position`, and that of its centre of mass."""
+        if link == ROOT:
+            centre = bullet.getBasePositionAndOrientation(handle, self._client)[0]
+            linear, angular = bullet.getBaseVelocity(handle, self._client)
+        else:
+            centre, *_, linear, angular = bullet.getLinkState(handle, link, 1, 0, self._client)
+        return np.array([linear + np.cross(angular, position - centre), linear])

@@ -1,8 +1,10 @@
 """Turns a body's keys in a scenario into what an engine loads: a URDF, and its joints' parameters in SI."""
 
+import re
 import xml.etree.ElementTree as ET
 from collections.abc import Mapping
 from functools import lru_cache
+from html import unescape
 from itertools import combinations
 from math import inf, radians
 from pathlib import Path
@@ -85,12 +87,14 @@ class BodyDescription(NamedTuple):
         return self._sizes()[1]
 
     def _sizes(self) -> tuple[float, float]:
-        measure = _measure.__wrapped__ if "<mesh" in self.urdf else _measure  # a mesh's file may change
-        return measure(self.urdf, tuple((name, law.start) for name, law in self.joints.items()))
+        files = (Path(unescape(name)) for name in re.findall(r'<mesh [^>]*filename="([^"]*)"', self.urdf))
+        modified = tuple(file.stat().st_mtime_ns for file in files if file.is_file())
+        return _measure(self.urdf, tuple((name, law.start) for name, law in self.joints.items()), modified)
 
 
 @lru_cache(maxsize=256)
-def _measure(urdf: str, positions: tuple[tuple[str, float], ...]) -> tuple[float, float]:
+def _measure(urdf: str, positions: tuple[tuple[str, float], ...], modified: object) -> tuple[float, float]:
+    """`modified` only keeps the cache from outliving a change of a mesh file."""
     return radius_and_thickness(Document(urdf, Path()), dict(positions))
 
 

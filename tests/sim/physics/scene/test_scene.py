@@ -197,7 +197,7 @@ def test_a_hollow_mesh_is_hollow(kind, tmp_path):
     }
     result = aside(scene, 0.6, floor=True)
     assert result.metrics["marble.z"] == pytest.approx(0.015, abs=2e-4)
-    assert result.notes == (NOTHING_JUDGED,)
+    assert [each.text for each in result.diagnostics if each.code != "substeps"] == [NOTHING_JUDGED]
 
 
 def test_the_floor_stops_the_arm_and_only_if_asked_for():
