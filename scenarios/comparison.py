@@ -4,14 +4,17 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
+
+from ..sim.diagnostics import Diagnostic, note, warning
 from ..sim.errors import InputError
 from ..sim.input.yaml_io import parse_yaml, read_yaml_text
-from ..sim.trace import engine_of, load_trace
+from ..sim.trace import Trace, engine_of, load_trace
 from .engines.installed import require_engine
 from .metric_text import unit_of, with_unit
 from .run.experiment import Experiment
 from .run.folder import load_metrics
-from .run.metrics import METRIC_UNITS
+from .run.metrics import METRIC_UNITS, TRACKING_ERRORS
 from .run.result import Result
 from .tasks.registry import TASKS
 
@@ -39,9 +42,50 @@ class Comparison(NamedTuple):
     def table(self) -> dict[str, list[str]]:
         """The engine and each metric's value in each run, as people read it."""
         return {"engine": [engine_of(run.trace) for run in self.runs.values()]} | {
-            metric: [with_unit(metric, run.metrics.get(metric), unit) for run in self.runs.values()]
+            metric: [
+                with_unit(metric, run.metrics.get(metric), unit)
+                if is_comparable(metric, run)
+                else "own target"
+                for run in self.runs.values()
+            ]
             for metric, unit in self.units.items()
         }
+
+    def diagnostics(self) -> list[Diagnostic]:
+        """Says where the runs' errors are not measured from the same thing."""
+        own = [label for label, run in self.runs.items() if run.trace.meta.get("own_target")]
+        others = [run.trace for label, run in self.runs.items() if label not in own]
+        found = []
+        if own:
+            message = (
+                f"the controller sets its own target in {'; '.join(own)}. The joint and tip errors are measured from "
+                "that, so they are left out. max_path_error is measured from the scenario's reference."
+            )
+            found.append(warning("own_target", message))
+        references = [
+            {key: value for key, value in each.items() if key.startswith("reference.")}
+            for each in self.settings
+            if each
+        ]
+        if any(each != references[0] for each in references) or not all(
+            _same_targets(others[0], each) for each in others
+        ):
+            message = "These runs follow different references or targets, so their errors do not rank the controllers."
+            found.append(note("different_references", message))
+        return found
+
+
+def is_comparable(metric: str, run: Result) -> bool:
+    """Whether a run's metric may stand beside another's. An error against a controller's own target may not."""
+    return not (metric in TRACKING_ERRORS and run.trace.meta.get("own_target"))
+
+
+def _same_targets(one: Trace, other: Trace) -> bool:
+    """Whether two runs have the same joint targets, to 1 mrad or mm, for as long as both last."""
+    coarse, fine = sorted((one, other), key=lambda trace: -trace.meta["period"])
+    t = coarse["t"][coarse["t"] <= fine["t"][-1]]
+    targets = np.transpose([np.interp(t, fine["t"], joint) for joint in fine["q_ref"].T])
+    return np.allclose(targets, coarse["q_ref"][: len(t)], rtol=0, atol=1e-3)
 
 
 def gather(

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..assets.frames import Array
+from .contact_log import ContactLog
 from .physics.peak import Peak
 from .physics.plant import Plant
 from .signals import Channel
@@ -93,6 +94,7 @@ class Recording:
         self.own = ControllerChannels(rows, self.optional)
         # Of the contacts on the tool, and on any one link before the sensor.
         self.peak, self.arm_peak = Peak(), Peak()
+        self.contacts = ContactLog(plant)
         self.q[0], self.dq[0], self._phase = plant.q, plant.dq, ""
 
     def add_step(self, tick: int, substep: int) -> None:
@@ -102,6 +104,7 @@ class Recording:
             tool, links, _ = plant.contacts
             self.peak.add(0.0 if tool is None else _force_size(tool))
             self.arm_peak.add(max(map(_force_size, links.values())) if links else 0.0)
+            self.contacts.add_step(tick * self.period + substep * self.step)
         if substep:
             return
         self.tau[tick] = plant.effort

@@ -1,7 +1,14 @@
-"""Describes an exception in a user's own controller or task, by the line of their file that raised it."""
+"""Describes an exception in a user's own code, by the line of their file that raised it.
+
+Around such code, armrig catches every BaseException but KeyboardInterrupt, so `exit()` never passes for success.
+"""
 
 import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+
+from .errors import InputError
 
 _PACKAGES = tuple(str(Path(__file__).parents[1] / folder) for folder in ("sim", "controllers", "scenarios"))
 
@@ -13,10 +20,30 @@ def describe_exception(who: str, error: BaseException) -> str:
     a library is shown where the user called it. If every file is armrig's, it is in the first one that was called.
     """
     frames = [
-        frame for frame in traceback.extract_tb(error.__traceback__) if "contextlib" not in frame.filename
+        frame
+        for frame in traceback.extract_tb(error.__traceback__)
+        if not any(part in frame.filename for part in ("contextlib", "_sitebuiltins"))
     ]
     users = [frame for frame in frames if not frame.filename.startswith(_PACKAGES)]
     called = users or [frame for frame in frames if frame.filename != frames[0].filename]
     lines = [frame for frame in called if frame.filename == called[0].filename]
     place = f" at {Path(lines[-1].filename).name}:{lines[-1].lineno}" if lines else ""
+    if isinstance(error, SystemExit):
+        call = (
+            error.code
+            if str(error.code).startswith("os._exit")
+            else f"exit({'' if error.code is None else repr(error.code)})"
+        )
+        return f"{who} tried to end the process{place}, with {call}"
     return f"{who} raised {type(error).__name__}{place}: {error}"
+
+
+@contextmanager
+def refusing_exits(who: str) -> Iterator[None]:
+    """Turns SystemExit, and whatever else `except Exception` would miss, into an InputError. Ctrl-C passes."""
+    try:
+        yield
+    except (Exception, KeyboardInterrupt):
+        raise
+    except BaseException as error:
+        raise InputError(describe_exception(who, error)) from error

@@ -42,6 +42,9 @@ class SkillController(PositionLoop):
         None, "the delay that this damping allows for, s; left out: the sensor's", ge=0
     )
 
+    _script_has_ended = True  # a subclass with a `start` of its own may run no script
+    _script_has_failed = False
+
     @abstractmethod
     def script(self, hand: Hand) -> Skill[str | None]:
         """The job: `yield from` one skill after another, and return the outcome."""
@@ -60,6 +63,7 @@ class SkillController(PositionLoop):
         self.hand = Hand(self.robot, state, limit, self.damping or self.steady_damping(state), self.lever)
         self._follower = PoseFollower(self.robot, state.q, state.period)
         self._sway = SwayFilter(self.brief["camera"], state) if "camera" in self.brief else None
+        self._script_has_ended = self._script_has_failed = False
         self._running = self._run_script(self.hand)
 
     def update(self, state: State, target: Target) -> Target:
@@ -107,6 +111,7 @@ class SkillController(PositionLoop):
     def _run_script(self, hand: Hand) -> Skill[None]:
         yield from tare(hand)
         outcome = yield from until(self.script(hand), lambda: self.overloaded(hand))
+        self._script_has_ended, self._script_has_failed = True, outcome is False
         if self.overloaded(hand):
             self.phase, outcome = "give_up", "too_much_force"
             yield from self.give_up(hand)

@@ -12,6 +12,7 @@ from typing import Annotated, NoReturn
 import typer
 
 from . import catalog, compare, export, kinematics, real_arm, regress, run, study, sweep
+from .exit_guard import guarding_exits
 from .options import EXIT_BAD_INPUT
 
 app = typer.Typer(
@@ -64,7 +65,8 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a legacy console cannot show every name
     try:
-        app()
+        with guarding_exits():
+            app()
     except ValueError as error:
         from ...sim.errors import InputError  # only now, since it loads all of `sim`
 

@@ -40,6 +40,7 @@ def compare(
 
     comparison = gather(runs, simulate, scenario_overrides(None, engine))
     page = write_comparison(out or fresh_folder("compare"), comparison, plot_format)
+    print_diagnostics(comparison.diagnostics())
     table = comparison.table()
     messages = table.pop("message", [])
     print_table([["", *comparison.runs], *([metric, *cells] for metric, cells in table.items())], str.ljust)

@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from ..run.result import Result
 
 _MOST_BODY_METRICS = 12
+_UNLISTED_BODY_METRICS = (".roll", ".pitch", ".yaw", ".peak_contact_force")
 
 
 def check(scenario: ScenarioArgument, settings: SetOption = None, engine: EngineOption = None) -> None:
@@ -95,6 +96,7 @@ def run_and_print(experiment: "Experiment", folder: Path, **options: bool) -> No
 
 def _print_verdict(experiment: "Experiment", result: "Result", said: list["Diagnostic"]) -> None:
     from ..metric_text import unit_of, verdict_of, with_unit
+    from ..run.metrics import PATH_ERRORS, TRACKING_ERRORS
 
     metrics, scenario = result.metrics, experiment.scenario
     print_diagnostics(each for each in result.diagnostics if each not in said)
@@ -109,9 +111,14 @@ def _print_verdict(experiment: "Experiment", result: "Result", said: list["Diagn
     body_metrics = [name for name in scenario.expect if "." in name]
     if scenario.scene and experiment.judges_nothing:
         body_metrics = [
-            name for name in experiment.scene.metric_units() if metrics[name] or "peak_force" not in name
+            name
+            for name in experiment.scene.metric_units()
+            if (metrics[name] or "peak_force" not in name) and not name.endswith(_UNLISTED_BODY_METRICS)
         ][:_MOST_BODY_METRICS]
-    for name in dict.fromkeys([*scenario.task.headline_metrics, *body_metrics]):
+    # Beside an error against the controller's own target goes the one against the scenario's reference.
+    bounded = not set(scenario.expect).isdisjoint(TRACKING_ERRORS + PATH_ERRORS)
+    path_metrics = ["max_path_error"] if bounded and result.trace.meta.get("own_target") else []
+    for name in dict.fromkeys([*scenario.task.headline_metrics, *path_metrics, *body_metrics]):
         if metrics[name] is not None:
             unit = unit_of(name, experiment.metric_units[name], result.trace.meta["joint_units"])
             print(f"  {name:20} {with_unit(name, metrics[name], unit)}")

@@ -13,7 +13,7 @@ from ...sim.input.csv_writer import write_csv
 from ...sim.input.files import write_text
 from ...sim.trace import Trace
 from ..columns import columns_of
-from ..comparison import Comparison
+from ..comparison import Comparison, is_comparable
 from .charts import plot_of
 from .figures import draw, legend, save, time_panels
 from .html import render
@@ -35,11 +35,23 @@ def write_comparison(folder: Path, comparison: Comparison, extra_format: str | N
         if extra_format:
             save(figure, folder / "plots" / f"compare_{name}.{extra_format}")
     units = comparison.units.items()
-    rows = ([name, unit, *(run.metrics.get(name) for run in runs.values())] for name, unit in units)
+    rows = (
+        [name, unit, *(run.metrics.get(name) if is_comparable(name, run) else None for run in runs.values())]
+        for name, unit in units
+    )
     write_csv(folder / "compare.csv", ["metric", "unit", *runs], rows)
     page = folder / "compare.html"
     metrics = [["metric", *runs], *([name, *cells] for name, cells in comparison.table().items())]
-    write_text(page, render("compare.html", metrics=metrics, settings=comparison.differences(), plots=plots))
+    write_text(
+        page,
+        render(
+            "compare.html",
+            metrics=metrics,
+            settings=comparison.differences(),
+            plots=plots,
+            diagnostics=comparison.diagnostics(),
+        ),
+    )
     return page
 
 
@@ -50,8 +62,13 @@ def overlay_plots(traces: Mapping[str, Trace]) -> Iterator[tuple[str, Figure]]:
     positions = [f"{name} ({unit})" for name, unit in joints]
     efforts = [f"{name} ({'N·m' if unit == 'rad' else 'N'})" for name, unit in joints]
     coordinates = [f"{axis} (mm)" for axis in "xyz"]
+    basis = (
+        "each run's own target"
+        if any(each.meta.get("own_target") for each in traces.values())
+        else "reference"
+    )
     plots = {
-        "error": ("Tracking error, reference − actual", positions, lambda t: t["q_ref"] - t["q"]),
+        "error": (f"Tracking error, {basis} − actual", positions, lambda t: t["q_ref"] - t["q"]),
         "tip": ("Tip position, base frame", coordinates, lambda t: 1000 * t["tcp_pose"][:, :3]),
         "position": ("Joint position", positions, lambda t: t["q"]),
         "torque": ("Drive effort", efforts, lambda t: t["tau"]),

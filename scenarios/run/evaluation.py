@@ -1,13 +1,13 @@
 """Computes a run's result: its trace, metrics, verdict and diagnostics."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Iterator, Sequence
 from math import inf
 
 import numpy as np
 
 from ...controllers.planning.joint_references import Step
 from ...sim.channels import build_trace
-from ...sim.diagnostics import collisions_first, note, unexpected_warnings, warning
+from ...sim.diagnostics import Diagnostic, collisions_first, note, unexpected_warnings, warning
 from ...sim.errors import ABORTED, RunError
 from ...sim.loop import Loop
 from ...sim.physics.checks import Fault, physics_faults
@@ -16,8 +16,10 @@ from ..metric_text import NOTHING_JUDGED, shown
 from ..tasks.task import Metrics, Verdict
 from ..tasks.truth import Truth
 from ..tasks.user_errors import as_run_error
+from .collisions import collision_warnings
+from .completion import completion_warnings
 from .experiment import Experiment
-from .metrics import impact_notes, limit_notes, signal_metrics, step_metrics
+from .metrics import PATH_ERRORS, TRACKING_ERRORS, impact_notes, limit_notes, signal_metrics, step_metrics
 from .oscillation import oscillation_notes, singularity_notes
 from .result import Result
 from .scenario_checks import moves_between
@@ -27,7 +29,9 @@ STRICT_FAILURE = "unexpected_warning"
 # A controller that ends a run with one of these says itself that it has failed.
 _FAILURES = (*ABORTED, "too_much_force", "unfinished")
 # Bounds on these are met by any controller that quits soon enough.
-_TRACKING = {"max_joint_error", "rms_joint_error", "final_joint_error", "max_tip_error", "rms_tip_error"}
+_TRACKING = {*TRACKING_ERRORS, *PATH_ERRORS}
+# A target that differs from the reference by more than this, rad or m, is the controller's own.
+_SAME_TARGET = 1e-9
 
 
 def result_of(
@@ -55,7 +59,11 @@ def result_of(
     diagnostics, files = list(experiment.diagnostics), dict(experiment.reference.files)
 
     if loop.tick:
-        metrics |= signal_metrics(trace, experiment.robot)
+        planned = experiment.reference(trace["t"]).q if loop.port.has_set_targets else None
+        metrics |= signal_metrics(trace, experiment.robot, planned)
+        if planned is not None and np.abs(planned - trace["q_ref"]).max() > _SAME_TARGET:
+            trace.meta["own_target"] = True
+            diagnostics += _own_target_warnings(scenario.expect, metrics["max_path_error"])
         if isinstance(step := scenario.reference, Step):
             # What a later disturbance does is no part of the step response.
             until = min((load.start for load in scenario.disturbances if load.start > step.at), default=inf)
@@ -77,9 +85,12 @@ def result_of(
             else:
                 diagnostics.append(warning("ended_early", f"{message}."))
         diagnostics += (fault.warning for fault in faults)
+        diagnostics += collision_warnings(loop, trace, experiment.reference)
         diagnostics += impact_notes(log)
         diagnostics += (limits_reached := list(limit_notes(trace, experiment.robot, clipped)))
         if not failure:
+            if not ending:
+                diagnostics += completion_warnings(experiment, loop.controller, metrics["duration"])
             loads = loop.plant.disturbances
             diagnostics += oscillation_notes(trace, experiment.robot, experiment.reference, loads)
             diagnostics += singularity_notes(trace, experiment.robot, loop.controller)
@@ -113,6 +124,17 @@ def faults_of(loop: Loop) -> list[Fault]:
         name: loop.recording.optional[name][: loop.tick] for name in loop.plant.scene.description.channels()
     }
     return physics_faults(loop.plant, channels, loop.period)
+
+
+def _own_target_warnings(bounded: Collection[str], path_error: float) -> Iterator[Diagnostic]:
+    """Warns if `expect` bounds only errors that the controller can make small by moving its own target."""
+    names = [name for name in bounded if name in TRACKING_ERRORS]
+    if names and not any(name in bounded for name in PATH_ERRORS):
+        yield warning(
+            "own_target",
+            f"'expect' bounds {', '.join(names)}, but the controller sets its own target, and the error is measured "
+            f"from that. The TCP is up to {path_error:.3g} m from the scenario's reference: bound max_path_error.",
+        )
 
 
 def _verdict(experiment: Experiment, trace: Trace, truth: Truth, claim: object) -> Verdict:

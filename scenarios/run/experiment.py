@@ -20,6 +20,7 @@ from ...sim.physics.plant import Plant, engine_class
 from ...sim.physics.scene.time_step import impact_substeps, joint_substeps
 from ...sim.recording import Recording
 from ...sim.robots import load_spec
+from ...sim.user_code import refusing_exits
 from ..schema.controller import read_controller
 from ..schema.scenario import Scenario, require_few_enough
 from ..schema.sections import Loader, read_expectations, read_model, read_scenario, why_unrepeatable
@@ -67,7 +68,7 @@ class Experiment:
         """
         overrides = {**(overrides or {}), **({} if seed is None else {"seed": seed})}
         self.input_diagnostics: list[Diagnostic] = []
-        with collecting() as reports:
+        with collecting() as reports, refusing_exits("the scenario's code"):
             try:
                 self._read(source := Source(scenario, overrides), probe, load)
                 if inspect and (self.scene.can_touch or overrides_hook(self.scenario.task, "done")):
@@ -157,7 +158,10 @@ class Experiment:
     def new_controller(
         self, brief: Mapping[str, Any] | None = None, model: Robot | None = None
     ) -> Controller:
-        return self._controller.law(model or self.model, brief or self.brief, **self._controller.parameters)
+        with refusing_exits("the controller"):
+            return self._controller.law(
+                model or self.model, brief or self.brief, **self._controller.parameters
+            )
 
     def new_plant(self) -> Plant:
         scenario = self.scenario

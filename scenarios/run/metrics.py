@@ -6,16 +6,27 @@ from math import ceil
 import numpy as np
 
 from ...assets.frames import Array
-from ...sim.diagnostics import Diagnostic, note, warning
+from ...sim.diagnostics import Diagnostic, note
 from ...sim.model import Robot
 from ...sim.recording import Recording
 from ...sim.signals import TICK_SLACK
 from ...sim.trace import Trace, blocks
 from ..tasks.task import Metrics
+from .collisions import NEGLIGIBLE_FORCE, sustained_force
 
 _SETTLED_WITHIN = 0.02
-_NEGLIGIBLE_FORCE = 0.1  # N, as of a link that lies flush with the floor
 PEAK_TOLERANCE = 0.05
+# A force that stays this long, s, is a steady load.
+_STEADY_SECONDS = 0.1
+# The errors against the controller's target, and those against the scenario's reference.
+TRACKING_ERRORS = (
+    "max_joint_error",
+    "rms_joint_error",
+    "final_joint_error",
+    "max_tip_error",
+    "rms_tip_error",
+)
+PATH_ERRORS = ("max_path_error", "rms_path_error")
 
 # A prismatic joint counts in m and N, where a revolute one counts in rad and N·m.
 METRIC_UNITS = {
@@ -30,6 +41,8 @@ METRIC_UNITS = {
     "final_joint_error": "rad",
     "max_tip_error": "m",
     "rms_tip_error": "m",
+    "max_path_error": "m",
+    "rms_path_error": "m",
     "overshoot": "%",
     "settling_time": "s",
     "peak_force": "N",
@@ -40,24 +53,31 @@ METRIC_UNITS = {
 }
 
 
-def tip_error(trace: Trace, robot: Robot) -> np.ndarray:
-    """The TCP's distance from where q_ref would put it, (N,) in m."""
+def tip_error(trace: Trace, robot: Robot, targets: Array | None = None) -> np.ndarray:
+    """The TCP's distance, (N,) in m, from where the joint `targets`, (N, n), would put it. Left out, they are q_ref."""
+    targets = trace["q_ref"] if targets is None else targets
     error = np.empty(len(trace["t"]))
     for rows in blocks(len(error)):
-        wanted = robot.chain.positions(trace["q_ref"][rows])
+        wanted = robot.chain.positions(targets[rows])
         error[rows] = np.linalg.norm(wanted - trace["tcp_pose"][rows, :3], axis=1)
     return error
 
 
-def signal_metrics(trace: Trace, robot: Robot) -> Metrics:
-    """Returns the tracking errors, the efforts and the peak force of a trace with at least one row."""
+def signal_metrics(trace: Trace, robot: Robot, planned: Array | None = None) -> Metrics:
+    """Returns the tracking errors, the efforts and the peak force of a trace with at least one row.
+
+    `planned`, (N, n), holds the scenario's reference, if the controller followed targets of its own.
+    """
     error, tip = np.abs(trace["q_ref"] - trace["q"]), tip_error(trace, robot)
+    path = tip if planned is None else tip_error(trace, robot, planned)
     return {
         "max_joint_error": float(error.max()),
         "rms_joint_error": float(np.sqrt(np.mean(error**2))),
         "final_joint_error": float(error[-1].max()),
         "max_tip_error": float(tip.max()),
         "rms_tip_error": float(np.sqrt(np.mean(tip**2))),
+        "max_path_error": float(path.max()),
+        "rms_path_error": float(np.sqrt(np.mean(path**2))),
         "peak_effort": float(np.abs(trace["tau"]).max()),
         "rms_effort": float(np.sqrt(np.mean(trace["tau"] ** 2))),
         "peak_force": float(np.linalg.norm(trace["wrench_true"][:, :3], axis=1).max()),
@@ -83,14 +103,14 @@ def step_metrics(trace: Trace, before: Array, after: Array, at: float, until: fl
 
 
 def impact_notes(log: Recording) -> Iterator[Diagnostic]:
-    """Reports a collision of an arm link, and an impact that was too short for the physics step to resolve."""
-    if (force := log.arm_peak.force) > _NEGLIGIBLE_FORCE:
-        message = f"an arm link was struck with {force:.3g} N, which the wrist sensor cannot feel."
-        yield warning("collision", message)
+    """Reports an impact that was too short for the physics step to resolve."""
     peak = max(log.peak, log.arm_peak, key=lambda each: each.force)
-    if (
-        peak.force < _NEGLIGIBLE_FORCE or peak.rise < peak.force / 3
-    ):  # a ripple on a steady push is not an impact
+    # A ripple on a steady push is not an impact.
+    if peak.force < NEGLIGIBLE_FORCE or peak.rise < peak.force / 3:
+        return
+    # Nor is a load that comes at once and then stays, as a part's weight does when it is lifted.
+    steady = sustained_force(log.outside[:, :3] - log.pushed[:, :3], log.period, _STEADY_SECONDS)
+    if peak is log.peak and steady > (2 / 3 if peak.steps == 1 else 0.9) * peak.force:
         return
     if peak.steps == 1:
         yield note(

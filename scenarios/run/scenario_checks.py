@@ -43,7 +43,7 @@ def substep_notes(
 ) -> Iterator[Diagnostic]:
     """Warns if the scenario sets too few substeps. If armrig chose their number, a note gives the reason."""
     taken, automatic = scenario.substeps or max(needs), not scenario.substeps
-    cause = _missing_rotor_hint(robot, start) if max(needs.gains, needs.loads) > 1 else ""
+    cause = missing_rotor_hint(robot, start) if max(needs.gains, needs.loads) > 1 else ""
     if needs.gains > taken:
         yield warning(
             "substeps",
@@ -74,7 +74,7 @@ def substep_notes(
         )
 
 
-def _missing_rotor_hint(robot: Robot, q: Array) -> str:
+def missing_rotor_hint(robot: Robot, q: Array) -> str:
     """Returns advice if the joint with the least inertia at q is very light and has no rotor inertia."""
     inertia = effective_joint_inertia(robot, q)
     if robot.rotor_inertia[joint := int(inertia.argmin())] or inertia[joint] > _LIGHT:

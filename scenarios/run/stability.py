@@ -11,6 +11,7 @@ from ...assets.frames import Array
 from ...sim.model import Robot
 from ...sim.physics.disturbances import Disturbance, loads_at
 from ...sim.signals import ControlLaw, State, Target
+from ...sim.user_code import refusing_exits
 from ..linear.probe import SMALL_SPEED, StubSensor, numerical_jacobian, smooth_efforts
 
 MAX_SUBSTEPS = 1000
@@ -45,7 +46,7 @@ def stable_substeps(
     """
     fewest, margin = 1, _MARGIN if with_margin else 1.0
     for q in poses:
-        with suppress(Exception):
+        with suppress(Exception), refusing_exits("the controller"):
             stiffness, damping = _linearise(make_law, robot, q, period)
             counts = range(fewest, MAX_SUBSTEPS + 1)
             is_stable = _stability_test(margin * stiffness, margin * damping)
@@ -62,7 +63,7 @@ def is_stateless(make_law: Callable[[], ControlLaw], q: Array, period: float) ->
         law.start(state)
         return np.array(law.control(state, Target(q.copy(), 0 * creep, 0 * creep)), dtype=float)
 
-    with suppress(Exception):
+    with suppress(Exception), refusing_exits("the controller"):
         return np.allclose(answer(), answer(), rtol=1e-9, atol=1e-12, equal_nan=True)
     return True
 

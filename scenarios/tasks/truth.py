@@ -7,6 +7,7 @@ import numpy as np
 from ...assets.frames import Array, pin
 from ...sim.errors import unknown
 from ...sim.physics.plant import Plant
+from ...sim.physics.scene.scene import ANGLES
 from ...sim.recording import Recording
 from ...sim.trace import Trace
 
@@ -41,8 +42,12 @@ class Truth(dict[str, Any]):
             body, _, part = channel.partition(".")
             if part == "pose":
                 self.update(zip((f"{body}.{axis}" for axis in "xyz"), rows[tick].tolist()))
+                if body in plant.scene and rows.shape[1:] == (7,):
+                    angles = pin.rpy.matrixToRpy(pin.XYZQUATToSE3(rows[tick]).rotation).tolist()
+                    self.update(zip((f"{body}.{angle}" for angle in ANGLES), angles))
             elif part == "force" and body in plant.scene:
                 self[f"{body}.peak_force"] = plant.scene.peaks[body]
+                self[f"{body}.peak_contact_force"] = log.contacts.peak_force(body)
 
     def __missing__(self, name: str) -> Any:
         raise KeyError(unknown("name", name, self))

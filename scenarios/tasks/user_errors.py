@@ -13,9 +13,9 @@ def as_input_error(task: object) -> Iterator[None]:
     """Turns any exception inside the block into an InputError, unless it is already one of armrig's."""
     try:
         yield
-    except ArmrigError:
+    except (ArmrigError, KeyboardInterrupt):
         raise
-    except Exception as error:
+    except BaseException as error:
         raise InputError(_message(task, error)) from error
 
 
@@ -25,12 +25,14 @@ def as_run_error(task: object, method: Callable[..., Any]) -> Callable[..., Any]
     def call(*arguments: Any) -> Any:
         try:
             return method(*arguments)
-        except Exception as error:
+        except KeyboardInterrupt:
+            raise
+        except BaseException as error:
             raise RunError("task_error", _message(task, error)) from error
 
     return call
 
 
-def _message(task: object, error: Exception) -> str:
+def _message(task: object, error: BaseException) -> str:
     advice = ". Keep its memory under names that start with an underscore" if "frozen" in str(error) else ""
     return describe_exception(f"the task {type(task).__name__}", error) + advice

@@ -84,10 +84,15 @@ def _import(source: str, folder: Path) -> ModuleType:
         raise InputError(f"there is no file {path}; {WHERE_PATHS_START}")
     try:
         return _import_file(path) if source.endswith(".py") else import_module(source)
-    except Exception as error:
+    except KeyboardInterrupt:
+        raise
+    except BaseException as error:
         frames = traceback.extract_tb(error.__traceback__)
         lines = [frame.lineno for frame in frames if frame.filename == str(path)]
         where = f"{source}:{lines[-1]}" if lines else source
+        if isinstance(error, SystemExit):
+            advice = """Remove that call, or put it under 'if __name__ == "__main__":'"""
+            raise InputError(f"cannot import {where}: it tries to end the process. {advice}") from error
         raise InputError(f"cannot import {where}: {type(error).__name__}: {error}") from error
 
 

@@ -11,19 +11,23 @@ from ..errors import RunError
 from ..recording import Recording
 from ..signals import TICK_SLACK, ControlLaw, Grip, State, Target, Trajectory
 from ..trace import blocks
-from ..user_code import describe_exception
+from ..user_code import describe_exception, refusing_exits
 
 _FLOAT = np.dtype(float)
 _TARGETS_AHEAD = 1024
 
 
 class ControllerPort:
-    """Any exception in the controller, and any return value of a wrong shape, becomes a RunError."""
+    """Any exception in the controller, and any return value of a wrong shape, becomes a RunError.
+
+    `has_set_targets` says whether the controller's outer loop has ever replaced the reference's target.
+    """
 
     def __init__(self, law: ControlLaw, reference: Trajectory, state: State, log: Recording) -> None:
         self._law, self._state, self._log, self._shape = law, state, log, state.q.shape
         self._targets, self._started = _targets(reference, log), False
         self._outer_target: Target | None = None
+        self.has_set_targets = False
         law._log_to = log.own.log
         self._grips: deque[Grip] = deque(getattr(reference, "grips", ()))
 
@@ -33,7 +37,9 @@ class ControllerPort:
             self._started = True
             try:
                 self._law.start(self._state)
-            except Exception as error:
+            except KeyboardInterrupt:
+                raise
+            except BaseException as error:
                 raise _controller_error(error) from error
 
     def command(self, tick: int, substep: int, given: Array | None = None) -> Array:
@@ -52,11 +58,14 @@ class ControllerPort:
                 self._outer_target = self._law.update(state, target)
                 if self._outer_target is not None:
                     target = self._outer_target = _as_target(self._outer_target, self._shape)
+                    self.has_set_targets = True
                     self._log.q_ref[tick], self._log.dq_ref[tick] = target.q, target.dq
             elif self._outer_target is not None:
                 target = _extrapolated(self._outer_target, substep * state.dt)
             command = self._law.control(state, target)
-        except Exception as error:
+        except KeyboardInterrupt:
+            raise
+        except BaseException as error:
             raise _controller_error(error) from error
         if type(command) is np.ndarray and command.dtype is _FLOAT and command.shape == self._shape:
             return command
@@ -67,7 +76,8 @@ def _targets(reference: Trajectory, log: Recording) -> Iterator[Target]:
     """The reference at every physics step, sampled and logged ahead in blocks."""
     substeps = log.substeps
     for rows in blocks(log.capacity, 1 + _TARGETS_AHEAD // substeps):
-        block = reference(np.arange(rows.start * substeps, rows.stop * substeps) / substeps * log.period)
+        with refusing_exits("the reference"):
+            block = reference(np.arange(rows.start * substeps, rows.stop * substeps) / substeps * log.period)
         log.q_ref[rows], log.dq_ref[rows] = block.q[::substeps], block.dq[::substeps]
         yield from map(Target, block.q, block.dq, block.ddq)
 
@@ -110,7 +120,7 @@ def _as_command(returned: object, shape: tuple[int, ...]) -> Array:
     )
 
 
-def _controller_error(error: Exception) -> RunError:
+def _controller_error(error: BaseException) -> RunError:
     message = describe_exception("the controller", error)
     if "read-only" in str(error):
         message += ". Parameters and readings cannot be changed: make memory in start()"

@@ -19,14 +19,16 @@ class _SensorAccess:
     """Gives a controller the present tick's wrench, and nothing else of the run."""
 
     def __init__(self, feed: WrenchFeed, recording: Recording) -> None:
-        self.tick = 0
+        self.tick, self.was_read = 0, False
         self._feed, self._wrench, self._raw = feed, recording.wrench, recording.wrench_raw
 
     def wrench(self) -> Array:
+        self.was_read = True
         self._feed.compute_until(self.tick)
         return self._wrench[self.tick].copy()
 
     def wrench_raw(self) -> Array:
+        self.was_read = True
         self._feed.compute_until(self.tick)
         return self._raw[self.tick].copy()
 
@@ -87,6 +89,11 @@ class Loop:
         )
         self.state.sensor_delay = sensor.delay
         self.port = ControllerPort(controller, reference, self.state, self.recording)
+
+    @property
+    def sensor_was_read(self) -> bool:
+        """Whether the controller has read the F/T sensor."""
+        return self._sensor.was_read
 
     def advance(self, ticks: int, given: Array | None = None) -> None:
         """Runs `ticks` more ticks, or fewer if the controller names an outcome. Raises RunError.

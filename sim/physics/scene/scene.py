@@ -13,7 +13,13 @@ from .description import BodyDescription, colliding_pairs
 
 MAX_BODIES = 200
 # A body's joint may not have these names, since BODY.NAME is already a channel or a metric.
-RESERVED = ("pose", "force", "peak_force", "x", "y", "z")
+RESERVED = ("pose", "force", "peak_force", "peak_contact_force", "x", "y", "z")
+ANGLES = ("roll", "pitch", "yaw")
+# The metrics that come from a body's channels. A joint with the name of an angle takes that angle's place.
+_METRIC_UNITS = {
+    "pose": dict.fromkeys("xyz", "m") | dict.fromkeys(ANGLES, "rad"),
+    "force": {"peak_force": "N", "peak_contact_force": "N"},
+}
 _NO_FORCE = (0.0, 0.0, 0.0)
 
 
@@ -57,7 +63,7 @@ class SceneDescription(NamedTuple):
         units = {}
         for channel, (unit, _) in self._replace(hooks=TaskHooks()).channels().items():
             name, _, part = channel.partition(".")
-            parts = {"pose": dict.fromkeys("xyz", "m"), "force": {"peak_force": "N"}}.get(part, {part: unit})
+            parts = _METRIC_UNITS.get(part, {part: unit})
             units |= {f"{name}.{metric}": unit for metric, unit in parts.items()}
         return units
 
