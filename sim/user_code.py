@@ -6,11 +6,13 @@ Around such code, armrig catches every BaseException but KeyboardInterrupt, so `
 import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import pairwise
 from pathlib import Path
 
 from .errors import InputError
 
 _PACKAGES = tuple(str(Path(__file__).parents[1] / folder) for folder in ("sim", "controllers", "scenarios"))
+_CONTROLLER_CALLERS = ("controller_port.py", "function_law.py")
 
 
 def describe_exception(who: str, error: BaseException) -> str:
@@ -47,3 +49,13 @@ def refusing_exits(who: str) -> Iterator[None]:
         raise
     except BaseException as error:
         raise InputError(describe_exception(who, error)) from error
+
+
+def controller_place(error: BaseException) -> str:
+    """Such as " in law.py:12", if a user's controller was running when the exception came. Otherwise it is empty."""
+    frames = traceback.extract_tb(error.__traceback__)
+    for caller, called in pairwise(frames):
+        if caller.filename.endswith(_CONTROLLER_CALLERS) and not called.filename.startswith(_PACKAGES):
+            line = [frame.lineno for frame in frames if frame.filename == called.filename][-1]
+            return f" in {Path(called.filename).name}:{line}"
+    return ""

@@ -11,6 +11,7 @@ from ...sim.diagnostics import Diagnostic, warning
 from ...sim.model import Robot
 from ...sim.physics.disturbances import Disturbance
 from ...sim.trace import Trace
+from .scenario_checks import missing_rotor_hint
 
 _LAST_SECONDS = 1.0
 # A half cycle takes a joint's speed from this much above its mean to this much below, or back: rad/s, and m/s.
@@ -45,11 +46,17 @@ def oscillation_notes(
     if found:
         _, name, half_cycles, speed = max(found)
         others = {1: "", 2: ", and so is one more"}.get(len(found), f", and so are {len(found) - 1} more")
+        advice = (
+            " The loop is unstable or undamped: check its gains against any delay, flexibility and backlash."
+        )
+        joints = robot.imperfections
+        # A very light joint is the likely cause, unless the arm has a delay or a flexible joint to blame.
+        if hint := missing_rotor_hint(robot, trace["q"][0], "A likely cause"):
+            advice = advice + hint if joints.delay or joints.flexible.any() else hint
         yield warning(
             "oscillation",
             f"joint '{name}' is still oscillating at the end, at about {half_cycles / 2 / np.ptp(t):.2g} Hz "
-            f"and {speed} RMS{others}. The loop is unstable or undamped: check its gains against any delay, "
-            "flexibility and backlash.",
+            f"and {speed} RMS{others}.{advice}",
         )
 
 

@@ -9,6 +9,7 @@ from typing import Any
 from ...sim.errors import RunError
 from ...sim.loop import Loop
 from ...sim.physics.plant import Plant
+from ...sim.user_code import controller_place
 from ..schema.source import ScenarioLike
 from ..view.live_window import FRAME_SECONDS, watching
 from .evaluation import faults_of, result_of
@@ -107,6 +108,6 @@ def _step_through(
                     on_progress(loop.tick)
         except RunError as error:
             return loop, error
-        except KeyboardInterrupt:
-            return loop, RunError("interrupted", "Ctrl-C stopped the run")
+        except KeyboardInterrupt as error:
+            return loop, RunError("interrupted", f"Ctrl-C stopped the run{controller_place(error)}")
     return loop, None

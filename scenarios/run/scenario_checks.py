@@ -74,13 +74,13 @@ def substep_notes(
         )
 
 
-def missing_rotor_hint(robot: Robot, q: Array) -> str:
+def missing_rotor_hint(robot: Robot, q: Array, lead: str = "The cause") -> str:
     """Returns advice if the joint with the least inertia at q is very light and has no rotor inertia."""
     inertia = effective_joint_inertia(robot, q)
     if robot.rotor_inertia[joint := int(inertia.argmin())] or inertia[joint] > _LIGHT:
         return ""
     return (
-        f" The cause is that joint '{robot.joint_names[joint]}' has no rotor inertia, and so moves only "
+        f" {lead} is that joint '{robot.joint_names[joint]}' has no rotor inertia, and so moves only "
         f"{inertia[joint]:.2g} {'kg' if robot.prismatic[joint] else 'kg·m²'}. "
         "Set 'robot.rotor_inertia' to each motor's inertia times its gear ratio squared."
     )

@@ -36,7 +36,7 @@ def give(trace, row=-1):
 )
 def test_built_in_scenario_succeeds(built_in, name):
     metrics = built_in(name).metrics
-    assert metrics["success"], metrics
+    assert metrics["success"] and not metrics["warning_codes"], metrics
 
 
 def test_cartesian_impedance_gives_way_by_force_over_stiffness(built_in):
