@@ -17,6 +17,7 @@ from armrig.sim.model.collision import CollisionModel, Obstacle
 
 CLEARANCE = 0.01
 ARMS = ("ur5", "random-4", "iiwa", "random-5", "ur5-holding", "random-6", "weld-arm", "random-7")
+PART_SIZE, PART_OFFSET = (0.04, 0.04, 0.12), (0, 0, 0.04)  # the held part, and its centre from the TCP
 _KNOWN_PATH_CLEARANCE, _BLOCKING, _BOXES = 0.015, 3, 12
 
 
@@ -37,55 +38,50 @@ def box_obstacle(name, size, position, rpy=(0, 0, 0)):
 
 @cache
 def _arm(kind, seed):
+    """Its section, its collision model, and one that leaves out self-collision."""
     if kind.startswith("random"):
         section = random_arm(seed, int(kind[-1])).section
     elif kind == "iiwa":
         section = {"urdf": str(Path(pybullet_data.getDataPath(), "kuka_iiwa/model.urdf"))}
     else:
-        section = {"name": kind.removesuffix("-holding")} | (
-            {"tool": "parallel_gripper"} if "ur5" in kind else {}
-        )
-    return section, load_robot(section)
+        section = {"name": "ur5", "tool": "parallel_gripper"} if "ur5" in kind else {"name": kind}
+    robot = load_robot(section)
+    models = [CollisionModel(robot, self_collision=each) for each in (True, False)]
+    if "holding" in kind:
+        pose = robot.fk(robot.home) @ transform(PART_OFFSET)
+        part = box_obstacle("part", PART_SIZE, pose[:3, 3], rpy_of(pose))
+        models = [
+            each.adding(part).holding("part", robot.home).with_grip_width(PART_SIZE[1]) for each in models
+        ]
+    return section, *models
 
 
 def cluttered_scene(seed):
     """Twelve boxes lie near the arm, of which three or more are across the straight way from the start to the goal."""
     rng, kind = np.random.default_rng(seed), ARMS[seed % len(ARMS)]
-    section, robot = _arm(kind, seed if kind.startswith("random") else 0)
-    held = [box_obstacle("part", (0.04, 0.04, 0.12), *_ahead_of_tool(robot))] if "holding" in kind else []
-
-    def model_of(bodies):
-        boxes = [
-            box_obstacle(name, body["box"], body["position"], body["rpy"]) for name, body in bodies.items()
-        ]
-        model = CollisionModel(robot, [*held, *boxes], self_collision=len(bodies) != 1)
-        return model.holding("part", robot.home).with_grip_width(0.04) if held else model
-
-    alone = model_of({})
+    section, alone, without_self_collision = _arm(kind, seed if kind.startswith("random") else 0)
+    robot = alone.robot
     lower, upper = sampling_range(robot, robot.home[None])
     while True:
         known = rng.uniform(0.95 * lower + 0.05 * upper, 0.05 * lower + 0.95 * upper, (3, robot.dof))
         # An arm's own links may never be as far apart as the clearance.
         if alone.first_collision(known, min(_KNOWN_PATH_CLEARANCE, 0.9 * alone.nearest(robot.home).distance)):
             continue
-        bodies, blocking = {}, 0
+        bodies, whole = {}, alone
         for _ in range(150):
+            must_block = len(bodies) < _BLOCKING
             straight = known[0] + rng.uniform(0.1, 0.9) * (known[2] - known[0])
             beside = known[1] + rng.random() * (known[rng.choice([0, 2])] - known[1])
-            skeleton = robot.chain.skeleton((straight if blocking < _BLOCKING else beside)[None])[0]
-            position = rng.choice(skeleton[2:]) + rng.normal(0, 0.03 if blocking < _BLOCKING else 0.2, 3)
+            skeleton = robot.chain.skeleton((straight if must_block else beside)[None])[0]
+            position = rng.choice(skeleton[2:]) + rng.normal(0, 0.03 if must_block else 0.2, 3)
             size, rpy = rng.uniform(0.02, 0.3, 3), rng.uniform(-3, 3, 3)
             body = {"box": size.tolist(), "position": position.tolist(), "rpy": rpy.tolist()}
-            model = model_of({"box": body})
+            obstacle = box_obstacle(f"box{len(bodies)}", size, position, rpy)
+            model = without_self_collision.adding(obstacle)
             if model.first_collision(known, _KNOWN_PATH_CLEARANCE):
                 continue
-            if blocking < _BLOCKING and not model.first_collision(known[[0, 2]]):
+            if must_block and not model.first_collision(known[[0, 2]]):
                 continue
-            bodies[f"box{len(bodies)}"], blocking = body, blocking + 1
+            bodies[obstacle.name], whole = body, whole.adding(obstacle)
             if len(bodies) == _BOXES:
-                return ClutteredScene(section, bodies, model_of(bodies), known[0], known[2])
-
-
-def _ahead_of_tool(robot):
-    pose = robot.fk(robot.home) @ transform((0, 0, 0.04))
-    return pose[:3, 3], rpy_of(pose)
+                return ClutteredScene(section, bodies, whole, known[0], known[2])

@@ -114,7 +114,6 @@ def test_the_rest_sees_only_the_engine_interface_and_pictures():
     allowed = {
         "armrig.sim.physics.plant": [f"{BULLET}.engine"],
         "armrig.sim.robots": [f"{BULLET}.agreement", f"{BULLET}.client.captured_output"],
-        "armrig.scenarios.identification.excitation": [f"{BULLET}.distances"],
     }
     for module in importers_of(BULLET):
         if not within(module, BULLET):
@@ -223,8 +222,8 @@ def test_the_promised_names():
         "PegInHole PerJoint PositionLoop RemoveLock State StiffPeg StiffPosition Target "
         "TorqueImpedance TwistLock parameter",
         "controllers.planning": "Teacher",
-        "controllers.skills": "Hand Skill SkillController follow grip insert move_joints move_to press relax "
-        "search tare tilt_in touch until wait",
+        "controllers.skills": "Hand Skill SkillController follow grip insert move_around move_joints move_to press "
+        "relax search tare tilt_in touch until wait",
         "scenarios": "Linearization Result Simulation SweepResult Task Verification linearize run sweep verify",
         "scenarios.envs": "SaveTraces",
         "scenarios.studies": "Study accuracy reach servo sizing workspace",

@@ -2,7 +2,7 @@
 
 from .constraint import follow
 from .controller import SkillController
-from .free_motion import grip, move_joints, move_to, tare, until, wait
+from .free_motion import grip, move_around, move_joints, move_to, tare, until, wait
 from .hand import Hand, Skill
 from .holes import insert, search, tilt_in
 from .pressing import press, relax, touch
@@ -14,6 +14,7 @@ __all__ = [
     "follow",
     "grip",
     "insert",
+    "move_around",
     "move_joints",
     "move_to",
     "press",

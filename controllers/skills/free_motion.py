@@ -6,12 +6,15 @@ from math import ceil, sqrt
 import numpy as np
 
 from ...assets.frames import Array
+from ...sim.model.collision import CollisionModel
 from ...sim.model.rotations import pose_error
+from ..planning.path_planner import DEFAULT_CLEARANCE, ik_goals, plan_path, time_path
 from .hand import LAG, STILL, Hand, Result, Skill, norm
 
 _ACCELERATION = 1.0  # m/s²
 _TURN_RADIUS = 0.2  # m: a rotation counts as the distance that a point at this radius moves
 _JOINTS_SHARE = 0.6  # of the joints' top speeds and accelerations
+_PLANNED_PACE = 0.4  # of the joints' top speeds; a faster swing of the tool would pass for a contact
 _ARRIVED, _MAX_TRACKING_ERROR = 2e-4, 0.02  # m from the goal at the end: of the command, and of the arm
 _CONTACT_DIVISOR = 3  # a change of force by the limit over this is a contact; noise and inertia stay under it
 _FINGER_LAG = 0.003  # m; the fingers are on a part once they lag their command by this much
@@ -71,6 +74,27 @@ def move_joints(hand: Hand, q: Array) -> Skill[bool]:
         if norm(hand.wrench[:3] - initial_force) > hand.force_limit / _CONTACT_DIVISOR:
             return False
         hand.joints = start + (q - start) * s**3 * (10 - 15 * s + 6 * s**2)
+        yield STILL
+    return True
+
+
+def move_around(
+    hand: Hand, cell: CollisionModel, goal: Array, clearance: float = DEFAULT_CLEARANCE
+) -> Skill[bool]:
+    """Moves round the obstacles of `cell` to a (4, 4) pose in the base frame, or to joint positions, (n,).
+
+    It plans a path with this `clearance`, m, for the fingers as they are now. False at a contact.
+    Raises InputError, which says what is in the way, if it finds no path.
+    """
+    robot, state, initial_force = hand.robot, hand.state, hand.wrench[:3]
+    goals = ik_goals(robot, goal, state.q) if np.shape(goal) == (4, 4) else goal
+    if robot.gripper:
+        cell = cell.with_grip_width(state.grip_width)
+    trajectory = time_path(robot, plan_path(cell, state.q, goals, clearance), _PLANNED_PACE)
+    for q in trajectory(np.arange(ceil(trajectory.end / state.period) + 1) * state.period).q:
+        if norm(hand.wrench[:3] - initial_force) > hand.force_limit / _CONTACT_DIVISOR:
+            return False
+        hand.joints = q
         yield STILL
     return True
 

@@ -7,17 +7,20 @@ from math import inf, pi
 import numpy as np
 
 from ...assets.frames import Array, transform
+from ...assets.shapes import rod
 from ...assets.tables.twistlock import KNOB_HEIGHT, KNOB_RADIUS
 from ...sim.model import Robot
+from ...sim.model.collision import CollisionModel, Obstacle
+from ...sim.model.collision.shapes import TOOL
 from ...sim.model.ik.numeric import ROUNDING_TOLERANCE, descend, seeds
 from .lever import Lever
 
 # The lock, its casting and its stand fit in a cylinder about the shaft: its radius, and its ends from the knob, m.
 _CYLINDER_RADIUS, _CYLINDER_ENDS = 0.17, (-KNOB_HEIGHT - 0.14, KNOB_RADIUS)
 # A posture scores 1 with this distance from the cylinder, m, and from the joint limits, rad, and this σ_min of J.
-_GOOD_CLEARANCE, _GOOD_LIMIT_DISTANCE, _GOOD_SINGULAR_VALUE = 0.09, 0.15, 0.08
-# The lowest scores that are accepted: for the distance from the cylinder, and for the other two.
-_MIN_CLEARANCE_SCORE, _MIN_SCORE = 0.6, 0.1
+_GOOD_CLEARANCE, _GOOD_LIMIT_DISTANCE, _GOOD_SINGULAR_VALUE = 0.04, 0.15, 0.08
+_MIN_SCORE = 0.1  # the lowest that is accepted
+_ROUTE_CLEARANCE = 0.02  # m, from the cylinder
 _CLEARANCE_TOLERANCE = 0.002  # m, so that the path's own ends pass the check
 _SPINS = (0, pi / 2, -pi / 2, pi)  # the socket is round
 _SEEDS, _DETOURS = 10, 200  # how many starts of the numerical IK, and how many random via points, are tried
@@ -28,9 +31,9 @@ def postures(robot: Robot, lever: Lever, q: Array, height: float) -> Iterator[Ar
 
     First come those that score at least 1, the nearest to q first; then the rest, the best score first.
     """
-    poorer = []
+    poorer, links = [], _collision_model(robot, lever).allowing(TOOL, "'lock'")
     for posture in _solutions(robot, lever.over(0, height, robot.fk(q)), q):
-        if (score := _posture_score(robot, lever, posture)) >= 1:
+        if (score := _posture_score(links, lever, posture)) >= 1:
             yield posture
         elif score > _MIN_SCORE:
             poorer.append((score, posture))
@@ -39,13 +42,12 @@ def postures(robot: Robot, lever: Lever, q: Array, height: float) -> Iterator[Ar
 
 def route(robot: Robot, lever: Lever, q: Array, height: float) -> list[Array] | None:
     """The corners of a path in joint space, from q to one of the `postures`. None if none is clear of the lock."""
-    # It may begin and end nearer than it should pass.
-    at_ends = min(_clearance(robot, lever, q[None]), height - KNOB_RADIUS)
-    needed = min(_MIN_CLEARANCE_SCORE * _GOOD_CLEARANCE, at_ends) - _CLEARANCE_TOLERANCE
+    model = _collision_model(robot, lever)
 
     def clear(*corners: Array) -> bool:
-        legs = np.linspace(corners[:-1], corners[1:], 40).reshape(-1, robot.dof)
-        return _clearance(robot, lever, legs) >= needed
+        # It may begin and end nearer than it should pass.
+        at_ends = min(model.nearest(corners[0]).distance, model.nearest(corners[-1]).distance)
+        return not model.first_collision(corners, min(_ROUTE_CLEARANCE, at_ends) - _CLEARANCE_TOLERANCE)
 
     for goal in postures(robot, lever, q, height):
         if clear(q, goal):
@@ -70,8 +72,9 @@ def _solutions(robot: Robot, pose: Array, q: Array) -> list[Array]:
     return [solution for _, solution in sorted(near, key=lambda one: one[0] ** 2 + np.sum((one[1] - q) ** 2))]
 
 
-def _posture_score(robot: Robot, lever: Lever, q: Array) -> float:
+def _posture_score(links: CollisionModel, lever: Lever, q: Array) -> float:
     """The lowest of the three scores, from q down to the knob and through the turn. 0 if the arm cannot follow."""
+    robot = links.robot
     chain, pose, path = robot.chain, robot.fk(q), [q]
     if not chain.freedom.full:
         return 1.0  # it has no choice to make
@@ -81,9 +84,7 @@ def _posture_score(robot: Robot, lever: Lever, q: Array) -> float:
         if error > ROUNDING_TOLERANCE:
             return 0.0
         path.append(q)
-    clearance_score = _clearance(robot, lever, np.array(path), tool=False) / _GOOD_CLEARANCE
-    if clearance_score < _MIN_CLEARANCE_SCORE:
-        return 0.0
+    clearance_score = min(links.nearest(q).distance for q in path) / _GOOD_CLEARANCE
     limit_distance = np.minimum(path - robot.lower, robot.upper - path)[:, ~np.array(robot.prismatic)]
     if chain.freedom.spare:  # redundant joints can make up for a joint that rests on its limit
         limit_distance += 2 * _MIN_SCORE * _GOOD_LIMIT_DISTANCE
@@ -92,11 +93,8 @@ def _posture_score(robot: Robot, lever: Lever, q: Array) -> float:
     return min(clearance_score, limit_score, least_singular_value / _GOOD_SINGULAR_VALUE)
 
 
-def _clearance(robot: Robot, lever: Lever, path: Array, tool: bool = True) -> float:
-    """The least distance, m, from the cylinder to the links (and the `tool`), taken as lines, along an (N, n) path."""
-    joints = robot.chain.skeleton(path)[:, : None if tool else -1]
-    points = (np.linspace(joints[:, :-1], joints[:, 1:], 8) - lever.pivot) @ lever.axes
-    radial = np.hypot(points[..., 0], points[..., 1]) - _CYLINDER_RADIUS
-    axial = np.maximum(_CYLINDER_ENDS[0] - points[..., 2], points[..., 2] - _CYLINDER_ENDS[1])
-    outside = np.hypot(np.maximum(radial, 0), np.maximum(axial, 0))
-    return float((outside + np.minimum(np.maximum(radial, axial), 0)).min())
+def _collision_model(robot: Robot, lever: Lever) -> CollisionModel:
+    """The arm and the cylinder round the lock."""
+    bottom, top = (lever.pivot + height * lever.axes[:, 2] for height in _CYLINDER_ENDS)
+    lock = Obstacle.of_shapes("lock", [rod(bottom, top, _CYLINDER_RADIUS, "steel")])
+    return CollisionModel(robot, [lock], self_collision=False)

@@ -8,13 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ...assets.frames import Array
-from ...controllers.planning.commands.obstacles import segment_distance
+from ...assets.shapes import box
 from ...sim.diagnostics import Diagnostic, note, warning
 from ...sim.errors import InputError
 from ...sim.input.units import Dimension
 from ...sim.input.value_types import read_vector
 from ...sim.model import Robot
-from ...sim.physics.bullet.distances import CollisionDistances
+from ...sim.model.collision import CollisionModel, Obstacle
 from .fit import links_of
 from .regressor import body_regressors
 
@@ -91,23 +91,22 @@ def excite(
         regressor = (body_regressors(robot, *(each[rows] for each in motion)) * sigma).reshape(-1, len(sigma))
         return float(np.linalg.slogdet(np.eye(len(sigma)) + 100 * regressor.T @ regressor)[1])
 
-    with CollisionDistances(robot, floor) as distances:
-        clear, diagnostics = _clearance(robot, distances, centre, floor)
-        best: tuple[float, Array, float] | None = None
-        amplitudes = np.tile(1 / np.arange(1, _HARMONICS + 1), 2)[:, None]
-        for index in range(CANDIDATES):
-            on_progress(index)
-            change = amplitudes * rng.normal(size=(2 * _HARMONICS, robot.dof))
-            if best:
-                weights = best[1] + 0.5 * change * (rng.random(robot.dof) < 0.4)
-                size = min(1.0, best[2] * rng.uniform(0.98, 1.15))
-            else:
-                weights, size = change, 0.9**index
-            motion = trajectory(weights, size)
-            if (value := information(motion)) > (best[0] if best else -np.inf):
-                efforts = abs(robot.inverse_dynamics(*motion)) <= _EFFORT_USED * robot.max_effort
-                if efforts.all() and clear(motion[0]):
-                    best = value, weights, size
+    clear, diagnostics = _clearance(robot, centre, floor)
+    best: tuple[float, Array, float] | None = None
+    amplitudes = np.tile(1 / np.arange(1, _HARMONICS + 1), 2)[:, None]
+    for index in range(CANDIDATES):
+        on_progress(index)
+        change = amplitudes * rng.normal(size=(2 * _HARMONICS, robot.dof))
+        if best:
+            weights = best[1] + 0.5 * change * (rng.random(robot.dof) < 0.4)
+            size = min(1.0, best[2] * rng.uniform(0.98, 1.15))
+        else:
+            weights, size = change, 0.9**index
+        motion = trajectory(weights, size)
+        if (value := information(motion)) > (best[0] if best else -np.inf):
+            efforts = abs(robot.inverse_dynamics(*motion)) <= _EFFORT_USED * robot.max_effort
+            if efforts.all() and clear(motion[0]):
+                best = value, weights, size
     if not best or np.ptp((q := trajectory(*best[1:])[0]), axis=0).max() < 0.05:
         message = "no motion from this start is clear and within the drives' limits. Give another --start."
         raise InputError(message)
@@ -117,41 +116,31 @@ def excite(
     return Excitation(t, q, diagnostics)
 
 
-def _clearance(
-    robot: Robot, distances: CollisionDistances, centre: Array, floor: float
-) -> tuple[Callable[[Array], bool], list[Diagnostic]]:
-    """A test of (N, n) poses. An arm that lacks some shapes is also taken as rods between its joints."""
-    rods = [(one, other) for one in range(robot.dof) for other in range(one + 2, robot.dof)]
-
-    def rod_distances(q: Array) -> Array:
-        ends = robot.sensor_chain.skeleton(q)
-        ends[:, -1] = robot.chain.positions(q)
-        gaps = [segment_distance(*(ends[:, k] for k in (a, a + 1, b, b + 1))) - 2 * _RADIUS for a, b in rods]
-        return np.column_stack([*gaps, ends[:, :, 2] - floor - _RADIUS])
-
-    at_centre = distances.at(centre, MARGIN)
-    own, heights = np.split(at_centre, [distances.pair_count])
-    if own.min(initial=0) < -1e-3 or robot.fk(centre)[2, 3] < floor - 1e-3:
+def _clearance(robot: Robot, centre: Array, floor: float) -> tuple[Callable[[Array], bool], list[Diagnostic]]:
+    """A test of whether (N, n) poses are clear, and what it has to assume."""
+    slab = Obstacle.of_shapes("floor", [box((0, 0, floor - 0.5), (40, 40, 1), "steel")])
+    model = CollisionModel(robot, [slab], rod_radius=_RADIUS)
+    pairs = model.shape_pairs
+    owners = [(pairs.shapes[one].owner, pairs.shapes[other].owner) for one, other in pairs.pairs]
+    # All the shapes of two links share the least distance of those links.
+    nearest: dict[tuple[str, str], float] = {}
+    for links, distance in zip(owners, pairs.distances(centre, MARGIN)):
+        nearest[links] = min(nearest.get(links, MARGIN), distance)
+    at_centre = np.array([nearest[links] for links in owners])
+    with_floor = np.array([pairs.shapes[other].label == slab.label for _, other in pairs.pairs], bool)
+    with_rod = np.array([not set(links).isdisjoint(model.rods) for links in owners], bool)
+    if (at_centre[~with_floor & ~with_rod] < -1e-3).any() or robot.fk(centre)[2, 3] < floor - 1e-3:
         message = "at its start the arm is inside itself or the floor. Give another --start or --floor."
         raise InputError(message)
-    least, least_rods = (
-        np.where(gaps >= MARGIN, MARGIN, gaps - 0.2 * abs(gaps) - 1e-6)
-        for gaps in (at_centre, rod_distances(centre[None])[0])
-    )
-
+    least = np.where(at_centre >= MARGIN, MARGIN, at_centre - 0.2 * abs(at_centre) - 1e-6)
     # A link may start in the floor: a shoulder's housing does, where the base's frame is not at its foot.
-    least[distances.pair_count :][sunk := heights < 1e-3] = -np.inf
+    least[sunk := with_floor & ~with_rod & (at_centre < 1e-3)] = -np.inf
 
     def clear(q: Array) -> bool:
-        if distances.lacks_shapes and (rod_distances(q) < least_rods).any():
-            return False
         low = robot.chain.positions(q)[:, 2].min() < min(floor + MARGIN, robot.fk(centre)[2, 3] - 1e-6)
-        return not low and all((distances.at(pose, MARGIN) >= least).all() for pose in q)
+        return not low and all((pairs.distances(pose, least) >= least).all() for pose in q)
 
-    diagnostics = []
-    if distances.lacks_shapes:
-        message = f"Some links have no collision shapes, so all are also assumed to be rods of radius {_RADIUS:g} m."
-        diagnostics.append(note("missing_shapes", message))
+    diagnostics = list(model.diagnostics)
     if sunk.any():
         message = "a link reaches the floor at the start, so it is not kept clear of it. --floor lowers that."
         diagnostics.append(warning("link_in_floor", message))

@@ -47,11 +47,18 @@ class CollisionModel:
 
     It checks the moving links and the held parts against the obstacles and against each other. `obstacles` holds every
     body by name. The pose of one that is `held` is the pose at which it was picked up. `grip_width` is in m, and None
-    without a gripper. `diagnostics` says what was assumed.
+    without a gripper. A link with no shape is taken as a rod of `rod_radius`, m, by default 2% of the arm's length.
+    `rods` names those links, and `diagnostics` has a note on them.
     """
 
-    def __init__(self, robot: Robot, obstacles: Iterable[Obstacle] = (), self_collision: bool = True) -> None:
-        self.robot, self._arm = robot, ArmShapes(robot)
+    def __init__(
+        self,
+        robot: Robot,
+        obstacles: Iterable[Obstacle] = (),
+        self_collision: bool = True,
+        rod_radius: float | None = None,
+    ) -> None:
+        self.robot, self._arm = robot, ArmShapes(robot, rod_radius)
         self.obstacles = {obstacle.name: obstacle for obstacle in obstacles}
         self.grip_width = robot.gripper.max_width if robot.gripper else None
         self._bodies = {name: obstacle_shapes(obstacle) for name, obstacle in self.obstacles.items()}
@@ -59,8 +66,9 @@ class CollisionModel:
         self._ignored: frozenset[str] = frozenset()
         self._allowed: frozenset[frozenset[str]] = frozenset()
         self._link_pairs = set(self._colliding_links() if self_collision else ())
+        self.rods = tuple(self._arm.rods)
         self.diagnostics: tuple[Diagnostic, ...] = ()
-        if rods := ", ".join(f"'{name}'" for name in self._arm.rods):
+        if rods := ", ".join(f"'{name}'" for name in self.rods):
             assumed = f"Collision checks assume rods of radius {1e3 * self._arm.rod_radius:.3g} mm."
             message = f"These links of {robot.name} have no collision shape: {rods}. {assumed}"
             self.diagnostics = (note("missing_shapes", message),)
@@ -85,6 +93,13 @@ class CollisionModel:
         """Returns a copy with the fingers this far apart, m, within the gripper's limits."""
         gripper = self.robot.gripper
         return self._with(grip_width=gripper.within_limits(width)[0]) if gripper else self
+
+    def adding(self, *obstacles: Obstacle) -> "CollisionModel":
+        """Returns a copy with these obstacles too. Each replaces any body of the same name, even a held one."""
+        new = {obstacle.name: obstacle for obstacle in obstacles}
+        bodies = self._bodies | {name: obstacle_shapes(obstacle) for name, obstacle in new.items()}
+        grasps = {name: grasp for name, grasp in self._grasps.items() if name not in new}
+        return self._with(obstacles=self.obstacles | new, _bodies=bodies, _grasps=grasps)
 
     def ignoring(self, *names: str) -> "CollisionModel":
         """Returns a copy that does not check these obstacles. They stay in `obstacles`."""

@@ -1,7 +1,7 @@
 """Turns the links of a robot and of obstacles into convex shapes for coal."""
 
 import xml.etree.ElementTree as ET
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from importlib import import_module
 from itertools import pairwise
@@ -11,6 +11,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ....assets.frames import Array, pin, transform, z_along
+from ....assets.shapes import Shape
+from ....assets.urdf import Link, urdf_text
 from ...errors import InputError
 from ...input.notes import collecting
 from ..gripper import finger_name
@@ -36,6 +38,11 @@ class Obstacle:
     pose: Array = field(default_factory=lambda: np.eye(4))
     joints: Mapping[str, float] = field(default_factory=dict)
     free: bool = False
+
+    @classmethod
+    def of_shapes(cls, name: str, shapes: Sequence[Shape]) -> "Obstacle":
+        """A fixed obstacle that is made of these solids, placed in the world."""
+        return cls(name, urdf_text("body", [Link("body", shapes=shapes)]))
 
     @property
     def label(self) -> str:
@@ -76,7 +83,7 @@ def obstacle_shapes(obstacle: Obstacle) -> list[ConvexShape]:
 class ArmShapes:
     """The shapes of a robot. `rods` names the links that have none, and are taken as rods of `rod_radius`, m."""
 
-    def __init__(self, robot: Robot) -> None:
+    def __init__(self, robot: Robot, rod_radius: float | None = None) -> None:
         self._robot = robot
         self._document = Document(robot.gripper.freed_in(robot.urdf) if robot.gripper else robot.urdf, Path())
         document = self._document
@@ -93,7 +100,7 @@ class ArmShapes:
             label = TOOL if in_tool else f"link '{name}'"
             shapes = _link_shapes(document.links[name], keep_holes=in_tool)
             self._in_links += [shape._replace(joint=joint, owner=name, label=label) for shape in shapes]
-        self.rod_radius, rods = self._rods()
+        self.rod_radius, rods = self._rods(rod_radius)
         self.rods = [rod.owner for rod in rods]
         self._in_links = sorted([*self._in_links, *rods], key=lambda shape: shape.joint)
 
@@ -108,18 +115,19 @@ class ArmShapes:
         to_joint = [np.eye(4), *(np.linalg.inv(poses[name]) for name in self._carriers[1:])]
         return [shape.moved(to_joint[shape.joint] @ poses[shape.owner]) for shape in self._in_links]
 
-    def _rods(self) -> tuple[float, list[ConvexShape]]:
+    def _rods(self, radius: float | None) -> tuple[float, list[ConvexShape]]:
         """A capsule from each joint that moves no shape to the next joint, or to the flange."""
         poses = [self._document.pose_of(name) for name in (*self._carriers[1:], TOOL_LINK)]
         ends = [(np.linalg.inv(pose) @ following)[:3, 3] for pose, following in pairwise(poses)]
         lengths = np.linalg.norm(ends, axis=1)
-        radius = _ROD_RADIUS * float(lengths.sum())
+        radius = radius or _ROD_RADIUS * float(lengths.sum())
         shaped, rods = {shape.joint for shape in self._in_links}, []
         for joint, (name, end, length) in enumerate(zip(self._carriers[1:], ends, lengths), start=1):
-            if joint not in shaped and length > 2 * radius:
-                # The round ends stop at the joints, so that a rod does not reach past the flange or below the base.
-                rod = _capsule(radius, length - 2 * radius)
-                pose = transform(end / 2) @ z_along(end / length)
+            # A round end stops short at the base and at the flange, where the arm is meant to touch things.
+            first, last = radius * (joint == 1), length - radius * (joint == len(ends))
+            if joint not in shaped and last - first > 1e-6:
+                pose = z_along(end, end / length * (first + last) / 2)
+                rod = _capsule(radius, last - first)
                 rods.append(rod.moved(pose, joint=joint, owner=name, label=f"link '{name}'"))
         return radius, rods
 
