@@ -1,4 +1,4 @@
-"""How far an arm, taken as capsules from joint to joint, is from itself, the floor and obstacles."""
+"""How far an arm, taken as capsules from joint to joint, is from itself and from a weld task's obstacles."""
 
 from itertools import combinations
 from math import ceil, inf
@@ -8,6 +8,7 @@ import numpy as np
 
 from ....assets.frames import Array
 from ....sim.model import Robot
+from ....sim.model.collision import CollisionModel
 from .obstacles import Capsule, Obstacle, segment_distance
 
 # A motion is bisected until no point of the arm moves further than this between samples, m.
@@ -26,12 +27,23 @@ class LinkShape(NamedTuple):
 
 
 class Clearance:
-    """Collision distances, m. Link i runs from joint i to the next; links of no length are left out."""
+    """Collision distances, m. Link i runs from joint i to the next; links of no length are left out.
+
+    The capsules' distances are computed for hundreds of configurations at once, which these planners rely on.
+    `scene` checks the arm's own shapes against any other bodies.
+    """
 
     def __init__(
-        self, robot: Robot, shape: LinkShape, obstacles: list[Obstacle], floor: float | None, margin: float
+        self,
+        robot: Robot,
+        shape: LinkShape,
+        obstacles: list[Obstacle],
+        floor: float | None,
+        margin: float,
+        scene: CollisionModel | None = None,
     ) -> None:
         self.obstacles, self.floor, self.margin, self._shape = obstacles, floor, margin, shape
+        self.scene = scene
         self._robot, links = robot, robot.chain.links
         lengths = np.array([np.linalg.norm(link[:3, 3]) for link in links[1:]])
         self._links: list[int] = np.flatnonzero(lengths > 1e-9).tolist()
@@ -74,18 +86,27 @@ class Clearance:
 
     def least(self, q: Array) -> Array:
         """(N,): the least gap, m; negative in collision."""
+        gaps = self._capsule_gaps(q)
+        if self.scene is None:
+            return gaps
+        pairs = self.scene.shape_pairs
+        return np.array([pairs.distances(row, gap).min(initial=gap) for row, gap in zip(q, gaps)])
+
+    def _capsule_gaps(self, q: Array) -> Array:
         blocks = [self.by_part(q[first : first + _BLOCK]).min(axis=1) for first in range(0, len(q), _BLOCK)]
         return np.concatenate([np.empty(0), *blocks])
 
     def count_free_moves(self, q: Array) -> int:
         """How many of the straight joint moves between the rows of q, from the first, keep the margin all along."""
-        gaps = self.least(q) - self.margin
+        gaps = self._capsule_gaps(q) - self.margin
         free_count = max(0, int(np.argmax(gaps < 0)) - 1) if (gaps < 0).any() else len(q) - 1
         # One row an interval: its move's number, its gaps at both ends, and then its joint values at both ends.
         intervals: Array = np.column_stack([np.arange(len(q) - 1), gaps[:-1], gaps[1:], q[:-1], q[1:]])
         while len(intervals := self._unproven(intervals[intervals[:, 0] < free_count])):
             intervals = self._bisected(intervals)
             free_count = int(intervals[intervals[:, 1] < 0, 0].min(initial=free_count))
+        if self.scene and (collision := self.scene.first_collision(q[: free_count + 1], self.margin)):
+            return collision.row
         return free_count
 
     def _unproven(self, intervals: Array) -> Array:
@@ -97,7 +118,7 @@ class Clearance:
     def _bisected(self, intervals: Array) -> Array:
         (move, at_start, at_end), (start, end) = intervals[:, :3].T, np.hsplit(intervals[:, 3:], 2)
         middle = (start + end) / 2
-        at_middle = self.least(middle) - self.margin
+        at_middle = self._capsule_gaps(middle) - self.margin
         halves = [move, at_start, at_middle, start, middle], [move, at_middle, at_end, middle, end]
         return np.vstack([np.column_stack(half) for half in halves])
 

@@ -12,6 +12,7 @@ from ....sim.errors import InputError, bad_value
 from ....sim.input.parameters import parameter
 from ....sim.input.value_types import NOT_NEGATIVE, Direction, Length, Position, Seconds
 from ....sim.model import Robot
+from ....sim.model.collision import CollisionModel
 from ....sim.model.joint_values import JointPositions, PerJoint
 from . import following, goals
 from .aiming import Aim
@@ -26,7 +27,7 @@ from .travel import Avoidance, Cost, Destination, avoid_obstacles, best_direct, 
 
 
 class _PlannedCommands(CommandLimits):
-    """The base of the references that plan commands. The floor and the obstacles come from the task's brief."""
+    """The base of the references that plan commands. They avoid the obstacles in the task's brief, and the `cell`."""
 
     weights: Annotated[PerJoint, NOT_NEGATIVE] = parameter(1, "the relative cost of moving each joint")
     avoidance: Avoidance = parameter("backward", "the planner to use where the direct move would collide")
@@ -54,7 +55,9 @@ class _PlannedCommands(CommandLimits):
         tip_radius = self.link_radius if self.tip_radius is None else self.tip_radius
         shape = LinkShape(self.link_radius, tip_radius, self.tip_gap)
         obstacles, floor = self._brief.get("obstacles", ()), self._brief.get("floor")
-        clearance = Clearance(robot, shape, obstacles, floor, self.margin)
+        bodies = self.cell.obstacles.values() if self.cell else ()
+        scene = CollisionModel(robot, bodies, self_collision=False) if bodies else None
+        clearance = Clearance(robot, shape, obstacles, floor, self.margin, scene)
         lattice, rng = Lattice(robot, start, self.step, self.resolution), np.random.default_rng(self._seed)
         problem = PlanningProblem(lattice, clearance, self.weights, rng, self.time_limit)
         if problem.clearances(start[None])[0] <= 0:
