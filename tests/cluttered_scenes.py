@@ -12,7 +12,12 @@ from armrig.assets.frames import rpy_of, transform
 from armrig.assets.shapes import box
 from armrig.assets.urdf import Link, urdf_text
 from armrig.controllers.planning.free_space import sampling_range
+from armrig.controllers.planning.path_planner import time_path
+from armrig.controllers.planning.reference import Reference
+from armrig.controllers.planning.sequence import Chained, Still
+from armrig.scenarios import run
 from armrig.sim import load_robot
+from armrig.sim.signals import Grip
 from armrig.sim.model.collision import CollisionModel, Obstacle
 
 CLEARANCE = 0.01
@@ -85,3 +90,25 @@ def cluttered_scene(seed):
             bodies[obstacle.name], whole = body, whole.adding(obstacle)
             if len(bodies) == _BOXES:
                 return ClutteredScene(section, bodies, whole, known[0], known[2])
+
+
+def play(scene, path, engine="mujoco"):
+    """Follows a path in the plant at half pace, and returns the run's result.
+
+    A part is held by the fingers alone. There is no gravity then, so that it waits for them to close.
+    """
+    robot, bodies, section = scene.model.robot, dict(scene.bodies), scene.robot
+    parts = [time_path(robot, path, 0.5)]
+    if scene.model.held:
+        pose = scene.model.pose_of("part", scene.start)
+        bodies["part"] = {"box": PART_SIZE, "mass": 0.1, "position": pose[:3, 3].tolist(), "rpy": rpy_of(pose).tolist()}
+        section = section | {"gravity": [0, 0, 0]}
+        parts.insert(0, Still(scene.start, 1.0))
+        parts[0].grips = [Grip(0.0, 0.0, None)]
+
+    class Planned(Reference):
+        def plan(self, robot, start):
+            return Chained(parts)
+
+    keys = {"robot": section, "scene": bodies, "start": scene.start.tolist(), "self_collision": True}
+    return run(keys | {"reference": Planned(type="planned"), "controller": "position", "engine": engine})
