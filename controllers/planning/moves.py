@@ -1,20 +1,25 @@
 """The steps of a program."""
 
+from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from pydantic import SerializeAsAny, model_validator
 
 from ...assets.frames import Array, transform
-from ...sim.errors import bad_value
+from ...sim.errors import ParameterError, bad_value
 from ...sim.input.parameters import one_of, parameter
 from ...sim.input.value_types import Angles, Force, Length, Number, Position, Seconds
 from ...sim.model import Robot
+from ...sim.model.collision import CollisionModel
+from ...sim.model.collision.shapes import TOOL
 from ...sim.model.gripper import NoGripperError
 from ...sim.model.joint_values import JointPositions
 from ...sim.signals import Grip
 from .arm_move import ArmMove, in_base
+from .cell import distances_from
 from .path_ik import orientation_diagnostics
+from .path_planner import DEFAULT_CLEARANCE, ik_goals, plan_path, time_path
 from .paths import Arc, Line
 from .piecewise import quintic_moves
 from .reference import Reference, Trajectory
@@ -24,6 +29,7 @@ from .timing import quintic_seconds
 _SQUEEZE_SECONDS = 0.1  # after the fingers' travel, for the grip force to build up
 # A width or a force may be over the limit by this share, as when a rounded figure is typed.
 _ROUNDING = 0.01
+_TOUCH_DEPTH = 0.0009  # m; the path planner itself accepts up to 1 mm of overlap at its ends
 
 
 class _PointToPoint(ArmMove):
@@ -77,9 +83,54 @@ class JointMove(_PointToPoint):
             return robot.choose(exact, start, self.rule)
         solutions = robot.inverse.nearest(pose, start, any_branch=self.rpy is not None)
         if not len(solutions):
-            how = " with this orientation" if robot.chain.freedom.full else ""
-            raise bad_value("position", f"is out of reach{how}, within the joints' limits")
+            raise _out_of_reach(robot)
         return robot.choose(solutions, start, self.rule)
+
+
+class PlannedMove(_PointToPoint):
+    """A smooth joint path to `to` or `position` that keeps clear of the scene. It tries every IK solution."""
+
+    clearance: Length = parameter(
+        DEFAULT_CLEARANCE, "the distance to keep, m; less is allowed close to the start and the goal", ge=0
+    )
+    _seed: int = 0
+
+    def with_brief(self, brief: Mapping[str, Any], seed: int) -> Self:
+        copy = self.model_copy()
+        copy._seed = seed
+        return copy
+
+    def plan_in_base(self, robot: Robot, start: Array) -> Trajectory:
+        goals = self._goals(robot, start)
+        cell = self._allowing_contacts(self.cell or CollisionModel(robot), start, goals)
+        path = plan_path(cell, start, goals, self.clearance, np.random.default_rng(self._seed))
+        move = time_path(robot, path, self.pace)
+        missed = () if self.rpy is None else orientation_diagnostics(robot, path[-1], self.rpy)
+        move.diagnostics = (*cell.diagnostics, *missed)
+        return move
+
+    def _goals(self, robot: Robot, start: Array) -> Array:
+        if self.to is not None:
+            return self.to[None]
+        any_branch = self.rpy is not None or not robot.chain.freedom.turns or robot.chain.freedom.full
+        if not len(goals := ik_goals(robot, self._goal_pose(robot, start), start, any_branch)):
+            raise _out_of_reach(robot)
+        return goals
+
+    def _allowing_contacts(self, cell: CollisionModel, start: Array, goals: Array) -> CollisionModel:
+        """Lets the tool and a held part into the bodies of `touch`, but only those that the start or the goal is in."""
+        carried = [TOOL, *(cell.obstacles[name].label for name in cell.held)]
+        for name in [name for name in self.touch if name in cell.obstacles]:
+            for thing in carried:
+                gaps = [distances_from(cell, thing, q).get(name, np.inf) for q in (start, goals[0])]
+                if min(gaps) < -_TOUCH_DEPTH:
+                    cell = cell.allowing(thing, cell.obstacles[name].label)
+        return cell
+
+
+def _out_of_reach(robot: Robot) -> ParameterError:
+    how = " with this orientation" if robot.chain.freedom.full else ""
+    return bad_value("position", f"is out of reach{how}, within the joints' limits")
 
 
 class Wait(Reference):
@@ -124,6 +175,7 @@ MOVES: dict[str, type[Reference]] = {
     "grip": GripMove,
     "joint": JointMove,
     "line": Line,
+    "plan": PlannedMove,
     "wait": Wait,
 }
 Move = Annotated[SerializeAsAny[Reference], one_of(Reference, MOVES)]

@@ -3,6 +3,7 @@
 from .commands.references import Follow, Reach
 from .commands.replay import Commands
 from .joint_references import Cubic, Hold, Quintic, Step, Stops
+from .moves import PlannedMove
 from .paths import Arc, Line
 from .program import Program
 from .reference import Reference
@@ -16,6 +17,7 @@ REFERENCES: dict[str, type[Reference]] = {
     "follow": Follow,
     "hold": Hold,
     "line": Line,
+    "plan": PlannedMove,
     "program": Program,
     "quintic": Quintic,
     "reach": Reach,
