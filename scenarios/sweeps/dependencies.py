@@ -6,9 +6,12 @@ In a new process nothing is cached, so the files that a module reads on import a
 import json
 import os
 import site
+import subprocess
 import sys
 import sysconfig
 from contextlib import suppress
+from functools import cached_property
+from math import isfinite
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -19,7 +22,7 @@ from .installation import package_folders
 from .job import Job
 from .trials import experiment_of
 from .user_files import possible_paths, quoted_files, references
-from .worker import private_pipes, start_child
+from .worker import STALL_SECONDS, private_pipes, start_child
 
 
 class Dependencies(NamedTuple):
@@ -35,13 +38,42 @@ class Dependencies(NamedTuple):
     lookups: dict[str, str | None]
 
 
-def find_dependencies(jobs: list[Job], named: list[str]) -> Dependencies:
+class TrialFiles:
+    """The user's files that some trials need.
+
+    jobs    one trial for each different set of files
+    named   the content of the files that the trials name, by absolute path
+    """
+
+    def __init__(self, jobs: list[Job], named: dict[str, bytes], timeout: float | None = None) -> None:
+        self.jobs, self.named, self._timeout = jobs, named, timeout
+
+    @cached_property
+    def dependencies(self) -> Dependencies:
+        return find_dependencies(self.jobs, list(self.named), self._timeout)
+
+    @cached_property
+    def indirect(self) -> dict[str, bytes]:
+        """The content of the files that other files refer to, such as meshes."""
+        # A search for a package reads other packages' manifests too.
+        reached = {
+            Path(file).resolve() for file in self.dependencies.read if not file.endswith("package.xml")
+        }
+        return {str(file): file.read_bytes() for file in reached if str(file) not in self.named}
+
+
+def find_dependencies(jobs: list[Job], named: list[str], timeout: float | None = None) -> Dependencies:
     """Finds the files that `jobs` depend on. `named` are the paths that the jobs contain themselves."""
     if not named and not any("://" in text for text in possible_paths([list(job) for job in jobs])):
         return Dependencies([], [], {})
+    limit = STALL_SECONDS + len(jobs) * (timeout or STALL_SECONDS)
     with start_child(__name__) as child:
         try:
-            answer = child.communicate(json.dumps([jobs, named]).encode())[0]
+            answer = child.communicate(
+                json.dumps([jobs, named]).encode(), limit if isfinite(limit) else None
+            )[0]
+        except subprocess.TimeoutExpired:
+            raise InputError("loading this scenario does not end. Try it with 'armrig check'.") from None
         finally:
             child.kill()
     if not answer:

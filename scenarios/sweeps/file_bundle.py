@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from .dependencies import TrialFiles
 from .job import Job
-from .plan import Plan
 from .user_files import possible_paths, relocate
 from .worker import LOOKUPS
 
@@ -51,16 +51,16 @@ class FileBundle(NamedTuple):
         return job._replace(scenario=scenario, folder=f"{root}{job.folder}", overrides=overrides)
 
 
-def pack(plan: Plan) -> FileBundle:
-    """Collects every file, folder, link and environment variable that the plan's trials need."""
-    jobs, found, here = plan.first_jobs(), plan.dependencies, Path.cwd()
+def pack(needed: TrialFiles) -> FileBundle:
+    """Collects every file, folder, link and environment variable that the trials need."""
+    jobs, found, here = needed.jobs, needed.dependencies, Path.cwd()
     starts = [here, Path(jobs[0].folder)]
     packages = {text: Path(text).expanduser() for job in jobs for text in _package_folders(list(job))}
     named = {text: str(path) for text, path in packages.items() if path.is_absolute()}
-    named |= {file: file for file in plan.files}
+    named |= {file: file for file in needed.named}
     lookups = filter(None, found.lookups.values())
     paths = [*starts, *(start / path for start in starts for path in packages.values())]
-    paths += map(Path, (*plan.files, *found.read, *found.quoted, *lookups))
+    paths += map(Path, (*needed.named, *found.read, *found.quoted, *lookups))
     components = {part for path in paths for part in _path_components(path)}
     links = {str(part): str(part.resolve()) for part in components if part.is_symlink()}
     files = {str(part): part.read_bytes() for part in components if str(part) not in links and part.is_file()}

@@ -1,18 +1,15 @@
-"""A sweep's folder: sweep.json defines the sweep, and the journal trials.jsonl lets it resume."""
+"""A sweep's folder: sweep.json defines the sweep, so that only the same sweep resumes in it."""
 
 import json
-from contextlib import suppress
 from pathlib import Path
 
 from ...sim.errors import InputError
 from ...sim.input.files import read_text, write_json
-from ..tasks.task import Metrics
-from .installation import fingerprint
-from .job import CRASHED
+from .journal import JOURNAL
 from .plan import INDIRECT_FILES, Plan
 
-_DEFINITION, _JOURNAL = "sweep.json", "trials.jsonl"
-_RESULTS = (_JOURNAL, "results.csv", "summary.json", "report.html", "trace.npz")
+_DEFINITION = "sweep.json"
+_RESULTS = (JOURNAL, "results.csv", "summary.json", "report.html", "trace.npz")
 
 
 def claim_sweep_folder(folder: Path, plan: Plan) -> None:
@@ -36,35 +33,3 @@ def claim_sweep_folder(folder: Path, plan: Plan) -> None:
     if changed := [key for key in wanted if stored.get(key) != wanted[key]]:
         message = f"{folder} holds a different sweep: see '{changed[0]}' in {path}. Choose another folder."
         raise InputError(message)
-
-
-def read_journal(folder: Path) -> tuple[dict[int, Metrics], set[int]]:
-    """Returns the finished trials' metrics by index, and the indices of those that another version of armrig ran.
-
-    An incomplete line is skipped. So is a trial that crashed, since the machine may have been at fault.
-    """
-    path, done, other_version = folder / _JOURNAL, {}, set()
-    data = path.read_bytes() if path.exists() else b""
-    for line in data.splitlines():
-        with suppress(ValueError, KeyError, TypeError):
-            entry = json.loads(line)
-            if entry["metrics"]["outcome"] != CRASHED:
-                done[entry["trial"]] = entry["metrics"]
-                if entry.get("armrig") != fingerprint():
-                    other_version.add(entry["trial"])
-    if data and not data.endswith(b"\n"):
-        _append(path, "\n")
-    return done, other_version
-
-
-def add_to_journal(folder: Path, index: int, metrics: Metrics) -> None:
-    entry = {"trial": index, "metrics": metrics, "armrig": fingerprint()}
-    _append(folder / _JOURNAL, json.dumps(entry) + "\n")
-
-
-def _append(path: Path, text: str) -> None:
-    try:
-        with path.open("a", encoding="utf-8") as journal:
-            journal.write(text)
-    except OSError as error:
-        raise InputError(f"{path}: cannot be written ({error.strerror}). Fix that, and repeat.") from None

@@ -12,8 +12,12 @@ from typing import Any, NamedTuple
 import cloudpickle
 
 from ...sim.errors import InputError
+from .user_files import possible_paths
 
-CRASHED, BAD_INPUT = "crashed", "bad_input"
+# The outcome `timeout` belongs to tasks that run out of simulated time, so a trial that hangs has another.
+NO_RESULT = CRASHED, BAD_INPUT, HUNG = "crashed", "bad_input", "hung"
+
+Label = int | str  # a trial's name in the journal
 
 
 class Job(NamedTuple):
@@ -24,6 +28,13 @@ class Job(NamedTuple):
     overrides: dict[str, Any]
     seed: int
     objects: Mapping[str, str] = {}
+
+    @property
+    def code_files(self) -> list[str]:
+        """The user's Python files that the trial names."""
+        return sorted(
+            {path for path in possible_paths([self.scenario, self.overrides]) if path.endswith(".py")}
+        )
 
 
 def failure_metrics(outcome: str, message: str) -> dict[str, Any]:

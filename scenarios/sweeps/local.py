@@ -1,35 +1,47 @@
 """Runs trials on this machine's cores."""
 
 import os
-from collections.abc import Generator, Sequence
+from collections.abc import Generator, Mapping
 from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
+from threading import Event
 
 from ..tasks.task import Metrics
-from .plan import Plan
+from .dependencies import TrialFiles
+from .job import Job, Label
 from .worker import Worker
 
 
-def run_locally(plan: Plan, indices: Sequence[int], workers: int | None) -> Generator[tuple[int, Metrics]]:
-    """Yields each trial's index and metrics as the trial ends. Each thread waits for one worker process."""
-    pool = [Worker() for _ in range(min(workers or cores(), len(indices)))]
-    idle, waiting, running = list(pool), list(reversed(indices)), {}
-    with ThreadPoolExecutor(len(pool)) as threads:
-        try:
-            while waiting or running:
-                while idle and waiting:
-                    worker, index = idle.pop(), waiting.pop()
-                    running[threads.submit(worker.run, plan.job(index))] = worker, index
-                for future in wait(running, return_when=FIRST_COMPLETED).done:
-                    worker, index = running.pop(future)
-                    idle.append(worker)
-                    yield index, future.result()
-        finally:
-            # Kill repeatedly, since a thread may be just about to start its process.
-            while wait(running, timeout=0.02).not_done:
-                for worker in pool:
-                    worker.kill()
-            for worker in pool:
-                worker.close()
+class LocalWorkers:
+    """Up to `count` worker processes on this machine. Each starts when it is first needed."""
+
+    def __init__(self, count: int | None) -> None:
+        self._workers = [Worker() for _ in range(count or cores())]
+
+    def run(
+        self, jobs: Mapping[Label, Job], files: TrialFiles, timeout: float | None
+    ) -> Generator[tuple[Label, Metrics]]:
+        """Yields each trial's label and metrics as the trial ends. Each thread waits for one worker process."""
+        idle, waiting, running = list(self._workers), list(reversed(jobs)), {}
+        cancelled = Event()
+        with ThreadPoolExecutor(len(idle)) as threads:
+            try:
+                while waiting or running:
+                    while idle and waiting:
+                        worker, label = idle.pop(), waiting.pop()
+                        running[threads.submit(worker.run, jobs[label], timeout, cancelled.is_set)] = (
+                            worker,
+                            label,
+                        )
+                    for future in wait(running, return_when=FIRST_COMPLETED).done:
+                        worker, label = running.pop(future)
+                        idle.append(worker)
+                        yield label, future.result()
+            finally:
+                cancelled.set()
+
+    def close(self) -> None:
+        for worker in self._workers:
+            worker.close()
 
 
 def cores() -> int:

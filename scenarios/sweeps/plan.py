@@ -1,30 +1,23 @@
 """The plan of a sweep: its trials, and each trial's overrides and seed."""
 
-import hashlib
-import json
 import zlib
 from collections.abc import Callable, Mapping
-from functools import cached_property, partial
 from itertools import product
-from os import PathLike
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...sim.diagnostics import Diagnostic, note
 from ...sim.errors import InputError
-from ...sim.model import Robot
 from ...sim.model.builder import tip_including_jaw
-from ...sim.robots import section_of
-from ..engines.installed import require_engine
 from ..metric_text import NOTHING_JUDGED
 from ..run.experiment import Experiment
-from ..schema.source import ScenarioLike, Source
+from ..schema.source import ScenarioLike
 from .axes import Range, read_axes
-from .dependencies import Dependencies, find_dependencies
-from .job import Job, restore_objects, token_for
-from .user_files import needed_files, with_absolute_paths
+from .dependencies import TrialFiles
+from .job import Job, restore_objects
+from .portable import PortableScenario, checksums
+from .user_files import needed_files
 
 FORMAT = 1
 # The key in sweep.json for files that other files refer to, such as meshes. Older sweeps lack it, and still resume.
@@ -46,7 +39,7 @@ class Plan:
     cells         each combination of the grid's values, as overrides; one empty cell if there is no grid
     engines       the engine of each cell
     ranges        the random ranges, by their column in results.csv: `key`, or `key[i]` for an element of a vector
-    files         the content of the user's files that the trials name, by absolute path
+    files         the user's files that the trials need
     diagnostics   the notes and warnings from loading the trials, such as a likely wrong unit
     """
 
@@ -58,11 +51,8 @@ class Plan:
         overrides: Mapping[str, Any] | None = None,
         seed: int | None = None,
     ) -> None:
-        source = Source(scenario)
-        self._objects: dict[str, str] = {}
-        json_data = partial(_json_data, objects=self._objects)
-        self._scenario, self._data = scenario, json_data({"name": source.name, **source.data})
-        self._overrides, self._vary = json_data(dict(overrides or {})), json_data(dict(vary or {}))
+        self.scenario, self._portable = scenario, PortableScenario(scenario, overrides)
+        self._overrides, self._vary = self._portable.overrides, self._portable.as_json(dict(vary or {}))
         if both := sorted(self._vary.keys() & self._overrides.keys()):
             raise InputError(f"{both[0]} is both set and varied. Leave out one of the two.")
         self.grid, drawn = read_axes(self._vary)
@@ -81,8 +71,10 @@ class Plan:
         if first.judges_nothing:
             self.diagnostics.append(note("nothing_judged", NOTHING_JUDGED))
 
-        self._folder, self._absolute_data = source.folder, with_absolute_paths(self._data, source.folder)
-        self.files = needed_files([self._absolute_data, self._absolute([self._overrides, self.grid])])
+        named = needed_files(
+            [self._portable.absolute_data, self._portable.absolute([self._overrides, self.grid])]
+        )
+        self.files = TrialFiles([self.job(index) for index in range(len(self.cells))], named)
 
     @property
     def engine(self) -> str:
@@ -109,34 +101,21 @@ class Plan:
     def job(self, index: int) -> Job:
         """Returns trial `index` as plain data, for another process."""
         trial = self.trial(index)
-        overrides = self._absolute(self._overrides_of(trial))
-        return Job(self._absolute_data, str(self._folder.resolve()), overrides, trial.seed, self._objects)
-
-    def first_jobs(self) -> list[Job]:
-        """Returns the first trial of each cell."""
-        return [self.job(index) for index in range(len(self.cells))]
-
-    @cached_property
-    def dependencies(self) -> Dependencies:
-        return find_dependencies(self.first_jobs(), list(self.files))
+        return self._portable.job(self._overrides_of(trial), trial.seed)
 
     def definition(self) -> dict[str, Any]:
         """Returns the content of sweep.json: everything that the results depend on."""
-        # A search for a package reads other packages' manifests too.
-        read = self.dependencies.read
-        reached = {Path(file).resolve() for file in read if not file.endswith("package.xml")}
-        indirect = {str(file): file.read_bytes() for file in reached if str(file) not in self.files}
         return {
             "format": FORMAT,
             "engine": self.engine,
-            "scenario": _without_engine(self._data),
+            "scenario": _without_engine(self._portable.data),
             "set": _without_engine(self._overrides),
             "vary": self._vary,
             "grid": list(self.grid),
             "trials": self.trials,
             "seed": self.seed,
-            "files": _checksums(self.files),
-            INDIRECT_FILES: _checksums(indirect),
+            "files": checksums(self.files.named),
+            INDIRECT_FILES: checksums(self.files.indirect),
         }
 
     def count_jaws_as_joints(self) -> None:
@@ -148,14 +127,12 @@ class Plan:
     def _experiment(
         self, overrides: dict[str, Any], seed: int | None = None, probe: bool = False
     ) -> Experiment:
-        return Experiment(self._scenario, restore_objects(overrides, self._objects), seed, probe=probe)
+        return Experiment(
+            self.scenario, restore_objects(overrides, self._portable.objects), seed, probe=probe
+        )
 
     def _overrides_of(self, trial: Trial) -> dict[str, Any]:
         return {**self._overrides, **trial.values, **self._tips.get(trial.cell, {})}
-
-    def _absolute(self, overrides: Any) -> Any:
-        """Makes the paths in overrides absolute: from the current folder, or else from the scenario's folder."""
-        return with_absolute_paths(with_absolute_paths(overrides, Path()), self._folder)
 
     def _trial_count(self, trials: int | None, needed: bool) -> int:
         if trials is None and needed:
@@ -187,7 +164,6 @@ class Plan:
                 diagnostics += self._experiment(self._overrides | values).diagnostics
         for index in range(len(self.cells)):
             trial = self.experiment(index, probe=False)
-            require_engine(trial.scenario.engine)
             self.engines.append(trial.scenario.engine)
             if not self.ranges:  # a drawn value has lost its unit, and could set off a unit check
                 diagnostics += trial.diagnostics
@@ -199,31 +175,8 @@ def _without_engine(keys: Mapping[str, Any]) -> dict[str, Any]:
     return {key: value for key, value in keys.items() if key != "engine"}
 
 
-def _checksums(files: Mapping[str, bytes]) -> list[list[str]]:
-    return sorted([Path(path).name, hashlib.sha256(data).hexdigest()] for path, data in files.items())
-
-
 def _broadcast(value: Range | list[Any], key: str, resolved: Any) -> Range | list[Any]:
     """Repeats a single range for each element, if `key` holds a vector in the `resolved` scenario."""
     for part in key.split("."):
         resolved = resolved.get(part) if isinstance(resolved, dict) else None
     return [value] * len(resolved) if isinstance(value, Range) and isinstance(resolved, list) else value
-
-
-def _json_data(data: Any, objects: dict[str, str]) -> Any:
-    """Converts `data` to what JSON can hold, since it is stored and sent to other processes."""
-
-    def convert(value: object) -> Any:
-        if isinstance(value, np.ndarray | np.generic | range):
-            return np.asarray(value).tolist()
-        if isinstance(value, PathLike):
-            return str(value)
-        if isinstance(value, Robot):
-            return section_of(value)
-        if callable(value):
-            return token_for(value, objects)
-        raise InputError(
-            f"a sweep takes numbers, text, lists, mappings, robots, classes and functions; not {value!r}."
-        )
-
-    return json.loads(json.dumps(data, default=convert))

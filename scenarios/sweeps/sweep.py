@@ -1,21 +1,18 @@
 """Runs a sweep: many trials of one scenario, locally or on a cluster."""
 
 from collections.abc import Callable, Mapping
-from contextlib import closing
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from ...sim.diagnostics import Diagnostic, note, texts_of
-from ...sim.errors import InputError
+from ...sim.diagnostics import Diagnostic, texts_of
 from ...sim.input.csv_writer import write_csv
 from ...sim.input.files import write_json
 from ..schema.source import ScenarioLike
-from .cluster import run_on_cluster
-from .folder import add_to_journal, claim_sweep_folder, read_journal
-from .local import run_locally
+from .folder import claim_sweep_folder
 from .plan import Plan
+from .pool import TrialPool
 from .summary import Row, summarise, tabulate
 
 
@@ -63,34 +60,13 @@ def run_plan(
     on_progress: Callable[[int], object] = lambda done: None,
 ) -> SweepResult:
     """Runs the trials that the folder `out` does not hold yet. `on_progress` gets the number of finished trials."""
-    if workers is not None and scheduler is not None:
-        raise InputError("give --workers or --scheduler, not both: a cluster brings its own workers.")
-    if workers is not None and workers < 1:
-        raise InputError(f"--workers {workers}: give at least 1, or leave it out to use every core.")
-    done, diagnostics = {}, list(plan.diagnostics)
+    pool = TrialPool(plan.scenario, out=out, workers=workers, scheduler=scheduler, on_progress=on_progress)
     if out:
         claim_sweep_folder(out, plan)
-        done, other_version = read_journal(out)
-        if other_version:
-            message = (
-                f"{len(other_version)} of the trials in {out} were run by another version of armrig, whose results "
-                "may differ. To run them all with this one, choose a new folder."
-            )
-            diagnostics.append(note("other_version", message))
-    on_progress(len(done))
-    if remaining := [index for index in range(plan.trials) if index not in done]:
-        if scheduler is None:
-            results = run_locally(plan, remaining, workers)
-        else:
-            results = run_on_cluster(plan, remaining, scheduler)
-        with closing(results):
-            for index, metrics in results:
-                done[index] = metrics
-                if out:
-                    add_to_journal(out, index, metrics)
-                on_progress(len(done))
-
-    rows = tabulate(plan, [done[index] for index in range(plan.trials)])
+    with pool:
+        results = pool.run_jobs([(index, plan.job(index)) for index in range(plan.trials)], plan.files)
+    diagnostics = plan.diagnostics + pool.diagnostics
+    rows = tabulate(plan, results)
     summary = summarise(plan, rows)
     if out:
         from .plots import write_page  # Matplotlib is slow to import

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from ...sim.errors import InputError
+from ...sim.loop import Loop
 from ...sim.model import Robot
 from ...sim.model.spec import RobotSpec
 from ...sim.physics.plant import Plant
@@ -16,9 +17,19 @@ from ..tasks.task import Metrics
 from .job import BAD_INPUT, Job, failure_metrics, restore_objects
 
 
-def experiment_of(job: Job, **options: Any) -> Experiment:
+class WatchedExperiment(Experiment):
+    """An experiment that keeps its latest loop, so that another thread can see whether the ticks advance."""
+
+    loop: Loop | None = None
+
+    def new_loop(self, plant: Plant) -> Loop:
+        self.loop = super().new_loop(plant)
+        return self.loop
+
+
+def experiment_of(job: Job, **options: Any) -> WatchedExperiment:
     scenario, overrides = restore_objects([job.scenario, job.overrides], job.objects)
-    return Experiment(Placed(scenario, Path(job.folder)), overrides, job.seed, **options)
+    return WatchedExperiment(Placed(scenario, Path(job.folder)), overrides, job.seed, **options)
 
 
 class Trials:
@@ -27,14 +38,23 @@ class Trials:
     def __init__(self) -> None:
         self._robots: dict[bool, tuple[str, Robot]] = {}
         self._last: Plant | None = None
+        self._running: WatchedExperiment | None = None
+
+    @property
+    def tick(self) -> int | None:
+        """The tick that the present trial has reached; None while it loads, and between trials."""
+        experiment = self._running
+        return experiment.loop.tick if experiment and experiment.loop else None
 
     def run(self, job: Job) -> Metrics:
         try:
-            experiment = experiment_of(job, inspect=False, load=self._robot)
+            self._running = experiment = experiment_of(job, inspect=False, load=self._robot)
             experiment.inspect(plant := self._plant(experiment))
             return play(experiment, plant).metrics
         except InputError as error:
             return failure_metrics(BAD_INPUT, str(error))
+        finally:
+            self._running = None
 
     def _robot(self, spec: RobotSpec, simulated: bool) -> Robot:
         key = spec.model_dump_json()

@@ -79,7 +79,7 @@ def test_meshes_includes_packages_and_data_travel(home, tmp_path, monkeypatch):
     plan = Plan("ur5-surface-follow", None, 1, settings(home))
     at_home = run("ur5-surface-follow", settings(home), plan.trial(0).seed).metrics
     assert at_home["peak_force"] > 10
-    bundle, job = pack(plan), json.dumps(plan.job(0))
+    bundle, job = pack(plan.files), json.dumps(plan.job(0))
     sent = {str(Path(file).relative_to(home)) for file in bundle.files}
     assert sent == FILES.keys() - {"src/tips/meshes/unused.obj"}
 

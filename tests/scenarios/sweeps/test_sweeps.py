@@ -18,6 +18,7 @@ from armrig.assets import urdf_path
 from armrig.scenarios import run, sweep
 from armrig.scenarios.run.runner import simulate
 from armrig.scenarios.sweeps.plan import Plan
+from armrig.scenarios.sweeps.pool import TrialPool
 from armrig.scenarios.sweeps.summary import summarise, tabulate, wilson_interval
 from armrig.scenarios.sweeps.trials import Trials
 from armrig.scenarios.sweeps.worker import start_child
@@ -170,6 +171,22 @@ def test_results_are_those_of_single_runs_however_many_workers(scenario):
     alone = run(scenario, {key: rows[3][key] for key in PAYLOADS}, rows[3]["seed"])
     assert alone.metrics.items() <= rows[3].items()
     assert len({row["max_joint_error"] for row in rows}) > 1
+
+
+def test_a_pool_runs_batches_in_order_and_resumes_until_a_file_changes(scenario, tmp_path):
+    trials = [({"robot.payload.mass": mass}, 3) for mass in (2.0, 0.5, 1.0)]
+    counts = []
+
+    def search(*batches):
+        shared = {"controller.log": str(tmp_path)}
+        with TrialPool(scenario, shared, out=tmp_path / "out", workers=1, on_progress=counts.append) as pool:
+            return [metrics for batch in batches for metrics in pool.run(batch)]
+
+    first = search(trials[:2])
+    assert search(trials[:1], trials[1:]) == [*first, run(scenario, *trials[2]).metrics]
+    assert (len(list(tmp_path.glob("began-*"))), counts[-1]) == (3, 3)
+    scenario.with_name("gains.py").write_text("STIFFNESS = 60")
+    assert search(trials[:1]) != first[:1]
 
 
 def test_a_trial_ends_when_its_parent_is_gone(scenario, tmp_path):
