@@ -51,7 +51,7 @@ def _sunk(plant: Plant, overlap: Overlap, t: float) -> Fault:
     if any(body.spec.stiffness for body in bodies):
         return Fault(warning("penetration", f"{message} That is much of their thickness: raise 'stiffness'."))
     # In an impact, the overlap is a random part of the distance covered in one step.
-    refinement = ceil(2.5 * overlap.depth / allowed_overlap(bodies))
+    refinement = ceil(2.5 * overlap.depth / allowed_overlap(bodies, is_springy=False))
     return Fault(warning("penetration", f"{message} They are rigid: raise 'substeps'."), refinement)
 
 

@@ -50,12 +50,13 @@ class Overlap(NamedTuple):
     links: tuple[str, ...] = ()
 
 
-def allowed_overlap(bodies: Sequence[BodyDescription]) -> float:
+def allowed_overlap(bodies: Sequence[BodyDescription], is_springy: bool) -> float:
     """How far two things may sink into each other, m, given those of them that are bodies of the scene.
 
-    Rigid ones overlap a little in an impact. Springy ones do by design, but not so far that they could pass.
+    Rigid ones overlap a little in an impact. Springy ones, such as a gripper's pad, do by design, but not so far
+    that they could pass through.
     """
-    if any(body.spec.stiffness for body in bodies):
+    if is_springy:
         return max(_MAX_OVERLAP, 0.4 * sum(body.thickness for body in bodies))
     return min([_MAX_OVERLAP, *(max(0.15 * body.thickness, MIN_OVERLAP) for body in bodies)])
 

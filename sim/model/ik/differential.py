@@ -7,7 +7,9 @@ a singularity    the motion in the singular direction slows to a stop
 """
 
 from collections.abc import Iterator
+from importlib import import_module
 from math import hypot
+from typing import Any
 
 import numpy as np
 
@@ -21,6 +23,7 @@ TRUST_REGION = 0.5
 # Above this `inverse_condition`, the position is far from singularities.
 WELL_CONDITIONED = 0.2
 _CONVERGED = 1e-10  # the size of a last step, rad or m
+_EIGEN: Any = import_module("eigenpy")
 _DAMPING_MATRICES = {rows: DAMPING * np.eye(rows) for rows in (3, 6)}
 
 
@@ -73,7 +76,8 @@ def regular_ik_step(jacobian: Array, error: Array) -> Array | None:
     """`ik_step` for a square J, without its costly SVD: Δq = Jᵀ (J Jᵀ + λ²)⁻¹ Δx. None near a singularity."""
     if (rows := jacobian.shape[1]) == 3:
         jacobian, error = jacobian[:3], error[:3]
-    multipliers = np.linalg.solve(jacobian.dot(jacobian.T) + _DAMPING_MATRICES[rows], error)
+    # Eigen's Cholesky solver, which comes with Pinocchio, takes a third of the time of NumPy's on so small a matrix.
+    multipliers = _EIGEN.LLT(jacobian.dot(jacobian.T) + _DAMPING_MATRICES[rows]).solve(error)
     return multipliers.dot(jacobian) if hypot(*multipliers.tolist()) < TRUST_REGION else None
 
 

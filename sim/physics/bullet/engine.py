@@ -59,11 +59,12 @@ class BulletEngine(Engine):
         self._body_names = {
             each.handle: name for name, body in self._bodies.items() for each in body.multibodies
         }
-        self._for_gripper = 0
+        self._for_gripper, self._pads = 0, set[int]()
         if fingers and bodies:
             self._for_gripper = fingers.iterations_to_hold(min(body.moving_mass for body in bodies.values()))
             if any(body.spec.is_free for body in bodies.values()):
                 fingers.soften_pads()
+                self._pads = self._tool_links
 
     def close(self) -> None:
         self.world.close()
@@ -90,7 +91,9 @@ class BulletEngine(Engine):
         for name, description in bodies.items():
             self._bodies[name].reset(description)
         names, gravity = self._body_names, hypot(*self._robot.spec.gravity)
-        self._sinking = SinkingCheck(self.world, self.arm, bodies, names, self._for_gripper, self._step)
+        self._sinking = SinkingCheck(
+            self.world, self.arm, bodies, names, self._for_gripper, self._pads, self._step
+        )
         self._sliding = SlidingCheck(bodies, names, self.world.client, self._step, gravity)
         self._points, self.overlap = (), None
         self._q, self._dq, self.contacts = np.array(q, float), np.zeros(len(q)), Contacts()
@@ -116,7 +119,7 @@ class BulletEngine(Engine):
             ):  # those of the last run; only now are all the bodies in their new places
                 self._has_old_contacts = False
                 self.world.forget_contacts()
-            self._stale_contacts.drop()
+            self._stale_contacts.drop(self._points)
             bullet.stepSimulation(client)
             self._points = points = bullet.getContactPoints(physicsClientId=client)
             self.contacts = read_contacts(points, arm, self._tool_links, self._body_names)

@@ -4,7 +4,7 @@ PyBullet's solver passes a load through a light body slowly: at its default of 5
 by 5 mm, and a 3 kg cube falls through one of 20 g.
 """
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from functools import cache
 from typing import Any
 
@@ -25,7 +25,7 @@ _SINKING = 1e-4
 
 
 class SinkingCheck:
-    """Sets the iterations for a new run. `for_gripper` is how many a gripper asks for, and 0 without one."""
+    """Sets the iterations for a new run. `for_gripper` is how many a gripper asks for, and `pads` are its springy links."""
 
     def __init__(
         self,
@@ -34,10 +34,11 @@ class SinkingCheck:
         scene: Mapping[str, BodyDescription],
         body_names: Mapping[int, str],
         for_gripper: int,
+        pads: Collection[int],
         step: float,
     ) -> None:
         self._world, self._arm, self._scene, self._names = world, arm, scene, body_names
-        self._has_gripper, self._limits = bool(for_gripper), cache(self._limits_between)
+        self._pads, self._limits = pads, cache(self._limits_between)
         most = int(np.clip(_MAX_ITERATIONS_A_SECOND * step, *_MAX_ITERATIONS))
         pairs = [pair for pair in colliding_pairs(scene) if all(scene[name].spec.is_free for name in pair)]
         masses = [scene[name].moving_mass for name in sorted({name for pair in pairs for name in pair})]
@@ -51,7 +52,7 @@ class SinkingCheck:
         for point in points:
             if (depth := -point[8]) < _SINKING:
                 continue
-            allowed, needs_iterations = self._limits(point[1], point[2])
+            allowed, needs_iterations = self._limits(point[1:5])
             if needs_iterations:
                 self._world.set_iterations(self._most)
             if depth > allowed and not (worst and worst.depth > depth):
@@ -63,9 +64,13 @@ class SinkingCheck:
                 worst = Overlap(depth, bodies, links)
         return worst
 
-    def _limits_between(self, *handles: int) -> tuple[float, bool]:
-        """The overlap that two multibodies are allowed, and whether any overlap means too few iterations."""
+    def _limits_between(self, ends: tuple[int, ...]) -> tuple[float, bool]:
+        """For two handles and their links: the allowed overlap, and whether any means too few iterations."""
+        handles = ends[:2]
+        is_pad = any(
+            handle == self._arm.handle and link in self._pads for handle, link in zip(handles, ends[2:])
+        )
         bodies = [self._scene[self._names[handle]] for handle in handles if handle in self._names]
-        is_springy = any(body.spec.stiffness for body in bodies) or (self._has_gripper and len(bodies) == 1)
+        is_springy = is_pad or any(body.spec.stiffness for body in bodies)
         is_free = any(body.spec.is_free and not body.joints for body in bodies)
-        return allowed_overlap(bodies), is_free and not is_springy
+        return allowed_overlap(bodies, is_springy), is_free and not is_springy

@@ -5,7 +5,7 @@ way, and no setting changes that.
 """
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from math import hypot
 from typing import Any
@@ -29,6 +29,8 @@ _IMPACT = 3.0
 _POSITION_ERROR, _RELATIVE_POSITION_ERROR = 1e-3, 0.03
 # The force on the arm is wrong if it is off by this fraction of the friction, over this distance, m.
 _FORCE_ERROR, _FORCE_DISTANCE = 0.045, 0.01
+# It must also be this fraction of the arm's largest force, or it would not show in the trace.
+_FRACTION_OF_PEAK = 0.01
 
 
 @dataclass
@@ -62,13 +64,15 @@ class SlidingCheck:
     ) -> None:
         self._scene, self._names, self._client, self._gravity = scene, body_names, client, gravity
         self._stride, self._step, self._steps = max(1, round(_INTERVAL / step)), step, 0
+        self._peak_force = 0.0
         self._slides: dict[tuple[str, str], _Slide] = {}
 
-    def add_step(self, points: Any, touched_by_arm: Collection[str]) -> None:
-        """Call it after each step, with PyBullet's contact points."""
+    def add_step(self, points: Any, on_arm: Mapping[str, Array]) -> None:
+        """Call it after each step, with PyBullet's contact points and the wrench on the arm from each body."""
         self._steps += 1
         if self._steps % self._stride:
             return
+        self._peak_force = max([self._peak_force, *(hypot(*wrench[:3]) for wrench in on_arm.values())])
         slips, dt = defaultdict(list), self._stride * self._step
         for pair, *slip in self._slipping_points(points):
             slips[pair].append(slip)
@@ -79,7 +83,7 @@ class SlidingCheck:
             slide = self._slides.setdefault((name, other), _Slide(self._steps * self._step))
             slide.distance += (distance := dt * max(speeds))
             error = np.sum(errors, axis=0)
-            if not name or name in touched_by_arm:
+            if not name or name in on_arm:
                 slide.driven += distance
                 slide.work += distance * sum(limits)
                 slide.work_error += distance * hypot(*error)
@@ -91,7 +95,9 @@ class SlidingCheck:
         for (name, other), slide in self._slides.items():
             if slide.position_error > max(_POSITION_ERROR, _RELATIVE_POSITION_ERROR * slide.distance):
                 error = f"its place is about {1e3 * slide.position_error:.2g} mm off"
-            elif slide.driven > _FORCE_DISTANCE and slide.work_error > _FORCE_ERROR * slide.work:
+            elif slide.driven > _FORCE_DISTANCE and slide.work_error > max(
+                _FORCE_ERROR * slide.work, _FRACTION_OF_PEAK * self._peak_force * slide.driven
+            ):
                 error = f"its friction force is about {slide.work_error / slide.work:.0%} off"
             else:
                 continue

@@ -6,6 +6,7 @@ the friction in a grasp.
 """
 
 from collections.abc import Mapping
+from typing import Any
 
 from ..scene.description import BodyDescription, colliding_pairs
 from .client import bullet
@@ -25,14 +26,18 @@ class StaleContacts:
         with_holes = {name for name, body in bodies.items() if _has_holes(body)}
         if all(scene[name].spec.is_free for name in with_holes):
             with_holes.clear()
+        # Rigid fixtures are mostly obstacles that nothing touches, and dropping nothing would still cost time.
+        self._is_rigid = not any(scene[name].spec.stiffness for name in with_holes)
         self._neighbours = {bodies[name].multibody: [] for name in sorted(with_holes)}
         for pair in colliding_pairs(scene):
             for name, other in (pair, pair[::-1]):
                 if name in with_holes and other not in with_holes:
                     self._neighbours[bodies[name].multibody] += bodies[other].multibodies
 
-    def drop(self) -> None:
-        """Call it before each step."""
+    def drop(self, points: Any) -> None:
+        """Call it before each step, with the last step's contact points."""
+        if self._is_rigid and not points:
+            return
         for body, neighbours in self._neighbours.items():
             for other in neighbours:
                 if bullet.getContactPoints(body.handle, other.handle, physicsClientId=body.client):

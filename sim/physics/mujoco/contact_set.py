@@ -79,7 +79,19 @@ def _law(pair: tuple[Surface, Surface], h: float) -> tuple[float, ...]:
     stated = [body.spec.friction for body in bodies if body.spec.friction is not None]
     friction = max(min(stated, default=DEFAULT_FRICTION if bodies else 1.0), _MIN_FRICTION)
     if not (compliance := sum(1 / each.stiffness for each in pair if each.stiffness)):
-        return friction, h * _RIGID_DAMPING, _RIGID_RECOVERY / h, _MAX_RECOVERY_SPEED, allowed_overlap(bodies)
+        return (
+            friction,
+            h * _RIGID_DAMPING,
+            _RIGID_RECOVERY / h,
+            _MAX_RECOVERY_SPEED,
+            allowed_overlap(bodies, is_springy=False),
+        )
     stiffness = 1 / compliance
     implicit_damping = h * stiffness + sum(body.spec.damping for body in bodies)
-    return friction, h * implicit_damping, stiffness / implicit_damping, np.inf, allowed_overlap(bodies)
+    return (
+        friction,
+        h * implicit_damping,
+        stiffness / implicit_damping,
+        np.inf,
+        allowed_overlap(bodies, is_springy=True),
+    )

@@ -278,10 +278,10 @@ expect:
 
 
 @pytest.fixture
-def mine(tmp_path):
+def mine(tmp_path, engine):
     (folder := tmp_path / "mine").mkdir()
     (folder / "rail.urdf").write_text(DRAWER)
-    (folder / "push.yaml").write_text(SCENARIO)
+    (folder / "push.yaml").write_text(f"{SCENARIO}\nengine: {engine}\n")
     return folder / "push.yaml"
 
 
