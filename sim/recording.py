@@ -16,6 +16,8 @@ from .trace import CHANNELS
 
 # A baseline has a signal `tracking_error`, and the last three would confuse numpy.savez.
 _TAKEN = {*CHANNELS, "tracking_error", "meta", "file", "allow_pickle"}
+# These are taken only in a run that has them.
+_TAKEN -= {"q_motor", "dq_motor", "voltage", "current", "grip_width"}
 
 
 class ControllerChannels:

@@ -77,7 +77,7 @@ def _plots(figures: FigureCache, trace: Trace) -> Iterator[tuple[str, Figure]]:
     yield "acceleration", joints("Joint acceleration", trace["ddq"], "rad/s²", "m/s²")
     yield "torque", joints("Drive effort", trace["tau"], "N·m", "N")
     yield "error", joints("Tracking error, reference − actual", trace["q_ref"] - trace["q"], "rad", "m")
-    if "voltage" in trace:
+    if "voltage" in trace and "voltage" not in trace.meta.get("logged", ()):
         yield "voltage", joints("Motor voltage", trace["voltage"], "V", "V")
         yield "current", joints("Motor current", trace["current"], "A", "A")
     yield "tip_velocity", _tip_velocity(figures, trace)

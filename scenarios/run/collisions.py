@@ -92,7 +92,7 @@ def _is_intended(contact: ContactInterval, reference: Trajectory) -> bool:
     """Whether the contact began during a move that declares it."""
     return any(
         body == contact.pair[1] and start <= contact.start <= end + _SETTLING_SECONDS
-        for start, end, body in getattr(reference, "intended_contacts", ())
+        for start, end, body in reference.intended_contacts
     )
 
 

@@ -22,7 +22,7 @@ from .experiment import Experiment
 from .metrics import PATH_ERRORS, TRACKING_ERRORS, impact_notes, limit_notes, signal_metrics, step_metrics
 from .oscillation import oscillation_notes, singularity_notes
 from .result import Result
-from .scenario_checks import moves_between
+from .scenario_checks import missing_rotor_hint, moves_between
 
 # The outcome of a strict run that would have succeeded but for a warning.
 STRICT_FAILURE = "unexpected_warning"
@@ -85,7 +85,8 @@ def result_of(
             else:
                 diagnostics.append(warning("ended_early", f"{message}."))
         diagnostics += (fault.warning for fault in faults)
-        diagnostics += collision_warnings(loop, trace, experiment.reference)
+        # What did happen goes before what was predicted.
+        diagnostics[:0] = collision_warnings(loop, trace, experiment.reference)
         diagnostics += impact_notes(log)
         diagnostics += (limits_reached := list(limit_notes(trace, experiment.robot, clipped)))
         if not failure:
@@ -104,6 +105,8 @@ def result_of(
     codes = metrics["warning_codes"] = ", ".join(dict.fromkeys(each.code for each in unexpected))
     if failure:
         message = f"at t = {loop.state.t:g} s, {failure}"
+        if failure.outcome == "diverged" and failure.message.startswith("joint"):
+            message += missing_rotor_hint(experiment.robot, experiment.start, "A likely cause")
         metrics |= {"success": False, "outcome": failure.outcome, "message": message}
     elif missed := [name for name, bound in scenario.expect.items() if not bound.met_by(metrics[name])]:
         causes = [f"{name} is {shown(metrics[name])}, not {scenario.expect[name]}" for name in missed]

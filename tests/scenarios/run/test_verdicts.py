@@ -244,3 +244,35 @@ def test_the_manual_lists_every_code():
         == set(re.findall(r"^\| `(\w+)`", warnings, re.MULTILINE))
     )
     assert codes_in_the_source("note") == set(re.findall(r"`(\w+)`", notes))
+
+
+@pytest.mark.parametrize("name", ["clearance", "voltage", "current", "grip_width", "q_motor"])
+def test_a_controller_may_log_under_a_name_that_its_run_lacks(name, tmp_path):
+    class Logs(Still):
+        def control(self, state, target):
+            self.log(name, 1.0, "mine")
+            return super().control(state, target)
+
+    trace = run(SWING | {"controller": Logs}, out=tmp_path, report=name in ("current", "grip_width")).trace
+    assert (trace[name] == 1).all() and trace.meta["units"][name] == "mine"
+
+
+def test_an_unstable_arm_without_rotor_inertia_is_told_so():
+    arm = {
+        "urdf": "package://pybullet_data/kuka_iiwa/model.urdf",
+        "payload": {"mass": 4, "com": [0.05, 0, 0.15]},
+    }
+    scenario = {
+        "model": {"payload": 0},
+        "start": [0, 0.5, 0, -1, 0, 0.8, 0],
+        "controller": "position",
+        "duration": 2,
+    }
+    result = run(scenario | {"robot": arm})
+    said = [
+        result.metrics["message"],
+        *(each.message for each in result.diagnostics if each.code == "oscillation"),
+    ]
+    assert "robot.rotor_inertia" in " ".join(said)
+    mended = run(scenario | {"robot": arm | {"rotor_inertia": 0.3}}).metrics
+    assert mended["success"] and not mended["warning_codes"]
