@@ -5,6 +5,7 @@ from typing import Literal, NamedTuple
 
 # The code of every kind of warning, which docs/verdicts.md explains. A scenario's `allow` takes these.
 WARNING_CODES = (
+    "chatter",
     "collision",
     "column_guess",
     "done_at_start",

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..assets.frames import Array
-from .contact_log import ContactLog
+from .physics.contact_log import ContactLog
 from .physics.peak import Peak
 from .physics.plant import Plant
 from .signals import Channel

@@ -17,8 +17,8 @@ from armrig.controllers.planning.reference import Reference
 from armrig.controllers.planning.sequence import Chained, Still
 from armrig.scenarios import run
 from armrig.sim import load_robot
-from armrig.sim.signals import Grip
 from armrig.sim.model.collision import CollisionModel, Obstacle
+from armrig.sim.signals import Grip
 
 CLEARANCE = 0.01
 ARMS = ("ur5", "random-4", "iiwa", "random-5", "ur5-holding", "random-6", "weld-arm", "random-7")
@@ -101,7 +101,12 @@ def play(scene, path, engine="mujoco"):
     parts = [time_path(robot, path, 0.5)]
     if scene.model.held:
         pose = scene.model.pose_of("part", scene.start)
-        bodies["part"] = {"box": PART_SIZE, "mass": 0.1, "position": pose[:3, 3].tolist(), "rpy": rpy_of(pose).tolist()}
+        bodies["part"] = {
+            "box": PART_SIZE,
+            "mass": 0.1,
+            "position": pose[:3, 3].tolist(),
+            "rpy": rpy_of(pose).tolist(),
+        }
         section = section | {"gravity": [0, 0, 0]}
         parts.insert(0, Still(scene.start, 1.0))
         parts[0].grips = [Grip(0.0, 0.0, None)]

@@ -14,11 +14,11 @@ from ...assets.frames import Array
 from ...controllers.cartesian_impedance import CartesianImpedance
 from ...controllers.impedance import Impedance
 from ...controllers.planning.reference import Trajectory
-from ...sim.contact_log import ROBOT, ContactInterval
-from ...sim.diagnostics import Diagnostic, warning
+from ...sim.diagnostics import Diagnostic, note, warning
 from ...sim.loop import Loop
 from ...sim.model.gripper import finger_name
 from ...sim.model.urdf.document import TOOL_LINK
+from ...sim.physics.contact_log import ROBOT, ContactInterval
 from ...sim.trace import Trace
 
 NEGLIGIBLE_FORCE = 0.1  # N, as of a link that lies flush with the floor
@@ -76,6 +76,15 @@ def collision_warnings(loop: Loop, trace: Trace, reference: Trajectory) -> Itera
         if _is_on_a_link(first):
             message += " The wrist sensor cannot feel that an arm link was struck."
         yield warning("collision", message)
+
+
+def as_unconfirmed(diagnostic: Diagnostic) -> Diagnostic:
+    """Turns a predicted collision into a note, for a run that had none. Any other diagnostic stays as it is."""
+    if diagnostic.code != "collision":
+        return diagnostic
+    return note(
+        "collision_unconfirmed", f"The run had no hard hit, though one was predicted: {diagnostic.message}"
+    )
 
 
 def sustained_force(forces: Array, period: float, seconds: float) -> float:

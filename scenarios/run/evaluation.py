@@ -16,7 +16,7 @@ from ..metric_text import NOTHING_JUDGED, shown
 from ..tasks.task import Metrics, Verdict
 from ..tasks.truth import Truth
 from ..tasks.user_errors import as_run_error
-from .collisions import collision_warnings
+from .collisions import as_unconfirmed, collision_warnings
 from .completion import completion_warnings
 from .experiment import Experiment
 from .metrics import PATH_ERRORS, TRACKING_ERRORS, impact_notes, limit_notes, signal_metrics, step_metrics
@@ -85,8 +85,11 @@ def result_of(
             else:
                 diagnostics.append(warning("ended_early", f"{message}."))
         diagnostics += (fault.warning for fault in faults)
-        # What did happen goes before what was predicted.
-        diagnostics[:0] = collision_warnings(loop, trace, experiment.reference)
+        # Geometry alone cannot tell a press or a push from a collision, so the run decides on what was predicted.
+        if collisions := list(collision_warnings(loop, trace, experiment.reference)):
+            diagnostics[:0] = collisions
+        elif not failure:
+            diagnostics = list(map(as_unconfirmed, diagnostics))
         diagnostics += impact_notes(log)
         diagnostics += (limits_reached := list(limit_notes(trace, experiment.robot, clipped)))
         if not failure:

@@ -11,8 +11,6 @@ import pytest
 from armrig.controllers import Controller, Target
 from armrig.controllers.skills import SkillController, touch
 from armrig.scenarios import run
-from armrig.scenarios.run.experiment import Experiment
-from armrig.scenarios.run.runner import simulate
 from armrig.sim.diagnostics import WARNING_CODES
 from armrig.sim.errors import InputError
 
@@ -58,7 +56,9 @@ def carrying(*moves, **bodies):
 
 
 def collisions(result):
-    return [each.message for each in result.diagnostics if each.code == "collision"]
+    return [
+        each.message for each in result.diagnostics if each.code == "collision" and " hits " in each.message
+    ]
 
 
 def test_a_warning_shows_everywhere_and_fails_a_strict_run(cli):
@@ -104,7 +104,7 @@ def test_only_a_hard_hit_is_a_collision(scenario, words, engine):
     pytest.importorskip(engine)
     result = run(scenario, {"engine": engine})
     if words is None:
-        assert result.metrics["peak_force"] > 1 and collisions(result) == []
+        assert result.metrics["peak_force"] > 1 and "collision" not in result.metrics["warning_codes"]
     else:
         assert len(collisions(result)) == 1 and re.match(words, result.diagnostics[0].message)
     if "wall" in scenario["scene"]:
@@ -112,10 +112,8 @@ def test_only_a_hard_hit_is_a_collision(scenario, words, engine):
 
 
 def test_a_declared_contact_is_no_collision():
-    experiment = Experiment(program({"table": SPRINGY}, line(Y, 0.28)))
-    assert collisions(simulate(experiment))
-    experiment.reference.intended_contacts = [(0.0, experiment.reference.end, "table")]
-    assert not collisions(simulate(experiment))
+    assert "the tool hits 'table'" in collisions(run(program({"table": SPRINGY}, line(Y, 0.28))))[0]
+    assert not collisions(run(program({"table": SPRINGY}, line(Y, 0.28, touch=["table"]))))
 
 
 def test_a_resting_body_has_its_weight_and_its_angles():

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from math import hypot
 
-from .physics.plant import Plant
-from .physics.scene.description import colliding_pairs
+from .plant import Plant
+from .scene.description import colliding_pairs
 
 # Stands for the whole arm and its tool in a pair. A single link is "/" and its name.
 ROBOT = "/"
