@@ -123,3 +123,37 @@ def test_it_follows_a_rail_that_runs_20_degrees_off_the_guess():
     assert metrics["outcome"] == "True", metrics["message"]
     assert metrics["drawer.slide"] == pytest.approx(0.1, abs=0.003)
     assert metrics["peak_force"] < 20
+
+
+@pytest.mark.parametrize(("engine", "sense", "angle"), [("pybullet", 1, np.pi / 2), ("mujoco", -1, 3.5)])
+def test_a_valve_is_turned_about_the_tcp_with_the_torque_of_its_friction_and_damping(engine, sense, angle):
+    pytest.importorskip(engine)
+    friction, damping = 1.5, 0.1
+    valve = f"""<robot name="valve"><link name="base"/><link name="wheel">
+      <inertial><mass value="0.5"/><inertia ixx="8e-4" iyy="8e-5" izz="8e-4" ixy="0" ixz="0" iyz="0"/></inertial>
+      <collision><geometry><box size="0.03 0.14 0.03"/></geometry></collision></link>
+      <joint name="stem" type="continuous"><parent link="base"/><child link="wheel"/><axis xyz="0 0 1"/>
+      <dynamics friction="{friction}" damping="{damping}"/></joint></robot>"""
+
+    class Turn(SkillController):
+        def script(self, hand):
+            hand.state.grip(0, 60)
+            yield from wait(hand, 1)
+            return (
+                "turned"
+                if (yield from follow(hand, [0, 0, 0, 0, 0, sense], angle=angle, speed=0.15))
+                else "stalled"
+            )
+
+    robot = load_robot("ur5", tool="parallel_gripper")
+    body = {"urdf_text": valve, "position": robot.fk(robot.home)[:3, 3], "stiffness": 5e4, "friction": 0.8}
+    scenario = {"robot": robot, "engine": engine, "duration": 20, "substeps": 5, "scene": {"valve": body}}
+    result = run({**scenario, "controller": {"type": Turn, "lever": 0.15}})
+    trace, stem = result.trace, sense * result.trace["valve.stem"]
+    assert result.metrics["outcome"] == "turned"
+    assert abs(trace["q"][-1, 5] - trace["q"][0, 5]) == pytest.approx(angle, abs=0.01)
+    # In PyBullet a loaded grasp creeps, so the valve lags the tool.
+    assert stem[-1] == pytest.approx(angle, rel=0.04 if engine == "pybullet" else 0.005)
+    turning = (stem > 0.2 * angle) & (stem < 0.8 * angle)
+    expected = friction + damping * np.gradient(stem, trace["t"])[turning].mean()
+    assert -sense * trace["wrench_true"][turning, 5].mean() == pytest.approx(expected, rel=0.03)
