@@ -12,9 +12,8 @@ from ..schema.source import ScenarioLike
 from .alignment import Alignment
 from .check import Check
 from .forces import force_checks
-from .installed import require_engine
 from .motion import body_checks, motion_checks
-from .record import record
+from .record import Record, record
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -68,19 +67,22 @@ def compare_engines(
     on_stage: Callable[[str], object],
 ) -> EngineComparison:
     """Returns the first comparison that agrees, or else the finest. Raises RunError if neither run can finish."""
-    for engine in ENGINES:
-        require_engine(engine)
 
     def experiments(**more: int) -> list[Experiment]:
         return [Experiment(scenario, {**(overrides or {}), **more, "engine": name}, seed) for name in ENGINES]
 
     own_step = experiments()
-    found = _compare(own_step, tolerance, on_stage, ())
+    planned, records = own_step[0].substeps, _records(own_step, on_stage)
+    # A run that repeats itself with a finer step is not recorded, so both are made again at that step.
+    if (refined := max(each.substeps for each in own_step)) != planned:
+        records = _records(own_step := experiments(substeps=refined), on_stage)
+    found = _compare(own_step, records, tolerance, ())
     for substeps in _finer_substeps(own_step[0]):
         # A peak with a remark was judged by its impulse. A finer step may yet resolve the peak itself.
         if found.agrees and not any(check.remark for check in found.checks):
             break
-        found = _compare(experiments(substeps=substeps), tolerance, on_stage, (*found.coarser, found))
+        finer = experiments(substeps=substeps)
+        found = _compare(finer, _records(finer, on_stage), tolerance, (*found.coarser, found))
     return found
 
 
@@ -90,16 +92,20 @@ def _finer_substeps(experiment: Experiment) -> list[int]:
     return sorted({min(factor * own, most) for factor in _REFINEMENTS} - {own})
 
 
-def _compare(
-    experiments: list[Experiment],
-    tolerance: float,
-    on_stage: Callable[[str], object],
-    coarser: tuple[EngineComparison, ...],
-) -> EngineComparison:
+def _records(experiments: list[Experiment], on_stage: Callable[[str], object]) -> list[Record]:
     records = []
     for experiment in experiments:
         on_stage(f"running on {experiment.scenario.engine} with {experiment.substeps} substeps")
         records.append(record(experiment))
+    return records
+
+
+def _compare(
+    experiments: list[Experiment],
+    records: list[Record],
+    tolerance: float,
+    coarser: tuple[EngineComparison, ...],
+) -> EngineComparison:
     runs, checks = (records[0], records[1]), ()
     aborted = [run.result.metrics for run in runs if run.result.metrics["outcome"] in ABORTED]
     if len(aborted) == len(runs):

@@ -1,10 +1,10 @@
 """Looks for physics that cannot be true in a run: bodies that sink in, pass through, gain energy, leave or chatter."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from itertools import pairwise
 from math import ceil
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,6 +17,8 @@ from .scene.description import BodyDescription
 
 # The free bodies may gain as much energy as would lift them all by this height, m. Contacts give back less.
 _ENERGY_TOLERANCE = 1e-3
+# In free flight a body accelerates by gravity, within this, m/s². Its spin may then change by this fraction.
+_FLIGHT_TOLERANCE, _SPIN_TOLERANCE = 0.01, 0.1
 _FALLING_SPEED = 0.5  # m/s
 # A contact chatters if so many rows of so many stand out by half their force, and by this much, N.
 _CHATTER_SPIKES, _CHATTER_ROWS, _CHATTER_FORCE = 12, 60, 0.5
@@ -33,13 +35,15 @@ class Fault(NamedTuple):
 def physics_faults(plant: Plant, channels: Mapping[str, Array], period: float) -> list[Fault]:
     """The faults of a run so far. `channels` holds the scene's channels, with a row for every `period` s."""
     scene = plant.scene.description
-    paths = {name: channels[f"{name}.pose"] for name in scene.traced if scene.bodies[name].spec.is_free}
+    paths = {name: channels[f"{name}.pose"] for name in scene.traced if scene.bodies[name].spec.moves}
+    free = [name for name in paths if scene.bodies[name].spec.is_free]
     faults = [_sunk(plant, *plant.worst_overlap)] if plant.worst_overlap else []
-    if paths and all(len(path) > 2 and np.isfinite(path).all() for path in paths.values()):
-        centres = {name: _centre_of_mass(scene.bodies[name], path) for name, path in paths.items()}
+    if free and all(len(path) > 2 and np.isfinite(path).all() for path in paths.values()):
+        centres = {name: _centre_of_mass(scene.bodies[name], paths[name]) for name in free}
         faults = faults or [*_passed_through(plant, channels, paths, period)]
         faults = faults or [*_gained_energy(plant, channels, centres, period)]
-        faults += _left_the_scene(plant, centres, period)
+        faults = faults or [*_changed_spin(plant, paths, centres, period)]
+        faults += _left_the_scene(plant, paths, centres, period)
     faults += _chattered(plant, channels, period)
     return faults + [Fault(each) for each in plant.engine.warnings()]
 
@@ -142,6 +146,32 @@ def _gained_energy(
             return
 
 
+def _changed_spin(
+    plant: Plant, paths: Mapping[str, Array], centres: Mapping[str, Array], period: float
+) -> Iterator[Fault]:
+    """In free flight, a body's angular momentum I ω stays the same. A long step changes a tumbling body's."""
+    for name, centre in centres.items():
+        body = plant.scene.description.bodies[name]
+        acceleration = np.diff(centre, 2, axis=0) / period**2
+        in_flight = np.linalg.norm(acceleration - plant.robot.spec.gravity, axis=1) < _FLIGHT_TOLERANCE
+        edges = np.flatnonzero(np.diff(in_flight, prepend=False, append=False)).reshape(-1, 2)
+        for first, stop in edges.tolist() if not (body.joints or plant.scene.description.hooks.act) else ():
+            if stop - first < 2:
+                continue
+            spins, sizes = [], []
+            for row in (first, stop):
+                before, after = (pin.Quaternion(each).matrix() for each in paths[name][row : row + 2, 3:])
+                spins.append(spin := pin.log3(before.T @ after) / period)  # in the body's axes
+                sizes.append(np.linalg.norm(_root_inertia(body).inertia @ spin))
+            is_tumbling = np.linalg.norm(spins[0]) * (stop - first) * period > 2 * np.pi
+            if is_tumbling and abs(change := sizes[1] / sizes[0] - 1) > _SPIN_TOLERANCE:
+                message = f"the angular momentum of '{name}' changes by {change:+.0%} in free flight"
+                remedy = "It tumbles too fast for the step: raise 'substeps'."
+                text = f"{message}, from t = {first * period:.3g} s. {remedy}"
+                yield Fault(warning("energy_gain", text), ceil(4 * abs(change) / _SPIN_TOLERANCE))
+                return
+
+
 def _chattered(plant: Plant, channels: Mapping[str, Array], period: float) -> Iterator[Fault]:
     """A rigid contact can open and close at every step or two, so that its force swings about its mean."""
     scene = plant.scene.description
@@ -159,39 +189,42 @@ def _chattered(plant: Plant, channels: Mapping[str, Array], period: float) -> It
             yield Fault(warning("chatter", f"{message} {remedy}"))
 
 
-def _left_the_scene(plant: Plant, centres: Mapping[str, Array], period: float) -> Iterator[Fault]:
+def _left_the_scene(
+    plant: Plant, paths: Mapping[str, Array], centres: Mapping[str, Array], period: float
+) -> Iterator[Fault]:
     """A body has left if it is falling, and is below all that could catch it."""
     if not (gravity := plant.robot.spec.gravity).any():
         return
     down, bodies = gravity / np.linalg.norm(gravity), plant.scene.description.bodies
     supports = [name for name in bodies if name not in centres]
     arm = plant.robot.chain.skeleton(plant.q[None])[0] @ down
-    lowest = max(
-        [arm.max(), *(_lowest_point(bodies[name], plant.scene[name].pose(), down) for name in supports)]
-    )
+    lowest = max([arm.max(), *(_lowest_point(bodies[name], paths.get(name), down) for name in supports)])
     for name, centre in centres.items():
         below = centre @ down - bodies[name].radius > lowest
         if below[-1] and (centre[-1] - centre[-2]) @ down / period > _FALLING_SPEED:
             message = f"'{name}' falls out of the scene at t = {below.argmax() * period:.3g} s."
-            yield Fault(warning("fell", f"{message} If something should catch it, add that, or a 'floor'."))
+            remedy = "If something should catch it, add that, or a 'floor'."
+            if bodies[name].thickness == np.inf:
+                remedy = "It has no collision shape, so it touches nothing: give its file a <collision>."
+            yield Fault(warning("fell", f"{message} {remedy}"))
 
 
-def _lowest_point(body: BodyDescription, pose: Sequence[float], down: Array) -> float:
-    """How far the body reaches along the unit vector `down`, at the most."""
-    frame = pin.XYZQUATToSE3(np.array(pose))
+def _lowest_point(body: BodyDescription, path: Array | None, down: Array) -> float:
+    """How far the body reaches along the unit vector `down`, at the most. One that moves is at its path's end."""
+    frame = pin.SE3(body.spec.pose) if path is None else pin.XYZQUATToSE3(path[-1])
     if body.spec.box is not None:
         return float(frame.translation @ down + abs(down @ frame.rotation) @ body.spec.box / 2)
-    return float(frame.act(_root_centre(body.urdf)) @ down + body.radius)
+    return float(frame.act(_root_inertia(body).lever) @ down + body.radius)
 
 
 def _centre_of_mass(body: BodyDescription, poses: Array) -> Array:
     """The path, (N, 3), of the root link's centre of mass, for (N, 7) poses of its frame."""
-    axis, scalar, centre = poses[:, 3:6], poses[:, 6:], _root_centre(body.urdf)
+    axis, scalar, centre = poses[:, 3:6], poses[:, 6:], _root_inertia(body).lever
     turned = 2 * np.cross(axis, centre)
     return poses[:, :3] + centre + scalar * turned + np.cross(axis, turned)
 
 
-def _root_centre(urdf: str) -> Array:
-    """The root link's centre of mass, (3,), in its own frame."""
-    document = Document(urdf, Path())
-    return inertia_of(document.links[document.root_link]).lever
+def _root_inertia(body: BodyDescription) -> Any:
+    """The root link's Pinocchio inertia, in its own frame."""
+    document = Document(body.urdf, Path())
+    return inertia_of(document.links[document.root_link])

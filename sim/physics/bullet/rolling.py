@@ -12,7 +12,7 @@ from ...model.urdf.document import Document, origin_of, set_origin
 
 # How far the spheres stand out of the cylinder's side, and lie below its ends, m.
 _CLEARANCE = 3e-5
-# The rolling friction of any other round body, as a fraction of its radius. It holds on a slope of 0.6°.
+# The rolling friction of any other round body, as a fraction of its radius.
 ROLLING_FRICTION = 0.01
 
 

@@ -25,7 +25,7 @@ _SINKING = 1e-4
 
 
 class SinkingCheck:
-    """Sets the iterations for a new run. `for_gripper` is how many a gripper asks for, and `pads` are its springy links."""
+    """Sets the iterations for a new run. A gripper asks for `for_gripper`, and its `pads` are springy."""
 
     def __init__(
         self,

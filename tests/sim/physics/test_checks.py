@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from armrig.scenarios import Simulation, run
+from armrig.scenarios import Simulation, run, verify
 from armrig.scenarios.run.experiment import Experiment
 from armrig.scenarios.run.runner import play
 
@@ -120,3 +120,35 @@ def test_a_block_on_a_diagonal_slope_holds_or_the_run_points_to_the_other_engine
         assert travel(diagonal) < 1e-4 and not warnings(diagonal)
     else:
         assert "engine: mujoco" in warnings(diagonal)["friction_direction"]
+
+
+def test_a_fast_paddle_does_not_jump_a_part():
+    paddle = {"box": [0.002, 0.1, 0.02], "position": [1.0, 0, 0.011], "motion": {"velocity": [3, 0, 0]}}
+    cube = {"box": [0.006] * 3, "mass": 0.005, "position": [1.1125, 0, 0.003]}
+    result = run(scenario({"table": TABLE, "paddle": paddle, "part": cube}, 0.08))
+    assert result.metrics["part.x"] > result.metrics["paddle.x"]
+
+
+def test_a_tumbling_part_whose_spin_changes_is_found():
+    part = {"box": [0.02, 0.12, 0.04], "mass": 0.1, "position": [1.2, 0, 0]}
+    experiment = Experiment(scenario({"part": part}, 1.5, substeps=1, gravity=0))
+    with experiment.new_plant() as plant:
+        plant.engine.bodies["part"].set_velocity(np.zeros(3), np.array([12.0, 15, 9]))
+        assert "angular momentum" in warnings(play(experiment, plant))["energy_gain"]
+
+
+def test_a_closed_simulation_still_gives_its_result():
+    cube = {"box": [0.04] * 3, "mass": 0.1, "position": [1.2, 0, 0.02]}
+    with Simulation(scenario({"table": TABLE, "part": cube}, 0.05)) as sim:
+        while not sim.done:
+            sim.step()
+    assert sim.result().metrics["part.z"] == pytest.approx(0.02, abs=1e-4)
+
+
+def test_the_engines_are_compared_at_the_step_that_a_run_chooses(engine):
+    if engine == "pybullet":
+        pytest.skip("the comparison itself runs both engines")
+    found = verify(
+        scenario({"sheet": SHEET, "part": {**PLATE, "position": [1.2, 0, 0.03]}}, 0.2), engines=True
+    )
+    assert found.agrees and found.substeps > 1
