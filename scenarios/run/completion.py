@@ -18,16 +18,16 @@ _FAILURE_WORDS = re.compile(
 
 def completion_warnings(experiment: Experiment, controller: ControlLaw, end: float) -> Iterator[Diagnostic]:
     """Warns of a script that was still running at the `end`, s, and of a failure that nothing judges."""
-    claim, is_script = controller.outcome, isinstance(controller, SkillController)
-    if is_script and claim is None and not controller._script_has_ended:
+    claim, script = controller.outcome, controller if isinstance(controller, SkillController) else None
+    if script and claim is None and not script._script_has_ended:
         phase = f", in the phase '{controller.phase}'" if controller.phase else ""
         message = f"the controller's script was still running when the run ended at {end:g} s{phase}."
         yield warning("unfinished", f"{message} Give the scenario a longer 'duration'.")
-    elif is_script and claim is None and controller.phase == "give_up":
+    elif script and claim is None and controller.phase == "give_up":
         yield warning("unfinished", "the controller was giving up, over its force limit, when the run ended.")
     elif experiment.task_judges or "outcome" in experiment.scenario.expect:
         return
-    elif is_script and controller._script_has_failed:
+    elif script and script._script_has_failed:
         yield warning(
             "ended_early", "the controller's script returned False, as a skill does that has failed."
         )

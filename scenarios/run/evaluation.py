@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterator, Sequence
 from math import inf
+from typing import Any
 
 import numpy as np
 
@@ -148,7 +149,7 @@ def _verdict(experiment: Experiment, trace: Trace, truth: Truth, claim: object) 
     task = experiment.scenario.task
 
     def checked() -> Verdict:
-        verdict = task.judge(trace, truth, None if claim is None else str(claim))
+        verdict: Any = task.judge(trace, truth, None if claim is None else str(claim))
         success, outcome, metrics, files = Verdict(*verdict)
         if unlisted := metrics.keys() - experiment.metric_units.keys():
             raise KeyError(f"list {', '.join(sorted(unlisted))} in its metric_units")

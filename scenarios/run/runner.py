@@ -82,15 +82,16 @@ def play(
     If the physics went wrong in a way that a finer step would mend, and the scenario leaves `substeps` to armrig, the
     experiment takes more substeps and runs again.
     """
-    for attempts_left in reversed(range(_MAX_ATTEMPTS)):
+    attempts_left = _MAX_ATTEMPTS
+    while True:
+        attempts_left -= 1
         loop, failure = _step_through(experiment, plant, on_progress, gui)
         faults = faults_of(loop)
         worst = max(faults, key=lambda fault: fault.refinement, default=None)
         is_interrupted = failure and failure.outcome == "interrupted"
         if gui or is_interrupted or not (attempts_left and worst and experiment.refine(worst)):
-            break
+            return result_of(experiment, loop, failure, faults=faults)
         plant = experiment.new_plant()  # it is freed with its last reference
-    return result_of(experiment, loop, failure, faults=faults)
 
 
 def _step_through(

@@ -14,11 +14,12 @@ from ...sim.errors import InputError, RunError, bad_value
 from ...sim.input.parameters import parse
 from ...sim.input.units import quantity
 from ...sim.model import Robot
+from ...sim.physics.checks import Fault
 from ...sim.physics.disturbances import JointLoad, ToolLoad
 from ...sim.signals import State
 from ..schema.source import ScenarioLike, Source
 from ..tasks.truth import Truth
-from .evaluation import result_of
+from .evaluation import faults_of, result_of
 from .experiment import Experiment
 from .folder import claim_folder, save_run
 from .result import Result
@@ -42,6 +43,7 @@ class Simulation:
         self._experiment = experiment = Experiment(scenario, {**(overrides or {}), **idle}, seed)
         self._loop = experiment.new_loop(experiment.new_plant())
         self._failure: RunError | None = None
+        self._faults: list[Fault] | None = None
         self._closed = self._by_hand = False
         self.state: State = self._loop.state
         self.robot: Robot = experiment.model
@@ -115,7 +117,7 @@ class Simulation:
             raise InputError("no step has been made yet; call step() first")
         if not failure and self._loop.tick <= experiment.ticks and self._loop.controller.outcome is None:
             failure = RunError("unfinished", "the run has not been stepped to its end")
-        result = result_of(experiment, self._loop, failure, final=False)
+        result = result_of(experiment, self._loop, failure, final=False, faults=self._faults)
         if out is None:
             return result
         if self._by_hand:
@@ -125,6 +127,8 @@ class Simulation:
 
     def close(self) -> None:
         """Frees the world. `result` still works afterwards."""
+        if not self._closed:  # the checks on the physics need the world
+            self._faults = faults_of(self._loop)
         self._closed = self.done = True
         self._loop.plant.close()
 
