@@ -113,7 +113,7 @@ def _is_hard(contact: ContactInterval, loop: Loop, trace: Trace) -> bool:
     movable = bodies[contact.pair[1]].is_dynamic
     # Carrying or pushing a body takes a force of about its weight.
     masses = [bodies[name].moving_mass for name in contact.pair if name in bodies and bodies[name].is_dynamic]
-    weight, motion = gravity * sum(masses), _motion_during(contact, loop, trace)
+    weight, motion = float(gravity * sum(masses)), _motion_during(contact, loop, trace)
     is_hard = contact.peak > _HARD_FORCE + weight
     if is_hard and motion.speed > (_MOVABLE_IMPACT_SPEED if movable else _IMPACT_SPEED):
         return True
