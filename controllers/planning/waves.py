@@ -26,7 +26,8 @@ def _one_or_per_joint(dimension: Dimension) -> Any:
     def read(value: Any, info: ValidationInfo) -> float | Array:
         if isinstance(value, list | tuple | np.ndarray):
             robot = (info.context or {}).get("robot")
-            values = read_vector(value, [dimension] * len(robot.home if robot else value), spread=True)
+            dimensions: list[Dimension] = [dimension]
+            values = read_vector(value, dimensions * len(robot.home if robot else value), spread=True)
         else:
             values = checked_quantity(value, dimension)
         if dimension == "frequency" and np.min(values) < 0:
