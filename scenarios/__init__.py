@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from .run.result import Result
     from .run.runner import run
     from .run.simulation import Simulation
+    from .sweeps.stress import stress
     from .sweeps.sweep import SweepResult, sweep
     from .tasks.task import Task
     from .verification import Verification, verify
@@ -23,6 +24,7 @@ __all__ = [
     "Verification",
     "linearize",
     "run",
+    "stress",
     "sweep",
     "verify",
 ]
@@ -39,6 +41,7 @@ _HOMES = {
     "run": ".run.runner",
     "SweepResult": ".sweeps.sweep",
     "sweep": ".sweeps.sweep",
+    "stress": ".sweeps.stress",
 }
 __getattr__ = lazy_exports(__name__, _HOMES)
 

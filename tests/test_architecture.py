@@ -224,7 +224,7 @@ def test_the_promised_names():
         "controllers.planning": "Teacher",
         "controllers.skills": "Hand Skill SkillController follow grip insert move_around move_joints move_to press "
         "relax search tare tilt_in touch until wait",
-        "scenarios": "Linearization Result Simulation SweepResult Task Verification linearize run sweep verify",
+        "scenarios": "Linearization Result Simulation SweepResult Task Verification linearize run stress sweep verify",
         "scenarios.envs": "SaveTraces",
         "scenarios.studies": "Study accuracy reach servo sizing workspace",
     }
@@ -234,7 +234,7 @@ def test_the_promised_names():
         assert all(hasattr(module, name) for name in module.__all__)
 
     commands = (
-        "calibrate check compare excite export fk identify ik list regress replay run schema show study sweep "
+        "calibrate check compare excite export fk identify ik list regress replay run schema show stress study sweep "
         "teach verify"
     )
     assert sorted(get_command(app).commands) == commands.split()

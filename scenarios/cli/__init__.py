@@ -11,7 +11,7 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from . import catalog, compare, export, kinematics, real_arm, regress, run, study, sweep
+from . import catalog, compare, export, kinematics, real_arm, regress, run, search, study, sweep
 from .exit_guard import guarding_exits
 from .options import EXIT_BAD_INPUT
 
@@ -32,6 +32,7 @@ app.command()(regress.regress)
 app.command()(export.export)
 app.command()(catalog.schema)
 app.command()(sweep.sweep)
+app.command()(search.stress)
 app.command()(real_arm.calibrate)
 app.command()(real_arm.excite)
 app.command()(real_arm.identify)

@@ -1,0 +1,225 @@
+"""Searches the given ranges of a scenario for failures, and writes the simplest case of each kind."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import asdict, dataclass, replace
+from os import PathLike
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import numpy as np
+
+from ...sim.diagnostics import Diagnostic, note
+from ...sim.errors import InputError
+from ..metric_text import NOTHING_JUDGED, with_unit
+from ..run.experiment import Experiment
+from ..schema.source import ScenarioLike
+from ..tasks.task import Metrics
+from .falsification import Case, Falsification, Observation
+from .job import BAD_INPUT
+from .margins import Limits
+from .pool import TrialPool
+from .scenario_file import write_scenario
+from .search_folder import claim_search_folder, write_summary
+from .space import Space
+
+_FEWEST_TRIALS = 10
+
+
+@dataclass(frozen=True)
+class Failure:
+    """One kind of failure, shrunk towards the scenario's own values.
+
+    name          the missed bound, as in `overshoot_too_high`, or else the outcome
+    values        the keys that matter, with values at which it fails; and `seed`, if the seed matters
+    nominal       the scenario's own values of those keys, as text
+    first_trial   the number of trials that had been run when it first showed
+    fully_shrunk  False if the trials ran out, so that some of the `values` may not matter
+    file          its scenario file; None if none was written
+    confirmed     whether its scenario file was run, and failed in the same way
+    """
+
+    name: str
+    outcome: str
+    message: str
+    values: dict[str, Any]
+    nominal: dict[str, str]
+    first_trial: int
+    fully_shrunk: bool
+    file: Path | None = None
+    confirmed: bool = False
+
+
+@dataclass(frozen=True)
+class StressResult:
+    """A finished search: its `failures`, the `trials` that it ran, and a `conclusion` in words."""
+
+    failures: tuple[Failure, ...]
+    trials: int
+    conclusion: str
+    folder: Path | None = None
+    diagnostics: tuple[Diagnostic, ...] = ()
+
+
+def stress(
+    scenario: ScenarioLike,
+    vary: Mapping[str, Any] | None = None,
+    trials: int = 200,
+    *,
+    overrides: Mapping[str, Any] | None = None,
+    seed: int | None = None,
+    out: str | PathLike[str] | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    timeout: float | None = None,
+    on_progress: Callable[[int], object] | None = None,
+) -> StressResult:
+    """Searches for values at which a scenario fails. Bad input raises InputError.
+
+    vary         by dotted key: a range, such as "-3deg..3deg", or a list of choices. The seed always varies
+    trials       the most runs in all: to search, to shrink and to confirm
+    out          the folder to write, or to resume. Left out: nothing is written
+    on_progress  gets the number of finished trials
+
+    The other arguments are those of `sweep`.
+    """
+    if trials < _FEWEST_TRIALS:
+        raise InputError(f"--trials {trials}: give at least {_FEWEST_TRIALS}; 200 suit five ranges.")
+    overrides = {**(overrides or {}), **({} if seed is None else {"seed": seed})}
+    experiment = Experiment(scenario, overrides, probe=False)
+    space, limits = Space(scenario, overrides, experiment, vary or {}), Limits(experiment)
+    diagnostics = space.diagnostics + [note("nothing_judged", NOTHING_JUDGED)] * experiment.judges_nothing
+    pool = TrialPool(
+        scenario,
+        overrides,
+        out=out,
+        workers=workers,
+        scheduler=scheduler,
+        timeout=timeout,
+        on_progress=on_progress,
+    )
+    folder, runs = claim_search_folder(out, "stress"), list[Metrics]()
+
+    def evaluate(cases: Sequence[Case]) -> list[Observation]:
+        batch = pool.run((space.overrides(case.point), case.seed) for case in cases)
+        runs.extend(batch)
+        if runs[0]["outcome"] == BAD_INPUT:
+            raise InputError(str(runs[0]["message"]))
+        return [limits.observe(metrics) for metrics in batch]
+
+    nominal = np.array([axis.nominal_coordinate for axis in space.axes])
+    search = Falsification(evaluate, nominal, trials, own_seed := experiment.scenario.seed)
+    with pool:
+        search.run()
+    diagnostics += [*pool.diagnostics, *_refusals(runs)]
+
+    failures, confirmations = [], 0
+    own_values = {axis.name: axis.nominal_text for axis in space.axes} | {"seed": str(own_seed)}
+    for found in search.counterexamples.values():
+        case, metrics = search.cases[found.trial], runs[found.trial]
+        changed_seed = {} if case.seed == own_seed else {"seed": case.seed}
+        values = space.values(case.point) | changed_seed
+        failure = Failure(
+            found.kind,
+            str(metrics["outcome"]),
+            str(metrics["message"]),
+            values,
+            {key: own_values[key] for key in values},
+            found.first + 1,
+            found.fully_shrunk,
+        )
+        with TemporaryDirectory() as scratch:
+            file = (folder or Path(scratch)) / "failures" / f"{_file_name(found.kind, failures)}.yaml"
+            changes = {**overrides, **space.overrides(case.point), **changed_seed, "name": file.stem}
+            comment = f"{experiment.scenario.name} fails with {found.kind}. Changed: {', '.join(values) or 'nothing'}."
+            if not_written := write_scenario(file, scenario, changes, comment):
+                diagnostics.append(not_written)
+            else:
+                failure = replace(failure, file=file if folder else None)
+                if len(runs) + confirmations < trials:
+                    confirmations += 1
+                    with TrialPool(file, scheduler=scheduler, timeout=timeout) as alone:
+                        (again,) = alone.run([({}, case.seed)])
+                    failure = replace(failure, confirmed=found.kind in limits.observe(again).kinds)
+        failures.append(failure)
+
+    used = len(runs) + confirmations
+    conclusion = _conclusion(search, runs, used, limits, experiment)
+    if folder:
+        diagnostics += _earlier_files(folder, failures)
+        summary = {
+            "scenario": experiment.scenario.name,
+            "engine": experiment.scenario.engine,
+            "seed": own_seed,
+            "trials": used,
+            "outcomes": Counter(metrics["outcome"] for metrics in runs),
+            "conclusion": conclusion,
+            "failures": [
+                asdict(each) | {"file": each.file and each.file.relative_to(folder).as_posix()}
+                for each in failures
+            ],
+        }
+        write_summary(folder, "stress", summary)
+    return StressResult(tuple(failures), used, conclusion, folder, tuple(dict.fromkeys(diagnostics)))
+
+
+def _file_name(kind: str, earlier: Sequence[Failure]) -> str:
+    """Returns a safe and distinct name, since an outcome may be any text of the user's."""
+
+    def safe(text: str) -> str:
+        return re.sub(r"[^\w.-]+", "_", text).strip("._")[:80].lower() or "failure"
+
+    taken = any(safe(failure.name) == safe(kind) for failure in earlier)
+    return f"{safe(kind)}-{len(earlier) + 1}" if taken else safe(kind)
+
+
+def _refusals(runs: Sequence[Metrics]) -> list[Diagnostic]:
+    """Returns a note on the trials that could not be loaded. Raises InputError if those are all but the first."""
+    if not (refused := [metrics["message"] for metrics in runs if metrics["outcome"] == BAD_INPUT]):
+        return []
+    if len(refused) == len(runs) - 1:
+        raise InputError(f"no trial in these ranges could be loaded. The first: {refused[0]}")
+    message = (
+        f"{len(refused)} of {len(runs)} trials could not be loaded, and test nothing. The first: {refused[0]}"
+    )
+    return [note("unused_input", message)]
+
+
+def _earlier_files(folder: Path, failures: Sequence[Failure]) -> list[Diagnostic]:
+    written = {failure.file for failure in failures}
+    earlier = sorted(file for file in (folder / "failures").glob("*.yaml") if file not in written)
+    return [
+        note("unused_input", f"{file} is from an earlier search; this one did not run it.")
+        for file in earlier
+    ]
+
+
+def _conclusion(
+    search: Falsification, runs: Sequence[Metrics], used: int, limits: Limits, experiment: Experiment
+) -> str:
+    if search.observations[0].kinds:
+        return "The scenario fails with its own values, so nothing was searched. Make it succeed first."
+    if kinds := len(search.counterexamples):
+        return (
+            f"{kinds} {'kind' if kinds == 1 else 'kinds'} of failure in {used} trials. There may be others."
+        )
+    nearest = []
+    for name, (metric, limit, sign) in limits.bounds.items():
+        if margins := [each.margins[name] for each in search.observations if name in each.margins]:
+            unit = experiment.metric_units[metric]
+            reached, bound = (
+                with_unit(metric, value, unit) for value in (limit - sign * min(margins), limit)
+            )
+            nearest.append(f"{metric} reached {reached}, against a limit of {bound}.")
+    tested = sum(metrics["outcome"] != BAD_INPUT for metrics in runs)
+    return "\n".join(
+        [
+            f"No failure in {tested} trials.",
+            *nearest,
+            "This shows that these trials succeed. It does not prove that all values in the ranges do: a failure "
+            "that is narrow, and that no metric comes near to beforehand, can lie between the trials. It says "
+            "nothing of other keys, or of values outside the ranges.",
+        ]
+    )
