@@ -18,6 +18,8 @@ from armrig.controllers.planning.sequence import Chained, Still
 from armrig.scenarios import run
 from armrig.sim import load_robot
 from armrig.sim.model.collision import CollisionModel, Obstacle
+from armrig.sim.physics.plant import Plant
+from armrig.sim.physics.scene.scene import SceneDescription
 from armrig.sim.signals import Grip
 
 CLEARANCE = 0.01
@@ -67,10 +69,11 @@ def cluttered_scene(seed):
     section, alone, without_self_collision = _arm(kind, seed if kind.startswith("random") else 0)
     robot = alone.robot
     lower, upper = sampling_range(robot, robot.home[None])
+    # An arm's own links may never be as far apart as the clearance.
+    widest = max(alone.nearest(q).distance for q in rng.uniform(lower, upper, (20, robot.dof)))
     while True:
         known = rng.uniform(0.95 * lower + 0.05 * upper, 0.05 * lower + 0.95 * upper, (3, robot.dof))
-        # An arm's own links may never be as far apart as the clearance.
-        if alone.first_collision(known, min(_KNOWN_PATH_CLEARANCE, 0.9 * alone.nearest(robot.home).distance)):
+        if _blocks(alone, known, min(_KNOWN_PATH_CLEARANCE, 0.9 * widest)):
             continue
         bodies, whole = {}, alone
         for _ in range(150):
@@ -83,13 +86,33 @@ def cluttered_scene(seed):
             body = {"box": size.tolist(), "position": position.tolist(), "rpy": rpy.tolist()}
             obstacle = box_obstacle(f"box{len(bodies)}", size, position, rpy)
             model = without_self_collision.adding(obstacle)
-            if model.first_collision(known, _KNOWN_PATH_CLEARANCE):
-                continue
-            if must_block and not model.first_collision(known[[0, 2]]):
+            if (must_block and model.is_clear(straight)) or _blocks(model, known, _KNOWN_PATH_CLEARANCE):
                 continue
             bodies[obstacle.name], whole = body, whole.adding(obstacle)
             if len(bodies) == _BOXES:
                 return ClutteredScene(section, bodies, whole, known[0], known[2])
+
+
+def _blocks(model, path, clearance):
+    # A few points find most collisions, and sooner.
+    points = np.linspace(path[:-1], path[1:], 6).reshape(-1, path.shape[1])
+    return not all(model.is_clear(q, clearance) for q in points) or model.first_collision(path, clearance)
+
+
+def touches(scene, result):
+    """What the plant, and not the planner's model, finds to have touched in a run of `play`."""
+    metrics, q = result.metrics, result.trace["q"]
+    found = [key for key, force in metrics.items() if key.startswith("box") and "force" in key and force]
+    if scene.model.held:
+        position = [metrics[f"part.{axis}"] for axis in "xyz"]
+        slip = np.linalg.norm(position - scene.model.pose_of("part", q[-1])[:3, 3])
+        found += ["the part left the grip"] if slip > 5e-3 else []
+    alone = SceneDescription(self_collision=True)
+    with Plant(scene.model.robot, q[0], 1e-3, scene=alone, engine="mujoco") as plant:
+        for each in q[::10]:
+            plant.engine.reset(each, {})
+            found += [overlap.links for overlap in plant.engine.overlaps() if overlap.depth > 0]
+    return found
 
 
 def play(scene, path, engine="mujoco"):
@@ -117,3 +140,20 @@ def play(scene, path, engine="mujoco"):
 
     keys = {"robot": section, "scene": bodies, "start": scene.start.tolist(), "self_collision": True}
     return run(keys | {"reference": Planned(type="planned"), "controller": "position", "engine": engine})
+
+
+def caged_part(kind):
+    """A model and a pose that has no path: the arm holds a part in a closed box, and is to take it out.
+
+    The box stops only the part. So both ends are clear, and the planner has to search before it refuses.
+    """
+    model = _arm(kind, 0)[1]
+    robot = model.robot
+    centre = (robot.fk(robot.home) @ transform((0, 0, 0.06)))[:3, 3]
+    walls = [
+        box(centre + 0.1 * side, tuple(0.205 - 0.2 * abs(side)), "blue") for side in (*np.eye(3), *-np.eye(3))
+    ]
+    model = model.adding(box_obstacle("part", [0.03] * 3, centre), Obstacle.of_shapes("cage", walls))
+    for label in {shape.label for shape in model.shape_pairs.shapes} - {"'part'"}:
+        model = model.allowing(label, "'cage'")
+    return model.holding("part", robot.home), transform((0.1, 0.5, 0.4), (np.pi, 0, 0))

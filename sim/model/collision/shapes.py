@@ -93,6 +93,7 @@ class ArmShapes:
         ]
         self._paths = {name: document.path_to(name) for name in document.links}
         self.tool_links = {name for name, path in self._paths.items() if TOOL_LINK in map(child_of, path)}
+        self._by_width: dict[float | None, list[ConvexShape]] = {}
         self._in_links: list[ConvexShape] = []
         for name in sorted(self._paths, key=lambda name: len(self._paths[name])):
             joint = sum(each.get("name") in robot.joint_names for each in self._paths[name])
@@ -106,6 +107,11 @@ class ArmShapes:
 
     def at_width(self, width: float | None) -> list[ConvexShape]:
         """The shapes in the frames of their joints, with a gripper's fingers `width` apart, m."""
+        if width not in self._by_width:
+            self._by_width = {width: self._placed(width)}  # only the last is kept
+        return self._by_width[width]
+
+    def _placed(self, width: float | None) -> list[ConvexShape]:
         positions = {}
         if (gripper := self._robot.gripper) and width is not None:
             opening = np.interp(width, gripper.widths, np.linspace(0, 1, len(gripper.widths)))
