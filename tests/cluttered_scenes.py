@@ -103,10 +103,8 @@ def touches(scene, result):
     """What the plant, and not the planner's model, finds to have touched in a run of `play`."""
     metrics, q = result.metrics, result.trace["q"]
     found = [key for key, force in metrics.items() if key.startswith("box") and "force" in key and force]
-    if scene.model.held:
-        position = [metrics[f"part.{axis}"] for axis in "xyz"]
-        slip = np.linalg.norm(position - scene.model.pose_of("part", q[-1])[:3, 3])
-        found += ["the part left the grip"] if slip > 5e-3 else []
+    if scene.model.held and result.trace["grip_width"][-1] < 0.9 * PART_SIZE[1]:
+        found.append("the part left the grip")
     alone = SceneDescription(self_collision=True)
     with Plant(scene.model.robot, q[0], 1e-3, scene=alone, engine="mujoco") as plant:
         for each in q[::10]:

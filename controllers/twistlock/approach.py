@@ -20,7 +20,7 @@ _CYLINDER_RADIUS, _CYLINDER_ENDS = 0.17, (-KNOB_HEIGHT - 0.14, KNOB_RADIUS)
 # A posture scores 1 with this distance from the cylinder, m, and from the joint limits, rad, and this σ_min of J.
 _GOOD_CLEARANCE, _GOOD_LIMIT_DISTANCE, _GOOD_SINGULAR_VALUE = 0.04, 0.15, 0.08
 _MIN_SCORE = 0.1  # the lowest that is accepted
-_ROUTE_CLEARANCE = 0.02  # m, from the cylinder
+_ROUTE_CLEARANCE = 0.04  # m, from the cylinder
 _CLEARANCE_TOLERANCE = 0.002  # m, so that the path's own ends pass the check
 _SPINS = (0, pi / 2, -pi / 2, pi)  # the socket is round
 _SEEDS, _DETOURS = 10, 200  # how many starts of the numerical IK, and how many random via points, are tried
