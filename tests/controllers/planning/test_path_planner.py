@@ -71,7 +71,7 @@ def test_a_refusal_says_what_is_in_the_way(monkeypatch):
 
 
 def test_another_solution_is_taken_if_the_nearest_is_blocked():
-    goals = ik_goals(UR5, transform((-0.2, -0.5, 0.1)) @ TCP, UR5.home)
+    goals = ik_goals(UR5, transform((-0.4, -0.75, -0.1)) @ TCP, UR5.home)
     elbow = UR5.chain.skeleton(goals[:1])[0, 2]
     model = CollisionModel(UR5, [box_obstacle("lamp", (0.05, 0.05, 0.05), elbow)])
     assert not model.is_clear(goals[0])
