@@ -54,6 +54,9 @@ def _arm(kind, seed):
         section = {"name": "ur5", "tool": "parallel_gripper"} if "ur5" in kind else {"name": kind}
     robot = load_robot(section)
     models = [CollisionModel(robot, self_collision=each) for each in (True, False)]
+    samples = np.random.default_rng(0).uniform(-3, 3, (40, robot.dof))
+    if kind.startswith("random") and sum(models[0].is_clear(q, 0.005) for q in samples) < 12:
+        return _arm(kind, seed + 1000)  # it is inside itself in most poses
     if "holding" in kind:
         pose = robot.fk(robot.home) @ transform(PART_OFFSET)
         part = box_obstacle("part", PART_SIZE, pose[:3, 3], rpy_of(pose))

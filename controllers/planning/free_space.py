@@ -15,6 +15,7 @@ from ...sim.model.collision.pairs import ShapePairs
 _RESERVE, _MIN_RESERVE = 0.4, 1e-3
 # Two things that are too near at a start or a goal keep this share of their distance, less this much, m.
 _KEPT, _SLACK = 0.8, 1e-4
+_SELF_CLEARANCE = 0.004  # m; a wrist's housings pass each other closely by design
 _SAMPLES = 16  # of random configurations, to find the pairs that are always near
 _RETREAT_STEP, _RETREAT_STEPS = 0.005, 60  # m, and how many
 _MAX_JOINT_STEP = 0.15  # rad; a larger step of a retreat is near a singularity
@@ -33,13 +34,15 @@ class FreeSpace:
 
     @classmethod
     def of(cls, model: CollisionModel, clearance: float, q: Array) -> "FreeSpace":
-        """One clearance for all pairs, but for those that never have it, such as a shoulder just over the floor."""
-        pairs, reserve = model.shape_pairs, max(_RESERVE * clearance, _MIN_RESERVE)
-        space = cls(pairs, np.full(len(pairs.all), float(clearance)), np.full(len(pairs.all), reserve))
+        """The clearance holds for all pairs with a body, but for one that never has it, such as shoulder and floor."""
+        pairs, bodies = model.shape_pairs, {obstacle.label for obstacle in model.obstacles.values()}
+        with_body = np.array([not bodies.isdisjoint(pairs.labels(pair)) for pair in pairs.all], bool)
+        clearances = np.where(with_body, clearance, min(clearance, _SELF_CLEARANCE))
+        space = cls(pairs, clearances, np.maximum(_RESERVE * clearances, _MIN_RESERVE))
         near = np.flatnonzero(space.gaps(q) < 0)
         samples = np.random.default_rng(0).uniform(*sampling_range(model.robot, q[None]), (_SAMPLES, len(q)))
         distances = np.array([pairs.distances(each, pairs=near) for each in (q, *samples)])
-        always = distances.max(axis=0) < clearance + reserve
+        always = distances.max(axis=0) < (space.clearances + space.reserves)[near]
         relaxed = space.relaxed_at(q)
         space.clearances[near[always]] = relaxed.clearances[near[always]]
         space.reserves[near[always]] = relaxed.reserves[near[always]]

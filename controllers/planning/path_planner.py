@@ -68,6 +68,7 @@ def plan_path(
 ) -> Array:
     """Returns a path, (N, n), from `start` to one of `goals`, (k, n), on which all things stay `clearance` apart, m.
 
+    The arm's own links need at most 4 mm between them.
     Things that are nearer at the start or the goal keep most of that distance while the tool moves away in a line.
     The same `rng` state gives the same path. Raises InputError, which says what is in the way, if no path is found.
     """
