@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from .run.simulation import Simulation
     from .sweeps.stress import stress
     from .sweeps.sweep import SweepResult, sweep
+    from .sweeps.tune import tune
     from .tasks.task import Task
     from .verification import Verification, verify
 
@@ -26,6 +27,7 @@ __all__ = [
     "run",
     "stress",
     "sweep",
+    "tune",
     "verify",
 ]
 
@@ -42,6 +44,7 @@ _HOMES = {
     "SweepResult": ".sweeps.sweep",
     "sweep": ".sweeps.sweep",
     "stress": ".sweeps.stress",
+    "tune": ".sweeps.tune",
 }
 __getattr__ = lazy_exports(__name__, _HOMES)
 

@@ -224,7 +224,7 @@ def test_the_promised_names():
         "controllers.planning": "Teacher",
         "controllers.skills": "Hand Skill SkillController follow grip insert move_around move_joints move_to press "
         "relax search tare tilt_in touch until wait",
-        "scenarios": "Linearization Result Simulation SweepResult Task Verification linearize run stress sweep verify",
+        "scenarios": "Linearization Result Simulation SweepResult Task Verification linearize run stress sweep tune verify",
         "scenarios.envs": "SaveTraces",
         "scenarios.studies": "Study accuracy reach servo sizing workspace",
     }
@@ -235,7 +235,7 @@ def test_the_promised_names():
 
     commands = (
         "calibrate check compare excite export fk identify ik list regress replay run schema show stress study sweep "
-        "teach verify"
+        "teach tune verify"
     )
     assert sorted(get_command(app).commands) == commands.split()
     ids = sorted(name for name in gymnasium.registry if name.startswith("armrig/"))

@@ -30,6 +30,46 @@ _Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on 
 _Timeout = Annotated[float | None, typer.Option(metavar="SECONDS", help="End a trial that takes longer.")]
 
 
+def tune(
+    scenario: ScenarioArgument,
+    param: Annotated[
+        list[str], typer.Option(metavar="KEY=LOW..HIGH", help="A key to tune, and its range. Repeatable.")
+    ],
+    minimize: Annotated[str, typer.Option(metavar="METRIC", help="Such as rms_joint_error.")],
+    out: _Out,
+    vary: _Vary = None,
+    trials: _Trials = 300,
+    seed: SeedOption = None,
+    settings: SetOption = None,
+    engine: EngineOption = None,
+    workers: _Workers = None,
+    scheduler: _Scheduler = None,
+    timeout: _Timeout = None,
+) -> None:
+    """Find the values that minimise a metric without losing successes, and test them on fresh trials."""
+    from ..sweeps.tune import tune
+
+    with _resumable("tune", trials, out) as show:
+        result = tune(
+            scenario,
+            _read_keys(param, "--param"),
+            minimize,
+            _read_keys(vary, "--vary"),
+            trials,
+            overrides=scenario_overrides(settings, engine),
+            seed=seed,
+            out=out,
+            workers=workers,
+            scheduler=scheduler,
+            timeout=timeout,
+            on_progress=show,
+        )
+    print_diagnostics(result.diagnostics)
+    print(f"{result.conclusion}\nfiles: {out}")
+    if result.failed:
+        raise typer.Exit(EXIT_FAILED)
+
+
 def stress(
     scenario: ScenarioArgument,
     out: _Out,

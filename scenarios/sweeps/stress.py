@@ -13,7 +13,7 @@ import numpy as np
 
 from ...sim.diagnostics import Diagnostic, note
 from ...sim.errors import InputError
-from ..metric_text import NOTHING_JUDGED, with_unit
+from ..metric_text import NOTHING_JUDGED, unit_of, with_unit
 from ..run.experiment import Experiment
 from ..schema.source import ScenarioLike
 from ..tasks.task import Metrics
@@ -205,10 +205,10 @@ def _conclusion(
         return (
             f"{kinds} {'kind' if kinds == 1 else 'kinds'} of failure in {used} trials. There may be others."
         )
-    nearest = []
+    nearest, joint_units = [], ["m" if slides else "rad" for slides in experiment.robot.prismatic]
     for name, (metric, limit, sign) in limits.bounds.items():
         if margins := [each.margins[name] for each in search.observations if name in each.margins]:
-            unit = experiment.metric_units[metric]
+            unit = unit_of(metric, experiment.metric_units[metric], joint_units)
             reached, bound = (
                 with_unit(metric, value, unit) for value in (limit - sign * min(margins), limit)
             )
