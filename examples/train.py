@@ -1,5 +1,6 @@
-"""Trains PPO on an environment, and compares it with random actions. Needs: pip install stable-baselines3
+"""Trains PPO on an environment, compares it with random actions, and writes a report of one run.
 
+pip install stable-baselines3
 python examples/train.py Reach --steps 30000
 """
 
@@ -14,9 +15,21 @@ from matplotlib.figure import Figure
 from stable_baselines3 import PPO
 from stable_baselines3.common.monitor import Monitor
 
-import armrig.scenarios.envs  # noqa: F401 (registers the environments)
+from armrig.scenarios.envs import SaveTraces
 
 NAMES = [spec.name for spec in gym.registry.values() if spec.namespace == "armrig"]
+POLICY_FILE = '''"""The trained policy, for `controller: {type: policy, function: policy.py:act}`."""
+
+from pathlib import Path
+
+from stable_baselines3 import PPO
+
+model = PPO.load(Path(__file__).with_name("policy.zip"), device="cpu")
+
+
+def act(observation):
+    return model.predict(observation, deterministic=True)[0]
+'''
 
 
 def evaluate(env, policy, episodes):
@@ -29,6 +42,13 @@ def evaluate(env, policy, episodes):
             total, done = total + reward, terminated or truncated
         successes += info["is_success"]
     return f"{successes}/{episodes} succeed, mean return {total / episodes:.1f}"
+
+
+def write_report(env, policy, folder):
+    """Saves one episode as a run, whose scenario.yaml names the trained policy. Returns its report."""
+    (folder / "policy.py").write_text(POLICY_FILE)
+    evaluate(SaveTraces(env, folder, policy=f"{folder / 'policy.py'}:act", report=True), policy, 1)
+    return max(folder.glob("episode-*")) / "report.html"
 
 
 def draw_curve(folder, title):
@@ -74,8 +94,11 @@ if __name__ == "__main__":
 
     env = gym.make(name, **chosen)
     env.action_space.seed(0)
-    print(
-        "trained:", evaluate(env, lambda seen: model.predict(seen, deterministic=True)[0], arguments.episodes)
-    )
+
+    def trained(observation):
+        return model.predict(observation, deterministic=True)[0]
+
+    print("trained:", evaluate(env, trained, arguments.episodes))
     print("random: ", evaluate(env, lambda seen: env.action_space.sample(), arguments.episodes))
     print(f"files: {folder / 'policy.zip'}, {folder / 'curve.png'}")
+    print(f"report: {write_report(env, trained, folder)}")

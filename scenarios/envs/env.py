@@ -2,8 +2,6 @@
 
 import warnings
 from collections.abc import Iterable, Mapping
-from itertools import starmap
-from math import hypot
 from typing import Any, ClassVar
 
 import gymnasium
@@ -11,10 +9,13 @@ import numpy as np
 
 from ...assets.frames import Array
 from ...sim.diagnostics import Diagnostic
-from ...sim.errors import InputError, RunError
+from ...sim.errors import InputError
 from ...sim.input.notes import collecting, diagnostics_of
 from ...sim.input.parameters import parse
 from ...sim.signals import State
+from ..episodes.episode import BOUND, Episode
+from ..episodes.key_ranges import split_ranges
+from ..episodes.sampler import Rules
 from ..run.experiment import Experiment
 from ..tasks.door import DoorTask
 from ..tasks.lifecycle import overrides_hook
@@ -22,20 +23,18 @@ from ..tasks.peg_in_hole import PegInHoleTask
 from ..tasks.quay import InsertTask, RemoveTask
 from ..tasks.reach import Reach
 from ..tasks.surface import Surface
-from ..tasks.task import Assessment, Task
+from ..tasks.task import Task
 from ..tasks.track import Track
-from ..tasks.truth import Truth
 from ..tasks.twistlock import TwistLockTask
-from ..tasks.user_errors import as_input_error
 from ..view.viewpoints import view_of
 from .episodes import EpisodeFactory
 from .options import Options
 from .unused_input import unused_input
 from .viewer import Viewer
 
-_BOUND = 10.0  # observations are scaled to be of order 1, and clipped here
-_WRENCH_SCALE = np.repeat([20.0, 1.0], 3)
 _SUCCESS_REWARD, _FAILURE_REWARD, _EFFORT_WEIGHT = 10.0, -2.0, 0.01
+# A scenario whose controller is a policy gives its environment these keywords.
+_POLICY_KEYS = ("action_mode", "ticks_per_step", "force_limit", "randomize")
 
 
 class ArmEnv(gymnasium.Env[Array, Array], gymnasium.utils.EzPickle):
@@ -52,31 +51,30 @@ class ArmEnv(gymnasium.Env[Array, Array], gymnasium.utils.EzPickle):
         gymnasium.utils.EzPickle.__init__(self, **keywords)
         kind, self._closed = self._kind_for(keywords), False
         given = {"action_mode": "admittance", **kind.env_defaults, **keywords}
-        if isinstance(ranges := keywords.get("randomize"), Mapping):
-            given["randomize"] = {**kind.env_defaults.get("randomize", {}), **ranges}
         with collecting() as reports:
-            self._options = options = parse(Options, given)
+            options, rules = _read(given, kind)
         self.diagnostics: tuple[Diagnostic, ...] = ()
         self._warn(diagnostics_of(reports))
         chosen = {key: getattr(options, key) for key in ("robot", "engine", "duration")}
         overrides = {key: value for key, value in chosen.items() if value is not None} | options.overrides
-        self._experiment = experiment = Experiment(options.scenario, overrides, inspect=False)
-        self._episodes = EpisodeFactory(experiment, kind, options)
-        self.ticks_per_step = options.ticks_per_step or (2 if options.action_mode == "torque" else 10)
+        self._experiment = experiment = Experiment(options.scenario, overrides, inspect=False, episode=False)
+        if policy := experiment.policy:
+            written = {key: getattr(policy.keys, key) for key in _POLICY_KEYS if key not in keywords}
+            with collecting():
+                options, rules = _read(given | {key: value for key, value in written.items() if value}, kind)
+        self._options, self._episodes = options, EpisodeFactory(experiment, kind, rules, options.render_mode)
+        sampler = self._episodes.sampler
+        self.ticks_per_step = sampler.ticks_per_step
         self._step_seconds = self.ticks_per_step * experiment.scenario.period
         self.render_mode, self._viewer = options.render_mode, None
         self.metadata = {**self.metadata, "render_fps": max(1, round(1 / self._step_seconds))}
 
         self._begin(np.random.default_rng(0), {})
         self._ended = True
-        self._force_limit = options.force_limit
-        if "force_limit" not in given:
-            self._force_limit = self._task.most_force() or options.force_limit
         self._warn(experiment.input_diagnostics)
-        used_ranges = self._episodes.used_ranges
-        self._warn(unused_input(options, keywords, experiment.scenario, self._task, used_ranges))
-        self.action_space = gymnasium.spaces.Box(-1, 1, (self._episodes.action_size,), np.float32)
-        self.observation_space = gymnasium.spaces.Box(-_BOUND, _BOUND, self._observe().shape, np.float32)
+        self._warn(unused_input(options, keywords, experiment.scenario, self._task, sampler.used_ranges))
+        self.action_space = gymnasium.spaces.Box(-1, 1, (sampler.action_size,), np.float32)
+        self.observation_space = gymnasium.spaces.Box(-BOUND, BOUND, self._loop.observe().shape, np.float32)
 
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
@@ -87,62 +85,52 @@ class ArmEnv(gymnasium.Env[Array, Array], gymnasium.utils.EzPickle):
             raise InputError(f"options should be keys and values, not {options!r}")
         super().reset(seed=seed)
         self._begin(self.np_random, chosen)
-        truth = self._assess().truth
+        truth = self._loop.assess().truth
         if self.render_mode == "human":
             self.render()
-        return self._observe(), {"is_success": False, **truth, "drawn": self._drawn}
+        return self._loop.observe(), {
+            "is_success": False,
+            **truth,
+            "drawn": dict(self._loop.conditions.drawn),
+        }
 
     def step(self, action: Array) -> tuple[Array, float, bool, bool, dict[str, Any]]:
         self._require_open()
-        action, loop, last_tick = self._checked(action), self._loop, self._experiment.ticks
+        episode = self._loop
+        action = episode.checked(action)
         if self._ended:
             raise gymnasium.error.ResetNeeded("the episode is over, or has not begun; call reset()")
-        if gripper := self._episodes.gripper:
-            loop.state.grip(gripper.max_width * (action[-1] + 1) / 2)
-        self._law.command(action[: self._law.size])
-        first, failure = loop.tick + 1, None
-        try:
-            loop.advance(min(self.ticks_per_step, last_tick - loop.tick))
-        except RunError as error:
-            if error.outcome != "diverged":
-                raise
-            failure = error.outcome
-        log, out_of_time = loop.recording, loop.tick >= last_tick
-        forces = starmap(hypot, log.outside[first : loop.tick + 1, :3].tolist())
-        self._peak_force = max(self._peak_force, log.peak.force, *forces)
-        if max(self._peak_force, log.arm_peak.force) > self._force_limit:
-            failure = failure or "too_much_force"
-
-        met, terms, truth = self._assess()
-        success = met and not failure and (self._task.ends_on_success or out_of_time)
+        episode.apply(action)
+        episode.run_ticks(episode.step_end)
+        success, terms, truth = episode.conclude()
+        failure = episode.failure
         if self._options.reward == "sparse":
             terms = {"success": float(success)}
         else:
             terms["effort"] = -_EFFORT_WEIGHT * float(action.dot(action)) / len(action)
             terms |= {"success": _SUCCESS_REWARD * success, "failure": _FAILURE_REWARD * bool(failure)}
         terminated = bool(failure) or (success and self._task.ends_on_success)
-        truncated = out_of_time and not terminated
+        truncated = episode.outcome != "running" and not terminated
         self._ended = terminated or truncated
-        outcome = failure or ("success" if success else "time_limit" if truncated else "running")
         info = {
             "is_success": success,
-            "outcome": outcome,
+            "outcome": episode.outcome,
             "reward_terms": terms,
-            "peak_force": self._peak_force,
-            "peak_arm_force": log.arm_peak.force,
+            "peak_force": episode.peak_force,
+            "peak_arm_force": episode.recording.arm_peak.force,
         }
         if self.render_mode == "human":
             self.render()
-        return self._observe(), sum(terms.values()), terminated, truncated, info | truth
+        return episode.observe(), sum(terms.values()), terminated, truncated, info | truth
 
     def expert_action(self) -> Array:
         """What a scripted expert would do now, from the sensors alone. Ask once a step, from the reset on."""
         self._require_open()
-        state = self._measure()
+        state: Any = self._loop.measure()
         velocity = self._expert_velocity(state)
-        action = self._law.action_for(state, velocity)
-        if gripper := self._episodes.gripper:
-            width, _ = self._measured.grip_request or (gripper.max_width, None)
+        action = self._loop.law.action_for(state, velocity)
+        if gripper := self._episodes.sampler.gripper:
+            width, _ = state.grip_request or (gripper.max_width, None)
             action = np.append(action, 2 * width / gripper.max_width - 1)
         return np.clip(action, -1, 1).astype(np.float32)
 
@@ -171,11 +159,10 @@ class ArmEnv(gymnasium.Env[Array, Array], gymnasium.utils.EzPickle):
 
     def _begin(self, rng: np.random.Generator, chosen: Mapping[str, Any]) -> None:
         self._ended = True  # a reset that fails halfway must not leave the last episode to be stepped
-        self._loop, self._law, self._task, self._drawn = self._episodes.begin(rng, chosen)
-        self._expert = None
-        self._start, self._peak_force, self._ended = self._loop.state.q, 0.0, False
+        self._loop: Episode = self._episodes.begin(rng, chosen)
+        self._task, self._expert = self._loop.task, None
+        self._start, self._ended = self._loop.state.q, False
         self._loop.port.start()
-        self._measured = self._loop.state._observer(self._step_seconds)
 
     def _kind_for(self, keywords: Mapping[str, Any]) -> type[Task]:
         return self.kind
@@ -196,42 +183,20 @@ class ArmEnv(gymnasium.Env[Array, Array], gymnasium.utils.EzPickle):
             self._expert = expert
         return self._expert.advice()
 
-    def _measure(self) -> State:
-        measured, state = self._measured, self._loop.state
-        measured.t, measured.q, measured.dq = self._loop.tick * state.period, state.q, state.dq
-        return measured
-
-    def _assess(self) -> Assessment:
-        loop = self._loop
-        with as_input_error(self._task):
-            return self._task.assess(Truth(loop.plant, loop.recording, loop.tick), loop.recording)
-
-    def _observe(self) -> Array:
-        state = self._measure()
-        with as_input_error(self._task):
-            own = np.ravel(self._task.observe(state, self._experiment.model.fk(state.q)[:3, 3]))
-        if gripper := self._episodes.gripper:
-            own = np.append(own, 2 * state.grip_width / gripper.max_width - 1)
-        parts = [state.q - self._experiment.start, state.dq, state.wrench / _WRENCH_SCALE, own]
-        return np.concatenate(parts).clip(-_BOUND, _BOUND).astype(np.float32)
-
-    def _checked(self, action: object) -> Array:
-        shape = (self._episodes.action_size,)
-        try:
-            values = np.array(action, float)
-        except (TypeError, ValueError):
-            raise InputError(f"an action is {shape[0]} numbers within ±1, not {action!r}") from None
-        if values.shape != shape:
-            mode = self._options.action_mode
-            raise InputError(f"an action in mode '{mode}' has shape {shape}, not {values.shape}")
-        if not np.isfinite(values).all():
-            raise InputError(f"the action holds NaN or infinity: {values}")
-        return values.clip(-1, 1)
-
     def _warn(self, diagnostics: Iterable[Diagnostic]) -> None:
         for each in diagnostics:
             self.diagnostics += (each,)
             warnings.warn(each.text, stacklevel=3)
+
+
+def _read(given: Mapping[str, Any], kind: type[Task]) -> tuple[Options, Rules]:
+    """Validates the keywords. `randomize` adds to the ranges of the task."""
+    if isinstance(ranges := given.get("randomize", {}), Mapping):
+        ranges = {**kind.env_defaults.get("randomize", {}), **ranges}
+    ranges, key_ranges = split_ranges(ranges)
+    options = parse(Options, {**given, "randomize": ranges})
+    limit = options.force_limit if "force_limit" in given else None
+    return options, Rules(options.action_mode, options.ticks_per_step, limit, options.randomize, key_ranges)
 
 
 # Classes, since gymnasium.make reads the render modes from the entry point.
@@ -277,7 +242,9 @@ class ScenarioEnv(ArmEnv):
             )
         arm = {} if keywords.get("robot") is None else {"robot": keywords["robot"]}
         overrides = arm | dict(keywords.get("overrides") or {})
-        task = Experiment(keywords["scenario"], overrides, probe=False, inspect=False).scenario.task
+        task = Experiment(
+            keywords["scenario"], overrides, probe=False, inspect=False, episode=False
+        ).scenario.task
         if not overrides_hook(task, "reward", "assess"):
             message = f"the task '{task.type}' has no reward; give its class a method reward(self, truth)"
             raise InputError(message)

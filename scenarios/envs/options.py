@@ -2,12 +2,11 @@
 
 from typing import Any, Literal
 
+from ...controllers.policy import ActionMode
 from ...sim.input.parameters import Spec, parameter
 from ...sim.input.value_types import Force, Seconds
 from ...sim.physics.engine import EngineName
 from ..tasks.ranges import Ranges
-
-ActionMode = Literal["torque", "joint_target", "admittance", "impedance", "residual"]
 
 
 class Options(Spec):

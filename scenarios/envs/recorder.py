@@ -1,26 +1,50 @@
-"""Saves episodes as ordinary traces."""
+"""Saves episodes as ordinary runs."""
 
+import warnings
+from collections.abc import Callable
 from contextlib import suppress
-from itertools import count
 from os import PathLike
 from pathlib import Path
 from typing import Any, SupportsFloat
 
 import gymnasium
+import numpy as np
 
-from ...sim.channels import build_trace
+from ...controllers.registry import find_function
+from ...sim.errors import RunError
+from ...sim.input.files import atomic_write
+from ...sim.input.plugins import can_be_found
+from ..episodes.episode import Episode
+from ..episodes.policy import NO_MORE_ACTIONS
+from ..run.evaluation import result_of
+from ..run.folder import save_run
+
+_ACTIONS = "actions.npy"
 
 
 class SaveTraces(gymnasium.Wrapper[Any, Any, Any, Any], gymnasium.utils.RecordConstructorArgs):
-    """Writes each episode to `folder`/episode-0001/trace.npz and so on, beside any that are there.
+    """Writes each episode as a run, to `folder`/episode-0001 and so on, beside any that are there.
 
+    Its scenario.yaml replays its actions, or calls `policy` if that is given: a function in a file, or
+    "file.py:name". `report=True` adds the plots and the page, which take seconds.
     An episode that is cut short by `reset` or `close` is saved too.
     """
 
-    def __init__(self, env: gymnasium.Env[Any, Any], folder: str | PathLike[str]) -> None:
-        gymnasium.utils.RecordConstructorArgs.__init__(self, folder=folder)
+    def __init__(
+        self,
+        env: gymnasium.Env[Any, Any],
+        folder: str | PathLike[str],
+        policy: str | Callable[..., Any] | None = None,
+        report: bool = False,
+    ) -> None:
+        gymnasium.utils.RecordConstructorArgs.__init__(self, folder=folder, policy=policy, report=report)
         gymnasium.Wrapper.__init__(self, env)
-        self._folder, self._number = Path(folder), 0
+        self._folder, self._number, self._report = Path(folder), 0, report
+        self._origin = {"actions": _ACTIONS}
+        if isinstance(policy, str) or can_be_found(policy):
+            self._origin = {"function": find_function(policy, Path())[1]}
+        elif policy is not None:
+            warnings.warn("no other process can find this policy, so its actions are replayed", stacklevel=2)
         self._seed: int | None = None
         self._unsaved: dict[str, Any] | None = None
 
@@ -48,13 +72,22 @@ class SaveTraces(gymnasium.Wrapper[Any, Any, Any, Any], gymnasium.utils.RecordCo
     def _save(self) -> None:
         if self._unsaved is None:
             return
-        outcome, self._unsaved = self._unsaved["outcome"], None
+        self._unsaved = None
+        episode: Episode = self.get_wrapper_attr("_loop")
         name = self.spec.id if self.spec else "episode"
-        trace = build_trace(self.get_wrapper_attr("_loop"), scenario=name, seed=self._seed, outcome=outcome)
-        for number in count(self._number + 1):
-            self._number = number
+        experiment = self.get_wrapper_attr("_experiment").of_episode(episode, self._origin, name)
+        cut_short = RunError("unfinished", NO_MORE_ACTIONS) if episode.outcome == "running" else None
+        result = result_of(experiment, episode, episode.failure or cut_short)
+        result.trace.meta.update(seed=self._seed, outcome=episode.outcome)
+        folder = self._new_folder()
+        with atomic_write(folder / _ACTIONS) as path:
+            np.save(path, episode.actions)
+        save_run(folder, experiment, result, self._report)
+
+    def _new_folder(self) -> Path:
+        while True:
+            self._number += 1
             # Making the folder claims it, so the workers of a vector environment can share one place.
             with suppress(FileExistsError):
-                (folder := self._folder / f"episode-{number:04}").mkdir(parents=True)
-                trace.save(folder / "trace.npz")
-                return
+                (folder := self._folder / f"episode-{self._number:04}").mkdir(parents=True)
+                return folder

@@ -19,7 +19,10 @@ def unused_input(
 ) -> Iterator[Diagnostic]:
     """`named` are the keywords that the user gave, and `episode` is the task of any one episode."""
     if unused := [key for key in TASK_RANGES if key not in used_ranges and getattr(options.randomize, key)]:
-        yield note("unused_input", f"randomize: this task does not use {', '.join(unused)}")
+        own = "".join(
+            f"; for its own key, write 'task.{key}'" for key in unused if key in type(episode).model_fields
+        )
+        yield note("unused_input", f"randomize: this task does not use {', '.join(unused)}{own}")
     given = list(_dotted(options.overrides))
     if scenario.expect and ("scenario" in named or any(key.startswith("expect.") for key in given)):
         message = "expect: an environment does not check it, so 'is_success' does not depend on it"

@@ -13,6 +13,7 @@ from ...sim.errors import ABORTED, RunError
 from ...sim.loop import Loop
 from ...sim.physics.checks import Fault, physics_faults
 from ...sim.trace import Trace
+from ..episodes.episode import Episode
 from ..metric_text import NOTHING_JUDGED, shown
 from ..tasks.task import Metrics, Verdict
 from ..tasks.truth import Truth
@@ -51,7 +52,9 @@ def result_of(
     scenario, log = experiment.scenario, loop.recording
     faults = faults_of(loop) if faults is None else faults
     windows = [[load.start, load.stop] for load in loop.plant.disturbances]
-    truth = Truth(loop.plant, log, max(loop.tick - 1, 0))
+    episode = loop if isinstance(loop, Episode) else None
+    # An episode is judged by the state after its last tick.
+    truth = Truth(loop.plant, log, loop.tick if episode else max(loop.tick - 1, 0))
     meta = {"scenario": scenario.name, "seed": scenario.seed, "disturbances": windows}
     trace = build_trace(loop, final, **meta, metric_units=experiment.metric_units)
     metrics: Metrics = dict.fromkeys(experiment.metric_units)
@@ -72,7 +75,7 @@ def result_of(
         peak_force = truth["peak_force"] = max(metrics["peak_force"], log.peak.force)
         metrics |= {name: truth[name] for name in experiment.scene.metric_units()}
         try:
-            verdict = _verdict(experiment, trace, truth, loop.controller.outcome)
+            verdict = _verdict(experiment, trace, truth, loop.controller.outcome, episode)
         except RunError as error:
             failure, verdict = failure or error, Verdict(False, error.outcome, {})
         metrics |= {"success": verdict.success, "outcome": verdict.outcome, **verdict.metrics}
@@ -144,12 +147,18 @@ def _own_target_warnings(bounded: Collection[str], path_error: float) -> Iterato
         )
 
 
-def _verdict(experiment: Experiment, trace: Trace, truth: Truth, claim: object) -> Verdict:
+def _verdict(
+    experiment: Experiment, trace: Trace, truth: Truth, claim: object, episode: Episode | None
+) -> Verdict:
     """Returns the task's verdict in plain Python values. `claim` is the controller's outcome."""
     task = experiment.scenario.task
 
     def checked() -> Verdict:
-        verdict: Any = task.judge(trace, truth, None if claim is None else str(claim))
+        verdict: Any = (
+            episode.verdict(trace)
+            if episode
+            else task.judge(trace, truth, None if claim is None else str(claim))
+        )
         success, outcome, metrics, files = Verdict(*verdict)
         if unlisted := metrics.keys() - experiment.metric_units.keys():
             raise KeyError(f"list {', '.join(sorted(unlisted))} in its metric_units")

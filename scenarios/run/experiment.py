@@ -1,8 +1,9 @@
 """Turns a scenario into the objects that the loop steps."""
 
 from collections.abc import Mapping
+from copy import copy
 from math import ceil
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -21,6 +22,9 @@ from ...sim.physics.scene.time_step import impact_substeps, joint_substeps
 from ...sim.recording import Recording
 from ...sim.robots import load_spec
 from ...sim.user_code import refusing_exits
+from ..episodes.episode import Episode
+from ..episodes.policy import UNREPEATABLE, PolicySection, episode_scenario, why_unrepeatable_episode
+from ..episodes.sampler import Conditions, Sampler
 from ..schema.controller import read_controller
 from ..schema.scenario import Scenario, require_few_enough
 from ..schema.sections import Loader, read_expectations, read_model, read_scenario, why_unrepeatable
@@ -48,6 +52,7 @@ class Experiment:
     robot      the simulated arm
     model      the controller's model of the arm
     scene      the description of the scene: its bodies, and the task's hooks that act on them
+    policy     the section of the controller `policy`, whose run is one episode; or None
     diagnostics        the notes and warnings that are known before the run
     input_diagnostics  those of them that do not depend on the controller: on files, units and shapes
     """
@@ -61,16 +66,21 @@ class Experiment:
         probe: bool = True,
         inspect: bool = True,
         load: Loader = load_spec,
+        episode: bool = True,
     ) -> None:
         """With `probe=False` the controller is never called, so the substeps for stability are not computed.
 
         With `inspect=False` no plant is built here, and the caller must pass its own to `inspect`.
+        With `episode=False` a policy's episode is not drawn, since the caller is an environment that draws its own.
         """
         overrides = {**(overrides or {}), **({} if seed is None else {"seed": seed})}
         self.input_diagnostics: list[Diagnostic] = []
+        self._sampler: Sampler | None = None
         with collecting() as reports, refusing_exits("the scenario's code"):
             try:
                 self._read(source := Source(scenario, overrides), probe, load)
+                if self.policy and episode:
+                    self._draw_episode(self.policy)
                 if inspect and (self.scene.can_touch or overrides_hook(self.scenario.task, "done")):
                     with source.locating(), self.new_plant() as plant:
                         self.inspect(plant)
@@ -91,7 +101,11 @@ class Experiment:
         self.metric_units = {**METRIC_UNITS, **task.metric_units, **scene_description(task).metric_units()}
         with source.locating("task"), as_input_error(task):
             self.brief = Brief(task, self.model)
-        self._controller = read_controller(source, given.controller, self.model, self.brief)
+        self.policy = (
+            PolicySection(source, given.controller, task) if given.controller["type"] == "policy" else None
+        )
+        section = self.policy.base if self.policy else given.controller
+        self._controller = read_controller(source, section, self.model, self.brief)
         self._plan(source, given)
         period = given.period
         setup = Setup(self.robot, self.model, self.start, self.reference, given.sensor, period, self.ticks)
@@ -121,6 +135,35 @@ class Experiment:
                 "expect": read_expectations(source, given, self.metric_units),
             }
         )
+
+    def _draw_episode(self, policy: PolicySection) -> None:
+        self._sampler = sampler = policy.sampler(self.scenario, self._new_law)
+        conditions = policy.conditions(sampler)
+        self.diagnostics += policy.unused_input(sampler, conditions)
+        if self._has_fixed_substeps and sampler.substeps > self.substeps:
+            message = (
+                f"The action mode needs more than {self.substeps} substeps, so it takes {sampler.substeps}."
+            )
+            self.diagnostics.append(note("substeps", message))
+        self._adopt(sampler, conditions, policy.origin)
+        if not policy.is_in_a_file:
+            self.cannot_be_repeated(UNREPEATABLE)
+
+    def _adopt(self, sampler: Sampler, conditions: Conditions, origin: Mapping[str, str]) -> None:
+        self.scenario = episode_scenario(sampler, conditions, origin, self._controller.section)
+        self.start, self.reference = conditions.task.setup.start, conditions.task.setup.reference
+        self.scene, self.substeps = conditions.scene, sampler.substeps
+        self.metric_units = {**self.metric_units, **conditions.task.metric_units}
+
+    def of_episode(self, episode: Episode, origin: Mapping[str, str], name: str) -> Self:
+        """A copy that describes an environment's episode as a run. `origin` names its policy or its actions."""
+        run = copy(self)
+        run._adopt(episode.sampler, episode.conditions, origin)
+        # An environment checks neither `expect` nor `strict`, and its scenario's controller does not act.
+        reason = self.scenario.cannot_be_repeated or why_unrepeatable_episode(episode)
+        changes = {"name": name, "expect": {}, "strict": False, "cannot_be_repeated": reason}
+        run.scenario, run.diagnostics = run.scenario.model_copy(update=changes), list(self.input_diagnostics)
+        return run
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -158,6 +201,13 @@ class Experiment:
     def new_controller(
         self, brief: Mapping[str, Any] | None = None, model: Robot | None = None
     ) -> Controller:
+        if self._sampler:
+            raise InputError(
+                "a policy acts in steps, on a task's observation, so it can only be run; choose a control law"
+            )
+        return self._new_law(brief, model)
+
+    def _new_law(self, brief: Mapping[str, Any] | None = None, model: Robot | None = None) -> Controller:
         with refusing_exits("the controller"):
             return self._controller.law(
                 model or self.model, brief or self.brief, **self._controller.parameters
@@ -180,6 +230,8 @@ class Experiment:
         self.input_diagnostics += found
 
     def new_loop(self, plant: Plant) -> Loop:
+        if self.policy and self._sampler:
+            return self.policy.new_loop(self._sampler, plant)
         scenario = self.scenario
         return Loop(
             plant,

@@ -30,7 +30,7 @@ def read_controller(
             law, name = find_controller(section["type"], source.folder_for("controller", "type"))
         except InputError as error:
             raise bad_value("type", str(error)) from None
-        given = _given(source, section, law)
+        given = given_parameters(source, section, law)
         parameters = parse(parameters_of(law), given, robot=model, folder=source.folder)
         try:
             # It reads its parameters again, now without their units.
@@ -47,7 +47,8 @@ def read_controller(
     return ControllerChoice(law, parameters.model_dump(), saved)
 
 
-def _given(source: Source, section: Mapping[str, Any], law: type[Controller]) -> dict[str, Any]:
+def given_parameters(source: Source, section: Mapping[str, Any], law: type[Controller]) -> dict[str, Any]:
+    """The section's keys that are meant for this law, not yet validated."""
     section = with_matched_keys(section, declared := parameters_of(law).known_keys())
     # A law swapped in by an override takes those of the file's parameters that it knows.
     swapped = source.is_overridden(("controller", "type"))
