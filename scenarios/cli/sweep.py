@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from .console import print_diagnostics, progress_bar
+from .console import print_diagnostics, print_table, progress_bar
 from .options import (
     EXIT_FAILED,
     EXIT_INTERRUPTED,
@@ -37,7 +37,17 @@ def sweep(
         list[str] | None,
         typer.Option(
             metavar="KEY=...",
-            help="A list, [open, close], is an axis of the grid; a range, -3deg..3deg, is drawn. Repeatable.",
+            help="A list, [open, close], is an axis of the grid; a range, -3deg..3deg, is drawn. "
+            "A pattern, students/*.py:Law, is a list of files. Repeatable.",
+        ),
+    ] = None,
+    paired: Annotated[
+        bool, typer.Option("--paired", help="Give every cell the same draws, and compare the cells.")
+    ] = False,
+    timeout: Annotated[
+        float | None,
+        typer.Option(
+            metavar="SECONDS", help="End a trial that takes longer. Left out: after 60 s with no progress."
         ),
     ] = None,
     seed: SeedOption = None,
@@ -53,16 +63,18 @@ def sweep(
 ) -> None:
     """Run a scenario many times, on a grid or at random, and write success rates and plots."""
     from ...sim.errors import InputError
+    from ..sweeps.findings import difference_table, explanation_texts, worst_text
     from ..sweeps.folder import claim_sweep_folder
-    from ..sweeps.job import BAD_INPUT, CRASHED
-    from ..sweeps.plan import Plan
-    from ..sweeps.summary import cell_label
+    from ..sweeps.job import NO_RESULT
+    from ..sweeps.plan import Plan, cell_label
     from ..sweeps.sweep import run_plan
 
     varied = read_overrides(vary, "--vary", "task.friction=1..5")
     if len(varied) < len(vary or ()):
         raise InputError("--vary names one key twice. Give all its values in one list, as in [1, 2, 5].")
-    plan = Plan(scenario, varied, trials, scenario_overrides(settings, engine), seed)
+    overrides = scenario_overrides(settings, engine)
+    with progress_bar("loading the cells", 1):
+        plan = Plan(scenario, varied, trials, overrides, seed, paired=paired, timeout=timeout)
     if only is not None:
         plan.experiment(only, probe=False)  # refuses a bad index before the folder is touched
         claim_sweep_folder(out, plan)
@@ -79,21 +91,25 @@ def sweep(
     _print_statistics(result.summary["scenario"], result.summary["overall"])
     for cell in result.summary["cells"] if len(plan.cells) > 1 else ():
         _print_statistics(cell_label(cell["values"]), cell)
+    if differences := difference_table(plan, result.rows, result.summary):
+        print_table(differences, str.ljust)
     _print_failures(result)
+    for text in explanation_texts(plan, result.summary):
+        print(text)
+    print(f"the worst is {worst_text(plan, result.rows, result.summary)}")
+    print(f"to repeat it: {result.summary['worst_trial']['command']}")
     print(f"engine: {plan.engine}\nfiles: {out}")
-    if result.summary["overall"]["outcomes"].keys() & {CRASHED, BAD_INPUT}:
+    if result.summary["overall"]["outcomes"].keys() & set(NO_RESULT):
         raise typer.Exit(EXIT_FAILED)
 
 
 def _print_statistics(label: str, statistics: dict[str, Any]) -> None:
-    from ..sweeps.summary import counts_text
+    from ..sweeps.summary import counts_text, success_text
 
-    low, high = statistics["success_interval"]
-    print(
-        f"{label}: {statistics['successes']} of {statistics['trials']} succeeded, "
-        f"{statistics['success_rate']:.1%} (95% interval {low:.1%} to {high:.1%})"
-    )
+    print(f"{label}: {success_text(statistics)}")
     print(f"  outcomes         {counts_text(statistics['outcomes'])}")
+    if statistics["warning_codes"]:
+        print(f"  warnings         {counts_text(statistics['warning_codes'])}")
     if "false_claims" in statistics:
         reported = counts_text(statistics["controller_outcomes"])
         print(f"  controller said  {reported}; false claims {statistics['false_claims']}")

@@ -1,6 +1,9 @@
 """What a sweep varies: a list is an axis of the grid, and `low..high` is a uniform range."""
 
 from contextlib import suppress
+from glob import glob
+from math import ceil, floor
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from ...sim.errors import InputError
@@ -14,6 +17,14 @@ class Range(NamedTuple):
     high: float
     dimension: Dimension
     ends: tuple[float | str, float | str]
+
+    def on_multiples(self, value: float, step: float) -> float:
+        """Maps a uniform `value` of this range to a multiple of `step` in it, each multiple with the same chance."""
+        first, last = ceil(self.low / step - 1e-6), floor(self.high / step + 1e-6)
+        if first > last:
+            raise ValueError(f"the range holds no multiple of {step:g}")
+        share = (value - self.low) / (self.high - self.low or 1)
+        return round(min(first + floor(share * (last - first + 1)), last) * step, 12)
 
 
 def read_quantity(value: object) -> tuple[float, Dimension] | None:
@@ -39,6 +50,20 @@ def read_range(key: str, value: object) -> Range | None:
         raise InputError(f"--vary {key}: put the lower end first, as in {last}..{first}.")
     ends = (low[0] if low[1] == "number" else first, high[0] if high[1] == "number" else last)
     return Range(low[0], high[0], dimensions.pop() if dimensions else "number", ends)
+
+
+def with_patterns_expanded(vary: dict[str, Any], folder: Path) -> dict[str, Any]:
+    """Replaces each pattern, such as `students/*.py:Law`, by a list of its files: from here, or else from `folder`."""
+    expanded = dict(vary)
+    for key, value in vary.items():
+        if isinstance(value, str) and "*" in value:
+            pattern, mark, name = value.rpartition(".py:") if ".py:" in value else (value, "", "")
+            pattern += ".py" if mark else ""
+            files = glob(pattern, recursive=True) or glob(pattern, root_dir=folder, recursive=True)  # noqa: PTH207
+            if not files:
+                raise InputError(f"--vary {key}: no file matches {pattern}. Check the folder's name.")
+            expanded[key] = [f"{file}:{name}" if mark else file for file in sorted(files)]
+    return expanded
 
 
 def read_axes(vary: dict[str, Any]) -> tuple[dict[str, list[Any]], dict[str, Range | list[Any]]]:

@@ -27,6 +27,7 @@ def claim_sweep_folder(folder: Path, plan: Plan) -> None:
     if stored.setdefault("engine", "pybullet") != plan.engine:  # older sweeps name none
         message = f"{folder} holds a sweep on {stored['engine']}, and this one is on {plan.engine}."
         raise InputError(f"{message} Choose another folder.")
+    stored.setdefault("paired", False)
     if INDIRECT_FILES not in stored:
         del wanted[INDIRECT_FILES]
         plan.count_jaws_as_joints()

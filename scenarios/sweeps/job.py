@@ -21,13 +21,19 @@ Label = int | str  # a trial's name in the journal
 
 
 class Job(NamedTuple):
-    """One trial as JSON data. Relative paths start at `folder`. `objects` has the pickles, by token."""
+    """One trial as JSON data. Relative paths start at `folder`. `objects` has the pickles, by token.
+
+    With `load_only`, the trial is described and not run. It is then read from `file`, if the scenario has one, so that
+    an error can name the line.
+    """
 
     scenario: dict[str, Any]
     folder: str
     overrides: dict[str, Any]
-    seed: int
+    seed: int | None
     objects: Mapping[str, str] = {}
+    load_only: bool = False
+    file: str = ""
 
     @property
     def code_files(self) -> list[str]:

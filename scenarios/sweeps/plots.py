@@ -1,7 +1,8 @@
-"""A sweep's page and plots: success against what was varied, and the distribution of the peak force."""
+"""A sweep's plots: success against what was varied, and the distribution of the peak force."""
 
 from collections.abc import Sequence
-from math import ceil, degrees
+from itertools import pairwise
+from math import ceil
 from pathlib import Path
 from textwrap import fill
 from typing import Any
@@ -11,47 +12,49 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ...assets.frames import Array
-from ...sim.input.files import write_text
-from ...sim.input.units import UNITS
-from ..report.charts import plot_of
+from ..report.charts import Plot, plot_of
 from ..report.figures import legend, new_figure
-from ..report.html import render
-from .plan import Plan
-from .summary import Row, as_text, cell_label, counts_text, metric_values, wilson_interval
+from .findings import drawn_values
+from .plan import Plan, as_text
+from .summary import Row, metric_values, wilson_interval
 
-_MOST_BINS = 8
-_TRIALS_PER_BIN = 10
+_MOST_BINS = 12
+_TRIALS_PER_BIN = 6
 _MOST_CURVES = 10  # the colours repeat beyond that
 
 
-def write_page(folder: Path, plan: Plan, rows: Sequence[Row], summary: dict[str, Any]) -> None:
-    plots = {"success": plot_of(_success_figure(plan, rows), folder / "plots/success.png")}
+def write_plots(folder: Path, plan: Plan, rows: Sequence[Row], summary: dict[str, Any]) -> dict[str, Plot]:
+    figure = _success_figure(plan, rows, summary["failure_regions"])
+    plots = {"success": plot_of(figure, folder / "plots/success.png")}
     if any(metric_values(rows, "peak_force")):
         plots["peak force"] = plot_of(_force_figure(plan, rows), folder / "plots/peak_force.png")
-    groups = [("all", summary["overall"])]
-    if plan.grid:
-        groups += [(cell_label(cell["values"]), cell) for cell in summary["cells"]]
-    table = [["trials", "succeeded", "outcomes"]]
-    for label, group in groups:
-        table.append([label, f"{group['successes']} of {group['trials']}", counts_text(group["outcomes"])])
-    write_text(
-        folder / "report.html",
-        render("sweep.html", name=plan.name, engine=plan.engine, table=table, plots=plots),
-    )
+    return plots
 
 
-def _success_figure(plan: Plan, rows: Sequence[Row]) -> Figure:
+def _success_figure(plan: Plan, rows: Sequence[Row], regions: Sequence[dict[str, Any]]) -> Figure:
     success = np.array([row["success"] for row in rows], bool)
-    drawn = _drawn_values(plan)
+    warned = success & np.array([bool(row.get("warning_codes")) for row in rows])
+    drawn = drawn_values(plan)
     title = f"{plan.name}: success in {len(rows)} trials, with 95% intervals"
+    if warned.any():
+        title += f" ({warned.sum()} with warnings)"
     figure, panels = _panels(title, len(drawn) + len(plan.grid) or 1)
-    for panel, (label, values) in zip(panels, drawn.items()):
-        edges = np.histogram_bin_edges(values, int(np.clip(len(rows) // _TRIALS_PER_BIN, 2, _MOST_BINS)))
+    for panel, (name, (values, unit, factor)) in zip(panels, drawn.items()):
+        values = factor * values
+        ends = [region[end] for region in regions if region["key"] == name for end in ("low", "high")]
+        limits = [factor * end for end in ends if end is not None]
+        edges = _bin_edges(values, limits)
         bins = np.digitize(values, edges[1:-1])
-        _draw_rates(panel, ((edges[:-1] + edges[1:]) / 2)[bins], success, np.diff(edges)[0] / 2)
-        for chosen, height, colour in ((success, 106, "C0"), (~success, -6, "C3")):
+        _draw_rates(panel, ((edges[:-1] + edges[1:]) / 2)[bins], success, np.diff(edges)[bins] / 2)
+        for limit in limits:
+            panel.plot([limit, limit], [-12, 112], "--", color="C3", linewidth=1)
+        for chosen, height, colour in (
+            (success & ~warned, 106, "C0"),
+            (warned, 106, "C1"),
+            (~success, -6, "C3"),
+        ):
             panel.plot(values[chosen], np.full(chosen.sum(), height), "|", color=colour, alpha=0.6)
-        panel.set_xlabel(label, parse_math=False)
+        panel.set_xlabel(f"{name} ({unit})" if unit else name, parse_math=False)
     for panel, (key, choices) in zip(panels[len(drawn) :], plan.grid.items()):
         positions = [choices.index(cell[key]) for cell in plan.cells]
         _draw_rates(panel, np.resize(positions, len(rows)), success)
@@ -78,24 +81,20 @@ def _force_figure(plan: Plan, rows: Sequence[Row]) -> Figure:
     return figure
 
 
-def _drawn_values(plan: Plan) -> dict[str, Array]:
-    """Returns the random values of all trials by axis label, in mm and degrees. A vector of lengths adds its norm."""
-    draws = [plan.trial(index).draws for index in range(plan.trials)]
-    shown, vectors = {}, {}
-    for name, span in plan.ranges.items():
-        si_unit = next(iter(UNITS[span.dimension]), "")
-        unit, factor = {"m": ("mm", 1e3), "rad": ("deg", degrees(1))}.get(si_unit, (si_unit, 1))
-        values = shown[f"{name} ({unit})" if unit else name] = factor * np.array([row[name] for row in draws])
-        if unit == "mm" and "[" in name:
-            vectors.setdefault(name.rpartition("[")[0], []).append(values)
-    norms = {f"|{key}| (mm)": np.linalg.norm(parts, axis=0) for key, parts in vectors.items() if parts[1:]}
-    return norms | shown
+def _bin_edges(values: Array, limits: Sequence[float]) -> Array:
+    """Returns the edges of bins of about equal width. No bin lies across one of the `limits` of a failure region."""
+    count = int(np.clip(len(values) // _TRIALS_PER_BIN, 2, _MOST_BINS))
+    even = np.histogram_bin_edges(values, count)
+    fixed, width = [even[0], *limits, even[-1]], even[1] - even[0]
+    parts = [np.linspace(low, high, max(round((high - low) / width), 1) + 1) for low, high in pairwise(fixed)]
+    return np.unique(np.concatenate(parts))
 
 
-def _draw_rates(panel: Axes, positions: Array, success: Array, half_width: float | None = None) -> None:
+def _draw_rates(panel: Axes, positions: Array, success: Array, half_widths: Array | None = None) -> None:
     """Draws the success rate, with its 95% interval, of the trials at each distinct x value in `positions`."""
     for place in np.unique(positions):
         here = success[positions == place]
+        half_width = None if half_widths is None else half_widths[positions == place][0]
         rate, (low, high) = here.mean(), wilson_interval(int(here.sum()), len(here))
         error = [[100 * (rate - low)], [100 * (high - rate)]]
         panel.errorbar(place, 100 * rate, error, half_width, fmt="o", color="C0", linewidth=1, markersize=4)

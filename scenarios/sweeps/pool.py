@@ -87,7 +87,7 @@ class TrialPool:
         asking for the same trials again, and never gets a result from before a file was edited.
         """
         trials = list(trials)
-        if not (jobs := [self._scenario.job(overrides, seed) for overrides, seed in trials]):
+        if not (jobs := [self._scenario.job(overrides, int(seed)) for overrides, seed in trials]):
             return []
         files = self._files_of(jobs)
         shared = [self._scenario.data, self._scenario.overrides, checksums(files.named | files.indirect)]

@@ -25,16 +25,16 @@ class PortableScenario:
         self.objects: dict[str, str] = {}
         self.data = self.as_json({"name": source.name, **source.data})
         self.overrides = self.as_json(dict(overrides or {}))
-        self._folder, self.absolute_data = source.folder, with_absolute_paths(self.data, source.folder)
+        self.folder, self.absolute_data = source.folder, with_absolute_paths(self.data, source.folder)
 
-    def job(self, overrides: Mapping[str, Any], seed: int) -> Job:
-        """Returns the trial that has these overrides in addition to the shared ones."""
+    def job(self, overrides: Mapping[str, Any], seed: int | None) -> Job:
+        """Returns the trial that has these overrides in addition to the shared ones. With no seed it keeps its own."""
         merged = self.absolute(self.overrides | self.as_json(dict(overrides)))
-        return Job(self.absolute_data, str(self._folder.resolve()), merged, int(seed), self.objects)
+        return Job(self.absolute_data, str(self.folder.resolve()), merged, seed, self.objects)
 
     def absolute(self, overrides: Any) -> Any:
         """Makes the paths in overrides absolute: from the current folder, or else from the scenario's folder."""
-        return with_absolute_paths(with_absolute_paths(overrides, Path()), self._folder)
+        return with_absolute_paths(with_absolute_paths(overrides, Path()), self.folder)
 
     def as_json(self, data: Any) -> Any:
         """Converts `data` to what JSON can hold. A class or a function becomes a token for its pickle in `objects`."""

@@ -1,15 +1,14 @@
 """A sweep's table of trials (results.csv), and its statistics (summary.json)."""
 
-import json
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from math import sqrt
 from statistics import NormalDist, median
 from typing import Any
 
 from ..tasks.task import Metrics
 from .axes import read_quantity
-from .plan import FORMAT, Plan
+from .plan import FORMAT, Plan, as_text
 
 Row = dict[str, Any]
 
@@ -24,16 +23,19 @@ def wilson_interval(successes: int, trials: int) -> tuple[float, float]:
     return (low if successes else 0.0), (high if successes < trials else 1.0)
 
 
-def as_text(value: object) -> str:
-    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
-
-
-def cell_label(values: Mapping[str, Any]) -> str:
-    return ", ".join(f"{key}={as_text(value)}" for key, value in values.items())
-
-
 def counts_text(counts: Mapping[str, int]) -> str:
     return ", ".join(f"{outcome} {count}" for outcome, count in counts.items()) or "nothing"
+
+
+def success_text(statistics: Mapping[str, Any]) -> str:
+    low, high = statistics["success_interval"]
+    text = (
+        f"{statistics['successes']} of {statistics['trials']} succeeded, "
+        f"{statistics['success_rate']:.1%} (95% interval {low:.1%} to {high:.1%})"
+    )
+    if warned := statistics["successes_with_warnings"]:
+        return f"{text}, {warned} of them WITH WARNINGS"
+    return text
 
 
 def tabulate(plan: Plan, results: Sequence[Metrics]) -> list[Row]:
@@ -60,9 +62,42 @@ def summarise(plan: Plan, rows: Sequence[Row]) -> dict[str, Any]:
         "format": FORMAT,
         "scenario": plan.name,
         "engine": plan.engine,
+        "paired": plan.paired,
         "overall": _statistics(rows),
         "cells": cells,
     }
+
+
+def cell_table(plan: Plan, rows: Sequence[Row], summary: Mapping[str, Any]) -> list[Row]:
+    """Returns cells.csv: a row for each cell, with the medians of the key metrics and its first failure's message."""
+    table, metrics = [], key_metrics(plan, rows)
+    for place, cell in enumerate(summary["cells"]):
+        trials = rows[place :: len(plan.cells)]
+        values = {metric: metric_values(trials, metric) for metric in metrics}
+        table.append(
+            {
+                key: as_text(value) if isinstance(value, list | dict) else value
+                for key, value in cell["values"].items()
+            }
+            | {name: cell[name] for name in ("trials", "successes")}
+            | {"outcomes": counts_text(cell["outcomes"])}
+            | {"warning_codes": counts_text(cell["warning_codes"]) if cell["warning_codes"] else ""}
+            | {f"median {metric}": median(found) if found else None for metric, found in values.items()}
+            | {"message": next((row.get("message") for row in trials if not row["success"]), "")}
+        )
+    return table
+
+
+def key_metrics(plan: Plan, rows: Sequence[Row]) -> list[str]:
+    """Returns the metrics that tables show first: those that `expect` bounds, the peak force and the tracking error."""
+    usual = [metric for metric in ("peak_force", "max_tip_error") if any(metric_values(rows, metric))]
+    return numeric_metrics(rows, dict.fromkeys([*plan.bounds, *usual]))
+
+
+def numeric_metrics(rows: Sequence[Row], metrics: Iterable[str]) -> list[str]:
+    """Returns those of `metrics` that are numbers in these trials."""
+    kinds = {metric: set(map(type, metric_values(rows, metric))) for metric in metrics}
+    return [metric for metric, found in kinds.items() if found and found <= {int, float}]
 
 
 def metric_values(rows: Sequence[Mapping[str, Any]], metric: str) -> list[Any]:
@@ -78,9 +113,12 @@ def _table_value(value: object) -> object:
 def _statistics(rows: Sequence[Row]) -> dict[str, Any]:
     successes = sum(metric_values(rows, "success"))
     forces, durations = metric_values(rows, "peak_force"), metric_values(rows, "duration")
+    codes = [code for text in metric_values(rows, "warning_codes") if text for code in text.split(", ")]
     statistics = {
         "trials": len(rows),
         "successes": successes,
+        "successes_with_warnings": sum(bool(row["success"] and row.get("warning_codes")) for row in rows),
+        "warning_codes": dict(Counter(codes).most_common()),
         "success_rate": successes / len(rows),
         "success_interval": list(wilson_interval(successes, len(rows))),
         "outcomes": dict(Counter(metric_values(rows, "outcome")).most_common()),

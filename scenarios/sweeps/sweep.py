@@ -6,14 +6,15 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from ...sim.diagnostics import Diagnostic, texts_of
+from ...sim.diagnostics import Diagnostic, texts_of, warning
 from ...sim.input.csv_writer import write_csv
 from ...sim.input.files import write_json
 from ..schema.source import ScenarioLike
 from .folder import claim_sweep_folder
+from .job import HUNG, failure_metrics
 from .plan import Plan
 from .pool import TrialPool
-from .summary import Row, summarise, tabulate
+from .summary import Row, cell_table, counts_text, summarise, tabulate
 
 
 @dataclass(frozen=True)
@@ -37,8 +38,10 @@ def sweep(
     out: str | PathLike[str] | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
+    paired: bool = False,
+    timeout: float | None = None,
 ) -> SweepResult:
-    """Runs a scenario many times. Bad input raises InputError before any trial.
+    """Runs a scenario many times. Bad input raises InputError before any trial, unless other cells can run.
 
     vary        by dotted key: a list, which is an axis of the grid, or a range to draw from, such as "-3deg..3deg"
     trials      the number of trials in all, which take the grid's cells in turn. Left out: one for each cell
@@ -47,8 +50,10 @@ def sweep(
     out         the folder to write, or to resume if it holds a part of this sweep. Left out: nothing is written
     workers     the number of local processes. Left out: one for each core
     scheduler   the address of a Dask cluster to run on instead
+    paired      whether every cell gets the same draws and seeds, so that the summary can compare the cells
+    timeout     the wall-clock time allowed for one trial, s. Left out: a trial ends if it makes no progress for 60 s
     """
-    plan = Plan(scenario, vary, trials, overrides, seed)
+    plan = Plan(scenario, vary, trials, overrides, seed, paired=paired, timeout=timeout)
     return run_plan(plan, None if out is None else Path(out), workers, scheduler)
 
 
@@ -60,18 +65,41 @@ def run_plan(
     on_progress: Callable[[int], object] = lambda done: None,
 ) -> SweepResult:
     """Runs the trials that the folder `out` does not hold yet. `on_progress` gets the number of finished trials."""
-    pool = TrialPool(plan.scenario, out=out, workers=workers, scheduler=scheduler, on_progress=on_progress)
+    from .findings import findings_of  # SciPy's statistics are slow to import
+
+    pool = TrialPool(
+        plan.scenario,
+        out=out,
+        workers=workers,
+        scheduler=scheduler,
+        timeout=plan.timeout,
+        on_progress=on_progress,
+    )
     if out:
         claim_sweep_folder(out, plan)
+    # Each trial of a cell that hangs while it loads would take the whole timeout again.
+    results = {
+        index: failure_metrics(HUNG, f"while this cell was loading, {failure.message}")
+        for cell, failure in plan.unloadable.items()
+        if failure.outcome == HUNG
+        for index in range(cell, plan.trials, len(plan.cells))
+    }
+    indices = [index for index in range(plan.trials) if index not in results]
     with pool:
-        results = pool.run_jobs([(index, plan.job(index)) for index in range(plan.trials)], plan.files)
+        results |= zip(indices, pool.run_jobs([(index, plan.job(index)) for index in indices], plan.files))
     diagnostics = plan.diagnostics + pool.diagnostics
-    rows = tabulate(plan, results)
-    summary = summarise(plan, rows)
+    rows = tabulate(plan, [results[index] for index in range(plan.trials)])
+    summary = summarise(plan, rows) | findings_of(plan, rows)
+    if codes := summary["overall"]["warning_codes"]:
+        message = (
+            f"Some trials have warnings: {counts_text(codes)}. Run one of them alone to read its warning."
+        )
+        diagnostics.append(warning("trial_warnings", message))
     if out:
-        from .plots import write_page  # Matplotlib is slow to import
+        from .page import write_page  # Matplotlib is slow to import
 
-        write_csv(out / "results.csv", list(rows[0]), (row.values() for row in rows))
+        for name, table in (("results.csv", rows), ("cells.csv", cell_table(plan, rows, summary))):
+            write_csv(out / name, list(table[0]), (row.values() for row in table))
         write_json(out / "summary.json", summary)
-        write_page(out, plan, rows, summary)
+        write_page(out, plan, rows, summary, diagnostics)
     return SweepResult(rows, summary, out, texts_of(diagnostics), tuple(diagnostics))

@@ -29,7 +29,24 @@ class WatchedExperiment(Experiment):
 
 def experiment_of(job: Job, **options: Any) -> WatchedExperiment:
     scenario, overrides = restore_objects([job.scenario, job.overrides], job.objects)
-    return WatchedExperiment(Placed(scenario, Path(job.folder)), overrides, job.seed, **options)
+    return WatchedExperiment(job.file or Placed(scenario, Path(job.folder)), overrides, job.seed, **options)
+
+
+def description_of(job: Job) -> dict[str, Any]:
+    """Loads a trial, and calls no controller. Returns the fields of `loading.Loaded`, or the metrics of a failure."""
+    try:
+        experiment = experiment_of(job, probe=False)
+    except InputError as error:
+        return failure_metrics(BAD_INPUT, str(error))
+    return {
+        "scenario": experiment.scenario.model_dump(mode="json"),
+        "diagnostics": experiment.diagnostics,
+        "judges_nothing": experiment.judges_nothing,
+        "metric_units": experiment.metric_units,
+        "bounds": {
+            metric: [bound.above, bound.below] for metric, bound in experiment.scenario.expect.items()
+        },
+    }
 
 
 class Trials:

@@ -149,7 +149,7 @@ def _serve() -> None:
     Thread(target=_listen, args=(requests, jobs), daemon=True).start()
 
     from ...sim.model.urdf.packages import FileSearchCache
-    from .trials import Trials
+    from .trials import Trials, description_of
 
     if lookups := os.environ.get(LOOKUPS):
         FileSearchCache.root = str(Path(lookups).parent)
@@ -173,7 +173,7 @@ def _serve() -> None:
     while True:
         job = jobs.get()
         send("")
-        metrics = trials.run(job)
+        metrics = description_of(job) if job.load_only else trials.run(job)
         sys.stdout.flush()
         send(json.dumps(metrics))
 

@@ -12,11 +12,14 @@ from shlex import split
 
 import numpy as np
 import pytest
-from scipy.stats import binomtest, kstest
+from scipy.stats import binomtest, chisquare, kstest, multinomial, ttest_rel
 
 from armrig.assets import urdf_path
 from armrig.scenarios import run, sweep
 from armrig.scenarios.run.runner import simulate
+from armrig.scenarios.sweeps import page, worker
+from armrig.scenarios.sweeps.differences import cell_differences, success_difference
+from armrig.scenarios.sweeps.failure_regions import failing_choices, failure_regions
 from armrig.scenarios.sweeps.plan import Plan
 from armrig.scenarios.sweeps.pool import TrialPool
 from armrig.scenarios.sweeps.summary import summarise, tabulate, wilson_interval
@@ -141,7 +144,13 @@ def test_csv_text_stays_text_and_numbers_stay_numbers(tmp_path):
         ("--vary controller.kp=1..5", "--trials"),
         ("--vary controller.kp=5", "--set"),
         ("--vary controller.kq=[1,2]", "'kp'"),
-        ("--vary duration=[1,-1]", "duration"),
+        ("--vary duration=[-2,-1]", "duration"),
+        ("--vary sensor.delay=1ms..2ms --trials 2", "no multiple"),
+        ("--vary sensor.delay=1mm..20mm --trials 2", "a time"),
+        ("--vary controller.type=nobody/*.py:Law", "no file matches"),
+        ("--vary duration=[1,2] --trials 3 --paired", "--trials 4"),
+        ("--trials 2 --paired", "give a list"),
+        ("--trials 2 --timeout 0", "above 0"),
         ("--vary duration=[1] --vary duration=[2]", "twice"),
         ("--vary duration=[1,2,3] --trials 2", "at least 3"),
         ("--vary robot.payload.mass=5..1 --trials 2", "1..5"),
@@ -254,6 +263,146 @@ def test_an_interrupted_sweep_resumes_and_another_is_refused(cli, scenario, tmp_
     assert "different sweep: see 'files'" in cli(*arguments).stderr
 
 
+def test_ranges_take_whole_periods_and_whole_numbers():
+    vary = {"sensor.delay": "1ms..21ms", "duration": "1..2", "substeps": "1..3", "robot.payload.mass": "1..2"}
+    plan = Plan("scara-pd", vary, 300, {"period": "5 ms"})
+    draws = {key: np.array([plan.trial(index).draws[key] for index in range(300)]) for key in vary}
+    for key, expected in (("sensor.delay", [0.005, 0.01, 0.015, 0.02]), ("substeps", [1, 2, 3])):
+        values, counts = np.unique(draws[key], return_counts=True)
+        assert values.tolist() == expected and chisquare(counts).pvalue > 0.01
+    assert len(set(draws["duration"])) > 100 and len(set(draws["robot.payload.mass"])) == 300
+    assert all(plan.experiment(index, probe=False).ticks >= 200 for index in range(3))
+
+
+def test_a_model_that_follows_the_varied_payload_is_noted():
+    def codes(overrides):
+        return [each.code for each in Plan("scara-pd", PAYLOADS, 2, overrides).diagnostics]
+
+    assert "model_knows" in codes({})
+    assert "model_knows" not in codes({"model.payload": 0})
+
+
+def test_the_interval_of_paired_successes_covers_the_true_difference():
+    n = 20
+    tables = [(b, c, n - b - c) for b in range(n + 1) for c in range(n + 1 - b)]
+    found = [
+        success_difference([(False, True)] * b + [(True, False)] * c + [(True, True)] * same)
+        for b, c, same in tables
+    ]
+    for p, q in ((0.3, 0.05), (0.1, 0.1), (0.4, 0.4), (0.02, 0.6)):
+        chances = multinomial.pmf(tables, n, [p, q, 1 - p - q])
+        assert chances @ [each["interval"][0] <= p - q <= each["interval"][1] for each in found] > 0.93
+        if p == q:
+            assert chances @ [each["significant"] for each in found] < 0.05
+    assert success_difference([(False, True)] * 8)["significant"]
+
+
+def test_paired_metrics_have_scipys_interval_and_leave_out_runs_cut_short():
+    errors = np.random.default_rng(0).normal([[1], [1.2]], 0.1, (2, 9))
+    cells = [[{"success": True, "outcome": "completed", "error": float(e)} for e in cell] for cell in errors]
+    cells[1][0] |= {"success": False, "outcome": "diverged"}
+    differences = cell_differences(cells, ["error"])[0]["differences"]
+    expected = ttest_rel(errors[1, 1:], errors[0, 1:]).confidence_interval()
+    assert differences["error"]["interval"] == pytest.approx(list(expected))
+    assert differences["success"]["difference"] == -1 / 9
+
+
+def test_failure_regions_find_a_window_and_a_limit_and_nothing_in_noise():
+    rng = np.random.default_rng(0)
+    values = dict(zip("xyz", rng.uniform(-5, 5, (3, 100))))
+    (window,) = failure_regions(values, (abs(values["y"]) > 1.5)[:, None])
+    assert (window["key"], window["inside"], window["other_failures"]) == ("y", False, 0)
+    assert [window["low"], window["high"]] == pytest.approx([-1.5, 1.5], abs=0.2)
+    both = failure_regions(values, ((values["x"] > 2) | (values["z"] < -3))[:, None])
+    assert {each["key"]: (each["low"], each["high"]) for each in both} == {
+        "x": (pytest.approx(2, abs=0.3), None),
+        "z": (None, pytest.approx(-3, abs=0.3)),
+    }
+    # Cells that share a draw fail together, which must not count as more evidence.
+    noise = [np.repeat(rng.random((100, 1)) < 0.3, 4, axis=1) for _ in range(20)]
+    assert sum(bool(failure_regions(values, failed)) for failed in noise) <= 1
+    axes = {"cause": [0, 0, 1, 1], "other": [0, 1, 0, 1]}
+    (found,) = failing_choices(axes, rng.random((30, 4)) < [0.1, 0.1, 0.7, 0.7], paired=False)
+    assert (found["key"], found["choice"]) == ("cause", 1)
+
+
+def test_a_paired_sweep_shares_its_draws_and_its_worst_trial_repeats(cli, monkeypatch):
+    monkeypatch.setattr(page, "MOST_ROWS", 3)
+    arguments = (
+        "--trials 6 --workers 1 --set duration=0.3 --set 'name=<i>a b' --vary 'controller.kp=[200, 20]'"
+    )
+    arguments += (
+        " --vary robot.payload.com=0..0.05mm --set robot.payload.mass=1 --set expect.max_tip_error.below=1e-9"
+    )
+    done = cli("sweep", "scara-pd", "--out", "out", "--paired", *split(arguments))
+    rows, html = read_rows("out/results.csv"), Path("out/report.html").read_text(encoding="utf-8")
+    for column in ("seed", "robot.payload.com[1]"):
+        drawn = [row[column] for row in rows]
+        assert drawn[::2] == drawn[1::2] and len(set(drawn)) == 3
+    assert "(20) − (200)" in done.stdout and "(20) − (200)" in html
+    assert "<i>a b" not in html and "These are 3 of 6" in html
+
+    command = split(done.stdout.partition("to repeat it: ")[2].splitlines()[0])
+    assert cli(*command[1:], "--out", "again").returncode == 1
+    again = json.loads(Path("again/metrics.json").read_text())
+    assert again["max_tip_error"] == max(float(row["max_tip_error"]) for row in rows)
+    assert "see 'paired'" in cli("sweep", "scara-pd", "--out", "out", *split(arguments)).stderr
+
+
+def test_a_success_with_a_warning_never_looks_clean(cli, monkeypatch):
+    results = [
+        {"success": True, "outcome": "completed", "message": "", "warning_codes": c} for c in ("", "fell")
+    ]
+    monkeypatch.setattr(TrialPool, "run_jobs", lambda *_: results)
+    printed = cli("sweep", "scara-pd", "--out", "out", "--trials", 2).stdout
+    html = Path("out/report.html").read_text(encoding="utf-8")
+    for text in (printed, html):
+        assert "1 of them WITH WARNINGS" in text and "trial 1: success WITH WARNINGS, fell" in text
+    assert html.count('<tr class="warn">') == 2
+    assert read_rows("out/cells.csv")[0]["warning_codes"] == "fell 1"
+    assert json.loads(Path("out/summary.json").read_text())["overall"]["successes_with_warnings"] == 1
+
+
+STUDENT = """
+import time
+from armrig.controllers import Controller
+
+class Law(Controller):
+    def control(self, state, target):
+        {}
+        return 0 * state.q
+"""
+
+
+def test_a_folder_of_controllers_is_marked_and_each_fails_alone(cli, scenario, monkeypatch):
+    monkeypatch.setattr(worker, "STALL_SECONDS", 4)
+    answers = {
+        "a_import_hangs": "import time; time.sleep(1000)",
+        "b_typo": "class Law(",
+        "c_hangs": STUDENT.format("while state.t > 0.02: time.sleep(1)"),
+        "d_slow": STUDENT.format("time.sleep(0.5 * (state.t > 0))"),  # longer in all than a stall
+    }
+    Path("students").mkdir()
+    for name, code in answers.items():
+        Path(f"students/{name}.py").write_text(code)
+    done = cli("sweep", scenario, "--out", "out", "--vary", "controller.type=students/*.py:Law")
+    marks = read_rows("out/cells.csv")
+    assert [row["outcomes"] for row in marks] == ["hung 1", "bad_input 1", "hung 1", "completed 1"]
+    assert "b_typo.py" in marks[1]["message"] and done.returncode == 1
+
+
+def test_a_timeout_ends_a_trial_that_hangs_and_another_timeout_repeats_it(scenario, tmp_path):
+    held = {"controller.log": str(tmp_path), "controller.hold_after": 0}
+
+    def outcome(timeout):
+        with TrialPool(scenario, held, out=tmp_path / "out", timeout=timeout) as pool:
+            return pool.run([({}, 0)])[0]["outcome"]
+
+    assert outcome(1) == "hung"
+    (tmp_path / "go").touch()
+    assert (outcome(1), outcome(float("inf"))) == ("hung", "completed")
+
+
 @pytest.fixture
 def cluster(tmp_path, monkeypatch):
     """A Dask scheduler's address and its two workers, each a process, all on 127.0.0.1."""
@@ -296,6 +445,20 @@ def test_a_cluster_gets_the_users_files_and_survives_a_killed_worker(scenario, c
     assert [row["success"] for row in rows] == [True, True, True, False] * 2
     alone = run(scenario, {key: rows[6][key] for key in vary}, rows[6]["seed"])
     assert alone.metrics.items() <= rows[6].items()
+
+    # Ctrl-C must free the one remaining worker from a trial that never ends.
+    (log := tmp_path / "second").mkdir()
+    endless = {"controller.log": str(log), "controller.hold_after": 0}
+
+    def interrupt(finished):
+        if finished:
+            wait_for(lambda: any(log.glob("held-*")))
+            raise KeyboardInterrupt
+
+    pool = TrialPool(scenario, scheduler=address, timeout=float("inf"), on_progress=interrupt)
+    with pytest.raises(KeyboardInterrupt), pool:
+        pool.run([({}, 0), (endless, 0)])
+    assert sweep(scenario, trials=1, scheduler=address).rows[0]["success"]
 
 
 @pytest.mark.parametrize(
