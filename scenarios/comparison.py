@@ -10,7 +10,6 @@ from ..sim.diagnostics import Diagnostic, note, warning
 from ..sim.errors import InputError
 from ..sim.input.yaml_io import parse_yaml, read_yaml_text
 from ..sim.trace import Trace, engine_of, load_trace
-from .engines.installed import require_engine
 from .metric_text import unit_of, with_unit
 from .run.experiment import Experiment
 from .run.folder import load_metrics
@@ -155,7 +154,6 @@ def _open(source: str, overrides: Mapping[str, Any] | None) -> Result | Experime
     path = Path(source)
     if not path.is_dir() and path.suffix != ".npz":
         experiment = Experiment(source, overrides)
-        require_engine(experiment.scenario.engine)
         return experiment
     trace, folder = load_trace(path), path if path.is_dir() else path.parent
     return Result(trace, load_metrics(folder), folder=folder)

@@ -13,7 +13,6 @@ from ..sim.diagnostics import Diagnostic
 from ..sim.errors import ABORTED, RunError, bad_value
 from .continuous import CONTACT, Unsolved, integrate, why_not_smooth
 from .engines.agreement import EngineComparison, compare_engines
-from .engines.installed import require_engine
 from .run.experiment import Experiment
 from .run.metrics import PEAK_TOLERANCE
 from .run.result import Result
@@ -113,7 +112,6 @@ def verify(
         return finished(Experiment(scenario, {**(overrides or {}), "substeps": substeps}, seed))
 
     experiment = Experiment(scenario, overrides, seed)
-    require_engine(experiment.scenario.engine)
     first, substeps = finished(experiment), experiment.substeps
     trace = first.trace
     baseline: _Signals = {}

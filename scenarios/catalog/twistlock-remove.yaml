@@ -4,7 +4,6 @@ robot: {name: ur5, tool: parallel_gripper}
 start: [3.123, -1.465, 1.885, -1.991, 1.571, -3.12]  # the tool points up
 duration: 40  # a limit: the run ends when the controller is done
 substeps: 1
-allow: [penetration]  # at one step a tick, a rigid finger sinks 0.5 mm into the rigid lock
 controller: {type: twistlock_remove, hold_until: 12.5}  # so that rounding cannot change the length of the run
 sensor:
   force_noise: 0.3

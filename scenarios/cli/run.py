@@ -32,11 +32,9 @@ _UNLISTED_BODY_METRICS = (".roll", ".pitch", ".yaw", ".peak_contact_force")
 def check(scenario: ScenarioArgument, settings: SetOption = None, engine: EngineOption = None) -> None:
     """Validate a scenario without running it."""
     from ...sim.diagnostics import collisions_first
-    from ..engines.installed import require_engine
     from ..run.experiment import Experiment
 
     experiment = Experiment(scenario, scenario_overrides(settings, engine))
-    require_engine(experiment.scenario.engine)
     print_diagnostics(collisions_first(experiment.diagnostics))
     checked = experiment.scenario
     print(
@@ -59,13 +57,11 @@ def run(
 ) -> None:
     """Run a scenario, and write its trace, metrics and plots."""
     from ...sim.physics.bullet.window import require_display
-    from ..engines.installed import require_engine
     from ..run.experiment import Experiment
     from ..run.folder import fresh_folder
 
     overrides = scenario_overrides(settings, engine) | ({"strict": True} if strict else {})
     experiment = Experiment(scenario, overrides, seed)
-    require_engine(experiment.scenario.engine)
     if gui:
         require_display()
     folder = out or fresh_folder(experiment.scenario.name)

@@ -65,7 +65,8 @@ def body_checks(runs: Pair, alignment: Alignment, bodies: Mapping[str, BodyDescr
             yield _final_check(
                 f"final position of joint '{name}.{joint}'", unit, positions, alignment, untouched
             )
-    if "grip_width" in runs[0].result.trace:
+    trace = runs[0].result.trace
+    if "grip_width" in trace and "grip_width" not in trace.meta.get("logged", ()):
         widths = [run.result.trace["grip_width"][:, None] for run in runs]
         yield _final_check("final width of the gripper", "m", widths, alignment)
 

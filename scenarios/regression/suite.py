@@ -12,7 +12,6 @@ from typing import Any
 
 from ...sim.errors import InputError
 from ..catalog import built_in_scenarios
-from ..engines.installed import require_engine
 from ..run.experiment import Experiment
 from ..schema.source import find_scenario
 from ..sweeps.local import cores
@@ -34,7 +33,7 @@ def find_cases(
     for scenario in scenarios or built_in_scenarios():
         path = find_scenario(scenario)
         experiment = Experiment(scenario, overrides)
-        require_engine(engine := experiment.scenario.engine)
+        engine = experiment.scenario.engine
         folder = baselines or path.parent / "baselines"
         file = (folder if engine == "pybullet" else folder / engine) / f"{path.stem}.npz"
         if owner := owners.get(file.resolve()):

@@ -21,7 +21,15 @@ from ..tasks.user_errors import as_run_error
 from .collisions import as_unconfirmed, collision_warnings
 from .completion import completion_warnings
 from .experiment import Experiment
-from .metrics import PATH_ERRORS, TRACKING_ERRORS, impact_notes, limit_notes, signal_metrics, step_metrics
+from .metrics import (
+    PATH_ERRORS,
+    TRACKING_ERRORS,
+    impact_notes,
+    limit_notes,
+    rigid_joint_notes,
+    signal_metrics,
+    step_metrics,
+)
 from .oscillation import oscillation_notes, singularity_notes
 from .result import Result
 from .scenario_checks import missing_rotor_hint, moves_between
@@ -94,7 +102,7 @@ def result_of(
             diagnostics[:0] = collisions
         elif not failure:
             diagnostics = list(map(as_unconfirmed, diagnostics))
-        diagnostics += impact_notes(log)
+        diagnostics += (*impact_notes(log), *rigid_joint_notes(log, experiment.robot))
         diagnostics += (limits_reached := list(limit_notes(trace, experiment.robot, clipped)))
         if not failure:
             if not ending:

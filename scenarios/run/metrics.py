@@ -15,6 +15,8 @@ from ..tasks.task import Metrics
 from .collisions import NEGLIGIBLE_FORCE, sustained_force
 
 _SETTLED_WITHIN = 0.02
+# An impact is hard if its force rises this much, N, within this time, s: less than a geared joint takes to deflect.
+_HARD_IMPACT_FORCE, _HARD_IMPACT_SECONDS = 100.0, 0.0101
 PEAK_TOLERANCE = 0.05
 # A force that stays this long, s, is a steady load.
 _STEADY_SECONDS = 0.1
@@ -100,6 +102,19 @@ def step_metrics(trace: Trace, before: Array, after: Array, at: float, until: fl
         "overshoot": 100 * max(0.0, float(beyond.max())),
         "settling_time": max(0.0, float(settled[0] - at)) if len(settled) else None,
     }
+
+
+def rigid_joint_notes(log: Recording, robot: Robot) -> Iterator[Diagnostic]:
+    """Reports an impact so short that a real arm's gears would have kept its rotors out of it."""
+    peak = max(log.peak, log.arm_peak, key=lambda each: each.force)
+    is_hard = peak.rise > _HARD_IMPACT_FORCE and peak.steps * log.step <= _HARD_IMPACT_SECONDS
+    if is_hard and not robot.imperfections.flexible.any():
+        yield note(
+            "rigid_joints",
+            f"The force rose by {peak.rise:.3g} N within {1e3 * peak.steps * log.step:.2g} ms, on an arm with rigid "
+            "joints. Those overstated the impulse of such an impact on a real UR10e by about half. "
+            "'robot.joint_stiffness' makes the joints flexible.",
+        )
 
 
 def impact_notes(log: Recording) -> Iterator[Diagnostic]:

@@ -152,3 +152,13 @@ def test_the_engines_are_compared_at_the_step_that_a_run_chooses(engine):
         scenario({"sheet": SHEET, "part": {**PLATE, "position": [1.2, 0, 0.03]}}, 0.2), engines=True
     )
     assert found.agrees and found.substeps > 1
+
+
+@pytest.mark.parametrize(("speed", "joints", "said"), [(0.2, 0, True), (0.005, 0, False), (0.2, 2e4, False)])
+def test_a_hard_impact_on_rigid_joints_is_said_to_be_overstated(speed, joints, said):
+    anvil = {"box": [0.1, 0.1, 0.04], "position": [0.487, 0.109, 0.292 - speed / 10], "stiffness": 5e5}
+    robot = {"name": "ur5", "tool": "probe", "joint_stiffness": [joints] * 3 + [0] * 3}
+    line = {"type": "line", "to": [0.4869, 0.1091, 0.312 - speed / 5], "speed": speed}
+    result = run(scenario({"anvil": anvil}, 0.3, robot=robot, reference=line, controller="inverse_dynamics"))
+    assert result.metrics["anvil.peak_force"] > 0
+    assert ("rigid_joints" in [each.code for each in result.diagnostics]) == said
