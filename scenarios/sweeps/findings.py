@@ -131,7 +131,7 @@ def difference_table(plan: Plan, rows: Sequence[Row], summary: dict[str, Any]) -
                 factor, unit = (100, "%") if metric == "success" else (1, plan.metric_units[metric])
                 difference = f"{factor * found['difference']:+.3g} {unit}".rstrip()
                 interval = " to ".join(f"{factor * end:+.3g}" for end in found["interval"] or ()) or "none"
-                verdict = "within the noise"
+                verdict = "the same" if found["interval"] == [0, 0] else "within the noise"
                 if found["significant"]:
                     verdict = "higher" if found["difference"] > 0 else "lower"
                 table.append([label, metric, difference, interval, str(found["pairs"]), verdict])

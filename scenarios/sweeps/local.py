@@ -21,7 +21,7 @@ class LocalWorkers:
         self, jobs: Mapping[Label, Job], files: TrialFiles, timeout: float | None
     ) -> Generator[tuple[Label, Metrics]]:
         """Yields each trial's label and metrics as the trial ends. Each thread waits for one worker process."""
-        idle, waiting, running = list(self._workers), list(reversed(jobs)), {}
+        idle, waiting, running = list(self._workers), list(jobs)[::-1], {}
         cancelled = Event()
         with ThreadPoolExecutor(len(idle)) as threads:
             try:

@@ -34,7 +34,7 @@ def write_plots(folder: Path, plan: Plan, rows: Sequence[Row], summary: dict[str
 def _success_figure(plan: Plan, rows: Sequence[Row], regions: Sequence[dict[str, Any]]) -> Figure:
     success = np.array([row["success"] for row in rows], bool)
     warned = success & np.array([bool(row.get("warning_codes")) for row in rows])
-    drawn = drawn_values(plan)
+    drawn, per_draw = drawn_values(plan), len(plan.cells) if plan.paired else 1
     title = f"{plan.name}: success in {len(rows)} trials, with 95% intervals"
     if warned.any():
         title += f" ({warned.sum()} with warnings)"
@@ -43,9 +43,9 @@ def _success_figure(plan: Plan, rows: Sequence[Row], regions: Sequence[dict[str,
         values = factor * values
         ends = [region[end] for region in regions if region["key"] == name for end in ("low", "high")]
         limits = [factor * end for end in ends if end is not None]
-        edges = _bin_edges(values, limits)
+        edges = _bin_edges(values[::per_draw], limits)
         bins = np.digitize(values, edges[1:-1])
-        _draw_rates(panel, ((edges[:-1] + edges[1:]) / 2)[bins], success, np.diff(edges)[bins] / 2)
+        _draw_rates(panel, ((edges[:-1] + edges[1:]) / 2)[bins], success, per_draw, np.diff(edges)[bins] / 2)
         for limit in limits:
             panel.plot([limit, limit], [-12, 112], "--", color="C3", linewidth=1)
         for chosen, height, colour in (
@@ -57,7 +57,7 @@ def _success_figure(plan: Plan, rows: Sequence[Row], regions: Sequence[dict[str,
         panel.set_xlabel(f"{name} ({unit})" if unit else name, parse_math=False)
     for panel, (key, choices) in zip(panels[len(drawn) :], plan.grid.items()):
         positions = [choices.index(cell[key]) for cell in plan.cells]
-        _draw_rates(panel, np.resize(positions, len(rows)), success)
+        _draw_rates(panel, np.resize(positions, len(rows)), success, max(per_draw // len(choices), 1))
         _name_ticks(panel, [as_text(choice) for choice in choices])
         panel.set_xlabel(key, parse_math=False)
     if not drawn and not plan.grid:
@@ -90,12 +90,17 @@ def _bin_edges(values: Array, limits: Sequence[float]) -> Array:
     return np.unique(np.concatenate(parts))
 
 
-def _draw_rates(panel: Axes, positions: Array, success: Array, half_widths: Array | None = None) -> None:
-    """Draws the success rate, with its 95% interval, of the trials at each distinct x value in `positions`."""
+def _draw_rates(
+    panel: Axes, positions: Array, success: Array, per_draw: int = 1, half_widths: Array | None = None
+) -> None:
+    """Draws the success rate, with its 95% interval, of the trials at each distinct x value in `positions`.
+
+    There, `per_draw` trials share each draw, and the interval counts them as one.
+    """
     for place in np.unique(positions):
         here = success[positions == place]
         half_width = None if half_widths is None else half_widths[positions == place][0]
-        rate, (low, high) = here.mean(), wilson_interval(int(here.sum()), len(here))
+        rate, (low, high) = here.mean(), wilson_interval(here.sum() / per_draw, len(here) / per_draw)
         error = [[100 * (rate - low)], [100 * (high - rate)]]
         panel.errorbar(place, 100 * rate, error, half_width, fmt="o", color="C0", linewidth=1, markersize=4)
 

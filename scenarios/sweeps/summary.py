@@ -15,7 +15,7 @@ Row = dict[str, Any]
 _Z = NormalDist().inv_cdf(0.975)
 
 
-def wilson_interval(successes: int, trials: int) -> tuple[float, float]:
+def wilson_interval(successes: float, trials: float) -> tuple[float, float]:
     """Returns the 95% interval for k successes in n trials: (k + z²/2 ± z √(k (n − k) / n + z²/4)) / (n + z²)."""
     centre = successes + _Z**2 / 2
     half = _Z * sqrt(successes * (trials - successes) / trials + _Z**2 / 4)
@@ -63,7 +63,7 @@ def summarise(plan: Plan, rows: Sequence[Row]) -> dict[str, Any]:
         "scenario": plan.name,
         "engine": plan.engine,
         "paired": plan.paired,
-        "overall": _statistics(rows),
+        "overall": _statistics(rows, count if plan.paired else 1),
         "cells": cells,
     }
 
@@ -110,7 +110,8 @@ def _table_value(value: object) -> object:
     return as_text(value) if isinstance(value, list | dict) else value
 
 
-def _statistics(rows: Sequence[Row]) -> dict[str, Any]:
+def _statistics(rows: Sequence[Row], per_draw: int = 1) -> dict[str, Any]:
+    """The `per_draw` trials that share a draw are not independent, so the interval counts them as one."""
     successes = sum(metric_values(rows, "success"))
     forces, durations = metric_values(rows, "peak_force"), metric_values(rows, "duration")
     codes = [code for text in metric_values(rows, "warning_codes") if text for code in text.split(", ")]
@@ -120,7 +121,7 @@ def _statistics(rows: Sequence[Row]) -> dict[str, Any]:
         "successes_with_warnings": sum(bool(row["success"] and row.get("warning_codes")) for row in rows),
         "warning_codes": dict(Counter(codes).most_common()),
         "success_rate": successes / len(rows),
-        "success_interval": list(wilson_interval(successes, len(rows))),
+        "success_interval": list(wilson_interval(successes / per_draw, len(rows) / per_draw)),
         "outcomes": dict(Counter(metric_values(rows, "outcome")).most_common()),
         "worst_peak_force": max(forces, default=None),
         "median_peak_force": median(forces) if forces else None,

@@ -340,6 +340,8 @@ def test_a_paired_sweep_shares_its_draws_and_its_worst_trial_repeats(cli, monkey
         drawn = [row[column] for row in rows]
         assert drawn[::2] == drawn[1::2] and len(set(drawn)) == 3
     assert "(20) − (200)" in done.stdout and "(20) − (200)" in html
+    overall = json.loads(Path("out/summary.json").read_text())["overall"]
+    assert overall["success_interval"] == list(wilson_interval(0, 3))  # three draws, not six
     assert "<i>a b" not in html and "These are 3 of 6" in html
 
     command = split(done.stdout.partition("to repeat it: ")[2].splitlines()[0])
