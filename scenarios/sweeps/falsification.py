@@ -206,7 +206,7 @@ class Falsification:
 
 def sobol_points(dimensions: int, seed: Sequence[int]) -> Iterator[Array]:
     """Yields a scrambled Sobol sequence in the unit cube, without end."""
-    sequence = qmc.Sobol(max(dimensions, 1), seed=np.random.default_rng(seed))
+    sequence = qmc.Sobol(max(dimensions, 1), rng=np.random.default_rng(seed))
     while True:
         yield from sequence.random(64)[:, :dimensions]
 

@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 from cmaes import CMA
+from scipy.optimize import minimize
 
 from ...assets.frames import Array
 from .falsification import sobol_points
@@ -72,7 +73,7 @@ class Minimization:
         optimizer = CMA(mean=mean.copy(), sigma=_FIRST_STEP, seed=self._seed % 2**32)
         for generation in count(1):
             samples = [optimizer.ask() for _ in range(optimizer.population_size)]
-            added = self._add([_into_cube(sample) for sample in samples])
+            added = self._add([*map(_into_cube, samples), *self._model_minimum()])
             if len(added) < len(samples):
                 break
             told = dict(zip(added, samples))
@@ -95,6 +96,29 @@ class Minimization:
         # A failed run may have stopped early, so its cost counts only if there is no other.
         cost = float(np.mean([score.cost for score in succeeded or scored]))
         return Rank(lost, len(scored) - len(succeeded), inf if isnan(cost) else cost)
+
+    def _model_minimum(self) -> list[Array]:
+        """Returns the minimum of a quadratic fitted to the best candidates, or nothing if they are too few.
+
+        Near a flat optimum it comes closer than the few generations that a budget allows.
+        """
+        dimensions = len(self._start)
+        needed = (dimensions + 1) * (dimensions + 2)  # twice the number of coefficients
+        ranks = {index: self.rank(index) for index in self._in_order() if index}
+        best = [index for index, rank in ranks.items() if not rank.lost and rank.cost < inf][:needed]
+        if len(best) < needed:
+            return []
+        points = np.array([self.candidates[index] for index in best])
+        costs = np.array([ranks[index].cost for index in best])
+
+        def terms(point: Array) -> Array:
+            extended = np.append(point - points[0], 1)
+            return np.outer(extended, extended)[np.triu_indices(dimensions + 1)]
+
+        scaled = (costs - costs.min()) / (np.ptp(costs) or 1)
+        coefficients = np.linalg.lstsq([terms(point) for point in points], scaled)[0]
+        bounds = list(zip(points.min(axis=0), points.max(axis=0)))
+        return [minimize(lambda point: terms(point) @ coefficients, points[0], bounds=bounds).x]
 
     def _in_order(self) -> list[int]:
         return sorted(range(len(self.candidates)), key=self.rank)

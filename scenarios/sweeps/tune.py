@@ -210,7 +210,7 @@ def _conditions(
     size = int(np.clip(budget // (_CANDIDATES_PER_PARAMETER * (parameters + 1)), 2, _MOST_CONDITIONS))
     choices = max((len(axis.span) for axis in varied.axes if isinstance(axis.span, list)), default=1)
     size = min(choices * ceil(size / choices), budget // 5)  # each choice equally often, if the budget allows
-    scored = qmc.LatinHypercube(max(dimensions, 1), scramble=False, seed=rng).random(size)[:, :dimensions]
+    scored = qmc.LatinHypercube(max(dimensions, 1), scramble=False, rng=rng).random(size)[:, :dimensions]
     checked = list(
         islice(edge_points(dimensions, [seed, 7]), int(np.clip(budget // 30, 1, _MOST_CONDITIONS)))
     )
