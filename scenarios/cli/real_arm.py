@@ -24,8 +24,9 @@ if TYPE_CHECKING:
     from ...sim import Robot
     from ...sim.diagnostics import Diagnostic
     from ..identification.motion import Segment
+    from ..identification.reader import LogOptions
 
-_LOG = "A CSV, a ROS bag, or a run's folder."
+_LOG = "A CSV, MATLAB or NumPy file, a ROS bag, or a run's folder. Positions and torques may be in separate files."
 _POSES = "One still pose a row: an orientation, such as qx qy qz qw; fx fy fz tx ty tz."
 Out = Annotated[Path, typer.Option(metavar="DIR", help="The folder to write.")]
 Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace an earlier result in --out.")]
@@ -39,6 +40,11 @@ Columns = Annotated[
         "--column", metavar="KEY=WHERE", help="Where t, q, dq, tau or current are: q=2-7, or 'q=pos_*'."
     ),
 ]
+Rate = Annotated[float | None, typer.Option(metavar="HZ", help="Samples per second, for a log with no time.")]
+Topic = Annotated[
+    str | None,
+    typer.Option(metavar="NAME", help="A bag's JointState topic. Left out: the one that fits the arm."),
+]
 
 
 class Part(StrEnum):
@@ -50,12 +56,17 @@ def identify(
     logs: Annotated[list[Path], typer.Argument(metavar="LOG...", help=_LOG)],
     out: Out,
     validate: Annotated[
-        Path | None,
-        typer.Option(metavar="LOG", help="Score the fit on this. Left out: on each log's last third."),
+        list[Path] | None,
+        typer.Option(
+            metavar="LOG",
+            help="Score the fit on this; repeat it for each file. Left out: on each log's last third.",
+        ),
     ] = None,
     torque_constants: Constants = None,
     only: Annotated[Part | None, typer.Option(help="Keep the links as they are described.")] = None,
     column: Columns = None,
+    rate: Rate = None,
+    topic: Topic = None,
     tip: TipOption = None,
     xacro_args: XacroOption = None,
     packages: PackageOption = None,
@@ -68,17 +79,21 @@ def identify(
 
     require_free(out, (folder.ROBOT, folder.FIT, folder.PAGE), overwrite)
     arm = open_robot(robot, tip, xacro_args, packages)
-    loaded, diagnostics = _read_logs([*logs, *filter(None, [validate])], arm, column, torque_constants)
-    validation = loaded.pop() if validate else []
-    if any(log[0].q.tobytes() == validation[0].q.tobytes() for log in loaded if validation):
-        raise InputError(f"{validate} is among the logs to fit, so it cannot judge the fit. Give another.")
+    options = _log_options(column, torque_constants, rate, topic)
+    (loaded, unseen), diagnostics = _read_logs([logs, validate or []], arm, options)
+    validation = [segment for log in unseen for segment in log]
+    validation_files = ", ".join(path.name for path in validate or [])
+    if any(log[0].q.tobytes() == other[0].q.tobytes() for log in loaded for other in unseen):
+        raise InputError(
+            f"{validation_files} is among the logs to fit, so it cannot judge the fit. Give another."
+        )
     with progress_bar("fitting", 2) as show:
         try:
             found = identification.identify(arm, loaded, validation, only is not None, show)
         except InputError as error:
             raise InputError(f"{', '.join(map(str, logs))}: {error}") from None
     scored_on = (
-        f"{validate.name}, which the fit did not see"
+        f"{validation_files}, which the fit did not see"
         if validate
         else "each log's last third, by a fit to the rest. The robot file is then fitted to all of it"
     )
@@ -99,10 +114,12 @@ def identify(
 
 def replay(
     robot: RobotArgument,
-    log: Annotated[Path, typer.Argument(metavar="LOG", help=_LOG)],
+    log: Annotated[list[Path], typer.Argument(metavar="LOG...", help=_LOG)],
     out: Out,
     torque_constants: Constants = None,
     column: Columns = None,
+    rate: Rate = None,
+    topic: Topic = None,
     tip: TipOption = None,
     xacro_args: XacroOption = None,
     packages: PackageOption = None,
@@ -110,6 +127,7 @@ def replay(
     engine: EngineOption = None,
 ) -> None:
     """Have the simulated arm follow a log's motion, and compare the torques."""
+    from ...sim import InputError
     from ..engines.installed import require_engine
     from ..identification import folder
     from ..identification.replay import replay as play
@@ -118,10 +136,13 @@ def replay(
     require_engine(engine_name := (engine or Engine.pybullet).value)
     require_free(out, (folder.REPLAY, folder.PAGE), overwrite)
     arm = open_robot(robot, tip, xacro_args, packages)
-    (segments,), diagnostics = _read_logs([log], arm, column, torque_constants)
+    (loaded,), diagnostics = _read_logs([log], arm, _log_options(column, torque_constants, rate, topic))
+    if len(loaded) > 1:
+        raise InputError(f"{', '.join(map(str, log))}: these are {len(loaded)} logs. Replay one at a time.")
+    segments = loaded[0]
     with progress_bar("replaying", sum(len(segment.t) for segment in segments)) as show:
         result = play(arm, segments, show, engine_name)
-    folder.save_replay(out, arm, result, log, diagnostics)
+    folder.save_replay(out, arm, result, log[0], diagnostics)
     print_diagnostics(result.diagnostics)
     print_table(folder.error_table(arm, result.measured, {"simulated": result.simulated}), str.ljust)
     _print_verdict(out / folder.PAGE, result.failures)
@@ -160,14 +181,11 @@ def excite(
     print("It knows only the arm and a floor. Check it against your cell, and run it slowly first.")
 
 
-def _read_logs(
-    logs: Sequence[Path], arm: "Robot", columns: list[str] | None, constants: str | None
-) -> tuple[list[list["Segment"]], list["Diagnostic"]]:
-    """Returns each log's segments, and the diagnostics. These are printed here, even if a log is refused."""
+def _log_options(
+    columns: list[str] | None, constants: str | None, rate: float | None, topic: str | None
+) -> "LogOptions":
     from ...sim import InputError
-    from ...sim.input.notes import collecting, diagnostics_of
     from ...sim.input.units import quantity
-    from ..identification.motion import load_segments
     from ..identification.reader import LogOptions
 
     words = (constants or "").strip("[]").replace(",", " ").split()
@@ -175,12 +193,24 @@ def _read_logs(
         values = [quantity(word, "number") for word in words]
     except ValueError as error:
         raise InputError(f"--torque-constants: {error}. Write them as in 13.5,13.5,13.5,9,9,9.") from None
-    options, loaded = LogOptions(read_pairs(columns, "--column", "q=2-7"), values), []
-    with collecting() as reports, progress_bar("reading", len(logs)) as show:
+    return LogOptions(read_pairs(columns, "--column", "q=2-7"), values, rate, topic)
+
+
+def _read_logs(
+    file_lists: Sequence[Sequence[Path]], arm: "Robot", options: "LogOptions"
+) -> tuple[list[list[list["Segment"]]], list["Diagnostic"]]:
+    """Returns the logs in each list of files, as segments, and the diagnostics, which it prints even on an error."""
+    from ...sim.input.notes import collecting, diagnostics_of
+    from ..identification.motion import load_segments
+    from ..identification.reader import group_files
+
+    loaded, files_read = [[] for _ in file_lists], 0
+    with collecting() as reports, progress_bar("reading", sum(map(len, file_lists))) as show:
         try:
-            for log in logs:
-                loaded.append(load_segments(log, arm, options))
-                show(len(loaded))
+            for logs, files in zip(loaded, file_lists):
+                for first, *others in group_files(files, arm, options):
+                    logs.append(load_segments(first, arm, options._replace(more_files=others)))
+                    show(files_read := files_read + 1 + len(others))
         finally:
             print_diagnostics(diagnostics_of(reports))
     return loaded, diagnostics_of(reports)

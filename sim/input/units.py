@@ -26,6 +26,7 @@ Dimension = Literal[
     "rotational stiffness",
     "damping",
     "rotational damping",
+    "current",
 ]
 
 _DEGREE = math.pi / 180
@@ -35,10 +36,10 @@ UNITS: dict[Dimension, dict[str, float]] = {
     "number": {},
     "angle": {"rad": 1, "deg": _DEGREE, "°": _DEGREE, "degree": _DEGREE, "degrees": _DEGREE, "radians": 1},
     "length": {"m": 1, "cm": 1e-2, "mm": 1e-3, "µm": 1e-6, "in": 0.0254, "inch": 0.0254},
-    "time": {"s": 1, "ms": 1e-3, "min": 60, "sec": 1, "seconds": 1},
+    "time": {"s": 1, "ms": 1e-3, "min": 60, "sec": 1, "seconds": 1, "µs": 1e-6, "us": 1e-6, "ns": 1e-9},
     "mass": {"kg": 1, "g": 1e-3},
     "force": {"N": 1, "kN": 1e3},
-    "torque": {"N·m": 1, "Nm": 1, "N·mm": 1e-3},
+    "torque": {"N·m": 1, "Nm": 1, "N·mm": 1e-3, "mN·m": 1e-3},
     "speed": _PER_SECOND | {unit.replace("/s", "/min"): factor / 60 for unit, factor in _PER_SECOND.items()},
     "angular speed": {"rad/s": 1, "deg/s": _DEGREE, "°/s": _DEGREE, "rpm": math.pi / 30},
     "frequency": {"Hz": 1, "kHz": 1e3},
@@ -48,6 +49,7 @@ UNITS: dict[Dimension, dict[str, float]] = {
     "rotational stiffness": {"N·m/rad": 1, "N·m/deg": 1 / _DEGREE, "N·m/°": 1 / _DEGREE, "kN·m/rad": 1e3},
     "damping": {"N·s/m": 1, "kN·s/m": 1e3, "N·s/mm": 1e3, "N/(m/s)": 1, "kg/s": 1},
     "rotational damping": {"N·m·s/rad": 1, "N·m·s/deg": 1 / _DEGREE, "N·m/(rad/s)": 1},
+    "current": {"A": 1, "mA": 1e-3},
 }
 
 

@@ -15,8 +15,9 @@ from .calibration import CalibrationFit, fit_calibration
 
 _WRENCH: dict[str, Dimension] = dict.fromkeys(("fx", "fy", "fz"), "force")
 _WRENCH |= dict.fromkeys(("tx", "ty", "tz"), "torque")
-_PREFIXES = {"force": "f", "torque": "t", "m": "t"}
+_PREFIXES = {"force": "f", "torque": "t", "m": "t", "wrench_force": "f", "wrench_torque": "t"}
 _ALIASES = {f"{word}{axis}": f"{letter}{axis}" for word, letter in _PREFIXES.items() for axis in "xyz"}
+_ALIASES |= {f"{word}{part}": f"q{part}" for word in ("rotation", "pose_orientation") for part in "xyzw"}
 
 
 def fit_calibration_csv(path: str | PathLike[str]) -> CalibrationFit:

@@ -53,3 +53,11 @@ def test_every_spelling_gives_the_same_numbers(tmp_path, text, encoding):
 def test_a_bad_or_ambiguous_table_is_refused_with_its_line(tmp_path, text, message):
     with pytest.raises(InputError, match=message):
         read(tmp_path, text)
+
+
+@pytest.mark.parametrize("heading", ["field.wrench.force.x", "/sensor/wrench/force/x", "force.x"])
+def test_a_ros_heading_is_known_by_its_end(tmp_path, heading):
+    (path := tmp_path / "table.csv").write_text(f"field.pose.position.x,{heading}\n1,2\n")
+    table = Table(path, ["x", "fx"], {"force_x": "fx"})
+    assert "x" not in table
+    assert table.numbers({"fx": "force"}).tolist() == [[2]]
