@@ -51,7 +51,7 @@ class SkillController(PositionLoop):
 
     def overloaded(self, hand: Hand) -> bool:
         """Whether the measured force is so large that the script must stop."""
-        return hand.felt > hand.force_limit
+        return hand.feels(hand.force_limit)
 
     def give_up(self, hand: Hand) -> Skill[None]:
         """The skill that runs once `overloaded` is true."""

@@ -20,6 +20,8 @@ _CONTACT_DIVISOR = 3  # a change of force by the limit over this is a contact; n
 _FINGER_LAG = 0.003  # m; the fingers are on a part once they lag their command by this much
 _FINGER_TOLERANCE, _FINGER_REST_TIME = 2e-4, 0.15  # the fingers rest if they move less, m, in this time, s
 _TARE_TIME, _SETTLING_TIME = 0.2, 0.05  # s: the sensor's averaging window, and the wait for the new zero
+# A noisy sensor is averaged until its zero is known to this share of the force limit, for at most this time, s.
+_ZERO_SHARE, _MAX_TARE_TIME = 0.003, 1.0
 
 
 def wait(hand: Hand, seconds: float) -> Skill[None]:
@@ -39,10 +41,11 @@ def until(skill: Skill[Result], condition: Callable[[], object]) -> Skill[Result
 
 
 def tare(hand: Hand) -> Skill[None]:
-    """Stands still, and zeroes the sensor. The tool must be free."""
-    yield from wait(hand, _TARE_TIME)
-    hand.state.tare()
+    """Stands still, zeroes the sensor, and measures its noise. The tool must be free. A noisy sensor takes longer."""
+    hand._zero((yield from _readings(hand, _TARE_TIME)))
     yield from wait(hand, _SETTLING_TIME)
+    if (seconds := hand.averaging_time(_ZERO_SHARE * hand.force_limit)) > _TARE_TIME:
+        hand._remove_bias((yield from _readings(hand, min(seconds, _MAX_TARE_TIME))).mean(axis=0))
     hand.peak_force = 0.0
 
 
@@ -51,11 +54,10 @@ def move_to(hand: Hand, pose: Array, speed: float = 0.25) -> Skill[bool]:
 
     False if the force changes by a third of the limit, or if the arm cannot get there.
     """
-    path_speed, period, initial_force = 0.0, hand.state.period, hand.wrench[:3]
+    path_speed, period, baseline = 0.0, hand.state.period, hand.mean_wrench
     deadline = hand.state.t + 2 + 2 * _distance(pose_error(pose, hand.goal)) / speed
     while (distance := _distance(error := pose_error(pose, hand.goal))) > _ARRIVED:
-        in_contact = norm(hand.wrench[:3] - initial_force) > hand.force_limit / _CONTACT_DIVISOR
-        if in_contact or hand.state.t > deadline:
+        if hand.feels(hand.force_limit / _CONTACT_DIVISOR, baseline) or hand.state.t > deadline:
             return False
         braking = min(sqrt(_ACCELERATION * distance), distance / (4 * LAG + 2 * period))
         path_speed = min(path_speed + _ACCELERATION * period, speed, braking)
@@ -63,15 +65,18 @@ def move_to(hand: Hand, pose: Array, speed: float = 0.25) -> Skill[bool]:
     return _distance(pose_error(pose, hand.pose)) < _MAX_TRACKING_ERROR
 
 
-def move_joints(hand: Hand, q: Array) -> Skill[bool]:
-    """Moves through free space to q, (n,) in rad or m, straight in joint space. False at a contact."""
-    robot, start, initial_force = hand.robot, hand.state.q, hand.wrench[:3]
+def move_joints(hand: Hand, q: Array, pace: float = _JOINTS_SHARE) -> Skill[bool]:
+    """Moves through free space to q, (n,) in rad or m, straight in joint space. False at a contact.
+
+    `pace` is the share of the joints' top speeds and accelerations that it uses.
+    """
+    robot, start, baseline = hand.robot, hand.state.q, hand.mean_wrench
     # A quintic's speed and acceleration peak at 1.875 and 5.77 times those of its distance and time.
-    travel = np.abs(q - start) / _JOINTS_SHARE
+    travel = np.abs(q - start) / pace
     by_speed, by_acceleration = 1.875 * travel / robot.max_speed, 5.77 * travel / robot.max_acceleration
     seconds = max(by_speed.max(), sqrt(by_acceleration.max()))
     for s in np.linspace(0, 1, ceil(seconds / hand.state.period) + 1):
-        if norm(hand.wrench[:3] - initial_force) > hand.force_limit / _CONTACT_DIVISOR:
+        if hand.feels(hand.force_limit / _CONTACT_DIVISOR, baseline):
             return False
         hand.joints = start + (q - start) * s**3 * (10 - 15 * s + 6 * s**2)
         yield STILL
@@ -86,13 +91,13 @@ def move_around(
     It plans a path with this `clearance`, m, for the fingers as they are now. False at a contact.
     Raises InputError, which says what is in the way, if it finds no path.
     """
-    robot, state, initial_force = hand.robot, hand.state, hand.wrench[:3]
+    robot, state, baseline = hand.robot, hand.state, hand.mean_wrench
     goals = ik_goals(robot, goal, state.q) if np.shape(goal) == (4, 4) else goal
     if robot.gripper:
         cell = cell.with_grip_width(state.grip_width)
     trajectory = time_path(robot, plan_path(cell, state.q, goals, clearance), _PLANNED_PACE)
     for q in trajectory(np.arange(ceil(trajectory.end / state.period) + 1) * state.period).q:
-        if norm(hand.wrench[:3] - initial_force) > hand.force_limit / _CONTACT_DIVISOR:
+        if hand.feels(hand.force_limit / _CONTACT_DIVISOR, baseline):
             return False
         hand.joints = q
         yield STILL
@@ -105,9 +110,9 @@ def grip(hand: Hand, width: float, force: float | None = None) -> Skill[float]:
     The default force is the gripper's largest. The hand centres itself on a fixed part, under a sixth of the limit.
     """
     state, gentle_force = hand.state, hand.force_limit / 6
-    commanded, initial_force = state.grip_width, hand.wrench[:3]
+    commanded, initial_force = state.grip_width, hand.mean_wrench[:3]
     while width < commanded > state.grip_width - _FINGER_LAG:
-        closing_force = max(gentle_force - norm(hand.wrench[:3] - initial_force) / 2, gentle_force / 4)
+        closing_force = max(gentle_force - norm(hand.mean_wrench[:3] - initial_force) / 2, gentle_force / 4)
         commanded -= 2 * closing_force / hand.damping * state.period
         state.grip(max(commanded, width), force)
         yield hand.give(turning=True)
@@ -118,6 +123,15 @@ def grip(hand: Hand, width: float, force: float | None = None) -> Skill[float]:
         if abs(state.grip_width - last_width) > _FINGER_TOLERANCE:
             last_width, since = state.grip_width, state.t
     return state.grip_width
+
+
+def _readings(hand: Hand, seconds: float) -> Skill[Array]:
+    """Stands still, and returns the sensor's wrenches meanwhile, (ticks, 6)."""
+    readings = []
+    for still in wait(hand, seconds):
+        yield still
+        readings.append(hand.state.wrench)
+    return np.array(readings)
 
 
 def _distance(error: Array) -> float:

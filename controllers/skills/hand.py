@@ -1,7 +1,7 @@
 """The tool's state for the skills: its pose, the measured wrench, and its admittance."""
 
 from collections.abc import Callable, Generator
-from math import hypot, inf
+from math import ceil, hypot, inf, sqrt
 from typing import TypeVar
 
 import numpy as np
@@ -22,6 +22,12 @@ Skill = Generator[Array, None, Result]
 LAG = 0.012
 STILL = np.zeros(6)
 STILL.flags.writeable = False
+# The mean wrench is filtered until its noise is this share of the force limit, with a time constant of at most this, s.
+_MEAN_NOISE_SHARE, _MAX_MEAN_TIME = 0.01, 0.05
+_NOISE_BOUND = (
+    5.5  # standard deviations: the magnitude of noise on three axes passes this once in a million readings
+)
+_CORRELATION = 2.0  # this many readings count as one independent reading, since sensors filter them; assumed
 
 
 def norm(vector: Array) -> float:
@@ -36,11 +42,23 @@ def along(direction: ArrayLike) -> Array:
     return np.concatenate([vector / norm(vector), np.zeros(3)])
 
 
+def _noise_variances(readings: Array) -> Array:
+    """The variance of the noise in each column: half the mean square of the differences between readings.
+
+    Differences leave out a slow change, and those over 5 times the median leave out a step in the load.
+    They are taken two ticks apart, since a sensor's filter makes neighbours alike.
+    """
+    differences = np.abs(readings[2:] - readings[:-2])
+    return np.mean(differences**2, axis=0, where=differences <= 5 * np.median(differences, axis=0)) / 2
+
+
 class Hand:
     """The tool's pose and measured wrench, for skills. Base axes, SI. Twists and wrenches are about the TCP.
 
     pose, goal    the TCP, (4, 4): by the encoders, and as commanded
     wrench, felt  the measured wrench on the tool, (6,) in N and N·m, and the magnitude of its force, N
+    mean_wrench   `wrench`, averaged as much as the noise requires. With a quiet sensor the two are equal
+    force_noise, torque_noise   the standard deviation of `wrench` on one axis, N and N·m, as `tare` measured it
     peak_force    the largest `felt` so far, N
     force_limit   N; the skills push with fractions of it
     damping       of the admittance, N·s/m
@@ -61,6 +79,9 @@ class Hand:
         self.unwinding = 0.0
         self.load: Callable[[Array], Array] | None = None
         self.drifted, self.peak_force = np.zeros(3), 0.0
+        self.force_noise = self.torque_noise = 0.0
+        self.mean_wrench, self._mean_gain = STILL, 1.0
+        self._bias: Array | None = None  # force and torque in the tool's axes, (2, 3)
         self._twist = STILL
         self.sense()
         self.goal = self.pose
@@ -80,18 +101,59 @@ class Hand:
         return self.pose[:3, 3]
 
     def sense(self) -> None:
-        """Updates `pose`, `wrench` and `felt` from the sensors."""
+        """Updates `pose`, `wrench`, `mean_wrench` and `felt` from the sensors."""
         self.pose, self.wrench = self._chain.pose(self.state.q), self.state.wrench
         if norm(self.drifted):
             self.pose[:3, 3] -= self.drifted
+        if self._bias is not None:
+            self.wrench = self.wrench - self._bias.dot(self.pose[:3, :3].T).ravel()
         if self.load:
             self.wrench = self.wrench - self.load(self.pose)
         self.felt = norm(self.wrench[:3])
         self.peak_force = max(self.peak_force, self.felt)
+        gain, mean = self._mean_gain, self.mean_wrench
+        self.mean_wrench = self.wrench if gain == 1 else mean + gain * (self.wrench - mean)
+
+    def feels(self, force: float, baseline: Array = STILL) -> bool:
+        """Whether the force differs from that of `baseline`, (6,), by more than `force`, N, and not by noise alone.
+
+        The mean wrench decides, or a single reading that is too large to be noise, so that an impact is not felt late.
+        """
+        noise_bound = _NOISE_BOUND * self.force_noise
+        lowest_threshold = min(noise_bound * sqrt(self._mean_gain), self.force_limit)
+        if norm(self.mean_wrench[:3] - baseline[:3]) > max(force, lowest_threshold):
+            return True
+        return self._mean_gain < 1 and norm(self.wrench[:3] - baseline[:3]) > force + noise_bound
+
+    def averaging_time(self, force: float = inf, torque: float = inf) -> float:
+        """The time, s, over which the mean of `wrench` has a standard deviation of `force`, N, and `torque`, N·m."""
+        ratio = max(self.force_noise / force, self.torque_noise / torque)
+        return ceil(_CORRELATION * ratio**2) * self.state.period
+
+    def _zero(self, readings: Array) -> None:
+        """Tares the sensor, and measures its noise from the wrenches, (ticks, 6), of a tool that was still and free."""
+        self.state.tare()
+        self._bias = None
+        if len(readings) > 2:
+            variances = _noise_variances(readings).reshape(2, 3)
+            # The torque about the TCP has little noise along the tool, so its mean over the axes would be too low.
+            self.force_noise, self.torque_noise = sqrt(variances[0].mean()), sqrt(variances[1].sum() / 2)
+        wanted, period = _MEAN_NOISE_SHARE * self.force_limit, self.state.period
+        # A first-order filter multiplies the variance by about gain / 2, and the correlation doubles that.
+        gain = (wanted / max(self.force_noise, wanted)) ** 2
+        self._mean_gain = max(gain, period / (period + _MAX_MEAN_TIME))
+
+    def _remove_bias(self, wrench: Array) -> None:
+        """Subtracts this wrench, (6,), from all later readings. It rotates with the tool, as a sensor's bias does."""
+        self._bias = wrench.reshape(2, 3).dot(self.pose[:3, :3])
 
     def give(self, push: Array = STILL, turning: bool = False) -> Array:
         """The twist B⁻¹ (push + wrench), (6,): zero once the tool exerts `push`, (6,). It rotates only if `turning`."""
         return steady_twist(push + self.wrench, self.damping, self.lever if turning else inf)
+
+    def halt(self) -> None:
+        """Drops the commanded twist to zero at once, without the admittance's lag, as at an impact."""
+        self._twist = STILL
 
     def moved(self, twist: Array) -> Array:
         """Advances `goal` by one tick at `twist`, (6,), and returns the pose to command, (4, 4)."""

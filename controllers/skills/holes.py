@@ -42,7 +42,7 @@ def search(hand: Hand, radius: float, pitch: float, drop: float) -> Skill[bool]:
         error = start + spiral_radius * (np.cos(angle) * x + np.sin(angle) * y) - hand.position
         sinking = (force + hand.wrench[:3].dot(z)) / hand.damping
         sliding = (error - error.dot(z) * z) / (_SLIDING_LAG + hand.state.period)
-        if hand.felt > 2 * force:  # against the hole's far wall
+        if hand.feels(2 * force):  # against the hole's far wall
             sliding = (hand.wrench[:3] - hand.wrench[:3].dot(z) * z) / hand.damping
         yield np.concatenate([sliding + sinking * z, np.zeros(3)])
     return True
@@ -80,7 +80,7 @@ def tilt_in(hand: Hand, mouth: Array, radius: float, doubt: float) -> Skill[Arra
     wrench, period = _HOLDING_SHARE * force * along(slant), hand.state.period
     while (angle := norm(turn := pose_error(mouth, hand.goal)[3:])) > radians(0.5):
         twist = hand.give(wrench)
-        slowdown = np.clip(2 - hand.felt / force * 1.5, 0.1, 1)
+        slowdown = np.clip(2 - norm(hand.mean_wrench[:3]) / force * 1.5, 0.1, 1)
         twist[3:] = turn * min(slowdown * _STRAIGHTENING / angle, 1 / (_STRAIGHTENING_LAG + 2 * period))
         yield twist
     return surface

@@ -30,7 +30,7 @@ def touch(hand: Hand, direction: ArrayLike, distance: float, force: float | None
     `force` defaults to 40% of the limit. The speed is force / damping, so an impact peaks near that force.
     """
     unit, start, force = along(direction), hand.position, force or _PUSH_SHARE * hand.force_limit
-    while hand.felt < force / 2:
+    while not hand.feels(force / 2):
         if (hand.position - start).dot(unit[:3]) > distance:
             return False
         yield unit * (force / hand.damping)
@@ -56,5 +56,5 @@ def press(
 def relax(hand: Hand) -> Skill[None]:
     """Moves with the measured force until the force is under 5% of the limit, for 1 s at most."""
     deadline = hand.state.t + 1
-    while not (hand.felt < _RELAXED_SHARE * hand.force_limit or hand.state.t > deadline):
+    while hand.feels(_RELAXED_SHARE * hand.force_limit) and hand.state.t <= deadline:
         yield hand.give()

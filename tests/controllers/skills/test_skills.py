@@ -15,7 +15,7 @@ HOME = ROBOT.fk(ROBOT.home)
 TIP, DOWN = HOME[:3, 3], (0, 0, -1)
 
 
-def scripted(script, scene=None, tool="probe", **parameters):
+def scripted(script, scene=None, tool="probe", sensor=None, **parameters):
     law = type("Scripted", (SkillController,), {"script": lambda self, hand: script(hand)})
     scenario = {
         "robot": {"name": "ur5", "tool": tool},
@@ -23,6 +23,7 @@ def scripted(script, scene=None, tool="probe", **parameters):
         "substeps": 1,
         "controller": {"type": law, **parameters},
         "scene": scene or {},
+        "sensor": sensor or {},
     }
     return run(scenario)
 
@@ -45,6 +46,36 @@ def test_a_press_settles_at_its_force_without_chatter(surface):
     result = scripted(script, {"table": table(0.005, **surface)})
     assert result.trace["wrench_true"][-60:, 2] == pytest.approx(15, abs=0.5)
     assert result.metrics["peak_force"] < 30
+
+
+@pytest.mark.parametrize("noise", [0, 2])
+def test_taring_measures_the_noise_and_finds_the_zero(noise):
+    def script(hand):
+        assert hand.force_noise == pytest.approx(noise, rel=0.2, abs=1e-6)
+        readings = []
+        for still in wait(hand, 5):
+            yield still
+            readings.append([hand.wrench[:3], hand.mean_wrench[:3]])
+        raw, mean = np.swapaxes(readings, 0, 1)
+        assert np.abs(raw.mean(axis=0)).max() < 0.4
+        assert mean.std(axis=0).max() < 0.01 * hand.force_limit + 0.1
+        assert np.array_equal(raw, mean) == (noise == 0)
+        return "done"
+
+    metrics = scripted(script, sensor={"force_noise": noise, "bias": [3, -4, 2, 0, 0, 0]}).metrics
+    assert metrics["outcome"] == "done", metrics["message"]
+
+
+def test_noise_is_not_taken_for_a_contact():
+    def script(hand):
+        assert (yield from move_to(hand, transform((0.05, 0, 0)) @ HOME))
+        return str((yield from touch(hand, DOWN, 0.02)))
+
+    result = scripted(
+        script, {"table": table(0.01, stiffness=2e4)}, sensor={"force_noise": 2}, force_limit=25
+    )
+    assert result.metrics["outcome"] == "True", result.metrics["message"]
+    assert 3 < result.metrics["peak_force"] < 15
 
 
 def test_a_touch_ends_where_there_is_nothing():
