@@ -1,12 +1,10 @@
-"""Finds a controller's class: built in, `file.py:Class`, `module:Class`, or an entry point; and a policy's function."""
+"""Finds a controller's class: built in, `file.py:Class`, `module:Class`, or an entry point."""
 
 import inspect
-from collections.abc import Callable
 from pathlib import Path
-from typing import Any
 
-from ..sim.errors import InputError, unknown
-from ..sim.input.plugins import _import, _name_of, find_class
+from ..sim.errors import InputError
+from ..sim.input.plugins import find_class
 from .base import Controller, parameters_of
 from .function_law import law_of
 
@@ -49,29 +47,3 @@ def find_controller(name: object, folder: Path = Path()) -> tuple[type[Controlle
         message = f"{law.__name__}'s parameters cannot be read from its annotations: {error}"
         raise InputError(message) from error
     return law, name
-
-
-def find_function(name: object, folder: Path) -> tuple[Callable[[], Any], str]:
-    """Returns a loader of the callable that `name` refers to, and a name that finds it again from any folder.
-
-    For `file.py:name`, each call of the loader runs the file again, so that its global variables start afresh.
-    """
-    if callable(name):
-        return lambda: name, _name_of(name)
-    source, _, member = str(name).strip().rpartition(":")
-    if not source:
-        raise InputError(f"write file.py:name or module:name, as in my_policy.py:act, not {name!r}")
-    module = _import(source, folder)
-    if not callable(found := getattr(module, member, None)):
-        own = [key for key, value in vars(module).items() if callable(value)]
-        raise InputError(f"{source}: {unknown('function', member, own)}")
-    if not source.endswith(".py"):
-        return lambda: found, f"{source}:{member}"
-    path = Path(str(module.__file__))
-    code = compile(path.read_bytes(), path, "exec")
-
-    def load() -> Any:
-        exec(code, variables := {"__name__": module.__name__, "__file__": str(path)})
-        return variables[member]
-
-    return load, f"{path}:{member}"

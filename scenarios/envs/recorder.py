@@ -10,10 +10,9 @@ from typing import Any, SupportsFloat
 import gymnasium
 import numpy as np
 
-from ...controllers.registry import find_function
 from ...sim.errors import RunError
 from ...sim.input.files import atomic_write
-from ...sim.input.plugins import can_be_found
+from ...sim.input.plugins import can_be_found, find_function
 from ..episodes.episode import Episode
 from ..episodes.policy import NO_MORE_ACTIONS
 from ..run.evaluation import result_of

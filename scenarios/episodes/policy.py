@@ -10,12 +10,11 @@ from ...assets.frames import Array
 from ...controllers.base import Controller, parameters_of
 from ...controllers.planning.joint_references import Hold
 from ...controllers.policy import Policy
-from ...controllers.registry import find_function
 from ...sim.diagnostics import Diagnostic, note
 from ...sim.errors import InputError, RunError, bad_value
 from ...sim.input.files import users_path
 from ...sim.input.parameters import parse, typed_section
-from ...sim.input.plugins import can_be_found
+from ...sim.input.plugins import can_be_found, find_function
 from ...sim.physics.plant import Plant
 from ..schema.controller import given_parameters
 from ..schema.scenario import Scenario

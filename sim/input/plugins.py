@@ -1,4 +1,4 @@
-"""Finds a user's class: `file.py:Class`, `module:Class`, or an entry point."""
+"""Finds a user's class or function: `file.py:Class`, `module:Class`, or an entry point."""
 
 import hashlib
 import sys
@@ -52,6 +52,32 @@ def find_class(
     if not is_subclass(found):
         raise InputError(f"{class_name} must be a subclass of {public_name}")
     return cast("type[Base]", found), name
+
+
+def find_function(name: object, folder: Path) -> tuple[Callable[[], Any], str]:
+    """Returns a loader of the callable that `name` refers to, and a name that finds it again from any folder.
+
+    For `file.py:name`, each call of the loader runs the file again, so that its global variables start afresh.
+    """
+    if callable(name):
+        return lambda: name, _name_of(name)
+    source, _, member = str(name).strip().rpartition(":")
+    if not source:
+        raise InputError(f"write file.py:name or module:name, as in my_policy.py:act, not {name!r}")
+    module = _import(source, folder)
+    if not callable(found := getattr(module, member, None)):
+        own = [key for key, value in vars(module).items() if callable(value)]
+        raise InputError(f"{source}: {unknown('function', member, own)}")
+    if not source.endswith(".py"):
+        return lambda: found, f"{source}:{member}"
+    path = Path(str(module.__file__))
+    code = compile(path.read_bytes(), path, "exec")
+
+    def load() -> Any:
+        exec(code, variables := {"__name__": module.__name__, "__file__": str(path)})
+        return variables[member]
+
+    return load, f"{path}:{member}"
 
 
 def can_be_found(value: object) -> bool:
