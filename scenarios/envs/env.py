@@ -16,6 +16,7 @@ from ...sim.signals import State
 from ..episodes.episode import BOUND, Episode
 from ..episodes.key_ranges import split_ranges
 from ..episodes.sampler import Rules
+from ..run.cell import Brief
 from ..run.experiment import Experiment
 from ..tasks.door import DoorTask
 from ..tasks.lifecycle import overrides_hook
@@ -174,7 +175,7 @@ class ArmEnv(gymnasium.Env[Array, Array], gymnasium.utils.EzPickle):
         if self._options.action_mode == "residual":
             return np.zeros(3)
         if self._expert is None:
-            expert: Any = self._experiment.new_controller(self._task.brief())
+            expert: Any = self._experiment.new_controller(Brief(self._task, self._experiment.model))
             if not hasattr(expert, "advice"):
                 raise InputError(
                     "this task has no expert: give it 'expert_velocity', or its scenario a controller made of skills"

@@ -12,6 +12,7 @@ from ...sim.input.parameters import parse
 from ...sim.physics.disturbances import Disturbance, ToolLoad
 from ...sim.physics.scene.scene import SceneDescription
 from ...sim.sensors.force_torque import SensorSpec
+from ..run.cell import Brief
 from ..run.stability import stable_substeps
 from ..schema.scenario import Scenario
 from ..tasks.lifecycle import scene_description
@@ -131,7 +132,7 @@ class Sampler:
         if isinstance(law, AdmittanceTarget):
             law.damping, law.rotational_damping = task.action_damping
         if isinstance(law, Residual):
-            law.follow(self._new_controller(scene_task.brief()))
+            law.follow(self._new_controller(Brief(scene_task, task.setup.model)))
         # The stiffest that the agent can ask for, which the substeps must allow.
         law.command(np.ones(law.size))
         return law

@@ -20,11 +20,7 @@ class Brief(dict[str, Any]):
 
     def __init__(self, task: Task, model: Robot) -> None:
         super().__init__(brief_of(task))
-        # An offset is dropped here, so that no attribute of a brief holds one.
-        self.bodies = bodies = {
-            name: body._replace(spec=body.spec.nominal.model_copy(update={"offset": None}))
-            for name, body in known_bodies(task).items()
-        }
+        self.bodies = bodies = known_bodies(task)
         self.has_cell, self.all_names = bool(bodies), tuple(task.scene)
         self.cell: Callable[[], CollisionModel] = cache(lambda: collision_model(model, bodies))
 

@@ -134,12 +134,15 @@ def scene_description(task: Any) -> SceneDescription:
 
 
 def known_bodies(task: Any) -> dict[str, BodyDescription]:
-    """Returns the bodies that a program may know: the scenario's own, and a task's that the scenario places."""
+    """Returns the bodies that a program may know: the scenario's own, and a task's that the scenario places.
+
+    They are at their nominal poses.
+    """
     given, bodies = task._scenario_scene, task._scene_description.bodies
     hidden = {name for name in task.bodies() if "position" not in given.scene.get(name, {})}
     if given.floor is not None:
         hidden.discard("floor")
-    return {name: body for name, body in bodies.items() if name not in hidden}
+    return {name: _without_offset(body) for name, body in bodies.items() if name not in hidden}
 
 
 def brief_of(task: Any) -> Mapping[str, Any]:
@@ -147,9 +150,7 @@ def brief_of(task: Any) -> Mapping[str, Any]:
     scene = task._scene_description
     if all(body.spec.nominal is body.spec for body in scene.bodies.values()):
         return task.brief()
-    copy, bodies = task.model_copy(), {}
-    for name, body in scene.bodies.items():
-        bodies[name] = body._replace(spec=body.spec.nominal.model_copy(update={"offset": None}))
+    copy, bodies = task.model_copy(), {name: _without_offset(body) for name, body in scene.bodies.items()}
     copy._scene_description = scene._replace(bodies=bodies)
     return copy.brief()
 
@@ -182,6 +183,10 @@ def evaluate_run(task: Any, truth: Truth) -> Verdict:
     claims = {"controller_outcome": claim, "false_claim": false_claim}
     listed = {name: value for name, value in claims.items() if name in task.metric_units}
     return verdict._replace(metrics=listed | verdict.metrics)
+
+
+def _without_offset(body: BodyDescription) -> BodyDescription:
+    return body._replace(spec=body.spec.nominal.model_copy(update={"offset": None}))
 
 
 def _validated(task: Any, values: Mapping[str, Any]) -> dict[str, Any]:

@@ -16,7 +16,7 @@ from ...sim.physics.scene.spec import SHAPES, BodySpec
 
 _FLOOR_SIZE, _FLOOR_THICKNESS = 10.0, 0.2  # m
 # A body has only one key of each group, so the scenario's choice replaces the task's.
-_ALTERNATIVES = ({*SHAPES, "urdf_text"}, {"rpy", *OTHER_FORMS})
+_ALTERNATIVES = ({*SHAPES, "urdf_text"}, {"rpy", *OTHER_FORMS}, {"mass", "density"})
 
 
 class ScenarioScene(NamedTuple):

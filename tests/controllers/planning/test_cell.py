@@ -8,6 +8,7 @@ from numpy.testing import assert_allclose
 from scipy.spatial.transform import Rotation
 
 from armrig.assets.frames import transform
+from armrig.controllers.position import PositionLoop
 from armrig.scenarios import Task, run
 from armrig.scenarios.run import cell as cell_module
 from armrig.scenarios.run.experiment import Experiment
@@ -90,6 +91,35 @@ def test_only_the_plant_knows_an_offset():
     pose = run(given, offset | {"duration": 0.01}).trace["part.pose"][0]
     assert_allclose(pose[:3], [0.49, 0.109, 0.16], atol=1e-4)
     assert_allclose(Rotation.from_quat(pose[3:]).as_rotvec(degrees=True), [0, 0, 10], atol=0.01)
+
+
+def test_an_episodes_controller_does_not_know_an_offset():
+    briefs = []
+
+    class Seen(Task):
+        def brief(self):
+            return {"seen": self.scene["part"].position}
+
+    class Reads(PositionLoop):
+        def _read_brief(self):
+            briefs.append(self.brief)
+
+    policy = {"type": "policy", "function": np.zeros_like, "action_mode": "residual", "base": {"type": Reads}}
+    given = scenario([OPEN], policy) | {"task": {"type": Seen}}
+    planned(given, {"scene.part.offset.position": ["3 mm", 0, 0]})
+    assert len(briefs) > 1
+    for brief in briefs:
+        assert_allclose(brief["seen"], PART["position"])
+        assert_allclose(brief["cell"].obstacles["part"].pose, transform(PART["position"]))
+
+
+def test_a_density_replaces_the_mass_of_a_tasks_body():
+    class Own(Task):
+        def bodies(self):
+            return {"part": PART}
+
+    experiment = planned(scenario([OPEN], part={"density": 1000}) | {"task": {"type": Own}})
+    assert experiment.scene.bodies["part"].moving_mass == pytest.approx(1000 * np.prod(PART["box"]))
 
 
 def test_a_tasks_body_is_known_only_if_the_scenario_places_it():
