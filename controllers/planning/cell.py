@@ -25,7 +25,7 @@ def require_body(cell: CollisionModel | None, name: str, *key: str | int) -> Col
 
 def distances_from(cell: CollisionModel, thing: str, q: Array) -> dict[str, float]:
     """The distance, m, from the tool or a held part to each body that it is checked against, by the body's name."""
-    pairs, names = cell.shape_pairs, {body.label: name for name, body in cell.obstacles.items()}
+    pairs, names = cell.shape_pairs, cell.names_by_label
     labels = [pairs.labels(pair) for pair in pairs.all]
     chosen = pairs.all[[one == thing and other in names for one, other in labels]] if labels else pairs.all
     found: dict[str, float] = {}

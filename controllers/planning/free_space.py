@@ -34,8 +34,11 @@ class FreeSpace:
 
     @classmethod
     def of(cls, model: CollisionModel, clearance: float, q: Array) -> "FreeSpace":
-        """The clearance holds for all pairs with a body, but for one that never has it, such as shoulder and floor."""
-        pairs, bodies = model.shape_pairs, {obstacle.label for obstacle in model.obstacles.values()}
+        """Returns the space in which the arm stays `clearance`, m, from every body, for a path that starts at q.
+
+        A pair that is nearer in every configuration, such as the shoulder and the floor, keeps its distance at q.
+        """
+        pairs, bodies = model.shape_pairs, set(model.names_by_label)
         with_body = np.array([not bodies.isdisjoint(pairs.labels(pair)) for pair in pairs.all], bool)
         clearances = np.where(with_body, clearance, min(clearance, _SELF_CLEARANCE))
         space = cls(pairs, clearances, np.maximum(_RESERVE * clearances, _MIN_RESERVE))

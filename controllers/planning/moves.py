@@ -1,6 +1,5 @@
 """The steps of a program."""
 
-from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
@@ -12,7 +11,6 @@ from ...sim.input.parameters import one_of, parameter
 from ...sim.input.value_types import Angles, Force, Length, Number, Position, Seconds
 from ...sim.model import Robot
 from ...sim.model.collision import CollisionModel
-from ...sim.model.collision.shapes import TOOL
 from ...sim.model.gripper import NoGripperError
 from ...sim.model.joint_values import JointPositions
 from ...sim.signals import Grip
@@ -22,7 +20,7 @@ from .path_ik import orientation_diagnostics
 from .path_planner import DEFAULT_CLEARANCE, ik_goals, plan_path, time_path
 from .paths import Arc, Line
 from .piecewise import quintic_moves
-from .reference import Reference, Trajectory
+from .reference import Reference, SeededReference, Trajectory
 from .sequence import Still
 from .timing import quintic_seconds
 
@@ -87,18 +85,12 @@ class JointMove(_PointToPoint):
         return robot.choose(solutions, start, self.rule)
 
 
-class PlannedMove(_PointToPoint):
+class PlannedMove(_PointToPoint, SeededReference):
     """A smooth joint path to `to` or `position` that keeps clear of the scene. It tries every IK solution."""
 
     clearance: Length = parameter(
         DEFAULT_CLEARANCE, "the distance to keep, m; less is allowed close to the start and the goal", ge=0
     )
-    _seed: int = 0
-
-    def with_brief(self, brief: Mapping[str, Any], seed: int) -> Self:
-        copy = self.model_copy()
-        copy._seed = seed
-        return copy
 
     def plan_in_base(self, robot: Robot, start: Array) -> Trajectory:
         goals = self._goals(robot, start)
@@ -119,9 +111,8 @@ class PlannedMove(_PointToPoint):
 
     def _allowing_contacts(self, cell: CollisionModel, start: Array, goals: Array) -> CollisionModel:
         """Lets the tool and a held part into the bodies of `touch`, but only those that the start or the goal is in."""
-        carried = [TOOL, *(cell.obstacles[name].label for name in cell.held)]
         for name in [name for name in self.touch if name in cell.obstacles]:
-            for thing in carried:
+            for thing in cell.carried_labels:
                 gaps = [distances_from(cell, thing, q).get(name, np.inf) for q in (start, goals[0])]
                 if min(gaps) < -_TOUCH_DEPTH:
                     cell = cell.allowing(thing, cell.obstacles[name].label)

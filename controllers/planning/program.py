@@ -1,9 +1,9 @@
 """A program of moves, as a reference. Moves may be made to end at given times, within the joints' limits."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import groupby
-from typing import Any, ClassVar, Self
+from typing import ClassVar
 
 import numpy as np
 
@@ -22,7 +22,7 @@ from .moves import GripMove, Move
 from .paths import Arc, Line
 from .piecewise import monotone_spline
 from .program_file import load_program
-from .reference import Reference, Trajectory
+from .reference import Reference, SeededReference, Trajectory
 from .sequence import Chained, Still, last_point
 
 # How far the start may be from a point that is due at once, in rad or m: what rounding a table's cells gives.
@@ -30,7 +30,7 @@ _ROUNDING = 0.01
 _ADVICE = "Give it more time, or raise the robot's 'max_speed' or 'max_acceleration'"
 
 
-class Program(InlineOrFile):
+class Program(InlineOrFile, SeededReference):
     """Joint, line and arc moves, grips and waits, each from rest to rest.
 
     With `times`, joint moves in a row pass through their points without stopping.
@@ -47,14 +47,7 @@ class Program(InlineOrFile):
         None, "the joint positions to begin at, rad or m; the scenario's `start` overrides it"
     )
 
-    _seed: int = 0
-
     load = staticmethod(load_program)
-
-    def with_brief(self, brief: Mapping[str, Any], seed: int) -> Self:
-        copy = self.model_copy()
-        copy._seed = seed
-        return copy
 
     def first_point(self) -> Array | None:
         return self.start
@@ -64,7 +57,7 @@ class Program(InlineOrFile):
         if len(times) != len(self.moves):
             raise bad_value("times", f"has {len(times)} values; give one for each of {len(self.moves)} moves")
         parts, diagnostics, now = [], [], 0.0
-        move_ends, contacts = [], []
+        move_ends, contacts, joint_moves = [], [], []
         needs_cell = any(move.type == "plan" or getattr(move, "frame", None) for move in self.moves)
         cell = self.cell if needs_cell else None
         in_spline = [time is not None and move.type == "joint" for time, move in zip(times, self.moves)]
@@ -90,6 +83,8 @@ class Program(InlineOrFile):
                 move_ends.append(now)
                 if isinstance(move, ArmMove):
                     contacts += [(began, now, body) for body in move.touch]
+                if move.type in ("joint", "plan"):
+                    joint_moves.append((began, now))
                 if cell and isinstance(move, GripMove):
                     cell, _ = after_grip(cell, start, move.width)
                 if end_time == 0:
@@ -105,7 +100,7 @@ class Program(InlineOrFile):
                 parts.append(_spline_through(robot, np.array(knots) - knots[0], np.array(points), first_move))
         whole = Chained(parts)
         whole.diagnostics = list(dict.fromkeys(diagnostics))
-        whole.move_ends, whole.intended_contacts = move_ends, contacts
+        whole.move_ends, whole.intended_contacts, whole.joint_moves = move_ends, contacts, joint_moves
         return whole
 
 

@@ -28,6 +28,12 @@ class Trajectory(ABC):
     intended_contacts: Sequence[tuple[float, float, str]] = ()
     # The time at which each move of a program ends, s.
     move_ends: Sequence[float] = ()
+    # The start and end times, s, of a program's `joint` and `plan` moves. Nobody chose the tool's path in those.
+    joint_moves: Sequence[tuple[float, float]] = ()
+
+    def intended_at(self, t: float, delay: float = 0.0) -> set[str]:
+        """The bodies that are meant to be touched at time t, s. A move's `touch` holds until `delay`, s, after it."""
+        return {body for start, end, body in self.intended_contacts if start <= t <= end + delay}
 
     @abstractmethod
     def __call__(self, t: Array, /) -> Target:
@@ -66,3 +72,14 @@ class Reference(Spec, ABC):
     @abstractmethod
     def plan(self, robot: Robot, start: Array) -> Trajectory:
         """The trajectory for the controller's model `robot`, at rest at `start`. May raise InputError."""
+
+
+class SeededReference(Reference):
+    """A reference whose planning makes random choices. The run's seed fixes them."""
+
+    _seed: int = 0
+
+    def with_brief(self, brief: Mapping[str, Any], seed: int) -> Self:
+        copy = self.model_copy()
+        copy._seed = seed
+        return copy

@@ -1,9 +1,10 @@
-"""Tells the collisions among a run's contacts from pressing, grasping, pushing and setting a part down.
+"""Finds which of a run's contacts were collisions. Pressing, grasping, pushing and setting a part down are not.
 
 All thresholds are assumed. docs/verdicts.md states them.
 """
 
 from collections.abc import Iterator
+from functools import partial
 from math import ceil
 from typing import NamedTuple
 
@@ -18,6 +19,7 @@ from ...sim.diagnostics import Diagnostic, note, warning
 from ...sim.loop import Loop
 from ...sim.model.gripper import finger_name
 from ...sim.model.urdf.document import TOOL_LINK
+from ...sim.physics.checks import centre_of_mass
 from ...sim.physics.contact_log import ROBOT, ContactInterval
 from ...sim.trace import Trace
 
@@ -28,10 +30,16 @@ _LIGHT_FORCE, _HARD_FORCE, _CRUSHING_FORCE = 5.0, 50.0, 250.0
 _SUSTAINED_SECONDS = 0.02
 # A target that goes further than this into a body, m, was not meant to stop at its surface.
 _MAX_OVERTRAVEL = 0.01
+# A compliant arm presses by aiming into a body, but a joint move that aims deeper than this, m, is blocked.
+_MAX_PRESS_DEPTH = 0.05
 # The TCP's speed, m/s, above which meeting a fixed body, or one that can move, is an impact.
 _IMPACT_SPEED, _MOVABLE_IMPACT_SPEED = 0.25, 0.5
 _SETTLING_SECONDS = 0.1
 _MAX_LISTED = 5
+# A loose part is knocked from its place if it moves by more than this, m, until so long after the contact, s.
+_MAX_SHIFT, _FALLING_SECONDS = 0.005, 0.5
+# A part or a finger is at rest if it moves by less than this, m, in so long, s.
+_AT_REST, _REST_SECONDS = 0.001, 0.05
 
 
 class _Motion(NamedTuple):
@@ -57,10 +65,11 @@ def collision_warnings(loop: Loop, trace: Trace, reference: Trajectory) -> Itera
     """Warns once for each two things that collided, the earliest first."""
     controls_force = loop.sensor_was_read or isinstance(loop.controller, Impedance | CartesianImpedance)
     intervals = [each for each in loop.recording.contacts.intervals if each.peak > NEGLIGIBLE_FORCE]
+    knock_of = partial(_knock, loop=loop, trace=trace, reference=reference, controls_force=controls_force)
     hits = [
         each
         for each in intervals
-        if _is_on_a_link(each) or (not controls_force and _is_hard(each, loop, trace))
+        if _is_on_a_link(each) or knock_of(each) or _is_hard(each, loop, trace, reference, controls_force)
     ]
     # The robot's force on a part that it drives into an obstacle is the same collision again.
     explained = {each.held for each in hits if each.held}
@@ -75,6 +84,13 @@ def collision_warnings(loop: Loop, trace: Trace, reference: Trajectory) -> Itera
         message += f"at t = {first.start:.3g} s, with up to {force:.{3 if force < 999 else 6}g} N."
         if _is_on_a_link(first):
             message += " The wrist sensor cannot feel that an arm link was struck."
+        elif knock := knock_of(first):
+            mend = (
+                f"give the move `touch: [{first.pair[1]}]`"
+                if reference.move_ends
+                else "add `allow: [collision]`"
+            )
+            message += f" {other} {knock}. If that is meant, {mend}."
         yield warning("collision", message)
 
 
@@ -98,16 +114,61 @@ def _is_on_a_link(contact: ContactInterval) -> bool:
 
 
 def _is_intended(contact: ContactInterval, reference: Trajectory) -> bool:
-    """Whether the contact began during a move that declares it."""
-    return any(
-        body == contact.pair[1] and start <= contact.start <= end + _SETTLING_SECONDS
-        for start, end, body in reference.intended_contacts
-    )
+    """Whether the tool or a held part made the contact during a move that declares it. A link's is never meant."""
+    declared = reference.intended_at(contact.start, _SETTLING_SECONDS)
+    return contact.pair[1] in declared and not _is_on_a_link(contact)
 
 
-def _is_hard(contact: ContactInterval, loop: Loop, trace: Trace) -> bool:
-    """Whether the tool, or a part that it holds, hit a body and did not merely press on it or push it along."""
-    if contact.peak < _LIGHT_FORCE:
+def _is_in_joint_move(contact: ContactInterval, reference: Trajectory) -> bool:
+    return any(start <= contact.start <= end for start, end in reference.joint_moves)
+
+
+def _knock(
+    contact: ContactInterval, loop: Loop, trace: Trace, reference: Trajectory, controls_force: bool
+) -> str | None:
+    """Says what became of a loose part that was knocked from its place, such as "is swept 40 mm aside"; or else None.
+
+    A light part gives way with hardly any force, so its motion is judged. A `line` may be meant to push it along.
+    """
+    name, scene = contact.pair[1], loop.plant.scene.description
+    in_joint_move = _is_in_joint_move(contact, reference)
+    if (
+        name not in scene.traced
+        or not scene.bodies[name].spec.is_free
+        or (controls_force and not in_joint_move)
+    ):
+        return None
+    first, lead = min(int(contact.start / loop.period), loop.tick - 1), ceil(_REST_SECONDS / loop.period)
+    before, last = first - lead, min(int((contact.end + _FALLING_SECONDS) / loop.period), loop.tick - 1)
+    if before < 0:
+        return None
+    if loop.plant.robot.gripper:  # once the fingers move, the part is being grasped or released
+        widths = trace["grip_width"][before : last + 1]
+        last = before + int(np.logical_and.accumulate(np.abs(widths - widths[0]) < _AT_REST).sum()) - 1
+    centres = centre_of_mass(scene.bodies[name], trace[f"{name}.pose"][before : last + 1])
+    if last <= first or np.linalg.norm(centres[lead] - centres[0]) > _AT_REST:
+        return None
+    gravity = np.asarray(loop.plant.robot.spec.gravity)
+    down, shifts = gravity / (np.linalg.norm(gravity) or 1.0), centres[lead:] - centres[lead]
+    tcp = trace["tcp_pose"][first : last + 1, :3]
+    # A part that sinks no further than the TCP is being pressed in.
+    falls = shifts @ down - np.maximum.accumulate((tcp - tcp[0]) @ down)
+    if falls.max() > _MAX_SHIFT:
+        return "is knocked over, or off its support"
+    shift = float(np.linalg.norm(shifts - np.outer(shifts @ down, down), axis=1).max())
+    return f"is swept {1e3 * shift:.0f} mm aside" if in_joint_move and shift > _MAX_SHIFT else None
+
+
+def _is_hard(
+    contact: ContactInterval, loop: Loop, trace: Trace, reference: Trajectory, controls_force: bool
+) -> bool:
+    """Whether the tool, or a part that it holds, hit a body and did not merely press on it or push it along.
+
+    A controller of force may press as hard as it likes, so only an impact or a blocked joint move counts.
+    """
+    if contact.peak < _LIGHT_FORCE or (
+        controls_force and contact.pair[1] not in loop.plant.scene.description.traced
+    ):
         return False
     bodies, gravity = loop.plant.scene.description.bodies, np.linalg.norm(loop.plant.robot.spec.gravity)
     movable = bodies[contact.pair[1]].is_dynamic
@@ -117,6 +178,11 @@ def _is_hard(contact: ContactInterval, loop: Loop, trace: Trace) -> bool:
     is_hard = contact.peak > _HARD_FORCE + weight
     if is_hard and motion.speed > (_MOVABLE_IMPACT_SPEED if movable else _IMPACT_SPEED):
         return True
+    if controls_force:
+        is_blocked = (
+            motion.load > _HARD_FORCE + weight and min(motion.overtravel, motion.lag) > _MAX_PRESS_DEPTH
+        )
+        return is_blocked and _is_in_joint_move(contact, reference)
     if min(contact.peak, motion.load) > _CRUSHING_FORCE + weight:
         return True
     is_loaded = min(contact.peak, motion.load) > _HARD_FORCE + 2 * weight or motion.saturates

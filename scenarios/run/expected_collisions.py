@@ -20,11 +20,11 @@ from ...sim.diagnostics import warning
 from ...sim.errors import Key, bad_value, unknown
 from ...sim.input.notes import report
 from ...sim.model.collision import Collision, CollisionModel
-from ...sim.model.collision.shapes import TOOL
 from ...sim.physics.scene.description import BodyDescription
 from ..schema.scenario import Scenario
 from .cell import Brief
 
+# Before the run, only these laws are known to ignore force. After it, collisions.py knows that of any law.
 _IGNORE_FORCE = (PositionLoop, PD, PID, InverseDynamics, Cascade)
 _OVERLAP = 0.0003  # m; a smaller overlap is taken as the rounding of a typed point
 _SET_DOWN = 0.003  # m; a part may be set down this far below or above its support
@@ -68,7 +68,7 @@ def _collisions(
     Under a law that may be meant to press, only the arm's links count. A body is left out once its place is unknown:
     if it has a prescribed motion, or was pushed, dropped, or carried on another part.
     """
-    names = {body.label: name for name, body in cell.obstacles.items()}
+    names = cell.names_by_label
     unplaced = {name for name, body in bodies.items() if body.spec.motion}
     touched: set[str] = set()
     grips = sorted(reference.grips, key=lambda grip: grip.t)
@@ -79,19 +79,16 @@ def _collisions(
         samples = np.linspace(begin, finish, min(ceil((finish - begin) / _SAMPLE_TIME), _MAX_SAMPLES) + 1)
         path, middle = reference(samples).q, (begin + finish) / 2
         while grips and grips[0].t < middle:
-            cell, lost = _after_grip(cell, path[0], grips.pop(0).width)
+            cell, lost = _grip_and_lost_bodies(cell, path[0], grips.pop(0).width)
             unplaced |= lost
         # A move that begins in a declared contact must be able to leave it.
         touched = {name for name in touched if _touches(cell, name, path[0])}
-        touched |= {name for start, stop, name in reference.intended_contacts if start < middle < stop} & {
-            *bodies
-        }
+        touched |= reference.intended_at(middle) & bodies.keys()
         unplaced |= {name for name in touched if bodies[name].is_dynamic and name not in cell.held}
         checked, corners = cell.ignoring(*(unplaced | touched).difference(cell.held)), _corners(path)
-        carried = [TOOL, *(cell.obstacles[name].label for name in cell.held)]
         while hit := checked.first_collision(path[corners], -_OVERLAP):
             body = names.get(hit.other)
-            may_press = hit.thing in carried and not issubclass(law, _IGNORE_FORCE)
+            may_press = hit.thing in cell.carried_labels and not issubclass(law, _IGNORE_FORCE)
             passes_through = body is None and hit.thing not in names and not self_collision
             checked = checked.allowing(hit.thing, hit.other)
             if may_press or passes_through:
@@ -103,8 +100,9 @@ def _collisions(
             time = samples[rows][np.linalg.norm(path[rows] - hit.q, axis=1).argmin()]
             thing = f"the held part {hit.thing}" if hit.thing in names else hit.thing
             advice = "Change the path, or use a `plan` move."
-            if body:
+            if body and hit.thing in cell.carried_labels:
                 advice += f" If the contact is meant, give the move `touch: [{body}]`."
+            if body:
                 unplaced.add(body)
                 checked = checked.ignoring(body)
             else:
@@ -112,7 +110,7 @@ def _collisions(
             yield _move_at(reference, middle), f"{thing} would hit {hit.other} at {time:.2f} s. {advice}"
 
 
-def _after_grip(cell: CollisionModel, q: Array, width: float) -> tuple[CollisionModel, set[str]]:
+def _grip_and_lost_bodies(cell: CollisionModel, q: Array, width: float) -> tuple[CollisionModel, set[str]]:
     """The cell after a grip, and the bodies whose place is unknown from then on."""
     after, gripped = after_grip(cell, q, width)
     lost = {gripped} if gripped and cell.obstacles[gripped].joints else set()
@@ -135,7 +133,7 @@ def _touches(cell: CollisionModel, name: str, q: Array) -> bool:
 def _is_set_down(cell: CollisionModel, hit: Collision, last: Array) -> bool:
     """Whether the move ends just after a held part meets a body."""
     remaining = cell.robot.fk(last)[:3, 3] - cell.robot.fk(hit.q)[:3, 3]
-    return bool(np.linalg.norm(remaining) < _SET_DOWN and not np.abs(last - hit.q).max() > 10 * _SET_DOWN)
+    return bool(np.linalg.norm(remaining) < _SET_DOWN and np.abs(last - hit.q).max() <= 10 * _SET_DOWN)
 
 
 def _corners(path: Array) -> list[int]:

@@ -39,7 +39,7 @@ def physics_faults(plant: Plant, channels: Mapping[str, Array], period: float) -
     free = [name for name in paths if scene.bodies[name].spec.is_free]
     faults = [_sunk(plant, *plant.worst_overlap)] if plant.worst_overlap else []
     if free and all(len(path) > 2 and np.isfinite(path).all() for path in paths.values()):
-        centres = {name: _centre_of_mass(scene.bodies[name], paths[name]) for name in free}
+        centres = {name: centre_of_mass(scene.bodies[name], paths[name]) for name in free}
         faults = faults or [*_passed_through(plant, channels, paths, period)]
         faults = faults or [*_gained_energy(plant, channels, centres, period)]
         faults = faults or [*_changed_spin(plant, paths, centres, period)]
@@ -217,7 +217,7 @@ def _lowest_point(body: BodyDescription, path: Array | None, down: Array) -> flo
     return float(frame.act(_root_inertia(body).lever) @ down + body.radius)
 
 
-def _centre_of_mass(body: BodyDescription, poses: Array) -> Array:
+def centre_of_mass(body: BodyDescription, poses: Array) -> Array:
     """The path, (N, 3), of the root link's centre of mass, for (N, 7) poses of its frame."""
     axis, scalar, centre = poses[:, 3:6], poses[:, 6:], _root_inertia(body).lever
     turned = 2 * np.cross(axis, centre)

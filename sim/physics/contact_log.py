@@ -17,7 +17,8 @@ class ContactInterval:
     """One contact between two things, from `start` to `end`, s, with its `peak` force, N.
 
     `pair` is the robot and a body, a link and whatever it touched, or two bodies.
-    `held` is the body of the pair that the robot was touching when the two met, if any. It is then the first.
+    `held` is the free body of the pair that the robot was holding or pushing when the two met, or None.
+    That body comes first in `pair`.
     """
 
     pair: tuple[str, str]

@@ -1,4 +1,7 @@
-"""RRT-Connect with short-cutting: the planner to fall back on."""
+"""RRT-Connect with shortcuts on the lattice of discrete commands: the planner to fall back on.
+
+Unlike planning/rrt_connect.py, its branches are whole commands, and it keeps the free part of a blocked one.
+"""
 
 import numpy as np
 

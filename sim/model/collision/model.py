@@ -17,14 +17,14 @@ from ...errors import InputError, unknown
 from ..robot import Robot
 from .pairs import ShapePairs
 from .self_collision import LinkPair, colliding_links
-from .shapes import ArmShapes, ConvexShape, Obstacle, obstacle_shapes
+from .shapes import TOOL, ArmShapes, ConvexShape, Obstacle, obstacle_shapes
 
 ROUNDING = 1e-6  # m, of coal's distances. Bodies that only touch do not overlap.
 _PATH_TOLERANCE = 1e-4  # m
 
 
 class Nearest(NamedTuple):
-    """The least distance, m, which is negative in an overlap; and the two things, named as a message has them."""
+    """The least distance, m, which is negative in an overlap; and the labels of the two things."""
 
     distance: float
     thing: str
@@ -77,6 +77,16 @@ class CollisionModel:
     def held(self) -> tuple[str, ...]:
         """The names of the parts that move with the tool."""
         return tuple(self._grasps)
+
+    @property
+    def carried_labels(self) -> tuple[str, ...]:
+        """The tool and the held parts, named as `nearest` names them."""
+        return (TOOL, *(self.obstacles[name].label for name in self.held))
+
+    @property
+    def names_by_label(self) -> dict[str, str]:
+        """Each obstacle's name, by the label that `nearest` gives it."""
+        return {obstacle.label: name for name, obstacle in self.obstacles.items()}
 
     def holding(self, name: str, q: ArrayLike) -> "CollisionModel":
         """Returns a copy in which this obstacle moves with the tool, from where it is when the arm is at q."""

@@ -46,7 +46,7 @@ class Obstacle:
 
     @property
     def label(self) -> str:
-        """The name as a message has it."""
+        """The words for the obstacle in a message, such as "'post'" or "the floor"."""
         return "the floor" if self.name == "floor" else f"'{self.name}'"
 
 

@@ -111,6 +111,46 @@ def test_only_a_hard_hit_is_a_collision(scenario, words, engine):
         assert result.metrics["wall.peak_contact_force"] > 20 and result.metrics["wall.peak_force"] == 0
 
 
+PIN = {"box": [0.02, 0.02, 0.12], "mass": 0.05, "position": [X, 0.16, 0.26]}
+LOW_TABLE = TABLE | {"position": [0.5, 0.1, 0.18]}
+TALL_WALL = {"box": [0.2, 0.02, 0.06], "position": [X, 0.2, 0.3]}
+LIGHT_BLOCK = BLOCK | {"mass": 0.1}
+
+
+def joint(y, z, **more):
+    return {"type": "joint", "position": [X, y, z], "pace": 0.1, **more}
+
+
+@pytest.mark.parametrize(
+    ("scenario", "words"),
+    [
+        (program({"table": TABLE, "block": LIGHT_BLOCK}, joint(0.2, 0.312)), "the tool hits 'block'.* swept"),
+        (program({"table": TABLE, "block": LIGHT_BLOCK}, joint(0.2, 0.312, touch=["block"])), None),
+        (program({"table": LOW_TABLE, "pin": PIN}, line(0.22, 0.312)), "the tool hits 'pin'.* knocked over"),
+        (
+            carrying(joint(0.22, 0.215), cup={"box": [0.04] * 3, "mass": 0.05, "position": [X, 0.2, 0.12]}),
+            "'part'.* hits 'cup'.* swept",
+        ),
+        (carrying(joint(0.15, 0.215), joint(0.15, 0.195), {"type": "grip", "width": 0.08}), None),
+        (
+            program({"wall": WALL}, joint(0.35, 0.312, pace=0.5), controller="impedance"),
+            "the tool hits 'wall'",
+        ),
+        (program({"wall": TALL_WALL}, joint(0.4, 0.312), controller="impedance"), "the tool hits 'wall'"),
+        (program({"table": SPRINGY}, joint(Y, 0.28), controller="impedance"), None),
+    ],
+    ids=["sweep", "declared", "topple", "sweep with a held part", "set down", "impact", "blocked", "press"],
+)
+def test_a_knock_is_a_collision(scenario, words):
+    pytest.importorskip("mujoco")
+    result = run(scenario, {"engine": "mujoco"})
+    assert result.metrics["peak_force"] > 0.1
+    if words is None:
+        assert not result.metrics["warning_codes"]
+    else:
+        assert len(collisions(result)) == 1 and re.match(words, result.diagnostics[0].message)
+
+
 def test_a_declared_contact_is_no_collision():
     assert "the tool hits 'table'" in collisions(run(program({"table": SPRINGY}, line(Y, 0.28))))[0]
     assert not collisions(run(program({"table": SPRINGY}, line(Y, 0.28, touch=["table"]))))
