@@ -23,7 +23,7 @@ from .headings import (
     parts_per_second,
     time_columns,
 )
-from .timing import Values, in_seconds
+from .timing import Values, in_seconds, is_rising
 
 # What each quantity measures, for a revolute joint and for a prismatic one.
 _DIMENSIONS: dict[str, tuple[Dimension, Dimension]] = {
@@ -94,9 +94,10 @@ def missing_columns(key: str, sheets: Sequence[Sheet], robot: Robot) -> str:
     )
 
 
-def read_values(sheet: Sheet, chosen: ColumnMap, robot: Robot) -> Values:
+def read_values(sheet: Sheet, chosen: ColumnMap, robot: Robot, has_rate: bool) -> Values:
     """Returns the chosen columns in SI units. A cell that cannot be read is NaN."""
-    seconds, *fraction = chosen.get("t", [None])
+    times = chosen.get("t", [])
+    seconds, fraction = times[0] if times else None, times[1:]
     wanted: list[tuple[int, Dimension]] = [
         (column, _DIMENSIONS[key][1 if prismatic else 0])
         for key in _DIMENSIONS
@@ -119,6 +120,10 @@ def read_values(sheet: Sheet, chosen: ColumnMap, robot: Robot) -> Values:
     }
     if seconds is not None and fraction:
         values["t"] = table[seconds] + _fraction_of_second(sheet, fraction[0])
+    elif (
+        seconds is not None and has_rate and not sheet.unit(seconds) and (np.diff(table[seconds]) == 1).all()
+    ):
+        report(note("unused_input", "its time only counts the rows, so --rate gives the time."))
     elif seconds is not None:
         values["t"] = table[seconds] if sheet.unit(seconds) else in_seconds(table[seconds])
     return values
@@ -137,7 +142,8 @@ def _time(sheet: Sheet) -> list[int]:
     if (fraction := fraction_column(sheet.headings, found[0])) is not None:
         seconds = sheet.numbers([(found[0], "time")], allow_faults=True)
         if not (seconds % 1 > 0).any():  # the second column is either the rest, or the whole time again
-            chosen = [fraction] if (_fraction_of_second(sheet, fraction) > 1).any() else [found[0], fraction]
+            is_whole = (_fraction_of_second(sheet, fraction) > 1).any()
+            chosen = [fraction] if is_whole else [found[0], fraction]
     if left := ", ".join(f"'{sheet.heading(column)}'" for column in found if column not in chosen):
         message = f"reads t from '{sheet.heading(chosen[0])}', and leaves {left}. --column t=… changes that."
         report(note("column_guess", message))
@@ -150,6 +156,8 @@ def _by_order(sheet: Sheet, dof: int) -> ColumnMap:
     if dof == 1:
         blocks, first = blocks - 1, 1
     if blocks < 2 or first > 1:
+        return {}
+    if first and not is_rising(sheet.numbers([(0, "time")], allow_faults=True)[:, 0]):
         return {}
     keys = ["q", "tau"] if blocks == 2 else ["q", "dq", "tau"]
     found = {key: [*range(first + k * dof, first + (k + 1) * dof)] for k, key in enumerate(keys)}

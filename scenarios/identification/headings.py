@@ -24,6 +24,20 @@ KEYS = ("t", *reversed(_QUANTITY_WORDS))
 _NOT_MEASURED = {
     *("target", "ref", "reference", "d", "des", "desired", "cmd", "command", "commanded", "setpoint"),
     *("ext", "external", "tcp", "tool", "error", "window", "acc", "accel", "ddot", "temp", "gravity"),
+    *(
+        "cartesian",
+        "cart",
+        "ee",
+        "eef",
+        "ft",
+        "force",
+        "wrench",
+        "friction",
+        "limit",
+        "limits",
+        "offset",
+        "bias",
+    ),
 }
 _MODELLED = {
     *(
@@ -69,7 +83,9 @@ _JOINT_WORDS = {"j", "a", "axis"}  # alone, as in J1, they head positions
 _TIMES = ("t", "time", "timestamp", "stamp", "seconds", "secs", "sec", "times", "timestamps", "ts")
 _SECONDS = ("sec", "secs", "seconds", "s")
 # The names of a time stamp's second part, and how many of its units make a second.
-_FRACTIONS = dict.fromkeys(("nanosec", "nanosecs", "nanoseconds", "nanos", "nsec", "nsecs", "ns"), 1e9)
+_FRACTIONS: dict[str, float] = dict.fromkeys(
+    ("nanosec", "nanosecs", "nanoseconds", "nanos", "nsec", "nsecs", "ns"), 1e9
+)
 _FRACTIONS |= dict.fromkeys(("usec", "usecs", "microsec", "microseconds", "us"), 1e6)
 _MOST_FINGERS = 2  # the most numbered columns after the arm's that are taken for a gripper's
 
@@ -100,8 +116,8 @@ class Candidate(NamedTuple):
         return quantity_named(self.words) is not None
 
     def rank(self) -> tuple[int, ...]:
-        """The sort key: what is not computed comes first, then joints by name, sensors, and the fewest words."""
-        doubts = self.is_excluded, self.is_modelled, not self.is_named, self.by_number, bool(self.surplus)
+        """The sort key: no command or model first, then joints by name, then sensors, then the fewest words."""
+        doubts = self.is_excluded, self.is_modelled, self.by_number, not self.is_named, bool(self.surplus)
         return *doubts, not _MEASURED & {*self.words}, len(self.words)
 
 

@@ -13,6 +13,7 @@ from ...sim.input.cells import is_numeric, list_items, split_unit
 from ...sim.input.notes import report
 from ...sim.input.sheet import Column, Sheet
 from .headings import find_candidates, fraction_column, quantity_named, time_columns, words_of
+from .timing import is_rising
 
 _INDEXED = re.compile(r"(?P<field>.*?)[._/\[ ]?(?P<index>\d+)\]?")
 _NAMES = re.compile(r"(?P<stem>.*?)(?:joint_?)?names?", re.IGNORECASE)
@@ -74,10 +75,12 @@ def _with_joint_names(sheet: Sheet) -> Sheet:
     headings, arranged = list(sheet.headings), list(sheet.columns)
     for (field, unit), columns in fields.items():
         stem = max((stem for stem in names if field.startswith(stem)), key=len, default=None)
-        if stem is None or _NAMES.fullmatch(field) or min(columns) != min(names[stem]):
+        if stem is None or _NAMES.fullmatch(field):
             continue
+        if len(columns) == len(names[stem]):  # one may count from 0, and the other from 1
+            columns = dict(zip(sorted(names[stem]), (columns[index] for index in sorted(columns))))
         indices = sorted(columns.keys() & names[stem].keys())
-        labels = np.char.strip([sheet.texts(names[stem][index]) for index in indices], "'[] ")
+        labels = np.array([_joint_labels(sheet, names[stem][index]) for index in indices], str)
         if not (labels != "").any():
             continue
         cells = np.array([sheet.columns[columns[index]] for index in indices])
@@ -97,6 +100,14 @@ def _with_joint_names(sheet: Sheet) -> Sheet:
                 holds.any(axis=0), cells[holds.argmax(axis=0), np.arange(cells.shape[1])]
             )
     return sheet._replace(headings=headings, columns=arranged)
+
+
+def _joint_labels(sheet: Sheet, column: int) -> list[str]:
+    """Returns a column of joint names, in which `Elbow` and `elbow` have one spelling."""
+    texts = sheet.texts(column)
+    spellings: dict[object, str] = {}
+    same = {text: spellings.setdefault(words_of(text), text.strip("'[] ")) for text in dict.fromkeys(texts)}
+    return [same[text] for text in texts]
 
 
 def _where(present: np.ndarray, cells: np.ndarray) -> Column:
@@ -121,7 +132,7 @@ def _joint_column(sheet: Sheet, joints: Sequence[str]) -> int | None:
 
 def _with_rows_spread(sheet: Sheet, joint_column: int) -> Sheet:
     """Merges the rows of one time into one row, with a set of columns for each joint."""
-    labels = sheet.texts(joint_column)
+    labels = _joint_labels(sheet, joint_column)
     times = time_columns(sheet.headings)
     times += [each for column in times if (each := fraction_column(sheet.headings, column)) is not None]
     stamps = zip(*map(sheet.texts, times)) if times else [()] * len(labels)
@@ -167,7 +178,7 @@ def _named_after_file(sheet: Sheet, joints: Sequence[str]) -> Sheet:
         headings = [name + unit]
     elif kind and width - len(joints) in (0, 1):
         first = sheet.numbers([(0, "time")], allow_faults=True)[:, 0]
-        has_time = width > len(joints) and np.mean(np.diff(first) >= 0) > 0.99
+        has_time = width > len(joints) and is_rising(first)
         headings = ["t"] * bool(has_time) + [f"{name}[{index}]{unit}" for index in range(width - has_time)]
     else:
         return sheet

@@ -60,7 +60,7 @@ def read_log(path: Path, robot: Robot, options: LogOptions) -> Log:
             mapping = mapping_for(sheet, options.columns, robot, is_whole_log=not options.more_files)
             applied |= mapping.keys()
             chosen = choose_columns(sheet, robot, mapping, bool(options.torque_constants))
-            files[file] = read_values(sheet, chosen, robot)
+            files[file] = read_values(sheet, chosen, robot, bool(options.rate))
     with _naming(path):
         for key in options.columns.keys() - applied:
             raise InputError(f"--column {key}={options.columns[key]} fits no file of this log. Correct it.")

@@ -17,6 +17,12 @@ _SLOWEST_STEP = 0.2  # s: a longer time step means that the times are not in sec
 _GAP_STEPS = 4  # nothing is interpolated across a pause of more median time steps
 
 
+def is_rising(values: Array) -> bool:
+    """Whether a column could be a time: it rises, and falls in few rows, as where a clock restarts."""
+    steps = np.diff(values)
+    return bool(np.sum(steps < 0) < 0.1 * np.sum(steps > 0))
+
+
 def in_seconds(t: Array) -> Array:
     """Converts times without a unit to seconds, by the size of their steps."""
     steps = np.diff(t[np.isfinite(t)])

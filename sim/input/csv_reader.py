@@ -70,7 +70,9 @@ def _read_log(path: Path, lines: list[str]) -> Sheet:
     if (first := _first_row_of_numbers(top)) is None:
         raise InputError(f"{path}: holds no rows of numbers. A log is a CSV of t, q1… and tau1….")
     width = median_high(len(cells) for _, cells in top[first:])
-    header, headings = _header_above(top[:first], width)
+    header, headings = _header_above(
+        top[:first], width, has_lists=bool(_LIST.search(lines[top[first][0] - 1]))
+    )
     start = top[first - 1][0] if first else 0
     if width > 1.5 * len(headings) > 0:  # perhaps lists that no quotes hold together
         lines[start:] = _LIST.sub(r'"\g<0>"', "\n".join(lines[start:])).split("\n")
@@ -180,12 +182,12 @@ def _first_row_of_numbers(rows: Sequence[Row]) -> int | None:
         count, filled = _count_numeric(cells), [cell for cell in cells if cell]
         if len(filled) > 3 and filled == [str(number) for number in range(len(filled))]:
             continue  # the header that pandas writes for columns without names
-        if count >= max(usual, 1) or (count >= 3 and 2 * count > len(filled)):
+        if count >= max(usual, 1) or (count >= 3 and 2 * count > max(len(filled), usual)):
             return index
     return None
 
 
-def _header_above(rows: Sequence[Row], width: int) -> tuple[Row, list[str]]:
+def _header_above(rows: Sequence[Row], width: int, has_lists: bool) -> tuple[Row, list[str]]:
     """Returns the row with the most filled cells, and its headings with the units of a row below it."""
     units = rows[-1][1] if len(rows) > 1 and _holds_units(rows[-1][1]) else []
     if 2 * sum(dimension_of(cell.strip("()[]")) == "number" for cell in units if cell.strip(DASHES)) > len(
@@ -195,11 +197,7 @@ def _header_above(rows: Sequence[Row], width: int) -> tuple[Row, list[str]]:
     above = [row for row in rows[: -1 if units else None] if not _count_numeric(row[1][1:]) > len(row[1]) / 2]
     header = max(reversed(above), key=lambda row: sum(map(bool, row[1])), default=(0, []))
     names = header[1][1:] if header[1][:1] in (["#"], ["%"]) and len(header[1]) > width else header[1]
-    if sum(map(bool, names)) < min(width / 2, 2):
-        return (0, []), []
-    if 2 * sum(map(bool, names)) < width and not any(
-        re.search(r"(?i)pos|^q\b|tau|effort|torque", n) for n in names
-    ):
+    if sum(map(bool, names)) < (min(width / 2, 2) if has_lists else width / 2):
         return (0, []), []  # a title
     return header, _with_units([re.sub(r"^[#%]\s*", "", name) for name in names], units)
 

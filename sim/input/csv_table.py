@@ -81,7 +81,9 @@ class Table:
 
         An empty cell is NaN in an `optional` column, and an error in any other.
         """
-        wanted = [(self._index(name), dimension) for name, dimension in dimensions.items()]
+        wanted: list[tuple[int, Dimension]] = [
+            (self._index(name), dimension) for name, dimension in dimensions.items()
+        ]
         may_be_empty = [self._columns[name] for name in dimensions if name in optional]
         labels = {column: name for name, column in self._columns.items()}
         values = self._sheet.numbers(wanted, default_unit=default_unit, optional=may_be_empty, labels=labels)

@@ -231,3 +231,32 @@ def test_a_file_means_the_same_as_a_log_and_as_a_table():
     for reading in (lambda: read(name), lambda: Table(Path(name), wanted).numbers(wanted)):
         with pytest.raises(InputError, match=r"log\.csv:2: .*could be 1234"):
             reading()
+
+
+def test_a_row_counter_is_not_a_time():
+    read(write(PLAIN | {"t": np.arange(len(T))}), rate=100)
+
+
+def test_a_first_column_that_does_not_rise_is_not_a_time():
+    name = write(each("q{}", np.column_stack([Q[::-1], 0 * T])) | each("tau{}", TAU), header=False)
+    with pytest.raises(InputError, match="--column"):
+        read(name, rate=100)
+
+
+def test_a_wrench_or_a_pose_is_not_taken_for_the_joints():
+    others = each("force_torque_sensor{}", 0 * Q) | each("cartesian_position{}", 0 * Q)
+    read(write(others | {"t": T} | each("J{}", Q) | each("tau{}", TAU)))
+
+
+@pytest.mark.parametrize("header", [True, False])
+def test_rows_of_settings_above_a_log(header):
+    path = Path(write(PLAIN, header=header))
+    path.write_text("position log, day two\ngains,1,2,3\n" + path.read_text())
+    read(path)
+
+
+def test_a_missing_name_does_not_fall_back_on_the_order():
+    named = each("name{}", np.tile(NAMES[ROS_ORDER], (len(T), 1)))
+    del named["name1"]
+    with pytest.raises(InputError, match="no columns hold positions"):
+        read(write({"t": T} | named | each("q{}", Q[:, ROS_ORDER]) | each("tau{}", TAU[:, ROS_ORDER])))
