@@ -19,7 +19,7 @@ ROOT = Path(__file__).parents[1]
 EXAMPLES = ROOT / "examples"
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md")), ROOT / "sim/physics/bullet/README.md"]
 # Those whose blocks build on each other.
-WALKS = [ROOT / f"docs/{name}.md" for name in ("tutorial", "own-scene", "own-task")]
+WALKS = [ROOT / f"docs/{name}.md" for name in ("tutorial", "own-scene", "own-task", "marking")]
 FENCED = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 
 

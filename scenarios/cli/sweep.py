@@ -2,7 +2,6 @@
 
 import shlex
 import sys
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -10,15 +9,21 @@ import typer
 from .console import print_diagnostics, print_table, progress_bar
 from .options import (
     EXIT_FAILED,
-    EXIT_INTERRUPTED,
     EngineOption,
     ScenarioArgument,
     SeedOption,
     SetOption,
-    read_overrides,
     scenario_overrides,
 )
 from .run import run_and_print
+from .trial_options import (
+    OutOption,
+    SchedulerOption,
+    TimeoutOption,
+    WorkersOption,
+    read_varied_keys,
+    resumable_progress,
+)
 
 if TYPE_CHECKING:
     from ..sweeps.sweep import SweepResult
@@ -28,7 +33,7 @@ _FAILURES_LISTED = 5
 
 def sweep(
     scenario: ScenarioArgument,
-    out: Annotated[Path, typer.Option(metavar="DIR", help="A new folder, or this sweep's own to resume.")],
+    out: OutOption,
     trials: Annotated[
         int | None,
         typer.Option(metavar="N", help="In all, spread evenly over the grid. Left out: one a cell."),
@@ -44,34 +49,24 @@ def sweep(
     paired: Annotated[
         bool, typer.Option("--paired", help="Give every cell the same draws, and compare the cells.")
     ] = False,
-    timeout: Annotated[
-        float | None,
-        typer.Option(
-            metavar="SECONDS", help="End a trial that takes longer. Left out: after 60 s with no progress."
-        ),
-    ] = None,
+    timeout: TimeoutOption = None,
     seed: SeedOption = None,
     settings: SetOption = None,
     engine: EngineOption = None,
-    workers: Annotated[int | None, typer.Option(metavar="N", help="Left out: one for each core.")] = None,
-    scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")
-    ] = None,
+    workers: WorkersOption = None,
+    scheduler: SchedulerOption = None,
     only: Annotated[
         int | None, typer.Option(metavar="N", help="Run trial N alone, into DIR/trial-N.")
     ] = None,
 ) -> None:
     """Run a scenario many times, on a grid or at random, and write success rates and plots."""
-    from ...sim.errors import InputError
     from ..sweeps.findings import difference_table, explanation_texts, worst_text
     from ..sweeps.folder import claim_sweep_folder
     from ..sweeps.job import NO_RESULT
     from ..sweeps.plan import Plan, cell_label
     from ..sweeps.sweep import run_plan
 
-    varied = read_overrides(vary, "--vary", "task.friction=1..5")
-    if len(varied) < len(vary or ()):
-        raise InputError("--vary names one key twice. Give all its values in one list, as in [1, 2, 5].")
+    varied = read_varied_keys(vary, "--vary")
     overrides = scenario_overrides(settings, engine)
     with progress_bar("loading the cells", 1):
         plan = Plan(scenario, varied, trials, overrides, seed, paired=paired, timeout=timeout)
@@ -81,12 +76,8 @@ def sweep(
         run_and_print(plan.experiment(only), out / f"trial-{only}", overwrite=True)
         return
     print_diagnostics(plan.diagnostics)
-    try:
-        with progress_bar(plan.name, plan.trials) as show:
-            result = run_plan(plan, out, workers, scheduler, show)
-    except KeyboardInterrupt:
-        print(f"interrupted; the finished trials are kept in {out}. Repeat the command to resume.")
-        raise typer.Exit(EXIT_INTERRUPTED) from None
+    with resumable_progress(plan.name, plan.trials, out) as show:
+        result = run_plan(plan, out, workers, scheduler, show)
     print_diagnostics(result.diagnostics[len(plan.diagnostics) :])
     _print_statistics(result.summary["scenario"], result.summary["overall"])
     for cell in result.summary["cells"] if len(plan.cells) > 1 else ():

@@ -23,7 +23,8 @@ from .sampler import Conditions, Sampler
 BOUND = 10.0  # observations are scaled to be of order 1, and clipped here
 DEFAULT_FORCE_LIMIT = 60.0  # N
 _WRENCH_SCALE = np.repeat([20.0, 1.0], 3)
-# The checks that built-in tasks leave out of an episode's success. A result has them, as any controller's does.
+# The private flags with which built-in tasks turn a check off during an episode. The verdict turns them on again,
+# so that a policy is judged as any controller is. A test keeps these names in step with the tasks.
 _CHECKS_OF_A_RUN = ("_limits_cross_force", "_fails_on_drop", "_limits_force", "_must_pass_crest")
 
 

@@ -9,6 +9,8 @@ from typing import Any, NamedTuple
 from ...sim.errors import InputError
 from ...sim.input.units import UNITS, Dimension, quantity
 
+_IN_WHOLE_PERIODS = ("duration", "sensor.delay")
+
 
 class Range(NamedTuple):
     """A uniform range. `low` and `high` are in SI units. `ends` keep the typed units, for the scenario to check."""
@@ -18,13 +20,29 @@ class Range(NamedTuple):
     dimension: Dimension
     ends: tuple[float | str, float | str]
 
-    def on_multiples(self, value: float, step: float) -> float:
-        """Maps a uniform `value` of this range to a multiple of `step` in it, each multiple with the same chance."""
+    @property
+    def has_whole_ends(self) -> bool:
+        """Whether the range has no unit, and runs from one whole number to another."""
+        return self.dimension == "number" and self.low < self.high and self.low % 1 == self.high % 1 == 0
+
+    def multiples(self, step: float) -> tuple[int, int]:
+        """Returns the least and greatest k with k · step in the range. Raises ValueError if there is none."""
         first, last = ceil(self.low / step - 1e-6), floor(self.high / step + 1e-6)
         if first > last:
-            raise ValueError(f"the range holds no multiple of {step:g}")
+            raise ValueError(
+                f"the range holds no multiple of {step:g}, and this key takes no other value. Widen it."
+            )
+        return first, last
+
+    def on_multiples(self, value: float, step: float) -> float:
+        """Maps a uniform `value` of this range to a multiple of `step` in it, each multiple with the same chance."""
+        first, last = self.multiples(step)
         share = (value - self.low) / (self.high - self.low or 1)
         return round(min(first + floor(share * (last - first + 1)), last) * step, 12)
+
+
+def takes_whole_periods(key: str) -> bool:
+    return key.lower() in _IN_WHOLE_PERIODS
 
 
 def read_quantity(value: object) -> tuple[float, Dimension] | None:

@@ -1,4 +1,4 @@
-"""Searches the unit cube for failures, and shrinks each kind. It knows trials only through `evaluate`.
+"""Searches the unit cube for failures, and shrinks each kind. The caller's `evaluate` runs the trials.
 
 Half of each batch explores: Sobol points, and the cube's corners and faces. The other half goes where a radial basis
 function model of a margin is least, among random steps from the nearest misses (Regis and Shoemaker, 2007).

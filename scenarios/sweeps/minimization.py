@@ -1,4 +1,4 @@
-"""Minimises a mean cost over fixed conditions in the unit cube, by CMA-ES. It knows trials only through `evaluate`.
+"""Minimises a mean cost over fixed conditions in the unit cube, by CMA-ES. The caller runs the trials.
 
 All candidates meet the same conditions (common random numbers), so their differences are not those of luck. The
 first conditions give the cost. The others only check that no success is lost: they are run for the best candidates,

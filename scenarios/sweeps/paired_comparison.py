@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from math import isfinite
 
 import numpy as np
-from scipy import stats
 
+from .differences import mean_difference, success_difference
 from .minimization import Score
 
 
@@ -16,6 +16,7 @@ class PairedComparison:
 
     lost, gained   the number of pairs in which only the first trial succeeded, and only the second
     interval       Student's 95% interval for the mean of after − before; None with fewer than two such pairs
+    more_successes whether the successes rose by more than chance would explain
     """
 
     pairs: int
@@ -26,6 +27,7 @@ class PairedComparison:
     before: float | None
     after: float | None
     interval: tuple[float, float] | None
+    more_successes: bool
 
     @property
     def verdict(self) -> str:
@@ -36,21 +38,20 @@ class PairedComparison:
             return "no_success"
         if self.interval and self.interval[1] < 0:
             return "better"
-        if self.gained:
-            return "more_successes"
+        if self.gained:  # successes come before the metric, so a higher metric is then not called worse
+            return "more_successes" if self.more_successes else "within_noise"
         return "worse" if self.interval and self.interval[0] > 0 else "within_noise"
 
 
-def compare_pairs(before: Sequence[Score], after: Sequence[Score]) -> PairedComparison:
+def compare_pairs(before: Sequence[Score], after: Sequence[Score], exact: bool = False) -> PairedComparison:
+    """Compares the trials in order. `exact` says that nothing in them is random, so that no difference is chance."""
     pairs = list(zip(before, after))
     costs = np.array(
         [(a.cost, b.cost) for a, b in pairs if a.success and b.success and isfinite(a.cost + b.cost)]
     )
-    means, interval = costs.mean(axis=0).tolist() if len(costs) else [None, None], None
-    if len(costs) > 1:
-        change = costs[:, 1] - costs[:, 0]
-        half = stats.t.ppf(0.975, len(change) - 1) * change.std(ddof=1) / np.sqrt(len(change))
-        interval = float(change.mean() - half), float(change.mean() + half)
+    means = costs.mean(axis=0).tolist() if len(costs) else [None, None]
+    interval = mean_difference(costs[:, 1] - costs[:, 0])["interval"] if len(costs) else None
+    successes = success_difference([(a.success, b.success) for a, b in pairs])
     return PairedComparison(
         len(pairs),
         sum(score.success for score in before),
@@ -59,5 +60,6 @@ def compare_pairs(before: Sequence[Score], after: Sequence[Score]) -> PairedComp
         sum(b.success and not a.success for a, b in pairs),
         means[0],
         means[1],
-        interval,
+        interval and tuple(interval),
+        successes["difference"] > 0 and (exact or successes["significant"]),
     )

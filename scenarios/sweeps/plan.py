@@ -19,7 +19,7 @@ from ...sim.model.builder import tip_including_jaw
 from ..metric_text import NOTHING_JUDGED
 from ..run.experiment import Experiment
 from ..schema.source import ScenarioLike
-from .axes import Range, read_axes, read_quantity, with_patterns_expanded
+from .axes import Range, read_axes, read_quantity, takes_whole_periods, with_patterns_expanded
 from .dependencies import TrialFiles
 from .job import BAD_INPUT, HUNG, Job, restore_objects
 from .loading import Loaded, LoadFailure, TrialLoader
@@ -30,7 +30,6 @@ from .worker import require_valid_timeout
 FORMAT = 1
 # The key in sweep.json for files that other files refer to, such as meshes. Older sweeps lack it, and still resume.
 INDIRECT_FILES = "indirect_files"
-_IN_WHOLE_PERIODS = ("duration", "sensor.delay")
 # The keys of `robot` that a real controller knows only roughly.
 _DYNAMIC_KEYS = (
     *("payload", "mass_scale", "links", "rotor_inertia", "joint_stiffness", "joint_damping"),
@@ -207,15 +206,13 @@ class Plan:
         period = read_quantity(values["period"])
         steps: dict[str, float] = dict.fromkeys(self._whole_numbers, 1)
         if period and period[0] > 0:
-            steps |= {name: period[0] for name in draws if name.lower() in _IN_WHOLE_PERIODS}
+            steps |= {name: period[0] for name in draws if takes_whole_periods(name)}
         rounded = {}
         for name, step in steps.items():
             try:
                 rounded[name] = self.ranges[name].on_multiples(draws[name], step)
             except ValueError as error:
-                raise InputError(
-                    f"--vary {name}: {error}, and this key takes no other value. Widen it."
-                ) from None
+                raise InputError(f"--vary {name}: {error}") from None
         return rounded
 
     def _load(self, loader: TrialLoader, values: Mapping[str, Any], seed: int | None) -> Loaded | LoadFailure:
@@ -234,7 +231,7 @@ class Plan:
 
     def _find_whole_numbers(self, loader: TrialLoader, cell: int) -> None:
         """Finds the ranges with whole ends whose key refuses a fraction. Users' own parameters are found so too."""
-        if not (candidates := [name for name, span in self.ranges.items() if _has_whole_ends(span)]):
+        if not (candidates := [name for name, span in self.ranges.items() if span.has_whole_ends]):
             return
 
         def loads(fractional: list[str]) -> bool:
@@ -242,7 +239,7 @@ class Plan:
             return isinstance(self._load(loader, values, self.seed), Loaded)
 
         if not loads(candidates) and loads([]):
-            in_periods = [name for name in candidates if name.lower() in _IN_WHOLE_PERIODS]
+            in_periods = [name for name in candidates if takes_whole_periods(name)]
             self._whole_numbers = {
                 name for name in candidates if name not in in_periods and not loads([name])
             }
@@ -317,10 +314,6 @@ def _refusal(failure: LoadFailure) -> InputError:
     if failure.outcome == BAD_INPUT:
         return InputError(failure.message)
     return InputError(f"the scenario does not load: {failure.message}. Try it with 'armrig check'.")
-
-
-def _has_whole_ends(span: Range) -> bool:
-    return span.dimension == "number" and span.low < span.high and span.low % 1 == span.high % 1 == 0
 
 
 def _without_engine(keys: Mapping[str, Any]) -> dict[str, Any]:

@@ -15,10 +15,9 @@ from ...sim.input.spelling import match_name
 from ...sim.input.units import UNITS
 from ..run.experiment import Experiment
 from ..schema.source import ScenarioLike, Source
-from .axes import Range, read_axes, read_quantity
+from .axes import Range, read_axes, read_quantity, takes_whole_periods
 
 _LOG_RATIO = 100  # a parameter's range of two decades or more is searched on a log scale
-_IN_WHOLE_PERIODS = ("duration", "sensor.delay")
 
 
 @dataclass(frozen=True)
@@ -56,8 +55,9 @@ class Axis:
         low, high = self.span.low / size, self.span.high / size
         exact = float(low * (high / low) ** u if self.logarithmic else low + u * (high - low))
         if self.step:
-            first, last = np.ceil(self.span.low / self.step - 1e-9), floor(self.span.high / self.step + 1e-9)
-            exact = np.clip(round(exact * size / self.step), first, last) * self.step / size
+            exact = (
+                np.clip(round(exact * size / self.step), *self.span.multiples(self.step)) * self.step / size
+            )
         elif 0 < u < 1:
             digits = 3 - floor(log10(exact if self.logarithmic else high - low))
             exact = min(max(round(exact, digits), low), high)
@@ -107,6 +107,7 @@ class Space:
         given: Mapping[str, Any],
         parameters: bool = False,
     ) -> None:
+        self._scenario, self._overrides = scenario, overrides
         self._option = "--param" if parameters else "--vary"
         self._written = Source(scenario, overrides).data
         self._resolved = experiment.scenario.model_dump(mode="json")
@@ -120,17 +121,13 @@ class Space:
 
         self.diagnostics = list(experiment.diagnostics)
         for changes in self._extremes():
-            trial = Experiment(scenario, {**overrides, **changes}, probe=False, inspect=False)
+            trial = self._load(changes)
             self.diagnostics += (each for each in trial.input_diagnostics if each not in self.diagnostics)
 
     def overrides(self, point: Array) -> dict[str, Any]:
         """Returns the values at a point, by dotted key."""
-        vectors, values = {}, {}
-        for axis, u in zip(self.axes, point):
-            for key in () if isnan(u) else axis.keys:
-                vectors |= deepcopy(self._vectors.get(key, {}))
-                values[key] = axis.value(u)
-        return vectors | values
+        changed = [(axis, u) for axis, u in zip(self.axes, point) if not isnan(u)]
+        return self._with_vectors({key: axis.value(u) for axis, u in changed for key in axis.keys})
 
     def values(self, point: Array) -> dict[str, Any]:
         """Returns the values that a point changes, by the name of their axis."""
@@ -186,11 +183,36 @@ class Space:
             raise InputError(f"{self._option} {name}: both ends are the same. For one value, use --set.")
         for key in keys:
             self._write_out_vector(key)
-        step = self._period if name in _IN_WHOLE_PERIODS else 0
-        if type(nominal) is int and span.low.is_integer() and span.high.is_integer():
-            step = step or 1
+        step = 0
+        if takes_whole_periods(name):
+            step = self._period
+            try:
+                span.multiples(step)
+            except ValueError as error:
+                raise InputError(f"{self._option} {name}: {error}") from None
+        elif span.has_whole_ends and not isinstance(nominal, float):
+            # An int as the default does not show that the key refuses a fraction.
+            step = int(not self._accepts(keys, span.low + 0.5) and self._accepts(keys, span.low))
         logarithmic = may_log and span.low > 0 and span.high >= _LOG_RATIO * span.low * (1 - 1e-9)
         self.axes.append(Axis(name, keys, span, nominal, logarithmic, step))
+
+    def _load(self, changes: Mapping[str, Any]) -> Experiment:
+        return Experiment(self._scenario, {**self._overrides, **changes}, probe=False, inspect=False)
+
+    def _accepts(self, keys: tuple[str, ...], value: float) -> bool:
+        """Whether the scenario loads with this value at all the `keys`."""
+        try:
+            self._load(self._with_vectors(dict.fromkeys(keys, value)))
+        except InputError:
+            return False
+        return True
+
+    def _with_vectors(self, values: dict[str, Any]) -> dict[str, Any]:
+        """Returns the `values`, after the whole vectors whose elements they set."""
+        vectors = {}
+        for key in values:
+            vectors |= deepcopy(self._vectors.get(key, {}))
+        return vectors | values
 
     def _write_out_vector(self, key: str) -> None:
         """Remembers the whole vector, if `key` is an element of one that the file leaves out or gives as one number."""

@@ -18,12 +18,13 @@ from ..run.experiment import Experiment
 from ..schema.source import ScenarioLike
 from ..tasks.task import Metrics
 from .falsification import Case, Falsification, Observation
-from .job import BAD_INPUT
+from .job import BAD_INPUT, CRASHED, HUNG
 from .margins import Limits
 from .pool import TrialPool
 from .scenario_file import write_scenario
 from .search_folder import claim_search_folder, write_summary
 from .space import Space
+from .summary import successes_with_warnings, trial_warnings, warning_counts
 
 _FEWEST_TRIALS = 10
 
@@ -113,7 +114,7 @@ def stress(
     search = Falsification(evaluate, nominal, trials, own_seed := experiment.scenario.seed)
     with pool:
         search.run()
-    diagnostics += [*pool.diagnostics, *_refusals(runs)]
+    diagnostics += [*pool.diagnostics, *_unloadable_trials(runs), *_no_results(runs), *trial_warnings(runs)]
 
     failures, confirmations = [], 0
     own_values = {axis.name: axis.nominal_text for axis in space.axes} | {"seed": str(own_seed)}
@@ -155,6 +156,7 @@ def stress(
             "seed": own_seed,
             "trials": used,
             "outcomes": Counter(metrics["outcome"] for metrics in runs),
+            "warning_codes": warning_counts(runs),
             "conclusion": conclusion,
             "failures": [
                 asdict(each) | {"file": each.file and each.file.relative_to(folder).as_posix()}
@@ -175,7 +177,7 @@ def _file_name(kind: str, earlier: Sequence[Failure]) -> str:
     return f"{safe(kind)}-{len(earlier) + 1}" if taken else safe(kind)
 
 
-def _refusals(runs: Sequence[Metrics]) -> list[Diagnostic]:
+def _unloadable_trials(runs: Sequence[Metrics]) -> list[Diagnostic]:
     """Returns a note on the trials that could not be loaded. Raises InputError if those are all but the first."""
     if not (refused := [metrics["message"] for metrics in runs if metrics["outcome"] == BAD_INPUT]):
         return []
@@ -185,6 +187,22 @@ def _refusals(runs: Sequence[Metrics]) -> list[Diagnostic]:
         f"{len(refused)} of {len(runs)} trials could not be loaded, and test nothing. The first: {refused[0]}"
     )
     return [note("unused_input", message)]
+
+
+def _no_results(runs: Sequence[Metrics]) -> list[Diagnostic]:
+    """Returns a note for each outcome that counts as a failure, though the machine may be at fault."""
+    advice = {
+        HUNG: "A slow or busy machine can cause that too, so try a longer --timeout. 'armrig run' has no timeout.",
+        CRASHED: "A lack of memory can cause that too. Repeat the command to run them again.",
+    }
+    outcomes = Counter(metrics["outcome"] for metrics in runs)
+    return [
+        note(
+            "no_result", f"{outcomes[outcome]} of {len(runs)} trials {outcome}, and count as failures. {text}"
+        )
+        for outcome, text in advice.items()
+        if outcomes[outcome]
+    ]
 
 
 def _earlier_files(folder: Path, failures: Sequence[Failure]) -> list[Diagnostic]:
@@ -199,6 +217,8 @@ def _earlier_files(folder: Path, failures: Sequence[Failure]) -> list[Diagnostic
 def _conclusion(
     search: Falsification, runs: Sequence[Metrics], used: int, limits: Limits, experiment: Experiment
 ) -> str:
+    if runs[0]["outcome"] in (HUNG, CRASHED):
+        return f"The trial with the scenario's own values {runs[0]['outcome']}, so nothing was searched."
     if search.observations[0].kinds:
         return "The scenario fails with its own values, so nothing was searched. Make it succeed first."
     if kinds := len(search.counterexamples):
@@ -214,9 +234,12 @@ def _conclusion(
             )
             nearest.append(f"{metric} reached {reached}, against a limit of {bound}.")
     tested = sum(metrics["outcome"] != BAD_INPUT for metrics in runs)
+    warned = successes_with_warnings(runs)
     return "\n".join(
         [
             f"No failure in {tested} trials.",
+            *[f"{warned} of them succeeded WITH WARNINGS. To search for those, add --set strict=true."]
+            * bool(warned),
             *nearest,
             "This shows that these trials succeed. It does not prove that all values in the ranges do: a failure "
             "that is narrow, and that no metric comes near to beforehand, can lie between the trials. It says "

@@ -6,6 +6,7 @@ from math import sqrt
 from statistics import NormalDist, median
 from typing import Any
 
+from ...sim.diagnostics import Diagnostic, warning
 from ..tasks.task import Metrics
 from .axes import read_quantity
 from .plan import FORMAT, Plan, as_text
@@ -25,6 +26,24 @@ def wilson_interval(successes: float, trials: float) -> tuple[float, float]:
 
 def counts_text(counts: Mapping[str, int]) -> str:
     return ", ".join(f"{outcome} {count}" for outcome, count in counts.items()) or "nothing"
+
+
+def warning_counts(trials: Sequence[Mapping[str, Any]]) -> dict[str, int]:
+    """Returns the number of trials with each warning code, the most common first."""
+    codes = [code for text in metric_values(trials, "warning_codes") if text for code in text.split(", ")]
+    return dict(Counter(codes).most_common())
+
+
+def trial_warnings(trials: Sequence[Mapping[str, Any]], which: str = "trials") -> list[Diagnostic]:
+    """Returns one warning that counts the trials' own warnings; or nothing, if they have none."""
+    if not (counts := warning_counts(trials)):
+        return []
+    message = f"Some {which} have warnings: {counts_text(counts)}. Run one of them alone to read its warning."
+    return [warning("trial_warnings", message)]
+
+
+def successes_with_warnings(trials: Sequence[Mapping[str, Any]]) -> int:
+    return sum(bool(trial["success"] and trial.get("warning_codes")) for trial in trials)
 
 
 def success_text(statistics: Mapping[str, Any]) -> str:
@@ -114,12 +133,11 @@ def _statistics(rows: Sequence[Row], per_draw: int = 1) -> dict[str, Any]:
     """The `per_draw` trials that share a draw are not independent, so the interval counts them as one."""
     successes = sum(metric_values(rows, "success"))
     forces, durations = metric_values(rows, "peak_force"), metric_values(rows, "duration")
-    codes = [code for text in metric_values(rows, "warning_codes") if text for code in text.split(", ")]
     statistics = {
         "trials": len(rows),
         "successes": successes,
-        "successes_with_warnings": sum(bool(row["success"] and row.get("warning_codes")) for row in rows),
-        "warning_codes": dict(Counter(codes).most_common()),
+        "successes_with_warnings": successes_with_warnings(rows),
+        "warning_codes": warning_counts(rows),
         "success_rate": successes / len(rows),
         "success_interval": list(wilson_interval(successes / per_draw, len(rows) / per_draw)),
         "outcomes": dict(Counter(metric_values(rows, "outcome")).most_common()),

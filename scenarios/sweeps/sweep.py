@@ -6,7 +6,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from ...sim.diagnostics import Diagnostic, texts_of, warning
+from ...sim.diagnostics import Diagnostic, texts_of
 from ...sim.input.csv_writer import write_csv
 from ...sim.input.files import write_json
 from ..schema.source import ScenarioLike
@@ -14,7 +14,7 @@ from .folder import claim_sweep_folder
 from .job import HUNG, failure_metrics
 from .plan import Plan
 from .pool import TrialPool
-from .summary import Row, cell_table, counts_text, summarise, tabulate
+from .summary import Row, cell_table, summarise, tabulate, trial_warnings
 
 
 @dataclass(frozen=True)
@@ -90,11 +90,7 @@ def run_plan(
     diagnostics = plan.diagnostics + pool.diagnostics
     rows = tabulate(plan, [results[index] for index in range(plan.trials)])
     summary = summarise(plan, rows) | findings_of(plan, rows)
-    if codes := summary["overall"]["warning_codes"]:
-        message = (
-            f"Some trials have warnings: {counts_text(codes)}. Run one of them alone to read its warning."
-        )
-        diagnostics.append(warning("trial_warnings", message))
+    diagnostics += trial_warnings(rows)
     if out:
         from .page import write_page  # Matplotlib is slow to import
 

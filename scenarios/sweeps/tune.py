@@ -28,6 +28,7 @@ from .pool import TrialPool
 from .scenario_file import write_scenario
 from .search_folder import claim_search_folder, write_summary
 from .space import Space
+from .summary import successes_with_warnings, trial_warnings, warning_counts
 
 _FEWEST_TRIALS = 20
 _FEWEST_PAIRS, _MOST_PAIRS = 3, 50
@@ -36,7 +37,7 @@ _CANDIDATES_PER_PARAMETER = 20
 _NEAR_BOUND = 0.02  # as a share of the range
 _VERDICTS = {
     "better": "The tuned values are better.",
-    "more_successes": "The tuned values succeed more often. They are not shown to lower the metric.",
+    "more_successes": "The tuned values succeed more often. The metric is not shown to be lower, and may be higher.",
     "within_noise": "The gain is within the noise: these trials do not show that the tuned values are better.",
     "worse": "The tuned values are WORSE on fresh trials. Keep the scenario's own, or raise --trials.",
     "lost_successes": "The tuned values FAIL where the scenario's own succeed. Tighten 'expect', or raise --trials.",
@@ -92,7 +93,7 @@ def tune(
     params       by dotted key, the range to search, such as "1..1000". On a vector it is one number for all elements
     minimize     the metric's name
     vary         the conditions, by dotted key: a range or a list of choices. The seed always varies
-    trials       the most runs in all. A fifth of them compare before and after
+    trials       the most runs in all. Up to a fifth of them compare before and after
     out          the folder to write, or to resume. Left out: nothing is written
     on_progress  gets the number of finished trials
 
@@ -136,7 +137,7 @@ def tune(
         scores([(own, condition) for condition in first])
         _require_a_number(runs[0], metric)
         # If nothing is random, one run says all about a candidate.
-        exact = not varied.axes and runs[0] == runs[1]
+        exact = not varied.axes and runs[0] == runs[1] and runs[0]["outcome"] not in NO_RESULT
         pairs = _FEWEST_PAIRS if exact else int(np.clip(trials // 10, _FEWEST_PAIRS, _MOST_PAIRS))
         budget = trials - len(runs) - 2 * pairs
         scored, checked = (first[:1], []) if exact else _conditions(varied, len(own), budget, seed)
@@ -154,18 +155,27 @@ def tune(
         fresh = [(rng.random(len(varied.axes)), int(rng.integers(2**31))) for _ in range(pairs)]
         before = scores([(own, condition) for condition in fresh])
         after = scores([(best, condition) for condition in fresh]) if chosen else before
+    if all(metrics["outcome"] in NO_RESULT for metrics in runs):
+        raise InputError(f"no trial gave a result. In the first, {runs[0]['message']}.")
     if all(number_of(metrics, metric) is None for metrics in runs):
-        raise InputError(f"--minimize {metric}: no trial gave this metric a value. Choose another metric.")
+        raise InputError(f"--minimize {metric}: no trial gave this metric a value. {_why_no_value(runs[0])}")
 
-    comparison, values = compare_pairs(before, after), tuned.values(best)
+    comparison, values = compare_pairs(before, after, exact), tuned.values(best)
     verdict = comparison.verdict if chosen or not comparison.successes_after else "unchanged"
     diagnostics += [*pool.diagnostics, *_search_notes(tuned, search, best, runs)]
+    # The other candidates' warnings say nothing about the result.
+    runs_after = runs[-pairs:]
+    if chosen:
+        diagnostics += trial_warnings(runs[-2 * pairs : -pairs], "fresh trials of the scenario's own values")
+    diagnostics += trial_warnings(runs_after, "fresh trials of tuned.yaml" if folder else "fresh trials")
     joint_units = ["m" if slides else "rad" for slides in experiment.robot.prismatic]
     name, unit = experiment.scenario.name, unit_of(metric, experiment.metric_units[metric], joint_units)
     lines = [f"{axis.name} = {values[axis.name]}  (was {axis.nominal_text})" for axis in tuned.axes if chosen]
     lines += [*_comparison_lines(comparison, metric, unit), _VERDICTS[verdict]]
+    if warned := successes_with_warnings(runs_after):
+        lines[-1] += f" {warned} of the {comparison.successes_after} fresh successes are WITH WARNINGS."
     if folder:
-        comment = f"{name}, tuned for the least {metric}. {_VERDICTS[verdict]}"
+        comment = f"{name}, tuned for the least {metric}. {lines[-1]}"
         changes = {**overrides, **tuned.overrides(best)}
         if not_written := write_scenario(folder / "tuned.yaml", scenario, changes, comment):
             diagnostics.append(not_written)
@@ -175,12 +185,13 @@ def tune(
         from .tune_page import tuning_figure, write_page  # Matplotlib is slow to import
 
         figure = tuning_figure(f"{metric} ({unit})" if unit else metric, tuned, search, chosen, before, after)
-        write_page(folder, name, lines, result.failed, found, figure)
+        write_page(folder, name, lines, result.failed, bool(warned), found, figure)
         summary = {"scenario": name, "engine": experiment.scenario.engine, "seed": seed, "minimize": metric}
         summary |= {
             "trials": len(runs),
             "values": values,
             "verdict": verdict,
+            "warning_codes": warning_counts(runs_after),
             "comparison": asdict(comparison),
         }
         write_summary(folder, "tune", summary)
@@ -200,6 +211,12 @@ def _require_a_number(metrics: Metrics, metric: str) -> None:
         raise InputError(
             f"--minimize {metric}: this metric is no number. Choose one such as rms_joint_error."
         )
+
+
+def _why_no_value(metrics: Metrics) -> str:
+    if metrics["success"] or not metrics["message"]:
+        return "Choose another metric."
+    return f"The first ended with {metrics['outcome']}: {metrics['message']}"
 
 
 def _conditions(
@@ -231,7 +248,8 @@ def _search_notes(
         notes.append(note("few_trials", f"Only {tried} sets of values were tried. Raise --trials."))
     if empty := [metrics for metrics in runs if metrics["outcome"] in NO_RESULT]:
         message = (
-            f"{len(empty)} trials gave no result, and count as failures. The first: {empty[0]['message']}"
+            f"{len(empty)} of {len(runs)} trials gave no result, and count as failures. "
+            f"The first: {empty[0]['message']}"
         )
         notes.append(note("no_result", message))
     return notes

@@ -21,13 +21,20 @@ def write_page(
     name: str,
     lines: Sequence[str],
     failed: bool,
+    warned: bool,
     diagnostics: Sequence[Diagnostic],
     figure: Figure,
 ) -> None:
     """Writes report.html. The last of the `lines` is the verdict."""
     picture = embedded(save(figure, folder / "plots/tuning.png").read_bytes())
     page = render(
-        "tune.html", name=name, lines=lines, failed=failed, diagnostics=diagnostics, picture=picture
+        "tune.html",
+        name=name,
+        lines=lines,
+        failed=failed,
+        warned=warned,
+        diagnostics=diagnostics,
+        picture=picture,
     )
     write_text(folder / "report.html", page)
 

@@ -1,5 +1,6 @@
 """The controller `policy`, ranges on a task's and a scene's keys, and episodes saved as runs."""
 
+import re
 import runpy
 import sys
 from pathlib import Path
@@ -11,9 +12,10 @@ import pytest
 from numpy.testing import assert_array_equal
 from typer.testing import CliRunner
 
-from armrig.scenarios import Simulation, linearize, run, sweep
+from armrig.scenarios import Simulation, linearize, run, sweep, tasks
 from armrig.scenarios.cli import app
 from armrig.scenarios.envs import SaveTraces
+from armrig.scenarios.episodes.episode import _CHECKS_OF_A_RUN
 from armrig.sim import InputError, load_trace
 
 CODE = """
@@ -204,3 +206,8 @@ def test_training_ends_with_a_report_of_its_policy(tmp_path, monkeypatch):
     )
     assert page.is_file()
     assert_same(run(page.parent).trace, load_trace(page.parent))
+
+
+def test_the_verdict_knows_every_check_that_a_task_turns_off_in_an_episode():
+    code = "".join(file.read_text(encoding="utf-8") for file in Path(tasks.__file__).parent.glob("*.py"))
+    assert set(re.findall(r"^    (_\w+): bool = True", code, re.MULTILINE)) == set(_CHECKS_OF_A_RUN)

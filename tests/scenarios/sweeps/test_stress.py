@@ -8,6 +8,8 @@ import pytest
 
 from armrig.scenarios import run, stress
 from armrig.scenarios.sweeps.falsification import Falsification, Observation
+from armrig.scenarios.sweeps.job import failure_metrics
+from armrig.scenarios.sweeps.pool import TrialPool
 from armrig.sim import InputError
 
 SHARE = 0.002
@@ -101,6 +103,30 @@ def test_no_failure_is_no_proof():
     assert "against a limit of 0.01" in result.conclusion
 
 
+def test_real_runs_that_warn_never_look_clean():
+    # PyBullet's friction is too weak along a diagonal, so a block on this slope gets a warning.
+    tilt = {"rpy": [0, "25 deg", "45 deg"]}
+    ramp = {"box": [0.6, 0.6, 0.04], "position": [1.5, 0, 0.3], "friction": 0.5, **tilt}
+    block = {"box": [0.04, 0.04, 0.02], "mass": 0.1, "position": [1.5089651, 0.0089651, 0.3271892], **tilt}
+    slope = {"robot": "scara", "controller": "pd", "duration": 0.6, "scene": {"ramp": ramp, "block": block}}
+    result = stress(slope, trials=10, workers=1)
+    assert not result.failures and "9 of them succeeded WITH WARNINGS" in result.conclusion
+    assert any(each.level == "warning" and "friction_direction 9" in each.text for each in result.diagnostics)
+
+
+@pytest.mark.parametrize("outcome", ["hung", "crashed"])
+def test_a_trial_with_no_result_is_a_failure_with_a_note(monkeypatch, outcome):
+    def results(pool, trials):
+        fine, lost = {"success": True, "outcome": "completed", "message": ""}, failure_metrics(outcome, "")
+        return [lost if overrides.get(LOAD, 5) > 20 else fine for overrides, _ in trials]
+
+    monkeypatch.setattr(TrialPool, "run", results)
+    result = stress(SAG, {LOAD: "0..30"}, 30)
+    (failure,) = result.failures
+    assert (failure.name, failure.values[LOAD]) == (outcome, pytest.approx(20, abs=1))
+    assert "no_result" in [each.code for each in result.diagnostics]
+
+
 def test_a_scenario_that_fails_by_itself_is_not_searched():
     result = stress(SAG, {"controller.kp[0]": "40..60"}, overrides={LOAD: 25}, workers=1)
     assert result.trials == 2 and "its own values" in result.conclusion
@@ -111,6 +137,7 @@ def test_a_scenario_that_fails_by_itself_is_not_searched():
     ("vary", "words"),
     [
         ({"controller.kq": "1..2"}, "kq"),
+        ({"sensor.delay": "0.2ms..0.4ms"}, "no multiple"),
         ({LOAD: "1..1"}, "both ends"),
         ({"controller.kp": "1..2", "controller.kp[0]": "1..2"}, "same value"),
     ],

@@ -7,10 +7,13 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from armrig.controllers import Controller
 from armrig.scenarios import run, tune
 from armrig.scenarios.run.experiment import Experiment
+from armrig.scenarios.sweeps.job import failure_metrics
 from armrig.scenarios.sweeps.minimization import Minimization, Score
 from armrig.scenarios.sweeps.paired_comparison import compare_pairs
+from armrig.scenarios.sweeps.pool import TrialPool
 from armrig.scenarios.sweeps.space import Space
 from armrig.sim import InputError
 
@@ -61,6 +64,48 @@ def test_the_comparison_is_a_paired_t_test():
     verdicts = [compared(before + noise + shift).verdict for shift in (-2, 0, 2)]
     assert verdicts == ["better", "within_noise", "worse"]
     assert compared(before - 2, success=False).verdict == "lost_successes"
+
+
+def test_one_more_success_is_within_the_noise_unless_nothing_is_random():
+    def verdict(gained, **options):
+        before = [Score(index >= gained, 1.0) for index in range(20)]
+        return compare_pairs(before, [Score(True, 1.0)] * 20, **options).verdict
+
+    assert [verdict(1), verdict(8)] == ["within_noise", "more_successes"]
+    assert verdict(1, exact=True) == "more_successes"
+
+
+def test_only_a_key_that_refuses_fractions_is_searched_in_whole_numbers():
+    class Law(Controller):
+        gain: float = 1
+        count: int = 1
+
+        def control(self, state, target):
+            return 0 * state.q
+
+    scenario = STEP | {"controller": {"type": Law}}
+    params = {"controller.gain": "1..4", "controller.count": "1..4", "substeps": "1..4"}
+    space = Space(scenario, {}, Experiment(scenario, probe=False), params, parameters=True)
+    assert list(space.values(np.full(3, 0.4)).values()) == [2.2, 2, 2]
+
+
+def test_successes_with_warnings_never_look_clean(monkeypatch, tmp_path):
+    def results(pool, trials):
+        gains = [overrides.get("controller.kd[0]", 50) for overrides, _ in trials]
+        clean = {"success": True, "outcome": "completed", "message": ""}
+        return [clean | {"rms_joint_error": kd, "warning_codes": "oscillation" * (kd < 50)} for kd in gains]
+
+    monkeypatch.setattr(TrialPool, "run", results)
+    result = tune(STEP, {"controller.kd": "1..9"}, "rms_joint_error", trials=20, out=tmp_path)
+    assert "WITH WARNINGS" in result.conclusion and "WITH WARNINGS" in (tmp_path / "tuned.yaml").read_text()
+    assert [each.code for each in result.diagnostics if each.level == "warning"] == ["trial_warnings"]
+    assert json.loads((tmp_path / "tune.json").read_text())["warning_codes"] == {"oscillation": 3}
+
+
+def test_the_metric_is_not_blamed_if_every_trial_hangs(monkeypatch):
+    monkeypatch.setattr(TrialPool, "run", lambda _, trials: [failure_metrics("hung", "slow") for _ in trials])
+    with pytest.raises(InputError, match=r"no trial gave a result.*slow"):
+        tune(STEP, {"controller.kd": "1..9"}, "rms_joint_error", trials=20)
 
 
 def test_ranges_have_units_log_scales_and_elements():
