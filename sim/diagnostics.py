@@ -5,6 +5,7 @@ from typing import Literal, NamedTuple
 
 # The code of every kind of warning, which docs/verdicts.md explains. A scenario's `allow` takes these.
 WARNING_CODES = (
+    "cell_not_loaded",
     "chatter",
     "collision",
     "column_guess",
@@ -29,6 +30,7 @@ WARNING_CODES = (
     "speed_mismatch",
     "stateful_function",
     "substeps",
+    "trial_warnings",
     "unfinished",
     "unit_guess",
 )

@@ -74,7 +74,9 @@ def test_the_command_writes_a_file_that_fails_at_the_closed_form_load(cli):
     Path("law.py").write_text("from armrig.controllers import PD\nclass Law(PD): pass\n")
     Path("sag.yaml").write_text(json.dumps(SAG | {"controller": SAG["controller"] | {"type": "law.py:Law"}}))
     vary = [f"{LOAD}=0N..30N", "sensor.delay=0ms..5ms", "controller.kd[0]=[4, 6]"]
-    done = cli("stress", "sag.yaml", *(f"--vary={each}" for each in vary), "--trials=40", "--out=out")
+    done = cli(
+        "stress", "sag.yaml", *(f"--vary={each}" for each in vary), "--trials=40", "--workers=1", "--out=out"
+    )
     assert done.returncode == 1 and "checked: it fails" in done.stdout, done
     summary = json.loads(Path("out/stress.json").read_text())
     (failure,) = summary["failures"]
@@ -108,7 +110,12 @@ def test_real_runs_that_warn_never_look_clean():
     tilt = {"rpy": [0, "25 deg", "45 deg"]}
     ramp = {"box": [0.6, 0.6, 0.04], "position": [1.5, 0, 0.3], "friction": 0.5, **tilt}
     block = {"box": [0.04, 0.04, 0.02], "mass": 0.1, "position": [1.5089651, 0.0089651, 0.3271892], **tilt}
-    slope = {"robot": "scara", "controller": "pd", "duration": 0.6, "scene": {"ramp": ramp, "block": block}}
+    slope = {
+        "robot": "scara",
+        "controller": "inverse_dynamics",
+        "duration": 0.6,
+        "scene": {"ramp": ramp, "block": block},
+    }
     result = stress(slope, trials=10, workers=1)
     assert not result.failures and "9 of them succeeded WITH WARNINGS" in result.conclusion
     assert any(each.level == "warning" and "friction_direction 9" in each.text for each in result.diagnostics)

@@ -125,6 +125,7 @@ def test_the_command_finds_the_damping_ratio_of_least_square_error(cli):
         "--param=controller.kd=1..100",
         "--minimize=rms_joint_error",
         "--trials=50",
+        "--workers=1",
         "--out=out",
     )
     assert done.returncode == 0 and "are better" in done.stdout and "end of its range" not in done.stdout, (
