@@ -224,7 +224,8 @@ def test_the_promised_names():
         "controllers.planning": "Teacher",
         "controllers.skills": "Hand Skill SkillController follow grip insert move_around move_joints move_to press "
         "relax search tare tilt_in touch until wait",
-        "scenarios": "Linearization Result Simulation SweepResult Task Verification linearize run stress sweep tune verify",
+        "scenarios": "Linearization Result Simulation SweepResult Task Verification linearize run stress sweep "
+        "tune verify",
         "scenarios.envs": "SaveTraces",
         "scenarios.studies": "Study accuracy reach servo sizing workspace",
     }

@@ -150,3 +150,22 @@ def test_an_excitation_repeats_its_table():
     assert_allclose(
         np.column_stack([trace["t"], trace["q_ref"], trace["dq_ref"]])[::100], table[:7, :13], atol=1e-6
     )
+
+
+def test_the_failure_that_stress_wrote_still_fails():
+    assert json.loads((FORMATS / "stress-v1/stress.json").read_text(encoding="utf-8"))["format"] == 1
+    metrics = run(FORMATS / "stress-v1/failures/max_joint_error_too_high.yaml").metrics
+    assert metrics["outcome"] == "expectation_missed"
+
+
+def test_the_scenario_that_tune_wrote_is_still_better():
+    assert json.loads((FORMATS / "tune-v1/tune.json").read_text(encoding="utf-8"))["format"] == 1
+    tuned, before = (run(FORMATS / name) for name in ("tune-v1/tuned.yaml", "stress-v1/searched.yaml"))
+    assert tuned.metrics["max_joint_error"] < 0.8 * before.metrics["max_joint_error"]
+
+
+@pytest.mark.parametrize("folder", ["episode-v1", "cell-run-v1"])
+def test_a_run_on_mujoco_repeats(folder):
+    stored, again = load_trace(FORMATS / folder), run(FORMATS / folder).trace
+    assert stored.meta["engine"] == again.meta["engine"] == "mujoco"
+    assert_allclose(again["q"][: len(stored["q"])], stored["q"], atol=1e-6)

@@ -1,0 +1,7 @@
+format: 1
+robot: scara
+start: [0.5, 1, 0.1]
+duration: 0.05
+controller: {type: inverse_dynamics, kp: 400, kd: 40}
+disturbances: [{type: joint_torque, value: [0.1, 0, 0]}]
+expect: {max_joint_error: {below: 0.002}}
