@@ -9,7 +9,7 @@ from ...sim.errors import InputError
 from ...sim.input.parameters import parameter
 from ...sim.input.value_types import Seconds
 from ...sim.model.spec import GRAVITY
-from ...sim.sensors.calibration import fit_calibration, require_determined, residuals
+from ...sim.sensors.calibration import least_squares_calibration, require_determined, residuals
 from .task import Setup, Task, Verdict
 from .truth import Truth
 
@@ -63,7 +63,7 @@ class SensorCalibration(Task):
         rotations = _rotations(setup, np.array([q[rows].mean(axis=0) for rows in stops]))
         readings, fitted = np.array([raw[rows].mean(axis=0) for rows in stops]), -self.check_poses
         try:
-            calibration = fit_calibration(rotations[:fitted], readings[:fitted]).calibration
+            calibration = least_squares_calibration(rotations[:fitted], readings[:fitted])
         except InputError as error:
             return Verdict(False, "undetermined", {"message": str(error)})
         force, torque = residuals(calibration, rotations[fitted:], readings[fitted:])
