@@ -74,7 +74,7 @@ def identify(
 ) -> None:
     """Fit an arm's inertias and friction, or its payload, to logs of its joints."""
     from ...sim import InputError
-    from ..identification import folder, identification
+    from ..identification import folder, identification, uncertainty
     from ..run.folder import require_free
 
     require_free(out, (folder.ROBOT, folder.FIT, folder.PAGE), overwrite)
@@ -102,10 +102,13 @@ def identify(
     print(f"Scored on {scored_on}:")
     models = {"described": found.before, "fitted": found.after}
     print_table(folder.error_table(arm, found.measured, models), str.ljust)
+    bodies, drives = uncertainty.parameter_tables(found)
     if only:
-        payload = found.robot.spec.payload
-        centre = " ".join(f"{1e3 * x:z.1f}" for x in payload.com)
-        print(f"payload: {payload.mass:.3f} kg at {centre} mm from the TCP")
+        _, mass, *centre = bodies[1]
+        print(f"payload: {mass} kg at {', '.join(centre)} mm from the TCP")
+    if found.fit.drive_sigma.any():
+        print_table(drives, str.ljust)
+    print(uncertainty.delay_text(found.delays), uncertainty.meaning_of(found), sep="\n")
     count = len(found.fit.sigma)
     print(f"{len(found.undetermined)} of {count} parameters are not determined; the page lists them.")
     print(f"robot: {out / folder.ROBOT}")
@@ -240,16 +243,23 @@ def calibrate(
         if not overwrite:
             raise InputError(f"{out} is there already. Choose another file, or pass --overwrite.")
     print_diagnostics(fit.diagnostics)
-    found = fit.calibration
-    for label, values, decimals, unit in (
-        ("mass", [found.mass], 4, "kg"),
-        ("centre of mass", 1000 * found.com, 2, "mm"),
-        ("force bias", found.bias[:3], 3, "N"),
-        ("torque bias", found.bias[3:], 4, "N·m"),
-        ("force residual", [fit.force_residual], 3, "N"),
-        ("torque residual", [fit.torque_residual], 4, "N·m"),
+    found, widths = fit.calibration, fit.uncertainty
+    assert widths
+    for label, values, half_widths, scale, decimals, unit in (
+        ("mass", [found.mass], [widths.mass], 1, 4, "kg"),
+        ("centre of mass", found.com, widths.com, 1000, 2, "mm"),
+        ("force bias", found.bias[:3], widths.bias[:3], 1, 3, "N"),
+        ("torque bias", found.bias[3:], widths.bias[3:], 1, 4, "N·m"),
     ):
-        print(f"{label:16} {' '.join(f'{value:z.{decimals}f}' for value in values)} {unit}")
+        value, width = (
+            " ".join(f"{scale * x:z.{decimals}f}" for x in each) for each in (values, half_widths)
+        )
+        print(f"{label:16} {value} {unit}  ± {width}")
+    print(f"force residual   {fit.force_residual:.3f} N\ntorque residual  {fit.torque_residual:.4f} N·m")
+    print("± is a 95% interval, from the scatter of the poses about the fit.")
+    if any(each.code == "poor_fit" for each in fit.diagnostics):
+        print("FAILED: The residuals are too large for the noise, so the calibration is not saved.")
+        raise typer.Exit(EXIT_FAILED)
     if out:
-        write_text(out, found.file_text())
+        write_text(out, fit.file_text())
     print(f"file: {out}" if out else "To save it, add --out calibration.json.")

@@ -5,6 +5,7 @@ description and the fitted robot predict for the same motion.
 """
 
 from collections.abc import Iterator, Sequence
+from itertools import compress
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -13,8 +14,8 @@ from ...assets.frames import Array
 from ...sim.diagnostics import Diagnostic, note, warning
 from ...sim.model import Robot
 from ...sim.model.urdf.inertias import ASSUMED_MASS
-from .fit import Fit, links_of
-from .motion import Segment
+from .fit import COVERAGE_FACTOR, DRIVE_PARTS, Fit, links_of
+from .motion import CUTOFF, STILL, Segment
 from .scores import Efforts
 
 # The largest acceptable error in the efforts, %: over all joints, and of one. Fits of real arms give 2 to 15 over all.
@@ -28,7 +29,7 @@ _ARM_RATIO_WARNING, _PAYLOAD_RATIO_FAILURE = 1.2, 1.1
 # Two samples are the same state if q and dq differ by less than this, RMS, in the log's standard deviations.
 _SAME_STATE = 0.05
 # The codes of the warnings that mark a whole fit as doubtful.
-UNRELIABLE_FIT_CODES = ("link_mass", "payload_uncertain")
+UNRELIABLE_FIT_CODES = ("link_mass", "payload_uncertain", "coupled_wrist", "effort_delay", "held_samples")
 
 
 def scale_failures(robot: Robot, logged: Efforts, described: Efforts) -> Iterator[str]:
@@ -46,15 +47,19 @@ def scale_failures(robot: Robot, logged: Efforts, described: Efforts) -> Iterato
 
 
 def fit_failures(
-    robot: Robot, logged: Efforts, before: Efforts, after: Efforts, speeds: Array
+    robot: Robot, logged: Efforts, before: Efforts, after: Efforts, speeds: Array, coupled: Sequence[int] = ()
 ) -> Iterator[str]:
-    """Checks the fit's error on the validation data. `speeds`, (N, n), are the joints' at the efforts' times."""
+    """Checks the fit's error on the validation data. `speeds`, (N, n), are the joints' at the efforts' times.
+
+    `coupled` has the indices of joints that share a motor, which explains a large error in them.
+    """
     yield from scale_failures(robot, logged, before)
     described, (fitted, each) = logged.error(before)[0], logged.error(after)
     if fitted > _MAX_ERROR:
+        cause = "A coupled wrist is a likely cause. " if coupled else ""
         yield (
-            f"The fit misses {fitted:.0f}% of the efforts. Check the arm, the joints' order, zeros and directions, "
-            "the base, and that nothing was touched."
+            f"The fit misses {fitted:.0f}% of the efforts. {cause}Check the arm, the joints' order, "
+            "zeros and directions, the base, and that nothing was touched."
         )
         return
     if fitted > 1.1 * described + 0.5:
@@ -63,8 +68,10 @@ def fit_failures(
     # its speed (friction seems to drive it), or its logged effort opposes the described one.
     residuals = logged.values - after.values
     opposed = np.minimum(_cosines(residuals, speeds), _cosines(logged.values, before.values))
-    for name, error, cosine in zip(robot.joint_names, each, opposed):
-        if error > _MAX_JOINT_ERROR and cosine < _OPPOSED:
+    for joint, (name, error, cosine) in enumerate(zip(robot.joint_names, each, opposed)):
+        if error > _MAX_JOINT_ERROR and joint in coupled:
+            yield f"The fit misses {error:.0f}% of the effort of {name}. A coupled wrist is the likely cause."
+        elif error > _MAX_JOINT_ERROR and cosine < _OPPOSED:
             yield (
                 f"The fit misses {error:.0f}% of the effort of {name}, which seems to have the wrong sign. "
                 "Check that joint's direction and its torque constant."
@@ -118,6 +125,26 @@ def payload_warnings(logged: Efforts, links_kept: Efforts, links_fitted: Efforts
             f"fitting the links too would miss {fitted:.1f}% instead of {kept:.1f}%. So the links or the "
             "torque constants are off, and the payload may be far off with them. Identify the bare arm first.",
         )
+
+
+def sampling_diagnostics(robot: Robot, segments: Sequence[Segment], found: Fit) -> Iterator[Diagnostic]:
+    """Warns if a slow log leaves the payload or the friction imprecise, and notes joints that hardly reverse."""
+    coulomb = DRIVE_PARTS.index("coulomb_friction")
+    friction, widths = found.drives[:, coulomb], COVERAGE_FACTOR * found.drive_sigma[:, coulomb]
+    mass_width = COVERAGE_FACTOR * found.sigma.get("payload: mass", 0)
+    imprecise = (widths > 0.1 * friction).any() or mass_width > 0.03 * found.bodies[0].mass
+    if imprecise and any(segment.bandwidth < CUTOFF for segment in segments):
+        yield warning(
+            "held_samples",
+            "the log's samples are held or slow, and too few to tell a payload within 3% and Coulomb friction "
+            "within 10%. See the intervals. Log faster, or for longer.",
+        )
+    speeds = np.vstack([segment.dq for segment in segments])
+    forwards, backwards = (speeds > STILL).mean(axis=0), (speeds < -STILL).mean(axis=0)
+    one_way = (np.minimum(forwards, backwards) < 0.05 * np.maximum(forwards, backwards)) & (widths > 0)
+    if names := ", ".join(compress(robot.joint_names, one_way)):
+        message = f"The log moves {names} mostly one way, so it cannot tell Coulomb friction from an offset."
+        yield note("poor_excitation", message)
 
 
 def replay_failures(logged: Efforts, simulated: Efforts) -> Iterator[str]:

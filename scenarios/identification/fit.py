@@ -14,10 +14,13 @@ from .regressor import EXPONENTS, Samples
 
 BODY_PARTS = ("mass", "m·x", "m·y", "m·z", "Ixx", "Ixy", "Iyy", "Ixz", "Iyz", "Izz")
 DRIVE_PARTS = ("rotor_inertia", "coulomb_friction", "torque_offset", "viscous_friction")
+# The half-width of a 95% interval, in σ. It exceeds 1.96, since σ is estimated from few independent samples.
+COVERAGE_FACTOR = 2.2
 _COULOMB, _OFFSET = map(DRIVE_PARTS.index, ("coulomb_friction", "torque_offset"))
 # The assumed 1σ error of a described link, as a share of its own mass plus the mean link's mass.
 _LINK_ERROR = 0.15
 _FEWEST_MOVING_SAMPLES = 150  # samples of a moving joint that are needed to fit its friction exponent
+_CHANCE_GAIN = 4  # a change in χ² that one parameter seldom makes by chance
 _POWERS = np.array([0, 1, 1, 1, 2, 2, 2, 2, 2, 2])  # the power of length in the unit of each of BODY_PARTS
 
 
@@ -42,6 +45,8 @@ class Fit(NamedTuple):
     By a parameter's name, `sigma` has its σ after the fit, and `sigma_ratio` has that divided by its prior σ.
     `combinations` counts the linear combinations of parameters (base parameters) that the log determines.
     `link_scale` is the one factor on all the described links that fits the log best, and its σ.
+    `body_sigma`, (bodies, 4), has the σ of each body's mass and of its centre of mass. `drive_sigma` is like
+    `drives`, and is 0 where a parameter was not fitted.
     """
 
     bodies: list[Any]
@@ -51,6 +56,8 @@ class Fit(NamedTuple):
     sigma: dict[str, float]
     combinations: int
     link_scale: tuple[float, float]
+    body_sigma: Array
+    drive_sigma: Array
 
 
 def links_of(robot: Robot) -> list[UnknownBody]:
@@ -88,21 +95,31 @@ def _sensor_placement(robot: Robot) -> Any:
 
 
 def fit(
-    robot: Robot, samples: Samples, unknowns: Sequence[UnknownBody], free: Sequence[str] = DRIVE_PARTS
+    robot: Robot,
+    samples: Samples,
+    unknowns: Sequence[UnknownBody],
+    free: Sequence[str] = DRIVE_PARTS,
+    delay_sigma: float = 0.0,
 ) -> Fit:
     """Returns the maximum a posteriori parameters, which minimise Σ (error / σ)² + Σ (change / prior σ)².
 
     `free` names the drive parameters to fit; the others keep their described values. A joint's σ is that of its
     residual, raised by the residual's correlation time, since correlated samples are not independent evidence.
+    `delay_sigma`, s, is the σ of the efforts' delay, which adds to that of the parameters.
     """
     problem = _LeastSquares(robot, samples, unknowns, free)
     exponents = np.array([_nearest_exponent(p) for p in robot.friction_exponent])
     if "viscous_friction" in free:
-        exponents = np.array([_best_exponent(samples, joint, given) for joint, given in enumerate(exponents)])
+        proposed = np.array([_best_exponent(samples, joint, given) for joint, given in enumerate(exponents)])
+        exponents = problem.confirmed(proposed, exponents)
     # The weights come from the residuals, so solve twice: the first solution gives better weights.
-    first = problem.solve(problem.reweighted(problem.unconstrained(exponents), exponents))
-    system = problem.reweighted(first, exponents)
-    return problem.to_fit(system, problem.solve(system), exponents)
+    first = problem.solve(
+        problem.system(exponents, problem.noise(problem.unconstrained(exponents), exponents))
+    )
+    system = problem.system(exponents, noise := problem.noise(first, exponents))
+    late = samples._replace(tau=samples.tau + delay_sigma * samples.tau_rate)
+    late_system = _LeastSquares(robot, late, unknowns, free).system(exponents, noise)
+    return problem.to_fit(system, late_system, problem.solve(system), exponents)
 
 
 def _nearest_exponent(exponent: float) -> int:
@@ -126,7 +143,12 @@ def _best_exponent(samples: Samples, joint: int, described: int) -> int:
     return int(np.argmin(misfits)) if min(misfits) < threshold * misfits[described] else described
 
 
-def _effective_noise(residuals: Array, tau: Array) -> Array:
+def sliding_weight(samples: Samples) -> Array:
+    """Returns a weight for each sample, (N, n). It is small where a joint sticks, and so may hold any effort."""
+    return 0.1 + 0.9 * samples.moving.clip(0, 1) ** 2
+
+
+def effective_noise(residuals: Array, tau: Array) -> Array:
     """Returns each joint's σ √(the number of samples over which its residual is correlated), (n,)."""
     spectrum = abs(np.fft.rfft(residuals, 2 * len(residuals), axis=0)) ** 2
     covariance = np.fft.irfft(spectrum, axis=0)[: len(residuals) // 4 + 1] / len(residuals)
@@ -135,6 +157,12 @@ def _effective_noise(residuals: Array, tau: Array) -> Array:
     variance = np.maximum(summed, 0) + 1e-8 * np.mean(tau**2) + 1e-24
     # Blend in the mean variance. Otherwise a wrist, with its tiny residual, would outweigh all the other joints.
     return np.sqrt(0.8 * variance + 0.2 * variance.mean())
+
+
+def _body_sigma(body: Array, root: Array) -> Array:
+    """Returns the σ of m and of c = (m c) / m, (4,). `root` starts with the body's rows of the covariance's root."""
+    mass, centre = body[0], body[1:4] / body[0]
+    return np.linalg.norm(np.vstack([root[0], (root[1:4] - np.outer(centre, root[0])) / mass]), axis=1)
 
 
 class _LeastSquares:
@@ -171,17 +199,43 @@ class _LeastSquares:
         change = np.linalg.lstsq(system[:, :-1] * self._sigma, residual, rcond=1e-6)[0]
         return self._prior + self._sigma * change
 
-    def reweighted(self, parameters: Array, exponents: Array) -> Array:
-        """Returns the `system` whose weights come from the residuals that these parameters leave."""
+    def confirmed(self, proposed: Array, described: Array) -> Array:
+        """Keeps a proposed exponent unless the χ² of all the joints and priors refutes it.
+
+        One joint's efforts alone can be fitted well by a wrong exponent, which then takes the Coulomb friction's place.
+        In a payload's fit, whose links are taken as exact, a proposal must also lower χ² clearly.
+        """
+        if (proposed == described).all():
+            return proposed
+        noise = self.noise(self.unconstrained(proposed), proposed)
+
+        def chi_square(exponents: Array) -> float:
+            system = self.system(exponents, noise)
+            rows = np.column_stack(
+                [system[:, :-1] * self._sigma, system[:, -1] - system[:, :-1] @ self._prior]
+            )
+            priors = np.eye(len(self._prior), len(self._prior) + 1)
+            return float(np.linalg.qr(np.vstack([rows, priors]), mode="r")[-1, -1] ** 2)
+
+        margin = -_CHANCE_GAIN if any(each.described.any() for each in self._unknowns) else _CHANCE_GAIN
+        kept, least = proposed, chi_square(proposed)
+        for joint in np.flatnonzero(proposed != described):
+            trial = np.where(np.arange(len(kept)) == joint, described, kept)
+            if (cost := chi_square(trial)) < least + margin:
+                kept, least = trial, cost
+        return kept
+
+    def noise(self, parameters: Array, exponents: Array) -> Array:
+        """Returns each joint's effective noise, (n,), from the residuals that these parameters leave."""
         samples = self._samples
         bodies = samples.bodies @ (self._known + self._to_joint_bodies @ parameters[: self._body_columns])
         drives = (self._drive_regressor(exponents) * self._all_drives(parameters)).sum(axis=-1)
-        return self.system(exponents, _effective_noise(samples.tau - bodies - drives, samples.tau))
+        return effective_noise(samples.tau - bodies - drives, samples.tau)
 
     def system(self, exponents: Array, noise: Array) -> Array:
         """Returns the triangular [R r] for which ‖R π − r‖ is the weighted residual of the parameters π."""
         samples, own, dof = self._samples, self._drive_regressor(exponents), self._robot.dof
-        parts = []
+        parts, weights = [], sliding_weight(samples) / noise
         for joint in range(dof):
             drives = np.zeros((len(own), 4 * dof))
             drives[:, 4 * joint : 4 * joint + 4] = own[:, joint]
@@ -189,9 +243,7 @@ class _LeastSquares:
             residual -= drives @ (self._drives * ~self._free)
             bodies = samples.bodies[:, joint] @ self._to_joint_bodies
             rows = np.column_stack([bodies, drives[:, self._free], residual])
-            # A joint that sticks holds any effort within its friction, so such samples get little weight.
-            weight = (0.1 + 0.9 * samples.moving[:, joint].clip(0, 1) ** 2) / noise[joint]
-            parts.append(np.linalg.qr(rows * weight[:, None], mode="r"))
+            parts.append(np.linalg.qr(rows * weights[:, [joint]], mode="r"))
         return np.asarray(np.linalg.qr(np.vstack(parts), mode="r"))
 
     def solve(self, system: Array) -> Array:
@@ -200,10 +252,16 @@ class _LeastSquares:
         bodies = [each.inertia for each in self._unknowns]
         return physically_consistent_fit(rows, targets, bodies, self._positive, self._sigma)
 
-    def to_fit(self, system: Array, parameters: Array, exponents: Array) -> Fit:
+    def to_fit(self, system: Array, late_system: Array, parameters: Array, exponents: Array) -> Fit:
+        """Adds the uncertainties. `late_system` is the `system` of efforts that are shifted by the delay's σ."""
         _, singular_values, axes = np.linalg.svd(system[:, :-1] * self._sigma)
         singular_values = np.pad(singular_values, (0, len(axes) - len(singular_values)))
-        sigma_ratio = np.sqrt((axes.T**2) @ (1 / (1 + singular_values**2)))
+        root = self._sigma[:, None] * axes.T / np.sqrt(1 + singular_values**2)  # the covariance is root rootᵀ
+        sigma_ratio = np.linalg.norm(root, axis=1) / self._sigma
+        pull = late_system[:, :-1].T @ late_system[:, -1] - system[:, :-1].T @ system[:, -1]
+        root = np.column_stack([root, root @ (root.T @ pull)])
+        sigma, drive_sigma = np.linalg.norm(root, axis=1), np.zeros(len(self._drives))
+        drive_sigma[self._free] = sigma[self._body_columns :]
         names = [f"{each.name}: {part}" for each in self._unknowns for part in BODY_PARTS]
         drives = [f"{name}: {part}" for name in self._robot.joint_names for part in DRIVE_PARTS]
         names += np.array(drives)[self._free].tolist()
@@ -213,9 +271,11 @@ class _LeastSquares:
             self._all_drives(parameters),
             np.array(EXPONENTS)[exponents],
             dict(zip(names, sigma_ratio.tolist())),
-            dict(zip(names, (sigma_ratio * self._sigma).tolist())),
+            dict(zip(names, sigma.tolist())),
             int((singular_values > 2).sum()),
             self._link_scale(system),
+            np.array([_body_sigma(each, root[10 * index :]) for index, each in enumerate(bodies)]),
+            drive_sigma.reshape(-1, 4),
         )
 
     def _link_scale(self, system: Array) -> tuple[float, float]:

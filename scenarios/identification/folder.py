@@ -22,11 +22,12 @@ from ..run.experiment import Experiment
 from ..schema.scenario import FORMAT as SCENARIO_FORMAT
 from .checks import UNRELIABLE_FIT_CODES
 from .excitation import Excitation
-from .fit import DRIVE_PARTS
+from .fit import COVERAGE_FACTOR, DRIVE_PARTS
 from .identification import Identification
 from .motion import CUTOFF
 from .replay import Replay
 from .scores import Efforts
+from .uncertainty import delay_text, half_widths, meaning_of, parameter_tables
 
 FORMAT = 1
 ROBOT, FIT, REPLAY, PAGE = "robot.yaml", "fit.json", "replay.json", "report.html"
@@ -47,7 +48,9 @@ def save_identification(
 ) -> None:
     """Writes the robot file, fit.json and the page. `scored_on` describes the validation data in words."""
     robot, fit, diagnostics = result.robot, result.fit, [*log_diagnostics, *result.diagnostics]
-    warnings = texts_of(each for each in result.diagnostics if each.code in UNRELIABLE_FIT_CODES)
+    warnings = texts_of(
+        each for each in diagnostics if each.level == "warning" and each.code in UNRELIABLE_FIT_CODES
+    )
     reasons = [*result.failures, *warnings]
     (before, each_before), (after, each_after) = map(result.measured.error, (result.before, result.after))
     record: dict[str, Any] = {
@@ -62,26 +65,27 @@ def save_identification(
         "joint_errors_after": each_after,
         **{key: getattr(robot, key).tolist() for key in (*DRIVE_PARTS, "friction_exponent")},
     }
-    if "payload: mass" in fit.sigma_ratio:
+    if result.only_payload:
         record |= {"payload_mass": robot.spec.payload.mass, "payload_com": robot.spec.payload.com.tolist()}
+    else:
+        record |= {"link_mass": [body.mass for body in fit.bodies]}
+        record |= {"link_com": [body.lever.tolist() for body in fit.bodies]}
+    record |= {"delays": [delay.seconds for delay in result.delays], "uncertainty": half_widths(result)}
     record |= {"parameters": len(fit.sigma_ratio), "combinations_determined": fit.combinations}
     record |= {"undetermined": result.undetermined, "doubts": reasons, "notes": texts_of(diagnostics)}
-    _save_robot(folder / ROBOT, _portable_section(result.section, folder), reasons)
+    tables = parameter_tables(result)
+    _save_robot(folder / ROBOT, _portable_section(result.section, folder), reasons, _comment(result))
     write_json(folder / FIT, record)
 
-    drives = [["joint", *DRIVE_PARTS, "friction_exponent"]]
-    for joint, name in enumerate(robot.joint_names):
-        drives.append([name, *(f"{record[key][joint]:.3g}" for key in drives[0][1:])])
-    tables = [drives]
-    if "payload_mass" in record:
-        cells = [f"{record['payload_mass']:.3f}", *(f"{1e3 * x:.1f}" for x in record["payload_com"])]
-        header = ["payload", "mass (kg)", "x (mm)", "y (mm)", "z (mm)"]
-        tables.insert(0, [header, ["in the TCP's frame", *cells]])
     unknown: dict[str, list[str]] = {}
     for owner, _, part in (name.rpartition(": ") for name in result.undetermined):
         unknown.setdefault(owner, []).append(part)
-    title, lead = f"Identification of {robot.name}", " ".join([*warnings, f"Scored on {scored_on}."])
+    title, lead = (
+        f"Identification of {robot.name}",
+        " ".join([*warnings, f"Scored on {scored_on}.", delay_text(result.delays)]),
+    )
     page = {"title": title, "lead": lead, "diagnostics": diagnostics, "failures": result.failures}
+    page |= {"meaning": meaning_of(result)}
     page |= {"tables": tables, "undetermined": unknown, "counts": (fit.combinations, len(fit.sigma_ratio))}
     _save_page(folder, robot, result.measured, {"described": result.before, "fitted": result.after}, **page)
 
@@ -99,12 +103,15 @@ def save_replay(
         "error": error,
         "joint_errors": each,
         "max_joint_error": replay.max_joint_error,
+        "delay": replay.delay.seconds,
+        "uncertainty": {"delay": COVERAGE_FACTOR * replay.delay.sigma},
         "doubts": replay.failures,
         "notes": texts_of(diagnostics),
     }
     write_json(folder / REPLAY, record)
     title = f"{robot.name} replays {log.name}"
     lead = f"The arm on {replay.engine} followed the log within {replay.max_joint_error:.2g} rad or m."
+    lead += f" {delay_text([replay.delay])}"
     page = {"title": title, "lead": lead, "diagnostics": diagnostics, "failures": replay.failures}
     _save_page(folder, robot, replay.measured, {"simulated": replay.simulated}, **page)
 
@@ -132,14 +139,23 @@ def save_excitation(folder: Path, robot: Robot, motion: Excitation, rate: int) -
     write_text(folder / SCENARIO, yaml_text(scenario | {"robot": section}))
 
 
-def _save_robot(path: Path, keys: dict[str, Any], reasons: Sequence[str] = ()) -> None:
+def _comment(result: Identification) -> str:
+    """Returns the tables of the parameters and their intervals, as YAML comments."""
+    lines = [meaning_of(result)]
+    for rows in parameter_tables(result):
+        widths = [max(map(len, column)) for column in zip(*rows)]
+        lines += ["", *("  ".join(map(str.ljust, row, widths)) for row in rows)]
+    return "".join(f"# {line}".rstrip() + "\n" for line in "\n".join(lines).splitlines())
+
+
+def _save_robot(path: Path, keys: dict[str, Any], reasons: Sequence[str] = (), comment: str = "") -> None:
     """Writes a robot file. Its key `doubts` holds the reasons not to trust it, which are shown when it is loaded."""
     head = dict[str, Any](format=robot_file.FORMAT)
     if reasons:
         head["doubts"] = " ".join(reasons)
     if _is_relative(keys):
         head["written_in"] = str(path.parent.resolve())
-    write_text(path, yaml_text(head | keys))
+    write_text(path, yaml_text(head | keys) + comment)
 
 
 def _is_relative(keys: Mapping[str, Any]) -> bool:

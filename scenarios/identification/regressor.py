@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
+from scipy.interpolate import CubicSpline
 
 from ...assets.frames import Array, pin
 from ...sim.model import Robot
@@ -21,6 +22,7 @@ class Samples(NamedTuple):
     drives    (N, n, 3): q̈, sign(q̇) and 1, for a joint's own rotor, Coulomb friction and offset
     viscous   (N, n, k): sign(q̇) |q̇|^p, for each of the `EXPONENTS`
     moving    (N, n): 1 where the joint slides, and 0 where it may stick
+    tau_rate  (N, n): the efforts' time derivative, which tells what an error in their delay does
     """
 
     bodies: Array
@@ -28,6 +30,7 @@ class Samples(NamedTuple):
     viscous: Array
     tau: Array
     moving: Array
+    tau_rate: Array
 
 
 def inner_rows(segment: Segment) -> slice:
@@ -53,17 +56,28 @@ def _blocks(robot: Robot, segment: Segment) -> Iterator[Samples]:
     end = len(segment.t) - _MARGIN
     for first in range(_MARGIN, end, _BLOCK):
         before = min(first, 2 * _MARGIN)
-        _, q, dq, ddq, tau = segment.rows(slice(first - before, first + _BLOCK + 2 * _MARGIN))
-        sliding = direction(dq)
+        block = segment.rows(slice(first - before, first + _BLOCK + 2 * _MARGIN))
+        q, dq, ddq, tau, sliding = block.q, block.dq, block.ddq, block.tau, _sampled_direction(block)
         full = Samples(
             body_regressors(robot, q, dq, ddq),
             np.stack([ddq, sliding, np.ones_like(q)], axis=-1),
             np.sign(dq)[..., None] * abs(dq)[..., None] ** np.array(EXPONENTS),
             tau,
             1.0 * (abs(dq) > STILL),
+            np.gradient(tau, 1 / RATE, axis=0),
         )
         kept = slice(before, before + min(_BLOCK, end - first), _DECIMATION)
-        yield Samples(*(low_pass(values)[kept].copy() for values in full))
+        yield Samples(*(low_pass(values, segment.bandwidth)[kept].copy() for values in full))
+
+
+def _sampled_direction(segment: Segment) -> Array:
+    """Returns sign(q̇), (N, n), sampled and interpolated as held efforts were, so that its steps are blurred alike."""
+    sliding = direction(segment.dq)
+    for joint, times in segment.effort_times.items():
+        if np.diff(times).mean() > 2 / RATE:
+            speeds = np.interp(times, segment.t, segment.dq[:, joint])
+            sliding[:, joint] = CubicSpline(times, direction(speeds))(segment.t)
+    return sliding
 
 
 def direction(dq: Array) -> Array:

@@ -15,6 +15,14 @@ from ..run.runner import run_experiment
 from .checks import joint_warnings, replay_failures, scale_failures
 from .motion import EDGE, Segment
 from .scores import Efforts, efforts_along, measured
+from .unmodelled import (
+    Delay,
+    coupling_warning,
+    delay_diagnostics,
+    estimate_delay,
+    find_coupling,
+    without_delay,
+)
 
 _MAX_TRACKING_ERROR = 0.02  # rad or m: beyond this, the simulated arm has not made the log's motion
 _RUN_UP = 0.5  # s
@@ -29,6 +37,7 @@ class Replay(NamedTuple):
     diagnostics: list[Diagnostic]
     failures: list[str]
     engine: str = "pybullet"
+    delay: Delay = Delay(0.0, 0.0)  # that of the logged efforts, which was taken out
 
 
 def replay(
@@ -38,7 +47,10 @@ def replay(
     engine: str = "pybullet",
 ) -> Replay:
     """Makes the logged motion in simulation, under a position servo. `on_progress` gets the number of rows done."""
-    pairs, max_joint_error, diagnostics, done = [], 0.0, [], 0
+    segments = without_delay(segments, delay := estimate_delay(robot, segments))
+    pairs, max_joint_error, diagnostics, done = [], 0.0, [*delay_diagnostics(delay)], 0
+    if coupling := find_coupling(robot, segments):
+        diagnostics.append(coupling_warning(robot, coupling))
     for segment in segments:
         result = _simulate(robot, segment, engine, lambda rows, before=done: on_progress(before + rows))
         if not result.metrics["success"]:
@@ -57,7 +69,7 @@ def replay(
         ]
     elif not (failures := [*scale_failures(robot, *efforts)] or [*replay_failures(*efforts)]):
         diagnostics += joint_warnings(robot, efforts[0].error(efforts[1])[1], "the simulated arm")
-    return Replay(*efforts, float(max_joint_error), diagnostics, failures, engine)
+    return Replay(*efforts, float(max_joint_error), diagnostics, failures, engine, delay)
 
 
 def _simulate(robot: Robot, segment: Segment, engine: str, on_progress: Callable[[int], object]) -> Result:
