@@ -1,5 +1,6 @@
 """Collects several runs, so that their metrics and settings can be compared."""
 
+import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -17,16 +18,24 @@ from .run.metrics import METRIC_UNITS, TRACKING_ERRORS
 from .run.result import Result
 from .tasks.registry import TASKS
 
+_NAME_IN_CODE = re.compile(r".*[\w.]:[A-Za-z_][\w.]*")  # such as my_task.py:Polish
+
 
 class Comparison(NamedTuple):
     """`runs` is by label. `units` holds each metric that any of them has a value for.
 
     `settings` holds each run's scenario by dotted keys; it is empty for a trace that has lost its scenario.
+    `sources` holds the experiment of each run that was simulated, and the result of each that was read.
     """
 
     runs: dict[str, Result]
     units: dict[str, str]
     settings: list[dict[str, Any]]
+    sources: Sequence[Result | Experiment] = ()
+
+    def experiments(self) -> list[Experiment | None]:
+        """Returns an experiment with each run's arm and scene, for drawing; None where there can be none."""
+        return [each if isinstance(each, Experiment) else _stored_experiment(each) for each in self.sources]
 
     def differences(self) -> list[list[str]]:
         """A table, with its header, of the keys whose values differ."""
@@ -38,13 +47,11 @@ class Comparison(NamedTuple):
         )
         return [["setting", *self.runs], *rows]
 
-    def table(self) -> dict[str, list[str]]:
-        """The engine and each metric's value in each run, as people read it."""
+    def table(self, text_of: Callable[[str, object, str], str] = with_unit) -> dict[str, list[str]]:
+        """The engine and each metric's value in each run, as text. `text_of` takes a metric, its value and its unit."""
         return {"engine": [engine_of(run.trace) for run in self.runs.values()]} | {
             metric: [
-                with_unit(metric, run.metrics.get(metric), unit)
-                if is_comparable(metric, run)
-                else "own target"
+                text_of(metric, run.metrics.get(metric), unit) if is_comparable(metric, run) else "own target"
                 for run in self.runs.values()
             ]
             for metric, unit in self.units.items()
@@ -120,7 +127,30 @@ def gather(
     given = [name for result in results for name, value in result.metrics.items() if value not in (None, "")]
     order = dict.fromkeys(name for result in results for name in result.metrics if name in given)
     settings = [dict(_flat(_scenario(item))) for item in opened]
-    return Comparison(runs, {name: unit_of(name, known.get(name, ""), joints) for name in order}, settings)
+    units = {name: unit_of(name, known.get(name, ""), joints) for name in order}
+    return Comparison(runs, units, settings, opened)
+
+
+def _stored_experiment(run: Result) -> Experiment | None:
+    """Reads a stored run's scenario, unless that needs the user's code: comparing a folder must not run any."""
+    stored = _scenario(run)
+    if not (run.folder and stored and isinstance(stored, dict)):
+        return None
+    overrides = {
+        "controller": {"type": "position"},
+        "engine": "pybullet",
+        "cannot_be_repeated": None,
+        "expect": {},
+    }
+    settings = _flat(stored | overrides | {"name": None, "description": None})
+    if any(isinstance(value, str) and _NAME_IN_CODE.fullmatch(value) for _, value in settings):
+        return None
+    try:
+        experiment = Experiment(run.folder / "scenario.yaml", overrides, probe=False, inspect=False)
+    except InputError:
+        return None
+    same_joints = list(experiment.robot.joint_names) == list(run.trace.meta["joint_names"])
+    return experiment if same_joints and set(experiment.scene.channels()) <= set(run.trace) else None
 
 
 def _scenario(item: Result | Experiment) -> Any:
@@ -153,7 +183,6 @@ def _short(value: Any) -> str:
 def _open(source: str, overrides: Mapping[str, Any] | None) -> Result | Experiment:
     path = Path(source)
     if not path.is_dir() and path.suffix != ".npz":
-        experiment = Experiment(source, overrides)
-        return experiment
+        return Experiment(source, overrides)
     trace, folder = load_trace(path), path if path.is_dir() else path.parent
     return Result(trace, load_metrics(folder), folder=folder)

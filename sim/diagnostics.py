@@ -47,11 +47,13 @@ class Diagnostic(NamedTuple):
     level    "note": something was assumed, repaired or ignored. "warning": the result may be wrong
     code     names the kind of finding. It stays the same in every release, so programs can test it
     message  the finding in words, with the file and the key if it has any. Its wording may change
+    t        the time in the run at which it happened or began, s; None if it has no such time
     """
 
     level: Literal["note", "warning"]
     code: str
     message: str
+    t: float | None = None
 
     @property
     def text(self) -> str:
@@ -64,9 +66,9 @@ def note(code: str, message: str) -> Diagnostic:
     return Diagnostic("note", code, message)
 
 
-def warning(code: str, message: str) -> Diagnostic:
+def warning(code: str, message: str, t: float | None = None) -> Diagnostic:
     """Says that a result may be wrong."""
-    return Diagnostic("warning", code, message)
+    return Diagnostic("warning", code, message, None if t is None else float(t))
 
 
 def texts_of(diagnostics: Iterable[Diagnostic]) -> tuple[str, ...]:

@@ -9,7 +9,8 @@ function placeCursor(plot) {
   if (!axis || !cursor) return;
   const share = (shownTime - axis.range[0]) / (axis.range[1] - axis.range[0]);
   cursor.hidden = shownTime === null || share < 0 || share > 1;
-  cursor.style.left = `${100 * (axis.domain[0] + share * (axis.domain[1] - axis.domain[0]))}%`;
+  const {l, r} = plot.chart.layout.margin, across = axis.domain[0] + share * (axis.domain[1] - axis.domain[0]);
+  cursor.style.left = `calc(${l}px + ${across} * (100% - ${l + r}px))`;
 }
 
 function follow(plot) {
@@ -22,6 +23,11 @@ function follow(plot) {
 async function drawPlot(plot) {
   const {data, layout, overTime} = JSON.parse(plot.querySelector("script").textContent);
   const chart = Object.assign(document.createElement("div"), {className: "chart"});
+  if (layout.margin.r && plot.clientWidth < 500) {  // on a telephone, smaller print leaves room for the lines
+    Object.assign(layout.margin, {l: 50, r: 105});
+    layout.font.size = 10;
+    for (const key in layout) if (key.startsWith("legend")) layout[key].font.size = 8;
+  }
   chart.style.height = `${layout.height}px`;
   plot.querySelector("img").replaceWith(chart);
   await Plotly.newPlot(chart, data, layout, {
@@ -44,6 +50,6 @@ const watcher = new IntersectionObserver(entries => {
     watcher.unobserve(entry.target);
     drawPlot(entry.target);
   }
-}, {rootMargin: "600px"});
+}, {rootMargin: "600px", scrollMargin: "200px"});
 plots.forEach(plot => watcher.observe(plot));
 clock.addEventListener("show", event => { shownTime = event.detail; plots.forEach(placeCursor); });

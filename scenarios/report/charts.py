@@ -1,6 +1,7 @@
 """Turns a Matplotlib figure into one that Plotly draws in a page, so that each plot is defined once."""
 
-from base64 import b64encode
+from base64 import b64decode, b64encode
+from collections.abc import Mapping
 from html import escape
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -16,12 +17,15 @@ from matplotlib.text import Text
 from matplotlib.ticker import FixedLocator
 from numpy.typing import ArrayLike
 
-from .figures import save
-from .html import embedded
+from .figures import TIME_AXIS, peak_rows, save
+from .html import embedded, render
 
 Json = dict[str, Any]
 
+_MAX_PAGE_BYTES = 9_800_000  # under 10 MB, so that a page can be mailed
 _PIXELS_AN_INCH = 100
+# The margins of a plot over time, and the height of each of its panels, in pixels.
+_MARGINS, _PANEL_PIXELS = {"l": 72, "r": 150, "t": 48, "b": 44}, 175
 _DASHES = {"-": "solid", ":": "dot", "-.": "dashdot"}
 _MARKERS = {"o": "circle", "x": "x-thin", "|": "line-ns"}
 
@@ -36,6 +40,26 @@ class Plot(NamedTuple):
 def plot_of(figure: Figure, path: Path) -> Plot:
     """Saves the figure as a PNG at `path`, and returns it as a plot for a page."""
     return Plot(embedded(save(figure, path).read_bytes()), chart_of(figure))
+
+
+def render_with_plots(template: str, plots: Mapping[str, Plot], **values: Any) -> str:
+    """Renders a page. One that would be too large loses its plots' pictures, and then points of their lines."""
+    page = render(template, plots=plots, **values)
+    for most_points in (4000, 2000, 1000, 500, 250, 100):
+        if len(page.encode()) <= _MAX_PAGE_BYTES:
+            break
+        smaller = {
+            name: Plot("", chart | {"data": [_thinned(trace, most_points) for trace in chart["data"]]})
+            for name, (_, chart) in plots.items()
+        }
+        page = render(template, plots=smaller, **values)
+    return page
+
+
+def _thinned(trace: Json, most_points: int) -> Json:
+    x, y = (np.frombuffer(b64decode(trace[axis]["bdata"]), "<f4") for axis in "xy")
+    kept = peak_rows(y, most_points) if len(y) > most_points else slice(None)
+    return trace | {"x": _typed_array(x[kept]), "y": _typed_array(y[kept])}
 
 
 def _typed_array(values: ArrayLike) -> Json:
@@ -55,6 +79,7 @@ def chart_of(figure: Figure) -> Json:
         "height": figure.get_figheight() * _PIXELS_AN_INCH,
         "margin": dict.fromkeys("lrtb", 0) | {"autoexpand": False},
         "hovermode": "x unified" if over_time else "closest",
+        "font": {"family": "system-ui, sans-serif", "color": "#1d2329"},
         "shapes": [],
         "annotations": [],
     }
@@ -72,7 +97,23 @@ def chart_of(figure: Figure) -> Json:
             listed = named and bool(panel.get_legend()) and trace.get("showlegend", True)
             trace |= {"showlegend": listed, "legend": legend, **place}
             data.append(trace | ({"legendgroup": legend + trace["name"]} if named else {"name": ""}))
+    if all(np.allclose(panel.get_position().intervalx, TIME_AXIS) for panel in figure.axes):
+        _fix_margins(layout, len(figure.axes))
     return {"data": data, "layout": layout, "overTime": over_time}
+
+
+def _fix_margins(layout: Json, panels: int) -> None:
+    """Gives a column of panels margins in pixels, so that their labels and legends fit at any width."""
+    layout["margin"] |= _MARGINS
+    layout["height"] = _MARGINS["t"] + _MARGINS["b"] + _PANEL_PIXELS * max(panels, 1.1)
+    layout["title"] |= {"x": 0, "xref": "paper", "y": 1 - 10 / layout["height"], "font": {"size": 14}}
+    gap = 0.1  # between two panels, in panel heights
+    for index in range(panels):
+        number = str(index + 1) if index else ""
+        bottom, top = ((panels - 1 - index + share) / (panels - gap) for share in (0, 1 - gap))
+        layout[f"xaxis{number}"]["domain"] = [0, 1]
+        layout[f"yaxis{number}"]["domain"] = [bottom, min(top, 1)]
+        layout[f"legend{number}"] |= {"x": 1.01, "y": top}
 
 
 def _text(label: object) -> str:

@@ -87,14 +87,17 @@ class FigureCache:
 
 def draw(panel: Axes, t: Array, values: Array, **style: Any) -> None:
     """Plots one signal. A long one is reduced to the minimum and maximum of short blocks, so that no peak is lost."""
-    if len(t) > _MOST_POINTS:
-        width = -(-2 * len(t) // _MOST_POINTS)
-        blocks = np.pad(values, (0, -len(t) % width), "edge").reshape(-1, width)
-        starts = np.arange(0, len(t), width)
-        lowest, highest = starts + blocks.argmin(axis=1), starts + blocks.argmax(axis=1)
-        kept = np.unique([0, len(t) - 1, *lowest, *highest])
-        t, values = t[kept], values[kept]
-    panel.plot(t, values, **{"linewidth": 1.3, **style})
+    kept = peak_rows(values, _MOST_POINTS) if len(t) > _MOST_POINTS else slice(None)
+    panel.plot(t[kept], values[kept], **{"linewidth": 1.3, **style})
+
+
+def peak_rows(values: Array, most: int) -> Array:
+    """Returns about `most` rows of a signal: the first, the last, and each short block's minimum and maximum."""
+    width = -(-2 * len(values) // most)
+    blocks = np.pad(values, (0, -len(values) % width), "edge").reshape(-1, width)
+    starts = np.arange(0, len(values), width)
+    lowest, highest = starts + blocks.argmin(axis=1), starts + blocks.argmax(axis=1)
+    return np.unique(np.concatenate([[0, len(values) - 1], lowest, highest]))
 
 
 def legend(panel: Axes) -> None:

@@ -6,6 +6,7 @@ from pathlib import Path
 from textwrap import fill
 
 import numpy as np
+from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 
 from ...assets.frames import Array
@@ -14,9 +15,13 @@ from ...sim.input.files import write_text
 from ...sim.trace import Trace
 from ..columns import columns_of
 from ..comparison import Comparison, is_comparable
-from .charts import plot_of
+from ..metric_text import readable, verdict_of
+from ..tasks.lifecycle import CLAIM_UNITS
+from .charts import plot_of, render_with_plots
 from .figures import draw, legend, save, time_panels
-from .html import render
+from .metric_tables import grouped, label_of
+from .replay import replay_of
+from .signals import has_force
 from .time_marks import shade
 
 _DASHES = ("-", "--", "-.", ":")
@@ -41,17 +46,25 @@ def write_comparison(folder: Path, comparison: Comparison, extra_format: str | N
     )
     write_csv(folder / "compare.csv", ["metric", "unit", *runs], rows)
     page = folder / "compare.html"
-    metrics = [["metric", *runs], *([name, *cells] for name, cells in comparison.table().items())]
-    write_text(
-        page,
-        render(
-            "compare.html",
-            metrics=metrics,
-            settings=comparison.differences(),
-            plots=plots,
-            diagnostics=comparison.diagnostics(),
-        ),
+    values = comparison.table(lambda _, value, unit: readable(value, unit))
+    traces = [run.trace for run in runs.values()]
+    groups = grouped(values)
+    of_task = [metric for metric, _ in groups.get("Task", ()) if metric not in CLAIM_UNITS]
+    headline = (of_task[:2] or ["max_path_error"]) + ["peak_force"] * any(map(has_force, traces))
+    html = render_with_plots(
+        "compare.html",
+        runs=runs,
+        colours=[to_hex(f"C{index}") for index in range(len(runs))],
+        verdict_of=verdict_of,
+        headline=[(metric, label_of(metric)) for metric in headline if metric in values],
+        values=values,
+        groups=groups,
+        settings=comparison.differences(),
+        plots=plots,
+        replay=replay_of(list(zip(comparison.experiments(), traces))),
+        diagnostics=comparison.diagnostics(),
     )
+    write_text(page, html)
     return page
 
 
@@ -76,8 +89,9 @@ def overlay_plots(traces: Mapping[str, Trace]) -> Iterator[tuple[str, Figure]]:
     }
     if all("lock_angle" in set(trace) - set(trace.meta.get("logged", ())) for trace in traces.values()):
         plots["lock"] = ("Twist-lock", ["shaft angle (°)"], lambda t: np.degrees(t["lock_angle"]))
-    for name, plot in plots.items():
-        yield name, _overlay(traces, *plot)
+    first = ["force"] if any(map(has_force, traces.values())) else []
+    for name in dict.fromkeys([*first, *plots]):
+        yield name, _overlay(traces, *plots[name])
     extra = []  # the channels that a controller logged, and those of the scene's bodies
     for trace in traces.values():
         extra += [name for name in trace if name in trace.meta.get("logged", ()) or "." in name]

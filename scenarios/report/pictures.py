@@ -37,8 +37,13 @@ def pictures(
 
 
 def caption(trace: Trace, row: int) -> str:
-    """The time, the force on the tool and the controller's phase in one row, as text."""
-    words = [f"{trace['t'][row]:.2f} s", f"tool force {np.linalg.norm(trace['wrench_true'][row, :3]):.1f} N"]
+    """The time of one row and its readings, as text."""
+    return f"{trace['t'][row]:.2f} s, {readings(trace, row)}"
+
+
+def readings(trace: Trace, row: int) -> str:
+    """The force on the tool and the controller's phase in one row, as text."""
+    words = [f"tool force {np.linalg.norm(trace['wrench_true'][row, :3]):.1f} N"]
     if "lock_angle" in trace and "lock_angle" not in trace.meta.get("logged", ()):
         words.append(f"shaft {abs(np.degrees(trace['lock_angle'][row])):.0f}°")
     if "phase" in trace:

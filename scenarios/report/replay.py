@@ -1,8 +1,7 @@
-"""The data of a page's 3D replay: each link's triangles, and its pose in each frame."""
+"""The data of a page's 3D replay: each link's triangles, and its pose in each frame. replay.js plays it."""
 
-from collections import defaultdict
-from html import escape
-from math import radians, tan
+from base64 import b64encode
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -13,72 +12,141 @@ from ...sim.physics.bullet.visuals import Visual, coarser
 from ...sim.trace import Trace
 from ..run.experiment import Experiment
 from ..view.scene_view import SceneView, force_arrow
-from .pictures import caption
+from ..view.viewpoints import view_around, view_of_tool
+from .pictures import readings
 
-# These bound the page's size, and keep it quick to redraw.
-_MAX_FRAMES, _MAX_POSES, _MAX_TRIANGLES = 400, 12_000, 24_000
-_FRAMES_A_SECOND = 25
+Json = dict[str, Any]
+
+# These bound the size of a page. Its runs share them.
+_MAX_FRAMES, _MAX_POSES, _MAX_TRIANGLES = 2000, 24_000, 40_000
+_FRAME_SECONDS = 0.04
+_FEWEST_TRIANGLES = 150  # a box or a cylinder is never made coarser
 
 
-def replay_of(experiment: Experiment, trace: Trace) -> dict[str, Any]:
-    """The frames are evenly spaced, with that of each force's peak among them."""
-    with SceneView(experiment) as display:
-        visuals = _few_enough(display.visuals())
-        links = list(dict.fromkeys(link for link, _ in visuals))
-        view, body_forces = display.views(trace["q"])[0], display.body_forces(trace)
-        rows = _rows(trace, len(links), [trace["wrench_true"][:, :3], *body_forces.values()])
-        poses, contacts = [], []
-        for row in rows:
-            display.pose(trace["q"][row], trace, row)
-            placed = display.link_poses()
-            poses.append([placed[link] for link in links])
-            forces_now = {name: force[row] for name, force in body_forces.items()}
-            contacts.append(_contacts(display, forces_now, view))
+def replay_of(runs: Sequence[tuple[Experiment | None, Trace]], moments: Sequence[float] = ()) -> Json:
+    """Returns the replay of one or more runs. Of a run with no experiment, it has only the tool's path and force.
 
-    paths = np.nan_to_num(np.reshape(poses, (len(rows), len(links), 7))).round(4).transpose(1, 0, 2)
-    by_colour = defaultdict(list)
-    for link, visual in visuals:
-        part = {"link": links.index(link), "vertices": visual.vertices.round(4).ravel().tolist()}
-        by_colour[visual.colour].append(part | {"faces": visual.faces.ravel().tolist()})
-    tips, forces = trace["tcp_pose"][rows], trace["wrench_true"][rows, :3]
-    arrows = [force_arrow(tip[:3], force, view) for tip, force in zip(tips, forces)]
+    Each of the `moments`, s, gets a frame of its own.
+    """
+    replays, views = zip(*(_run(experiment, trace, moments, len(runs)) for experiment, trace in runs))
     return {
-        "times": trace["t"][rows].round(6).tolist(),
-        "captions": [caption(trace, row) for row in rows],
-        "meshes": [{"colour": colour, "parts": parts} for colour, parts in by_colour.items() if colour[3]],
-        "poses": [(path if np.ptp(path, axis=0).any() else path[:1]).tolist() for path in paths],
-        "tips": tips.round(4).tolist(),
-        "arrows": [None if ends is None else ends.round(4).tolist() for ends in arrows],
-        "contacts": contacts,
-        "centre": list(map(float, view.centre)),
-        "reach": 1.3 * view.distance * tan(radians(FIELD_OF_VIEW / 2)),
+        "runs": replays,
+        "views": {name: _widest([each[name] for each in views])._asdict() for name in views[0]},
+        "fieldOfView": FIELD_OF_VIEW,
     }
 
 
-def _contacts(display: SceneView, forces: dict[str, Array], view: View) -> list[dict[str, Any]]:
-    """A labelled arrow for each body that pushes on the arm, from where they touch."""
-    return [
-        {"label": f"{escape(name)} {np.linalg.norm(force):.3g} N", "ends": ends.round(4).tolist()}
-        for name, force in forces.items()
-        if force.any()
-        and (point := display.contact_point(name)) is not None
-        and (ends := force_arrow(point, force, view)) is not None
+def _widest(views: Sequence[View]) -> View:
+    """Returns the widest of the views, from far enough back to hold the others too."""
+    widest = max(views, key=lambda view: view.distance)
+    sine = np.sin(np.radians(FIELD_OF_VIEW / 2))
+    distances = [
+        view.distance + np.linalg.norm(np.subtract(view.centre, widest.centre)) / sine for view in views
     ]
+    return widest._replace(distance=float(max(distances)))
 
 
-def _rows(trace: Trace, links: int, forces: list[Array]) -> list[int]:
-    """The rows of the trace that become frames."""
-    count = min(2 + int(trace["t"][-1] * _FRAMES_A_SECOND), _MAX_FRAMES, 2 + _MAX_POSES // max(links, 1))
-    peaks = [np.linalg.norm(force, axis=1).argmax() for force in forces]
-    return np.unique([*np.linspace(0, len(trace["t"]) - 1, count).round(), *peaks]).astype(int).tolist()
+def _run(
+    experiment: Experiment | None, trace: Trace, moments: Sequence[float], runs: int
+) -> tuple[Json, dict[str, View]]:
+    tool_force = trace["wrench_true"][:, :3]
+    if experiment is None:
+        rows = _rows(trace, _MAX_FRAMES // runs, [tool_force], moments)
+        whole = action = view_around(np.vstack([trace["tcp_pose"][rows, :3], np.zeros(3)]))
+        scene = {"meshes": [], "poses": [], "contacts": [[] for _ in rows]}
+    else:
+        with SceneView(experiment) as display:
+            visuals = _few_enough(display.visuals(), _MAX_TRIANGLES // runs)
+            visuals = [(link, visual) for link, visual in visuals if visual.colour[3] and len(visual.faces)]
+            links = list(dict.fromkeys(link for link, _ in visuals))
+            body_forces = display.body_forces(trace)
+            most = min(_MAX_FRAMES, _MAX_POSES // max(len(links), 1)) // runs
+            rows = _rows(trace, most, [tool_force, *body_forces.values()], moments)
+            poses, contacts = _posed(display, trace, rows, links, body_forces)
+            whole, names = display.views(trace["q"])[0], ["arm", *display.bodies]
+        touched = [point for frame in contacts for _, point, _ in frame]
+        subjects = [*experiment.scenario.task.focus(), *touched]
+        action = view_of_tool(trace["tcp_pose"][rows], subjects, whole) if subjects else whole
+        scene = {
+            "meshes": [
+                _mesh(names[link[0]], not link[0], links.index(link), visual) for link, visual in visuals
+            ],
+            "poses": [_packed(path if np.ptp(path, axis=0).max() > 1e-6 else path[:1]) for path in poses],
+            "contacts": [
+                [arrow | {"body": name} for name, *load in frame if (arrow := _arrow(*load, action))]
+                for frame in contacts
+            ],
+        }
+    tips = np.nan_to_num(trace["tcp_pose"][rows])
+    return scene | {
+        "times": trace["t"][rows].round(6).tolist(),
+        "captions": [readings(trace, row) for row in rows],
+        "tips": _packed(tips),
+        "forces": [_arrow(tip[:3], force, action) for tip, force in zip(tips, tool_force[rows])],
+    }, {"action": action, "whole": whole}
 
 
-def _few_enough(visuals: list[tuple[Any, Visual]]) -> list[tuple[Any, Visual]]:
-    """The shapes, made coarser until they have few enough triangles."""
-    for cell in 0.002 * 1.5 ** np.arange(12):
-        if sum(len(visual.faces) for _, visual in visuals) > _MAX_TRIANGLES:
-            visuals = [
-                (link, coarser(visual, cell) if len(visual.faces) > 300 else visual)
-                for link, visual in visuals
+def _posed(
+    display: SceneView, trace: Trace, rows: list[int], links: list[Any], body_forces: dict[str, Array]
+) -> tuple[Array, list[list[tuple[str, Array, Array]]]]:
+    """Returns the poses, (links, rows, 7); and for each row the name, point and force of each body's contact."""
+    poses, contacts = [], []
+    for row in rows:
+        display.pose(trace["q"][row], trace, row)
+        placed = display.link_poses()
+        poses.append([placed[link] for link in links])
+        contacts.append(
+            [
+                (name, point, force[row])
+                for name, force in body_forces.items()
+                if force[row].any() and (point := display.contact_point(name)) is not None
             ]
+        )
+    return np.nan_to_num(np.reshape(poses, (len(rows), len(links), 7))).transpose(1, 0, 2), contacts
+
+
+def _packed(values: Array, dtype: str = "<f4") -> str:
+    """Returns the bytes of an array in base 64."""
+    with np.errstate(over="ignore"):
+        return b64encode(values.astype(dtype).tobytes()).decode()
+
+
+def _mesh(body: str, is_arm: bool, link: int, visual: Visual) -> Json:
+    index_bytes = 2 if len(visual.vertices) <= 2**16 else 4
+    return {
+        "body": body,
+        "isArm": is_arm,
+        "link": link,
+        "colour": np.round(visual.colour, 3).tolist(),
+        "vertices": _packed(visual.vertices),
+        "faces": _packed(visual.faces, f"<u{index_bytes}"),
+        "indexBytes": index_bytes,
+    }
+
+
+def _arrow(point: Array, force: Array, view: View) -> Json | None:
+    ends = force_arrow(point, force, view)
+    if ends is None or not np.isfinite(ends).all():
+        return None
+    size = np.linalg.norm(force)
+    return {"label": f"{size:.3g} N" if size < 999 else f"{size:.0f} N", "ends": ends.round(4).tolist()}
+
+
+def _rows(trace: Trace, most: int, forces: list[Array], moments: Sequence[float]) -> list[int]:
+    """Returns the rows that become frames: up to `most` evenly spaced ones, each force's peak, and the moments."""
+    t = trace["t"]
+    times = [*np.arange(0, t[-1], max(_FRAME_SECONDS, t[-1] / max(most, 1))), t[-1], *moments]
+    peaks = [np.linalg.norm(force, axis=1).argmax() for force in forces]
+    return np.unique([*np.searchsorted(t[:-1], np.subtract(times, 1e-9)), *peaks]).tolist()
+
+
+def _few_enough(visuals: list[tuple[Any, Visual]], most: int) -> list[tuple[Any, Visual]]:
+    """Makes the shapes coarser until they have about `most` triangles. Each may keep an equal share of those."""
+    share = max(most // max(len(visuals), 1), _FEWEST_TRIANGLES)
+    for cell in 0.001 * 1.5 ** np.arange(18):
+        if sum(len(visual.faces) for _, visual in visuals) <= most:
+            break
+        visuals = [
+            (link, coarser(visual, cell) if len(visual.faces) > share else visual) for link, visual in visuals
+        ]
     return visuals

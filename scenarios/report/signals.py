@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 
 from ...assets.frames import Array
 from ...sim.trace import Trace
+from ..run.collisions import NEGLIGIBLE_FORCE
 from .channel_plot import channel_plot
 from .figures import REFERENCE_STYLE, FigureCache, draw, legend
 from .time_marks import shade
@@ -33,6 +34,11 @@ _LIMITED_PLOTS = {
     "error": ("max_joint_error", slice(None), (1, -1)),
     "torque": ("peak_effort", slice(None), (1, -1)),
 }
+
+
+def has_force(trace: Trace) -> bool:
+    """Whether a contact or a disturbance ever pushes on the tool."""
+    return bool(np.abs(trace["wrench_true"][:, :3]).max() > NEGLIGIBLE_FORCE)
 
 
 def signal_plots(trace: Trace, limits: Sequence[Limit] = ()) -> Iterator[tuple[str, Figure]]:

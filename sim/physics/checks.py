@@ -53,10 +53,12 @@ def _sunk(plant: Plant, overlap: Overlap, t: float) -> Fault:
     names = [f"'{name}'" for name in overlap.bodies] + [f"link '{name}'" for name in overlap.links]
     message = f"{' and '.join(names)} sink {1e3 * overlap.depth:.2g} mm into each other at t = {t:.3g} s."
     if any(body.spec.stiffness for body in bodies):
-        return Fault(warning("penetration", f"{message} That is much of their thickness: raise 'stiffness'."))
+        return Fault(
+            warning("penetration", f"{message} That is much of their thickness: raise 'stiffness'.", t)
+        )
     # In an impact, the overlap is a random part of the distance covered in one step.
     refinement = ceil(2.5 * overlap.depth / allowed_overlap(bodies, is_springy=False))
-    return Fault(warning("penetration", f"{message} They are rigid: raise 'substeps'."), refinement)
+    return Fault(warning("penetration", f"{message} They are rigid: raise 'substeps'.", t), refinement)
 
 
 def _passed_through(
@@ -92,7 +94,7 @@ def _passed_through(
                     message = (
                         f"'{name}' passes through '{other}' at t = {row * period:.3g} s. Raise 'substeps'."
                     )
-                    yield Fault(warning("penetration", message), ceil(8 * jump))
+                    yield Fault(warning("penetration", message, row * period), ceil(8 * jump))
                     return
 
 
@@ -142,7 +144,8 @@ def _gained_energy(
                 int(np.argmax([each[rows[gain.argmax()]] - each[rows].min() for each in energies]))
             ]
             message = f"'{name}' gains {gain.max():.2g} J from nothing, from t = {row * period:.3g} s."
-            yield Fault(warning("energy_gain", f"{message} Raise 'substeps', or try the other engine."), 4)
+            remedy = "Raise 'substeps', or try the other engine."
+            yield Fault(warning("energy_gain", f"{message} {remedy}", row * period), 4)
             return
 
 
@@ -168,7 +171,9 @@ def _changed_spin(
                 message = f"the angular momentum of '{name}' changes by {change:+.0%} in free flight"
                 remedy = "It tumbles too fast for the step: raise 'substeps'."
                 text = f"{message}, from t = {first * period:.3g} s. {remedy}"
-                yield Fault(warning("energy_gain", text), ceil(4 * abs(change) / _SPIN_TOLERANCE))
+                yield Fault(
+                    warning("energy_gain", text, first * period), ceil(4 * abs(change) / _SPIN_TOLERANCE)
+                )
                 return
 
 
@@ -186,7 +191,7 @@ def _chattered(plant: Plant, channels: Mapping[str, Array], period: float) -> It
             t = period * (spikes >= _CHATTER_SPIKES).argmax()
             message = f"the force on '{name}' jumps up and down from tick to tick, from about t = {t:.3g} s."
             remedy = "Its contact is rigid: give it a 'stiffness' and a 'damping', or try the other engine."
-            yield Fault(warning("chatter", f"{message} {remedy}"))
+            yield Fault(warning("chatter", f"{message} {remedy}", t))
 
 
 def _left_the_scene(
@@ -206,7 +211,7 @@ def _left_the_scene(
             remedy = "If something should catch it, add that, or a 'floor'."
             if bodies[name].thickness == np.inf:
                 remedy = "It has no collision shape, so it touches nothing: give its file a <collision>."
-            yield Fault(warning("fell", f"{message} {remedy}"))
+            yield Fault(warning("fell", f"{message} {remedy}", below.argmax() * period))
 
 
 def _lowest_point(body: BodyDescription, path: Array | None, down: Array) -> float:

@@ -106,6 +106,7 @@ class SlidingCheck:
                 "friction_direction",
                 f"{who} slides {1e3 * slide.distance:.3g} mm on '{other}' from t = {slide.start:.3g} s, and {error}: "
                 "PyBullet's friction depends on the direction. 'engine: mujoco' has no such error.",
+                slide.start,
             )
 
     def _slipping_points(self, points: Any) -> Iterator[tuple[tuple[str, str], float, float, float, Array]]:

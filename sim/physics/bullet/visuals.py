@@ -12,7 +12,7 @@ from ...model.meshes.files import read_meshes
 from .client import bullet
 from .multibody import ROOT, MultiBody
 
-_SIDES = 16
+_SIDES = 24
 
 
 class Visual(NamedTuple):
@@ -44,11 +44,11 @@ def link_poses(body: MultiBody) -> dict[int, list[float]]:
 
 def coarser(visual: Visual, cell: float) -> Visual:
     """The shape with fewer triangles: the vertices within each cube of side `cell` are merged."""
-    _, index, counts = np.unique(
-        np.floor(visual.vertices / cell), axis=0, return_inverse=True, return_counts=True
-    )
-    vertices = np.column_stack([np.bincount(index.ravel(), axis) / counts for axis in visual.vertices.T])
-    faces = index.ravel()[visual.faces]
+    cubes = np.floor((visual.vertices - visual.vertices.min(axis=0)) / cell)
+    numbers = cubes @ (cubes.max() + 1) ** np.arange(3)  # sorting numbers is much faster than sorting rows
+    _, index, counts = np.unique(numbers, return_inverse=True, return_counts=True)
+    vertices = np.column_stack([np.bincount(index, axis) / counts for axis in visual.vertices.T])
+    faces = index[visual.faces]
     return visual._replace(vertices=vertices, faces=faces[(faces != np.roll(faces, 1, axis=1)).all(axis=1)])
 
 

@@ -23,6 +23,13 @@ PUSHED = {
     "disturbances": [{"type": "wrench", "force": [10, 0, 0], "start": 0.2, "stop": 0.6}],
     "expect": {"peak_force": {"below": 12}},
 }
+# The number of pixels that the arm and the scene cover. The grid is transparent, so it is not counted.
+COVERED = """() => {
+    draw();
+    const pixels = new Uint8Array(4 * gl.drawingBufferWidth * gl.drawingBufferHeight);
+    gl.readPixels(0, 0, gl.drawingBufferWidth, gl.drawingBufferHeight, gl.RGBA, gl.UNSIGNED_BYTE, pixels);
+    return pixels.filter((value, index) => index % 4 == 3 && value == 255).length;
+}"""
 SPANS = "[...document.querySelectorAll('.chart')].map(chart => chart.layout.xaxis.range)"
 
 
@@ -34,7 +41,7 @@ def opened():
         browser = driver.chromium.launch(
             executable_path=shutil.which("chromium"), args=["--enable-unsafe-swiftshader"]
         )
-        page = browser.new_context(offline=True, viewport={"width": 1000, "height": 1100}).new_page()
+        page = browser.new_context(offline=True, viewport={"width": 1300, "height": 850}).new_page()
         page.set_default_timeout(60_000)
         page.on("pageerror", lambda error: faults.append(error))
         page.on("console", lambda message: message.type == "error" and faults.append(message.text))
@@ -70,34 +77,57 @@ def test_a_run_zooms_scrubs_and_orbits(opened, tmp_path):
     run(PUSHED, out=tmp_path)
     page = opened(tmp_path / "report.html")
     expect(page.locator("h1")).to_have_text(NAME)
-    page.evaluate("document.querySelector('#replay').scrollIntoView()")
     expect(page.locator(".cursor").nth(1)).to_be_attached()
+    left, right = (page.locator(name).bounding_box() for name in ("#replay", "#signals"))
+    assert left["y"] == right["y"] and left["y"] + left["height"] < 850
+    assert left["x"] + left["width"] < right["x"] and right["x"] + right["width"] > 1250
 
     chart = page.locator(".chart").first
     drag(page, chart.locator(".nsewdrag").first, (0.25, 0.5), (0.75, 0.5))
     page.wait_for_function(f"{SPANS}.every(span => span[0] > 0.2)")
     assert np.array(page.evaluate(SPANS)) - [0.25, 0.75] == pytest.approx(0, abs=0.01)
 
-    page.locator("#slider").fill("12")
+    page.locator("#slider").fill("0.48")
     expect(page.locator("#caption")).to_contain_text("force 10.0 N")
-    time, area = page.evaluate("replay.times[12]"), chart.locator(".nsewdrag").first.bounding_box()
+    time, area = 0.48, chart.locator(".nsewdrag").first.bounding_box()
     share = (page.locator(".cursor").first.bounding_box()["x"] - area["x"]) / area["width"]
     assert share == pytest.approx((time - 0.25) / 0.5, abs=0.02)
-    page.wait_for_function("stage.data.at(-3).x.length == 2")
-    tail, head = page.evaluate("stage.data.at(-3).x")
-    assert head > tail
+    tail, head = page.evaluate("runs[0].forces[12].ends")
+    assert np.sign(np.subtract(head, tail)).tolist() == [1, 0, 0]
 
-    before = page.evaluate("stage.layout.scene.camera.eye")
+    before = page.evaluate("camera.view.yaw")
     drag(page, page.locator("#stage"), (0.5, 0.5), (0.6, 0.5))
-    page.wait_for_function(f"stage.layout.scene.camera.eye.x != {before['x']}")
+    assert page.evaluate("camera.view.yaw") < before
+    page.get_by_role("button", name="Action").click()
+    assert page.evaluate("camera.view.yaw") == before
 
     page.mouse.move(area["x"] + 0.9 * area["width"], area["y"] + area["height"] / 2)
-    expect(chart.locator(".hoverlayer")).to_contain_text("elbow")
+    expect(chart.locator(".hoverlayer")).to_contain_text("x true")
     expect(page.locator("#caption")).to_contain_text("force 0.0 N")
     look(page, "run")
     chart.locator(".legendtoggle").first.click()
     page.wait_for_function("document.querySelector('.chart').data[0].visible == 'legendonly'")
-    assert "expected below 12" in page.locator(".plot script").last.text_content()
+    assert "expected below 12" in page.locator(".plot script").first.text_content()
+
+    page.set_viewport_size({"width": 390, "height": 800})
+    page.wait_for_function("document.documentElement.scrollWidth == innerWidth")
+
+
+def test_the_replay_moves_between_frames_at_the_chosen_speed(opened, tmp_path):
+    trace = run(PUSHED, out=tmp_path).trace
+    page = opened(tmp_path / "report.html")
+    # The page's clock is replaced, so that the test does not depend on the computer's speed.
+    page.evaluate("window.now = 0, performance.now = () => now, null")
+    page.locator("#speed").select_option("0.25")
+    page.locator("#play").click()
+    page.evaluate("now = 1200")
+    expect(page.locator("#caption")).to_contain_text("0.30 s")
+    assert 0.3 not in page.evaluate("runs[0].times")
+    tip, path = page.evaluate("poseAt(runs[0].tips, momentOf(runs[0]))")[:3], trace["tcp_pose"][:, :3]
+    assert np.linalg.norm(tip - path[60]) < 0.3 * np.linalg.norm(path[56] - path[60])
+    page.evaluate("now = 9000")
+    expect(page.locator("#play")).to_have_text("Play")
+    expect(page.locator("#caption")).to_contain_text("1.000 s")
 
 
 def test_the_other_pages_draw_their_charts(opened, cli):
@@ -117,6 +147,12 @@ def test_the_other_pages_draw_their_charts(opened, cli):
         expect(page.locator(".chart .trace").first).to_be_attached()
         expect(page.locator(".chart").first).to_contain_text(words[:14])
         look(page, Path(file).parent.name)
+        if "compare" in file:
+            expect(page.locator(".chart").first).to_contain_text("True force")
+            page.locator("[data-run-colour]").first.uncheck()
+            assert page.evaluate(COVERED) > 2000  # the stored run's arm
+            page.locator("[data-run-colour]").last.uncheck()
+            assert page.evaluate(COVERED) < 200
 
 
 def test_the_replay_draws_a_contact_that_the_wrist_does_not_measure(opened, tmp_path):
@@ -124,15 +160,27 @@ def test_the_replay_draws_a_contact_that_the_wrist_does_not_measure(opened, tmp_
     post = {"box": [0.05, 0.05, 0.7], "position": [0.33, 0.16, 0.35], "stiffness": 2000, "damping": 50}
     swing = {"type": "quintic", "points": points, "times": [0, 1]}
     scenario = {"robot": "ur5", "controller": "position", "reference": swing, "scene": {"post": post}}
-    trace = run(scenario, out=tmp_path).trace
+    result = run(scenario, out=tmp_path)
+    trace = result.trace
     assert not trace["wrench_true"].any()
     page = opened(tmp_path / "report.html")
-    page.evaluate("document.querySelector('#replay').scrollIntoView()")
+    expect(page.locator(".verdict.warn")).to_contain_text("Success with warnings")
+    page.locator("[data-time]", has_text="sink").click()
+    sunk = next(each for each in result.diagnostics if each.code == "penetration")
+    assert f"t = {sunk.t:.3g} s" in sunk.message
+    assert page.evaluate("time") == pytest.approx(sunk.t, abs=0.005)
+
     page.locator("#slider").press("End")
     size = np.linalg.norm(on_arm := -trace["post.force"][-1])
-    page.wait_for_function(f"stage.data.at(-2).text.includes('post {size:.3g} N')")
-    tail, head = np.transpose([page.evaluate(f"stage.data.at(-2).{axis}.slice(1, 3)") for axis in "xyz"])
+    (contact,) = page.evaluate("runs[0].contacts[momentOf(runs[0]).nearest]")
+    assert (contact["body"], contact["label"]) == ("post", f"{size:.3g} N")
+    tail, head = np.array(contact["ends"])
     assert (head - tail) / np.linalg.norm(head - tail) == pytest.approx(on_arm / size, abs=0.01)
     # The arm has sunk into the post by its force over the stiffness.
     assert np.all(abs(tail - post["position"]) < np.divide(post["box"], 2) + size / 2000)
     look(page, "contact")
+
+    with_post = page.evaluate(COVERED)
+    page.get_by_text("Bodies", exact=True).click()
+    page.get_by_label("post", exact=True).uncheck()
+    assert 2000 < page.evaluate(COVERED) < with_post - 2000

@@ -5,6 +5,7 @@ import re
 import shutil
 import sys
 import time
+from base64 import b64decode
 from pathlib import Path
 
 import numpy as np
@@ -16,8 +17,10 @@ from pytest import approx
 from armrig.assets.shapes import ball
 from armrig.assets.urdf import Link, urdf_text
 from armrig.scenarios import run
-from armrig.scenarios.metric_text import with_unit
-from armrig.scenarios.report.figures import TIME_AXIS
+from armrig.scenarios.comparison import gather
+from armrig.scenarios.metric_text import readable, with_unit
+from armrig.scenarios.report.charts import Plot, plot_of, render_with_plots
+from armrig.scenarios.report.figures import TIME_AXIS, draw, time_panels
 from armrig.scenarios.report.signals import signal_plots
 from armrig.scenarios.report.time_marks import phase_spans
 from armrig.scenarios.run.experiment import Experiment
@@ -59,8 +62,60 @@ def test_the_page_stands_alone_and_gives_the_verdict(filmed):
     text = " ".join(re.sub("<[^>]*>", " ", page).split())
     assert "&lt;script&gt;alert(1)" in text
     assert "Failed: expectation_missed" in text
-    assert "peak_force below 5 N 10 N missed" in text
-    assert re.search(r"max_tip_error below 1 m [\d.]+ m met", text)
+    assert "Peak force on the tool 10 N ✗ missed: below 5 N" in text
+    assert re.search(r"Largest tip error [\d.]+ mm ✓ met: below 1 m", text)
+    assert text.index("✗ missed") < text.index("✓ met") < text.index("All metrics")
+    assert "overshoot" not in text.partition("The scenario, as run")[0]  # it has no value
+
+
+@pytest.mark.parametrize(
+    ("value", "unit", "text"),
+    [
+        (2.9e-10, "rad", "≈ 0°"),
+        (np.pi / 2, "rad", "90°"),
+        (0.0031012, "m", "3.1 mm"),
+        (-4.2e-5, "m", "-42 µm"),
+        (1.25, "m", "1.25 m"),
+        (0.0, "m", "0 mm"),
+        (0.00467, "rad or m", "4.67 mrad or mm"),
+        (123456.7, "N", "123457 N"),
+        (1200, "", "1200"),
+        (False, "", "no"),
+    ],
+)
+def test_values_are_shown_in_units_that_suit_them(value, unit, text):
+    assert readable(value, unit) == text
+
+
+def test_a_tiny_bound_is_written_out():
+    assert readable(2e-9, "m", exact=True) == "0.000002 mm"
+
+
+def test_a_page_with_too_many_points_is_thinned_and_keeps_its_peaks(tmp_path):
+    figure, (panel,) = time_panels("noise", ["N"])
+    noise = np.random.default_rng(0).normal(size=3000).astype("f4")
+    draw(panel, np.arange(3000.0), noise)
+    picture, chart = plot_of(figure, tmp_path / "noise.png")
+    plots = {"noise": Plot(picture, chart | {"data": chart["data"] * 300})}
+    tables = {"runs": {}, "diagnostics": [], "settings": [], "groups": {}}
+    page = render_with_plots("compare.html", plots, replay={"runs": []}, **tables)
+    assert len(page.encode()) < 10e6
+    kept = np.frombuffer(b64decode(re.search(r'"y":{"dtype":"f4","bdata":"(.*?)"', page)[1]), "<f4")
+    assert (kept.min(), kept.max()) == (noise.min(), noise.max())
+
+
+def test_comparing_folders_runs_none_of_the_users_code(cli):
+    Path("own.py").write_text(
+        "from armrig.scenarios import Task\nopen('imported', 'w').close()\nclass Own(Task):\n    pass\n"
+    )
+    run(PUSHED, {"task": {"type": "own.py:Own"}}, out="own", report=False)
+    run(PUSHED, out="plain", report=False)
+    Path("imported").unlink()
+    comparison = gather(["own", "plain"], run_experiment)
+    assert [each is None for each in comparison.experiments()] == [True, False]
+    assert cli("compare", "own", "plain", "--out", "both").returncode == 0
+    assert not Path("imported").exists()
+    assert Path("both/compare.html").read_text(encoding="utf-8").count("only this run's path") == 1
 
 
 def test_the_video_moves_and_leaves_the_trace_alone(filmed):
