@@ -91,7 +91,7 @@ def collision_warnings(loop: Loop, trace: Trace, reference: Trajectory) -> Itera
                 else "add `allow: [collision]`"
             )
             message += f" {other} {knock}. If that is meant, {mend}."
-        yield warning("collision", message)
+        yield warning("collision", message, first.start)
 
 
 def as_unconfirmed(diagnostic: Diagnostic) -> Diagnostic:

@@ -95,7 +95,7 @@ def result_of(
             if fails:
                 metrics |= {"success": False, "message": message}
             else:
-                diagnostics.append(warning("ended_early", f"{message}."))
+                diagnostics.append(warning("ended_early", f"{message}.", trace["t"][-1]))
         diagnostics += (fault.warning for fault in faults)
         # Geometry alone cannot tell a press or a push from a collision, so the run decides on what was predicted.
         if collisions := list(collision_warnings(loop, trace, experiment.reference)):

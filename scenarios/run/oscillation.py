@@ -57,6 +57,7 @@ def oscillation_notes(
             "oscillation",
             f"joint '{name}' is still oscillating at the end, at about {half_cycles / 2 / np.ptp(t):.2g} Hz "
             f"and {speed} RMS{others}.{advice}",
+            t[0],
         )
 
 
@@ -75,6 +76,7 @@ def singularity_notes(trace: Trace, robot: Robot, controller: object) -> Iterato
             "the arm ends near a singular pose, where 'impedance' neither holds nor damps the joint motion "
             f"that leaves the tool in place. A joint is up to {error:.2g} rad or m off its reference. "
             "Keep the arm bent, or use 'cartesian_impedance', which damps that motion.",
+            trace["t"][-1],
         )
 
 
