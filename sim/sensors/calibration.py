@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
+import scipy  # Its parts load when first used. Every run imports this module, and few need them.
 from numpy.typing import ArrayLike
-from scipy.special import stdtrit
 
 from ...assets.frames import Array
 from ..diagnostics import Diagnostic, texts_of, warning
@@ -171,7 +171,7 @@ def _uncertainty(calibration: Calibration, poses: Poses) -> Uncertainty:
     biases = np.tile(np.eye(3), (len(gravity), 1))
     regressors = np.column_stack([gravity.ravel(), biases]), np.hstack([moment_rows(gravity), biases])
     force, torque = (  # of m and b_f; of m c and b_τ
-        stdtrit(freedom, 0.975) * np.sqrt(variance * np.linalg.inv(rows.T @ rows).diagonal())
+        scipy.special.stdtrit(freedom, 0.975) * np.sqrt(variance * np.linalg.inv(rows.T @ rows).diagonal())
         for rows, variance, freedom in zip(regressors, variances, poses.freedom())
     )
     com = np.hypot(torque[:3], calibration.com * force[0]) / calibration.mass

@@ -9,9 +9,7 @@ from itertools import permutations, product
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import orthogonal_procrustes
-from scipy.spatial.transform import Rotation
-from scipy.special import fdtrc
+import scipy  # Its parts load when first used. Every run imports this module, and few need them.
 
 from ...assets.frames import Array
 from ..diagnostics import Diagnostic, warning
@@ -112,7 +110,7 @@ def with_sensor_turn(poses: Poses) -> tuple[Poses, list[Diagnostic]]:
     Raises InputError if the axes are mirrored.
     """
     gravity, forces, _ = poses.changes()
-    best = orthogonal_procrustes(gravity, forces)[0]
+    best = scipy.linalg.orthogonal_procrustes(gravity, forces)[0]
     left, _, right = np.linalg.svd(gravity.T @ forces)
     turn = left @ np.diag([1, 1, np.linalg.det(best)]) @ right
     turned, mirrored = (poses._replace(rotations=poses.rotations @ each) for each in (turn, best))
@@ -122,7 +120,7 @@ def with_sensor_turn(poses: Poses) -> tuple[Poses, list[Diagnostic]]:
             f"the forces' axes are mixed: fx fy fz seem to hold {_axis_names(best.T, 'f')}, which is "
             "left-handed. Check the columns' order and signs."
         )
-    vector = Rotation.from_matrix(turn).as_rotvec()
+    vector = scipy.spatial.transform.Rotation.from_matrix(turn).as_rotvec()
     if (angle := np.linalg.norm(vector)) < _LEAST_TURN or not _beats(plain, turned.squares()[0], 3, freedom):
         return poses, []
     axis = ", ".join(f"{each:z.2f}" for each in vector / angle)
@@ -198,7 +196,8 @@ def _beats(worse: float, better: float, extra: int, freedom: int, tests: int = 1
     if freedom < 1 or worse <= better + 1e-12:
         return False
     return bool(
-        tests * fdtrc(extra, freedom, (worse - better) / extra / (better / freedom + 1e-24)) < _CHANCE
+        tests * scipy.special.fdtrc(extra, freedom, (worse - better) / extra / (better / freedom + 1e-24))
+        < _CHANCE
     )
 
 
