@@ -10,7 +10,8 @@ from .set_force import ForceError, ForceOrSize
 
 
 class AdaptiveImpedance(Admittance):
-    """M ẍ + B (ẋ − v) + K x = e and v̇ = γ e / B, where e is the set force plus the measured one.
+    """Adaptive impedance control holds a contact force on an unknown surface.
+    M ẍ + B (ẋ − v) + K x = e and v̇ = γ e / B, where e is the set force plus the measured one.
 
     With γ = 0 this is the fixed law, whose error on a surface that moves at ẋ is B ẋ + K x. The term v learns
     that speed, with no knowledge of the surface's position or stiffness (Jung, Hsia and Bonitz, 2004).

@@ -19,7 +19,8 @@ _ALLOWED_LEAD = 1e-4  # of x over the pose that IK reached, m or rad; more than 
 
 
 class Admittance(PositionLoop):
-    """M ẍ + B ẋ + K x = w, where w is the measured wrench and x the TCP's offset from the reference's pose.
+    """Admittance control moves the tool with the measured wrench.
+    M ẍ + B ẋ + K x = w, where w is the measured wrench and x the TCP's offset from the reference's pose.
 
     Only the listed axes are compliant; the rest follow the reference stiffly. Where the arm cannot follow, x stops
     as at a smooth wall.

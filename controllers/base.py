@@ -18,7 +18,7 @@ from .logbook import LogDescriptor, log_nothing
 
 
 class Controller(ABC):
-    """A control law. Annotated class attributes are its parameters, which a scenario sets by name.
+    """The base class of control laws. Annotated class attributes are parameters, which a scenario sets by name.
 
     robot    the controller's own model of the arm, which may differ from the plant
     brief    information from the scenario's task, such as the lever's pose as a camera estimated it

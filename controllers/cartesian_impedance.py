@@ -14,7 +14,7 @@ from .posture import posture_effort, singular_damping
 
 
 class CartesianImpedance(Controller):
-    """τ = Jᵀ (K Δx + B Δẋ) + D ė + g(q).
+    """Impedance control of the TCP's position and orientation: τ = Jᵀ (K Δx + B Δẋ) + D ė + g(q).
 
     Δx is the position and rotation vector from the TCP to the reference's TCP, in base axes. A steady
     force F moves the tool by F/K. With too few joints, the rotational springs act only through the motions that

@@ -37,7 +37,8 @@ def cascade_gains(motors: Motors, inertia: Array, dt: float, bandwidth: float | 
 
 
 class Cascade(Controller):
-    """v = PI(q̇_ref + Kpos e − q̇), at every physics step, with the wanted speed cut to the rated one.
+    """Cascade control of a DC motor is a position loop around a PI speed loop.
+    v = PI(q̇_ref + Kpos e − q̇), at every physics step, with the wanted speed cut to the rated one.
 
     The gains come from the motor data and the arm's inertia at the start.
     """

@@ -8,7 +8,7 @@ from .base import Controller
 
 
 class ConstantTorque(Controller):
-    """τ = torque, with no gravity compensation."""
+    """Applies a constant effort to each joint, with no gravity compensation."""
 
     drive = "torque"
 

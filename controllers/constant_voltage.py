@@ -8,7 +8,7 @@ from .base import Controller
 
 
 class ConstantVoltage(Controller):
-    """v = voltage: a step from the start, for a motor's own response."""
+    """Applies a constant voltage to each motor, which shows the motor's open-loop step response."""
 
     drive = "dc_motor"
 

@@ -19,7 +19,7 @@ _FORCE_SHARE = 0.8  # of the cross-force limit, at which it stops: the sensor's 
 
 
 class OpenDoor(SkillController):
-    """Grips the handle, and follows the door where it goes. It keeps hold at the end. Its outcomes:
+    """Opens a door: it grips the handle, and follows the door's motion. It keeps hold at the end. Its outcomes:
 
     opened           the hand turned through the task's angle, with the handle between its fingers
     blocked          it could not get to the handle

@@ -16,7 +16,8 @@ from .set_force import ForceError, ForceOrSize
 
 
 class Hybrid(Controller):
-    """τ = M J⁺ (1 − S)(J q̈_ref + ω² Δx + 2ω Δẋ) + Jᵀ S (F + k_i ∫e − B ẋ) + C q̇ + g + friction.
+    """Hybrid control holds a force along some axes, and follows the reference along the others.
+    τ = M J⁺ (1 − S)(J q̈_ref + ω² Δx + 2ω Δẋ) + Jᵀ S (F + k_i ∫e − B ẋ) + C q̇ + g + friction.
 
     S selects the axes that hold the force F; the others follow the reference's pose (Raibert and Craig,
     1981). e is F plus the measured force. J̇ q̇ is left out, as it is for the reference: sliding is slow.

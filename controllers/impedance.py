@@ -10,7 +10,8 @@ from .posture import posture_effort
 
 
 class Impedance(Controller):
-    """τ = Jᵀ K J e + Jᵀ B J ė + g(q), with J the (3, n) linear Jacobian and e = q_ref − q.
+    """Impedance control of the TCP's position only.
+    τ = Jᵀ K J e + Jᵀ B J ė + g(q), with J the (3, n) linear Jacobian and e = q_ref − q.
 
     The springs hold only the tip's position. The joint motions that this leaves free keep the reference's posture.
     """

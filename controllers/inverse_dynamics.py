@@ -8,7 +8,8 @@ from .base import Controller
 
 
 class InverseDynamics(Controller):
-    """τ = M(q) (q̈_ref + Kp e + Kd ė) + C q̇ + g + friction, so that ë + Kd ė + Kp e = 0."""
+    """Inverse dynamics control, which is also called computed torque.
+    τ = M(q) (q̈_ref + Kp e + Kd ė) + C q̇ + g + friction, so that ë + Kd ė + Kp e = 0."""
 
     drive = "torque"
 

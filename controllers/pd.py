@@ -8,7 +8,10 @@ from .base import Controller
 
 
 class PD(Controller):
-    """τ = Kp e + Kd ė + g(q), with e = q_ref − q. Without g(q), the arm sags by g / Kp."""
+    """PD control with gravity compensation: τ = Kp e + Kd ė + g(q), with e = q_ref − q.
+
+    Without g(q), the arm sags by g / Kp.
+    """
 
     drive = "torque"
 

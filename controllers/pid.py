@@ -21,8 +21,8 @@ class PID(Controller):
     kd: PerJoint = parameter(0, "derivative gain: kp's unit times seconds")
     form: Form = parameter("positional", "the discrete form")
     anti_windup: bool = parameter(True, "stops integrating while the output saturates")
-    separation: JointDistances | None = parameter(None, "larger errors are not integrated")
-    dead_band: JointDistances = parameter(0, "smaller errors count as none")
+    separation: JointDistances | None = parameter(None, "the error above which integration stops, rad or m")
+    dead_band: JointDistances = parameter(0, "the error below which it is taken as zero, rad or m")
     filter_time: Seconds = parameter(0, "the derivative filter's time constant, s", ge=0)
 
     def start(self, state: State) -> None:

@@ -17,7 +17,8 @@ _LIGHT_JOINT_ACCELERATION = 1000.0  # rad/s² at full effort make a joint very l
 
 
 class PositionLoop(Controller):
-    """τ = M (q̈_ref + 3ω ė + 3ω² e + ω³ ∫e) + C q̇ + g + friction: three poles at −ω.
+    """Stiff position control, by inverse dynamics with integral action.
+    τ = M (q̈_ref + 3ω ė + 3ω² e + ω³ ∫e) + C q̇ + g + friction: three poles at −ω.
 
     Like an industrial arm's servo, it does not give way to a steady load that its drives can hold.
     The integral's effort stops at what the drives have left, so that a blocked arm does not wind up.

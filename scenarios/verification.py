@@ -42,7 +42,7 @@ class Peak:
 
 @dataclass(frozen=True)
 class Verification:
-    """How far a run is from the true answer.
+    """The result of `verify`: an estimate of a run's integration error.
 
     `gaps` holds each channel's largest difference and its unit, and `error` the joints' likely error.
     `enough_substeps` would meet the tolerance: `tried` says whether a run has shown it, or it is an

@@ -14,7 +14,7 @@ class ArmrigError(Exception):
 
 
 class InputError(ArmrigError, ValueError):
-    """The input is wrong. The message says what is wrong and how to correct it."""
+    """The error raised for invalid input. Its message says what is wrong and how to correct it."""
 
 
 class BadValue(NamedTuple):

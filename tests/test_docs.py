@@ -126,6 +126,17 @@ def test_the_reference_describes_every_key(page):
     assert bare == [], "say what each means, in its parameter(default, doc)"
 
 
+def test_the_reference_describes_every_public_name_kind_and_command():
+    """An equation alone is no description, so each needs three words or more."""
+    text = "\n".join(runpy.run_path(str(ROOT / "docs/write_reference.py"))["pages"]().values())
+    names = re.findall(r"^- `(\w+).*?`:(.*)$", text, re.MULTILINE)
+    headings = re.findall(r"^(?:### `|## `armrig )(.+)`\n\n([^|#\n]*)", text, re.MULTILINE)
+    arguments = re.findall(r"^\| `(--[\w-]+|[A-Z_]+)` \|(.*)\|$", text, re.MULTILINE)
+    assert min(len(names), len(headings), len(arguments)) > 50
+    assert [name for name, about in names + headings if len(re.findall(r"[A-Za-z]{3,}", about)) < 3] == []
+    assert [name for name, about in arguments if not about.strip()] == []
+
+
 def test_the_gallery_names_every_built_in_scenario():
     named = re.findall(r"^\| `([\w-]+)` \|", prose(ROOT / "docs/gallery.md"), re.MULTILINE)
     assert sorted(named) == sorted(built_in_scenarios())

@@ -27,14 +27,14 @@ class _StepTrajectory(Trajectory):
 
 
 class Hold(Reference):
-    """Stay at the start."""
+    """Holds the joints at their start positions."""
 
     def plan(self, robot: Robot, start: Array) -> Trajectory:
         return Still(start)
 
 
 class Step(Reference):
-    """Jump from the start to `to`."""
+    """Steps the joints from their start positions to `to`."""
 
     to: JointPositions = parameter(doc="the joint positions after the step, rad or m")
     at: Seconds = parameter(0, "the time of the step, s", ge=0)

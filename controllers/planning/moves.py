@@ -125,7 +125,7 @@ def _out_of_reach(robot: Robot) -> ParameterError:
 
 
 class Wait(Reference):
-    """Stand still."""
+    """Holds the arm still for a given time."""
 
     duration: Seconds = parameter(doc="how long to wait, s", ge=0)
 
@@ -134,7 +134,7 @@ class Wait(Reference):
 
 
 class GripMove(Reference):
-    """Close or open the gripper, while the arm stands still. It keeps pressing until the next grip."""
+    """Closes or opens the gripper, while the arm stands still. It keeps pressing until the next grip."""
 
     width: Length = parameter(
         doc="the opening between the fingertips, m; to hold a part, less than its width", ge=0

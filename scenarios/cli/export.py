@@ -22,11 +22,15 @@ def export(
     run: Annotated[Path, typer.Argument(metavar="RUN", help="A run's folder, or its trace.npz.")],
     kind: Annotated[
         Format | None,
-        typer.Option("--format", case_sensitive=False, help="Left out: by --out's suffix, or else csv."),
+        typer.Option(
+            "--format", case_sensitive=False, help="The file format. Left out: --out's suffix, or else csv."
+        ),
     ] = None,
     out: Annotated[
         Path | None,
-        typer.Option(metavar="FILE", help="For svg and pdf, a folder. Left out: beside the trace."),
+        typer.Option(
+            metavar="FILE", help="The file to write; for svg and pdf, a folder. Left out: beside the trace."
+        ),
     ] = None,
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace a file that is there.")] = False,
 ) -> None:

@@ -25,7 +25,10 @@ DegreesOption = Annotated[
 
 def fk(
     robot: RobotArgument,
-    joints: Annotated[list[str], typer.Argument(metavar="Q...", help="One value a joint: 0.5, 30deg, pi/2.")],
+    joints: Annotated[
+        list[str],
+        typer.Argument(metavar="Q...", help="One value for each joint, such as 0.5, 30deg or pi/2."),
+    ],
     tip: TipOption = None,
     xacro_args: XacroOption = None,
     packages: PackageOption = None,

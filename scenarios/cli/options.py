@@ -33,8 +33,12 @@ XacroOption = Annotated[
 PackageOption = Annotated[
     list[str] | None, typer.Option("--package", metavar="NAME=DIR", help="A package's folder. Repeatable.")
 ]
-NewFolderOption = Annotated[Path | None, typer.Option(metavar="DIR", help="Default: a new folder in runs/.")]
-SeedOption = Annotated[int | None, typer.Option(metavar="N", help="Instead of the scenario's seed.")]
+NewFolderOption = Annotated[
+    Path | None, typer.Option(metavar="DIR", help="The folder to write. Left out: a new one in runs/.")
+]
+SeedOption = Annotated[
+    int | None, typer.Option(metavar="N", help="The random seed, instead of the scenario's.")
+]
 StrictOption = Annotated[
     bool, typer.Option("--strict", help="Fail a run that has a warning, unless its scenario allows that one.")
 ]

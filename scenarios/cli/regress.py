@@ -19,12 +19,15 @@ def regress(
             metavar="[SCENARIO]...", help="Built-in names or files. Left out: every built-in one."
         ),
     ] = None,
-    out: Annotated[Path, typer.Option(metavar="DIR", help="For the page, the plots and junit.xml.")] = _OUT,
+    out: Annotated[
+        Path, typer.Option(metavar="DIR", help="The folder for the page, the plots and junit.xml.")
+    ] = _OUT,
     baselines: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Left out: baselines/ beside each scenario.")
+        Path | None,
+        typer.Option(metavar="DIR", help="The baselines' folder. Left out: baselines/ beside each scenario."),
     ] = None,
     update: Annotated[
-        bool, typer.Option("--update", help="Say what moved, and store it as the baseline.")
+        bool, typer.Option("--update", help="Print what changed, and store the run as the baseline.")
     ] = False,
     settings: SetOption = None,
     engine: EngineOption = None,

@@ -123,7 +123,7 @@ def _print_verdict(experiment: "Experiment", result: "Result", said: list["Diagn
 
 def verify(
     scenario: ScenarioArgument,
-    tolerance: Annotated[float, typer.Option(help="On the joints' positions, in rad or m.")] = 1e-3,
+    tolerance: Annotated[float, typer.Option(help="The allowed joint position error, in rad or m.")] = 1e-3,
     seed: SeedOption = None,
     settings: SetOption = None,
     engine: EngineOption = None,
@@ -132,7 +132,9 @@ def verify(
     ] = False,
     out: Annotated[
         Path | None,
-        typer.Option(metavar="DIR", help="For the plot of --engines. Default: a new folder in runs/."),
+        typer.Option(
+            metavar="DIR", help="The folder for the plot of --engines. Left out: a new one in runs/."
+        ),
     ] = None,
 ) -> None:
     """Say how far a scenario's trace is from the true answer, or whether both engines agree on it."""

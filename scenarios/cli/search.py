@@ -22,7 +22,7 @@ from .trial_options import (
     resumable_progress,
 )
 
-_Trials = Annotated[int, typer.Option(metavar="N", help="The most runs in all.")]
+_Trials = Annotated[int, typer.Option(metavar="N", help="The largest total number of runs.")]
 _Vary = Annotated[
     list[str] | None,
     typer.Option(metavar="KEY=...", help="A range, -3deg..3deg, or a list, [open, close]. Repeatable."),
@@ -34,7 +34,9 @@ def tune(
     param: Annotated[
         list[str], typer.Option(metavar="KEY=LOW..HIGH", help="A key to tune, and its range. Repeatable.")
     ],
-    minimize: Annotated[str, typer.Option(metavar="METRIC", help="Such as rms_joint_error.")],
+    minimize: Annotated[
+        str, typer.Option(metavar="METRIC", help="The metric to minimise, such as rms_joint_error.")
+    ],
     out: OutOption,
     vary: _Vary = None,
     trials: _Trials = 300,

@@ -36,7 +36,9 @@ def sweep(
     out: OutOption,
     trials: Annotated[
         int | None,
-        typer.Option(metavar="N", help="In all, spread evenly over the grid. Left out: one a cell."),
+        typer.Option(
+            metavar="N", help="The total number of trials. Left out: one for each cell of the grid."
+        ),
     ] = None,
     vary: Annotated[
         list[str] | None,

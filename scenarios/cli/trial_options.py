@@ -13,7 +13,9 @@ from .options import EXIT_INTERRUPTED, read_overrides
 OutOption = Annotated[
     Path, typer.Option(metavar="DIR", help="A new folder, or this command's own to resume.")
 ]
-WorkersOption = Annotated[int | None, typer.Option(metavar="N", help="Left out: one for each core.")]
+WorkersOption = Annotated[
+    int | None, typer.Option(metavar="N", help="The number of processes. Left out: one for each core.")
+]
 SchedulerOption = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
 TimeoutOption = Annotated[
     float | None,

@@ -18,7 +18,11 @@ class Options(Spec):
     overrides: dict[str, Any] = parameter({}, "dotted keys of the scenario")
     action_mode: ActionMode = parameter()
     reward: Literal["dense", "sparse"] = parameter("dense")
-    ticks_per_step: int | None = parameter(None, "left out: 2 for torques, and 10 otherwise", ge=1)
+    ticks_per_step: int | None = parameter(
+        None,
+        "the control periods for which an action is held; left out: 2 for torques, and 10 otherwise",
+        ge=1,
+    )
     duration: Seconds | None = parameter(None, "the time limit; left out: the scenario's", gt=0)
     force_limit: Force = parameter(60, "a true force above this ends the episode", gt=0)
     randomize: Ranges = parameter({})

@@ -26,7 +26,7 @@ _WRENCH, _POSE = ("fx", "fy", "fz", "tx", "ty", "tz"), ("x", "y", "z", "rx", "ry
 
 @dataclass(frozen=True, repr=False)
 class Linearization:
-    """The model ẋ = A x + B u, y = C x + D u, in SI. `diagnostics` and `notes` say what it leaves out.
+    """A linearised closed loop, ẋ = A x + B u, y = C x + D u, in SI. `diagnostics` says what it leaves out.
 
     x   `states`: the joints' positions and speeds, then the controller's states, then the sensor's
     u   `inputs`: an external load on each joint, then the wrench on the tool: about the TCP, base axes

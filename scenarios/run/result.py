@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Result:
-    """The result of a run.
+    """The result of a run: its trace, metrics, notes and warnings.
 
     trace        every signal, with one row for each tick
     metrics      numbers in SI units and words, by name. `success` and `outcome` are always there

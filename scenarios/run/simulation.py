@@ -26,7 +26,9 @@ from .result import Result
 
 
 class Simulation:
-    """The loop of `run`, a tick at a time. It takes what `run` takes, and a controller is optional.
+    """A run that you advance one control period at a time.
+
+    It takes what `run` takes, and a controller is optional.
 
     state    the present measurements, as a controller gets it
     truth    the true values now, by the names of the trace's channels

@@ -30,7 +30,7 @@ class DoorTask(Task):
     )
     radius: Length = parameter(0.4, "hinge-to-handle distance along the door, m", ge=0.1)
     hinge_error: Position = parameter((0, 0, 0), "reported minus true hinge position, base axes, m")
-    handle_error: Position = parameter((0, 0, 0), "the same for the handle")
+    handle_error: Position = parameter((0, 0, 0), "reported minus true handle position, base axes, m")
     friction: Torque = parameter(1.0, "the hinge's friction torque, N·m", ge=0)
     angle: Angle = parameter("60 deg", "the opening angle to reach, rad", gt=0, le=1.75)
     force_limit: Force = parameter(60, "the largest force allowed on the tool, N", gt=0)

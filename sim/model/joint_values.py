@@ -26,6 +26,7 @@ def _within_limits(q: Array, info: ValidationInfo) -> Array:
     return q
 
 
+# The type of a parameter with one value for each joint, (n,), which may be given as one number for all.
 PerJoint = Annotated[Array, _per_joint(), AS_LIST, ARRAY_SCHEMA]
 JointEfforts = Annotated[Array, _per_joint("torque", "force"), AS_LIST, ARRAY_SCHEMA]
 JointChanges = Annotated[Array, _per_joint("angle", "length"), AS_LIST, ARRAY_SCHEMA]

@@ -47,7 +47,7 @@ class Disturbance(Spec):
 
 
 class JointLoad(Disturbance):
-    """Efforts straight on the joints. The F/T sensor does not see them."""
+    """External efforts that act directly on the joints. The F/T sensor does not measure them."""
 
     value: JointEfforts = parameter(doc="each joint's load, N·m or N")
 

@@ -45,7 +45,7 @@ class JointSpec(Spec):
     friction: _Amount | None = parameter(None, "Coulomb friction, N·m or N; left out: the file's")
     damping: _Amount | None = parameter(None, "viscous damping, N·m·s/rad or N·s/m; left out: the file's")
     spring: _Amount = parameter(0, "spring stiffness, N·m/rad or N/m")
-    rest: _Amount = parameter(0, "the spring's rest position")
+    rest: _Amount = parameter(0, "the spring's rest position, rad or m")
     lower: _Amount | None = parameter(None, "the lower stop; left out: the file's")
     upper: _Amount | None = parameter(None, "the upper stop; left out: the file's")
     detent: _Amount = parameter(0, "a detent's peak pull towards each stop, N·m or N")
@@ -91,9 +91,9 @@ class Offset(Spec):
 class BodySpec(Spec):
     """One shape, or one file. It is fixed unless it has a `mass` or a `density`, is `free`, or has a `motion`."""
 
-    box: Position | None = parameter(None, "its full sizes")
-    sphere: Length | None = parameter(None, "its radius", gt=0)
-    cylinder: _Cylinder | None = parameter(None, "its radius, and its length along z")
+    box: Position | None = parameter(None, "a box's full lengths along x, y and z, m")
+    sphere: Length | None = parameter(None, "a sphere's radius, m", gt=0)
+    cylinder: _Cylinder | None = parameter(None, "a cylinder's radius, and its length along z, m")
     mesh: File | None = parameter(None, "an STL, OBJ or DAE file")
     scale: PerAxis = parameter(1, "multiplies a mesh's or a URDF's lengths; masses stay")
     packages: dict[str, Folder] = parameter({}, "the folder of each package that is not found by itself")
@@ -102,8 +102,8 @@ class BodySpec(Spec):
     xacro_args: dict[str, str | bool | int | float] = parameter({}, "values for a xacro's arguments")
     position: Position = parameter((0, 0, 0), "a primitive's centre, or a file's origin, m")
     rpy: Angles = parameter((0, 0, 0), "roll, pitch and yaw, as in URDF")
-    offset: Offset | None = parameter(None, "how far it truly is from there; only the plant knows")
-    mass: Mass | None = parameter(None, "makes it free; a file's masses are scaled to this", gt=0)
+    offset: Offset | None = parameter(None, "the true pose's error, which controllers do not know")
+    mass: Mass | None = parameter(None, "the total mass, kg, which makes the body free", gt=0)
     density: Number | None = parameter(None, "makes it free, with its shapes filled evenly, kg/m³", gt=0)
     free: bool = parameter(False, "makes a URDF free, with its own masses")
     motion: Motion | None = parameter(None, "a prescribed motion, which no force disturbs")
