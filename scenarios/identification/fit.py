@@ -215,7 +215,7 @@ class _LeastSquares:
                 [system[:, :-1] * self._sigma, system[:, -1] - system[:, :-1] @ self._prior]
             )
             priors = np.eye(len(self._prior), len(self._prior) + 1)
-            return float(np.linalg.qr(np.vstack([rows, priors]), mode="r")[-1, -1] ** 2)
+            return float(np.asarray(np.linalg.qr(np.vstack([rows, priors]), mode="r"))[-1, -1] ** 2)
 
         margin = -_CHANCE_GAIN if any(each.described.any() for each in self._unknowns) else _CHANCE_GAIN
         kept, least = proposed, chi_square(proposed)

@@ -159,7 +159,8 @@ def _smoothed(log: Log, held: dict[str, float]) -> Segment:
         sampled = np.column_stack([np.interp(even, log.t, column) for column in values.T])
         return CubicSpline(even, low_pass(sampled, cutoff, rate))
 
-    bandwidth = min(CUTOFF, min(rate, held.get("positions", rate), held.get("efforts", rate)) / 4)
+    slowest = min([float(rate), *(each for name, each in held.items() if name != "speeds")])
+    bandwidth = min(CUTOFF, slowest / 4)
     path = spline(log.q, _MOTION_CUTOFF)
     derived = Segment(t, path(t), path(t, 1), path(t, 2), spline(log.tau, RATE / 3)(t), bandwidth)
     if log.dq is None:

@@ -50,7 +50,8 @@ class _Residuals:
         self.segments = [each.rows(slice(left)) for each, left in pairs if left > RATE]
         samples = samples_of(robot, self.segments)
         drives = np.concatenate([samples.drives, samples.viscous[..., [0, 3]]], axis=-1).swapaxes(0, 1)
-        self._columns = np.hstack([np.vstack(samples.bodies.swapaxes(0, 1)), block_diag(*drives)])
+        bodies = samples.bodies.swapaxes(0, 1).reshape(samples.tau.size, -1)
+        self._columns = np.hstack([bodies, np.asarray(block_diag(*drives))])
         self._sliding, self.tau = sliding_weight(samples), samples.tau
         self._weigh(np.ones(robot.dof))
 
