@@ -140,7 +140,7 @@ class GripMove(Reference):
         doc="the opening between the fingertips, m; to hold a part, less than its width", ge=0
     )
     force: Force | None = parameter(
-        None, "the force of each finger, N; left out: the gripper's maximum", gt=0
+        None, "the force of each finger, N; left out: the gripper's default", gt=0
     )
     duration: Seconds | None = parameter(
         None, "the time until the next move, s; left out: enough for the fingers' travel", ge=0
