@@ -82,7 +82,7 @@ class _Oscillation(Reference):
 
 
 class Sine(_Oscillation):
-    """q = centre + amplitude · sin(2π f t + phase), for as long as the run lasts."""
+    """A sine on each joint: q = centre + amplitude · sin(2π f t + phase), for as long as the run lasts."""
 
     frequency: _Frequencies = parameter(doc="the frequency f, Hz: one for all joints, or one for each")
 

@@ -59,11 +59,13 @@ def identify(
         list[Path] | None,
         typer.Option(
             metavar="LOG",
-            help="Score the fit on this; repeat it for each file. Left out: on each log's last third.",
+            help="A log to score the fit on. Repeatable. Left out: each log's last third.",
         ),
     ] = None,
     torque_constants: Constants = None,
-    only: Annotated[Part | None, typer.Option(help="Keep the links as they are described.")] = None,
+    only: Annotated[
+        Part | None, typer.Option(help="Fit only the payload, and keep the links as they are.")
+    ] = None,
     column: Columns = None,
     rate: Rate = None,
     topic: Topic = None,
@@ -154,16 +156,24 @@ def replay(
 def excite(
     robot: RobotArgument,
     out: Out,
-    duration: Annotated[float, typer.Option(metavar="S", min=10, max=600, help="In seconds.")] = 30,
+    duration: Annotated[
+        float, typer.Option(metavar="S", min=10, max=600, help="The motion's duration, in seconds.")
+    ] = 30,
     start: Annotated[
         str | None,
-        typer.Option(metavar="Q,...", help="The pose to swing about. Left out: home, or mid-range."),
+        typer.Option(
+            metavar="Q,...", help="The joint positions to move about. Left out: home, or mid-range."
+        ),
     ] = None,
     floor: Annotated[
-        float | None, typer.Option(metavar="Z", help="Its height, m. Left out: the base's.")
+        float | None, typer.Option(metavar="Z", help="The floor's height, m. Left out: the base's.")
     ] = None,
-    rate: Annotated[int, typer.Option(metavar="HZ", min=1, max=4000, help="Of the CSV's rows.")] = 125,
-    seed: Annotated[int, typer.Option(metavar="N", min=0, help="Another gives another motion.")] = 0,
+    rate: Annotated[
+        int, typer.Option(metavar="HZ", min=1, max=4000, help="The CSV's rows per second.")
+    ] = 125,
+    seed: Annotated[
+        int, typer.Option(metavar="N", min=0, help="The random seed, which chooses the motion.")
+    ] = 0,
     tip: TipOption = None,
     xacro_args: XacroOption = None,
     packages: PackageOption = None,

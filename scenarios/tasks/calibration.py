@@ -21,7 +21,10 @@ _MAX_SHARE_OF_WEIGHT, _NEGLIGIBLE_FORCE = 0.1, 1.0
 
 
 class SensorCalibration(Task):
-    """The fit sees encoders, raw readings and the model's kinematics. The truth only scores it afterwards."""
+    """Calibrates the F/T sensor from the poses at which the arm stands still.
+
+    The fit uses the encoders, the raw readings and the model's kinematics. The true values only score it.
+    """
 
     settle: Seconds = parameter(0.3, "the settling time skipped at each pose, s", ge=0)
     check_poses: int = parameter(3, "how many final poses test the fit, instead of entering it", ge=1)
