@@ -7,9 +7,11 @@ from typing import Any, ClassVar
 import numpy as np
 
 from ...assets.frames import Array, pin, rpy_of, transform
-from ...assets.tables.quay import BOTTOM, MASS, TOP, corner_urdf, loose_lock_urdf
+from ...assets.tables import quay
+from ...assets.tables.tools import GRIPPER_LENGTH, GRIPPER_PALM
 from ...assets.tables.twistlock import CONE, CONE_GAP, TRAVEL
-from ...controllers.quay.controller import HEIGHT_UNCERTAINTY, HELD, STANDOFF
+from ...controllers.quay.controller import HEIGHT_UNCERTAINTY, STANDOFF
+from ...controllers.quay.drawing import LockDrawing
 from ...sim.errors import InputError
 from ...sim.input.parameters import parameter
 from ...sim.input.value_types import Angle, Force, Position, Stiffness, Torque
@@ -21,7 +23,7 @@ from .mounting import PoseError, Sway
 from .task import Setup, Task, Verdict
 from .truth import Truth
 
-WEIGHT = MASS * GRAVITY
+_PALM_DEPTH = GRIPPER_LENGTH - GRIPPER_PALM  # from the TCP back to the palm, m
 _LOCKED_WITHIN = radians(5)  # the detent's width
 _GRIP_TOLERANCE = 0.002  # of the fingers' gap from the cone's width, m
 _CLEAR_OF_CASTING = 0.005  # of the lock's top below the casting, m
@@ -45,18 +47,8 @@ def _in_casting(truth: Truth) -> Array:
     return _pose(truth, "casting.pose").actInv(np.asarray(truth["lock.pose"][:3]))
 
 
-def _from_palm(truth: Truth) -> float:
-    """How far the lower cone's tip is from the palm's middle."""
-    palm = _pose(truth, "tcp_pose").act(np.array([0, 0, HELD + BOTTOM]))
-    return float(np.linalg.norm(_pose(truth, "lock.pose").act(np.array([0, 0, BOTTOM])) - palm))
-
-
 def _is_in_place(truth: Truth) -> bool:
     return bool(np.linalg.norm(_in_casting(truth)) < _IN_PLACE)
-
-
-def _is_lost(truth: Truth) -> bool:
-    return not _is_in_place(truth) and _from_palm(truth) > _IN_HAND
 
 
 def _has_fallen(truth: Truth, period: float) -> bool:
@@ -83,6 +75,21 @@ class _QuayTask(Task):
     headline_metrics = ("lock.shaft", "peak_extra_force", "dropped")
     # The name in the brief of the pose that the camera reports.
     pose_key: ClassVar[str]
+    # A task with another lock replaces these two, and `bodies`.
+    lock_mass: ClassVar[float] = quay.MASS
+    drawing: ClassVar[LockDrawing] = LockDrawing(
+        collar_length=quay.COLLAR[0],
+        collar_width=quay.COLLAR[1],
+        collar_height=quay.COLLAR_HEIGHT,
+        clearance=quay.CLEARANCE,
+        shoulder=quay.SHOULDER,
+        top=quay.TOP,
+        bottom=quay.BOTTOM,
+        centre_of_mass=quay.CENTRE,
+        end_play=CONE_GAP,
+        grip_width=CONE[1],
+        travel=TRAVEL,
+    )
 
     redrawn = ("friction", *_POSE_ERRORS, "sway.period", "sway.phase")
     action_axes = 6
@@ -119,7 +126,7 @@ class _QuayTask(Task):
     def bodies(self) -> Mapping[str, Mapping[str, Any]]:
         pose, angle = self.lock_at_start()
         casting = {
-            "urdf_text": corner_urdf(),
+            "urdf_text": quay.corner_urdf(),
             "position": self.position,
             "rpy": (0, 0, self.yaw),
             "motion": self.sway.motion or {},
@@ -128,7 +135,7 @@ class _QuayTask(Task):
             "damping": 100,
         }
         lock = {
-            "urdf_text": loose_lock_urdf(),
+            "urdf_text": quay.loose_lock_urdf(),
             "free": True,
             "position": pose[:3, 3],
             "rpy": rpy_of(pose),
@@ -139,7 +146,8 @@ class _QuayTask(Task):
 
     def brief(self) -> Mapping[str, Any]:
         entries = self.sway.brief_entries(self.pose_key, self.pose_error.estimate(self.true_target_pose()))
-        return {**entries, "lock_mass": MASS, "force_limit": self.force_limit}
+        lock = {"lock_mass": self.lock_mass, "lock_drawing": self.drawing._asdict()}
+        return {**entries, **lock, "palm_depth": _PALM_DEPTH, "force_limit": self.force_limit}
 
     def check(self, setup: Setup) -> None:
         if not setup.robot.gripper:
@@ -148,19 +156,38 @@ class _QuayTask(Task):
     def focus(self) -> Sequence[Sequence[float]]:
         return [np.add(self.position, (0, 0, height)).tolist() for height in (-0.28, 0.1)]
 
+    @property
+    def _weight(self) -> float:
+        return self.lock_mass * GRAVITY
+
+    @property
+    def _held(self) -> float:
+        """The height of the lock's origin above the TCP, m, while its lower cone stands on the palm."""
+        return -self.drawing.bottom - _PALM_DEPTH
+
+    def _from_palm(self, truth: Truth) -> float:
+        """How far the lower cone's tip is from the palm's middle."""
+        palm = _pose(truth, "tcp_pose").act(np.array([0, 0, -_PALM_DEPTH]))
+        return float(
+            np.linalg.norm(_pose(truth, "lock.pose").act(np.array([0, 0, self.drawing.bottom])) - palm)
+        )
+
+    def _is_lost(self, truth: Truth) -> bool:
+        return not _is_in_place(truth) and self._from_palm(truth) > _IN_HAND
+
     def _is_under_force_limit(self, truth: Truth) -> bool:
-        return max(truth["peak_force"] - WEIGHT, truth["peak_arm_force"]) < self.force_limit
+        return max(truth["peak_force"] - self._weight, truth["peak_arm_force"]) < self.force_limit
 
     def evaluate(self, truth: Truth) -> Verdict:
         success, outcome, *_ = super().evaluate(truth)
-        dropped = self._fails_on_drop and (_is_lost(truth) or _has_fallen(truth, self.setup.period))
+        dropped = self._fails_on_drop and (self._is_lost(truth) or _has_fallen(truth, self.setup.period))
         if dropped or not self._is_under_force_limit(truth):
             success, outcome = False, "dropped" if dropped else "too_much_force"
-        extra_force = max(truth["peak_force"] - WEIGHT, 0.0)
+        extra_force = max(truth["peak_force"] - self._weight, 0.0)
         return Verdict(success, outcome, {"peak_extra_force": extra_force, "dropped": dropped})
 
     def most_force(self) -> float:
-        return self.force_limit + WEIGHT
+        return self.force_limit + self._weight
 
     def draw(self, rng: np.random.Generator) -> Mapping[str, Any]:
         """In an episode, the tilt's error is drawn up to the yaw's, and the sway up to the scenario's amplitude."""
@@ -195,7 +222,7 @@ class _QuayTask(Task):
     def reward(self, truth: Truth) -> Mapping[str, float]:
         """Pays for progress until the lock is dropped, which costs 20."""
         before, fell = self._remaining, self._fell
-        self._remaining, self._fell = self.remaining_reward(truth), fell or _is_lost(truth)
+        self._remaining, self._fell = self.remaining_reward(truth), fell or self._is_lost(truth)
         progress = 0.0 if before is None or self._fell else before - self._remaining
         return {"progress": progress, "dropped": -20.0 * (self._fell and not fell)}
 
@@ -213,25 +240,25 @@ class RemoveTask(_QuayTask):
     env_defaults: ClassVar = _env_defaults("twistlock-remove")
 
     def lock_at_start(self) -> tuple[Array, float]:
-        return transform(self.sway.offset(0)) @ self.casting @ transform((0, 0, -CONE_GAP)), 0.0
+        return transform(self.sway.offset(0)) @ self.casting @ transform((0, 0, -self.drawing.end_play)), 0.0
 
     def true_target_pose(self) -> Array:
         """The lower cone's tip, with x along its length."""
-        return self.casting @ transform((0, 0, BOTTOM - CONE_GAP), (0, 0, -TRAVEL))
+        lock = self.drawing
+        return self.casting @ transform((0, 0, lock.bottom - lock.end_play), (0, 0, -lock.travel))
 
     def hand_at_start(self, estimate: Array) -> Array:
-        return estimate @ transform((0, 0, -BOTTOM - HELD - STANDOFF))
+        return estimate @ transform((0, 0, -STANDOFF))
 
     def done(self, truth: Truth) -> bool:
-        gripped = _from_palm(truth) < _IN_HAND and abs(truth["grip_width"] - CONE[1]) < _GRIP_TOLERANCE
-        return (
-            gripped and _in_casting(truth)[2] < -TOP - _CLEAR_OF_CASTING and self._is_under_force_limit(truth)
-        )
+        closed = abs(truth["grip_width"] - self.drawing.grip_width) < _GRIP_TOLERANCE
+        clear = _in_casting(truth)[2] < -self.drawing.top - _CLEAR_OF_CASTING
+        return closed and self._from_palm(truth) < _IN_HAND and clear and self._is_under_force_limit(truth)
 
     def remaining_reward(self, truth: Truth) -> float:
-        inside = max(_in_casting(truth)[2] + TOP, 0)
-        return (_from_palm(truth) + inside) / _REWARD_DISTANCE + _TURN_REWARD * (
-            1 - truth["lock.shaft"] / TRAVEL
+        inside = max(_in_casting(truth)[2] + self.drawing.top, 0)
+        return (self._from_palm(truth) + inside) / _REWARD_DISTANCE + _TURN_REWARD * (
+            1 - truth["lock.shaft"] / self.drawing.travel
         )
 
 
@@ -251,24 +278,26 @@ class InsertTask(_QuayTask):
     def lock_at_start(self) -> tuple[Array, float]:
         """The lock is open, and stands on the palm. Until the arm's start is known, the palm is at the origin."""
         tcp = self.setup.robot.fk(self.setup.start) if hasattr(self, "setup") else np.eye(4)
-        return tcp @ transform((0, 0, HELD)), TRAVEL
+        return tcp @ transform((0, 0, self._held)), self.drawing.travel
 
     def true_target_pose(self) -> Array:
         return self.casting
 
     def hand_at_start(self, estimate: Array) -> Array:
-        return estimate @ transform((0, 0, -HELD - TOP - 2 * HEIGHT_UNCERTAINTY))
+        return estimate @ transform((0, 0, -self._held - self.drawing.top - 2 * HEIGHT_UNCERTAINTY))
 
     def done(self, truth: Truth) -> bool:
         locked = _is_in_place(truth) and truth["lock.shaft"] < _LOCKED_WITHIN
-        clear = _from_palm(truth) > STANDOFF - HEIGHT_UNCERTAINTY and not np.any(truth["lock.force"])
+        clear = self._from_palm(truth) > _PALM_DEPTH + STANDOFF - HEIGHT_UNCERTAINTY and not np.any(
+            truth["lock.force"]
+        )
         return locked and clear and self._is_under_force_limit(truth)
 
     def remaining_reward(self, truth: Truth) -> float:
         """The shaft's turn pays only in the casting, and the hand's leaving only once it is locked."""
-        shaft = truth["lock.shaft"] if _is_in_place(truth) else TRAVEL
-        away = min(_from_palm(truth), STANDOFF) if shaft < _LOCKED_WITHIN else 0.0
+        shaft = truth["lock.shaft"] if _is_in_place(truth) else self.drawing.travel
+        away = min(self._from_palm(truth), _PALM_DEPTH + STANDOFF) if shaft < _LOCKED_WITHIN else 0.0
         return (
             float(np.linalg.norm(_in_casting(truth)) - away) / _REWARD_DISTANCE
-            + _TURN_REWARD * shaft / TRAVEL
+            + _TURN_REWARD * shaft / self.drawing.travel
         )
