@@ -23,11 +23,13 @@ function follow(plot) {
 async function drawPlot(plot) {
   const {data, layout, overTime} = JSON.parse(plot.querySelector("script").textContent);
   const chart = Object.assign(document.createElement("div"), {className: "chart"});
-  if (layout.margin.r && plot.clientWidth < 500) {  // on a telephone, smaller print leaves room for the lines
-    Object.assign(layout.margin, {l: 50, r: 105});
+  if (layout.margin.r && plot.clientWidth < 420) {  // on a telephone, smaller print leaves room for the lines
+    Object.assign(layout.margin, {l: 58, r: 110});
     layout.font.size = 10;
+    Object.assign(layout.title, {x: 0.02, xref: "container", font: {size: 11}});
     for (const key in layout) if (key.startsWith("legend")) layout[key].font.size = 8;
   }
+  if (!layout.margin.r) chart.style.minWidth = "640px";  // its margins shrink with it, so it scrolls sideways
   chart.style.height = `${layout.height}px`;
   plot.querySelector("img").replaceWith(chart);
   await Plotly.newPlot(chart, data, layout, {

@@ -84,7 +84,7 @@ def units_of(experiment: Experiment, result: Result) -> dict[str, str]:
 
 
 def key_figures(experiment: Experiment, result: Result, limits: Mapping[str, float]) -> list[KeyFigure]:
-    """Returns the missed expectations, the task's headline metrics, the other expectations, and any sign of trouble.
+    """Returns the task's headline metrics, the expectations and any sign of trouble. A missed expectation is first.
 
     `limits` are the task's own upper bounds, by metric.
     """
@@ -100,8 +100,9 @@ def key_figures(experiment: Experiment, result: Result, limits: Mapping[str, flo
     contacts = [name for name in metrics if name.endswith(".peak_force") and metrics[name]]
     contacts = contacts[:_MAX_CONTACT_FIGURES] if experiment.judges_nothing else []
     trouble = [name for name in ("peak_arm_force", "clipped_ticks", "false_claim") if metrics.get(name)]
+    main = [*headline, *expect] if experiment.task_judges else [*expect, *headline]
     figures = []
-    for name in dict.fromkeys([*headline, *expect, *limits, *contacts, *trouble]):
+    for name in dict.fromkeys([*main, *limits, *contacts, *trouble]):
         value, unit, upper = metrics.get(name), units.get(name, ""), limits.get(name)
         words, met = [f"limit {readable(upper, unit)}"] if upper else [], None
         if bound := expect.get(name):

@@ -66,7 +66,8 @@ def _run(
             whole, names = display.views(trace["q"])[0], ["arm", *display.bodies]
         touched = [point for frame in contacts for _, point, _ in frame]
         subjects = [*experiment.scenario.task.focus(), *touched]
-        action = view_of_tool(trace["tcp_pose"][rows], subjects, whole) if subjects else whole
+        action = view_of_tool(np.nan_to_num(trace["tcp_pose"][rows]), subjects, whole)
+        whole = action._replace(centre=whole.centre, distance=1.3 * whole.distance)
         scene = {
             "meshes": [
                 _mesh(names[link[0]], not link[0], links.index(link), visual) for link, visual in visuals

@@ -152,6 +152,8 @@ def _surface(figures: FigureCache, trace: Trace) -> Figure:
 def _lock(figures: FigureCache, trace: Trace) -> Figure:
     figure, (angle, force) = figures.time_panels("Twist-lock", ["shaft angle (°)", "true force (N)"])
     draw(angle, trace["t"], np.degrees(trace["lock_angle"]))
+    low, high = angle.get_ylim()
+    angle.set_ylim(min(low, -1), max(high, 1))  # so that a shaft that stays still looks still
     draw(force, trace["t"], np.linalg.norm(trace["wrench_true"][:, :3], axis=1), color="tab:red")
     return figure
 

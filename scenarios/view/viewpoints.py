@@ -1,7 +1,7 @@
 """Where to put the camera."""
 
 from collections.abc import Sequence
-from math import radians, sin
+from math import atan2, cos, degrees, radians, sin
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from ...sim.model import Robot
 from ...sim.physics.bullet.camera import FIELD_OF_VIEW, View
 
 _MARGIN = 0.12  # m, for the thickness of links and for what the tool works on
+_WIDE_SWING = 0.25  # m
 _LEAST_CLOSE_UP = 0.8  # m, the distance from which the tool and the wrist are both seen
 
 
@@ -28,15 +29,19 @@ def view_around(points: Array) -> View:
 
 
 def view_of_tool(poses: Array, subjects: Sequence[Sequence[float] | Array], whole: View) -> View:
-    """A view that holds the TCP's (N, 7) poses and the points that the tool works on. It is no wider than `whole`.
+    """A view that holds the TCP's (N, 7) poses and the points that the tool works on; with no points, the whole scene.
 
-    The camera stands beside the arm and a little nearer to its base than the work, so neither hides the other.
+    The camera stands beside the arm, so that the arm does not hide the work. It moves round towards the front if the
+    tool travels across the arm's plane, and it looks up if the tool does.
     """
-    view = view_around(np.nan_to_num(np.vstack([poses[:, :3], *subjects])))
-    if view.distance > whole.distance:
-        return whole
-    nearest = poses[np.linalg.norm(poses[:, :3] - np.mean(subjects, axis=0), axis=1).argmin()]
-    points_up = pin.Quaternion(nearest[3:]).matrix()[2, 2] > 0.7
-    bearing = float(np.degrees(np.arctan2(view.centre[1], view.centre[0])))
-    distance = max(1.2 * view.distance, _LEAST_CLOSE_UP)
-    return View(view.centre, distance, yaw=bearing - 20, pitch=10 if points_up else -22)
+    path, view, pitch = poses[:, :3], whole, -22
+    if subjects:
+        view = min(view_around(np.vstack([path, *subjects])), whole, key=lambda each: each.distance)
+        nearest = poses[np.linalg.norm(path - np.mean(subjects, axis=0), axis=1).argmin()]
+        if pin.Quaternion(nearest[3:]).matrix()[2, 2] > 0.7:
+            pitch = 10
+    x, y, _ = path.mean(axis=0)
+    bearing = atan2(y, x)
+    sideways = np.ptp(path @ (-sin(bearing), cos(bearing), 0))
+    yaw = degrees(bearing) + (45 if sideways > _WIDE_SWING else -20)
+    return View(view.centre, max(1.2 * view.distance, _LEAST_CLOSE_UP), yaw, pitch)
