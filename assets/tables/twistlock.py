@@ -18,11 +18,12 @@ CONE = (0.104, 0.056)
 CONE_GAP = 0.002  # between the cone's shoulder and the inside of that wall
 CONE_HEIGHT = 0.045
 
-# The shaft's angle is 0 when locked and π/2 when open, about +z. Locked, the lever points along +x.
+# The usual lever. The shaft's angle is 0 when locked and TRAVEL when open, about +z. Locked, the lever points along +x.
 TRAVEL = pi / 2
 LEVER_RADIUS = 0.15
 KNOB_RADIUS = 0.007
 KNOB_HEIGHT = 0.115  # of the knob's centre
+STEM_RADIUS = 0.004  # of the rod that carries the knob
 
 
 def oblong(length: float, width: float, bottom: float, top: float, colour: str) -> list[Shape]:
@@ -32,7 +33,10 @@ def oblong(length: float, width: float, bottom: float, top: float, colour: str) 
     return [box((0, 0, (bottom + top) / 2), (straight, width, top - bottom), colour), *ends]
 
 
-def lock_urdf() -> str:
+def lock_urdf(
+    lever_radius: float = LEVER_RADIUS, knob_radius: float = KNOB_RADIUS, travel: float = TRAVEL
+) -> str:
+    """A lock whose cone lies along the aperture after a turn by `travel`, rad."""
     housing = [
         box((0, 0, 0.012), (0.14, 0.11, 0.024), "steel"),
         rod((0, 0, 0.024), (0, 0, 0.034), 0.04, "steel"),
@@ -45,7 +49,7 @@ def lock_urdf() -> str:
         length, width = CONE[0] * (1 - 0.15 * step), CONE[1] * (1 - 0.13 * step)
         bottom, top = shoulder - (step + 1) * CONE_HEIGHT / steps, shoulder - step * CONE_HEIGHT / steps
         layer = oblong(length, width, bottom, top, "yellow")
-        cone += [shape.moved(transform(rpy=(0, 0, TRAVEL))) for shape in layer]
+        cone += [shape.moved(transform(rpy=(0, 0, pi - travel))) for shape in layer]
     shaft = [
         rod((0, 0, shoulder), (0, 0, 0.052), 0.018, "yellow").trim(),
         # Only the widest step of the cone can touch the casting.
@@ -53,9 +57,9 @@ def lock_urdf() -> str:
         *(shape.trim() for shape in cone[3:]),
     ]
     lever = [
-        box((LEVER_RADIUS / 2 + 0.005, 0, 0.042), (LEVER_RADIUS + 0.01, 0.02, 0.01), "yellow"),
-        rod((LEVER_RADIUS, 0, 0.047), (LEVER_RADIUS, 0, KNOB_HEIGHT), 0.004, "yellow"),
-        ball((LEVER_RADIUS, 0, KNOB_HEIGHT), KNOB_RADIUS, "oxide"),
+        box((lever_radius / 2 + 0.005, 0, 0.042), (lever_radius + 0.01, 0.02, 0.01), "yellow"),
+        rod((lever_radius, 0, 0.047), (lever_radius, 0, KNOB_HEIGHT), STEM_RADIUS, "yellow"),
+        ball((lever_radius, 0, KNOB_HEIGHT), knob_radius, "oxide"),
     ]
     links = [
         Link("housing", inertia(3.5, (0, 0, 0), (0.005, 0.006, 0.009)), housing),
@@ -63,7 +67,7 @@ def lock_urdf() -> str:
         Link("lever", inertia(0.3, (0.09, 0, 0.047), (0.0001, 0.0008, 0.0008)), lever),
     ]
     joints = [
-        Joint("shaft_joint", "housing", "shaft", transform(), "revolute", Limits(0, TRAVEL, 1000, 100)),
+        Joint("shaft_joint", "housing", "shaft", transform(), "revolute", Limits(0, travel, 1000, 100)),
         Joint("lever_mount", "shaft", "lever", transform()),
     ]
     return urdf_text("twistlock", links, joints)

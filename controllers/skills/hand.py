@@ -24,9 +24,8 @@ STILL = np.zeros(6)
 STILL.flags.writeable = False
 # The mean wrench is filtered until its noise is this share of the force limit, with a time constant of at most this, s.
 _MEAN_NOISE_SHARE, _MAX_MEAN_TIME = 0.01, 0.05
-_NOISE_BOUND = (
-    5.5  # standard deviations: the magnitude of noise on three axes passes this once in a million readings
-)
+# The magnitude of noise on three axes passes this many standard deviations once in a million readings.
+_NOISE_BOUND = 5.5
 _CORRELATION = 2.0  # this many readings count as one independent reading, since sensors filter them; assumed
 
 

@@ -8,15 +8,15 @@ import numpy as np
 
 from ...assets.frames import Array, transform
 from ...assets.shapes import rod
-from ...assets.tables.twistlock import KNOB_HEIGHT, KNOB_RADIUS
 from ...sim.model import Robot
 from ...sim.model.collision import CollisionModel, Obstacle
 from ...sim.model.collision.shapes import TOOL
 from ...sim.model.ik.numeric import ROUNDING_TOLERANCE, descend, seeds
 from .lever import Lever
 
-# The lock, its casting and its stand fit in a cylinder about the shaft: its radius, and its ends from the knob, m.
-_CYLINDER_RADIUS, _CYLINDER_ENDS = 0.17, (-KNOB_HEIGHT - 0.14, KNOB_RADIUS)
+# A corner casting and its stand fit in a cylinder about the shaft: its radius, and its depth under the top face, m.
+_CASTING_RADIUS, _CASTING_DEPTH = 0.17, 0.14
+_LEVER_OVERHANG = 0.02  # the most by which a lever reaches past its knob's centre, m
 # A posture scores 1 with this distance from the cylinder, m, and from the joint limits, rad, and this σ_min of J.
 _GOOD_CLEARANCE, _GOOD_LIMIT_DISTANCE, _GOOD_SINGULAR_VALUE = 0.04, 0.15, 0.08
 _MIN_SCORE = 0.1  # the lowest that is accepted
@@ -95,6 +95,8 @@ def _posture_score(links: CollisionModel, lever: Lever, q: Array) -> float:
 
 def _collision_model(robot: Robot, lever: Lever) -> CollisionModel:
     """The arm and the cylinder round the lock."""
-    bottom, top = (lever.pivot + height * lever.axes[:, 2] for height in _CYLINDER_ENDS)
-    lock = Obstacle.of_shapes("lock", [rod(bottom, top, _CYLINDER_RADIUS, "steel")])
+    ends = (-lever.knob_height - _CASTING_DEPTH, lever.knob_radius)
+    bottom, top = (lever.pivot + height * lever.axes[:, 2] for height in ends)
+    radius = max(_CASTING_RADIUS, lever.radius + _LEVER_OVERHANG)
+    lock = Obstacle.of_shapes("lock", [rod(bottom, top, radius, "steel")])
     return CollisionModel(robot, [lock], self_collision=False)

@@ -6,7 +6,6 @@ Their defaults are the best of a grid search: see docs/twistlock.md.
 import numpy as np
 
 from ...assets.tables.tools import SOCKET_DEPTH
-from ...assets.tables.twistlock import KNOB_RADIUS
 from ...sim.input.parameters import parameter
 from ...sim.input.value_types import Angle, Length, Number, PerAxis, Seconds
 from ...sim.signals import TICK_SLACK, State, Target
@@ -37,7 +36,7 @@ class _NominalArc(Controller):
         self._path_follower = PoseFollower(self.robot, state.q, state.period)
         lever, tool = self._lever, self.robot.fk(state.q)
         self._pose = lever.over(0, 0, tool)
-        low, high = KNOB_RADIUS - self.depth, KNOB_RADIUS + _CLEARANCE
+        low, high = lever.knob_radius - self.depth, lever.knob_radius + _CLEARANCE
         # Each leg's phase, its seconds, and where it ends: a point in the lever's axes from the knob, and the turn.
         legs = [
             ("approach", _TARE_TIME + state.period, (*(tool[:3, 3] - lever.start) @ lever.axes, 0)),

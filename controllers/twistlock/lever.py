@@ -7,12 +7,15 @@ from typing import Any
 import numpy as np
 
 from ...assets.frames import Array
+from ...assets.tables.tools import SOCKET_BORE
 from ...sim.errors import InputError
 from ..peg_in_hole import facing
 from ..skills.hand import norm
 
 # The knob's path is sampled at this spacing, m. After the second length, the samples outweigh the camera's angles.
 _SPACING, _PRIOR_LENGTH = 0.001, 0.006
+# The knob of a brief that does not describe it: its radius, and its centre's height over the casting, m.
+_USUAL_KNOB_RADIUS, _USUAL_KNOB_HEIGHT = 0.007, 0.115
 
 
 class Lever:
@@ -21,6 +24,7 @@ class Lever:
     start   where the turn begins, (3,)
     axes    there, (3, 3): x points away from the shaft, and z along it, out of the lock
     sense   +1 if the goal lies anticlockwise about z, and −1 if clockwise
+    play    how far the knob can move from the axis of the socket's bore to a wall, m
     """
 
     def __init__(self, brief: Mapping[str, Any]) -> None:
@@ -28,6 +32,9 @@ class Lever:
             raise InputError("it needs to be told where the lever is; add 'task: {type: twistlock}'")
         self._estimated_pose: Array = np.asarray(brief["lever_pose"])
         self.radius: float = brief["lever_radius"]
+        self.knob_radius: float = brief.get("knob_radius", _USUAL_KNOB_RADIUS)
+        self.knob_height: float = brief.get("knob_height", _USUAL_KNOB_HEIGHT)
+        self.play = max(SOCKET_BORE - self.knob_radius, 0.0)
         self.travel: float = abs(brief["turn"])
         self.sense = 1 if brief["turn"] > 0 else -1
         self.anchor(self._estimated_pose[:3, 3])

@@ -2,19 +2,21 @@
 
 from collections.abc import Mapping
 from itertools import product
-from math import cos, pi, radians
-from typing import Any, ClassVar, Literal
+from math import cos, degrees, pi, radians
+from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
+from pydantic import model_validator
 
 from ...assets.frames import Array, rpy_of, transform
-from ...assets.tables.twistlock import KNOB_HEIGHT, KNOB_RADIUS, LEVER_RADIUS, TRAVEL
+from ...assets.tables.tools import SOCKET_BORE
+from ...assets.tables.twistlock import KNOB_HEIGHT, KNOB_RADIUS, LEVER_RADIUS, STEM_RADIUS, TRAVEL
 from ...controllers.twistlock.approach import postures
 from ...controllers.twistlock.controller import TwistLock
 from ...controllers.twistlock.lever import Lever
 from ...sim.errors import InputError, bad_value
 from ...sim.input.parameters import parameter
-from ...sim.input.value_types import Angle, Force, Position, Stiffness, Torque
+from ...sim.input.value_types import Angle, Force, Length, Position, Stiffness, Torque
 from ...sim.physics.scene.scene import Scene
 from ...sim.signals import Channel, State
 from .lifecycle import CLAIM_UNITS
@@ -27,6 +29,8 @@ ANGLE_TOLERANCE = radians(1)
 _MOST_TILT = radians(5)  # of the socket, on an arm with too few joints to hold it upright
 _CONTROLLER_FAILURES = ("jammed", "not_found", "lost", "timeout", "too_much_force")
 _JAM_WIDTH = radians(3)
+_MIN_PLAY = 0.0001  # of a knob that enters the bore freely, m
+_ROUNDING = 1e-12
 _HOVER = 0.027  # of the socket's mouth over the estimated knob's centre, at an episode's start
 _SEATED = 0.006  # of the knob's centre over the mouth, when it is well inside
 
@@ -37,7 +41,7 @@ class TwistLockTask(Task):
     goal: Literal["open", "close"] = parameter("open", "which way to turn the lock")
     friction: Torque = parameter(2.0, "the shaft's friction torque, N·m", ge=0)
     pose_error: PoseError = parameter({}, "the error in the reported pose")
-    jam_at: Angle | None = parameter(None, "the shaft angle at which it jams, rad", ge=0, le=TRAVEL)
+    jam_at: Angle | None = parameter(None, "the shaft angle at which it jams, rad", ge=0)
     jam_torque: Torque = parameter(100, "the friction over the next 3°, N·m", ge=0)
     force_limit: Force = parameter(60, "the largest force allowed on the tool, N", gt=0)
     position: Position = parameter(
@@ -47,6 +51,11 @@ class TwistLockTask(Task):
     tilt: Tilt = parameter((0, 0), "rotations about base x, then y, after `yaw`; [180 deg, 0] is upside down")
     sway: Sway = parameter({}, "the container's swinging")
     stiffness: Stiffness = parameter(SURFACE["stiffness"], "stiffness per contact point, N/m", gt=0)
+    lever_radius: Length = parameter(
+        LEVER_RADIUS, "from the shaft's axis to the knob's centre, m", ge=0.05, le=0.5
+    )
+    knob_radius: Length = parameter(KNOB_RADIUS, "the radius of the ball at the lever's end, m", gt=0)
+    travel: Angle = parameter(TRAVEL, "the shaft's angle from stop to stop, 30° to 135°, rad")
 
     metric_units: ClassVar = {"lock_angle": "rad", "lock_angle_error": "rad", **CLAIM_UNITS}
     headline_metrics = ("lock_angle", "lock_angle_error", "peak_force")
@@ -64,16 +73,33 @@ class TwistLockTask(Task):
     _lever: Lever
     _expert: TwistLock | None = None
     _gap: float | None = None  # the TCP's distance from its seat on the knob, m
-    _left: float = TRAVEL  # the angle that remains to be turned, rad
+    _left: float | None = None  # the angle that remains to be turned, rad
     _limits_force: bool = True  # a setting of `evaluate`
+
+    @model_validator(mode="after")
+    def _fits_the_socket_and_the_stops(self) -> Self:
+        largest = SOCKET_BORE - _MIN_PLAY
+        if not STEM_RADIUS < self.knob_radius <= largest + _ROUNDING:
+            raise bad_value(
+                "knob_radius",
+                f"the socket cannot hold a knob of radius {1000 * self.knob_radius:g} mm. The knob must be wider than "
+                f"its stem and fit the bore: give more than {1000 * STEM_RADIUS:g} mm, up to {1000 * largest:g} mm",
+            )
+        if not radians(30) - _ROUNDING <= self.travel <= radians(135) + _ROUNDING:
+            raise bad_value("travel", f"it is {degrees(self.travel):g} deg; give 30 deg to 135 deg")
+        if self.jam_at is not None and self.jam_at > self.travel:
+            raise bad_value(
+                "jam_at", f"it is past the stop; give at most 'travel', {degrees(self.travel):g} deg"
+            )
+        return self
 
     @property
     def first_angle(self) -> float:
-        return 0.0 if self.goal == "open" else TRAVEL
+        return 0.0 if self.goal == "open" else self.travel
 
     @property
     def last_angle(self) -> float:
-        return TRAVEL - self.first_angle
+        return self.travel - self.first_angle
 
     @property
     def success_outcome(self) -> str:  # pyright: ignore[reportIncompatibleVariableOverride]
@@ -81,7 +107,9 @@ class TwistLockTask(Task):
 
     def lever_pose(self, angle: float) -> Array:
         """Returns the true pose, (4, 4), of the knob's centre at this shaft angle, without sway. x points outwards."""
-        return mounted(self.position, self.yaw + angle, self.tilt) @ transform((LEVER_RADIUS, 0, KNOB_HEIGHT))
+        return mounted(self.position, self.yaw + angle, self.tilt) @ transform(
+            (self.lever_radius, 0, KNOB_HEIGHT)
+        )
 
     def check(self, setup: Setup) -> None:
         """The socket must get over the knob and on to it, facing it, all along the lever's swing."""
@@ -92,7 +120,7 @@ class TwistLockTask(Task):
             )
         robot, q = setup.robot, setup.start
         lever, tool = Lever({**self.brief(), "lever_pose": self.lever_pose(self.first_angle)}), robot.fk(q)
-        for angle, height in product(np.linspace(0, TRAVEL, 4), (_HOVER, -_SEATED)):
+        for angle, height in product(np.linspace(0, self.travel, 4), (_HOVER, -_SEATED)):
             pose = lever.over(angle, height, tool)
             spun = (robot.inverse.nearest(pose @ transform(rpy=(0, 0, spin)), q) for spin in (0, pi))
             reached = next((solutions[0] for solutions in spun if len(solutions)), None)
@@ -109,7 +137,9 @@ class TwistLockTask(Task):
         estimate = self.pose_error.estimate(self.lever_pose(self.first_angle))
         return {
             **self.sway.brief_entries("lever_pose", estimate),
-            "lever_radius": LEVER_RADIUS,
+            "lever_radius": self.lever_radius,
+            "knob_radius": self.knob_radius,
+            "knob_height": KNOB_HEIGHT,
             "turn": self.last_angle - self.first_angle,
             "force_limit": self.force_limit,
             "success": self.success_outcome,
@@ -119,9 +149,14 @@ class TwistLockTask(Task):
         rpy = rpy_of(mounted(self.position, self.yaw, self.tilt)) if self.tilt.any() else (0, 0, self.yaw)
         placed = {**SURFACE, "position": self.position, "rpy": rpy, "stiffness": self.stiffness}
         placed["motion"] = self.sway.motion
+        sizes = {"lever_radius": self.lever_radius, "knob_radius": self.knob_radius, "travel": self.travel}
         return {
             # All are bolted together with the cone clear of the casting, so looking for contact only costs time.
-            "lock": {**lock(self.first_angle, self.friction), **placed, "ignore": ["casting", "stand"]},
+            "lock": {
+                **lock(self.first_angle, self.friction, **sizes),
+                **placed,
+                "ignore": ["casting", "stand"],
+            },
             **{name: {**fixture(name), **placed} for name in ("casting", "stand")},
         }
 
@@ -196,7 +231,8 @@ class TwistLockTask(Task):
         seated = (self.lever_pose(angle) @ (0, 0, -_SEATED, 1))[:3] + truth.get("sway", 0)
         gap = float(np.linalg.norm(seated - tip))
         left = abs(self.last_angle - angle)
-        terms = {"approach": ((self._gap or gap) - gap) / 0.01, "turn": 20 * (self._left - left) / TRAVEL}
+        turned = (self.travel if self._left is None else self._left) - left
+        terms = {"approach": ((self._gap or gap) - gap) / 0.01, "turn": 20 * turned / self.travel}
         self._gap, self._left = gap, left
         return terms
 
@@ -206,7 +242,7 @@ class TwistLockTask(Task):
     def expert_velocity(self, state: State, tip: Array) -> Array:
         if self._expert is None:
             self._expert = TwistLock(
-                self.setup.model, self._brief, height_doubt=_HOVER - KNOB_RADIUS, damping=600, speed=0.06
+                self.setup.model, self._brief, height_doubt=_HOVER - self.knob_radius, damping=600, speed=0.06
             )
             self._expert.start(state)
         return self._expert.advice()[:3]
