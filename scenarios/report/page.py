@@ -4,6 +4,8 @@ from itertools import chain, takewhile
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from ...sim.diagnostics import unexpected_warnings
 from ...sim.input.files import write_text
 from ...sim.input.yaml_io import yaml_text
@@ -19,6 +21,8 @@ from .replay import replay_of
 from .signals import Limit, has_force, signal_plots
 from .tip_path import tip_path_plot
 from .weld import deviation_plot, scene_plot
+
+_STILL = 1e-3  # m, rad or N: if no channel of the scene changes by more, its plot says little
 
 
 def write_report(folder: Path, experiment: Experiment, result: Result) -> None:
@@ -56,6 +60,8 @@ def _drawings(folder: Path, experiment: Experiment, result: Result) -> dict[str,
     plots = {name: plot_of(figure, folder / f"{name}.png") for name, figure in figures}
     # The task's own plots are those before "position". The force or the tracking error follows them.
     of_task = takewhile(lambda name: name != "position", plots)
+    if not any(np.ptp(trace[name], axis=0).max() > _STILL for name in trace if "." in name):
+        of_task = [name for name in of_task if name != "scene"]
     first = [*of_task, *(["wrench"] if has_force(trace) else []), "error"]
     path = scene_plot(task, trace) if isinstance(task, Weld) else tip_path_plot(trace)
     moments = [each.t for each in result.diagnostics if each.t is not None]

@@ -180,7 +180,8 @@ for (const run of runs) {
   }
 }
 const grid = renderer && gridShape(lowest);
-byId("no-webgl").hidden = Boolean(renderer);
+const incomplete = [...new Set(runs.flatMap(run => run.incomplete))].join(", ");
+if (renderer) byId("remark").textContent = incomplete && `A mesh is too large to draw, or cannot be read, in: ${incomplete}.`;
 new Set(runs.flatMap(run => run.meshes.map(mesh => mesh.body))).forEach(addBodySwitch);
 document.querySelectorAll("[data-run-colour]").forEach((box, index) => {
   runs[index].colour = box.dataset.runColour;

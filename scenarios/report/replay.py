@@ -53,28 +53,35 @@ def _run(
     if experiment is None:
         rows = _rows(trace, _MAX_FRAMES // runs, [tool_force], moments)
         whole = action = view_around(np.vstack([trace["tcp_pose"][rows, :3], np.zeros(3)]))
-        scene = {"meshes": [], "poses": [], "contacts": [[] for _ in rows]}
+        scene = {"meshes": [], "incomplete": [], "poses": [], "contacts": [[] for _ in rows]}
     else:
         with SceneView(experiment) as display:
-            visuals = _few_enough(display.visuals(), _MAX_TRIANGLES // runs)
+            visuals, names = display.visuals(), ["arm", *display.bodies]
+            incomplete = sorted({names[body] for (body, _), visual in visuals if not len(visual.faces)})
+            visuals = _few_enough(visuals, _MAX_TRIANGLES // runs)
             visuals = [(link, visual) for link, visual in visuals if visual.colour[3] and len(visual.faces)]
             links = list(dict.fromkeys(link for link, _ in visuals))
             body_forces = display.body_forces(trace)
             most = min(_MAX_FRAMES, _MAX_POSES // max(len(links), 1)) // runs
             rows = _rows(trace, most, [tool_force, *body_forces.values()], moments)
             poses, contacts = _posed(display, trace, rows, links, body_forces)
-            whole, names = display.views(trace["q"])[0], ["arm", *display.bodies]
+            whole = display.views(trace["q"])[0]
         touched = [point for frame in contacts for _, point, _ in frame]
         subjects = [*experiment.scenario.task.focus(), *touched]
         action = view_of_tool(np.nan_to_num(trace["tcp_pose"][rows]), subjects, whole)
-        whole = action._replace(centre=whole.centre, distance=1.3 * whole.distance)
+        whole = action._replace(centre=whole.centre, distance=1.2 * whole.distance)
         scene = {
+            "incomplete": incomplete,
             "meshes": [
                 _mesh(names[link[0]], not link[0], links.index(link), visual) for link, visual in visuals
             ],
             "poses": [_packed(path if np.ptp(path, axis=0).max() > 1e-6 else path[:1]) for path in poses],
             "contacts": [
-                [arrow | {"body": name} for name, *load in frame if (arrow := _arrow(*load, action))]
+                [
+                    arrow | {"body": name}
+                    for name, point, force in frame
+                    if (arrow := _arrow(point, force, action))
+                ]
                 for frame in contacts
             ],
         }

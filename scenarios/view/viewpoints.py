@@ -37,7 +37,7 @@ def view_of_tool(poses: Array, subjects: Sequence[Sequence[float] | Array], whol
     path, view, pitch = poses[:, :3], whole, -22
     if subjects:
         view = min(view_around(np.vstack([path, *subjects])), whole, key=lambda each: each.distance)
-        nearest = poses[np.linalg.norm(path - np.mean(subjects, axis=0), axis=1).argmin()]
+        nearest = poses[np.linalg.norm(path - np.array(subjects).mean(axis=0), axis=1).argmin()]
         if pin.Quaternion(nearest[3:]).matrix()[2, 2] > 0.7:
             pitch = 10
     x, y, _ = path.mean(axis=0)

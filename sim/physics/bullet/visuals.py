@@ -24,7 +24,7 @@ class Visual(NamedTuple):
 
 
 def visuals_of(body: MultiBody) -> list[tuple[int, Visual]]:
-    """Each shape, after the index of its link."""
+    """Each shape, after the index of its link. A mesh that is too large or cannot be read has no faces."""
     visuals = []
     for _, link, kind, size, file, position, turn, colour, *_ in bullet.getVisualShapeData(
         body.handle, physicsClientId=body.client
@@ -70,6 +70,7 @@ def _triangles(kind: int, size: tuple[float, ...], file: Path) -> list[tuple[Arr
         with suppress(InputError):  # a mesh that is only for show must not cost a report
             meshes = [mesh.process() for mesh in read_meshes(file, size)]  # with each vertex once
             return [(np.array(mesh.vertices), np.array(mesh.faces)) for mesh in meshes]
+        return [(np.empty((0, 3)), np.empty((0, 3), int))]
     return []
 
 

@@ -10,6 +10,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import trimesh
 from numpy.testing import assert_array_equal
 from PIL import Image
 from pytest import approx
@@ -21,6 +22,7 @@ from armrig.scenarios.comparison import gather
 from armrig.scenarios.metric_text import readable, with_unit
 from armrig.scenarios.report.charts import Plot, plot_of, render_with_plots
 from armrig.scenarios.report.figures import TIME_AXIS, draw, time_panels
+from armrig.scenarios.report.replay import replay_of
 from armrig.scenarios.report.signals import signal_plots
 from armrig.scenarios.report.time_marks import phase_spans
 from armrig.scenarios.run.experiment import Experiment
@@ -102,6 +104,25 @@ def test_a_page_with_too_many_points_is_thinned_and_keeps_its_peaks(tmp_path):
     assert len(page.encode()) < 10e6
     kept = np.frombuffer(b64decode(re.search(r'"y":{"dtype":"f4","bdata":"(.*?)"', page)[1]), "<f4")
     assert (kept.min(), kept.max()) == (noise.min(), noise.max())
+
+
+@pytest.mark.parametrize("is_too_large", [False, True])
+def test_a_large_mesh_is_made_coarser_or_named_as_missing(tmp_path, monkeypatch, is_too_large):
+    trimesh.creation.icosphere(6, 0.1).export(tmp_path / "rock.stl")  # 81,920 triangles
+    shapes = "<visual><geometry><mesh filename='rock.stl'/></geometry></visual>"
+    shapes += "<collision><geometry><sphere radius='0.1'/></geometry></collision>"
+    (tmp_path / "rock.urdf").write_text(f"<robot name='rock'><link name='rock'>{shapes}</link></robot>")
+    if is_too_large:
+        monkeypatch.setattr("armrig.sim.model.meshes.files.MAX_TRIANGLES", 80_000)
+    rock = {"urdf": str(tmp_path / "rock.urdf"), "position": [-1, -1, 0]}
+    experiment = Experiment({**PUSHED, "duration": 0.02, "scene": {"rock": rock}})
+    (replay,) = replay_of([(experiment, run_experiment(experiment).trace)])["runs"]
+    rocks = [mesh for mesh in replay["meshes"] if mesh["body"] == "rock"]
+    assert (replay["incomplete"], len(rocks)) == ((["rock"], 0) if is_too_large else ([], 1))
+    for mesh in rocks:
+        assert len(b64decode(mesh["faces"])) / 6 <= 40_000
+        vertices = np.frombuffer(b64decode(mesh["vertices"]), "<f4").reshape(-1, 3)
+        assert np.linalg.norm(vertices, axis=1) == approx(0.1, abs=1e-3)
 
 
 def test_comparing_folders_runs_none_of_the_users_code(cli):
