@@ -111,8 +111,8 @@ def identify(
     if found.fit.drive_sigma.any():
         print_table(drives, str.ljust)
     print(uncertainty.delay_text(found.delays), uncertainty.meaning_of(found), sep="\n")
-    count = len(found.fit.sigma)
-    print(f"{len(found.undetermined)} of {count} parameters are not determined; the page lists them.")
+    if unknown := len(found.undetermined):
+        print(f"{unknown} of {len(found.fit.sigma)} parameters are not determined; the page lists them.")
     print(f"robot: {out / folder.ROBOT}")
     _print_verdict(out / folder.PAGE, found.failures)
 

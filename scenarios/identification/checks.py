@@ -139,6 +139,14 @@ def sampling_diagnostics(robot: Robot, segments: Sequence[Segment], found: Fit) 
             "the log's samples are held or slow, and too few to tell a payload within 3% and Coulomb friction "
             "within 10%. See the intervals. Log faster, or for longer.",
         )
+    is_held = any(segment.effort_times and segment.bandwidth < CUTOFF for segment in segments)
+    changed = (abs(found.exponents - robot.friction_exponent) > 0.1) & (widths > 0)
+    if is_held and (names := ", ".join(compress(robot.joint_names, changed))):
+        yield warning(
+            "held_samples",
+            f"the fit changes the friction exponent of {names}, which held efforts can cause by blurring a "
+            "reversal. Coulomb and viscous friction may then be far outside their intervals. Log faster.",
+        )
     speeds = np.vstack([segment.dq for segment in segments])
     forwards, backwards = (speeds > STILL).mean(axis=0), (speeds < -STILL).mean(axis=0)
     one_way = (np.minimum(forwards, backwards) < 0.05 * np.maximum(forwards, backwards)) & (widths > 0)

@@ -10,9 +10,9 @@ from ...sim.diagnostics import note
 from ...sim.input.notes import report
 from ...sim.model import Robot
 from .reader import Log
+from .timing import GAP_STEPS
 
-# A pause is a gap if it is longer than both this many median time steps and this time, s.
-_GAP_STEPS, _GAP = 4, 0.1
+_SHORTEST_GAP = 0.1  # s
 _MEDIAN_WINDOW, _FEWEST_ROWS = 7, 20
 
 
@@ -42,7 +42,7 @@ def _split_at_gaps(table: Array) -> list[Array]:
     steps = np.diff(table[:, 0])
     if not (steps > 0).any():
         return []
-    longest = max(_GAP, _GAP_STEPS * (median_step := np.median(steps[steps > 0])))
+    longest = max(_SHORTEST_GAP, GAP_STEPS * (median_step := np.median(steps[steps > 0])))
     parts, repeated = [], 0
     for part in np.split(table, 1 + np.flatnonzero(abs(steps) > longest)):
         times, rows, counts = np.unique(part[:, 0], return_inverse=True, return_counts=True)

@@ -62,17 +62,19 @@ def choose_columns(sheet: Sheet, robot: Robot, mapping: ColumnMap, wants_current
     usable = {key for key, found in candidates.items() if not found[0].is_excluded}
     if usable >= _EFFORTS:
         kept, left = ("current", "tau") if wants_currents else ("tau", "current")
-        message = (
-            f"leaves {_first(sheet, candidates[left][0])}, and reads {_first(sheet, candidates[kept][0])}"
-        )
+        read, unread = (_first_heading(sheet, candidates[key][0]) for key in (kept, left))
+        message = f"leaves {unread}, and reads {read}"
         report(note("unused_input", f"{message}. Currents are read only with --torque-constants."))
         usable.remove(left)
 
     chosen = {key: found[0].columns for key, found in candidates.items() if key in usable}
-    if "t" not in mapping and (times := _time(sheet)):
+    if "t" not in mapping and (times := _choose_time(sheet)):
         chosen["t"] = times
     # Where there was a choice, the note on that choice names the columns.
-    _report_sources(sheet, {key: chosen[key] for key in chosen if not _rivals(candidates.get(key, []))})
+    had_choice = {key for key, found in candidates.items() if _rivals(found)}
+    if {*time_columns(sheet.headings)} - {*chosen.get("t", [])}:
+        had_choice.add("t")
+    _report_sources(sheet, {key: chosen[key] for key in chosen if key not in had_choice})
     for key in sorted(usable):
         _report_choice(sheet, key, candidates[key], robot)
     chosen |= mapping
@@ -107,9 +109,8 @@ def read_values(sheet: Sheet, chosen: ColumnMap, robot: Robot, has_rate: bool) -
         wanted.append((seconds, "time"))
     table = dict(zip((column for column, _ in wanted), sheet.numbers(wanted, allow_faults=True).T))
     for column, numbers in table.items():
-        if (
-            column not in chosen.get("dq", []) and np.isnan(numbers).all()
-        ):  # speeds can come from the positions
+        # Speeds may be empty, since they can come from the positions.
+        if column not in chosen.get("dq", []) and np.isnan(numbers).all():
             example = next((f", but '{cell}'" for cell in sheet.texts(column) if cell), "")
             heading = sheet.heading(column) or column + 1
             raise InputError(
@@ -134,7 +135,7 @@ def _fraction_of_second(sheet: Sheet, column: int) -> np.ndarray:
     return counts / (parts_per_second(sheet.heading(column)) or 1e9)
 
 
-def _time(sheet: Sheet) -> list[int]:
+def _choose_time(sheet: Sheet) -> list[int]:
     """Returns the time's column, or its columns of seconds and nanoseconds."""
     if not (found := time_columns(sheet.headings)):
         return []
@@ -167,7 +168,7 @@ def _by_order(sheet: Sheet, dof: int) -> ColumnMap:
     return found
 
 
-def _first(sheet: Sheet, candidate: Candidate) -> str:
+def _first_heading(sheet: Sheet, candidate: Candidate) -> str:
     return f"'{sheet.heading(candidate.columns[0])}'…"
 
 
@@ -184,15 +185,16 @@ def _report_sources(sheet: Sheet, chosen: ColumnMap) -> None:
         key: "' and '".join(map(sheet.heading, chosen[key][: 2 if key == "t" else 1])) for key in unusual
     }
     if sources := ", ".join(f"{key} from '{first}'" for key, first in firsts.items()):
-        report(note("column_guess", f"reads {sources}, and so on. --column changes that."))
+        others = ", and the other joints alike" if set(unusual) != {"t"} else ""
+        report(note("column_guess", f"reads {sources}{others}. --column changes that."))
 
 
 def _report_choice(sheet: Sheet, key: str, candidates: Sequence[Candidate], robot: Robot) -> None:
     """Reports the columns that were left for `key`, and what is doubtful about those that were taken."""
     best = candidates[0]
-    reads, mend = f"reads {key} from {_first(sheet, best)}", f"--column {key}=… changes that."
+    reads, mend = f"reads {key} from {_first_heading(sheet, best)}", f"--column {key}=… changes that."
     if others := _rivals(candidates):
-        message = f"{reads}, and leaves {', '.join(_first(sheet, each) for each in others)}. {mend}"
+        message = f"{reads}, and leaves {', '.join(_first_heading(sheet, each) for each in others)}. {mend}"
         if others[0].rank() == best.rank() and key != "dq":
             report(warning("column_guess", f"{message} The headings do not show which is right."))
         else:

@@ -111,7 +111,7 @@ def fit(
     exponents = np.array([_nearest_exponent(p) for p in robot.friction_exponent])
     if "viscous_friction" in free:
         proposed = np.array([_best_exponent(samples, joint, given) for joint, given in enumerate(exponents)])
-        exponents = problem.confirmed(proposed, exponents)
+        exponents = problem.confirmed_exponents(proposed, exponents)
     # The weights come from the residuals, so solve twice: the first solution gives better weights.
     first = problem.solve(
         problem.system(exponents, problem.noise(problem.unconstrained(exponents), exponents))
@@ -199,7 +199,7 @@ class _LeastSquares:
         change = np.linalg.lstsq(system[:, :-1] * self._sigma, residual, rcond=1e-6)[0]
         return self._prior + self._sigma * change
 
-    def confirmed(self, proposed: Array, described: Array) -> Array:
+    def confirmed_exponents(self, proposed: Array, described: Array) -> Array:
         """Keeps a proposed exponent unless the χ² of all the joints and priors refutes it.
 
         One joint's efforts alone can be fitted well by a wrong exponent, which then takes the Coulomb friction's place.

@@ -22,62 +22,20 @@ _QUANTITY_WORDS = {
 }
 KEYS = ("t", *reversed(_QUANTITY_WORDS))
 _NOT_MEASURED = {
-    *("target", "ref", "reference", "d", "des", "desired", "cmd", "command", "commanded", "setpoint"),
-    *("ext", "external", "tcp", "tool", "error", "window", "acc", "accel", "ddot", "temp", "gravity"),
-    *(
-        "cartesian",
-        "cart",
-        "ee",
-        "eef",
-        "ft",
-        "force",
-        "wrench",
-        "friction",
-        "limit",
-        "limits",
-        "offset",
-        "bias",
-    ),
+    *("target", "ref", "reference", "d", "des", "desired", "cmd"),
+    *("command", "commanded", "setpoint", "ext", "external", "tcp", "tool"),
+    *("error", "window", "acc", "accel", "ddot", "temp", "gravity"),
+    *("cartesian", "cart", "ee", "eef", "ft", "force", "wrench"),
+    *("friction", "limit", "limits", "offset", "bias"),
 }
 _MODELLED = {
-    *(
-        "model",
-        "modelled",
-        "modeled",
-        "est",
-        "estimate",
-        "estimated",
-        "pred",
-        "predicted",
-        "calc",
-        "calculated",
-    ),
-    *(
-        "computed",
-        "nominal",
-        "expected",
-        "sim",
-        "simulated",
-        "ff",
-        "feedforward",
-        "demand",
-        "goal",
-        "set",
-        "hat",
-    ),
+    *("model", "modelled", "modeled", "est", "estimate", "estimated", "pred"),
+    *("predicted", "calc", "calculated", "computed", "nominal", "expected", "sim"),
+    *("simulated", "ff", "feedforward", "demand", "goal", "set", "hat"),
 }
 _MEASURED = {
-    "actual",
-    "act",
-    "measured",
-    "meas",
-    "msr",
-    "sensor",
-    "sensors",
-    "sensed",
-    "feedback",
-    "fb",
-    "real",
+    *("actual", "act", "measured", "meas", "msr", "sensor", "sensors"),
+    *("sensed", "feedback", "fb", "real"),
 }
 _JOINT_WORDS = {"j", "a", "axis"}  # alone, as in J1, they head positions
 _TIMES = ("t", "time", "timestamp", "stamp", "seconds", "secs", "sec", "times", "timestamps", "ts")
@@ -116,7 +74,11 @@ class Candidate(NamedTuple):
         return quantity_named(self.words) is not None
 
     def rank(self) -> tuple[int, ...]:
-        """The sort key: no command or model first, then joints by name, then sensors, then the fewest words."""
+        """Returns a sort key that puts the best candidate first.
+
+        In order of weight, it prefers: no command, no model's value, joints by name, a named quantity, no surplus
+        columns, a word such as "measured", and the fewest words.
+        """
         doubts = self.is_excluded, self.is_modelled, self.by_number, not self.is_named, bool(self.surplus)
         return *doubts, not _MEASURED & {*self.words}, len(self.words)
 
@@ -155,12 +117,6 @@ def find_candidates(headings: Sequence[str], joints: Sequence[str]) -> dict[str,
                 own = [columns[number] for number in order]
             candidates[kind].append(Candidate(own, shared, by_number, surplus))
     return {kind: _distinct(sorted(found, key=Candidate.rank)) for kind, found in candidates.items()}
-
-
-def find_columns(headings: Sequence[str], joints: Sequence[str]) -> ColumnMap:
-    """Returns the best columns of each quantity that all joints have."""
-    best = {kind: found[0] for kind, found in find_candidates(headings, joints).items()}
-    return {kind: candidate.columns for kind, candidate in best.items() if not candidate.is_excluded}
 
 
 def numbers_in_names(joints: Sequence[str]) -> list[int]:

@@ -96,7 +96,7 @@ def _with_joint_names(sheet: Sheet) -> Sheet:
             holds, place = labels == joint, places.pop(0)
             label = field if len(names) > 1 else field.removeprefix(stem)
             headings[place] = f"{joint}/{label}" + f" ({unit})" * bool(unit)
-            arranged[place] = _where(
+            arranged[place] = _empty_unless(
                 holds.any(axis=0), cells[holds.argmax(axis=0), np.arange(cells.shape[1])]
             )
     return sheet._replace(headings=headings, columns=arranged)
@@ -110,7 +110,7 @@ def _joint_labels(sheet: Sheet, column: int) -> list[str]:
     return [same[text] for text in texts]
 
 
-def _where(present: np.ndarray, cells: np.ndarray) -> Column:
+def _empty_unless(present: np.ndarray, cells: np.ndarray) -> Column:
     """Returns the cells as a column that is empty where they are not `present`."""
     return (
         np.where(present, cells, np.nan) if cells.dtype.kind == "f" else np.where(present, cells, "").tolist()
@@ -154,11 +154,11 @@ def _with_rows_spread(sheet: Sheet, joint_column: int) -> Sheet:
 
     firsts, always = list(first_rows.values()), np.full(len(samples), True)
     arrays = [np.asarray(cells) for cells in sheet.columns]
-    spread = {sheet.heading(column): _where(always, arrays[column][firsts]) for column in times}
+    spread = {sheet.heading(column): _empty_unless(always, arrays[column][firsts]) for column in times}
     for joint, rows in rows_of.items():
         picked = np.array([rows.get(sample, -1) for sample in range(len(samples))])
         for column in sorted({*range(len(sheet.headings))} - {joint_column, *times}):
-            spread[f"{joint}/{sheet.heading(column)}"] = _where(picked >= 0, arrays[column][picked])
+            spread[f"{joint}/{sheet.heading(column)}"] = _empty_unless(picked >= 0, arrays[column][picked])
     report(note("column_guess", f"has a row for each joint, which '{sheet.heading(joint_column)}' names."))
     lines = [sheet.lines[row] for row in firsts] if sheet.lines else ()
     return sheet._replace(headings=list(spread), columns=list(spread.values()), lines=lines)

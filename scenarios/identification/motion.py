@@ -45,6 +45,10 @@ class Segment(NamedTuple):
     bandwidth: float = CUTOFF
     effort_times: Mapping[int, Array] = {}
 
+    def slow_efforts(self) -> dict[int, Array]:
+        """Returns the `effort_times` of the joints whose efforts were held for more than two samples."""
+        return {joint: t for joint, t in self.effort_times.items() if np.diff(t).mean() > 2 / RATE}
+
     def rows(self, rows: slice) -> "Segment":
         return self._replace(**{key: getattr(self, key)[rows] for key in ("t", "q", "dq", "ddq", "tau")})
 
@@ -104,7 +108,7 @@ def _moving_segments(parts: list[Log], path: Path, robot: Robot) -> list[Segment
 def _without_holds(log: Log) -> tuple[Log, dict[str, float], dict[int, Array]]:
     """Replaces held samples by a spline through the new ones.
 
-    Also returns each held signal's update rate, Hz, and the segment's `effort_times`.
+    Returns the new log, each held signal's update rate in Hz, and the `effort_times` for its Segment.
     """
     rates, effort_times, first, last = {}, {}, log.t[0], log.t[-1]
     for key, name in (("q", "positions"), ("dq", "speeds"), ("tau", "efforts")):

@@ -73,10 +73,9 @@ def _blocks(robot: Robot, segment: Segment) -> Iterator[Samples]:
 def _sampled_direction(segment: Segment) -> Array:
     """Returns sign(q̇), (N, n), sampled and interpolated as held efforts were, so that its steps are blurred alike."""
     sliding = direction(segment.dq)
-    for joint, times in segment.effort_times.items():
-        if np.diff(times).mean() > 2 / RATE:
-            speeds = np.interp(times, segment.t, segment.dq[:, joint])
-            sliding[:, joint] = CubicSpline(times, direction(speeds))(segment.t)
+    for joint, times in segment.slow_efforts().items():
+        speeds = np.interp(times, segment.t, segment.dq[:, joint])
+        sliding[:, joint] = CubicSpline(times, direction(speeds))(segment.t)
     return sliding
 
 

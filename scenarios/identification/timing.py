@@ -10,11 +10,14 @@ from ...sim.diagnostics import note, warning
 from ...sim.errors import InputError
 from ...sim.input.notes import report
 from ...sim.input.units import quantity
+from .held_samples import update_rows
 
 Values = dict[str, Array]  # t, (N,), and any of q, dq, tau and current, (N, n), in SI units
 
-_SLOWEST_STEP = 0.2  # s: a longer time step means that the times are not in seconds
-_GAP_STEPS = 4  # nothing is interpolated across a pause of more median time steps
+# A longer time step, s, means that the times are not in seconds. It is that of 5 Hz, with room for rounding.
+_SLOWEST_STEP = 0.201
+GAP_STEPS = 4  # nothing is interpolated across a pause of more median time steps
+_LONGEST_INTERPOLATED_STEP = 1 / 30  # s
 
 
 def is_rising(values: Array) -> bool:
@@ -56,7 +59,7 @@ def joined(files: Mapping[Path, Values]) -> Values:
             raise InputError(f"{counts}, so they cannot be paired. Trim them, or give each a time column.")
         log = values | log
         how = "by time" if by_time else "row by row"
-        report(note("column_guess", f"{path} is joined to the positions of {main}, {how}, as one log."))
+        report(note("column_guess", f"the positions in {main.name} are joined to {path}, {how}, as one log."))
     return log
 
 
@@ -69,12 +72,14 @@ def with_time(log: Values, rate: float | None) -> Values:
     if rate and ("t" not in log or np.mean(np.diff(log["t"]) > 0) < 0.6):
         if "t" in log:
             report(note("unused_input", "its time does not rise from row to row, so --rate replaces it."))
+        message = f"its rows are taken to be 1/{rate:g} s apart. If --rate is wrong, so are the results."
+        report(note("unit_guess", message))
         return log | {"t": np.arange(len(log["q"])) / rate}
     log = _synchronised(log)
     if rate and (step := np.nanmedian(np.diff(log["t"]))) > 0:
-        level = note("unused_input", "") if abs(step * rate - 1) < 0.1 else warning("column_guess", "")
         message = f"has its own time, at about {1 / step:.4g} Hz, so --rate {rate:g} is not used."
-        report(level._replace(message=message))
+        agrees = abs(step * rate - 1) < 0.1
+        report(note("unused_input", message) if agrees else warning("column_guess", message))
     return log
 
 
@@ -89,7 +94,7 @@ def _synchronised(log: Values) -> Values:
 
 
 def _at_times(wanted: Array, t: Array, values: Array) -> Array:
-    """Interpolates each column linearly at the `wanted` times. It is NaN in a gap, and beyond either end."""
+    """Resamples each column at the `wanted` times. It is NaN in a gap, and beyond either end."""
     result = np.full((len(wanted), values.shape[1]), np.nan)
     for column, samples in enumerate(values.T):
         known = np.isfinite(t) & np.isfinite(samples)
@@ -99,6 +104,22 @@ def _at_times(wanted: Array, t: Array, values: Array) -> Array:
         if len(times) > 1:
             steps = np.diff(times)
             around = steps[np.clip(np.searchsorted(times, wanted) - 1, 0, len(steps) - 1)]
-            inside = around <= _GAP_STEPS * np.median(steps)
-            result[inside, column] = np.interp(wanted[inside], times, samples[known][rows], np.nan, np.nan)
+            inside = (around <= GAP_STEPS * np.median(steps)) & (times[0] <= wanted) & (wanted <= times[-1])
+            result[inside, column] = _resampled(wanted, times, samples[known][rows])[inside]
     return result
+
+
+def _resampled(wanted: Array, t: Array, samples: Array) -> Array:
+    """Interpolates a signal linearly at the `wanted` times, but repeats the samples of a slow or held signal.
+
+    Interpolation would hide how few those samples are. Repeated ones are found later as held samples, and reported.
+    """
+    wanted_steps = np.diff(wanted)
+    if not (wanted_steps > 0).any():
+        return np.interp(wanted, t, samples)
+    wanted_step = float(np.median(wanted_steps[wanted_steps > 0]))
+    is_slow = np.median(np.diff(t)) > max(_LONGEST_INTERPOLATED_STEP, 1.2 * wanted_step)
+    if not is_slow and update_rows(t, samples[:, None])[0] is None:
+        return np.interp(wanted, t, samples)
+    # Each sample first appears in the row that is nearest to its own time, so that no delay is added.
+    return samples[np.searchsorted(t, wanted + wanted_step / 2, side="right") - 1]

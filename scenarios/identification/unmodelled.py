@@ -23,6 +23,8 @@ from .regressor import direction, inner_rows, samples_of
 LONGEST_DELAY = 0.25  # s, late or early
 _SMALL_DELAY = 0.004  # s: a shorter delay is taken out without a note
 _MOST_ROWS = 60 * RATE  # the rows of a log that are examined
+_TRIAL_OFFSETS = np.linspace(-0.024, 0.024, 9)  # s
+_HELD_SIGMA = 0.001  # s: the assumed error that the spacing of the trials adds
 _COUPLING_RATIOS = (1, -1, 0.5, -0.5, 2, -2)
 
 
@@ -74,6 +76,27 @@ def estimate_delay(robot: Robot, log: Sequence[Segment]) -> Delay:
 
     An imprecise delay within 3σ of 0 is returned as 0, with a σ that covers it: taking it out would fit the noise.
     """
+    delay, sigma = _least_squares_delay(robot, log)
+    if any(each.slow_efforts() for each in log):
+        # The regressor of held efforts is sampled at their times, which depend on the delay that is being sought.
+        # That pulls the first estimate towards 0, so nearby delays are tried, each with a regressor of its own.
+        start = min(delay + _TRIAL_OFFSETS, key=lambda trial: _misfit(robot, log, trial))
+        step, sigma = _least_squares_delay(robot, without_delay(log, Delay(start, sigma)))
+        delay = float(np.clip(start + step, -LONGEST_DELAY, LONGEST_DELAY))
+        sigma = float(np.hypot(sigma, _HELD_SIGMA))
+    if sigma > _SMALL_DELAY / 3 and abs(delay) < 3 * sigma:
+        return Delay(0.0, min(float(np.hypot(sigma, delay)), LONGEST_DELAY))
+    return Delay(delay, sigma)
+
+
+def _misfit(robot: Robot, log: Sequence[Segment], delay: float) -> float:
+    """Returns the sum over the joints of the logarithm of the mean squared residual, with this delay taken out."""
+    residuals = _Residuals(robot, without_delay(log, Delay(delay, 0.0)))
+    return float(np.log(np.mean(residuals.of(residuals.tau) ** 2, axis=0) + 1e-24).sum())
+
+
+def _least_squares_delay(robot: Robot, log: Sequence[Segment]) -> Delay:
+    """Returns the delay that minimises χ², for the regressor of the log as it is."""
     residuals = _Residuals(robot, log)
     curves = [
         (CubicSpline(each.t, low_pass(each.tau, each.bandwidth)), each.t[inner_rows(each)])
@@ -97,8 +120,6 @@ def estimate_delay(robot: Robot, log: Sequence[Segment]) -> Delay:
     # χ² rises by (Δ / σ)² at a distance Δ from its minimum. Reversals are timed only to a sample, which adds to σ.
     rise = (cost(delay - 0.03) + cost(delay + 0.03)) / 2 - cost(delay)
     sigma = min(float(np.hypot(0.03 / np.sqrt(max(rise, 1e-9)), 0.07 / RATE)), LONGEST_DELAY)
-    if sigma > _SMALL_DELAY / 3 and abs(delay) < 3 * sigma:
-        return Delay(0.0, min(float(np.hypot(sigma, delay)), LONGEST_DELAY))
     return Delay(delay, sigma)
 
 
@@ -156,10 +177,11 @@ def find_coupling(robot: Robot, log: Sequence[Segment]) -> Coupling | None:
 
 def coupling_warning(robot: Robot, coupling: Coupling) -> Diagnostic:
     first, second = robot.joint_names[coupling.first], robot.joint_names[coupling.second]
+    factor = "" if abs(coupling.ratio) == 1 else f"about {abs(coupling.ratio):g} times "
     return warning(
         "coupled_wrist",
         f"the wrist seems to be coupled: the efforts show a motor that turns with the speed of {second} "
-        f"{'plus' if coupling.ratio > 0 else 'minus'} about {abs(coupling.ratio):g} times that of {first}. "
+        f"{'plus' if coupling.ratio > 0 else 'minus'} {factor}that of {first}. "
         "The model has one motor for each joint, so do not trust those joints' parameters, or a payload's.",
     )
 

@@ -57,7 +57,7 @@ def read_csv(path: Path, is_known: Callable[[str], bool] | None = None) -> Sheet
 def _header_by_names(lines: Sequence[str], is_known: Callable[[str], bool]) -> tuple[str, Row | None]:
     """Returns the separator and the row that together give the most known headings."""
     for separators in (",;\t|", " "):
-        rows = [(each, row) for each in separators for row in _split(_top(lines), each)]
+        rows = [(each, row) for each in separators for row in _split(_first_lines(lines), each)]
         counts = [sum(is_known(cell) for cell in row[1] if cell[:1] not in "-0123456789") for _, row in rows]
         if any(counts):
             return rows[counts.index(max(counts))]
@@ -65,8 +65,8 @@ def _header_by_names(lines: Sequence[str], is_known: Callable[[str], bool]) -> t
 
 
 def _read_log(path: Path, lines: list[str]) -> Sheet:
-    separator = max("\t;|, ", key=lambda each: _separator_score(_top(lines), each))
-    top = _split(_top(lines), separator)
+    separator = max("\t;|, ", key=lambda each: _separator_score(_first_lines(lines), each))
+    top = _split(_first_lines(lines), separator)
     if (first := _first_row_of_numbers(top)) is None:
         raise InputError(f"{path}: holds no rows of numbers. A log is a CSV of t, q1… and tau1….")
     width = median_high(len(cells) for _, cells in top[first:])
@@ -76,7 +76,7 @@ def _read_log(path: Path, lines: list[str]) -> Sheet:
     start = top[first - 1][0] if first else 0
     if width > 1.5 * len(headings) > 0:  # perhaps lists that no quotes hold together
         lines[start:] = _LIST.sub(r'"\g<0>"', "\n".join(lines[start:])).split("\n")
-        width = median_high(len(cells) for _, cells in _split(_top(lines[start:]), separator))
+        width = median_high(len(cells) for _, cells in _split(_first_lines(lines[start:]), separator))
     if width > 1.5 * len(headings) > 0:
         raise InputError(f"{path}: its rows have {width} cells under {len(headings)} headings. {_SEMICOLONS}")
     if len(top) > first + 1 and _ends_early(lines, separator, width):
@@ -97,7 +97,7 @@ def _read_log(path: Path, lines: list[str]) -> Sheet:
     return _sheet(path, (header[0], headings), rows, width)
 
 
-def _top(lines: Sequence[str]) -> Sequence[str]:
+def _first_lines(lines: Sequence[str]) -> Sequence[str]:
     """Returns the first lines, which are enough to show the separator and the header."""
     filled = (index for index, line in enumerate(lines) if line.strip(" \t,;|") and not _COMMENT.match(line))
     return lines[: 1 + max((index for index, _ in zip(filled, range(_ROWS_PROBED))), default=_ROWS_PROBED)]

@@ -98,7 +98,7 @@ def distinct_poses(rotations: Array, wrenches: Array) -> tuple[Poses, Array]:
 def from_base_axes(poses: Poses) -> tuple[Poses, list[Diagnostic]]:
     """Turns the wrenches into the sensor's axes, if they fit far better when they are read in the base's."""
     turned = poses._replace(wrenches=(poses.wrenches.reshape(-1, 2, 3) @ poses.rotations).reshape(-1, 6))
-    if not _beats(poses.squares()[0], turned.squares()[0], 3, poses.freedom()[0]):
+    if not _passes_f_test(poses.squares()[0], turned.squares()[0], 3, poses.freedom()[0]):
         return poses, []
     message = "the wrenches are in the base's axes, as UR's controller reports them. They are turned into the sensor's."
     return turned, [warning("sensor_frame", message)]
@@ -115,13 +115,18 @@ def with_sensor_turn(poses: Poses) -> tuple[Poses, list[Diagnostic]]:
     turn = left @ np.diag([1, 1, np.linalg.det(best)]) @ right
     turned, mirrored = (poses._replace(rotations=poses.rotations @ each) for each in (turn, best))
     plain, freedom = poses.squares()[0], poses.freedom()[0] - 3
-    if _beats(min(plain, turned.squares()[0]), mirrored.squares()[0], 3, freedom) and np.trace(best) > -2.9:
+    if (
+        _passes_f_test(min(plain, turned.squares()[0]), mirrored.squares()[0], 3, freedom)
+        and np.trace(best) > -2.9
+    ):
         raise InputError(
             f"the forces' axes are mixed: fx fy fz seem to hold {_axis_names(best.T, 'f')}, which is "
             "left-handed. Check the columns' order and signs."
         )
     vector = scipy.spatial.transform.Rotation.from_matrix(turn).as_rotvec()
-    if (angle := np.linalg.norm(vector)) < _LEAST_TURN or not _beats(plain, turned.squares()[0], 3, freedom):
+    if (angle := np.linalg.norm(vector)) < _LEAST_TURN or not _passes_f_test(
+        plain, turned.squares()[0], 3, freedom
+    ):
         return poses, []
     axis = ", ".join(f"{each:z.2f}" for each in vector / angle)
     message = (
@@ -140,7 +145,7 @@ def require_torque_axes(poses: Poses) -> None:
     squares = [poses._replace(wrenches=np.hstack([forces, torques @ mix])).squares()[1] for mix in mixes]
     best, freedom = int(np.argmin(squares)), poses.freedom()[1]
     matters = squares[0] > freedom * (_ASSUMED_GAIN_ERROR * poses.loads()[1]) ** 2
-    if matters and _beats(squares[0], squares[best], 3, freedom, len(mixes)):
+    if matters and _passes_f_test(squares[0], squares[best], 3, freedom, len(mixes)):
         raise InputError(
             "the torques' axes are mixed, or are not the forces' axes: tx ty tz seem to hold "
             f"{_axis_names(mixes[best], 't')}, or the negatives of those. Check the columns' order and signs."
@@ -162,7 +167,9 @@ def without_outliers(poses: Poses) -> tuple[Poses, list[Diagnostic]]:
         fewer, tests = options[worst], len(rest.rows) * 4 ** len(removed)
         # The fall in the squares is the pose's residual times its distance from the others' fit.
         misfit = np.maximum(squares - fewer.squares(), 0) / np.sqrt(sizes[worst] + 1e-24)
-        refuted = [_beats(a, b, 3, n, tests) for a, b, n in zip(squares, fewer.squares(), fewer.freedom())]
+        refuted = [
+            _passes_f_test(a, b, 3, n, tests) for a, b, n in zip(squares, fewer.squares(), fewer.freedom())
+        ]
         message = (
             f"pose {rest.rows[worst] + 1} (counting the rows of readings from 1) does not belong: it is about "
             f"{misfit[0]:.2g} N and {misfit[1]:.2g} N·m from the other poses' fit, and is left out. "
@@ -191,8 +198,11 @@ def noise_warnings(poses: Poses, noise: Array) -> Iterator[Diagnostic]:
             )
 
 
-def _beats(worse: float, better: float, extra: int, freedom: int, tests: int = 1) -> bool:
-    """The F-test: whether `extra` more parameters lower a sum of squares by more than chance does in `tests` tries."""
+def _passes_f_test(worse: float, better: float, extra: int, freedom: int, tests: int = 1) -> bool:
+    """Whether `extra` more parameters lower a sum of squares from `worse` to `better` by more than chance does.
+
+    `freedom` is the better model's degrees of freedom, and `tests` is the number of models that were tried.
+    """
     if freedom < 1 or worse <= better + 1e-12:
         return False
     return bool(

@@ -72,6 +72,23 @@ def test_samples_held_at_10_hz_are_seen_through(cli, write_log):
     assert found["coulomb_friction"] == pytest.approx(COULOMB, rel=0.1)
 
 
+def test_a_log_that_is_both_held_and_late_is_seen_through(cli, write_log):
+    _, found = fitted(cli, write_log(log_at(T[np.arange(len(T)) // 12 * 12], 0.04)))
+    assert found["delays"] == pytest.approx([0.04], abs=0.004)
+    assert found["coulomb_friction"] == pytest.approx(COULOMB, rel=0.1)
+
+
+def test_slow_torques_in_their_own_file_make_the_fit_doubtful(cli):
+    log = log_at(T)
+    for key, rows in (("q", slice(None)), ("tau", slice(None, None, 25))):
+        header = ",".join(["t", *(f"{key}{joint}" for joint in range(1, 7))])
+        np.savetxt(
+            f"{key}.csv", np.column_stack([T, log[key]])[rows], "%.7f", ",", header=header, comments=""
+        )
+    cli("identify", "ur5", "q.csv", "tau.csv", "--only", "payload", "--out", "fit")
+    assert "efforts at 5 Hz" in " ".join(json.loads(Path("fit/fit.json").read_text())["doubts"])
+
+
 def test_too_few_new_samples_make_the_fit_doubtful(cli, write_log):
     _, found = fitted(cli, write_log(log_at(np.floor(5 * T) / 5)))
     assert "held between updates" in found["doubts"][0]
@@ -88,7 +105,7 @@ def test_a_coupled_wrist_is_named(cli, write_log):
     log["tau"][:, 4:] += (2.5 * np.sign(motor) + 4 * motor)[:, None]
     log["tau"][:, 5] -= 2.5 * np.sign(last) + 4 * last
     done, found = fitted(cli, write_log(log))
-    assert "wrist_3_joint plus about 1 times that of wrist_2_joint" in done.stdout
+    assert "wrist_3_joint plus that of wrist_2_joint" in done.stdout
     assert (found["doubtful"], "wrong sign" in done.stdout) == (True, False)
 
 

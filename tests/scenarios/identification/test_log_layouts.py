@@ -9,7 +9,7 @@ from rosbags.rosbag2 import Writer
 from rosbags.typesys import Stores, get_typestore
 from scipy.io import savemat
 
-from armrig.scenarios.identification.headings import find_columns
+from armrig.scenarios.identification.headings import find_candidates
 from armrig.scenarios.identification.reader import LogOptions, group_files, read_log
 from armrig.sim import InputError, load_robot
 from armrig.sim.input.csv_table import Table
@@ -135,9 +135,9 @@ def test_names_win_row_by_row():
 def test_names_win_over_numbers():
     headings = [f"joint_{number}/position" for number in range(1, 8)]
     chain = [f"joint_{number}" for number in (1, 2, 7, 3, 4, 5, 6)]
-    assert find_columns(headings, chain)["q"] == [0, 1, 6, 2, 3, 4, 5]
-    assert find_columns([f"q{number}" for number in range(1, 8)], chain)["q"] == [*range(7)]
-    assert find_columns(headings[::-1], [f"joint{number}" for number in range(1, 7)])["q"] == [
+    assert find_candidates(headings, chain)["q"][0].columns == [0, 1, 6, 2, 3, 4, 5]
+    assert find_candidates([f"q{number}" for number in range(1, 8)], chain)["q"][0].columns == [*range(7)]
+    assert find_candidates(headings[::-1], [f"joint{number}" for number in range(1, 7)])["q"][0].columns == [
         6,
         5,
         4,
