@@ -5,7 +5,7 @@ from math import radians
 
 import numpy as np
 
-from ...assets.frames import Array
+from ...assets.frames import Array, transform
 from ...assets.tables.tools import SOCKET_DEPTH
 from ...sim.input.parameters import parameter
 from ...sim.input.value_types import Force, Length, Seconds, Speed, Stiffness
@@ -30,7 +30,9 @@ _MAX_FORCE_LIMIT = 150.0  # N, to stay within a sensor's range
 _PEAK_ALLOWANCE = 0.6  # share of the force's rise in one tick by which filtering and sampling may hide a peak
 _NOISE_DEVIATIONS = 4.0  # noise is taken to stay within this many standard deviations
 # The ring of probes allows for this stiffness, N/m. At a speed that suits a rigid lock, it would take a minute.
-_RING_STIFFNESS = 1e5
+_RING_STIFFNESS = 1.7e5
+# m over the highest knob between probes, since a tilt of the report lowers one side of the ring.
+_RING_CLEARANCE = 0.008
 _FILTER_LAG = 0.005  # of the sensor's filter, s; assumed
 _PACE = 0.9  # of the joints' top speeds and accelerations
 _SMALL_ROTATION = radians(10)
@@ -120,12 +122,16 @@ class TwistLock(SkillController):
         for probe in probes(hover):
             if probe is not hover:
                 # A contact on the way is not an error: `seat` goes on to probe it.
-                yield from move_to(hand, probe)
+                yield from move_to(hand, probe @ transform((0, 0, -_RING_CLEARANCE)))
             if turner := (yield from self._engage(hand, clear, depth, stiffness)):
                 return (yield from self._turn(hand, turner))
-            self.phase, clear, depth = "search", 0.0, 2 * self.height_doubt
+            self.phase, clear, depth = (
+                "search",
+                0.0,
+                2 * self.height_doubt + _RING_CLEARANCE + SOCKET_DEPTH / 2,
+            )
             stiffness = min(stiffness, _RING_STIFFNESS)
-            yield from self._draw_back(hand, hover)
+            yield from self._draw_back(hand, hover, _RING_CLEARANCE)
         return "not_found"
 
     def _engage(self, hand: Hand, clear: float, depth: float, stiffness: float) -> Skill[LeverTurner | None]:

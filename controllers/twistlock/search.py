@@ -66,6 +66,8 @@ def seat(
         wrench, deflection = touch
         if (hand.position - start).dot(inward) > bottom or _is_seated(wrench, inward, knob_radius):
             return True
+        if (hand.position - start).dot(inward) > depth - SOCKET_DEPTH / 2:
+            return False  # too deep for the knob's top: this is the lever, and a hop could strike the knob's side
         point = _contact_point(wrench, inward)
         if _FLAT_FROM < norm(point) < _FLAT_TO:
             centre = point + knob_radius * inward

@@ -45,6 +45,16 @@ def test_a_wrong_tangent_on_a_stiff_shaft_stays_within_the_limit():
     assert metrics["controller_outcome"] == metrics["outcome"]
 
 
+def test_the_lever_beside_a_high_knob_is_not_taken_for_the_knob():
+    pytest.importorskip("mujoco")
+    changes = {
+        "task.pose_error.position": [-0.03, 0.03, -0.03],
+        "task.yaw": "146 deg",
+        "sensor.delay": "40 ms",
+    }
+    assert run("twistlock-open", changes | {"engine": "mujoco"}).metrics["peak_force"] < 60
+
+
 def test_the_play_of_a_loose_knob_does_not_hide_a_jam_near_the_stop():
     pytest.importorskip("mujoco")
     metrics = run("twistlock-open", LOOSE_KNOB | {"task.jam_at": "115.8 deg", "engine": "mujoco"}).metrics
