@@ -22,6 +22,8 @@ _FLIGHT_TOLERANCE, _SPIN_TOLERANCE = 0.01, 0.1
 _FALLING_SPEED = 0.5  # m/s
 # A contact chatters if so many rows of so many stand out by half their force, and by this much, N.
 _CHATTER_SPIKES, _CHATTER_ROWS, _CHATTER_FORCE = 12, 60, 0.5
+# So does one that was steady for so many rows, and then swings both ways by this fraction.
+_STEADY_ROWS, _GLITCH = 10, 0.15
 _MAX_POSES_TRIED = 2000
 
 
@@ -187,11 +189,23 @@ def _chattered(plant: Plant, channels: Mapping[str, Array], period: float) -> It
         rise, fall = force[1:-1] - force[:-2], force[1:-1] - force[2:]
         is_spike = np.minimum(rise, fall) > np.maximum(force[1:-1] / 2, _CHATTER_FORCE)
         spikes = np.convolve(is_spike, np.ones(_CHATTER_ROWS), "valid")
-        if spikes.max(initial=0) >= _CHATTER_SPIKES:
-            t = period * (spikes >= _CHATTER_SPIKES).argmax()
+        rows = [*np.flatnonzero(spikes >= _CHATTER_SPIKES)[:1], *_glitches(force)[:1]]
+        if rows:
+            t = period * min(rows)
             message = f"the force on '{name}' jumps up and down from tick to tick, from about t = {t:.3g} s."
             remedy = "Its contact is rigid: give it a 'stiffness' and a 'damping', or try the other engine."
             yield Fault(warning("chatter", f"{message} {remedy}", t))
+
+
+def _glitches(force: Array) -> Array:
+    """The rows at which a steady force swings both above and below its level within three rows, and then comes back."""
+    windows = np.lib.stride_tricks.sliding_window_view(force, 2 * _STEADY_ROWS + 3)
+    before, swing, after = np.split(windows, [_STEADY_ROWS, _STEADY_ROWS + 3], axis=1)
+    level = before[:, 0]
+    is_steady = (np.ptp(before, axis=1) < _GLITCH / 3 * level) & (level > _CHATTER_FORCE)
+    both_ways = np.minimum(swing.max(axis=1) - level, level - swing.min(axis=1)) > _GLITCH * level
+    comes_back = abs(after.mean(axis=1) - level) < _GLITCH * level
+    return _STEADY_ROWS + np.flatnonzero(is_steady & both_ways & comes_back)
 
 
 def _left_the_scene(

@@ -30,7 +30,7 @@ _POSITION_ERROR, _RELATIVE_POSITION_ERROR = 1e-3, 0.03
 # The force on the arm is wrong if it is off by this fraction of the friction, over this distance, m.
 _FORCE_ERROR, _FORCE_DISTANCE = 0.045, 0.01
 # It must also be this fraction of the arm's largest force, or it would not show in the trace.
-_FRACTION_OF_PEAK = 0.01
+_FRACTION_OF_PEAK = 0.005
 
 
 @dataclass
