@@ -11,6 +11,7 @@ WARNING_CODES = (
     "column_guess",
     "coupled_wrist",
     "done_at_start",
+    "dropped",
     "effort_delay",
     "ended_early",
     "energy_gain",

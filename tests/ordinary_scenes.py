@@ -590,6 +590,10 @@ def trial(seed, folder, engine=None):
     except InputError as error:
         return Trial(seed, kind, description, "the scene was refused", (f"refused: {error}",))
     warnings = [f"{each.code}: {each.message}" for each in result.diagnostics if each.level == "warning"]
+    fault = judge(result)
+    if kind == "grasps" and "slips:" in description:  # this warning is the right answer, and no false alarm
+        others = [each for each in warnings if not each.startswith("dropped:")]
+        fault, warnings = fault or ("" if others != warnings else "the slip was not reported"), others
     if not result.metrics["success"]:
         warnings.append(f"{result.metrics['outcome']}: {result.metrics['message']}")
-    return Trial(seed, kind, description, judge(result), tuple(warnings))
+    return Trial(seed, kind, description, fault, tuple(warnings))

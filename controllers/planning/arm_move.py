@@ -28,7 +28,8 @@ class ArmMove(Reference):
 
     def plan(self, robot: Robot, start: Array) -> Trajectory:
         move = self
-        if self.frame is not None:
+        names_base = self.frame == "base" and not (self.cell and "base" in self.cell.obstacles)
+        if self.frame is not None and not names_base:
             frame = require_body(self.cell, self.frame, "frame").pose_of(self.frame, start)
             converted = self.points_in_base(frame, robot.fk(start)[:3, 3])
             if (rpy := getattr(self, "rpy", None)) is not None:

@@ -3,10 +3,12 @@
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import SerializeAsAny, model_validator
+from pydantic import SerializeAsAny, ValidationInfo, field_validator, model_validator
 
 from ...assets.frames import Array, transform
+from ...sim.diagnostics import note
 from ...sim.errors import ParameterError, bad_value
+from ...sim.input.notes import report
 from ...sim.input.parameters import one_of, parameter
 from ...sim.input.value_types import Angles, Force, Length, Number, Position, Seconds
 from ...sim.model import Robot
@@ -17,7 +19,7 @@ from ...sim.signals import Grip
 from .arm_move import ArmMove, in_base
 from .cell import distances_from
 from .path_ik import orientation_diagnostics
-from .path_planner import DEFAULT_CLEARANCE, ik_goals, plan_path, time_path
+from .path_planner import DEFAULT_CLEARANCE, ik_goals, missed_clearance, plan_path, time_path
 from .paths import Arc, Line
 from .piecewise import quintic_moves
 from .reference import Reference, SeededReference, Trajectory
@@ -39,6 +41,13 @@ class _PointToPoint(ArmMove):
         None, "the tool's roll, pitch and yaw at `position`, rad; left out: unchanged"
     )
     pace: Number = parameter(0.5, "the fraction of the joints' rated speeds to use", gt=0, le=1)
+
+    @field_validator("to", mode="before")
+    @classmethod
+    def _refuse_a_point(cls, to: Any, info: ValidationInfo) -> Any:
+        if isinstance(to, list | tuple) and len(to) == 3 and (dof := (info.context or {})["robot"].dof) != 3:
+            raise ValueError(f"needs {dof} values, one for each joint, not 3; for a point, use 'position'")
+        return to
 
     @model_validator(mode="after")
     def _check_goal(self) -> Self:
@@ -96,6 +105,12 @@ class PlannedMove(_PointToPoint, SeededReference):
         goals = self._goals(robot, start)
         cell = self._allowing_contacts(self.cell or CollisionModel(robot), start, goals)
         path = plan_path(cell, start, goals, self.clearance, np.random.default_rng(self._seed))
+        if nearest := missed_clearance(cell, path, self.clearance):
+            message = (
+                f"the middle of the path keeps only about {1e3 * nearest.distance:.3g} mm, between {nearest.thing} and "
+                f"{nearest.other}, not {1e3 * self.clearance:g} mm. The start or the goal has too little room for more."
+            )
+            report(note("planner_fallback", message), "clearance")
         move = time_path(robot, path, self.pace)
         missed = () if self.rpy is None else orientation_diagnostics(robot, path[-1], self.rpy)
         move.diagnostics = (*cell.diagnostics, *missed)

@@ -14,6 +14,7 @@ from ...assets.frames import Array
 from ...sim.errors import InputError
 from ...sim.model import Robot
 from ...sim.model.collision import CollisionModel
+from ...sim.model.collision.model import Nearest
 from ...sim.model.ik.numeric import ROUNDING_TOLERANCE, descend, seeds
 from .free_space import FreeSpace, retreat, sampling_range
 from .reference import Trajectory
@@ -28,6 +29,9 @@ _IK_STARTS, _OTHER_TURNS, _MAX_GOALS = 24, 16, 16
 _LINES_TO_NEAREST, _LINES_TO_ALL, _LINES_NARROW = 600, 4000, 4000
 _NEARLY_AS_NEAR = 1.25  # times the distance to the nearest goal
 _MIN_WEIGHT = 0.3
+_CLEARLY_LESS = 0.75  # of the clearance
+_END_REGION = 0.05  # m of the TCP's distance from the start or the goal, at most
+_MIDDLE_SAMPLES = 30
 _SPACING, _MAX_BEND = 0.01, 0.05  # between the rows of a path: rad or m, and the change of direction in rad
 _BLEND_SHARES = (0.5, 0.3, 0.15, 0.07, 0.03, 0.01)  # of the shorter line at a corner
 _MAX_DEVIATION = 1e-4  # rad or m, of a trajectory from its path
@@ -103,6 +107,30 @@ def plan_path(
         *[space.relaxed_at(arrival[-1])] * (len(arrival) - 1),
     ]
     return _with_round_corners(np.vstack([departure, middle[1:], arrival[1:]]), spaces)
+
+
+def missed_clearance(model: CollisionModel, path: Array, clearance: float) -> Nearest | None:
+    """Returns the nearest approach to a body in the middle third of a path, (N, n), if clearly under `clearance`, m.
+
+    Points near the start or the goal do not count. Nor do things that are near in every configuration.
+    """
+    pairs, bodies = model.shape_pairs, set(model.names_by_label)
+    with_body = pairs.all[np.array([not bodies.isdisjoint(pairs.labels(pair)) for pair in pairs.all], bool)]
+    path = _resampled(path)
+    rows = np.unique((np.linspace(1 / 3, 2 / 3, _MIDDLE_SAMPLES) * (len(path) - 1)).round().astype(int))
+    ends = np.array([model.robot.fk(q)[:3, 3] for q in path[[0, -1]]])
+    radius = min(3 * clearance, _END_REGION)
+    middle = [q for q in path[rows] if np.linalg.norm(model.robot.fk(q)[:3, 3] - ends, axis=1).min() > radius]
+    if not middle or not len(with_body):
+        return None
+    least = np.min([pairs.distances(q, clearance, with_body) for q in middle], axis=0)
+    if not (too_near := least < _CLEARLY_LESS * clearance).any():
+        return None
+    wanted = FreeSpace.of(model, clearance, path[0]).clearances[with_body]
+    if not (too_near & (wanted >= clearance)).any():
+        return None
+    nearest = int(np.where(np.isfinite(wanted), least, inf).argmin())
+    return Nearest(float(least[nearest]), *pairs.labels(int(with_body[nearest])))
 
 
 def time_path(robot: Robot, path: Array, pace: float = 1.0) -> Trajectory:

@@ -24,6 +24,10 @@ def progress_bar(label: str, total: int) -> Iterator[Callable[[int], object]]:
         yield lambda done: progress.update(task, completed=done)
 
 
+def print_stage(stage: str) -> None:
+    print(f"{stage} ...", file=sys.stderr, flush=True)
+
+
 def print_table(rows: Sequence[Sequence[str]], pad: Callable[[str, int], str]) -> None:
     """Prints the rows in aligned columns. `pad` is str.ljust or str.rjust."""
     widths = [max(map(len, column)) for column in zip(*rows)]

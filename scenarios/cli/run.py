@@ -1,12 +1,11 @@
 """`armrig check`, `run` and `verify`: the commands that take one scenario."""
 
-import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from .console import print_diagnostics, progress_bar
+from .console import print_diagnostics, print_stage, progress_bar
 from .engines import report_agreement
 from .options import (
     EXIT_FAILED,
@@ -31,7 +30,7 @@ _UNLISTED_BODY_METRICS = (".roll", ".pitch", ".yaw", ".peak_contact_force")
 
 def check(scenario: ScenarioArgument, settings: SetOption = None, engine: EngineOption = None) -> None:
     """Validate a scenario without running it."""
-    from ...sim.diagnostics import collisions_first
+    from ...sim.diagnostics import collisions_first, unexpected_warnings
     from ..run.experiment import Experiment
 
     experiment = Experiment(scenario, scenario_overrides(settings, engine))
@@ -41,6 +40,9 @@ def check(scenario: ScenarioArgument, settings: SetOption = None, engine: Engine
         f"{checked.name}: valid. {experiment.robot.name} under {checked.controller['type']}, "
         f"{experiment.ticks} ticks of {checked.period:g} s, on {checked.engine}."
     )
+    if checked.strict and (unexpected := unexpected_warnings(experiment.diagnostics, checked.allow)):
+        codes = ", ".join(dict.fromkeys(each.code for each in unexpected))
+        print(f"A strict run would fail on these warnings. Mend them, or add 'allow: [{codes}]'.")
 
 
 def run(
@@ -141,9 +143,6 @@ def verify(
     from ...sim.errors import InputError, RunError
     from ..run.folder import require_free
     from ..verification import verify
-
-    def print_stage(stage: str) -> None:
-        print(f"{stage} ...", file=sys.stderr, flush=True)
 
     overrides = scenario_overrides(settings, engine)
     if engines and "engine" in overrides:

@@ -1,10 +1,11 @@
 """`armrig tune` and `armrig stress`."""
 
+import sys
 from typing import Annotated
 
 import typer
 
-from .console import print_diagnostics
+from .console import print_diagnostics, print_stage
 from .options import (
     EXIT_FAILED,
     EngineOption,
@@ -84,7 +85,20 @@ def stress(
     timeout: TimeoutOption = None,
 ) -> None:
     """Search ranges for failures, and write the simplest scenario of each kind. Exits with 1 if it finds any."""
-    from ..sweeps.stress import stress
+    from ..sweeps.stress import Failure, stress
+
+    # The progress bar takes over sys.stdout, which is right only if both go to the terminal.
+    redirected = None if sys.stdout.isatty() else sys.stdout
+
+    def print_failure(failure: Failure) -> None:
+        lines = [
+            f"{failure.name}, first in trial {failure.first_trial}: {failure.message or failure.outcome}"
+        ]
+        for key, value in failure.values.items():
+            lines.append(f"  {key} = {value}  (the scenario has {failure.nominal[key]})")
+        if not failure.fully_shrunk:
+            lines.append("  The trials ran out, so some of these may not matter. Raise --trials.")
+        print("\n".join(lines), file=redirected, flush=True)
 
     with resumable_progress("stress", trials, out) as show:
         result = stress(
@@ -98,17 +112,14 @@ def stress(
             scheduler=scheduler,
             timeout=timeout,
             on_progress=show,
+            on_stage=None if sys.stderr.isatty() else print_stage,
+            on_failure=print_failure,
         )
     print_diagnostics(result.diagnostics)
     for failure in result.failures:
-        print(f"{failure.name}, first in trial {failure.first_trial}: {failure.message or failure.outcome}")
-        for key, value in failure.values.items():
-            print(f"  {key} = {value}  (the scenario has {failure.nominal[key]})")
-        if not failure.fully_shrunk:
-            print("  The trials ran out, so some of these may not matter. Raise --trials.")
         if failure.file:
             checked = "checked: it fails" if failure.confirmed else "NOT CONFIRMED: it may not fail again"
-            print(f"  armrig run {failure.file}  ({checked})")
+            print(f"armrig run {failure.file}  ({checked})")
     print(f"{result.conclusion}\nfiles: {out}")
     if result.failures:
         raise typer.Exit(EXIT_FAILED)

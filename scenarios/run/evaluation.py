@@ -20,6 +20,7 @@ from ..tasks.truth import Truth
 from ..tasks.user_errors import as_run_error
 from .collisions import as_unconfirmed, collision_warnings
 from .completion import completion_warnings
+from .dropped_parts import dropped_warnings
 from .experiment import Experiment
 from .metrics import (
     PATH_ERRORS,
@@ -102,6 +103,8 @@ def result_of(
             diagnostics[:0] = collisions
         elif not failure:
             diagnostics = list(map(as_unconfirmed, diagnostics))
+        if not episode:  # a policy may work the gripper itself
+            diagnostics += dropped_warnings(experiment.brief, experiment.reference, trace)
         diagnostics += (*impact_notes(log), *rigid_joint_notes(log, experiment.robot))
         diagnostics += (limits_reached := list(limit_notes(trace, experiment.robot, clipped)))
         if not failure:

@@ -12,7 +12,7 @@ from ...sim.recording import Recording
 from ...sim.signals import TICK_SLACK
 from ...sim.trace import Trace, blocks
 from ..tasks.task import Metrics
-from .collisions import NEGLIGIBLE_FORCE, sustained_force
+from .collisions import sustained_force
 
 _SETTLED_WITHIN = 0.02
 # An impact is hard if its force rises this much, N, within this time, s: less than a geared joint takes to deflect.
@@ -20,6 +20,7 @@ _HARD_IMPACT_FORCE, _HARD_IMPACT_SECONDS = 100.0, 0.0101
 PEAK_TOLERANCE = 0.05
 # A force that stays this long, s, is a steady load.
 _STEADY_SECONDS = 0.1
+_LEAST_IMPACT_FORCE = 5.0  # N
 # The errors against the controller's target, and those against the scenario's reference.
 TRACKING_ERRORS = (
     "max_joint_error",
@@ -121,7 +122,7 @@ def impact_notes(log: Recording) -> Iterator[Diagnostic]:
     """Reports an impact that was too short for the physics step to resolve."""
     peak = max(log.peak, log.arm_peak, key=lambda each: each.force)
     # A ripple on a steady push is not an impact.
-    if peak.force < NEGLIGIBLE_FORCE or peak.rise < peak.force / 3:
+    if peak.force < _LEAST_IMPACT_FORCE or peak.rise < peak.force / 3:
         return
     # Nor is a load that comes at once and then stays, as a part's weight does when it is lifted.
     steady = sustained_force(log.outside[:, :3] - log.pushed[:, :3], log.period, _STEADY_SECONDS)

@@ -117,6 +117,11 @@ def read_expectations(source: Source, given: Scenario, units: Mapping[str, str])
         metric = match_name(name, units)
         with source.locating("expect", metric):
             if metric not in units:
+                body, _, part = metric.rpartition(".")
+                if part in ("x", "y", "z", "roll", "pitch", "yaw") and f"{body}.peak_force" in units:
+                    raise InputError(
+                        f"'{body}' is fixed, so its pose is not recorded. To move, it needs 'mass' or 'density'."
+                    )
                 raise InputError(unknown("metric", metric, units))
             expectations[metric] = bound.in_units(units[metric])
     return expectations

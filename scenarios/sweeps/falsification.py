@@ -81,15 +81,18 @@ class Falsification:
         self.counterexamples: dict[str, Counterexample] = {}
         self.searched: list[int] = []  # the trials that looked for failures, as against shrinking one
 
-    def run(self) -> None:
+    def run(self, on_stage: Callable[[str], object] = lambda stage: None) -> None:
+        on_stage("running the scenario's own values")
         (own,) = self._try([Case(np.full(len(self._nominal), np.nan), self._seed)])
         if own.kinds:
             self.counterexamples = {kind: Counterexample(kind, 0, 0, True) for kind in own.kinds}
             return
         while self._left > 1:
+            on_stage(f"searching, from trial {len(self.cases) + 1}")
             self._search(self._guides())
             while pending := [kind for kind in self._first if kind not in self.counterexamples]:
-                self._shrink(pending[0], self._left // len(pending))
+                on_stage(f"simplifying the failure {pending[0]}")
+                self._shrink(pending[0], max(self._left // len(pending), 1))
 
     @property
     def _left(self) -> int:
@@ -118,8 +121,13 @@ class Falsification:
         if explore:
             points += islice(self._exploring, _BATCH - len(points))
         points = points[: max(self._left - 1, 0)]
-        self.searched += range(len(self.cases), len(self.cases) + len(points))
-        self._try([Case(point, int(self._rng.integers(2**31))) for point in points])
+        cases = [Case(point, int(self._rng.integers(2**31))) for point in points]
+        # The last batch stops at a new failure, so that trials are left to shrink it, beginning with its seed.
+        size, known = 2 if len(cases) >= self._left - 1 else _BATCH, len(self._first)
+        while cases and len(self._first) == known:
+            batch, cases = cases[:size], cases[size:]
+            self.searched += range(len(self.cases), len(self.cases) + len(batch))
+            self._try(batch)
 
     def _guides(self) -> list[Array]:
         """Returns the margins that vary and have not been crossed, the nearest first, and then the signs of strain."""

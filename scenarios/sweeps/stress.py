@@ -76,6 +76,8 @@ def stress(
     scheduler: str | None = None,
     timeout: float | None = None,
     on_progress: Callable[[int], object] | None = None,
+    on_stage: Callable[[str], object] | None = None,
+    on_failure: Callable[[Failure], object] | None = None,
 ) -> StressResult:
     """Searches for values at which a scenario fails. Bad input raises InputError.
 
@@ -83,6 +85,8 @@ def stress(
     trials       the most runs in all: to search, to shrink and to confirm
     out          the folder to write, or to resume. Left out: nothing is written
     on_progress  gets the number of finished trials
+    on_stage     gets a few words as each phase begins
+    on_failure   gets each failure before its file is written and checked
 
     The other arguments are those of `sweep`.
     """
@@ -112,8 +116,9 @@ def stress(
 
     nominal = np.array([axis.nominal_coordinate for axis in space.axes])
     search = Falsification(evaluate, nominal, trials, own_seed := experiment.scenario.seed)
+    on_stage = on_stage or (lambda stage: None)
     with pool:
-        search.run()
+        search.run(on_stage)
     diagnostics += [*pool.diagnostics, *_unloadable_trials(runs), *_no_results(runs), *trial_warnings(runs)]
 
     failures, confirmations = [], 0
@@ -131,20 +136,31 @@ def stress(
             found.first + 1,
             found.fully_shrunk,
         )
+        failures.append(failure)
+        if on_failure:
+            on_failure(failure)
+
+    for index, (failure, found) in enumerate(zip(failures, search.counterexamples.values())):
+        case = search.cases[found.trial]
+        changed_seed = {} if case.seed == own_seed else {"seed": case.seed}
         with TemporaryDirectory() as scratch:
-            file = (folder or Path(scratch)) / "failures" / f"{_file_name(found.kind, failures)}.yaml"
+            file = (folder or Path(scratch)) / "failures" / f"{_file_name(found.kind, failures[:index])}.yaml"
             changes = {**overrides, **space.overrides(case.point), **changed_seed, "name": file.stem}
-            comment = f"{experiment.scenario.name} fails with {found.kind}. Changed: {', '.join(values) or 'nothing'}."
+            changed = ", ".join(failure.values) or "nothing"
+            comment = f"{experiment.scenario.name} fails with {found.kind}. Changed: {changed}."
+            if not found.fully_shrunk:
+                comment += " The trials ran out before it was simplified, so some of these may not matter."
             if not_written := write_scenario(file, scenario, changes, comment):
                 diagnostics.append(not_written)
             else:
                 failure = replace(failure, file=file if folder else None)
                 if len(runs) + confirmations < trials:
                     confirmations += 1
+                    on_stage(f"checking {file.name}")
                     with TrialPool(file, scheduler=scheduler, timeout=timeout) as alone:
                         (again,) = alone.run([({}, case.seed)])
                     failure = replace(failure, confirmed=found.kind in limits.observe(again).kinds)
-        failures.append(failure)
+        failures[index] = failure
 
     used = len(runs) + confirmations
     conclusion = _conclusion(search, runs, used, limits, experiment)
@@ -221,10 +237,11 @@ def _conclusion(
         return f"The trial with the scenario's own values {runs[0]['outcome']}, so nothing was searched."
     if search.observations[0].kinds:
         return "The scenario fails with its own values, so nothing was searched. Make it succeed first."
+    refused = sum(metrics["outcome"] == BAD_INPUT for metrics in runs)
     if kinds := len(search.counterexamples):
-        return (
-            f"{kinds} {'kind' if kinds == 1 else 'kinds'} of failure in {used} trials. There may be others."
-        )
+        unloaded = f", of which {refused} could not be loaded" if refused else ""
+        found = f"{kinds} {'kind' if kinds == 1 else 'kinds'} of failure"
+        return f"{found} in {used} trials{unloaded}. There may be others."
     nearest, joint_units = [], ["m" if slides else "rad" for slides in experiment.robot.prismatic]
     for name, (metric, limit, sign) in limits.bounds.items():
         if margins := [each.margins[name] for each in search.observations if name in each.margins]:
@@ -233,13 +250,13 @@ def _conclusion(
                 with_unit(metric, value, unit) for value in (limit - sign * min(margins), limit)
             )
             nearest.append(f"{metric} reached {reached}, against a limit of {bound}.")
-    tested = sum(metrics["outcome"] != BAD_INPUT for metrics in runs)
     warned = successes_with_warnings(runs)
     return "\n".join(
         [
-            f"No failure in {tested} trials.",
+            f"No failure in {len(runs) - refused} trials.",
             *[f"{warned} of them succeeded WITH WARNINGS. To search for those, add --set strict=true."]
             * bool(warned),
+            *[f"Another {refused} could not be loaded, and test nothing."] * bool(refused),
             *nearest,
             "This shows that these trials succeed. It does not prove that all values in the ranges do: a failure "
             "that is narrow, and that no metric comes near to beforehand, can lie between the trials. It says "

@@ -102,7 +102,7 @@ def tune(
     if not params:
         raise InputError("say what to tune, as in --param controller.kp=1..1000.")
     if trials < _FEWEST_TRIALS:
-        raise InputError(f"--trials {trials}: give at least {_FEWEST_TRIALS}; 300 suit two parameters.")
+        raise InputError(f"--trials {trials}: give at least {_FEWEST_TRIALS}; the default is 300.")
     overrides = {**(overrides or {}), **({} if seed is None else {"seed": seed})}
     experiment = Experiment(scenario, overrides, probe=False)
     if (metric := match_name(minimize, experiment.metric_units)) not in experiment.metric_units:

@@ -18,6 +18,7 @@ from .drive import Delay, drive_of
 from .engine import RUNAWAY_SPEED, Engine, EngineName, Overlap
 from .fingers import FingerDrive
 from .flexible_joints import FlexibleJoints
+from .scene.description import BodyDescription
 from .scene.scene import Scene, SceneDescription
 
 _NO_SCENE = SceneDescription()
@@ -108,6 +109,12 @@ class Plant(AbstractContextManager["Plant"]):
             remedy = "Move the body, or give the arm another 'start'."
         else:
             other, remedy = f"'{bodies[0]}'", "Move one, or name it under the other's 'ignore'."
+        described = self.scene.description.bodies
+        if shifted := [
+            name for name in bodies if _offset_reach(described[name]) >= depth - _MAX_START_OVERLAP
+        ]:
+            offsets = " and ".join(f"'scene.{name}.offset'" for name in shifted)
+            remedy = f"Reduce {offsets}: an offset moves only its own body."
         message = f"'{bodies[-1]}' overlaps {other} by {1e3 * depth:.3g} mm at the start. {remedy}"
         is_users = bodies[-1] in self.scene.description.traced
         raise bad_value(("scene", bodies[-1]), message) if is_users else InputError(message)
@@ -206,3 +213,10 @@ def engine_class(name: EngineName) -> type[Engine]:
     from .bullet.engine import BulletEngine
 
     return BulletEngine
+
+
+def _offset_reach(body: BodyDescription) -> float:
+    """About how far, m, a body's `offset` moves any point of it."""
+    if (offset := body.spec.nominal.offset) is None:
+        return 0.0
+    return hypot(*offset.position) + hypot(*offset.rpy) * body.radius

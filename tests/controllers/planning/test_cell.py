@@ -1,5 +1,6 @@
 """Programs that know their cell: frames, offsets, the check for collisions, and planned moves."""
 
+import json
 import re
 
 import numpy as np
@@ -208,3 +209,55 @@ def test_a_move_that_cannot_be_made_is_refused(reference, message):
     given = scenario([reference]) if reference["type"] == "joint" else scenario([]) | {"reference": reference}
     with pytest.raises(InputError, match=message):
         planned(given)
+
+
+def test_a_clearance_that_is_not_kept_is_reported_with_its_figure():
+    def notes(clearance):
+        experiment = planned("ur5-cell", {"reference.moves.3.clearance": clearance})
+        return [each.message for each in experiment.diagnostics if each.code == "planner_fallback"]
+
+    (message,) = notes(0.5)
+    kept = float(re.search(r"about ([\d.]+) mm", message)[1]) / 1e3
+    assert "clearance" in message and "not 500 mm" in message and 0 < kept < 0.2
+    assert not notes(0.01)
+
+
+@pytest.mark.parametrize(("force", "release", "count"), [(0.5, [], 1), (40, [], 0), (40, [OPEN], 0)])
+def test_a_part_that_stays_behind_is_named_unless_it_was_released(force, release, count):
+    pytest.importorskip("mujoco")
+    moves = [PICK[0], PICK[1] | {"force": force}, *release, line(0.109, 0.225)]
+    found = [
+        each for each in run(scenario(moves), {"engine": "mujoco"}).diagnostics if each.code == "dropped"
+    ]
+    assert len(found) == count
+    assert all("'part'" in each.message and f"{each.t:.2f} s" in each.message for each in found)
+
+
+def test_base_is_the_base_frame_unless_a_body_has_that_name():
+    moves = [line(0.109, 0.25, frame="base")]
+    assert_allclose(last_pose(planned(scenario(moves)))[:3, 3], [0.487, 0.109, 0.25], atol=1e-6)
+    named = scenario(moves, base={"sphere": 0.01, "position": [0, 0, 0.05]})
+    assert_allclose(last_pose(planned(named))[:3, 3], [0.487, 0.109, 0.3], atol=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ({"reference.moves": [{"type": "plan", "to": [0.4, 0, 0.3]}]}, "for a point, use 'position'"),
+        ({"expect": {"table.y": {"below": 1}}}, "'table' is fixed.*'mass' or 'density'"),
+        ({"scene.part.offset.position": [0, 0, -0.005]}, "Reduce 'scene.part.offset'"),
+        (
+            {"scene.part.offset.position": [0.001, 0, 0], "scene.part.position": [0.487, 0.1, 0.15]},
+            "'ignore'",
+        ),
+    ],
+)
+def test_a_first_mistake_names_its_mend(changes, words):
+    with pytest.raises(InputError, match=words):
+        Experiment(scenario([OPEN]), changes, probe=False)
+
+
+def test_check_says_that_a_strict_run_would_fail(cli, tmp_path):
+    (tmp_path / "cell.yaml").write_text(json.dumps(scenario([line(0.3, 0.09)]) | {"strict": True}))
+    assert "A strict run would fail" in cli("check", "cell.yaml").stdout
+    assert "A strict run" not in cli("check", "cell.yaml", "--set", "allow=[collision]").stdout

@@ -152,3 +152,12 @@ def test_a_scenario_that_fails_by_itself_is_not_searched():
 def test_bad_ranges_are_refused(vary, words):
     with pytest.raises(InputError, match=words):
         stress(SAG, vary)
+
+
+def test_a_short_search_drops_the_seed_and_says_that_it_is_unfinished(tmp_path):
+    events, vary = [], {LOAD: "5..60", "start[0]": "0..0.1"}
+    result = stress(SAG, vary, 10, out=tmp_path, workers=1, on_stage=events.append, on_failure=events.append)
+    (failure,) = result.failures
+    assert "seed" not in failure.values and failure.confirmed
+    assert "The trials ran out" in failure.file.read_text()
+    assert events[-2].name == failure.name and events[-1].startswith("checking")
