@@ -1,5 +1,7 @@
 """Metrics against closed forms."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from pytest import approx
@@ -7,6 +9,7 @@ from scipy.optimize import brentq
 
 from armrig.controllers import Controller
 from armrig.scenarios import run
+from armrig.scenarios.run.metrics import impact_notes
 
 START = [0.5, 1.0, 0.1]
 
@@ -60,3 +63,10 @@ def test_effort_is_that_which_the_law_commands():
     metrics = run({"robot": "scara", "duration": 1, "start": START, "controller": Sine}).metrics
     assert metrics["peak_effort"] == approx(1.5)
     assert metrics["rms_effort"] == approx(np.sqrt((0.25 + 0.5) / 3), rel=0.005)
+
+
+@pytest.mark.parametrize(("force", "codes"), [(4.9, []), (5.1, ["unresolved_impact"])])
+def test_a_light_touch_is_no_unresolved_impact(force, codes):
+    peak, no_wrench = SimpleNamespace(force=force, rise=force, steps=1), np.zeros((200, 6))
+    log = SimpleNamespace(peak=peak, arm_peak=peak, outside=no_wrench, pushed=no_wrench, period=0.001)
+    assert [each.code for each in impact_notes(log)] == codes
