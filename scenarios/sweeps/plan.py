@@ -7,7 +7,7 @@ import zlib
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from itertools import product
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, get_args
 
 import numpy as np
 
@@ -16,6 +16,8 @@ from ...sim.errors import InputError
 from ...sim.input.spelling import normalized_name
 from ...sim.input.yaml_io import parse_yaml
 from ...sim.model.builder import tip_including_jaw
+from ...sim.physics.engine import EngineName
+from ..engines.installed import require_engine
 from ..metric_text import NOTHING_JUDGED
 from ..run.experiment import Experiment
 from ..schema.source import ScenarioLike
@@ -96,6 +98,9 @@ class Plan:
         self.engines = [loaded.get(cell, first).scenario["engine"] for cell in range(len(self.cells))]
         for cell in self.unloadable:
             self.engines[cell] = str(self.cells[cell].get("engine", self.engines[cell]))
+        for engine in get_args(EngineName):
+            if engine in self.engines:
+                require_engine(engine)
         self.metric_units = {
             name: unit for each in loaded.values() for name, unit in each.metric_units.items()
         }
