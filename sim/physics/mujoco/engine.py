@@ -144,6 +144,10 @@ class MujocoEngine(Engine):
                 self._fingers.prepare()
             mujoco.mj_fwdAcceleration(model, data)
             self.contacts, self.overlap = self._contact_solver.solve(model, data)
+            # The integrator reads the solver's forces, in which hard contacts magnify what error is left in its
+            # accelerations. So the forces are replaced by M q̈ − τ, or else a body at rest would start to rock.
+            mujoco.mj_mulM(model, data, data.qfrc_constraint, data.qacc)
+            data.qfrc_constraint -= data.qfrc_smooth
             mujoco.mj_implicit(model, data)
         except mujoco.FatalError as error:
             raise RunError("diverged", f"MuJoCo could not make a step ({error}). Raise 'substeps'.") from None
