@@ -50,6 +50,7 @@ def follow(
     driven = _TORQUE_ONLY if by_torque else _FORCE_ONLY
     compliance = np.repeat([1.0, min(hand.lever / _TILT_LEVER, 1) ** 2 if by_torque else 1.0], 3)
     v, last_pose, stall = 0.0, hand.pose, StallDetector(hand, _MIN_SPEED / 2)
+    last_wrench = hand.wrench.copy()
     # The rotation is summed tick by tick, so that it can exceed half a turn. `progress` is in the driven part, m.
     rotation, travelled, progress = np.zeros(3), 0.0, 0.0
     while travelled < distance and (turned := norm(rotation)) < angle:
@@ -58,7 +59,9 @@ def follow(
             (distance - travelled) / (norm(screw[:3]) + 1e-12),
             (angle - turned) * hand.lever / (norm(screw[3:]) + 1e-9),
         )
-        axes, wrench = hand.pose[:3, :3], hand.wrench / scale
+        # A firm grasp on a stiff joint can swing from tick to tick. The mean of two readings has no such part.
+        axes, wrench = hand.pose[:3, :3], (hand.wrench + last_wrench) / 2 / scale
+        last_wrench = hand.wrench.copy()
         unit = in_axes(screw, axes.T)
         resistance = -wrench.dot(unit)
         across = wrench + resistance * unit * driven
