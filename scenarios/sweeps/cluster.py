@@ -41,9 +41,12 @@ class ClusterWorkers:
         if files is not self._files:
             # The files are a Dask task of their own: each worker fetches them once, and Dask restores a lost copy.
             self._files, self._bundle = files, client.submit(bytes, pickle.dumps(pack(files)), pure=False)
+        # Without priorities, Dask would start the trials in any order.
         futures = {
-            client.submit(run_remotely, json.dumps(job), self._bundle, timeout, pure=False): label
-            for label, job in jobs.items()
+            client.submit(
+                run_remotely, json.dumps(job), self._bundle, timeout, pure=False, priority=-index
+            ): label
+            for index, (label, job) in enumerate(jobs.items())
         }
         for future in as_completed(futures, loop=client.loop):
             try:
