@@ -38,7 +38,7 @@ def dropped_warnings(brief: Brief, reference: Trajectory, trace: Trace) -> Itera
                 f"'{name}' does not move with the tool: at t = {t[slipped[0]]:.2f} s it is {1e3 * _MAX_SLIP:g} mm "
                 f"from where the grip at {gripped:.2f} s should hold it. Check the grip's 'force' and 'width', "
                 "and the part's place and 'friction'.",
-                t[slipped[0]],
+                t.item(slipped[0]),
             )
 
 

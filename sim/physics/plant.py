@@ -50,7 +50,8 @@ class Plant(AbstractContextManager["Plant"]):
         engine: EngineName = "pybullet",
     ) -> None:
         self.robot = self._nominal = robot
-        self.dt, self.engine_name, self._layout = dt, engine, scene.layout()
+        self.dt, self._layout = dt, scene.layout()
+        self.engine_name: EngineName = engine
         with collecting() as reports:
             self.engine = engine_class(engine)(robot, scene.bodies, scene.self_collision, dt)
         self.diagnostics, fingers = diagnostics_of(reports), self.engine.fingers

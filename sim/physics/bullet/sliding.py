@@ -130,7 +130,7 @@ class SlidingCheck:
                 )
                 # The arm slides on a body, and of two bodies the lighter on the heavier.
                 first, second = (self._scene[name].moving_mass if name else 0 for name in names)
-                pair, sign = (names, 1) if first <= second else (names[::-1], -1)
+                pair, sign = (names, 1) if first <= second else ((names[1], names[0]), -1)
                 yield pair, speed, point[9], limit, sign * error
 
     def _velocities(self, handle: int, link: int, position: Array) -> Array:
