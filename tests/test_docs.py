@@ -17,7 +17,12 @@ from armrig.sim.input.yaml_io import parse_yaml
 
 ROOT = Path(__file__).parents[1]
 EXAMPLES = ROOT / "examples"
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md")), ROOT / "sim/physics/bullet/README.md"]
+PAGES = [
+    ROOT / "README.md",
+    *sorted((ROOT / "docs").rglob("*.md")),
+    ROOT / "benchmarks/README.md",
+    *sorted((ROOT / "sim/physics").glob("*/README.md")),
+]
 # Those whose blocks build on each other.
 WALKS = [ROOT / f"docs/{name}.md" for name in ("tutorial", "own-scene", "own-task", "marking")]
 FENCED = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
