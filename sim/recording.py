@@ -2,13 +2,13 @@
 
 import re
 from collections.abc import Collection
-from math import hypot
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..assets.frames import Array
 from .physics.contact_log import ContactLog
+from .physics.engine import force_of
 from .physics.peak import Peak
 from .physics.plant import Plant
 from .signals import Channel
@@ -104,8 +104,8 @@ class Recording:
         plant = self._plant
         if plant.scene.can_touch:
             tool, links, _ = plant.contacts
-            self.peak.add(0.0 if tool is None else _force_size(tool))
-            self.arm_peak.add(max(map(_force_size, links.values())) if links else 0.0)
+            self.peak.add(0.0 if tool is None else force_of(tool))
+            self.arm_peak.add(max(map(force_of, links.values())) if links else 0.0)
             self.contacts.add_step(tick * self.period + substep * self.step)
         if substep:
             return
@@ -140,7 +140,3 @@ class Recording:
         if phase != self._phase:
             self._phase = phase
             self.phase_changes.append((tick, str(phase)))
-
-
-def _force_size(wrench: Array) -> float:
-    return hypot(*wrench[:3].tolist())

@@ -38,8 +38,7 @@ class FreeSpace:
 
         A pair that is nearer in every configuration, such as the shoulder and the floor, keeps its distance at q.
         """
-        pairs, bodies = model.shape_pairs, set(model.names_by_label)
-        with_body = np.array([not bodies.isdisjoint(pairs.labels(pair)) for pair in pairs.all], bool)
+        pairs, with_body = model.shape_pairs, pairs_with_body(model)
         clearances = np.where(with_body, clearance, min(clearance, _SELF_CLEARANCE))
         space = cls(pairs, clearances, np.maximum(_RESERVE * clearances, _MIN_RESERVE))
         near = np.flatnonzero(space.gaps(q) < 0)
@@ -89,6 +88,12 @@ class FreeSpace:
         wanted = np.minimum(self.clearances + self.reserves, other.clearances + other.reserves)
         reserves = np.subtract(wanted, clearances, where=np.isfinite(wanted), out=self.reserves.copy())
         return FreeSpace(self.pairs, clearances, reserves)
+
+
+def pairs_with_body(model: CollisionModel) -> Array:
+    """For each pair of shapes, whether one of the two belongs to a body, and not to the arm."""
+    pairs, bodies = model.shape_pairs, set(model.names_by_label)
+    return np.array([not bodies.isdisjoint(pairs.labels(pair)) for pair in pairs.all], bool)
 
 
 def sampling_range(robot: Robot, ends: Array) -> tuple[Array, Array]:

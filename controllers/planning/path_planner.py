@@ -16,7 +16,7 @@ from ...sim.model import Robot
 from ...sim.model.collision import CollisionModel
 from ...sim.model.collision.model import Nearest
 from ...sim.model.ik.numeric import ROUNDING_TOLERANCE, descend, seeds
-from .free_space import FreeSpace, retreat, sampling_range
+from .free_space import FreeSpace, pairs_with_body, retreat, sampling_range
 from .reference import Trajectory
 from .rrt_connect import RrtConnect, shortened
 from .sequence import Chained, Still
@@ -114,8 +114,8 @@ def missed_clearance(model: CollisionModel, path: Array, clearance: float) -> Ne
 
     Points near the start or the goal do not count. Nor do things that are near in every configuration.
     """
-    pairs, bodies = model.shape_pairs, set(model.names_by_label)
-    with_body = pairs.all[np.array([not bodies.isdisjoint(pairs.labels(pair)) for pair in pairs.all], bool)]
+    pairs = model.shape_pairs
+    with_body = pairs.all[pairs_with_body(model)]
     path = _resampled(path)
     rows = np.unique((np.linspace(1 / 3, 2 / 3, _MIDDLE_SAMPLES) * (len(path) - 1)).round().astype(int))
     ends = np.array([model.robot.fk(q)[:3, 3] for q in path[[0, -1]]])

@@ -1,6 +1,6 @@
 """Skills that push on nothing: waiting, taring, moving and gripping."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from math import ceil, sqrt
 
 import numpy as np
@@ -70,17 +70,14 @@ def move_joints(hand: Hand, q: Array, pace: float = _JOINTS_SHARE) -> Skill[bool
 
     `pace` is the share of the joints' top speeds and accelerations that it uses.
     """
-    robot, start, baseline = hand.robot, hand.state.q, hand.mean_wrench
+    robot, start = hand.robot, hand.state.q
     # A quintic's speed and acceleration peak at 1.875 and 5.77 times those of its distance and time.
     travel = np.abs(q - start) / pace
     by_speed, by_acceleration = 1.875 * travel / robot.max_speed, 5.77 * travel / robot.max_acceleration
     seconds = max(by_speed.max(), sqrt(by_acceleration.max()))
-    for s in np.linspace(0, 1, ceil(seconds / hand.state.period) + 1):
-        if hand.feels(hand.force_limit / _CONTACT_DIVISOR, baseline):
-            return False
-        hand.joints = start + (q - start) * s**3 * (10 - 15 * s + 6 * s**2)
-        yield STILL
-    return True
+    phases = np.linspace(0, 1, ceil(seconds / hand.state.period) + 1)
+    rows = (start + (q - start) * s**3 * (10 - 15 * s + 6 * s**2) for s in phases)
+    return (yield from _follow_joints(hand, rows))
 
 
 def move_around(
@@ -91,12 +88,19 @@ def move_around(
     It plans a path with this `clearance`, m, for the fingers as they are now. False at a contact.
     Raises InputError, which says what is in the way, if it finds no path.
     """
-    robot, state, baseline = hand.robot, hand.state, hand.mean_wrench
+    robot, state = hand.robot, hand.state
     goals = ik_goals(robot, goal, state.q) if np.shape(goal) == (4, 4) else goal
     if robot.gripper:
         cell = cell.with_grip_width(state.grip_width)
     trajectory = time_path(robot, plan_path(cell, state.q, goals, clearance), _PLANNED_PACE)
-    for q in trajectory(np.arange(ceil(trajectory.end / state.period) + 1) * state.period).q:
+    times = np.arange(ceil(trajectory.end / state.period) + 1) * state.period
+    return (yield from _follow_joints(hand, trajectory(times).q))
+
+
+def _follow_joints(hand: Hand, rows: Iterable[Array]) -> Skill[bool]:
+    """Commands one row of joint positions a tick. False at a contact."""
+    baseline = hand.mean_wrench
+    for q in rows:
         if hand.feels(hand.force_limit / _CONTACT_DIVISOR, baseline):
             return False
         hand.joints = q

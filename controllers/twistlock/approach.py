@@ -43,18 +43,16 @@ def postures(robot: Robot, lever: Lever, q: Array, height: float) -> Iterator[Ar
 def route(robot: Robot, lever: Lever, q: Array, height: float) -> list[Array] | None:
     """The corners of a path in joint space, from q to one of the `postures`. None if none is clear of the lock."""
     model = _collision_model(robot, lever)
-
-    def clear(*corners: Array) -> bool:
-        # It may begin and end nearer than it should pass.
-        at_ends = min(model.nearest(corners[0]).distance, model.nearest(corners[-1]).distance)
-        return not model.first_collision(corners, min(_ROUTE_CLEARANCE, at_ends) - _CLEARANCE_TOLERANCE)
-
+    # A path may begin and end nearer than it should pass.
+    at_start = min(_ROUTE_CLEARANCE, model.nearest(q).distance)
     for goal in postures(robot, lever, q, height):
-        if clear(q, goal):
+        clearance = min(at_start, model.nearest(goal).distance) - _CLEARANCE_TOLERANCE
+        if not model.first_collision((q, goal), clearance):
             return [goal]
         spread = np.random.default_rng(0).normal(size=(_DETOURS, robot.dof))
         for offset in spread * np.linspace(0.2, 1.2, _DETOURS)[:, None]:
-            if clear(q, via := np.clip((q + goal) / 2 + offset, robot.lower, robot.upper), goal):
+            via = np.clip((q + goal) / 2 + offset, robot.lower, robot.upper)
+            if not model.first_collision((q, via, goal), clearance):
                 return [via, goal]
     return None
 

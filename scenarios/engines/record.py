@@ -1,7 +1,6 @@
 """Runs an experiment, and records more than a trace holds: every contact force at every physics step."""
 
 from collections import defaultdict
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -47,11 +46,11 @@ def body_label(name: str) -> str:
     return f"body '{name}'"
 
 
-def record(experiment: Experiment, on_progress: Callable[[int], object] | None = None) -> Record:
-    """Runs the experiment. `on_progress` gets the number of ticks done."""
+def record(experiment: Experiment) -> Record:
+    """Runs the experiment, and keeps the forces and poses that the comparison needs."""
     plant = _RecordingPlant(experiment)
     with plant:
-        result = play(experiment, plant, on_progress)
+        result = play(experiment, plant)
     if result.metrics["outcome"] == "interrupted":
         raise Interrupted(result)
     rows = len(result.trace["t"])

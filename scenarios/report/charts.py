@@ -64,8 +64,13 @@ def _thinned(trace: Json, most_points: int) -> Json:
 
 def _typed_array(values: ArrayLike) -> Json:
     """Encodes numbers as a Plotly typed array. Single precision is enough for drawing."""
+    return {"dtype": "f4", "bdata": packed(values)}
+
+
+def packed(values: ArrayLike, dtype: str = "<f4") -> str:
+    """Returns the bytes of an array in base 64."""
     with np.errstate(over="ignore"):
-        return {"dtype": "f4", "bdata": b64encode(np.asarray(values).astype("<f4").tobytes()).decode()}
+        return b64encode(np.asarray(values).astype(dtype).tobytes()).decode()
 
 
 def chart_of(figure: Figure) -> Json:

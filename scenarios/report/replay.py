@@ -1,6 +1,5 @@
 """The data of a page's 3D replay: each link's triangles, and its pose in each frame. replay.js plays it."""
 
-from base64 import b64encode
 from collections.abc import Sequence
 from typing import Any
 
@@ -13,6 +12,7 @@ from ...sim.trace import Trace
 from ..run.experiment import Experiment
 from ..view.scene_view import SceneView, force_arrow
 from ..view.viewpoints import view_around, view_of_tool
+from .charts import packed
 from .pictures import readings
 
 Json = dict[str, Any]
@@ -75,7 +75,7 @@ def _run(
             "meshes": [
                 _mesh(names[link[0]], not link[0], links.index(link), visual) for link, visual in visuals
             ],
-            "poses": [_packed(path if np.ptp(path, axis=0).max() > 1e-6 else path[:1]) for path in poses],
+            "poses": [packed(path if np.ptp(path, axis=0).max() > 1e-6 else path[:1]) for path in poses],
             "contacts": [
                 [
                     arrow | {"body": name}
@@ -89,7 +89,7 @@ def _run(
     return scene | {
         "times": trace["t"][rows].round(6).tolist(),
         "captions": [readings(trace, row) for row in rows],
-        "tips": _packed(tips),
+        "tips": packed(tips),
         "forces": [_arrow(tip[:3], force, action) for tip, force in zip(tips, tool_force[rows])],
     }, {"action": action, "whole": whole}
 
@@ -113,12 +113,6 @@ def _posed(
     return np.nan_to_num(np.reshape(poses, (len(rows), len(links), 7))).transpose(1, 0, 2), contacts
 
 
-def _packed(values: Array, dtype: str = "<f4") -> str:
-    """Returns the bytes of an array in base 64."""
-    with np.errstate(over="ignore"):
-        return b64encode(values.astype(dtype).tobytes()).decode()
-
-
 def _mesh(body: str, is_arm: bool, link: int, visual: Visual) -> Json:
     index_bytes = 2 if len(visual.vertices) <= 2**16 else 4
     return {
@@ -126,8 +120,8 @@ def _mesh(body: str, is_arm: bool, link: int, visual: Visual) -> Json:
         "isArm": is_arm,
         "link": link,
         "colour": np.round(visual.colour, 3).tolist(),
-        "vertices": _packed(visual.vertices),
-        "faces": _packed(visual.faces, f"<u{index_bytes}"),
+        "vertices": packed(visual.vertices),
+        "faces": packed(visual.faces, f"<u{index_bytes}"),
         "indexBytes": index_bytes,
     }
 

@@ -17,18 +17,19 @@ from ...sim.loop import Loop
 from ...sim.model import Robot
 from ...sim.physics.checks import Fault
 from ...sim.physics.flexible_joints import flexible_substeps
-from ...sim.physics.plant import Plant, engine_class
+from ...sim.physics.plant import Plant
 from ...sim.physics.scene.time_step import impact_substeps, joint_substeps
 from ...sim.recording import Recording
 from ...sim.robots import load_spec
 from ...sim.user_code import refusing_exits
+from ..engines.installed import require_engine
 from ..episodes.episode import Episode
 from ..episodes.policy import UNREPEATABLE, PolicySection, episode_scenario, why_unrepeatable_episode
 from ..episodes.sampler import Conditions, Sampler
 from ..schema.controller import read_controller
 from ..schema.scenario import Scenario, require_few_enough
 from ..schema.sections import Loader, read_expectations, read_model, read_scenario, why_unrepeatable
-from ..schema.source import ScenarioLike, Source
+from ..schema.source import ScenarioLike, Source, with_seed
 from ..schema.task import read_scene
 from ..tasks.lifecycle import Setup, overrides_hook, scene_description
 from ..tasks.truth import Truth
@@ -73,7 +74,7 @@ class Experiment:
         With `inspect=False` no plant is built here, and the caller must pass its own to `inspect`.
         With `episode=False` a policy's episode is not drawn, since the caller is an environment that draws its own.
         """
-        overrides = {**(overrides or {}), **({} if seed is None else {"seed": seed})}
+        overrides = with_seed(overrides, seed)
         self.input_diagnostics: list[Diagnostic] = []
         self._sampler: Sampler | None = None
         with collecting() as reports, refusing_exits("the scenario's code"):
@@ -95,7 +96,7 @@ class Experiment:
 
     def _read(self, source: Source, probe: bool, load: Loader) -> None:
         given, self.robot = read_scenario(source, load)
-        engine_class(given.engine)  # an engine that is not installed is refused before any work
+        require_engine(given.engine)
         model_keys, self.model = read_model(source, given, self.robot, load)
         task, scene = read_scene(source, given)
         self.metric_units = {**METRIC_UNITS, **task.metric_units, **scene_description(task).metric_units()}

@@ -98,6 +98,11 @@ class Source:
         self.overridden.append(_folded_key(key))
 
 
+def with_seed(overrides: Mapping[str, Any] | None, seed: int | None) -> dict[str, Any]:
+    """A copy of the overrides that also sets `seed`, if one is given."""
+    return {**(overrides or {}), **({} if seed is None else {"seed": seed})}
+
+
 def find_scenario(scenario: str | PathLike[str]) -> Path:
     """A built-in name wins over a file of just that name; a looser spelling of it does not."""
     catalog, path = built_in_scenarios(), Path(scenario)

@@ -20,7 +20,7 @@ class FileBundle(NamedTuple):
 
     files, folders, links   each file's content, each folder, and each symbolic link's target
     named                   for each text in the jobs that names a file or a ROS package's folder, its path
-    answers                 the result of each search for a ROS package or a mesh
+    lookups                 the result of each search for a ROS package or a mesh
     variables               the environment variables that xacro files read; None for one that is not set
     """
 

@@ -15,7 +15,7 @@ from ...sim.diagnostics import Diagnostic, note
 from ...sim.errors import InputError
 from ..metric_text import NOTHING_JUDGED, unit_of, with_unit
 from ..run.experiment import Experiment
-from ..schema.source import ScenarioLike
+from ..schema.source import ScenarioLike, with_seed
 from ..tasks.task import Metrics
 from .falsification import Case, Falsification, Observation
 from .job import BAD_INPUT, CRASHED, HUNG
@@ -92,7 +92,7 @@ def stress(
     """
     if trials < _FEWEST_TRIALS:
         raise InputError(f"--trials {trials}: give at least {_FEWEST_TRIALS}; 200 suit five ranges.")
-    overrides = {**(overrides or {}), **({} if seed is None else {"seed": seed})}
+    overrides = with_seed(overrides, seed)
     experiment = Experiment(scenario, overrides, probe=False)
     space, limits = Space(scenario, overrides, experiment, vary or {}), Limits(experiment)
     diagnostics = space.diagnostics + [note("nothing_judged", NOTHING_JUDGED)] * experiment.judges_nothing

@@ -17,7 +17,7 @@ from ...sim.errors import InputError, unknown
 from ...sim.input.spelling import match_name
 from ..metric_text import NOTHING_JUDGED, unit_of, with_unit
 from ..run.experiment import Experiment
-from ..schema.source import ScenarioLike
+from ..schema.source import ScenarioLike, with_seed
 from ..tasks.task import Metrics
 from .falsification import edge_points
 from .job import BAD_INPUT, NO_RESULT
@@ -103,7 +103,7 @@ def tune(
         raise InputError("say what to tune, as in --param controller.kp=1..1000.")
     if trials < _FEWEST_TRIALS:
         raise InputError(f"--trials {trials}: give at least {_FEWEST_TRIALS}; the default is 300.")
-    overrides = {**(overrides or {}), **({} if seed is None else {"seed": seed})}
+    overrides = with_seed(overrides, seed)
     experiment = Experiment(scenario, overrides, probe=False)
     if (metric := match_name(minimize, experiment.metric_units)) not in experiment.metric_units:
         raise InputError(f"--minimize: {unknown('metric', minimize, experiment.metric_units)}")

@@ -72,9 +72,10 @@ def _passed_through(
     """
     scene, substeps = plant.scene.description, period / plant.dt
     poses = []
+    thicknesses = {name: body.thickness for name, body in scene.bodies.items()}
     for name, path in paths.items():
-        others = [body for other, body in scene.bodies.items() if other != name]
-        thickness = scene.bodies[name].thickness + min((body.thickness for body in others), default=np.inf)
+        others = [each for other, each in thicknesses.items() if other != name]
+        thickness = thicknesses[name] + min(others, default=np.inf)
         travel = np.linalg.norm(np.diff(path[:, :3], axis=0), axis=1)
         for row in np.flatnonzero(travel / substeps > thickness / 2).tolist():
             count = ceil(4 * travel[row] / thickness)
@@ -157,10 +158,12 @@ def _changed_spin(
     """In free flight, a body's angular momentum I ω stays the same. A long step changes a tumbling body's."""
     for name, centre in centres.items():
         body = plant.scene.description.bodies[name]
+        if body.joints or plant.scene.description.hooks.act:
+            continue
         acceleration = np.diff(centre, 2, axis=0) / period**2
         in_flight = np.linalg.norm(acceleration - plant.robot.spec.gravity, axis=1) < _FLIGHT_TOLERANCE
         edges = np.flatnonzero(np.diff(in_flight, prepend=False, append=False)).reshape(-1, 2)
-        for first, stop in edges.tolist() if not (body.joints or plant.scene.description.hooks.act) else ():
+        for first, stop in edges.tolist():
             if stop - first < 2:
                 continue
             spins, sizes = [], []

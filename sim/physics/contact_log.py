@@ -1,8 +1,8 @@
 """A record of what touched what during a run, when, and how hard."""
 
 from dataclasses import dataclass
-from math import hypot
 
+from .engine import force_of
 from .plant import Plant
 from .scene.description import colliding_pairs
 
@@ -53,7 +53,7 @@ class ContactLog:
                 at_tool = {other for one, other in forces if one[0] == "/" and one[1:] not in links}
                 bodies = {body: wrench for body, wrench in bodies.items() if body in at_tool}
             for body, wrench in bodies.items():
-                self._add((ROBOT, body), t, hypot(*wrench[:3].tolist()))
+                self._add((ROBOT, body), t, force_of(wrench))
         for pair, force in forces.items():
             # A pair is sorted, so a link comes before a body.
             if pair[0][0] != "/" or pair[0][1:] in links or pair[1][0] == "/":

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
+from math import hypot
 from typing import Literal, NamedTuple, Protocol
 
 import numpy as np
@@ -9,7 +10,7 @@ import numpy as np
 from ...assets.frames import Array
 from ..diagnostics import Diagnostic
 from ..model import Robot
-from .scene.description import BodyDescription
+from .scene.description import DEFAULT_FRICTION, BodyDescription
 
 EngineName = Literal["pybullet", "mujoco"]
 # A joint that is this fast, in rad/s or m/s, has diverged. PyBullet clamps speeds at 100, and so never gives NaN.
@@ -27,6 +28,17 @@ WRENCH_FROM_SUMS = np.array([[*(r[3] * f), *np.cross(r[:3], f)] for f in np.eye(
 def urdf_with_fingers(robot: Robot) -> str:
     """The robot's URDF with any gripper's fingers free to move. In `robot.urdf` they are rigid."""
     return robot.gripper.freed_in(robot.urdf) if robot.gripper else robot.urdf
+
+
+def force_of(wrench: Array) -> float:
+    """The magnitude of a (6,) wrench's force, N."""
+    return hypot(*wrench[:3].tolist())
+
+
+def friction_between(bodies: Sequence[BodyDescription]) -> float:
+    """The friction coefficient of a contact with these bodies: the smallest that they state. The arm's own is 1."""
+    stated = [body.spec.friction for body in bodies if body.spec.friction is not None]
+    return min(stated, default=DEFAULT_FRICTION if bodies else 1.0)
 
 
 class Contacts(NamedTuple):

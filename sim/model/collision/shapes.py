@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ....assets.frames import Array, pin, transform, z_along
+from ....assets.frames import Array, transform, z_along
 from ....assets.shapes import Shape
 from ....assets.urdf import Link, urdf_text
 from ...errors import InputError
@@ -18,7 +18,8 @@ from ...input.notes import collecting
 from ..gripper import finger_name
 from ..meshes.links import convex_hulls, convex_pieces
 from ..robot import Robot
-from ..urdf.document import TOOL_LINK, Document, attribute, child_of, origin_of
+from ..urdf.document import TOOL_LINK, Document, child_of, origin_of
+from ..urdf.joints import link_pose
 
 coal: Any = import_module("coal")  # it has no type annotations
 
@@ -74,7 +75,7 @@ def obstacle_shapes(obstacle: Obstacle) -> list[ConvexShape]:
     """The obstacle's shapes, in the frame of its root link."""
     document = Document(obstacle.urdf, Path(obstacle.name))
     return [
-        shape.moved(_link_pose(document, name, obstacle.joints), owner=obstacle.name, label=obstacle.label)
+        shape.moved(link_pose(document, name, obstacle.joints), owner=obstacle.name, label=obstacle.label)
         for name, link in document.links.items()
         for shape in _link_shapes(link, keep_holes=True)
     ]
@@ -117,7 +118,7 @@ class ArmShapes:
             opening = np.interp(width, gripper.widths, np.linspace(0, 1, len(gripper.widths)))
             values = gripper.closed + opening * (gripper.open - gripper.closed)
             positions = dict(zip(map(finger_name, gripper.joint_names), values))
-        poses = {name: _link_pose(self._document, name, positions) for name in self._paths}
+        poses = {name: link_pose(self._document, name, positions) for name in self._paths}
         to_joint = [np.eye(4), *(np.linalg.inv(poses[name]) for name in self._carriers[1:])]
         return [shape.moved(to_joint[shape.joint] @ poses[shape.owner]) for shape in self._in_links]
 
@@ -136,21 +137,6 @@ class ArmShapes:
                 rod = _capsule(radius, last - first)
                 rods.append(rod.moved(pose, joint=joint, owner=name, label=f"link '{name}'"))
         return radius, rods
-
-
-def _link_pose(document: Document, link: str, positions: Mapping[str, float]) -> Array:
-    """A link's pose in the root link. A joint that is not in `positions` is at 0."""
-    pose = np.eye(4)
-    for joint in document.path_to(link):
-        pose = pose @ origin_of(joint)
-        if position := positions.get(joint.attrib["name"]):
-            axis = np.array(attribute(joint, "axis", "xyz", "1 0 0").split(), float)
-            motion = position * axis / np.linalg.norm(axis)
-            slides = joint.get("type") == "prismatic"
-            pose = pose @ (
-                transform(motion) if slides else pin.SE3(pin.exp3(motion), np.zeros(3)).homogeneous
-            )
-    return pose
 
 
 def _link_shapes(link: ET.Element, keep_holes: bool) -> list[ConvexShape]:

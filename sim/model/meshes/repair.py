@@ -46,11 +46,13 @@ def repaired(objects: Sequence[Array]) -> Surfaces:
             continue
         vertices, faces = _indexed(triangles, _SAME_VERTEX * size)
         for group in _connected(faces, faces):
+            if not _is_closed(group):
+                loose.append(vertices[group])
+                continue
             # Solids that touch share vertices, but each is closed without the other.
-            pieces = _connected(group, _shared_edges(group)) if _is_closed(group) else [group]
+            pieces = _connected(group, _shared_edges(group))
             for piece in pieces if all(map(_is_closed, pieces)) else [group]:
-                is_solid = _is_closed(piece) and _has_volume(vertices[piece])
-                (closed if is_solid else loose).append(vertices[piece])
+                (closed if _has_volume(vertices[piece]) else loose).append(vertices[piece])
     if loose:
         vertices, faces = _stitched(*_indexed(np.concatenate(loose), _SAME_VERTEX * size), _SEAM_GAP * size)
         for group in _connected(faces, faces):

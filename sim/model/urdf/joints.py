@@ -1,6 +1,7 @@
 """Reduces a URDF's joints to one serial chain, in a form that the engine and Pinocchio read in the same way."""
 
 import xml.etree.ElementTree as ET
+from collections.abc import Mapping
 from math import inf
 from typing import NamedTuple
 
@@ -71,6 +72,16 @@ def motion_of(joint: ET.Element, motion: Array) -> Array:
     """The (4, 4) transform of a slide along, or a turn about, the vector `motion`."""
     is_prismatic = joint.get("type") == "prismatic"
     return transform(motion) if is_prismatic else pin.SE3(pin.exp3(motion), np.zeros(3)).homogeneous
+
+
+def link_pose(document: Document, link: str, positions: Mapping[str, float]) -> Array:
+    """A link's (4, 4) pose in the root link. A joint that is not in `positions` is at 0."""
+    pose = np.eye(4)
+    for joint in document.path_to(link):
+        pose = pose @ origin_of(joint)
+        if position := positions.get(joint.attrib["name"]):
+            pose = pose @ motion_of(joint, position * _axis(document, joint))
+    return pose
 
 
 def fix_joint(document: Document, joint: ET.Element) -> None:

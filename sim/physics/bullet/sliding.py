@@ -14,7 +14,8 @@ import numpy as np
 
 from ....assets.frames import Array
 from ...diagnostics import Diagnostic, warning
-from ..scene.description import DEFAULT_FRICTION, BodyDescription
+from ..engine import force_of, friction_between
+from ..scene.description import BodyDescription
 from .client import bullet
 from .multibody import ROOT
 
@@ -72,7 +73,7 @@ class SlidingCheck:
         self._steps += 1
         if self._steps % self._stride:
             return
-        self._peak_force = max([self._peak_force, *(hypot(*wrench[:3]) for wrench in on_arm.values())])
+        self._peak_force = max([self._peak_force, *map(force_of, on_arm.values())])
         slips, dt = defaultdict(list), self._stride * self._step
         for pair, *slip in self._slipping_points(points):
             slips[pair].append(slip)
@@ -116,8 +117,7 @@ class SlidingCheck:
             bodies = [self._scene[name] for name in names if name]
             if not (point[9] and bodies) or any(body.joints for body in bodies):
                 continue
-            stated = [body.spec.friction for body in bodies if body.spec.friction is not None]
-            limit = min(stated, default=DEFAULT_FRICTION) * point[9]
+            limit = friction_between(bodies) * point[9]
             if not hypot(point[10], point[12]) > _SATURATED * limit:
                 continue
             position, normal = np.array(point[5]), np.array(point[7])

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..engine import allowed_overlap
-from ..scene.description import DEFAULT_FRICTION, BodyDescription
+from ..engine import allowed_overlap, friction_between
+from ..scene.description import BodyDescription
 
 # A rigid contact is so stiff a damper that 10 N makes it creep at 1 µm/s, N·s/m. So is a contact that sticks.
 _RIGID_DAMPING = 1e7
@@ -73,11 +73,10 @@ class ContactSet:
 def _law(pair: tuple[Surface, Surface], h: float) -> tuple[float, ...]:
     """A contact's friction coefficient, D along its normal, recovery rate, top recovery speed and allowed overlap.
 
-    The smaller friction coefficient holds, and the arm's own is 1. Two springs act in series, and two dampers add up.
+    Two springs act in series, and two dampers add up.
     """
     bodies = [each.description for each in pair if each.description]
-    stated = [body.spec.friction for body in bodies if body.spec.friction is not None]
-    friction = max(min(stated, default=DEFAULT_FRICTION if bodies else 1.0), _MIN_FRICTION)
+    friction = max(friction_between(bodies), _MIN_FRICTION)
     if not (compliance := sum(1 / each.stiffness for each in pair if each.stiffness)):
         return (
             friction,

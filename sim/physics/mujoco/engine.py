@@ -42,10 +42,8 @@ class MujocoEngine(Engine):
         self, robot: Robot, bodies: Mapping[str, BodyDescription], self_collision: bool, step: float
     ) -> None:
         self._robot, self._step, spec = robot, step, _new_spec(step, robot.spec.gravity)
-        self._finger_links = (
-            [finger_name(name) for name in robot.gripper.joint_names] if robot.gripper else []
-        )
-        self._tool_links = {TOOL_LINK, *self._finger_links}
+        fingers = robot.gripper.joint_names if robot.gripper else ()
+        self._tool_links = {TOOL_LINK, *map(finger_name, fingers)}
         keeps_holes = (lambda link: link in self._tool_links) if bodies or self_collision else None
         links = {"": add_urdf(spec, urdf_with_fingers(robot), "/", keeps_holes)}
         links |= {

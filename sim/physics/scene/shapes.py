@@ -9,7 +9,8 @@ import numpy as np
 
 from ....assets.frames import Array, pin
 from ...model.meshes.links import link_meshes
-from ...model.urdf.document import Document, attribute, inertia_of, origin_of
+from ...model.urdf.document import Document, inertia_of, origin_of
+from ...model.urdf.joints import link_pose
 
 _GRID_POINTS = 200_000  # over all the overlaps of one link's solids
 
@@ -120,12 +121,7 @@ def radius_and_thickness(document: Document, positions: Mapping[str, float]) -> 
     """See `BodyDescription`. `positions` are those of the joints."""
     centre, radius, thickness = inertia_of(document.links[document.root_link]).lever, 0.0, np.inf
     for name, link in document.links.items():
-        pose = np.eye(4)
-        for joint in document.path_to(name):
-            axis = np.array(attribute(joint, "axis", "xyz", "1 0 0").split(), float)
-            motion = positions.get(joint.attrib["name"], 0.0) * axis / (np.linalg.norm(axis) or 1)
-            twist = [*motion, 0, 0, 0] if joint.get("type") == "prismatic" else [0, 0, 0, *motion]
-            pose = pose @ origin_of(joint) @ pin.exp6(np.array(twist, float)).homogeneous
+        pose = link_pose(document, name, positions)
         for solid in solids_of(link):
             offsets = solid.points @ pose[:3, :3].T + pose[:3, 3] - centre
             radius, thickness = (
