@@ -241,8 +241,8 @@ class ScenarioEnv(ArmEnv):
             raise InputError(
                 "say which scenario, as in gymnasium.make('armrig/Scenario-v0', scenario='mine.yaml')"
             )
-        arm = {} if keywords.get("robot") is None else {"robot": keywords["robot"]}
-        overrides = arm | dict(keywords.get("overrides") or {})
+        chosen = {key: keywords[key] for key in ("robot", "engine") if keywords.get(key) is not None}
+        overrides = chosen | dict(keywords.get("overrides") or {})
         task = Experiment(
             keywords["scenario"], overrides, probe=False, inspect=False, episode=False
         ).scenario.task

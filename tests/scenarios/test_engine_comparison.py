@@ -7,10 +7,12 @@ import sys
 from importlib.metadata import version
 from pathlib import Path
 
+import gymnasium as gym
 import numpy as np
 import pytest
 
-from armrig.scenarios import verify
+import armrig.scenarios.envs  # noqa: F401
+from armrig.scenarios import Task, verify
 from armrig.scenarios.engines.alignment import Alignment
 from armrig.scenarios.engines.forces import peak_check, steady_check
 from armrig.scenarios.engines.motion import body_checks
@@ -180,3 +182,23 @@ def test_without_the_extra_there_is_one_message_and_no_work(command, cli, monkey
     done = cli(*command.split())
     assert (done.returncode, done.stdout, list(Path().iterdir())) == (2, "", [])
     assert "MuJoCo is not installed" in done.stderr and done.stderr.count("\n") == 1
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_an_environments_engine_replaces_one_that_is_not_installed(monkeypatch):
+    class Wait(Task):
+        def reward(self, truth):
+            return 0.0
+
+    monkeypatch.setitem(sys.modules, "mujoco", None)
+    for name in [name for name in sys.modules if name.startswith("armrig") and "mujoco" in name]:
+        monkeypatch.delitem(sys.modules, name)
+    scenario = {
+        "robot": "ur5",
+        "duration": 1,
+        "engine": "mujoco",
+        "controller": "position",
+        "task": {"type": Wait},
+    }
+    with gym.make("armrig/Scenario-v0", scenario=scenario, engine="pybullet") as env:
+        assert env.reset(seed=0)[0] in env.observation_space
