@@ -12,6 +12,8 @@ import numpy as np
 from ...sim.diagnostics import Diagnostic, note
 from ...sim.input.files import write_text
 from ...sim.input.yaml_io import yaml_text
+from ...sim.model import Robot
+from ...sim.robots import section_of
 from ..schema.scenario import FORMAT
 from ..schema.source import ScenarioLike, Source
 from .user_files import possible_paths, relocate, with_absolute_paths
@@ -57,6 +59,8 @@ def _plain(data: Any) -> Any:
             return value.tolist()
         if isinstance(value, PathLike):
             return str(value)
+        if isinstance(value, Robot):
+            return section_of(value)
         raise TypeError
 
     return json.loads(json.dumps(data, default=convert))

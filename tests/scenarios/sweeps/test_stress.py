@@ -10,7 +10,8 @@ from armrig.scenarios import run, stress
 from armrig.scenarios.sweeps.falsification import Falsification, Observation
 from armrig.scenarios.sweeps.job import failure_metrics
 from armrig.scenarios.sweeps.pool import TrialPool
-from armrig.sim import InputError
+from armrig.scenarios.sweeps.scenario_file import write_scenario
+from armrig.sim import InputError, load_robot
 
 SHARE = 0.002
 RADIUS = (SHARE * 3 / (4 * np.pi)) ** (1 / 3)
@@ -161,3 +162,9 @@ def test_a_short_search_drops_the_seed_and_says_that_it_is_unfinished(tmp_path):
     assert "seed" not in failure.values and failure.confirmed
     assert "The trials ran out" in failure.file.read_text()
     assert events[-2].name == failure.name and events[-1].startswith("checking")
+
+
+def test_a_robot_object_among_the_overrides_is_written_to_the_scenario_file(tmp_path):
+    path, overrides = tmp_path / "case.yaml", {"robot": load_robot("scara", payload=0.5)}
+    assert write_scenario(path, SAG, overrides, "A case.") is None
+    assert np.array_equal(run(path).trace["q"], run(SAG, overrides).trace["q"])
