@@ -18,7 +18,7 @@ from .run.metrics import METRIC_UNITS, TRACKING_ERRORS
 from .run.result import Result
 from .tasks.registry import TASKS
 
-_NAME_IN_CODE = re.compile(r".*[\w.]:[A-Za-z_][\w.]*")  # such as my_task.py:Polish
+_NAME_IN_CODE = re.compile(r".*[\w.]:[^\W\d][\w.]*\s*", re.DOTALL)  # such as my_task.py:Polish
 
 
 class Comparison(NamedTuple):

@@ -259,3 +259,23 @@ def test_an_unknown_payload_leaves_the_error_that_statics_predicts():
     sag = np.linalg.solve(400 * model.mass_matrix(q), unknown.robot.gravity(q) - model.gravity(q))
     assert trace["q_ref"][-1] - q == approx(sag, abs=1e-4)
     assert run_experiment(known).metrics["final_joint_error"] < 1e-6
+
+
+def test_comparing_folders_does_not_import_a_task_with_a_non_ascii_name(cli):
+    code = "from armrig.scenarios import Task\nopen('imported', 'w').close()\nclass Öffnen(Task): pass\n"
+    Path("mine.py").write_text(code, encoding="utf-8")
+    cli(
+        "run",
+        "scara-pd",
+        "--set",
+        "task.type=mine.py:Öffnen",
+        "--set",
+        "duration=0.1",
+        "--out",
+        "a",
+        "--no-report",
+    )
+    Path("imported").unlink()
+    Path("mine.py").write_text(f"{code}# changed\n", encoding="utf-8")
+    assert cli("compare", "a", "a", "--out", "both").returncode == 0
+    assert not Path("imported").exists()
